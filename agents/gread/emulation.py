@@ -1,0 +1,29 @@
+"""The settings that make links slow and messages heavy. They change times, never costs."""
+
+from msgspec import Struct
+
+from gread import limits
+from gread.errors import InputError
+
+
+class Emulation(Struct, frozen=True):
+    """A frame takes the delay, give or take a uniform jitter, to cross a link."""
+
+    link_delay_seconds: float = 0
+    link_jitter_seconds: float = 0
+    payload_bytes: int = 0  # Filler for a request that brings no payload.
+    node_bytes: int = 0  # Ballast that a node takes along in every swap.
+
+    def __post_init__(self) -> None:
+        for flag, value, most, unit in (
+            ("--link-delay", self.link_delay_seconds, limits.LINK_DELAY_SECONDS, "s"),
+            ("--link-jitter", self.link_jitter_seconds, limits.LINK_DELAY_SECONDS, "s"),
+            ("--payload-bytes", self.payload_bytes, limits.PAYLOAD_BYTES, "bytes"),
+            ("--node-bytes", self.node_bytes, limits.NODE_BYTES, "bytes"),
+        ):
+            if not 0 <= value <= most:
+                raise InputError(f"{flag} is {value:,} {unit}; give 0 to {most:,.0f} {unit}")
+
+    def delay_seconds(self, uniform: float) -> float:
+        """One frame's delay, given a random number between 0 and 1."""
+        return max(0.0, self.link_delay_seconds + self.link_jitter_seconds * (2 * uniform - 1))

@@ -1,0 +1,54 @@
+"""The two ways in which a policy rearranges the line. The protocol turns both into swaps."""
+
+from msgspec import Struct
+
+
+class Slide(Struct, frozen=True, array_like=True, tag=0):
+    """Shift the block of `length` slots at `start` by `by` slots; negative is to the left.
+
+    The nodes that it passes keep their order and fill the slots that it leaves.
+    """
+
+    start: int
+    length: int
+    by: int
+
+    @property
+    def slots(self) -> range:
+        """Every slot whose node takes part."""
+        return range(self.start + min(self.by, 0), self.start + self.length + max(self.by, 0))
+
+    @property
+    def swaps(self) -> int:
+        return self.length * abs(self.by)
+
+    def landing(self, slot: int) -> int:
+        """Where the node on `slot` is after the move."""
+        if self.start <= slot < self.start + self.length:
+            return slot + self.by
+        if slot in self.slots:
+            return slot - self.length if self.by > 0 else slot + self.length
+        return slot
+
+
+class Reverse(Struct, frozen=True, array_like=True, tag=1):
+    """Turn round the block of `length` slots at `start`."""
+
+    start: int
+    length: int
+
+    @property
+    def slots(self) -> range:
+        """Every slot whose node takes part."""
+        return range(self.start, self.start + self.length)
+
+    @property
+    def swaps(self) -> int:
+        return self.length * (self.length - 1) // 2
+
+    def landing(self, slot: int) -> int:
+        """Where the node on `slot` is after the move."""
+        return 2 * self.start + self.length - 1 - slot if slot in self.slots else slot
+
+
+Move = Slide | Reverse

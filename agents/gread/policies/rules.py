@@ -1,0 +1,32 @@
+"""The settings that decide a run's result."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from gread.errors import InputError
+from gread.policies.interface import Policy
+from gread.policies.loading import find_policy
+
+
+@dataclass(frozen=True)
+class Rules:
+    """With the starting order and the requests, these fix every hop and swap."""
+
+    policy: str | type[Policy[Any]] = "gread"
+    options: dict[str, Any] = field(default_factory=dict)
+    seed: int = 0
+    swap_cost: float = 1
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.swap_cost) and self.swap_cost >= 0):
+            raise InputError(f"--swap-cost is {self.swap_cost}; give a number of 0 or more")
+        if not 0 <= self.seed < 1 << 63:
+            raise InputError(f"--seed is {self.seed}; give a whole number from 0 to 2^63 - 1")
+
+    @property
+    def policy_name(self) -> str:
+        return self.policy if isinstance(self.policy, str) else self.policy.__name__
+
+    def policy_class(self) -> type[Policy[Any]]:
+        return find_policy(self.policy) if isinstance(self.policy, str) else self.policy

@@ -1,0 +1,5 @@
+"""`python -m gread`."""
+
+from gread.cli.main import main
+
+main()

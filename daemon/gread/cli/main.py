@@ -1,0 +1,58 @@
+"""The `gread` command: its subcommands, and how it ends."""
+
+import signal
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from gread.cli.groups import with_groups
+from gread.cli.terminal import note
+from gread.errors import GreadError, InputError
+
+COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Try a trace or a workload": [],
+    "Run a cluster": [],
+    "Check the paper": [],
+}
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"gread {version('gread')}")
+        raise typer.Exit
+
+
+def _gread(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Emulate self-adjusting line networks. Start with `gread run`."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_gread,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for panel, commands in COMMANDS.items():
+        for command in commands:
+            app.command(rich_help_panel=panel)(with_groups(command))
+    return app
+
+
+def main() -> None:
+    # As an exception, SIGTERM runs the same clean-up as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        build_app()(prog_name="gread")
+    except GreadError as error:
+        note(f"gread: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)

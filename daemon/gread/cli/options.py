@@ -1,0 +1,62 @@
+"""The options that commands share, other than those that choose the demand."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+from gread.errors import InputError
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Write the results and a report into this folder.")
+]
+Seed = Annotated[int, Option(metavar="S", help="Seeds the workload and every other random choice.")]
+EngineName = Annotated[
+    Literal["grpc", "sim", "model"],
+    Option(help="Agents on real sockets, agents on a simulated network, or the bare cost model."),
+]
+PolicyName = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="gread, static, adaptive, chase, randomized, closest, "
+        "or your own as package.module:Name or file.py:Name.",
+        rich_help_panel="Policy",
+    ),
+]
+PolicySettings = Annotated[
+    list[str] | None,
+    Option(
+        "--policy-option",
+        metavar="KEY=VALUE",
+        help="An option of the policy. May be repeated.",
+        rich_help_panel="Policy",
+    ),
+]
+SwapCost = Annotated[
+    float, Option(metavar="A", help="What one swap costs, in hops.", rich_help_panel="Policy")
+]
+
+
+@dataclass
+class PolicyOptions:
+    policy: PolicyName = "gread"
+    policy_option: PolicySettings = None
+    swap_cost: SwapCost = 1
+
+    @property
+    def options(self) -> dict[str, str]:
+        return key_values("--policy-option", self.policy_option)
+
+
+def key_values(flag: str, pairs: list[str] | None) -> dict[str, str]:
+    """The values of a repeated `--flag KEY=VALUE`."""
+    values = {}
+    for pair in pairs or ():
+        key, equals, value = pair.partition("=")
+        if not key or not equals:
+            raise InputError(f"{flag} is {pair!r}; write it as KEY=VALUE")
+        values[key] = value
+    return values

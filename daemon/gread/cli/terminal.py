@@ -1,0 +1,45 @@
+"""Writing to the terminal. Results go to stdout, progress and notes to stderr."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Sized
+from contextlib import contextmanager
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelled out, so that a name cannot drive a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def note(text: str) -> None:
+    for line in text.split("\n"):
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+def print_json(value: dict[str, Any]) -> None:
+    print(json.dumps(value), flush=True)
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Callable[[Sized], None]]:
+    """A bar with the time left. Call what this yields with each list of finished things."""
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+
+    from rich import progress as bars
+    from rich.console import Console
+
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeRemainingColumn(),
+        bars.TextColumn("left"),
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=4,
+    ) as bar:
+        task = bar.add_task(printable(label), total=total)
+        yield lambda done: bar.advance(task, len(done))

@@ -1,0 +1,18 @@
+"""Three ways to serve requests, with the same hops, swaps and order: `grpc`, `sim`, `model`."""
+
+from collections.abc import Sequence
+
+from gread.engines.interface import Engine, Setup
+from gread.errors import InputError
+
+__all__ = ["Engine", "Setup", "open_engine"]
+
+
+def open_engine(name: str, order: Sequence[str], setup: Setup) -> Engine:
+    """A line that is ready for requests. Use it in a `with` block."""
+    # Each import waits until it is needed: gRPC alone takes longer than a small run on `model`.
+    if name == "model":
+        from gread.engines.model import ModelEngine
+
+        return ModelEngine(order, setup)
+    raise InputError(f"no engine is named {name!r}; choose grpc, sim or model")

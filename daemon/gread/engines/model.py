@@ -1,0 +1,23 @@
+"""The `model` engine: no agents and no messages."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from gread.engines.interface import Batch, Engine, Setup
+from gread.model.model import Model
+from gread.model.outcome import Outcome
+
+
+class ModelEngine(Engine):
+    name = "model"
+
+    def __init__(self, order: Sequence[str], setup: Setup) -> None:
+        self.rules = setup.rules
+        self._model = Model(order, setup.rules)
+
+    def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
+        serve = self._model.serve
+        for batch in batches:
+            yield [serve(source, destination)[0] for source, destination in batch]
+
+    def order(self) -> list[str]:
+        return self._model.line.order()

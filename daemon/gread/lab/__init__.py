@@ -1,0 +1,1 @@
+"""Comparison, reports and the paper's experiments."""

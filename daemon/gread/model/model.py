@@ -1,0 +1,65 @@
+"""Serving requests one by one on an array."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from msgspec import UNSET
+
+from gread.errors import UnknownNodeError
+from gread.model.line import Line
+from gread.model.outcome import Outcome
+from gread.policies import STAY, Decision, Endpoint
+from gread.policies.bound import BoundPolicy
+from gread.policies.interface import MISFIT
+from gread.policies.rules import Rules
+
+
+class Model:
+    """A line, its nodes' states and a policy."""
+
+    def __init__(self, order: Sequence[str], rules: Rules) -> None:
+        self.line = Line(order)
+        self.policy = BoundPolicy(rules, len(order))
+        self.states = [self.policy.first_state(name, slot) for slot, name in enumerate(order)]
+        self.served = 0
+
+    def serve(self, source: str, destination: str) -> tuple[Outcome, Decision[Any]]:
+        """Serve one request. If this raises, nothing has changed."""
+        line, states, seq = self.line, self.states, self.served + 1
+        try:
+            first, second = line.numbers[source], line.numbers[destination]
+        except KeyError as unknown:
+            raise UnknownNodeError.named(unknown.args[0]) from None
+        here, there = line.slot_of[first], line.slot_of[second]
+        decision = STAY
+        if first != second:
+            decision = self.policy.decide(
+                seq,
+                Endpoint(source, here, states[first]),
+                Endpoint(destination, there, states[second]),
+            )
+        outcome = Outcome(
+            seq, source, destination, abs(here - there), 0, abs(first - second), decision.lesson
+        )
+        if decision is not STAY and decision is not MISFIT:
+            self._apply(seq, decision, first, second)
+            outcome.swaps = sum([move.swaps for move in decision.moves])
+            outcome.moves = decision.moves
+        self.served = seq
+        return outcome, decision
+
+    def _apply(self, seq: int, decision: Decision[Any], source: int, destination: int) -> None:
+        # A notice can still fail, so the new states wait here until the last has been read.
+        changed = {}
+        if decision.source_state is not UNSET:
+            changed[source] = decision.source_state
+        if decision.destination_state is not UNSET:
+            changed[destination] = decision.destination_state
+        for notice in decision.notices:
+            number = self.line.number_on[notice.slot]
+            state = changed.get(number, self.states[number])
+            changed[number] = self.policy.on_notice(seq, state, notice)
+        for number, state in changed.items():
+            self.states[number] = state
+        for move in decision.moves:
+            self.line.apply(move)

@@ -1,0 +1,44 @@
+"""What one request cost, and what many add up to."""
+
+from collections.abc import Sequence
+
+from msgspec import Struct
+
+from gread.policies import Lesson, Move
+
+
+class Outcome(Struct, array_like=True, gc=False):
+    """One served request."""
+
+    seq: int  # From 1, in the order of arrival.
+    source: str
+    destination: str
+    hops: int
+    swaps: int
+    static_hops: int  # What the starting order would have paid.
+    lesson: Lesson = Lesson.NOTHING
+    moves: tuple[Move, ...] = ()
+    # From entering the line to delivery, search included. None on `model`, virtual on `sim`.
+    latency_seconds: float | None = None
+
+
+class Totals(Struct):
+    """Sums over outcomes."""
+
+    requests: int = 0
+    hops: int = 0
+    swaps: int = 0
+    static_hops: int = 0
+    misfits: int = 0
+
+    def add(self, outcomes: Sequence[Outcome]) -> None:
+        self.requests += len(outcomes)
+        self.hops += sum([outcome.hops for outcome in outcomes])
+        self.swaps += sum([outcome.swaps for outcome in outcomes])
+        self.static_hops += sum([outcome.static_hops for outcome in outcomes])
+        self.misfits += [outcome.lesson for outcome in outcomes].count(Lesson.MISFIT)
+
+
+def cost_of(hops: int, swaps: int, swap_cost: float) -> float:
+    """The cost, as an exact integer if `swap_cost` is a whole number."""
+    return hops + (int(swap_cost) if swap_cost == int(swap_cost) else swap_cost) * swaps

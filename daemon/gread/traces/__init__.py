@@ -1,0 +1,1 @@
+"""Readers and workloads: the two sources of a `Trace`."""
