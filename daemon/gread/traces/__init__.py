@@ -1,1 +1,20 @@
 """Readers and workloads: the two sources of a `Trace`."""
+
+from gread.traces.orders import Order, starting_order
+from gread.traces.reading import Demand, as_trace, read_trace
+from gread.traces.trace import Request, Trace
+from gread.traces.workloads import WORKLOADS, workload
+from gread.traces.writing import write_trace
+
+__all__ = [
+    "WORKLOADS",
+    "Demand",
+    "Order",
+    "Request",
+    "Trace",
+    "as_trace",
+    "read_trace",
+    "starting_order",
+    "workload",
+    "write_trace",
+]

@@ -1,8 +1,8 @@
 """A sequence of requests, wherever it comes from."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 
 Request = tuple[str, str]
 
@@ -18,6 +18,17 @@ class Trace:
     requests: int
     batches: Callable[[], Iterator[list[Request]]]  # Up to BATCH_REQUESTS at a time.
     notes: Sequence[str] = ()  # What was chosen in reading it, for the user to see.
+    form: str = ""  # How it was read or made, in full, choices or none.
+    skipped_rows: int = 0
 
     def __iter__(self) -> Iterator[Request]:
         return chain.from_iterable(self.batches())
+
+    def __repr__(self) -> str:
+        return f"<Trace {self.label!r}: {len(self.nodes):,} nodes, {self.requests:,} requests>"
+
+
+def in_batches(requests: Iterable[Request]) -> Iterator[list[Request]]:
+    remaining = iter(requests)
+    while batch := list(islice(remaining, BATCH_REQUESTS)):
+        yield batch

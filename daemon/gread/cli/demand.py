@@ -1,0 +1,155 @@
+"""The options that choose the demand: a trace or a workload, and the starting order."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from gread.cli.terminal import note
+from gread.errors import InputError
+
+if TYPE_CHECKING:
+    from gread.traces import Trace
+
+_PARAMETERS = ("phases", "reach", "width", "skew", "burst")
+_READING_FLAGS = ("columns", "limit", "skip_bad_rows")
+
+
+def _option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
+    return Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+TracePath = Annotated[
+    str | None,
+    Argument(
+        metavar="[TRACE]",
+        help="A table of requests, JSON Lines, coflows or a demand matrix, compressed or not; "
+        "- is standard input.",
+        show_default=False,
+    ),
+]
+WorkloadName = Annotated[
+    str | None,
+    _option(
+        "Demand",
+        "NAME",
+        "line (the default: neighbours on a hidden line), balanced (sublists double in rounds), "
+        "shifting (a new hidden line every phase), star (node 0 calls the others in turn), "
+        "walk (each request starts where the last ended), cycle, ladder, grid (neighbours in that "
+        "hidden shape), uniform (any pair), zipf (popular pairs) or bursty (a pair repeats).",
+    ),
+]
+Nodes = Annotated[
+    int | None, _option("Demand", "N", "The nodes are 0 to N-1. A workload has 32 by default.")
+]
+Requests = Annotated[
+    int | None,
+    _option("Demand", "M", "How many to draw from a workload (30 a node by default) or a matrix."),
+]
+StartingOrder = Annotated[
+    str | None,
+    _option(
+        "Demand",
+        "ORDER",
+        "The starting order: sorted, first-seen, random, or a file with a name on each line. "
+        "By default, the one that the trace declares, else sorted.",
+    ),
+]
+
+_WORKLOADS = "Workload parameters"
+Phases = Annotated[
+    int | None, _option(_WORKLOADS, "K", "shifting: phases of equal length. 5 by default.")
+]
+Reach = Annotated[
+    int | None,
+    _option(_WORKLOADS, "D", "walk: the longest step along a hidden line. Any by default."),
+]
+Width = Annotated[
+    int | None, _option(_WORKLOADS, "W", "grid: nodes in a row. A square by default.")
+]
+Skew = Annotated[
+    float | None,
+    _option(_WORKLOADS, "A", "zipf: the pair of rank k has weight k^-A. 1.2 by default."),
+]
+Burst = Annotated[
+    float | None, _option(_WORKLOADS, "B", "bursty: mean requests in a burst. 20 by default.")
+]
+
+_READING = "Reading a trace"
+Columns = Annotated[
+    str | None,
+    _option(
+        _READING,
+        "SRC,DST",
+        "The source and destination columns, by name or counted from 1. "
+        "A third holds the weights of a demand matrix.",
+    ),
+]
+Limit = Annotated[int | None, _option(_READING, "M", "Take only the first M requests.")]
+SkipBadRows = Annotated[
+    bool, _option(_READING, None, "Go on past bad rows, and count them.", "--skip-bad-rows")
+]
+
+
+@dataclass(kw_only=True)
+class WorkloadOptions:
+    workload: WorkloadName = None
+    nodes: Nodes = None
+    requests: Requests = None
+    order: StartingOrder = None
+    phases: Phases = None
+    reach: Reach = None
+    width: Width = None
+    skew: Skew = None
+    burst: Burst = None
+
+    def load(self, seed: int, *, default_nodes: int | None = None) -> "Trace":
+        """The demand. `default_nodes` sizes a workload when `--nodes` does not."""
+        from gread.api import workload
+
+        return workload(
+            "line" if self.workload is None else self.workload,
+            nodes=default_nodes if self.nodes is None else self.nodes,
+            requests=self.requests,
+            seed=seed,
+            **{name: getattr(self, name) for name in _PARAMETERS},
+        )
+
+    def starting_order(self, trace: "Trace", seed: int) -> list[str]:
+        from gread.traces import starting_order
+
+        return starting_order(trace, self.order, nodes=self.nodes, seed=seed)
+
+
+@dataclass(kw_only=True)
+class DemandOptions(WorkloadOptions):
+    trace: TracePath = None
+    columns: Columns = None
+    limit: Limit = None
+    skip_bad_rows: SkipBadRows = False
+
+    def load(self, seed: int, *, default_nodes: int | None = None) -> "Trace":
+        if self.trace is None:
+            self._refuse(_READING_FLAGS, "is for reading a trace; name a file, or drop it")
+            return super().load(seed, default_nodes=default_nodes)
+        self._refuse(("workload", *_PARAMETERS), "does nothing with a trace; give one or the other")
+
+        from gread.api import read_trace
+
+        trace = read_trace(
+            self.trace,
+            columns=self.columns,
+            limit=self.limit,
+            skip_bad_rows=self.skip_bad_rows,
+            requests=self.requests,
+            seed=seed,
+        )
+        for text in trace.notes:
+            note(text)
+        return trace
+
+    def _refuse(self, fields: tuple[str, ...], reason: str) -> None:
+        for field in fields:
+            value = getattr(self, field)
+            if value is not None and value is not False:
+                raise InputError(f"--{field.replace('_', '-')} {reason}")

@@ -1,0 +1,19 @@
+"""Keeping a name as text in CSV that a spreadsheet may open."""
+
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+
+
+def cell(name: str) -> str:
+    """The name, behind an apostrophe if a spreadsheet would run it or a reader would alter it."""
+    return "'" + name if _needs_guard(name) else name
+
+
+def name_in(text: str) -> str | None:
+    """The name that `cell` guarded, or None if the text has no guard."""
+    return text[1:] if text.startswith("'") and _needs_guard(text[1:]) else None
+
+
+def _needs_guard(name: str) -> bool:
+    # Looking past apostrophes makes the guard reversible: '=a is written as ''=a.
+    bare = name.lstrip("'")
+    return bare.startswith((*_FORMULA_STARTS, "#", "%", "//")) or bare != bare.strip()
