@@ -1,0 +1,1 @@
+"""Reports: one offline HTML page, with each of its figures also saved as SVG."""
