@@ -1,13 +1,23 @@
 """A policy bound to one line. The model and the agents both consult it, and only through here."""
 
-from typing import Any, get_args, get_origin
+from typing import Any, TypeVar, get_args, get_origin
 
-from msgspec import UNSET, msgpack, structs
+from msgspec import UNSET, ValidationError, msgpack, structs
 
 from gread import limits
 from gread.errors import PolicyError
-from gread.policies.interface import MISFIT, STAY, Decision, Endpoint, Meeting, Notice, Policy
+from gread.policies.interface import (
+    MISFIT,
+    STAY,
+    Decision,
+    Endpoint,
+    Lesson,
+    Meeting,
+    Notice,
+    Policy,
+)
 from gread.policies.loading import create_policy
+from gread.policies.modules import describe
 from gread.policies.moves import Move, Reverse, Slide
 from gread.policies.rules import Rules
 
@@ -16,22 +26,28 @@ _encode = msgpack.Encoder(order="deterministic").encode
 
 
 class BoundPolicy:
-    """Asks a policy, checks the answer, and turns whatever goes wrong into a `PolicyError`."""
+    """Asks a policy, checks the answer, and turns whatever goes wrong into a `PolicyError`.
+
+    It catches `BaseException`, because a policy's `sys.exit` must not take an agent down.
+    """
 
     def __init__(self, rules: Rules, nodes: int) -> None:
         self.rules = rules
         self.nodes = nodes
         self.policy = create_policy(rules.policy_class(), rules.options)
         self.encode = _encode
-        self.decode = msgpack.Decoder(_state_type(type(self.policy))).decode
+        try:
+            self.decode = msgpack.Decoder(_state_type(type(self.policy))).decode
+        except Exception as error:
+            raise self._failure("the type of its states", error) from error
         # A user's policy sees its states as they come off the wire, on `model` too. Otherwise
         # one that alters a state in place would give another result on each engine.
         self._copies_states = not type(self.policy).__module__.startswith("gread.policies.")
 
     def first_state(self, name: str, slot: int) -> Any:
         try:
-            return self._copy(self.policy.first_state(name, slot, self.nodes))
-        except Exception as error:
+            return self._checked_state(self.policy.first_state(name, slot, self.nodes))
+        except BaseException as error:
             raise self._failure(f"the first state of node {name!r}", error) from error
 
     def decide(self, seq: int, source: Endpoint[Any], destination: Endpoint[Any]) -> Decision[Any]:
@@ -46,70 +62,109 @@ class BoundPolicy:
                 Meeting(source, destination, self.nodes, rules.swap_cost, rules.seed, seq)
             )
             return decision if decision is STAY or decision is MISFIT else self._checked(decision)
-        except Exception as error:
+        except BaseException as error:
             request = f"request {seq} ({source.name!r} to {destination.name!r})"
             raise self._failure(request, error) from error
 
     def on_notice(self, seq: int, state: Any, notice: Notice) -> Any:
         try:
             message = msgpack.decode(_encode(notice.message))
-            return self._copy(self.policy.on_notice(self._copy(state), message))
-        except Exception as error:
+            return self._checked_state(self.policy.on_notice(self._copy(state), message))
+        except BaseException as error:
             raise self._failure(f"a notice of request {seq}", error) from error
 
     def neighbours(self, state: Any) -> tuple[str, ...]:
         try:
-            return tuple(self.policy.neighbours(state))
-        except Exception as error:
+            return tuple(self.policy.neighbours(self._copy(state)))
+        except BaseException as error:
             raise self._failure("naming a node's neighbours", error) from error
 
     def _checked(self, decision: Decision[Any]) -> Decision[Any]:
         """The decision without its empty moves, if all of it can be carried out."""
         if not isinstance(decision, Decision):
-            raise TypeError(f"decide returned {decision!r} where a Decision is needed")
-        for notice in decision.notices:
-            if type(notice.slot) is not int or not 0 <= notice.slot < self.nodes:
-                raise ValueError(f"{notice} is off the line of slots 0 to {self.nodes - 1}")
-        moves = tuple(move for move in decision.moves if check_move(move, self.nodes).swaps)
-        if not self._copies_states:
-            return structs.replace(decision, moves=moves)
-        source, destination = (
-            state if state is UNSET else self._copy(state)
-            for state in (decision.source_state, decision.destination_state)
+            raise TypeError(f"decide returned {decision!r:.80} where a Decision or STAY is needed")
+        moves = tuple(
+            [
+                move
+                for move in _listed("moves", decision.moves)
+                if check_move(move, self.nodes).swaps
+            ]
         )
-        return structs.replace(
-            decision, source_state=source, destination_state=destination, moves=moves
+        notices = tuple(map(self._checked_notice, _listed("notices", decision.notices)))
+        source, destination = decision.source_state, decision.destination_state
+        return Decision(
+            source_state=source if source is UNSET else self._checked_state(source),
+            destination_state=(
+                destination if destination is UNSET else self._checked_state(destination)
+            ),
+            notices=notices,
+            moves=moves,
+            lesson=Lesson(decision.lesson),
         )
 
-    def _copy(self, state: Any) -> Any:
+    def _checked_notice(self, notice: Notice) -> Notice:
+        if not isinstance(notice, Notice) or type(notice.slot) is not int:
+            raise TypeError(f"{notice!r:.80} is not a Notice for a slot's number")
+        if not 0 <= notice.slot < self.nodes:
+            raise ValueError(f"{notice!r:.80} is off the line of slots 0 to {self.nodes - 1}")
+        return Notice(notice.slot, msgpack.decode(_encode_within_limit("notice", notice.message)))
+
+    def _checked_state(self, state: Any) -> Any:
+        """A new state as the wire would deliver it, if agents can work with it."""
         if not self._copies_states:
             return state
-        encoded = _encode(state)
-        if len(encoded) > limits.STATE_BYTES:
-            raise ValueError(f"a state of {len(encoded):,} bytes is above {limits.STATE_BYTES:,}")
-        return self.decode(encoded)
+        try:
+            state = self.decode(_encode_within_limit("state", state))
+        except ValidationError as error:
+            raise TypeError(f"the state {state!r:.80} does not fit Policy[...]: {error}") from None
+        # Only agents ask for neighbours, and by then it is too late to refuse the request.
+        names = _listed("neighbours", self.policy.neighbours(self._copy(state)))
+        if not all(isinstance(name, str) for name in names):
+            raise TypeError(f"neighbours returned {names!r:.80} where names are needed")
+        return state
 
-    def _failure(self, task: str, error: Exception) -> PolicyError:
+    def _copy(self, state: Any) -> Any:
+        return self.decode(_encode(state)) if self._copies_states else state
+
+    def _failure(self, task: str, error: BaseException) -> PolicyError:
+        if isinstance(error, KeyboardInterrupt):
+            raise error
         return PolicyError(
             f"policy {self.rules.policy_name!r} failed on {task}: "
-            f"{type(error).__name__}: {error}; the line is unchanged, so mend the policy"
+            f"{describe(error)}; the line is unchanged, so mend the policy"
         )
 
 
 def check_move(move: Move, nodes: int) -> Move:
     """The move, if it stays on a line of `nodes` slots; else a `TypeError` or `ValueError`."""
-    if not isinstance(move, Slide | Reverse) or set(map(type, structs.astuple(move))) != {int}:
-        raise TypeError(f"{move!r} is not a Slide or a Reverse of whole numbers")
+    if type(move) not in (Slide, Reverse) or set(map(type, structs.astuple(move))) != {int}:
+        raise TypeError(f"{move!r:.80} is not a Slide or a Reverse of whole numbers")
     slots = move.slots
     if move.length < 0 or slots.start < 0 or slots.stop > nodes:
         raise ValueError(f"{move} is off the line of slots 0 to {nodes - 1}")
     return move
 
 
-def _state_type(policy: type[Policy[Any]]) -> Any:
+def _listed(what: str, items: Any) -> Any:
+    if not isinstance(items, tuple | list):
+        raise TypeError(f"{what} must be a tuple or a list, not {items!r:.80}")
+    return items
+
+
+def _encode_within_limit(what: str, value: Any) -> bytes:
+    encoded = _encode(value)
+    if len(encoded) > limits.STATE_BYTES:
+        raise ValueError(f"a {what} of {len(encoded):,} bytes is above {limits.STATE_BYTES:,}")
+    return encoded
+
+
+def _state_type(policy: Any) -> Any:
     """The `State` of `Policy[State]`, so that a state leaves the wire as the type it entered."""
-    for ancestor in policy.__mro__:
-        for base in vars(ancestor).get("__orig_bases__", ()):
-            if get_origin(base) is Policy:
-                return get_args(base)[0]
-    return Any
+    origin = get_origin(policy) or policy
+    if origin is Policy:
+        return next(iter(get_args(policy)), Any)
+    bases = vars(origin).get("__orig_bases__", origin.__bases__)
+    state = _state_type(next(b for b in bases if issubclass(get_origin(b) or b, Policy)))
+    if isinstance(state, TypeVar):  # A generic base leaves the choice to its subclass.
+        return dict(zip(origin.__parameters__, get_args(policy), strict=False)).get(state, Any)
+    return state

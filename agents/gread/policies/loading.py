@@ -1,31 +1,137 @@
-"""Finding a policy by the name that a user gives it."""
+"""Finding a policy by the name that a user gives it.
 
-from importlib import import_module
+Loading runs the policy's code, so a name must come from this process's own user, never from a peer.
+"""
+
+import inspect
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from gread.errors import InputError
+from gread.policies import modules
 from gread.policies.interface import Policy
+from gread.policies.options import convert_options
 
 BUILT_IN = {
     "gread": "gread.policies.gread:Gread",
     "static": "gread.policies.static:Static",
+    "chase": "gread.policies.chase:Chase",
+    "randomized": "gread.policies.randomized:Randomized",
 }
+ENTRY_POINT_GROUP = "gread.policies"
 
 
 def find_policy(name: str) -> type[Policy[Any]]:
-    """The class behind a policy's name."""
-    if name not in BUILT_IN:
-        raise InputError(f"no policy is named {name!r}; choose one of {', '.join(BUILT_IN)}")
-    module, _, attribute = BUILT_IN[name].partition(":")
-    found: type[Policy[Any]] = getattr(import_module(module), attribute)
-    return found
+    """The class behind a built-in or installed name, `package.module:Name` or `file.py:Name`."""
+    place, attribute = _locate(name)
+    if isinstance(place, Path) and not place.is_file():
+        raise InputError(f"policy {name!r} cannot be loaded: there is no file {place}")
+    with _refusing(f"policy {name!r} cannot be loaded"):
+        module = modules.load_file(place) if isinstance(place, Path) else modules.load_module(place)
+    found: Any = module
+    for part in attribute.split("."):
+        found = getattr(found, part, None)
+    if found is None:
+        raise InputError(f"policy {name!r} names no class in {place}; {_suggest_classes(module)}")
+    return _checked(found, name)
 
 
 def create_policy(policy: type[Policy[Any]], options: dict[str, Any]) -> Policy[Any]:
     """An instance with its options, which may still be the command line's text."""
-    return policy(**options)
+    name = getattr(policy, "__name__", repr(policy))
+    with _refusing(f"policy {name!r} cannot start with the options {options}"):
+        return _checked(policy, name)(**convert_options(policy, options))
 
 
 def fingerprint(policy: type[Policy[Any]]) -> str:
-    """Equal in two processes exactly if they have loaded the same policy."""
-    return policy.__qualname__
+    """The class's name, and a digest of the files that define it and its bases.
+
+    Where those files lie does not count, and neither do other modules that they import.
+    """
+    homes = [sys.modules.get(base.__module__) for base in policy.__mro__ if _is_policy(base)]
+    sources = [modules.source_of(home) for home in homes if home]
+    return f"{policy.__qualname__}@{modules.digest(*sources)}"
+
+
+def policy_file(spec: str) -> Path | None:
+    """The absolute path in `file.py:Name`; None for a policy named in any other way."""
+    place = spec.rpartition(":")[0] or spec
+    return Path(place).expanduser().resolve() if place.endswith(".py") else None
+
+
+def importable_name(policy: str | type[Policy[Any]]) -> str:
+    """A name by which a process with the same working directory and path loads this policy."""
+    if isinstance(policy, str):
+        find_policy(policy)
+        path = policy_file(policy)
+        return f"{path}:{policy.rpartition(':')[2]}" if path else policy
+    spec = f"{modules.address_of(_checked(policy, repr(policy)))}:{policy.__qualname__}"
+    return next((name for name, target in BUILT_IN.items() if target == spec), spec)
+
+
+def _locate(name: str) -> tuple[Path | str, str]:
+    """The file or module that holds a policy, and the name of the class in it."""
+    if path := policy_file(name):
+        return path, "" if name.endswith(".py") else name.rpartition(":")[2]
+    if name == "closest":
+        raise InputError(
+            "policy 'closest' needs the whole line, which no agent sees; "
+            "it runs on --engine model only"
+        )
+    spec = name if ":" in name else BUILT_IN.get(name) or _installed(name)
+    module, _, attribute = spec.rpartition(":")
+    return module, attribute
+
+
+def _installed(name: str) -> str:
+    from importlib.metadata import entry_points  # Slow to import, and seldom needed.
+
+    points = entry_points(group=ENTRY_POINT_GROUP)
+    specs = sorted({f"{point.module}:{point.attr or ''}" for point in points.select(name=name)})
+    if not specs:
+        known = ", ".join([*BUILT_IN, *sorted(points.names - BUILT_IN.keys())])
+        raise InputError(
+            f"no policy is named {name!r}; choose one of {known}, "
+            "or give your own as file.py:Name or package.module:Name"
+        )
+    if len(specs) > 1:
+        raise InputError(f"several packages offer a policy {name!r}; give {' or '.join(specs)}")
+    return specs[0]
+
+
+def _is_policy(found: object) -> bool:
+    return isinstance(found, type) and issubclass(found, Policy)
+
+
+def _checked(found: Any, name: str) -> type[Policy[Any]]:
+    if not _is_policy(found):
+        raise InputError(f"{name!r} is not a policy; give a subclass of gread.policies.Policy")
+    if inspect.isabstract(found):
+        missing = ", ".join(sorted(found.__abstractmethods__))
+        raise InputError(f"policy {name!r} is not complete; define {missing}")
+    policy: type[Policy[Any]] = found
+    return policy
+
+
+def _suggest_classes(module: ModuleType) -> str:
+    names = [
+        f":{name}"
+        for name, value in vars(module).items()
+        if _is_policy(value) and not inspect.isabstract(value)
+    ]
+    return f"end it with {' or '.join(names)}" if names else "define a subclass of Policy there"
+
+
+@contextmanager
+def _refusing(what: str) -> Iterator[None]:
+    """Whatever a user's code raises in here becomes bad input."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{what}: {modules.describe(error)}") from error

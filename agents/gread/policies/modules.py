@@ -1,0 +1,106 @@
+"""The Python modules that hold users' policies: running them, and finding them again."""
+
+import ast
+import hashlib
+import inspect
+import sys
+import traceback
+from importlib import import_module
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+
+from gread.errors import InputError
+
+# By module name, the text of each policy file that has run to its end in this process.
+_file_sources: dict[str, str] = {}
+_FILE_PREFIX = "_gread_policy_"
+_OUR_FOLDER = Path(__file__).parent
+_STANDARD_LIBRARY = Path(ast.__file__).parent
+
+
+def load_file(path: Path) -> ModuleType:
+    """Run a file once. An edited file runs again, so a notebook never keeps stale code."""
+    source = decode_source(path.read_bytes())
+    name = _FILE_PREFIX + digest(str(path), source)
+    if name not in sys.modules:
+        # Annotations are resolved through `sys.modules`, so the entry comes before the run.
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+        _file_sources[name] = source
+    return sys.modules[name]
+
+
+def load_module(name: str) -> ModuleType:
+    """Import a module. The `gread` command's path lacks the working directory, so add it last."""
+    if not _is_on_path(name) and str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    return import_module(name)
+
+
+def source_of(module: ModuleType) -> str:
+    """A module's text with plain newlines; empty if it has none, like a notebook."""
+    try:
+        return _file_sources.get(module.__name__) or inspect.getsource(module)
+    except (OSError, TypeError):
+        return ""
+
+
+def address_of(policy: type) -> str:
+    """The module name or absolute path from which another process gets this class."""
+    module = sys.modules.get(policy.__module__)
+    file = getattr(module, "__file__", None)
+    if module is None or not file or not Path(file).is_file():
+        problem = "it has no file"
+    elif "<locals>" in policy.__qualname__:
+        problem = "it is defined inside a function"
+    elif _would_start_a_run(module, policy):
+        problem = 'its script would run again, outside `if __name__ == "__main__":`'
+    elif module.__name__ != "__main__" and _is_on_path(module.__name__):
+        return module.__name__
+    else:
+        return str(Path(file).resolve())
+    raise InputError(
+        f"agents' processes cannot load policy {policy.__name__!r}: {problem}; put the class at "
+        "the top level of a file of its own, or use the sim or model engine"
+    )
+
+
+def digest(*texts: str) -> str:
+    return hashlib.sha256("\0".join(texts).encode(errors="surrogatepass")).hexdigest()[:16]
+
+
+def describe(error: BaseException) -> str:
+    """An error in one line, with its place in the user's code: no traceback will show that."""
+    summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+    for frame in traceback.extract_tb(error.__traceback__)[::-1]:
+        path = Path(frame.filename)
+        is_standard = path.is_relative_to(_STANDARD_LIBRARY) and "site-packages" not in path.parts
+        if path.suffix == ".py" and path.parent != _OUR_FOLDER and not is_standard:
+            return f"{summary} ({path.name}, line {frame.lineno})"
+    return summary
+
+
+def _is_on_path(module: str) -> bool:
+    """Whether a fresh process would find it, whatever has been put into `sys.modules` here."""
+    package = module.partition(".")[0]
+    return any(finder.find_spec(package, None) for finder in sys.meta_path)
+
+
+def _would_start_a_run(module: ModuleType, policy: type) -> bool:
+    if module.__name__.startswith(_FILE_PREFIX):
+        return module.__name__ not in _file_sources  # It is starting one at this moment.
+    if module.__name__ != "__main__":
+        return False
+    statements = ast.parse(source_of(module)).body
+    classes = {node.name for node in statements if isinstance(node, ast.ClassDef)}
+    is_guarded = any(
+        isinstance(node, ast.If) and ast.unparse(node.test) == "__name__ == '__main__'"
+        for node in statements
+    )
+    return not is_guarded or policy.__qualname__.partition(".")[0] not in classes

@@ -1,0 +1,66 @@
+"""A policy's options are the keyword arguments of its `__init__`."""
+
+import inspect
+from inspect import Parameter
+from typing import Any
+
+import msgspec
+
+from gread.errors import InputError
+
+
+def convert_options(policy: type, options: dict[str, Any]) -> dict[str, Any]:
+    """The options as the types that `__init__` declares. They may come as text or as values."""
+    parameters = inspect.signature(policy, eval_str=True).parameters.values()
+    named = {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    catch_all = next((p for p in parameters if p.kind is p.VAR_KEYWORD), None)
+
+    converted = {}
+    for key, value in options.items():
+        name = key.replace("-", "_")
+        parameter = named.get(name, catch_all)
+        if parameter is None:
+            remedy = f"choose from {', '.join(named)}" if named else "it takes none"
+            raise InputError(f"policy {policy.__name__!r} has no option {key!r}; {remedy}")
+        try:
+            converted[name] = _convert(value, _declared_type(parameter))
+        except msgspec.ValidationError as error:
+            raise InputError(
+                f"option {key} of policy {policy.__name__!r} cannot be {value!r}: {error}"
+            ) from None
+
+    for name, parameter in named.items():
+        if parameter.default is Parameter.empty and name not in converted:
+            raise InputError(
+                f"policy {policy.__name__!r} needs a value for {name}; "
+                f"add --policy-option {name}=VALUE"
+            )
+    return converted
+
+
+def _declared_type(parameter: Parameter) -> Any:
+    if parameter.annotation is not Parameter.empty:
+        return parameter.annotation
+    if parameter.default is Parameter.empty or parameter.default is None:
+        return Any
+    return type(parameter.default)
+
+
+def _convert(value: Any, kind: Any) -> Any:
+    try:
+        return msgspec.convert(value, kind, strict=False, dec_hook=_construct)
+    except msgspec.ValidationError as error:
+        if not isinstance(value, str):
+            raise
+        # Text can also spell a collection, as JSON or with commas.
+        try:
+            if value.startswith(("[", "{")):
+                return msgspec.json.decode(value, type=kind, strict=False, dec_hook=_construct)
+            return msgspec.convert(value.split(","), kind, strict=False)
+        except msgspec.DecodeError:
+            raise error from None
+
+
+def _construct(kind: Any, value: Any) -> Any:
+    """Types that msgspec does not know, such as `Path`, are made from the value."""
+    return value if isinstance(value, kind) else kind(value)
