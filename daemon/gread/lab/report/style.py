@@ -6,18 +6,26 @@ Figures are plain `Figure` objects: nothing here touches pyplot or leaves a sett
 import io
 import threading
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle
 from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter, ScalarFormatter
+from matplotlib.ticker import (
+    FuncFormatter,
+    LogFormatter,
+    MaxNLocator,
+    NullFormatter,
+    ScalarFormatter,
+)
 
-from gread.lab.report.wording import brief
+from gread.lab.report.wording import brief, shortened
 
 INK = "#1c2330"
 MUTED = "#667085"
@@ -32,7 +40,12 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = PALETTE = (
     "#56b4e9",
 )
 WIDTH_INCHES = 9.0
+NAMED_NODES = 40  # More names than this would overlap.
 
+# Lightness rises steadily, so it reads in grey too, and stops short of what white paper hides.
+_SLOT_COLOURS = LinearSegmentedColormap.from_list(
+    "slots", ["#27206b", "#1f5fb0", "#12a0a8", "#6cbf5a", "#f2b822"]
+)
 _POLICY_COLOURS = {
     "static": MUTED,
     "gread": BLUE,
@@ -90,6 +103,31 @@ def policy_colours(policies: Iterable[str]) -> dict[str, str]:
     """A colour for each policy. A built-in one has the same colour in every report."""
     spare = cycle(_SPARE_COLOURS)
     return {policy: _POLICY_COLOURS.get(policy) or next(spare) for policy in policies}
+
+
+def slot_colours(nodes: int) -> ScalarMappable:
+    """A colour for each slot, so that a node can be followed from figure to figure."""
+    return ScalarMappable(Normalize(0, max(1, nodes - 1)), _SLOT_COLOURS)
+
+
+def label_slots(axes: Axes, order: Sequence[str]) -> None:
+    """Lay the line along the x axis, with the nodes' names if they fit."""
+    axes.set_xlim(-0.5, len(order) - 0.5)
+    if len(order) <= NAMED_NODES:
+        names = [shortened(name, 14) for name in order]
+        crowded = max(map(len, names)) * len(order) > 100
+        axes.set_xticks(range(len(order)), names, fontsize=8, rotation=90 if crowded else 0)
+        axes.tick_params(axis="x", length=0, pad=6)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+        axes.set_xlabel("slot")
+
+
+def add_legend(figure: Figure, axes: Axes) -> None:
+    """Name what `axes` shows above the figure, where it covers nothing."""
+    handles, labels = axes.get_legend_handles_labels()
+    columns = max(1, 110 // (max(map(len, labels)) + 5))
+    figure.legend(handles, labels, loc="outside upper right", ncols=columns, columnspacing=1.4)
 
 
 @house_style()

@@ -1,5 +1,7 @@
 """Numbers and names as a reader wants them."""
 
+import math
+
 
 def amount(value: float) -> str:
     """In full: `12,345`, `12,345.5`, `0.125`."""
@@ -45,3 +47,28 @@ def shortened(name: str, characters: int = 24) -> str:
     if len(name) <= characters:
         return name
     return f"{name[: characters // 2]}…{name[-((characters - 1) // 2) :]}"
+
+
+def policy_label(policy: str) -> str:
+    """A policy's name without the folders of `path/to/file.py:Name`."""
+    return shortened(policy.rpartition("/")[2], 40)
+
+
+def ratio(relative_cost: float | None) -> str:
+    """`0.243`, `1.19`; a dash where static pays nothing."""
+    if relative_cost is None:
+        return "-"
+    return amount(relative_cost) if relative_cost >= 100 else f"{relative_cost:#.3g}".rstrip(".")
+
+
+def against_static(relative_cost: float) -> str:
+    """What goes between "cost" and "static": `76% less than`, `3.1 times as much as`."""
+    if relative_cost == 1:
+        return "the same as"
+    if relative_cost >= 2:
+        return f"{amount(round(relative_cost, 1))} times as much as"
+    percent = 100 * abs(1 - relative_cost)
+    # Enough places that a small gain is not shown as 0%, nor a large one as 100%.
+    margin = min(percent, 100 - percent) or 1
+    places = max(0, math.ceil(-math.log10(margin))) if margin < 1 else int(margin < 10)
+    return f"{percent:.{places}f}% {'less' if relative_cost < 1 else 'more'} than"
