@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from gread.traces import Trace
 
 _PARAMETERS = ("phases", "reach", "width", "skew", "burst")
-_READING_FLAGS = ("columns", "limit", "skip_bad_rows")
+_READING_FLAGS = ("columns", "limit", "skip_bad_rows", "header", "no_header", "encoding")
 
 
 def _option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
@@ -89,6 +89,16 @@ Limit = Annotated[int | None, _option(_READING, "M", "Take only the first M requ
 SkipBadRows = Annotated[
     bool, _option(_READING, None, "Go on past bad rows, and count them.", "--skip-bad-rows")
 ]
+Header = Annotated[
+    bool, _option(_READING, None, "The first row is no request, whatever it holds.", "--header")
+]
+NoHeader = Annotated[
+    bool, _option(_READING, None, "The first row is a request, whatever it holds.", "--no-header")
+]
+Encoding = Annotated[
+    str | None,
+    _option(_READING, "NAME", "The code page of a file that is not Unicode, such as cp1251."),
+]
 
 
 @dataclass(kw_only=True)
@@ -118,7 +128,12 @@ class WorkloadOptions:
     def starting_order(self, trace: "Trace", seed: int) -> list[str]:
         from gread.traces import starting_order
 
-        return starting_order(trace, self.order, nodes=self.nodes, seed=seed)
+        order = starting_order(trace, self.order, nodes=self.nodes, seed=seed)
+        if self.nodes is None and (added := len(order) - len(trace.nodes)):
+            known = set(trace.nodes)
+            example = next(name for name in order if name not in known)
+            note(f"{self.order}: adds nodes that have no request ({added:,}, first {example!r})")
+        return order
 
 
 @dataclass(kw_only=True)
@@ -127,12 +142,17 @@ class DemandOptions(WorkloadOptions):
     columns: Columns = None
     limit: Limit = None
     skip_bad_rows: SkipBadRows = False
+    header: Header = False
+    no_header: NoHeader = False
+    encoding: Encoding = None
 
     def load(self, seed: int, *, default_nodes: int | None = None) -> "Trace":
         if self.trace is None:
             self._refuse(_READING_FLAGS, "is for reading a trace; name a file, or drop it")
             return super().load(seed, default_nodes=default_nodes)
         self._refuse(("workload", *_PARAMETERS), "does nothing with a trace; give one or the other")
+        if self.header:
+            self._refuse(("no_header",), "contradicts --header; give one or the other")
 
         from gread.api import read_trace
 
@@ -143,6 +163,8 @@ class DemandOptions(WorkloadOptions):
             skip_bad_rows=self.skip_bad_rows,
             requests=self.requests,
             seed=seed,
+            header=self.header if self.header or self.no_header else None,
+            encoding=self.encoding,
         )
         for text in trace.notes:
             note(text)

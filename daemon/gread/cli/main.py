@@ -7,12 +7,14 @@ from typing import Annotated
 
 import typer
 
+from gread.cli.generate import generate
 from gread.cli.groups import with_groups
+from gread.cli.inspect import inspect
 from gread.cli.terminal import note
 from gread.errors import GreadError, InputError
 
 COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Try a trace or a workload": [],
+    "Try a trace or a workload": [inspect, generate],
     "Run a cluster": [],
     "Check the paper": [],
 }

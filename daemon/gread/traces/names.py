@@ -1,9 +1,26 @@
-"""Node names: their natural order, and their numbers while a trace is read."""
+"""Node names: what makes two the same, and their natural order."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+from numbers import Integral
+
+from gread.errors import InputError
 
 _DIGITS = re.compile(r"([0-9]+)")
+_PADDING = " \t\r\n\v\f\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
+
+
+def tidy(cell: str) -> str:
+    """The name in a cell: without padding, and with accents composed as most systems store them."""
+    return unicodedata.normalize("NFC", cell.strip(_PADDING))
+
+
+def name_of(node: object) -> str:
+    """The name of a node that Python code gave as text or as an integer."""
+    if isinstance(node, str | Integral) and not isinstance(node, bool):
+        return str(node)
+    raise InputError(f"{node!r} cannot name a node; use text or an integer")
 
 
 def numbered(nodes: int) -> list[str]:

@@ -1,15 +1,17 @@
 """Which nodes are on the line, and in which order they start."""
 
 import os
+from collections import Counter
 from collections.abc import Iterable
 from itertools import chain
-from pathlib import Path
 from random import Random
 
 from gread import limits
 from gread.errors import InputError
+from gread.model.line import check_order
 from gread.traces.checks import check_count
-from gread.traces.names import natural_order, numbered
+from gread.traces.names import name_of, natural_order, numbered
+from gread.traces.order_files import read_order
 from gread.traces.trace import Trace
 
 Order = str | os.PathLike[str] | Iterable[str | int] | None
@@ -34,8 +36,38 @@ def starting_order(
         if order == "random":
             return Random(f"order {seed}").sample(natural_order(names), len(names))
     if isinstance(order, str | os.PathLike):
-        return Path(order).read_text().split()
-    return list(map(str, order))
+        path = os.fspath(order)
+        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an impossible name)
+            raise InputError(
+                f"--order is {path!r}, which is no file; use sorted, first-seen, random or a path"
+            )
+        given, label = read_order(path, set(names)), f"--order {path}"
+    else:
+        given, label = list(map(name_of, order)), "the order"
+    _check_given(given, names, label, may_add=nodes is None)
+    return given
+
+
+def _check_given(given: list[str], names: list[str], label: str, *, may_add: bool) -> None:
+    """An order has every node once. It may add silent nodes, unless `--nodes` has fixed them."""
+    counts = Counter(given)
+    if missing := [name for name in names if name not in counts]:
+        more = f" and {len(missing) - 1:,} more" if missing[1:] else ""
+        raise InputError(f"{label} lacks node {missing[0]!r}{more}; name every node once")
+    check_order(given, limits.MODEL_NODES)
+    if len(given) == len(names):
+        return
+    known = set(names)
+    added = [name for name in given if name not in known]
+    if not may_add:
+        raise InputError(f"{label} names {added[0]!r}, which --nodes leaves out; drop one of them")
+    # A title or a remark must not become a node and push all the others along.
+    prose = next((name for name in added if " " in name), None)
+    if prose and not any(" " in name for name in names):
+        raise InputError(
+            f"{label} names {prose[:60]!r}, which is not in the trace; "
+            "if it is a title, start its line with #"
+        )
 
 
 def _mentioned(trace: Trace) -> list[str]:

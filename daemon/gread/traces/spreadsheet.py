@@ -1,6 +1,8 @@
 """Keeping a name as text in CSV that a spreadsheet may open."""
 
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+from gread.traces.names import tidy
+
+_RISKY_STARTS = (*"=+-@＝＋－＠", "#", "%", "//", "```")  # A formula's, or a comment's.
 
 
 def cell(name: str) -> str:
@@ -16,4 +18,4 @@ def name_in(text: str) -> str | None:
 def _needs_guard(name: str) -> bool:
     # Looking past apostrophes makes the guard reversible: '=a is written as ''=a.
     bare = name.lstrip("'")
-    return bare.startswith((*_FORMULA_STARTS, "#", "%", "//")) or bare != bare.strip()
+    return bare.startswith(_RISKY_STARTS) or bare != tidy(bare) or bare != bare.strip()

@@ -181,12 +181,12 @@ def workload(
     names = numbered(nodes)
 
     def batches() -> Iterator[list[Request]]:
-        endless = WORKLOADS[name](Draw(name, list(names), requests, seed), **given)
+        endless = WORKLOADS[name](Draw(name, names, requests, seed), **given)
         return in_batches(islice(endless, requests))
 
     flags = {"nodes": nodes, "requests": requests, "seed": seed, **given}
     form = " ".join([f"workload {name}", *(f"--{key} {value}" for key, value in flags.items())])
-    return Trace(name, tuple(names), requests, batches, form=form)
+    return Trace(name, list(names), requests, batches, form=form)
 
 
 def _check_parameter(name: str, key: str, value: float) -> None:

@@ -1,10 +1,15 @@
 """Writing a trace as CSV."""
 
-import csv
+import bz2
+import gzip
+import lzma
 import os
+import re
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import TextIO
+from typing import IO, Any
 
 from gread.errors import InputError
 from gread.traces.declaration import declare
@@ -12,22 +17,61 @@ from gread.traces.reading import Demand, as_trace
 from gread.traces.spreadsheet import cell
 from gread.traces.trace import Trace
 
+_COMPRESSIONS: dict[str, Callable[[IO[bytes]], Any]] = {
+    # With no name and no time in it, the same trace gives the same bytes.
+    ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
+    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
+    ".xz": lambda file: lzma.LZMAFile(file, "wb"),  # noqa: SIM115 (its caller enters it)
+}
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
+
 
 def write_trace(path: str | os.PathLike[str], trace: Demand) -> None:
-    """Write CSV that declares the nodes in starting order. The path "-" is standard output."""
+    """Write CSV that declares the nodes in starting order, and that `read_trace` reads back.
+
+    A path that ends in .gz, .bz2 or .xz is compressed, and "-" is standard output.
+    """
     trace = as_trace(trace)
     if path == "-":
-        _write(sys.stdout, trace)
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(_pieces(trace))
+        sys.stdout.buffer.flush()
         return
+    compress = _COMPRESSIONS.get(Path(path).suffix.lower(), nullcontext)
     try:
-        with Path(path).open("w", encoding="utf-8", newline="") as file:
-            _write(file, trace)
+        with _replacing(Path(path)) as file, compress(file) as packed:
+            packed.writelines(_pieces(trace))
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}; choose another path") from None
 
 
-def _write(file: TextIO, trace: Trace) -> None:
-    file.writelines(line + "\n" for line in declare(trace.nodes))
-    rows = csv.writer(file, lineterminator="\n")
-    rows.writerow(["source", "destination"])
-    rows.writerows((cell(source), cell(destination)) for source, destination in trace)
+def _pieces(trace: Trace) -> Iterator[bytes]:
+    for line in declare(trace.nodes):
+        yield f"{line}\n".encode()
+    yield b"source,destination\n"
+    cells = {name: _quoted(cell(name)) for name in trace.nodes}
+    for batch in trace.batches():
+        yield "".join([f"{cells[one]},{cells[other]}\n" for one, other in batch]).encode()
+
+
+def _quoted(text: str) -> str:
+    # csv.writer would leave a semicolon or a tab bare, and some spreadsheets split there.
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the path only once complete: half a trace would pass for a whole one."""
+    if path.exists() and not path.is_file():
+        with path.open("wb") as pipe:
+            yield pipe
+        return
+    path = path.resolve()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".gread-{os.urandom(6).hex()}.partial")
+    try:
+        with partial.open("xb") as file:
+            yield file
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,126 @@
+"""What a demand is like: its size, its structure, and whether it is a line."""
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from gread.traces import Demand, Request, as_trace
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """A request that no line can join to those before it."""
+
+    seq: int  # From 1.
+    source: str
+    destination: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inspection:
+    """A pair is two different nodes, in either direction. `as_json` is what `--json` prints."""
+
+    label: str
+    form: str
+    notes: list[str]
+    skipped_rows: int
+    nodes: int
+    silent_nodes: int  # Those that are in no request.
+    requests: int
+    self_requests: int
+    pairs: int
+    mean_degree: float
+    max_degree: int
+    max_degree_node: str
+    skew: float  # The share of the pairs' requests that the busiest tenth of them carries.
+    entropy_bits: float  # Of the distribution over pairs.
+    repeat_rate: float  # The share of requests that join the same nodes as the one before.
+    misfits: int
+    first_misfit: Misfit | None
+
+    @property
+    def is_line(self) -> bool:
+        """Whether some order serves every request in at most one hop."""
+        return self.first_misfit is None
+
+    def as_json(self) -> dict[str, Any]:
+        return {**asdict(self), "is_line": self.is_line}
+
+
+class _Sublists:
+    """The paths that the requests so far have formed, as GREAD would learn them."""
+
+    def __init__(self) -> None:
+        self._edges: Counter[str] = Counter()
+        self._far_end: dict[str, str] = {}
+
+    def join(self, one: str, other: str) -> str | None:
+        """Add a new edge, or say why it does not fit."""
+        for node in (one, other):
+            if self._edges[node] == 2:
+                return f"it gives {node} a third neighbour"
+        left, right = self._far_end.get(one, one), self._far_end.get(other, other)
+        if left == other:
+            return "it closes a cycle"
+        self._far_end[left], self._far_end[right] = right, left
+        self._edges.update((one, other))
+        return None
+
+
+def inspect(demand: Demand) -> Inspection:
+    """Describe a trace, a file or pairs of nodes. Memory grows with the distinct pairs."""
+    trace = as_trace(demand)
+    counts: dict[Request, int] = {}
+    learned: list[Request] = []
+    self_requests: Counter[str] = Counter()
+    degrees = dict.fromkeys(trace.nodes, 0)
+    sublists = _Sublists()
+    first_misfit, previous, repeats = None, None, 0
+
+    for seq, (source, destination) in enumerate(trace, 1):
+        pair = (source, destination) if source < destination else (destination, source)
+        repeats += pair == previous
+        previous = pair
+        if pair in counts:
+            counts[pair] += 1
+        elif source == destination:
+            self_requests[source] += 1
+        else:
+            counts[pair] = 1
+            degrees[source] += 1
+            degrees[destination] += 1
+            if (reason := sublists.join(source, destination)) is None:
+                learned.append(pair)
+            elif first_misfit is None:
+                first_misfit = Misfit(seq, source, destination, reason)
+
+    busiest_first = sorted(counts.values(), reverse=True)
+    total = sum(busiest_first)
+    hub = max(degrees, key=degrees.__getitem__)
+    return Inspection(
+        label=trace.label,
+        form=trace.form,
+        notes=list(trace.notes),
+        skipped_rows=trace.skipped_rows,
+        nodes=len(degrees),
+        silent_nodes=sum(not degrees[node] and node not in self_requests for node in degrees),
+        requests=trace.requests,
+        self_requests=self_requests.total(),
+        pairs=len(counts),
+        mean_degree=2 * len(counts) / len(degrees),
+        max_degree=degrees[hub],
+        max_degree_node=hub,
+        skew=_busiest_tenth(busiest_first) / max(total, 1),
+        entropy_bits=math.fsum(count / total * math.log2(total / count) for count in busiest_first),
+        repeat_rate=repeats / max(trace.requests - 1, 1),
+        misfits=total - sum(counts[pair] for pair in learned),
+        first_misfit=first_misfit,
+    )
+
+
+def _busiest_tenth(busiest_first: list[int]) -> float:
+    # The pair on the boundary counts in part, so that even demand gives 0.1 at any size.
+    whole, tenths = divmod(len(busiest_first), 10)
+    return sum(busiest_first[:whole]) + sum(busiest_first[whole : whole + 1]) * tenths / 10

@@ -1,0 +1,139 @@
+"""Gathering a trace: its names become numbers, and its requests go to a spool."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from operator import itemgetter
+
+from gread import limits
+from gread.errors import InputError
+from gread.traces.names import natural_order, tidy
+from gread.traces.rows import Row
+from gread.traces.spool import Spool
+from gread.traces.trace import Trace
+
+_WHOLE_DECIMAL = re.compile(r"[0-9]{1,15}\.0+|[0-9]\.[0-9]+[eE]\+?[01]?[0-9]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+
+
+class BadRowError(Exception):
+    """What is wrong with one row. Whoever catches it knows the line."""
+
+
+def check_name(name: str) -> None:
+    if not name:
+        raise BadRowError("a node's name is empty")
+    if len(name) > limits.NAME_CHARACTERS:
+        raise BadRowError(
+            f"a name has {len(name):,} characters, and the limit is {limits.NAME_CHARACTERS:,}"
+        )
+    if not name.isascii() and _SURROGATE.search(name):
+        raise BadRowError("a name is not valid Unicode")
+
+
+class Collector:
+    def __init__(
+        self,
+        label: str,
+        *,
+        limit: int | None = None,
+        skip_bad_rows: bool = False,
+        declared: Iterable[str] = (),
+        name_in: Callable[[str], str] = tidy,
+    ) -> None:
+        self.label = label
+        self._name_in = name_in
+        self.names = list(declared)
+        self.notes: list[str] = []
+        self.spool = Spool()
+        self.skipped_rows = 0
+        self._declared = bool(self.names)
+        self._limit = sys.maxsize if limit is None else limit
+        self._skip_bad_rows = skip_bad_rows
+        self._first_bad_row = ""
+        self._number_of_name = {name: number for number, name in enumerate(self.names)}
+        self._number_of_cell: dict[str, int] = {}  # So that each spelling is checked only once.
+
+    @property
+    def room(self) -> int:
+        """How many more requests the limit allows."""
+        return self._limit - self.spool.requests
+
+    def numbers(self, cells: Sequence[str]) -> Sequence[int]:
+        """The nodes in two or more cells. If one cell is bad, none of the others becomes a node."""
+        look_up = itemgetter(*cells)
+        try:
+            numbers: Sequence[int] = look_up(self._number_of_cell)
+        except KeyError:
+            self._learn(cell for cell in dict.fromkeys(cells) if cell not in self._number_of_cell)
+            numbers = look_up(self._number_of_cell)
+        return numbers
+
+    def check(self, cells: Iterable[str]) -> dict[str, str]:
+        """The name in each cell, if all of them can be nodes."""
+        names = {cell: self._name_in(cell) for cell in cells}
+        for name in names.values():
+            check_name(name)
+            if self._declared and name not in self._number_of_name:
+                raise BadRowError(f"node {name!r} is not among those that the file declares")
+        return names
+
+    def _learn(self, cells: Iterable[str]) -> None:
+        for cell, name in self.check(cells).items():
+            number = self._number_of_name.setdefault(name, len(self.names))
+            if number == len(self.names):
+                self.names.append(name)
+            self._number_of_cell[cell] = number
+        if len(self.names) > limits.MODEL_NODES:
+            raise InputError(
+                f"{self.label} has more than the limit of {limits.MODEL_NODES:,} nodes; "
+                "check the columns with --columns, or take a prefix with --limit"
+            )
+
+    def bad(self, row: Row, problem: object) -> None:
+        where = f"line {row.line}: {problem}: {row.text[:80]!r}"
+        if not self._skip_bad_rows:
+            raise InputError(f"{self.label}, {where}; correct it, or use --skip-bad-rows")
+        self.skipped_rows += 1
+        self._first_bad_row = self._first_bad_row or where
+
+    def trace(self, offered: Iterable[str] = ()) -> Trace:
+        """What was gathered. `offered` gives the starting order if it has all the nodes."""
+        if self.skipped_rows:
+            rows = "bad row" if self.skipped_rows == 1 else "bad rows, first"
+            self.notes.append(f"skipped {self.skipped_rows:,} {rows} at {self._first_bad_row}")
+        if not self.names or not (self.spool.requests or self._declared):
+            why = f" ({self.notes[-1]})" if self.skipped_rows else ""
+            raise InputError(f"{self.label} has no requests{why}; give at least one")
+        if self._declared:
+            nodes = self.names
+        elif set(self.names) <= set(offered := list(offered)):
+            nodes = offered
+            self.notes.append(f"its comment declares {len(nodes):,} nodes in starting order")
+        else:
+            nodes = natural_order(self.names)
+        return Trace(
+            self.label,
+            list(nodes),
+            self.spool.requests,
+            partial(self.spool.batches, self.names),
+            self.notes,
+            skipped_rows=self.skipped_rows,
+        )
+
+    def review_names(self) -> None:
+        """Undo numpy's way of writing integers, and point out names that look like accidents."""
+        if self._declared:
+            return
+        others = [name for name in self.names if not name.isdecimal()]
+        decimals = [name for name in others if _WHOLE_DECIMAL.fullmatch(name)]
+        whole = {f"{value:.0f}": name for name in decimals if (value := float(name)).is_integer()}
+        if whole and len(whole) == len(self.names):
+            self.notes.append(f"read names such as {self.names[0]} as whole numbers")
+            self.names[:] = whole
+        elif twin := next((name for name in whole if name in self._number_of_name), None):
+            self.notes.append(f"{twin} and {whole[twin]} are different nodes, since names are text")
+        elif 0 < len(others) <= min(3, len(self.names) // 3):
+            listed = ", ".join(repr(name[:40]) for name in others)
+            self.notes.append(f"every node is a number except {listed}; is that meant?")

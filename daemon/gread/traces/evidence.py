@@ -1,0 +1,195 @@
+"""What a table's first rows show about it when no header says so."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from gread.traces.rows import Row
+
+_NUMBER = re.compile(r"[-+]?([0-9]++[.,]?[0-9]*+|[.,][0-9]++)([eE][-+]?[0-9]++)?( ?%)?")
+_TIME = re.compile(
+    r"\[?(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d\d|\d\d?\.\d\d?\.\d{4}|\d\d?:\d\d(:\d\d)?([.,]\d+)?\]?$)"
+)
+_ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}(:\d+)?|(?=.*::|([^:]*:){5})[0-9a-fA-F:]{2,39}")
+_COUNT = re.compile(r"[0-9]{1,15}")
+_DIGIT = re.compile(r"\d")
+_MOST_COLUMNS = 64
+_ENOUGH_ROWS = 20  # With fewer, columns can look alike by chance.
+
+
+def number_in(cell: str) -> float | None:
+    """The cell's value, with a decimal point or a decimal comma, or None if it has none."""
+    if not _NUMBER.fullmatch(cell):
+        return None
+    value = float(cell.rstrip("%").replace(",", ".")) / (100 if cell.endswith("%") else 1)
+    return value if math.isfinite(value) else None
+
+
+def counts_in(row: Row) -> list[int]:
+    """The row's cells as counts, or nothing unless all of them are."""
+    cells = [row.cell(column) for column in range(row.width)]
+    return list(map(int, cells)) if all(map(_COUNT.fullmatch, cells)) else []
+
+
+class Column:
+    """The values of one column in the first rows."""
+
+    def __init__(self, rows: Sequence[Row], column: int) -> None:
+        self.cells = [row.cell(column) for row in rows]
+        self.values = set(self.cells) - {""}
+        filled = [cell for cell in self.cells if cell]
+        numbers = [number for number in map(number_in, filled) if number is not None]
+        # A few cells of another kind are bad rows, and say nothing about the column.
+        most = 0.8 * len(filled)
+        self.numbers = numbers if len(numbers) > most else []
+        self.is_address = sum(map(_is_address, filled)) > most
+        is_time = sum(bool(_TIME.match(cell)) for cell in filled) > most
+        self.may_be_nodes = (
+            2 * len(filled) > len(rows)
+            and not is_time
+            and all(number.is_integer() for number in self.numbers)
+        )
+        self.rises = len(self.numbers) > 3 and all(a < b for a, b in pairwise(self.numbers))
+
+    def likeness(self, other: "Column") -> float:
+        """From 0 to 1: how far the two columns seem to draw on the same nodes."""
+        if sum(map(str.__eq__, self.cells, other.cells)) > 0.9 * len(self.cells):
+            return 0  # A copy, such as a time that equals the index.
+        shared = len(self.values & other.values) / len(self.values | other.values)
+        if self.numbers and other.numbers:
+            # Among many nodes few recur in the first rows, but their range still shows.
+            lows = sorted([min(self.numbers), min(other.numbers)])
+            highs = sorted([max(self.numbers), max(other.numbers)])
+            return (shared + max(0, highs[0] - lows[1] + 1) / (highs[1] - lows[0] + 1)) / 2
+        both_text = not self.numbers and not other.numbers
+        return (1 + shared) / 2 if both_text and (shared or self._varies(other)) else shared
+
+    def describes(self, other: "Column") -> bool:
+        """Whether each of the other's values has one value here, as a person has one role."""
+        pairs = set(zip(other.cells, self.cells, strict=True))
+        return len(self.values) < len(other.values) == len(pairs) <= len(self.cells) / 2
+
+    def _varies(self, other: "Column") -> bool:
+        return len(self.values) > 1 and len(other.values) > 1
+
+
+def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | None:
+    """The two columns that hold the nodes, or None if the data leaves doubt."""
+    if width == 2:
+        return 0, 1
+    if _is_square_matrix(rows, width):
+        return None
+    columns = {
+        at: c for at in range(min(width, _MOST_COLUMNS)) if (c := Column(rows, at)).may_be_nodes
+    }
+    for only in (list(columns), [at for at in columns if columns[at].is_address]):
+        if len(only) == 2:
+            return only[0], only[1]
+
+    pairs = list(pairwise(columns))
+    likeness = {
+        (a, b): columns[a].likeness(columns[b])
+        for a, b in pairs
+        if not any(
+            columns[a].describes(columns[c]) and columns[b].describes(columns[d])
+            for c, d in pairs
+            if d < a
+        )
+    }
+    lead = 0.25 if len(rows) >= _ENOUGH_ROWS else 0.4
+    if winner := _clear_winner(likeness, lead):
+        return winner
+    # A rising column may be an index or a time, and a constant last one a weight.
+    aside = {at for at, column in columns.items() if column.rises}
+    aside |= {at for at in columns if at == width - 1 and len(columns[at].values) == 1}
+    rest = {pair: score for pair, score in likeness.items() if aside.isdisjoint(pair)}
+    winner = _clear_winner(rest, lead)
+    if winner and rest[winner] + lead > max(likeness.values()):
+        return winner
+    # Clients and servers share no names, but both recur, which an index never does.
+    recurring = [at for at in columns if 2 * len(columns[at].values) <= len(rows)]
+    if len(recurring) == 2 == len(columns) - 1 and 0 in aside and 0 not in recurring:
+        return (recurring[0], recurring[1]) if max(likeness.values()) < lead else None
+    return None
+
+
+def _clear_winner(scores: dict[tuple[int, int], float], lead: float) -> tuple[int, int] | None:
+    best, second, *_ = [*sorted(scores.values(), reverse=True), 0, 0]
+    return max(scores, key=scores.__getitem__) if best - second >= lead else None
+
+
+def _is_square_matrix(rows: Sequence[Row], width: int) -> bool:
+    return len(rows) == width and all(number_in(row.cell(at)) == 0 for at, row in enumerate(rows))
+
+
+def looks_like_header(row: Row, below: Sequence[Row]) -> bool:
+    """Whether the row holds words that never recur, over a column of numbers or codes."""
+    cells = [row.cell(column) for column in range(row.width)]
+    if cells == ["", *map(str, range(row.width - 1))]:
+        return True  # How pandas heads columns that have no names.
+    if not below or any(cell and not re.search(r"[^\W\d]", cell) for cell in cells):
+        return False
+    if any(number_in(cell) is not None or _TIME.match(cell) for cell in cells):
+        return False
+    others = [other for other in below if other.cells != row.cells]
+    if {cell.strip() for other in others for cell in other.cells} & set(filter(None, cells)):
+        return False
+    return any(
+        _stands_out(cell, [other.cell(column) for other in others])
+        for column, cell in enumerate(cells[:_MOST_COLUMNS])
+        if cell
+    )
+
+
+def _stands_out(word: str, values: Sequence[str]) -> bool:
+    """Whether it is a word over numbers or addresses, or has no digit over names like h1."""
+    most = 0.8 * len(values)
+    if sum(number_in(value) is not None or _is_address(value) for value in values) > most:
+        return not _is_address(word)
+    with_digits = sum(bool(_DIGIT.search(value)) for value in values)
+    return len(values) >= _ENOUGH_ROWS and with_digits > most and not _DIGIT.search(word)
+
+
+def _is_address(cell: str) -> bool:
+    return len(cell) < 40 and bool(_ADDRESS.fullmatch(cell))
+
+
+def announces(counts: Sequence[int], nodes: int, requests: int) -> bool:
+    """Whether two counts, in either order, are these requests and room for these nodes."""
+    return any(m == requests and n >= nodes for n, m in (counts, counts[::-1]))
+
+
+def looks_like_counts(row: Row, below: Sequence[Row], *, whole: bool) -> bool:
+    """Whether the first row of a table of two columns gives its nodes and requests.
+
+    `whole` says that `below` is the rest of the file.
+    """
+    counts = counts_in(row)
+    names = {other.cell(column) for other in below for column in (0, 1)} - {""}
+    if len(counts) != 2 or not names:
+        return False
+    largest = max((int(name) for name in names if _COUNT.fullmatch(name)), default=-1)
+    nodes, requests = counts
+    if whole and announces(counts, len(names), len(below)):
+        # In a short file the match may be chance, so the names must agree too.
+        agree = largest <= (nodes if requests == len(below) else requests)
+        unseen = not names & {row.cell(0), row.cell(1)}
+        return len(below) >= _ENOUGH_ROWS * 5 or unseen or (agree and requests == len(below))
+    # The file is long or was cut, so the count of requests cannot be checked yet.
+    if len(below) < 5 or max(largest, len(names)) > nodes or row.cell(1) in names:
+        return False
+    return requests > 2 * nodes or (not whole and requests >= len(below) and largest < nodes)
+
+
+def looks_like_probabilities(shares: list[float], *, whole: bool) -> bool:
+    """Whether the numbers are a distribution, or the start of one rather than of a clock."""
+    if not shares or not 0 <= min(shares) <= max(shares) < 1:
+        return False
+    if whole:
+        return abs(sum(shares) - 1) <= 0.02
+    return 0 < sum(shares) <= 1.02 and (shares != sorted(shares) or shares[0] == shares[-1])
+
+
+def lists_pairs_once(rows: Sequence[Row], pair: tuple[int, int]) -> bool:
+    return len({(row.cell(pair[0]), row.cell(pair[1])) for row in rows}) == len(rows)

@@ -1,0 +1,259 @@
+"""Where a table's requests begin, and which of its columns are the nodes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from gread.errors import InputError
+from gread.traces import evidence, headers
+from gread.traces.json_rows import JsonLines
+from gread.traces.names import tidy
+from gread.traces.rows import COMMENT_MARKS, Row, usual_width
+from gread.traces.sample import MOST_TITLE_ROWS, Sample
+
+Columns = str | Sequence[str | int]
+
+_UNIT = re.compile(r"|-+|\[.*\]|\(.*\)|[mnuµ]?s(ec(onds)?)?|[kKMG]?B|bytes|id|units?|text")
+_RULE = re.compile(r"[-=+:|\s]{3,}")
+
+
+@dataclass
+class Layout:
+    rows: list[Row]  # The sample's rows of data.
+    header: Row | None = None
+    width: int = 0
+    least_width: int = 0  # A narrower row is bad: its nodes may have shifted into other columns.
+    any_width: bool = False
+    source: int = 0
+    destination: int = 1
+    weight: int | None = None  # Only a demand matrix has one.
+    counts: Sequence[int] = ()  # From a first line of counts.
+    marks_in_names: tuple[str, ...] = ()  # Comment marks with which this file's names begin.
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return [tidy(cell) for cell in self.header.cells] if self.header else []
+
+    def column_name(self, column: int) -> str:
+        name = "".join(self.names[column : column + 1])
+        return f"column {column + 1}" + (f" ({name[:40]})" if name else "")
+
+    @property
+    def choice(self) -> str:
+        source, destination = map(self.column_name, (self.source, self.destination))
+        return f"the source is {source} and the destination {destination}"
+
+
+def find_layout(sample: Sample, columns: Columns | None, header: bool | None) -> Layout:
+    wanted = _parse_columns(columns)
+    layout = Layout(sample.rows)
+    if isinstance(sample.splitter, JsonLines) and sample.splitter.keys:
+        layout.header = Row(0, "", list(sample.splitter.keys))
+    elif header is not False:
+        _find_header(sample, layout, wanted, forced=bool(header))
+    if not layout.rows:
+        raise InputError(f"{sample.label} has no requests below its header; add one on each row")
+    layout.width = layout.header.width if layout.header else usual_width(layout.rows)
+
+    if wanted:
+        chosen = [_column_for(word, layout, sample) for word in wanted]
+        if len(set(chosen)) < len(chosen):
+            raise InputError("--columns names a column twice; name different ones")
+        layout.source, layout.destination = chosen[:2]
+        layout.weight = chosen[2] if chosen[2:] else None
+        layout.least_width, layout.any_width = max(chosen) + 1, True
+    else:
+        _choose_columns(sample, layout)
+        layout.least_width = 2 if {layout.source, layout.destination} == {0, 1} else layout.width
+    if min(layout.source, layout.destination) == 0:
+        _find_marks_in_names(sample, layout)
+    return layout
+
+
+def _parse_columns(columns: Columns | None) -> list[str]:
+    if columns is None:
+        return []
+    words = [
+        tidy(str(word)) for word in (columns.split(",") if isinstance(columns, str) else columns)
+    ]
+    if len(words) not in (2, 3) or not all(words):
+        raise InputError(f"--columns is {columns!r}; give two, such as src,dst or 2,3")
+    return words
+
+
+def _find_header(sample: Sample, layout: Layout, wanted: list[str], *, forced: bool) -> None:
+    rows = sample.rows
+    start = _named_header(rows, wanted)
+    if start is not None:
+        layout.header = _over_row_names(rows[start], rows[start + 1 :])
+        titles, layout.rows = rows[:start], rows[start + 1 :]
+        if layout.rows and _is_units_row(layout.rows[0]):
+            titles.append(layout.rows.pop(0))
+    else:
+        start = _count_titles(rows)
+        titles, layout.rows = rows[:start], rows[start:]
+        layout.header = _commented_header(sample, layout.rows)
+        if not layout.header and not (forced and titles):
+            _take_first_row(sample, layout, forced=forced)
+    for title in titles[:3]:
+        kind = "counts" if evidence.counts_in(title) else "a title"
+        layout.notes.append(f"skipped line {title.line} as {kind}: {title.text[:60]!r}")
+    if titles[3:]:
+        layout.notes.append(f"skipped {len(titles) - 3} more lines of title")
+
+
+def _named_header(rows: list[Row], wanted: list[str]) -> int | None:
+    """The place of the row that names the node columns."""
+    names = {word.casefold() for word in wanted if not word.isdecimal()}
+    for at, row in enumerate(rows[:MOST_TITLE_ROWS]):
+        if names:
+            if names <= {tidy(cell).casefold() for cell in row.cells}:
+                return at
+        elif groups := headers.node_columns(row.cells):
+            below = rows[at + 1 :]
+            # "Traffic from A to B" has the words, but not the shape of the rows below it.
+            if below and below[0].width != row.width and headers.node_columns(below[0].cells):
+                continue
+            pair = groups[0][0]
+            words = {row.cell(column) for column in pair}
+            others = (other for other in below if other.cells != row.cells)
+            recurs = any(other.cell(column) in words for other in others for column in pair)
+            first = all(above.width != row.width for above in rows[:at])
+            fits = not below or row.width - 1 <= usual_width(below) <= row.width + 1
+            plain = headers.is_plain(row.cell(pair[0]), row.cell(pair[1]))
+            if (plain and (first or not recurs) and (fits or max(pair) < usual_width(below))) or (
+                fits and first and not recurs and not _is_like(row, below, pair)
+            ):
+                return at
+    return None
+
+
+def _is_like(row: Row, below: list[Row], pair: tuple[int, int]) -> bool:
+    """Whether `client1 server1` is followed by names that differ only in their digits."""
+    shapes = {re.sub(r"\d+", "0", other.cell(column)) for other in below for column in pair}
+    return any(re.sub(r"\d+", "0", row.cell(column)) in shapes for column in pair)
+
+
+def _over_row_names(header: Row, below: list[Row]) -> Row:
+    """R's write.table numbers the rows and leaves that column out of the header."""
+    numbered = all(row.cell(0) == str(number) for number, row in enumerate(below, 1))
+    if len(below) > 1 and numbered and usual_width(below) == len(header.cells) + 1:
+        return header._replace(cells=["", *header.cells])
+    return header
+
+
+def _is_units_row(row: Row) -> bool:
+    if _RULE.fullmatch(row.text) and "--" in row.text:
+        return True
+    return row.width > 2 and all(_UNIT.fullmatch(cell.strip()) for cell in row.cells)
+
+
+def _count_titles(rows: list[Row]) -> int:
+    """How many rows above a table with no known header are not part of it."""
+    width = usual_width(rows)
+    for at, row in enumerate(rows[:MOST_TITLE_ROWS]):
+        below = rows[at + 1 :]
+        if row.width != width:
+            is_counts = at == 0 and 0 < len(evidence.counts_in(row)) <= 3
+            if row.problem or not (is_counts or re.search(r"[^\W\d]|---|===", row.text)):
+                return at
+        elif not (
+            evidence.looks_like_header(row, below[1:])
+            and evidence.looks_like_header(below[0], below[1:])
+            if len(below) > 1
+            else False
+        ):
+            return at
+    return 0
+
+
+def _commented_header(sample: Sample, rows: list[Row]) -> Row | None:
+    """A header such as `# src dst time`, as numpy and SNAP write it."""
+    above = [comment for comment in sample.comments if rows and comment.line < rows[0].line]
+    for comment in reversed(above[-MOST_TITLE_ROWS:]):
+        cells = [cell.lstrip("#%/ \ufeff") for cell in comment.cells]
+        header = comment._replace(cells=cells[1:] if cells[:1] in ([""], ["fields"]) else cells)
+        groups = headers.node_columns(header.cells)
+        if groups and header.width == usual_width(rows):
+            return header
+    return None
+
+
+def _take_first_row(sample: Sample, layout: Layout, *, forced: bool) -> None:
+    """Set aside a first row that is a header in words that we do not know, or counts."""
+    if not layout.rows:
+        return
+    first, *below = layout.rows
+    if forced:
+        layout.header, layout.rows = first, below
+        return
+    if evidence.looks_like_header(first, below):
+        layout.header, kind = first, "a header"
+    elif first.width == 2 and evidence.looks_like_counts(first, below, whole=sample.whole):
+        layout.counts, kind = evidence.counts_in(first), "counts"
+    else:
+        return
+    layout.rows = below
+    layout.notes.append(set_aside(first, kind))
+
+
+def set_aside(row: Row, kind: str) -> str:
+    return f"took line {row.line} for {kind}: {row.text[:60]!r} (--no-header makes it a request)"
+
+
+def _column_for(word: str, layout: Layout, sample: Sample) -> int:
+    names = [name.casefold() for name in layout.names]
+    if word.isdecimal() and len(word) < 9:
+        if 1 <= int(word) <= max(layout.width, usual_width(layout.rows)):
+            return int(word) - 1
+    elif names.count(word.casefold()) == 1:
+        return names.index(word.casefold())
+    raise InputError(
+        f"--columns: {sample.label} has no single column {word!r}; use a name from its header "
+        f"or a number from 1 to {layout.width}. It begins:{sample.shown()}"
+    )
+
+
+def _choose_columns(sample: Sample, layout: Layout) -> None:
+    groups = headers.node_columns(layout.names)
+    if groups:
+        pair = groups[0][0] if len(groups[0]) == 1 else None
+    elif layout.width < 2:
+        raise InputError(
+            f"{sample.label} has one column, and a request needs two; separate the source and "
+            f"the destination with a comma, a tab or spaces. It begins:{sample.shown()}"
+        )
+    elif headers.names_one_side(layout.names):
+        pair = None
+    else:
+        rows = [row for row in layout.rows if row.width == layout.width] or layout.rows
+        pair = evidence.guess_node_columns(rows, layout.width)
+    if pair is None:
+        raise InputError(
+            f"cannot tell which two columns of {sample.label} are the nodes; give them with "
+            f"--columns SRC,DST, by name or counted from 1. It begins:{sample.shown()}"
+        )
+    layout.source, layout.destination = pair
+    if not layout.header:
+        first = layout.rows[0]
+        layout.notes.append(
+            f"no header; {layout.choice}, so line {first.line} goes from "
+            f"{first.cell(pair[0])[:40]!r} to {first.cell(pair[1])[:40]!r}"
+        )
+    elif len(groups) != 1:
+        layout.notes.append(f"{layout.choice} (--columns chooses others)")
+
+
+def _find_marks_in_names(sample: Sample, layout: Layout) -> None:
+    """If `#general` is a destination, a row that starts with # may be a request."""
+    other = max(layout.source, layout.destination)
+    names = {row.cell(other) for row in layout.rows + sample.comments if row.width == layout.width}
+    layout.marks_in_names = tuple(
+        mark for mark in COMMENT_MARKS if any(starts_name(name, mark) for name in names)
+    )
+
+
+def starts_name(cell: str, mark: str) -> bool:
+    """Whether the cell is like `#general`, and unlike `# a remark` or `#####`."""
+    return cell.startswith(mark) and cell[len(mark) : len(mark) + 1].isalnum()

@@ -1,0 +1,83 @@
+"""Demand matrices: rows of `source destination probability`, from which requests are drawn."""
+
+import math
+from array import array
+from collections.abc import Iterable
+from random import Random
+
+from gread import limits
+from gread.errors import InputError
+from gread.traces import evidence, headers
+from gread.traces.collector import BadRowError, Collector
+from gread.traces.layout import Layout
+from gread.traces.rows import Row
+from gread.traces.trace import BATCH_REQUESTS
+
+DEFAULT_REQUESTS = 10_000
+
+_WEIGHT_NAMES = {"weight", "demand", "rate", "share", "frequency", "freq", "count", "volume", "p"}
+
+
+def weight_column(layout: Layout, *, whole: bool, asked: bool) -> int | None:
+    """The column that makes the table a matrix. `asked` says that the user wants to sample."""
+    pair = layout.source, layout.destination
+    rows = [row for row in layout.rows if row.width == layout.width]
+    if not evidence.lists_pairs_once(rows, pair):
+        return None
+    if (named := headers.probability_column(layout.names)) is not None:
+        return named
+    if layout.width != 3 or 2 in pair:
+        return None
+    if layout.header and headers.simplified(layout.names[2]) not in _WEIGHT_NAMES:
+        return None
+    column = evidence.Column(rows, 2)
+    if evidence.looks_like_probabilities(column.numbers, whole=whole):
+        return 2
+    if not column.numbers or column.rises:
+        return None
+    if not asked and not column.may_be_nodes:
+        layout.notes.append(
+            "each row was taken as one request; if column 3 holds the weights of a demand "
+            "matrix, sample it with --requests"
+        )
+    return 2 if asked else None
+
+
+def sample_matrix(
+    entries: Iterable[tuple[Row, list[str]]],
+    column: int,
+    collector: Collector,
+    requests: int,
+    seed: int,
+) -> None:
+    """Draw independent requests, each pair in proportion to its weight."""
+    ends, totals, total = array("I"), array("d"), 0.0
+    for row, cells in entries:
+        weight = evidence.number_in(row.cell(column))
+        try:
+            if weight is None or weight < 0:
+                raise BadRowError("its weight is not a number of at least 0")
+            ends.extend(collector.numbers(cells))
+        except BadRowError as problem:
+            collector.bad(row, problem)
+            continue
+        total += weight
+        totals.append(total)
+        if len(totals) > limits.MATRIX_ROWS:
+            raise InputError(
+                f"{collector.label} has more than the limit of {limits.MATRIX_ROWS:,} rows for a "
+                "demand matrix; drop its lightest pairs"
+            )
+    if not 0 < total < math.inf:
+        raise InputError(f"the weights in {collector.label} add up to {total:g}; correct them")
+
+    requests = min(requests, collector.room)
+    random = Random(f"matrix {seed}")
+    for done in range(0, requests, BATCH_REQUESTS):
+        count = min(BATCH_REQUESTS, requests - done)
+        drawn = random.choices(range(0, len(ends), 2), cum_weights=totals, k=count)
+        collector.spool.add([ends[at + side] for at in drawn for side in (0, 1)])
+    collector.notes.append(
+        f"a demand matrix of {len(totals):,} pairs whose weights add up to {total:.4g}; "
+        f"drew {requests:,} requests with seed {seed} (--requests and --seed change that)"
+    )

@@ -1,0 +1,83 @@
+"""A file that lists names in order: down a column, along a row, or as JSON."""
+
+import json
+from collections.abc import Container
+from contextlib import closing
+
+from gread import limits
+from gread.errors import InputError
+from gread.traces import spreadsheet
+from gread.traces.declaration import Declaration
+from gread.traces.headers import simplified
+from gread.traces.names import name_of, tidy
+from gread.traces.rows import SEPARATORS, Row, Separated, is_comment
+from gread.traces.text import Block, Text
+
+_HEADERS = ("node", "nodes", "name", "names", "order", "nodeid", "id", "host", "rank")
+
+
+def read_order(path: str, known: Container[str]) -> list[str]:
+    """The names in the file. `known` has the trace's nodes, which settle how it is written."""
+    block = _whole_file(path)
+    if (listed := _json_order(block.text)) is not None:
+        return [name if name in known else tidy(name) for name in map(name_of, listed)]
+    declaration = Declaration(path)
+    if [line for line in block.lines() if declaration.read(line)] and declaration.binding:
+        return list(declaration.binding)
+
+    def name_in(cell: str) -> str:
+        return cell if cell in known else spreadsheet.name_in(cell) or tidy(cell)
+
+    lines = [name_in(line.rstrip("\r\n")) for line in block.lines()]
+    readings = [[name for name in lines if name in known or (name and not is_comment(name))]]
+    for separator in SEPARATORS:
+        if separator in block.text or (separator == "," and '"' in block.text):
+            rows = Separated(separator).rows(block)
+            rows_of_names = [row for row in rows if not row.comment or row.cell(0) in known]
+            readings.append(list(filter(None, map(name_in, _cells(rows_of_names, known)))))
+    names = max(readings, key=lambda names: len({name for name in names if name in known}))
+    # A header ends whatever title is above it.
+    for at, name in enumerate(names):
+        if name in known:
+            break
+        if simplified(name) in _HEADERS:
+            return names[at + 1 :]
+    return names
+
+
+def _whole_file(path: str) -> Block:
+    pieces, characters = [], 0
+    with closing(Text(path, line_characters=limits.ORDER_CHARACTERS)) as text:
+        for block in text.blocks:
+            pieces.append(block.text)
+            characters += len(block.text)
+            if characters > limits.ORDER_CHARACTERS:
+                raise InputError(
+                    f"--order {path} is longer than the limit of {limits.ORDER_CHARACTERS:,} "
+                    "characters; give a file that names each node once"
+                )
+    return Block(1, "".join(pieces))
+
+
+def _json_order(text: str) -> list[object] | None:
+    """A JSON list, or the final order in a run's summary.json."""
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError):
+        return None
+    value = value.get("order") if isinstance(value, dict) else value
+    return value if isinstance(value, list) else None
+
+
+def _cells(rows: list[Row], known: Container[str]) -> list[str]:
+    """The column that a header calls the nodes, in the order of a `slot` column; else all cells."""
+    for at, row in enumerate(rows[:10]):
+        words = [simplified(cell) if cell not in known else "" for cell in row.cells]
+        column = next((words.index(word) for word in _HEADERS if word in words), None)
+        if column is not None and row.width > 1:
+            below = [other for other in rows[at + 1 :] if len(other.cells) > column]
+            if "slot" in words:
+                slot = words.index("slot")
+                below.sort(key=lambda other: (len(other.cell(slot)), other.cell(slot)))
+            return [other.cells[column] for other in below]
+    return [cell for row in rows for cell in row.cells]

@@ -1,0 +1,128 @@
+"""The start of a file, from which its format is decided."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice
+
+from gread import limits
+from gread.errors import InputError
+from gread.traces import json_rows
+from gread.traces.declaration import Declaration
+from gread.traces.evidence import number_in
+from gread.traces.headers import node_columns
+from gread.traces.rows import SEPARATORS, Row, Separated, Splitter, is_comment, usual_width
+from gread.traces.text import Block, Text
+
+SAMPLE_ROWS = 2000
+MOST_TITLE_ROWS = 50
+
+_EXCEL_SEPARATOR = re.compile(r'"?sep=([\t;|,: ])"?[,;\t]*\s*', re.IGNORECASE)
+
+
+class Sample:
+    """The first rows, split in the way that suits them."""
+
+    def __init__(self, text: Text) -> None:
+        self.label = text.label
+        self.declaration = Declaration(text.label)
+        self._rest: Iterator[Block] = text.blocks
+        self._blocks: list[Block] = []
+        lines, ended = self._fill()
+        if not lines:
+            raise InputError(f"{self.label} has no requests; give a file with one on each row")
+        self.splitter = self._choose_splitter(lines)
+
+        rows = self._rows(self.splitter, 2 * SAMPLE_ROWS)
+        self.comments = [row for row in rows if row.comment]
+        self.rows = [row for row in rows if not row.comment]
+        self.whole = (
+            ended and len(self.rows) < 2 * SAMPLE_ROWS
+        )  # The rows are all that the file has.
+
+    def blocks(self) -> Iterator[Block]:
+        """The whole file, the sample included. This can be done once."""
+        return chain(self._blocks, self._rest)
+
+    def shown(self) -> str:
+        """The first rows, to end an error message."""
+        return "".join(
+            f"\n  line {row.line}: {row.text[:100].expandtabs()}" for row in self.rows[:5]
+        )
+
+    def _fill(self) -> tuple[list[str], bool]:
+        """Read the first blocks. Give their lines of content, and whether the file has ended."""
+        lines: list[str] = []
+        characters = 0
+        for block in self._rest:
+            if not lines:
+                # Leading comments are let go: a million declared nodes take megabytes.
+                del self._blocks[:-1]
+                characters = 0
+            self._blocks.append(block)
+            for line in block.lines():
+                declares = len(lines) <= MOST_TITLE_ROWS and self.declaration.read(line)
+                if not declares and line.strip() and not is_comment(line):
+                    lines.append(line)
+            characters += len(block.text)
+            if lines and (len(lines) > 2 * SAMPLE_ROWS or characters > limits.LINE_CHARACTERS):
+                return lines[:SAMPLE_ROWS], False
+        return lines[:SAMPLE_ROWS], True
+
+    def _rows(self, splitter: Splitter, most: int) -> list[Row]:
+        rows = chain.from_iterable(map(splitter.rows, self._blocks))
+        kept: list[Row] = []
+        for row in rows:
+            # Comments fill no place in the sample, however many there are.
+            most -= not row.comment
+            if not row.comment or len(kept) < SAMPLE_ROWS:
+                kept.append(row)
+            if not most:
+                break
+        return kept
+
+    def _choose_splitter(self, lines: list[str]) -> Splitter:
+        if json_rows.is_document(lines):
+            self._blocks = [json_rows.document_as_lines(self.blocks(), self.label)]
+            records = json_rows.json_lines(self._blocks[0].lines()[:SAMPLE_ROWS])
+            return replace(records or json_rows.JsonLines(), form="a JSON list")
+        if any(line.lstrip()[:1] in "[{" for line in lines[:5]) and (
+            records := json_rows.json_lines(lines)
+        ):
+            return records
+        if match := _EXCEL_SEPARATOR.fullmatch(lines[0]):
+            return Separated(match[1])
+
+        splits = {
+            splitter: [row for row in self._rows(splitter, 200) if not row.comment]
+            for splitter in map(Separated, SEPARATORS)
+        }
+        if _has_decimal_commas(splits[Separated(" ")]):
+            return Separated(" ")
+        # In this order, because names hold spaces more often than commas, and commas than tabs.
+        for splitter, rows in splits.items():
+            if 2 * _split_rows(rows) > len(rows) or _has_header(rows):
+                return splitter
+        return max(splits, key=lambda splitter: _split_rows(splits[splitter]))
+
+
+def _split_rows(rows: list[Row]) -> int:
+    return sum(row.width > 1 for row in rows)
+
+
+def _has_header(rows: list[Row]) -> bool:
+    """Whether a header shows the separator although titles or bad rows outnumber the good."""
+    for at, row in enumerate(islice(rows, MOST_TITLE_ROWS)):
+        if row.width > 1 and node_columns(row.cells):
+            return any(len(other.cells) > 1 for other in rows[at + 1 :]) or at == len(rows) - 1
+    return False
+
+
+def _has_decimal_commas(spaced: list[Row]) -> bool:
+    """Whether the rows are like `1 2 0,5`, which commas would split too."""
+    numeric = [row for row in spaced if all(number_in(cell) is not None for cell in row.cells)]
+    return (
+        2 * len(numeric) > len(spaced)
+        and usual_width(numeric) > 2
+        and all("\t" not in row.text and ", " not in row.text for row in numeric)
+    )
