@@ -22,7 +22,7 @@ def _option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
 TracePath = Annotated[
     str | None,
     Argument(
-        metavar="[TRACE]",
+        metavar="TRACE",
         help="A table of requests, JSON Lines, coflows or a demand matrix, compressed or not; "
         "- is standard input.",
         show_default=False,

@@ -12,7 +12,7 @@ from gread.errors import InputError
 
 _WHERE = "Where to write; .gz, .bz2 and .xz are compressed. Standard output by default."
 
-File = Annotated[str | None, Argument(metavar="[FILE]", help=_WHERE, show_default=False)]
+File = Annotated[str | None, Argument(metavar="FILE", help=_WHERE, show_default=False)]
 OutFile = Annotated[str | None, Option("--out", "-o", metavar="FILE", help="The same as FILE.")]
 
 

@@ -8,12 +8,11 @@ from operator import itemgetter
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.names import natural_order, tidy
-from gread.traces.rows import Row
+from gread.traces.names import natural_order, tidy, whole_number_in
+from gread.traces.rows import SPREADSHEET_ERROR, Row
 from gread.traces.spool import Spool
 from gread.traces.trace import Trace
 
-_WHOLE_DECIMAL = re.compile(r"[0-9]{1,15}\.0+|[0-9]\.[0-9]+[eE]\+?[01]?[0-9]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -32,7 +31,16 @@ def check_name(name: str) -> None:
         raise BadRowError("a name is not valid Unicode")
 
 
+def name_in_cell(cell: str) -> str:
+    name = tidy(cell)
+    if SPREADSHEET_ERROR.fullmatch(name):
+        raise BadRowError(f"{name} is a spreadsheet's error, not a node")
+    return name
+
+
 class Collector:
+    """Takes requests until its limit, and keeps account of the rows that were bad."""
+
     def __init__(
         self,
         label: str,
@@ -40,7 +48,7 @@ class Collector:
         limit: int | None = None,
         skip_bad_rows: bool = False,
         declared: Iterable[str] = (),
-        name_in: Callable[[str], str] = tidy,
+        name_in: Callable[[str], str] = name_in_cell,
     ) -> None:
         self.label = label
         self._name_in = name_in
@@ -112,7 +120,7 @@ class Collector:
             nodes = offered
             self.notes.append(f"its comment declares {len(nodes):,} nodes in starting order")
         else:
-            nodes = natural_order(self.names)
+            nodes = natural_order(set(self.names))
         return Trace(
             self.label,
             list(nodes),
@@ -123,17 +131,20 @@ class Collector:
         )
 
     def review_names(self) -> None:
-        """Undo numpy's way of writing integers, and point out names that look like accidents."""
+        """Undo the formatting of numbered nodes, and point out names that look like accidents."""
         if self._declared:
             return
-        others = [name for name in self.names if not name.isdecimal()]
-        decimals = [name for name in others if _WHOLE_DECIMAL.fullmatch(name)]
-        whole = {f"{value:.0f}": name for name in decimals if (value := float(name)).is_integer()}
-        if whole and len(whole) == len(self.names):
-            self.notes.append(f"read names such as {self.names[0]} as whole numbers")
-            self.names[:] = whole
-        elif twin := next((name for name in whole if name in self._number_of_name), None):
-            self.notes.append(f"{twin} and {whole[twin]} are different nodes, since names are text")
+        others = [name for name in self.names if not (name.isascii() and name.isdecimal())]
+        plain = {name: digits for name in others if (digits := whole_number_in(name))}
+        twins = [name for name, digits in plain.items() if digits in self._number_of_name]
+        # 7 and 7.0 become one node only if the second is the file's usual way to write numbers.
+        usual = len(plain) > max(2, len(self.names) / 2)
+        distinct = not twins and len(set(plain.values())) == len(plain)
+        if plain and len(plain) == len(others) and (usual or distinct):
+            self.notes.append(f"read names such as {others[0]!r} as whole numbers")
+            self.names[:] = [plain.get(name, name) for name in self.names]
+        elif twins:
+            self.notes.append(f"{plain[twins[0]]!r} and {twins[0]!r} are different nodes")
         elif 0 < len(others) <= min(3, len(self.names) // 3):
             listed = ", ".join(repr(name[:40]) for name in others)
             self.notes.append(f"every node is a number except {listed}; is that meant?")

@@ -50,6 +50,8 @@ class Declaration:
         """Take the line's names, and say whether it was a declaration."""
         if not (match := _DECLARATION.match(line)):
             return False
+        if not match[1] and re.search(r"[^\W\d]:\s", line[match.end() :]):
+            return False  # More fields follow, as in `# Nodes: 3 Edges: 2`.
         names = self.binding if match[1] else self.offered
         for word in _WORD.findall(line, match.end()):
             name = unquote(tidy(word))

@@ -85,7 +85,10 @@ def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | Non
     }
     for only in (list(columns), [at for at in columns if columns[at].is_address]):
         if len(only) == 2:
-            return only[0], only[1]
+            one, other = columns[only[0]], columns[only[1]]
+            # A clock beside one column of nodes is what is left when the other is lost.
+            lost = one.rises and not other.rises and not one.likeness(other)
+            return None if lost else (only[0], only[1])
 
     pairs = list(pairwise(columns))
     likeness = {

@@ -14,7 +14,7 @@ from gread.traces.sample import MOST_TITLE_ROWS, Sample
 Columns = str | Sequence[str | int]
 
 _UNIT = re.compile(r"|-+|\[.*\]|\(.*\)|[mnuµ]?s(ec(onds)?)?|[kKMG]?B|bytes|id|units?|text")
-_RULE = re.compile(r"[-=+:|\s]{3,}")
+_RULE = re.compile(r"[-+:|,;\s]+")
 
 
 @dataclass
@@ -110,23 +110,30 @@ def _named_header(rows: list[Row], wanted: list[str]) -> int | None:
         if names:
             if names <= {tidy(cell).casefold() for cell in row.cells}:
                 return at
-        elif groups := headers.node_columns(row.cells):
-            below = rows[at + 1 :]
-            # "Traffic from A to B" has the words, but not the shape of the rows below it.
-            if below and below[0].width != row.width and headers.node_columns(below[0].cells):
-                continue
-            pair = groups[0][0]
-            words = {row.cell(column) for column in pair}
-            others = (other for other in below if other.cells != row.cells)
-            recurs = any(other.cell(column) in words for other in others for column in pair)
-            first = all(above.width != row.width for above in rows[:at])
-            fits = not below or row.width - 1 <= usual_width(below) <= row.width + 1
-            plain = headers.is_plain(row.cell(pair[0]), row.cell(pair[1]))
-            if (plain and (first or not recurs) and (fits or max(pair) < usual_width(below))) or (
-                fits and first and not recurs and not _is_like(row, below, pair)
-            ):
-                return at
+        elif _is_header(row, rows[:at], rows[at + 1 :]):
+            return at
     return None
+
+
+def _is_header(row: Row, above: list[Row], below: list[Row]) -> bool:
+    """Whether the row has a header's words, and is neither a title nor a request."""
+    if not (groups := headers.node_columns(row.cells)):
+        return False
+    pair = groups[0][0]
+    if not below:
+        return not above or above[-1].width != row.width
+    width = usual_width(below)
+    fits = abs(width - row.width) <= 1
+    # "Traffic from A to B" has the words, but not the shape of the rows below it.
+    if below[0].width != row.width and headers.node_columns(below[0].cells):
+        return False
+    words = [row.cell(column) for column in pair]
+    others = [other for other in below if other.cells != row.cells]
+    recurs = any(other.cell(column) in words for other in others for column in pair)
+    first = all(other.width != row.width for other in above)
+    if headers.is_plain(*words):
+        return (first or not recurs) and (fits or max(pair) < width)
+    return fits and first and not recurs and not _is_like(row, others, pair)
 
 
 def _is_like(row: Row, below: list[Row], pair: tuple[int, int]) -> bool:
@@ -144,7 +151,8 @@ def _over_row_names(header: Row, below: list[Row]) -> Row:
 
 
 def _is_units_row(row: Row) -> bool:
-    if _RULE.fullmatch(row.text) and "--" in row.text:
+    """Whether the row below the header gives units, or underlines it."""
+    if _RULE.fullmatch(row.text) and row.text.count("-") > 1:
         return True
     return row.width > 2 and all(_UNIT.fullmatch(cell.strip()) for cell in row.cells)
 
@@ -158,13 +166,10 @@ def _count_titles(rows: list[Row]) -> int:
             is_counts = at == 0 and 0 < len(evidence.counts_in(row)) <= 3
             if row.problem or not (is_counts or re.search(r"[^\W\d]|---|===", row.text)):
                 return at
-        elif not (
-            evidence.looks_like_header(row, below[1:])
-            and evidence.looks_like_header(below[0], below[1:])
-            if len(below) > 1
-            else False
+        elif len(below) < 2 or not all(
+            evidence.looks_like_header(words, below[1:]) for words in (row, below[0])
         ):
-            return at
+            return at  # Of two rows of words, only the second is the header.
     return 0
 
 

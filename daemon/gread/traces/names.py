@@ -8,12 +8,24 @@ from numbers import Integral
 from gread.errors import InputError
 
 _DIGITS = re.compile(r"([0-9]+)")
+# 12.0 as pandas writes it, and 1.2e+01 as numpy does. With no sign, 12e3 may be a hash.
+_DECIMAL = re.compile(r"[0-9]{1,15}\.0+|[0-9](\.[0-9]+)?[eE]\+(0[0-9]|1[0-4])")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([,\xa0\u202f][0-9]{3}){1,4}")
 _PADDING = " \t\r\n\v\f\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
 def tidy(cell: str) -> str:
     """The name in a cell: without padding, and with accents composed as most systems store them."""
     return unicodedata.normalize("NFC", cell.strip(_PADDING))
+
+
+def whole_number_in(name: str) -> str | None:
+    """The plain digits of a whole number that a program or a spreadsheet has formatted."""
+    if _GROUPED.fullmatch(name):
+        return "".join(_DIGITS.findall(name))
+    if _DECIMAL.fullmatch(name) and float(name).is_integer():
+        return f"{float(name):.0f}"
+    return str(int(name)) if name.isdecimal() and not name.isascii() else None
 
 
 def name_of(node: object) -> str:

@@ -3,11 +3,13 @@
 import json
 from collections.abc import Container
 from contextlib import closing
+from functools import partial
 
 from gread import limits
 from gread.errors import InputError
 from gread.traces import spreadsheet
 from gread.traces.declaration import Declaration
+from gread.traces.evidence import number_in
 from gread.traces.headers import simplified
 from gread.traces.names import name_of, tidy
 from gread.traces.rows import SEPARATORS, Row, Separated, is_comment
@@ -75,9 +77,14 @@ def _cells(rows: list[Row], known: Container[str]) -> list[str]:
         words = [simplified(cell) if cell not in known else "" for cell in row.cells]
         column = next((words.index(word) for word in _HEADERS if word in words), None)
         if column is not None and row.width > 1:
-            below = [other for other in rows[at + 1 :] if len(other.cells) > column]
+            below = [other for other in rows[at + 1 :] if other.cell(column).strip("-")]
             if "slot" in words:
-                slot = words.index("slot")
-                below.sort(key=lambda other: (len(other.cell(slot)), other.cell(slot)))
+                below.sort(key=partial(_slot_in, column=words.index("slot")))
             return [other.cells[column] for other in below]
     return [cell for row in rows for cell in row.cells]
+
+
+def _slot_in(row: Row, column: int) -> float:
+    if (slot := number_in(row.cell(column))) is None:
+        raise InputError(f"--order, line {row.line}: {row.text[:80]!r} has no slot; give a number")
+    return slot

@@ -22,9 +22,9 @@ from gread.errors import InputError
 from gread.traces import evidence, matrix, spreadsheet
 from gread.traces.checks import check_count
 from gread.traces.coflows import are_coflows, read_coflows
-from gread.traces.collector import BadRowError, Collector
+from gread.traces.collector import BadRowError, Collector, name_in_cell
 from gread.traces.layout import Columns, Layout, find_layout, set_aside
-from gread.traces.names import name_of, tidy
+from gread.traces.names import name_of
 from gread.traces.sample import Sample
 from gread.traces.tables import Table
 from gread.traces.text import Text
@@ -75,7 +75,7 @@ def read_trace(
             limit=limit,
             skip_bad_rows=skip_bad_rows,
             declared=declared,
-            name_in=_name_in_our_cell if is_ours else tidy,
+            name_in=_name_in_our_cell if is_ours else name_in_cell,
         )
         form = _collect(sample, layout, collector, requests or matrix.DEFAULT_REQUESTS, seed)
 
@@ -111,7 +111,7 @@ def _collect(
 
 
 def _name_in_our_cell(text: str) -> str:
-    return spreadsheet.name_in(text) or tidy(text)
+    return spreadsheet.name_in(text) or name_in_cell(text)
 
 
 def _check_counts(trace: Trace, layout: Layout) -> Trace:

@@ -14,6 +14,8 @@ from gread.traces.text import Block
 COMMENT_MARKS = ("#", "%", "//", "```")
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
+SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+
 _COMMENT_LINE = re.compile(r'^[ \t\ufeff]*"?(#|%|//|```)', re.MULTILINE)
 _END = "\0"  # Stands for a line's end among the cells of a block.
 _MOST_LINES_IN_A_ROW = 200
@@ -66,7 +68,8 @@ class Splitter(Protocol):
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(" \t\ufeff").startswith(COMMENT_MARKS)
+    line = line.lstrip(" \t\ufeff")
+    return line.startswith(COMMENT_MARKS) and not SPREADSHEET_ERROR.match(line)
 
 
 def usual_width(rows: Sequence[Row]) -> int:
