@@ -1,7 +1,21 @@
 # One line a name, sorted by module.
+from .comparing import Comparison as Comparison
+from .comparing import compare as compare
 from .demand import Inspection as Inspection
 from .demand import Trace as Trace
 from .demand import inspect as inspect
 from .demand import read_trace as read_trace
 from .demand import workload as workload
 from .demand import write_trace as write_trace
+from .grid import run_on_grid as run_on_grid
+from .instruments import ListUpdateResult as ListUpdateResult
+from .instruments import OfflineCost as OfflineCost
+from .instruments import distortion as distortion
+from .instruments import list_update as list_update
+from .instruments import move_once as move_once
+from .instruments import optimum as optimum
+from .paper import AdversaryResult as AdversaryResult
+from .paper import Claim as Claim
+from .paper import PaperResult as PaperResult
+from .paper import adversary as adversary
+from .paper import check_paper as check_paper

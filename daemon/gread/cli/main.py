@@ -7,16 +7,19 @@ from typing import Annotated
 
 import typer
 
+from gread.cli.compare import compare
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
 from gread.cli.inspect import inspect
+from gread.cli.instruments import distortion, list_update, optimum
+from gread.cli.paper import adversary, paper
 from gread.cli.terminal import note
 from gread.errors import GreadError, InputError
 
 COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Try a trace or a workload": [inspect, generate],
+    "Try a trace or a workload": [compare, inspect, generate],
     "Run a cluster": [],
-    "Check the paper": [],
+    "Check the paper": [paper, adversary, optimum, distortion, list_update],
 }
 
 

@@ -6,9 +6,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from gread.errors import GreadError, InputError
+
+if TYPE_CHECKING:
+    from gread.lab.report.page import Page
 
 _FIGURES = re.compile(rb'<meta name="gread-figures" content="([\w. -]*)">')
 
@@ -46,8 +49,12 @@ class OutputFolder:
                 "so mend that or give --out another folder"
             ) from error
 
-    def write_summary(self, summary: dict[str, Any]) -> None:
-        (self.draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+    def publish_report(self, summary: dict[str, Any], page: "Page") -> None:
+        """Add summary.json and the report to the draft, and publish it."""
+        with self.writing():
+            (self.draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+            page.write(self.draft)
+            self.publish()
 
     def publish(self) -> None:
         """Replace the earlier run's files. Files that are not gread's stay."""

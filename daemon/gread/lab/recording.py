@@ -43,10 +43,7 @@ class Recording:
 
         self._history.finish(result.order)
         page = run_page(result, self._history, self._pairs, self._label, self._command)
-        with self._folder.writing():
-            self._folder.write_summary(result.as_json())
-            page.write(self._folder.draft)
-            self._folder.publish()
+        self._folder.publish_report(result.as_json(), page)
 
     def __enter__(self) -> Self:
         return self

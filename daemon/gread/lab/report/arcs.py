@@ -35,13 +35,14 @@ def arcs_chart(counter: PairCounter, orders: Mapping[str, Sequence[str]], reques
         height_inches=1.7 * heights.sum() + labels_inches * len(orders),
         height_ratios=heights,
     )
+    figure.set_layout_engine("constrained", h_pad=0.08)
     for axes, (title, order), slot_of, height in zip(
         panels, orders.items(), slots, heights, strict=True
     ):
         _draw_arcs(axes, drawn, slot_of, colours)
         _draw_line(axes, order, slot_of, colours)
         axes.set_ylim(0, 1.04 * height * np.sqrt(max(longest)))
-        mean = f": {amount(pairs.hops(slot_of) / requests)} hops per request"
+        mean = f": {counted(pairs.hops(slot_of) / requests, 'hop')} per request"
         axes.set_title(title + mean if counter.exact else title)
 
     caption = "An arc joins two nodes that talk; the more requests, the heavier it is."

@@ -7,8 +7,9 @@ from gread.lab.report.arcs import arcs_chart
 from gread.lab.report.latency import latency_chart
 from gread.lab.report.merges import merges_chart
 from gread.lab.report.page import Block, Code, Note, Page, Section, Table
+from gread.lab.report.slots import slots_chart
 from gread.lab.report.style import policy_colours
-from gread.lab.report.timeline import Clock, Course, cost_chart, hops_chart, slots_chart
+from gread.lab.report.timeline import Clock, Course, cost_chart, hops_chart
 from gread.lab.report.wording import against_static, amount, counted, duration, policy_label, ratio
 
 
@@ -19,14 +20,15 @@ def run_page(
     sections = _course(result, history, pairs, policy) if result.requests else []
     if network := _network(result, history, policy):
         sections.append(Section("The network", network))
-    sections.append(Section("Reproduce", [_recipe(result, history), Code(command)]))
+    recipe = [_recipe(result, history)]
+    sections.append(Section("Reproduce", [*recipe, Code(command)] if command else recipe))
     facts = [
         ("nodes", amount(result.nodes)),
         ("requests", amount(result.requests)),
         ("hops", amount(result.hops)),
         ("swaps", amount(result.swaps)),
         ("cost", amount(result.cost)),
-        ("relative to static", ratio(result.relative_cost)),
+        ("vs static", ratio(result.relative_cost)),
     ]
     if result.faults:
         facts.append(("faults", amount(result.faults)))
@@ -37,18 +39,23 @@ def _verdict(result: Result, policy: str) -> str:
     if not result.requests:
         return "There were no requests, so nothing moved and nothing was paid."
     if not result.swaps and result.hops == result.static_hops:
-        mean = amount(result.hops / result.requests)
-        return f"{policy} moved no node, and a request took {mean} hops on average."
+        mean = counted(result.hops / result.requests, "hop")
+        return f"{policy} moved no node, and a request took {mean} on average."
     if result.relative_cost is None:
         return f"{policy} cost {amount(result.cost)}, where a line that never moves pays nothing."
-    return f"{policy} cost {against_static(result.relative_cost)} a line that never moves."
+    verdict = f"{policy} cost {against_static(result.relative_cost)} a line that never moves"
+    start, end = result.hops_per_request_at_start, result.hops_per_request_at_end
+    if end < start / 2 and result.relative_cost < 1:  # A smaller fall may be chance.
+        verdict += f", as a request fell from {amount(round(start, 1))} to "
+        verdict += counted(round(end, 1), "hop")
+    return f"{verdict}."
 
 
 def _course(result: Result, history: History, pairs: PairCounter, policy: str) -> list[Section]:
     ours = Course.of(history, policy, policy_colours([policy])[policy])
     static = Course.static(history)
     courses = [] if policy == "static" else [ours]
-    clock = Clock.following(ours, result.nodes)
+    clock = Clock.following([ours], result.nodes)
 
     cost: list[Block] = [_account(result), cost_chart(courses, static, result.swap_cost, clock)]
     if history.first_seq > 1:
@@ -66,8 +73,8 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
     )
     sections = [
         Section("Cost", cost),
-        Section("Hops per request", [trend, hops_chart([*courses, static], clock)]),
-        Section("Where the nodes went", [_slots(result, history, policy, clock)]),
+        Section("Hops per request", [trend, hops_chart(courses, static, clock)]),
+        Section("Where the nodes went", [_slots(result, history, policy)]),
         Section("The demand", [_demand(result, history, pairs)]),
     ]
     if history.merges:
@@ -90,12 +97,12 @@ def _account(result: Result) -> str:
     return text
 
 
-def _slots(result: Result, history: History, policy: str, clock: Clock) -> Block:
+def _slots(result: Result, history: History, policy: str) -> Block:
     if history.interleaved:
         return Note("Left out: another client used the line too, and its swaps are not known here.")
     if not result.swaps:
         return "Every node stayed on its slot."
-    return slots_chart({policy: history}, clock)
+    return slots_chart({policy: history})
 
 
 def _demand(result: Result, history: History, pairs: PairCounter) -> Block:

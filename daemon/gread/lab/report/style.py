@@ -39,6 +39,8 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = PALETTE = (
     "#cc79a7",
     "#56b4e9",
 )
+DASHES = (0, (4, 2))
+DOTS = (0, (1, 1.6))
 WIDTH_INCHES = 9.0
 NAMED_NODES = 40  # More names than this would overlap.
 

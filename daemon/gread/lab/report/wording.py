@@ -1,6 +1,8 @@
 """Numbers and names as a reader wants them."""
 
 import math
+from collections import Counter
+from collections.abc import Collection, Sequence
 
 
 def amount(value: float) -> str:
@@ -25,8 +27,8 @@ def brief(value: float) -> str:
     return f"{value:,g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: float, noun: str) -> str:
+    return f"{amount(count)} {noun}{'' if amount(count) == '1' else 's'}"
 
 
 def duration(seconds: float) -> str:
@@ -72,3 +74,15 @@ def against_static(relative_cost: float) -> str:
     margin = min(percent, 100 - percent) or 1
     places = max(0, math.ceil(-math.log10(margin))) if margin < 1 else int(margin < 10)
     return f"{percent:.{places}f}% {'less' if relative_cost < 1 else 'more'} than"
+
+
+def policy_labels(policies: Collection[str]) -> dict[str, str]:
+    """A label for each policy. Two whose labels would be equal keep their full names."""
+    labels = {policy: policy_label(policy) for policy in policies}
+    uses = Counter(labels.values())
+    return {name: label if uses[label] == 1 else visible(name) for name, label in labels.items()}
+
+
+def listed(words: Sequence[str]) -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,0 +1,72 @@
+"""`gread compare`."""
+
+import functools
+import shlex
+import sys
+from typing import Annotated
+
+from typer import Option
+
+from gread.cli.demand import DemandOptions
+from gread.cli.options import EngineName, Json, Out, PolicySettings, Seed, SwapCost, key_values
+from gread.cli.terminal import note, print_json, printable, progress
+
+Policies = Annotated[
+    list[str] | None,
+    Option(
+        metavar="A,B",
+        help="The policies to run beside static; yours as file.py:Name. "
+        "By default, all that are built in.",
+        rich_help_panel="Policy",
+        show_default=False,
+    ),
+]
+Seeds = Annotated[
+    int,
+    Option(
+        metavar="K",
+        help="Repeat with K seeds, from --seed up, and show the spread. "
+        "A workload is drawn anew for each.",
+    ),
+]
+
+
+def compare(
+    demand: DemandOptions,
+    policies: Policies = None,
+    policy_option: PolicySettings = None,
+    swap_cost: SwapCost = 1,
+    seed: Seed = 0,
+    seeds: Seeds = 1,
+    engine: EngineName = "model",
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Find the cheapest policy for a trace or a workload, and by how much it wins."""
+    from gread import api
+    from gread.lab.comparison import FIXED_ORDER_MEANING
+
+    read_once = functools.cache(lambda: demand.load(seed))
+    comparison = api.compare(
+        demand.load if demand.trace is None else lambda _: read_once(),
+        policies=None if policies is None else ",".join(policies),
+        options=key_values("--policy-option", policy_option),
+        swap_cost=swap_cost,
+        seed=seed,
+        seeds=seeds,
+        order=demand.order,
+        nodes=demand.nodes,
+        engine=engine,
+        out=out,
+        command=shlex.join(["gread", *sys.argv[1:]]),
+        progress=progress,
+    )
+    if json:
+        print_json(comparison.as_json())
+    else:
+        print(*map(printable, str(comparison).split("\n")), sep="\n", flush=True)
+        note(FIXED_ORDER_MEANING)
+    for text in comparison.notes:
+        note(text)
+    if out is not None:
+        note(f"The report is {out / 'report.html'}")
