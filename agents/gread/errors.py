@@ -28,6 +28,10 @@ class UnavailableError(GreadError):
     """The controller, an agent or a link is down. A request under way may still commit."""
 
 
+class LineChangedError(GreadError):
+    """The line was reset, or its controller restarted without state, during an injection."""
+
+
 class PolicyError(GreadError):
     """A policy raised or asked for the impossible. That request was not served."""
 

@@ -8,7 +8,7 @@ from gread.engines import Setup, open_engine
 CASES = json.loads((Path(__file__).parents[1] / "support/gread-vectors.json").read_text())["cases"]
 
 
-@pytest.mark.parametrize("engine", ["model"])
+@pytest.mark.parametrize("engine", ["model", "sim", "grpc"])
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_every_engine_gives_the_known_hops_swaps_and_order(case, engine):
     with open_engine(engine, case["order"], Setup()) as line:

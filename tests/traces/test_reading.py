@@ -133,6 +133,29 @@ def test_without_a_header_the_data_shows_the_nodes_and_the_choice_is_said(read, 
     assert "no header; the source is column" in said(trace)
 
 
+@pytest.mark.parametrize("start", [0, 1_700_000_000])
+def test_a_time_with_ties_is_not_taken_for_sorted_sources(read, start):
+    text = "".join(f"{start + i // 25} {s} {d}\n" for i, (s, d) in enumerate(PAIRS * 5))
+    assert list(read(text)) == PAIRS * 5
+
+
+def test_a_header_outweighs_separators_inside_names(read):
+    assert list(read("src,dst\na;b,c\nd;e,f\n")) == [("a;b", "c"), ("d;e", "f")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2 # the first\n2 3\n3 4\n",
+        "1\t\t2\n2\t3\n3\t\t4\n",
+        "1 -> 2\n2 -> 3\n3 -> 4\n",
+        "%%MatrixMarket matrix coordinate real general\n4 4 3\n1 2 1.5\n2 3 2.5\n3 4 1.5\n",
+    ],
+)
+def test_edge_lists_are_read_as_they_are_typed(read, text):
+    assert list(read(text)) == [("1", "2"), ("2", "3"), ("3", "4")]
+
+
 def test_roles_beside_the_nodes_are_not_taken_for_them(read):
     text = "".join(
         f"{20 * i}\t{s}\t{d}\t{'ABC'[int(s) % 3]}\t{'ABC'[int(d) % 3]}\n"
@@ -148,6 +171,7 @@ def test_roles_beside_the_nodes_are_not_taken_for_them(read):
             f"{s},{d},{other}\n" for (s, d), (other, _) in zip(PAIRS, PAIRS[::-1], strict=True)
         ),
         "1,2,3\n4,5,6\n7,8,9\n",
+        rows("12,{s},{w}", PAIRS).replace(",5\n", ",11\n"),
         "a b c\nb c a\nc a b\n",
         "0,1,2\n3,0,4\n5,6,0\n",
         "src,dst,from,to\n1,2,3,4\n",

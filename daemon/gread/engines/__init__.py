@@ -15,4 +15,12 @@ def open_engine(name: str, order: Sequence[str], setup: Setup) -> Engine:
         from gread.engines.model import ModelEngine
 
         return ModelEngine(order, setup)
+    if name == "sim":
+        from gread.engines.sim.engine import SimEngine
+
+        return SimEngine(order, setup)
+    if name == "grpc":
+        from gread.engines.grpc.engine import GrpcEngine
+
+        return GrpcEngine(order, setup)
     raise InputError(f"no engine is named {name!r}; choose grpc, sim or model")

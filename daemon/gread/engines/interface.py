@@ -2,10 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
-from gread.emulation import Emulation
+from gread.controller.layout import Layout
+from gread.controller.settings import ControllerSettings
+from gread.engines.faults import Fault
+from gread.errors import InputError
 from gread.model.outcome import Outcome
 from gread.policies.rules import Rules
 
@@ -13,12 +17,19 @@ Batch = Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
-class Setup:
+class Setup(ControllerSettings):
     """How to run a line."""
 
-    rules: Rules = field(default_factory=Rules)
-    emulation: Emulation = field(default_factory=Emulation)
     processes: int | None = None
+    faults: Sequence[Fault] = ()
+
+    def runs_of_slots(self, nodes: int, default_processes: int) -> list[range]:
+        """The slots that each process hosts."""
+        processes = min(default_processes, nodes) if self.processes is None else self.processes
+        if not 1 <= processes <= nodes:
+            raise InputError(f"--processes is {processes}; give 1 to {nodes:,}, the nodes")
+        cuts = [nodes * index // processes for index in range(processes + 1)]
+        return [range(start, stop) for start, stop in pairwise(cuts)]
 
 
 @dataclass(frozen=True)
@@ -26,8 +37,18 @@ class Traffic:
     """What happened on the network, beside the cost."""
 
     link_messages: dict[str, int]  # By kind.
-    faults: int = 0
-    recovery_seconds: tuple[float, ...] = ()
+    faults: int
+    recovery_seconds: list[float]
+
+    @classmethod
+    def between(cls, before: Layout, after: Layout) -> Self:
+        """The counts start again with a controller, so after a restart these are too low."""
+        sent = {
+            kind: max(0, count - before.link_messages.get(kind, 0))
+            for kind, count in after.link_messages.items()
+        }
+        faults = max(0, after.faults - before.faults)
+        return cls(sent, faults, after.recovery_seconds[-faults:] if faults else [])
 
 
 class Engine(ABC):
@@ -51,7 +72,7 @@ class Engine(ABC):
         return outcome
 
     def traffic(self) -> Traffic | None:
-        """None if the engine has no network."""
+        """Since the line was ready. None if the engine has no network."""
         return None
 
     def close(self) -> None:  # noqa: B027 (most engines hold nothing)

@@ -23,6 +23,14 @@ class Model:
         self.states = [self.policy.first_state(name, slot) for slot, name in enumerate(order)]
         self.served = 0
 
+    def resume(self, order: Sequence[str], states: Sequence[Any], served: int) -> None:
+        """Go on from where `served` requests left the nodes. The states are by slot."""
+        for slot, (name, state) in enumerate(zip(order, states, strict=True)):
+            number = self.line.numbers[name]
+            self.line.number_on[slot], self.line.slot_of[number] = number, slot
+            self.states[number] = state
+        self.served = served
+
     def serve(self, source: str, destination: str) -> tuple[Outcome, Decision[Any]]:
         """Serve one request. If this raises, nothing has changed."""
         line, states, seq = self.line, self.states, self.served + 1

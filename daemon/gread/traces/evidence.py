@@ -13,7 +13,9 @@ _TIME = re.compile(
 )
 _ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}(:\d+)?|(?=.*::|([^:]*:){5})[0-9a-fA-F:]{2,39}")
 _COUNT = re.compile(r"[0-9]{1,15}")
+_ARROWS = {"->", "-->", "=>", "→", ">"}
 _DIGIT = re.compile(r"\d")
+_EPOCH_SECONDS = 1e9
 _MOST_COLUMNS = 64
 _ENOUGH_ROWS = 20  # With fewer, columns can look alike by chance.
 
@@ -48,13 +50,20 @@ class Column:
         self.may_be_nodes = (
             2 * len(filled) > len(rows)
             and not is_time
+            and not self.values <= _ARROWS
             and all(number.is_integer() for number in self.numbers)
         )
+        self.is_constant = len(self.values) == 1
+        self.recurs = 2 * len(self.values) <= len(rows)
         self.rises = len(self.numbers) > 3 and all(a < b for a, b in pairwise(self.numbers))
+
+    def meetings(self, other: "Column") -> int:
+        """In how many rows the two columns are equal."""
+        return sum(map(str.__eq__, self.cells, other.cells))
 
     def likeness(self, other: "Column") -> float:
         """From 0 to 1: how far the two columns seem to draw on the same nodes."""
-        if sum(map(str.__eq__, self.cells, other.cells)) > 0.9 * len(self.cells):
+        if self.meetings(other) > 0.9 * len(self.cells):
             return 0  # A copy, such as a time that equals the index.
         shared = len(self.values & other.values) / len(self.values | other.values)
         if self.numbers and other.numbers:
@@ -63,15 +72,13 @@ class Column:
             highs = sorted([max(self.numbers), max(other.numbers)])
             return (shared + max(0, highs[0] - lows[1] + 1) / (highs[1] - lows[0] + 1)) / 2
         both_text = not self.numbers and not other.numbers
-        return (1 + shared) / 2 if both_text and (shared or self._varies(other)) else shared
+        both_constant = self.is_constant and other.is_constant
+        return (1 + shared) / 2 if both_text and not both_constant else shared
 
     def describes(self, other: "Column") -> bool:
         """Whether each of the other's values has one value here, as a person has one role."""
         pairs = set(zip(other.cells, self.cells, strict=True))
         return len(self.values) < len(other.values) == len(pairs) <= len(self.cells) / 2
-
-    def _varies(self, other: "Column") -> bool:
-        return len(self.values) > 1 and len(other.values) > 1
 
 
 def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | None:
@@ -90,6 +97,15 @@ def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | Non
             lost = one.rises and not other.rises and not one.likeness(other)
             return None if lost else (only[0], only[1])
 
+    pair = _likeliest_pair(columns, width, 0.25 if len(rows) >= _ENOUGH_ROWS else 0.4)
+    # `0 leaf weight` is a star, although its leaves and weights may look alike.
+    if pair and (before := columns.get(pair[0] - 1)) and before.is_constant:
+        return None if columns[pair[0]].meetings(columns[pair[1]]) else pair
+    return pair
+
+
+def _likeliest_pair(columns: dict[int, Column], width: int, lead: float) -> tuple[int, int] | None:
+    """The neighbouring columns that are more alike than any others by `lead`."""
     pairs = list(pairwise(columns))
     likeness = {
         (a, b): columns[a].likeness(columns[b])
@@ -100,21 +116,31 @@ def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | Non
             if d < a
         )
     }
-    lead = 0.25 if len(rows) >= _ENOUGH_ROWS else 0.4
     if winner := _clear_winner(likeness, lead):
         return winner
     # A rising column may be an index or a time, and a constant last one a weight.
     aside = {at for at, column in columns.items() if column.rises}
-    aside |= {at for at in columns if at == width - 1 and len(columns[at].values) == 1}
+    aside |= {at for at in columns if at == width - 1 and columns[at].is_constant}
+    if list(columns)[:3] == [0, 1, 2] and _is_slow_clock(columns[0], columns[1], columns[2]):
+        aside.add(0)
     rest = {pair: score for pair, score in likeness.items() if aside.isdisjoint(pair)}
     winner = _clear_winner(rest, lead)
     if winner and rest[winner] + lead > max(likeness.values()):
         return winner
-    # Clients and servers share no names, but both recur, which an index never does.
-    recurring = [at for at in columns if 2 * len(columns[at].values) <= len(rows)]
-    if len(recurring) == 2 == len(columns) - 1 and 0 in aside and 0 not in recurring:
-        return (recurring[0], recurring[1]) if max(likeness.values()) < lead else None
+    # Clients and servers share no names, but after a clock they are all that is left.
+    if list(columns) == [0, 1, 2] and aside == {0} and max(likeness.values()) < lead:
+        return (1, 2) if columns[1].recurs and columns[2].recurs else None
     return None
+
+
+def _is_slow_clock(first: Column, second: Column, third: Column) -> bool:
+    """Whether a sorted first column is a time with ties, rather than sorted sources."""
+    if not first.numbers or first.numbers != sorted(first.numbers):
+        return False
+    # A node seldom calls itself, while unrelated columns meet by chance.
+    return first.numbers[0] > _EPOCH_SECONDS or (
+        first.meetings(second) >= 5 and not second.meetings(third)
+    )
 
 
 def _clear_winner(scores: dict[tuple[int, int], float], lead: float) -> tuple[int, int] | None:

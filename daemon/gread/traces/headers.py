@@ -35,6 +35,7 @@ _MEASURES = re.compile(r"byte|packet|pkt|time|date|size|count|len|rate")
 _PLAIN = re.compile(r"s(ou)?rc|^from|sender")
 _PROBABILITY = re.compile(r"prob(ability|abilities)?")
 _LONGEST_NAME = 64
+_MOST_COLUMNS = 1000
 
 
 def simplified(name: str) -> str:
@@ -43,7 +44,9 @@ def simplified(name: str) -> str:
 
 def node_columns(names: Sequence[str]) -> list[list[tuple[int, int]]]:
     """The pairs of columns that are named like nodes, in groups from the surest down."""
-    simple = [simplified(name) if len(name) <= _LONGEST_NAME else "" for name in names]
+    simple = [
+        simplified(name) if len(name) <= _LONGEST_NAME else "" for name in names[:_MOST_COLUMNS]
+    ]
     ranks: dict[tuple[int, int], int] = {}
     for pair, rank in _ranked_pairs(simple):
         ranks[pair] = min(rank, ranks.get(pair, rank))

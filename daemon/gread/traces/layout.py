@@ -88,7 +88,7 @@ def _find_header(sample: Sample, layout: Layout, wanted: list[str], *, forced: b
     if start is not None:
         layout.header = _over_row_names(rows[start], rows[start + 1 :])
         titles, layout.rows = rows[:start], rows[start + 1 :]
-        if layout.rows and _is_units_row(layout.rows[0]):
+        if layout.rows and not sample.declaration.binding and _is_units_row(layout.rows[0]):
             titles.append(layout.rows.pop(0))
     else:
         start = _count_titles(rows)
@@ -164,7 +164,9 @@ def _count_titles(rows: list[Row]) -> int:
         below = rows[at + 1 :]
         if row.width != width:
             is_counts = at == 0 and 0 < len(evidence.counts_in(row)) <= 3
-            if row.problem or not (is_counts or re.search(r"[^\W\d]|---|===", row.text)):
+            is_remarked = row.cell(width).startswith("#")
+            has_words = re.search(r"[^\W\d]|---|===", row.text)
+            if row.problem or is_remarked or not (is_counts or has_words):
                 return at
         elif len(below) < 2 or not all(
             evidence.looks_like_header(words, below[1:]) for words in (row, below[0])
@@ -195,12 +197,22 @@ def _take_first_row(sample: Sample, layout: Layout, *, forced: bool) -> None:
         return
     if evidence.looks_like_header(first, below):
         layout.header, kind = first, "a header"
+    elif _sizes_a_matrix(first, sample):
+        kind = "counts"
     elif first.width == 2 and evidence.looks_like_counts(first, below, whole=sample.whole):
         layout.counts, kind = evidence.counts_in(first), "counts"
     else:
         return
     layout.rows = below
     layout.notes.append(set_aside(first, kind))
+
+
+def _sizes_a_matrix(row: Row, sample: Sample) -> bool:
+    """Whether it is `rows columns entries`, with which a Matrix Market file begins."""
+    if len(counts := evidence.counts_in(row)) != 3:
+        return False
+    marked = any(comment.text.startswith("%%MatrixMarket") for comment in sample.comments)
+    return marked or (counts[0] == counts[1] and counts[2] == len(sample.rows) - 1 > 2)
 
 
 def set_aside(row: Row, kind: str) -> str:

@@ -22,11 +22,11 @@ def weight_column(layout: Layout, *, whole: bool, asked: bool) -> int | None:
     """The column that makes the table a matrix. `asked` says that the user wants to sample."""
     pair = layout.source, layout.destination
     rows = [row for row in layout.rows if row.width == layout.width]
-    if not evidence.lists_pairs_once(rows, pair):
-        return None
-    if (named := headers.probability_column(layout.names)) is not None:
+    pairs_once = evidence.lists_pairs_once(rows, pair)
+    named = headers.probability_column(layout.names)
+    if named is not None and (pairs_once or layout.width == 3):
         return named
-    if layout.width != 3 or 2 in pair:
+    if not pairs_once or layout.width != 3 or 2 in pair:
         return None
     if layout.header and headers.simplified(layout.names[2]) not in _WEIGHT_NAMES:
         return None

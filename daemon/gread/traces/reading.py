@@ -58,7 +58,8 @@ def read_trace(
             check_count(flag, count, 1)
     with closing(Text(os.fspath(path), encoding)) as text:
         sample = Sample(text)
-        is_table = columns is not None or not are_coflows(sample)
+        declared = sample.declaration.binding
+        is_table = columns is not None or declared or not are_coflows(sample)
         layout = find_layout(sample, columns, header) if is_table else None
         if layout and columns is None:
             asked = requests is not None
@@ -68,7 +69,6 @@ def read_trace(
                 f"--requests samples a demand matrix, and {text.label} is a sequence of requests; "
                 "take a prefix with --limit, or name a column of weights third in --columns"
             )
-        declared = sample.declaration.binding
         is_ours = declared or (layout and layout.names[:5] == _RESULT_COLUMNS)
         collector = Collector(
             text.label,

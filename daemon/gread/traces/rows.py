@@ -73,8 +73,9 @@ def is_comment(line: str) -> bool:
 
 
 def usual_width(rows: Sequence[Row]) -> int:
-    """The commonest width. In a tie the later wins, since titles come first."""
-    return Counter(row.width for row in reversed(rows)).most_common(1)[0][0] if rows else 0
+    """The commonest width. A tie goes to one that can be a request, then to the later rows."""
+    counts = Counter(row.width for row in reversed(rows))
+    return max(counts, key=lambda width: (counts[width], width > 1), default=0)
 
 
 @dataclass(frozen=True)

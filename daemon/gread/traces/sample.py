@@ -82,14 +82,18 @@ class Sample:
         return kept
 
     def _choose_splitter(self, lines: list[str]) -> Splitter:
+        as_json = None if self.declaration.binding else self._json_splitter(lines)
+        return as_json or self._table_splitter(lines)
+
+    def _json_splitter(self, lines: list[str]) -> Splitter | None:
         if json_rows.is_document(lines):
             self._blocks = [json_rows.document_as_lines(self.blocks(), self.label)]
             records = json_rows.json_lines(self._blocks[0].lines()[:SAMPLE_ROWS])
             return replace(records or json_rows.JsonLines(), form="a JSON list")
-        if any(line.lstrip()[:1] in "[{" for line in lines[:5]) and (
-            records := json_rows.json_lines(lines)
-        ):
-            return records
+        bracketed = any(line.lstrip()[:1] in "[{" for line in lines[:5])
+        return json_rows.json_lines(lines) if bracketed else None
+
+    def _table_splitter(self, lines: list[str]) -> Splitter:
         if match := _EXCEL_SEPARATOR.fullmatch(lines[0]):
             return Separated(match[1])
 
@@ -97,13 +101,15 @@ class Sample:
             splitter: [row for row in self._rows(splitter, 200) if not row.comment]
             for splitter in map(Separated, SEPARATORS)
         }
-        if _has_decimal_commas(splits[Separated(" ")]):
-            return Separated(" ")
-        # In this order, because names hold spaces more often than commas, and commas than tabs.
-        for splitter, rows in splits.items():
-            if 2 * _split_rows(rows) > len(rows) or _has_header(rows):
-                return splitter
-        return max(splits, key=lambda splitter: _split_rows(splits[splitter]))
+        spaces = Separated(" ")
+        if _has_decimal_commas(splits[spaces]) or _is_aligned(splits[Separated("\t")]):
+            return spaces
+        # A header is the best witness, but the words of a title can pass for one between spaces.
+        headed = (s for s, rows in splits.items() if s != spaces and _has_header(rows))
+        # Else in this order: names hold spaces more often than commas, and commas than tabs.
+        usual = (s for s, rows in splits.items() if 2 * _split_rows(rows) > len(rows))
+        commonest = max(splits, key=lambda splitter: _split_rows(splits[splitter]))
+        return next(chain(headed, usual), commonest)
 
 
 def _split_rows(rows: list[Row]) -> int:
@@ -111,10 +117,10 @@ def _split_rows(rows: list[Row]) -> int:
 
 
 def _has_header(rows: list[Row]) -> bool:
-    """Whether a header shows the separator although titles or bad rows outnumber the good."""
+    """Whether this split shows a header, with a row below it that it splits too."""
     for at, row in enumerate(islice(rows, MOST_TITLE_ROWS)):
         if row.width > 1 and node_columns(row.cells):
-            return any(len(other.cells) > 1 for other in rows[at + 1 :]) or at == len(rows) - 1
+            return any(len(other.cells) > 1 for other in rows[at + 1 :])
     return False
 
 
@@ -125,4 +131,11 @@ def _has_decimal_commas(spaced: list[Row]) -> bool:
         2 * len(numeric) > len(spaced)
         and usual_width(numeric) > 2
         and all("\t" not in row.text and ", " not in row.text for row in numeric)
+    )
+
+
+def _is_aligned(tabbed: list[Row]) -> bool:
+    """Whether runs of tabs line up two columns under each other."""
+    return len({row.width for row in tabbed}) > 1 and all(
+        re.fullmatch(r"\S+\t+\S+", row.text) for row in tabbed
     )

@@ -1,0 +1,1 @@
+"""The gRPC driver of the protocol core: one process of agents, and its metrics."""

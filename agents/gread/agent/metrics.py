@@ -1,0 +1,52 @@
+"""The agents' counters for Prometheus. They are plain integers until someone scrapes them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from prometheus_client import CollectorRegistry, ProcessCollector, start_http_server
+from prometheus_client.core import CounterMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from gread.protocol.host import Host
+from gread.wire.address import Address, cannot_listen
+
+
+class AgentCollector(Collector):
+    def __init__(self, host: Host) -> None:
+        self._host = host
+
+    def collect(self) -> Iterator[Metric]:
+        hops = CounterMetricFamily(
+            "gread_agent_hops", "Requests that this agent sent over a link.", labels=["slot"]
+        )
+        swaps = CounterMetricFamily(
+            "gread_agent_swaps", "Swaps over this agent's right link.", labels=["slot"]
+        )
+        messages = CounterMetricFamily(
+            "gread_agent_link_messages",
+            "Protocol messages that this agent sent over a link.",
+            labels=["slot", "kind"],
+        )
+        for slot, agent in self._host.agents.items():
+            hops.add_metric([str(slot)], agent.hops)
+            swaps.add_metric([str(slot)], agent.swaps)
+            for kind, count in agent.sent.items():
+                messages.add_metric([str(slot), kind], count)
+        yield from (hops, swaps, messages)
+
+
+@contextmanager
+def serve_metrics(host: Host, address: Address) -> Iterator[Address]:
+    """Answer scrapes on threads, so that a stalled scraper holds up no agent."""
+    registry = CollectorRegistry()
+    registry.register(AgentCollector(host))
+    ProcessCollector(registry=registry)
+    try:
+        server, _ = start_http_server(address.port, address.host, registry)
+    except OSError as error:
+        raise cannot_listen(address, "--http", error) from None
+    try:
+        yield address._replace(port=server.server_port)
+    finally:
+        server.shutdown()
+        server.server_close()

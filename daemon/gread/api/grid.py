@@ -1,0 +1,46 @@
+"""Distributed Grid Update."""
+
+import os
+from collections.abc import Sequence
+from itertools import count, islice
+from pathlib import Path
+
+from gread.engines.grid import GridEngine
+from gread.engines.play import play
+from gread.engines.result import Result
+from gread.lab.folder import OutputFolder
+from gread.lab.request_log import RequestLog
+from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+from gread.policies.rules import Rules
+from gread.traces import Demand, Order, as_trace, starting_order
+
+
+def run_on_grid(
+    demand: Demand,
+    grid: str | Sequence[int],
+    *,
+    policy: str = DEFAULT_GRID_POLICY,
+    order: Order = None,
+    seed: int = 0,
+    swap_cost: float = 1,
+    out: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Serve the demand on a grid such as "16x16", with `chase` or `static`, on `model`.
+
+    Orders run row by row, and idle nodes fill the slots that are left over. `out` is a folder
+    for summary.json and requests.csv.
+    """
+    host, trace = Grid.of(grid), as_trace(demand)
+    start = starting_order(trace, order, seed=seed)
+    taken = set(start)
+    idle = (name for number in count() if (name := f"idle-{number}") not in taken)
+    start += islice(idle, max(0, host.slots - len(start)))
+    engine = GridEngine(host, start, Rules(policy, seed=seed, swap_cost=swap_cost))
+    if out is None:
+        return play(engine, trace.batches())
+    with OutputFolder(Path(out)) as folder:
+        result = play(engine, trace.batches(), [RequestLog(folder).write])
+        with folder.writing():
+            folder.write_summary(result.as_json())
+            folder.publish()
+    return result

@@ -1,0 +1,57 @@
+"""The paper's measures of a demand: distortion, offline costs and classic list update."""
+
+from collections.abc import Iterable
+
+from gread import limits
+from gread.lab.paper import list_update as lists
+from gread.lab.paper.distortion import distortion_of
+from gread.lab.paper.list_update import ListUpdateResult
+from gread.lab.paper.offline import OfflineCost, move_once_cost, optimum_cost
+from gread.policies.rules import Rules
+from gread.traces import Demand, Order, as_trace, starting_order
+
+__all__ = ["ListUpdateResult", "OfflineCost", "distortion", "list_update", "move_once", "optimum"]
+
+
+def distortion(demand: Demand, *, order: Order = None, seed: int = 0) -> int:
+    """The sum of the distances in `order` of all unordered pairs that the demand connects."""
+    trace = as_trace(demand)
+    return distortion_of(starting_order(trace, order, seed=seed), trace)
+
+
+def optimum(
+    demand: Demand, *, order: Order = None, seed: int = 0, swap_cost: float = 1
+) -> OfflineCost:
+    """The exact offline optimum, for up to 8 nodes. It may move before any request."""
+    trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
+    return optimum_cost(starting_order(trace, order, seed=seed), trace, rules.swap_cost)
+
+
+def move_once(
+    demand: Demand, *, order: Order = None, seed: int = 0, swap_cost: float = 1
+) -> OfflineCost:
+    """An upper bound on the optimum, for line demand of any size: embed it first, then serve it."""
+    trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
+    return move_once_cost(starting_order(trace, order, seed=seed), trace, rules.swap_cost)
+
+
+def list_update(
+    accesses: Iterable[str | int], *, order: Order = None, seed: int = 0
+) -> ListUpdateResult:
+    """Move-to-front in the paper's cursor model, beside the exact optima for up to 7 items.
+
+    The list holds the items that are accessed, sorted, unless `order` says otherwise.
+    """
+    trace = as_trace((item, item) for item in accesses)
+    start = starting_order(trace, order, seed=seed)
+    items = [item for item, _ in trace]
+    cost, final = lists.move_to_front(start, items)
+    short = len(start) <= limits.LIST_OPTIMUM_ITEMS
+    return ListUpdateResult(
+        items=len(start),
+        accesses=len(items),
+        cost=cost,
+        optimum=lists.cursor_optimum(start, items) if short else None,
+        separate_optimum=lists.separate_optimum(start, items) if short else None,
+        order=final,
+    )

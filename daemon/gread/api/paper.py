@@ -1,0 +1,148 @@
+"""The paper's adversary, and the check of all its claims."""
+
+import os
+import shlex
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from gread import limits
+from gread.engines import Engine, Setup, open_engine
+from gread.engines.grid import GridEngine
+from gread.errors import InputError
+from gread.lab.folder import OutputFolder
+from gread.lab.paper.adversary import Adversary, AdversaryResult, Round
+from gread.lab.paper.claims import EXPERIMENTS, Bench, Claim
+from gread.lab.paper.findings import PaperResult
+from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+from gread.policies import Policy
+from gread.policies.rules import Rules
+from gread.traces import write_trace
+from gread.traces.checks import check_count
+from gread.traces.names import numbered
+
+__all__ = ["AdversaryResult", "Claim", "PaperResult", "adversary", "check_paper"]
+
+_ADVERSARY_DEFAULT_NODES = 64
+_PAPER_NODES = (256, 1024, 4096)
+
+
+def adversary(
+    nodes: int | None = None,
+    *,
+    grid: str | Sequence[int] | None = None,
+    policy: str | type[Policy[Any]] | None = None,
+    policy_options: Mapping[str, Any] | None = None,
+    engine: str = "model",
+    processes: int | None = None,
+    epsilon: float | None = None,
+    phases: int = 1,
+    seed: int = 0,
+    swap_cost: float = 1,
+    out: str | os.PathLike[str] | None = None,
+    on_round: Callable[[Round], None] | None = None,
+) -> AdversaryResult:
+    """Play the adversary of the lower bound on a line of `nodes` (64), or on a `grid`.
+
+    The policy is `gread` on a line and `chase` on a grid by default. Sublists double up to
+    n^epsilon nodes; by default epsilon is the paper's 1/(2d), so 1/2 on a line. `out` is a folder
+    for trace.csv, summary.json and a report.
+    """
+    host = _host(nodes, grid, engine)
+    epsilon = 1 / (2 * len(host.sides)) if epsilon is None else epsilon
+    if not 0 < epsilon <= 1:
+        raise InputError(f"--epsilon is {epsilon}; give a number above 0 and at most 1")
+    check_count("--phases", phases, 1)
+    if processes is not None and engine != "grpc":
+        raise InputError(f"--processes does nothing on {engine}; drop it, or use --engine grpc")
+    if policy is None:
+        policy = "gread" if grid is None else DEFAULT_GRID_POLICY
+    rules = Rules(policy, dict(policy_options or {}), seed, swap_cost)
+
+    def start() -> Engine:
+        if grid is None:
+            return open_engine(engine, numbered(host.slots), Setup(rules, processes=processes))
+        return GridEngine(host, numbered(host.slots), rules)
+
+    with _folder(out) as folder:
+        with start() as line:
+            result = Adversary(line, on_round).play(epsilon, phases)
+        if folder:
+            from gread.lab.paper.report import adversary_page  # Matplotlib is slow to import.
+
+            size = {"nodes": host.slots} if grid is None else {"grid": host}
+            flags = {**size, "engine": engine, "epsilon": epsilon, "phases": phases}
+            page = adversary_page(result, _command("adversary", flags, rules))
+            with folder.writing():
+                write_trace(folder.draft / "trace.csv", result.trace)
+                folder.write_summary(result.as_json())
+                page.write(folder.draft)
+                folder.publish()
+    return result
+
+
+def check_paper(
+    policy: str | type[Policy[Any]] = "gread",
+    *,
+    policy_options: Mapping[str, Any] | None = None,
+    nodes: int = 4096,
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    on_claims: Callable[[Sequence[Claim]], None] | None = None,
+) -> PaperResult:
+    """Measure every claim of the paper on lines of up to `nodes`, with `policy` in GREAD's place.
+
+    `on_claims` hears of each finished experiment. `out` is a folder for summary.json and a report.
+    """
+    if nodes not in _PAPER_NODES:
+        raise InputError(f"--nodes is {nodes}; choose one of {', '.join(map(str, _PAPER_NODES))}")
+    rules = Rules(policy, dict(policy_options or {}), seed)
+    open_engine("model", numbered(16), Setup(rules)).close()  # A bad policy fails before the wait.
+
+    with _folder(out) as folder:
+        began = time.perf_counter()
+        claims: list[Claim] = []
+        for experiment in EXPERIMENTS:
+            found = experiment(Bench(rules, nodes))
+            claims += found
+            if on_claims:
+                on_claims(found)
+        result = PaperResult(rules.policy_name, seed, nodes, claims, time.perf_counter() - began)
+        if folder:
+            from gread.lab.paper.report import paper_page
+
+            page = paper_page(result, _command("paper", {"nodes": nodes}, rules))
+            with folder.writing():
+                folder.write_summary(result.as_json())
+                page.write(folder.draft)
+                folder.publish()
+    return result
+
+
+def _host(nodes: int | None, grid: str | Sequence[int] | None, engine: str) -> Grid:
+    if grid is None:
+        nodes = _ADVERSARY_DEFAULT_NODES if nodes is None else nodes
+        check_count("--nodes", nodes, 2, limits.ADVERSARY_NODES)
+        return Grid([nodes])
+    host = Grid.of(grid)
+    if engine != "model":
+        raise InputError(f"a grid does not run on {engine}; give --engine model")
+    if nodes not in (None, host.slots):
+        raise InputError(f"--grid {host} has {host.slots:,} nodes, not {nodes:,}; drop --nodes")
+    check_count(f"the size of --grid {host}", host.slots, 2, limits.ADVERSARY_NODES)
+    return host
+
+
+def _folder(out: str | os.PathLike[str] | None) -> AbstractContextManager[OutputFolder | None]:
+    return nullcontext() if out is None else OutputFolder(Path(out))
+
+
+def _command(name: str, flags: Mapping[str, object], rules: Rules) -> str:
+    pairs = [*flags.items(), ("policy", rules.policy_name), ("seed", rules.seed)]
+    pairs += [("policy-option", f"{key}={value}") for key, value in rules.options.items()]
+    if rules.swap_cost != 1:
+        pairs.append(("swap-cost", rules.swap_cost))
+    words = (word for flag, value in pairs for word in (f"--{flag}", str(value)))
+    return shlex.join(["gread", name, *words])

@@ -1,0 +1,61 @@
+"""`gread run --grid`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from gread.cli.demand import DemandOptions
+from gread.cli.options import PolicyOptions
+from gread.cli.terminal import print_json, printable
+from gread.errors import InputError
+
+GridSides = Annotated[
+    str | None,
+    Option(
+        metavar="SIDES",
+        help="A grid such as 16x16 or 4x4x4 in place of the line. "
+        "It runs on model, with chase (the default there) or static.",
+    ),
+]
+
+
+def run_on_grid(
+    demand: DemandOptions,
+    policy: PolicyOptions,
+    grid: str,
+    *,
+    policy_given: bool = False,
+    seed: int = 0,
+    out: Path | None = None,
+    json: bool = False,
+) -> None:
+    """Serve the demand on a grid and print the result.
+
+    The line's default policy has no meaning here, so it gives way unless `policy_given`.
+    """
+    from gread import api
+    from gread.lab.report.wording import amount, ratio
+    from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+
+    if policy.options:
+        raise InputError("the policies of a grid have no options; drop --policy-option")
+    host = Grid.of(grid)
+    is_default = policy.policy == PolicyOptions.policy and not policy_given
+    trace = demand.load(seed, default_nodes=host.slots)
+    result = api.run_on_grid(
+        trace,
+        grid,
+        policy=DEFAULT_GRID_POLICY if is_default else policy.policy,
+        order=demand.starting_order(trace, seed),
+        seed=seed,
+        swap_cost=policy.swap_cost,
+        out=out,
+    )
+    if json:
+        print_json({"grid": str(host), **result.as_json()})
+        return
+    print(printable(f"{result.policy} on {trace.label}, on a grid of {host}"))
+    for name in ("requests", "hops", "swaps", "cost"):
+        print(f"  {name:<9} {amount(getattr(result, name))}")
+    print(f"  relative  {ratio(result.relative_cost)} of what a grid that never moves pays")

@@ -1,0 +1,99 @@
+"""`gread optimum`, `gread distortion` and `gread list-update`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from gread.cli.demand import DemandOptions, StartingOrder
+from gread.cli.options import Json, Seed, SwapCost
+from gread.cli.terminal import print_json, printable, progress
+from gread.errors import InputError
+
+if TYPE_CHECKING:
+    from gread.traces import Request, Trace
+
+
+def optimum(
+    demand: DemandOptions,
+    move_once: Annotated[
+        bool,
+        Option(
+            "--move-once",
+            help="An upper bound for line demand of any size: embed it first, then serve it.",
+        ),
+    ] = False,
+    swap_cost: SwapCost = 1,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Find the exact offline optimum for up to 8 nodes, or a bound on it for more."""
+    from gread import api, limits
+    from gread.lab.report.wording import amount, counted
+
+    trace, order = _load(demand, seed, None if move_once else limits.OPTIMUM_NODES)
+    with progress(trace.label, trace.requests) as advance:
+
+        def batches() -> Iterator[list["Request"]]:
+            for batch in trace.batches():
+                yield batch
+                advance(batch)
+
+        measure = api.move_once if move_once else api.optimum
+        found = measure(replace(trace, batches=batches), order=order, swap_cost=swap_cost)
+    if json:
+        print_json(found.as_json())
+    elif found.exact:
+        print(f"The exact offline optimum is {amount(found.cost)}.")
+    else:
+        print(
+            f"Moving once costs {amount(found.cost)}: {counted(found.swaps or 0, 'swap')}, then "
+            f"{counted(found.hops or 0, 'hop')}. That is only an upper bound on the optimum."
+        )
+
+
+def distortion(demand: DemandOptions, seed: Seed = 0, json: Json = False) -> None:
+    """Sum the distances, in the starting order, of all pairs that the demand connects."""
+    from gread import api
+
+    trace, order = _load(demand, seed)
+    found = api.distortion(trace, order=order)
+    if json:
+        print_json({"distortion": found, "nodes": len(order), "requests": trace.requests})
+    else:
+        print(f"The distortion is {found:,}.")
+
+
+def list_update(
+    accesses: Annotated[
+        list[str], Argument(metavar="ITEM...", help="The items, in the order of their accesses.")
+    ],
+    order: StartingOrder = None,
+    seed: Seed = 0,
+    json: Json = False,
+) -> None:
+    """Run move-to-front on a classic list, beside the exact optimum if the list is short."""
+    from gread import api, limits
+
+    found = api.list_update(accesses, order=order, seed=seed)
+    if json:
+        print_json(found.as_json())
+        return
+    print(f"Move-to-front costs {found.cost:,} and leaves {printable(' '.join(found.order))}")
+    if found.optimum is None:
+        print(f"The exact optimum is computed for up to {limits.LIST_OPTIMUM_ITEMS} items only.")
+    else:
+        print(
+            f"The exact optimum is {found.optimum:,} in the cursor model, "
+            f"and {found.separate_optimum:,} if scan and swaps are paid separately."
+        )
+
+
+def _load(
+    demand: DemandOptions, seed: int, default_nodes: int | None = None
+) -> tuple["Trace", list[str]]:
+    if demand.trace is None and demand.workload is None:
+        raise InputError("nothing to measure; name a trace, or a workload with --workload")
+    trace = demand.load(seed, default_nodes=default_nodes)
+    return trace, demand.starting_order(trace, seed)

@@ -1,0 +1,134 @@
+"""`gread paper` and `gread adversary`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from gread.cli.grid import GridSides
+from gread.cli.options import (
+    EngineName,
+    Json,
+    Out,
+    PolicyName,
+    PolicySettings,
+    Seed,
+    SwapCost,
+    key_values,
+)
+from gread.cli.terminal import note, print_json, printable, progress
+
+if TYPE_CHECKING:
+    from gread.api import PaperResult
+    from gread.lab.paper.adversary import Round
+
+_ROUND = "{:>5} {:>6} {:>15} {:>15} {:>9} {:>13} {:>11}  {}"
+
+
+def paper(
+    policy: PolicyName = "gread",
+    policy_option: PolicySettings = None,
+    nodes: Annotated[int, Option(metavar="N", help="The largest line: 256, 1024 or 4096.")] = 4096,
+    seed: Seed = 0,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Measure every claim of the paper. With --policy, that policy takes the place of GREAD."""
+    from gread import api
+    from gread.lab.paper.claims import EXPERIMENTS
+
+    with progress("experiments", len(EXPERIMENTS)) as advance:
+        result = api.check_paper(
+            policy,
+            policy_options=key_values("--policy-option", policy_option),
+            nodes=nodes,
+            seed=seed,
+            out=out,
+            on_claims=lambda claims: advance([claims]),
+        )
+    if json:
+        print_json(result.as_json())
+    else:
+        _print_claims(result)
+    if out:
+        note(f"The report is {out / 'report.html'}")
+
+
+def _print_claims(result: "PaperResult") -> None:
+    from gread.lab.paper.findings import CAVEAT
+    from gread.lab.report.wording import amount
+
+    for claim in result.claims:
+        print(f"{claim.number}  {printable(claim.claim)}")
+        print(
+            f"   {claim.verdict}: {claim.quantity} = {amount(claim.measured)}, bound {claim.bound}"
+        )
+    print(f"\n{result.verdict}\n{CAVEAT}")
+
+
+def adversary(
+    nodes: Annotated[
+        int | None, Option(metavar="N", help="The length of the line. 64 by default.")
+    ] = None,
+    grid: GridSides = None,
+    policy: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Any policy of `gread run`. By default gread, and chase on a grid.",
+            rich_help_panel="Policy",
+        ),
+    ] = None,
+    policy_option: PolicySettings = None,
+    swap_cost: SwapCost = 1,
+    engine: EngineName = "model",
+    processes: Annotated[
+        int | None, Option(metavar="P", help="Agent processes on grpc. One a core by default.")
+    ] = None,
+    epsilon: Annotated[
+        float | None,
+        Option(metavar="X", help="Sublists grow to n^X. By default 1/2, and 1/(2d) on a grid."),
+    ] = None,
+    phases: Annotated[int, Option(metavar="K", help="How many lines to reveal in turn.")] = 1,
+    seed: Seed = 0,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Play the adaptive adversary of the lower bound against a policy."""
+    from gread import api
+    from gread.lab.report.wording import amount, counted
+
+    result = api.adversary(
+        nodes,
+        grid=grid,
+        policy=policy,
+        policy_options=key_values("--policy-option", policy_option),
+        engine=engine,
+        processes=processes,
+        epsilon=epsilon,
+        phases=phases,
+        seed=seed,
+        swap_cost=swap_cost,
+        out=out,
+        on_round=None if json else _print_round,
+    )
+    if json:
+        print_json(result.as_json())
+    else:
+        print(
+            f"\n{printable(result.policy)} paid {amount(result.cost)} for "
+            f"{counted(result.requests, 'request')} on {result.nodes:,} nodes.\n"
+            f"Moving once a phase costs {amount(result.offline_cost)}, "
+            "which is an upper bound on the optimum."
+        )
+        if result.ratio is not None:
+            print(f"So the ratio to the optimum is at least {amount(result.ratio)}.")
+    if out:
+        note(f"The requests are in {out / 'trace.csv'}, and the report is {out / 'report.html'}")
+
+
+def _print_round(played: "Round") -> None:
+    if (played.phase, played.sublist_size) == (1, 2):
+        titles = ("phase", "size", "distortion", "then", "requests", "hops", "swaps", "ending")
+        print(_ROUND.format(*titles))
+    *figures, ending = vars(played).values()
+    print(_ROUND.format(*(f"{figure:,}" for figure in figures), ending), flush=True)

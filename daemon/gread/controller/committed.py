@@ -1,0 +1,59 @@
+"""The line as of its last committed request: all that a recovery or a restart starts from."""
+
+from collections import OrderedDict
+from collections.abc import Sequence
+from typing import Protocol, Self
+
+from msgspec import Struct, field
+
+from gread import limits
+from gread.model.line import check_order
+from gread.model.outcome import Outcome, Totals
+from gread.policies.bound import BoundPolicy
+from gread.protocol.control import StoredNode
+
+
+class Commit(Struct):
+    """Consecutive requests that commit together."""
+
+    changes: dict[int, StoredNode]  # By slot.
+    identified: list[tuple[str, Outcome]]  # The outcomes of those that have an id.
+    totals: Totals  # With these requests.
+
+
+class Committed(Struct):
+    line_id: str
+    starting_order: list[str]
+    nodes: list[StoredNode]  # By slot.
+    totals: Totals = field(default_factory=Totals)
+    outcomes_by_id: OrderedDict[str, Outcome] = field(default_factory=OrderedDict)
+
+    @classmethod
+    def fresh(cls, line_id: str, order: Sequence[str], policy: BoundPolicy) -> Self:
+        check_order(order, limits.CLUSTER_NODES)
+        nodes = [
+            StoredNode(name, policy.encode(policy.first_state(name, slot)))
+            for slot, name in enumerate(order)
+        ]
+        return cls(line_id, list(order), nodes)
+
+    def order(self) -> list[str]:
+        return [node.name for node in self.nodes]
+
+    def apply(self, commit: Commit) -> None:
+        for slot, node in commit.changes.items():
+            self.nodes[slot] = node
+        self.totals = commit.totals
+        self.remember(commit.identified)
+
+    def remember(self, identified: Sequence[tuple[str, Outcome]]) -> None:
+        self.outcomes_by_id.update(identified)
+        for _ in range(len(self.outcomes_by_id) - limits.REMEMBERED_IDS):
+            self.outcomes_by_id.popitem(last=False)
+
+
+class Store(Protocol):
+    """Somewhere durable. Each call is all or nothing, and returns only when it is safe."""
+
+    def replace(self, committed: Committed) -> None: ...
+    def append(self, commit: Commit) -> None: ...

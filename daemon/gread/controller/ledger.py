@@ -1,0 +1,220 @@
+"""The committed line on disk, in SQLite.
+
+It holds the present, not the history: one row a slot, the totals, and the outcomes of the latest
+ids. So its size and the time to open it do not grow with the requests. Each row carries a checksum,
+because SQLite notices damage to its own structures but not to what they hold.
+"""
+
+import fcntl
+import os
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any, Self, TypeVar
+from zlib import crc32
+
+import msgspec
+from msgspec import Struct, msgpack
+
+from gread import limits
+from gread.controller.committed import Commit, Committed
+from gread.errors import InputError, UnavailableError
+from gread.model.outcome import Outcome, Totals
+from gread.policies.rules import Rules
+from gread.protocol.control import StoredNode
+
+FORMAT_VERSION = 1
+FILE_NAME = "ledger.sqlite"
+_APPLICATION_ID = int.from_bytes(b"GRED")
+_SCHEMA = (
+    f"PRAGMA application_id = {_APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+    "CREATE TABLE IF NOT EXISTS line (key TEXT PRIMARY KEY, value BLOB NOT NULL)",
+    "CREATE TABLE IF NOT EXISTS slots (slot INTEGER PRIMARY KEY, node BLOB NOT NULL)",
+    # `ids` counts all that were ever written, up to and including this row's.
+    "CREATE TABLE IF NOT EXISTS outcomes (ids INTEGER PRIMARY KEY, identified BLOB NOT NULL)",
+)
+_ELSEWHERE = "or give --state another folder"
+
+Value = TypeVar("Value")
+
+
+class _Settings(Struct):
+    """What must be the same for the stored states to mean the same."""
+
+    nodes: int
+    policy: str
+    policy_option: dict[str, str]
+    seed: int
+    swap_cost: float
+
+
+class Ledger:
+    """Opening it locks the folder. A folder that is refused is not written to."""
+
+    def __init__(self, folder: Path, fresh: Committed, rules: Rules) -> None:
+        """`committed` is then the line that the folder holds, or `fresh` if the folder is new."""
+        options = {key: str(value) for key, value in rules.options.items()}
+        policy = rules.policy_class().__name__
+        self._settings = _Settings(len(fresh.nodes), policy, options, rules.seed, rules.swap_cost)
+        self._folder, self._path = folder, folder / FILE_NAME
+        self._ids = 0
+        with ExitStack() as stack:
+            try:
+                lock = _lock(folder)
+                stack.callback(os.close, lock)
+                if not self._path.exists():
+                    self._create(fresh)
+                    os.fsync(lock)
+                self.committed = self._read_copy()
+                self._database = stack.enter_context(closing(_connect(self._path)))
+            except (OSError, sqlite3.Error) as error:
+                reason = getattr(error, "strerror", None) or error
+                raise InputError(
+                    f"cannot use the state folder {folder}: {reason}; mend that, {_ELSEWHERE}"
+                ) from None
+            self._resources = stack.pop_all()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._resources.close()
+
+    def replace(self, committed: Committed) -> None:
+        with self._transaction() as database:
+            for statement in (*_SCHEMA, "DELETE FROM slots", "DELETE FROM outcomes"):
+                database.execute(statement)
+            self._put("settings", self._settings)
+            self._put("start", (committed.line_id, committed.starting_order))
+            self._write(Commit(dict(enumerate(committed.nodes)), [], committed.totals))
+
+    def append(self, commit: Commit) -> None:
+        with self._transaction():
+            self._write(commit)
+
+    def _create(self, fresh: Committed) -> None:
+        """Under another name at first, so that a ledger that lacks anything must be damaged."""
+        if any(self._folder.glob(f"{FILE_NAME}-*")):
+            raise InputError(
+                f"the state folder {self._folder} is damaged ({FILE_NAME} is missing); "
+                f"restore it from a backup, {_ELSEWHERE}"
+            )
+        for leftover in self._folder.glob(f"new-{FILE_NAME}*"):
+            leftover.unlink()
+        draft = self._folder / f"new-{FILE_NAME}"
+        with closing(_connect(draft)) as self._database:
+            self.replace(fresh)
+        draft.rename(self._path)
+
+    def _write(self, commit: Commit) -> None:
+        database = self._database
+        self._put("totals", commit.totals)
+        rows = [(slot, _seal(node)) for slot, node in commit.changes.items()]
+        database.executemany("REPLACE INTO slots VALUES (?, ?)", rows)
+        if commit.identified:
+            self._ids += len(commit.identified)
+            forgotten = self._ids - limits.REMEMBERED_IDS
+            row = (self._ids, _seal(commit.identified))
+            database.execute("INSERT INTO outcomes VALUES (?, ?)", row)
+            database.execute("DELETE FROM outcomes WHERE ids <= ?", (forgotten,))
+
+    def _put(self, key: str, value: object) -> None:
+        self._database.execute("REPLACE INTO line VALUES (?, ?)", (key, _seal(value)))
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with self._database as database:
+                database.execute("BEGIN IMMEDIATE")
+                yield database
+        except sqlite3.Error as error:
+            raise UnavailableError(
+                f"cannot write to the state folder {self._folder}: {error}; all that was "
+                "acknowledged is safe, so make room and run the same command again"
+            ) from None
+
+    def _read_copy(self) -> Committed:
+        """Merely opening a database replays its log into it, so the checks run on a copy."""
+        with tempfile.TemporaryDirectory() as scratch:
+            for path in self._folder.glob(f"{FILE_NAME}*"):
+                shutil.copyfile(path, Path(scratch, path.name))
+            try:
+                with closing(sqlite3.connect(Path(scratch, FILE_NAME))) as database:
+                    return self._read(database)
+            except (sqlite3.Error, msgspec.DecodeError, ValueError, KeyError, TypeError) as error:
+                raise InputError(
+                    f"the state folder {self._folder} is damaged ({error}); "
+                    f"restore it from a backup, {_ELSEWHERE}"
+                ) from None
+
+    def _read(self, database: sqlite3.Connection) -> Committed:
+        def one(query: str) -> Any:
+            return database.execute(query).fetchone()[0]
+
+        if one("PRAGMA application_id") != _APPLICATION_ID:
+            raise ValueError("its ledger is empty or another program's")
+        if (version := one("PRAGMA user_version")) > FORMAT_VERSION:
+            raise InputError(
+                f"the state folder {self._folder} has format {version}, from a newer gread; "
+                f"upgrade gread, {_ELSEWHERE}"
+            )
+        if (verdict := one("PRAGMA quick_check(1)")) != "ok":
+            raise ValueError(" ".join(verdict.split()))
+
+        line = dict(database.execute("SELECT key, value FROM line"))
+        self._check_settings(_unseal(line["settings"], _Settings))
+        line_id, order = _unseal(line["start"], tuple[str, list[str]])
+        slots = database.execute("SELECT node FROM slots ORDER BY slot")
+        nodes = [_unseal(node, StoredNode) for (node,) in slots]
+        committed = Committed(line_id, order, nodes, _unseal(line["totals"], Totals))
+        if sorted(committed.order()) != sorted(order):
+            raise ValueError("a node is missing or doubled")
+        for ids, identified in database.execute("SELECT * FROM outcomes ORDER BY ids"):
+            committed.remember(_unseal(identified, list[tuple[str, Outcome]]))
+            self._ids = ids
+        return committed
+
+    def _check_settings(self, stored: _Settings) -> None:
+        for name in stored.__struct_fields__:
+            then, now = getattr(stored, name), getattr(self._settings, name)
+            if then != now:
+                raise InputError(
+                    f"the state folder {self._folder} was made with --{name.replace('_', '-')} "
+                    f"{then}, not {now}; use the same settings, {_ELSEWHERE}"
+                )
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    database = sqlite3.connect(path, isolation_level=None)
+    for setting in ("locking_mode = EXCLUSIVE", "journal_mode = WAL", "synchronous = FULL"):
+        database.execute(f"PRAGMA {setting}")
+    return database
+
+
+def _lock(folder: Path) -> int:
+    """Lock the folder itself, which leaves no file behind and ends with the process."""
+    folder.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(descriptor)
+        raise InputError(
+            f"the state folder {folder} is in use by another controller; stop it, {_ELSEWHERE}"
+        ) from None
+    return descriptor
+
+
+def _seal(value: object) -> bytes:
+    packed = msgpack.encode(value)
+    return packed + crc32(packed).to_bytes(4)
+
+
+def _unseal(sealed: bytes, kind: type[Value]) -> Value:
+    if crc32(sealed[:-4]).to_bytes(4) != sealed[-4:]:
+        raise ValueError("a checksum is wrong")
+    return msgpack.decode(sealed[:-4], type=kind)

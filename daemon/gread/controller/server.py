@@ -1,0 +1,111 @@
+"""A whole controller: its ledger, its driver, and the ports around them."""
+
+import asyncio
+from collections.abc import AsyncIterator, Coroutine, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from grpc_health.v1 import health, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from gread import limits
+from gread.controller.committed import Committed
+from gread.controller.driver import Driver, new_id
+from gread.controller.health import follow_health
+from gread.controller.ledger import Ledger
+from gread.controller.registry import RegistryService
+from gread.controller.service import ControllerService
+from gread.controller.settings import ControllerSettings
+from gread.errors import GreadError, UnavailableError
+from gread.policies.bound import BoundPolicy
+from gread.v1 import cluster_pb2_grpc, controller_pb2, controller_pb2_grpc
+from gread.wire import endpoints
+from gread.wire.access import Access
+from gread.wire.address import Address
+
+SERVICE_NAME = controller_pb2.DESCRIPTOR.services_by_name["ControllerService"].full_name
+
+
+@dataclass(frozen=True)
+class ServerSettings:
+    listen: Address = field(default_factory=Address)
+    http: Address | None = None
+    state: Path | None = None
+    access: Access = field(default_factory=Access)
+
+
+@dataclass(frozen=True)
+class RunningController:
+    driver: Driver
+    address: Address
+    http: Address | None
+
+
+@asynccontextmanager
+async def serve_controller(
+    order: Sequence[str], settings: ControllerSettings, server: ServerSettings
+) -> AsyncIterator[RunningController]:
+    """Serve a line that starts in `order`, unless the state folder already holds one."""
+    server.access.check_listener(server.listen, "--listen")
+    if server.http:
+        server.access.check_listener(server.http, "--http")
+    committed = Committed.fresh(f"{new_id():x}", order, BoundPolicy(settings.rules, len(order)))
+
+    async with AsyncExitStack() as stack:
+        ledger = None
+        if server.state:
+            ledger = stack.enter_context(Ledger(server.state, committed, settings.rules))
+            committed = ledger.committed
+        driver = Driver(committed, settings, ledger)
+        http = None
+        if server.http:
+            # A plain run has no HTTP port, and aiohttp takes a good part of its start to import.
+            from gread.controller.http import metrics_registry, serve_http
+
+            registry = metrics_registry(driver)
+            http = await stack.enter_async_context(
+                serve_http(driver, registry, server.http, server.access)
+            )
+        address = await stack.enter_async_context(_serve_grpc(driver, server))
+        await stack.enter_async_context(alongside(driver, driver.keep_ticking()))
+        yield RunningController(driver, address, http)
+
+
+@asynccontextmanager
+async def alongside(driver: Driver, job: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
+    """Run a job for the length of a block. If it fails, the controller stops and says why."""
+
+    def on_done(task: asyncio.Task[None]) -> None:
+        if not task.cancelled() and (error := task.exception()):
+            driver.stop(error if isinstance(error, GreadError) else GreadError(repr(error)))
+
+    task = asyncio.create_task(job)
+    task.add_done_callback(on_done)
+    try:
+        yield
+    finally:
+        task.cancel()
+        await asyncio.wait([task])
+
+
+@asynccontextmanager
+async def _serve_grpc(driver: Driver, settings: ServerSettings) -> AsyncIterator[Address]:
+    most_calls = driver.core.nodes + limits.CLIENT_CALLS
+    server, address = endpoints.listen(settings.listen, settings.access, most_calls=most_calls)
+    checks = health.aio.HealthServicer()
+    controller_pb2_grpc.add_ControllerServiceServicer_to_server(ControllerService(driver), server)
+    cluster_pb2_grpc.add_RegistryServiceServicer_to_server(RegistryService(driver), server)
+    health_pb2_grpc.add_HealthServicer_to_server(checks, server)
+    reflection.enable_server_reflection(
+        [SERVICE_NAME, health.SERVICE_NAME, reflection.SERVICE_NAME], server
+    )
+    await server.start()
+    try:
+        async with alongside(driver, follow_health(driver, checks, SERVICE_NAME)):
+            yield address
+    finally:
+        # This ends the streams, which `stop` would otherwise wait for.
+        driver.stop(UnavailableError("the controller has stopped; start it again"))
+        await server.stop(0.5)

@@ -1,0 +1,82 @@
+"""A controller in this process, with its agents in child processes."""
+
+import asyncio
+import os
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+
+import grpc
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+from msgspec import msgpack
+
+from gread.agent.process import AgentSettings
+from gread.controller.server import RunningController, ServerSettings, alongside, serve_controller
+from gread.engines.grpc.supervisor import Supervisor
+from gread.engines.interface import Setup
+from gread.errors import InputError, UnavailableError
+from gread.policies.loading import importable_name
+from gread.wire import endpoints
+from gread.wire.access import Access
+from gread.wire.address import Address
+
+_STARTUP_SECONDS = 300
+
+
+@asynccontextmanager
+async def local_cluster(
+    order: Sequence[str], setup: Setup, server: ServerSettings
+) -> AsyncIterator[tuple[RunningController, Supervisor]]:
+    """A cluster that is ready to serve. Leaving the block ends all its processes."""
+    policy = importable_name(setup.rules.policy)
+    try:
+        msgpack.encode(setup.rules.options)
+    except (TypeError, OverflowError) as error:
+        raise InputError(f"a policy option cannot reach the agents: {error}; use text") from None
+
+    async with serve_controller(order, setup, server) as controller:
+        driver, address = controller.driver, controller.address.reached_at()
+        runs = setup.runs_of_slots(len(order), _cores())
+        if server.access.uses_tls:
+            await _check_tls(address, server.access)
+        supervisor = Supervisor(driver.core)
+        # The links stay on loopback. Metrics go wherever the controller's can be scraped.
+        http = server.http and server.http._replace(port=0)
+        try:
+            for slots in runs:
+                supervisor.spawn(
+                    AgentSettings(
+                        slots[0], slots[-1], address, policy, http=http, access=server.access
+                    )
+                )
+            async with alongside(driver, supervisor.watch()):
+                ready = driver.until(lambda: driver.core.serving, patiently=True)
+                try:
+                    await asyncio.wait_for(ready, _STARTUP_SECONDS)
+                except TimeoutError:
+                    raise UnavailableError(
+                        f"{driver.core.trouble()} after {_STARTUP_SECONDS} s of starting; "
+                        "use fewer nodes or processes, or raise `ulimit -n`"
+                    ) from None
+                yield controller, supervisor
+        finally:
+            supervisor.stop()
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+async def _check_tls(address: Address, access: Access) -> None:
+    """Agents wait quietly for a controller that they cannot verify, so try it for them first."""
+    async with endpoints.dial(address, access) as channel:
+        try:
+            await health_pb2_grpc.HealthStub(channel).Check(  # type: ignore[no-untyped-call]
+                health_pb2.HealthCheckRequest(), timeout=10
+            )
+        except grpc.RpcError:
+            raise InputError(
+                f"the agents cannot verify the certificate at {address}; give its CA with "
+                "--tls-ca, and with --tls-name a name that it is made out to"
+            ) from None

@@ -1,0 +1,101 @@
+"""Feeding requests and faults to a local cluster."""
+
+import contextlib
+import time
+from collections import deque
+from collections.abc import Coroutine, Iterable, Iterator, Sequence
+from concurrent.futures import wait
+from typing import Any
+
+from gread import limits
+from gread.controller.server import ServerSettings
+from gread.controller.ticket import Submission, Ticket
+from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
+from gread.engines.grpc import loop
+from gread.engines.grpc.cluster import local_cluster
+from gread.engines.interface import Batch, Engine, Setup, Traffic
+from gread.errors import InputError
+from gread.model.outcome import Outcome
+
+_PROGRESS_SECONDS = 0.1
+
+
+class GrpcEngine(Engine):
+    name = "grpc"
+
+    def __init__(self, order: Sequence[str], setup: Setup) -> None:
+        if any(fault.kind is FaultKind.CONTROLLER for fault in setup.faults):
+            raise InputError(
+                "--faults controller would end this very process; use --engine sim, "
+                "or kill a `gread up --state DIR`"
+            )
+        began = time.perf_counter()
+        self.rules = setup.rules
+        self._faults, self._faults_due = setup.faults, 0
+        self._committed: deque[list[Ticket]] = deque()  # From the loop's thread to the caller's.
+        self._resources = contextlib.AsyncExitStack()
+        try:
+            loop.finish(self._start(order, setup))
+        except BaseException:
+            self.close()
+            raise
+        self.startup_seconds = time.perf_counter() - began
+
+    def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
+        faults, self._faults = self._faults, ()
+        for item in interleave(batches, faults):
+            job = self._strike(item) if isinstance(item, Fault) else self._submit(item)
+            yield from self._outcomes_during(job)
+        yield from self._outcomes_during(self._settle(0))
+
+    def order(self) -> list[str]:
+        return self._driver.core.committed.order()
+
+    def traffic(self) -> Traffic:
+        return Traffic.between(self._layout_when_ready, loop.finish(self._driver.fresh_layout()))
+
+    def close(self) -> None:
+        loop.start(self._resources.aclose()).result()
+
+    def _outcomes_during(self, job: Coroutine[Any, Any, None]) -> Iterator[list[Outcome]]:
+        future, done = loop.start(job), False
+        try:
+            while not done:
+                done = bool(wait([future], _PROGRESS_SECONDS).done)
+                if groups := [self._committed.popleft() for _ in range(len(self._committed))]:
+                    yield [ticket.outcome for group in groups for ticket in group]
+            future.result()
+        finally:
+            future.cancel()
+
+    async def _start(self, order: Sequence[str], setup: Setup) -> None:
+        cluster = local_cluster(order, setup, ServerSettings())
+        controller, self._supervisor = await self._resources.enter_async_context(cluster)
+        self._driver = controller.driver
+        self._driver.listeners.append(self._committed.append)
+        self._layout_when_ready = await self._driver.fresh_layout()
+
+    async def _submit(self, batch: Batch) -> None:
+        for start in range(0, len(batch), limits.BATCH_REQUESTS):
+            requests = batch[start : start + limits.BATCH_REQUESTS]
+            receipt = await self._driver.submit([Submission(*request) for request in requests])
+            if receipt.error:
+                raise receipt.error
+
+    async def _settle(self, under_way: int) -> None:
+        """Wait until the faults so far have healed, and few enough requests are under way."""
+        core = self._driver.core
+        await self._driver.until(
+            lambda: (
+                core.serving
+                and core.outages.faults >= self._faults_due
+                and len(core.sequencer.window) <= under_way
+            )
+        )
+
+    async def _strike(self, fault: Fault) -> None:
+        await self._settle(REQUESTS_UNDER_WAY)
+        # A blackhole goes unnoticed until something is sent into it.
+        if fault.kind is not FaultKind.BLACKHOLE:
+            self._faults_due = self._driver.core.outages.faults + 1
+        self._supervisor.strike(fault)

@@ -1,0 +1,121 @@
+"""A running cluster behind the engine interface: what `gread inject` plays its requests on."""
+
+import secrets
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import count
+from queue import SimpleQueue
+from typing import Any
+
+import grpc
+
+from gread.controller.layout import Layout
+from gread.controller.protos import outcome_from_proto
+from gread.engines.connection import Connection
+from gread.engines.interface import Batch, Engine, Traffic
+from gread.errors import UnavailableError
+from gread.model.outcome import Outcome
+from gread.policies.rules import Rules
+from gread.v1 import controller_pb2 as pb
+
+_BATCH_REQUESTS = 512
+_BATCHES_AHEAD = 8
+_PACED_BATCHES_PER_SECOND = 20
+_RETRY_SECONDS = 0.25
+
+
+class RemoteEngine(Engine):
+    """Every request has an id, so after an outage all that is unanswered is simply sent again."""
+
+    name = "grpc"
+
+    def __init__(
+        self, connection: Connection, layout: Layout, rate: float | None, retry_seconds: float
+    ) -> None:
+        self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
+        self._connection, self._rate, self._retry_seconds = connection, rate, retry_seconds
+        self._first_layout = self._last_layout = layout
+        self._unanswered: deque[pb.InjectRequest] = deque()
+        self._sending: SimpleQueue[pb.InjectRequest | None] = SimpleQueue()
+        self._call: Any = None
+        prefix = secrets.token_urlsafe(12)
+        self._ids = (f"{prefix}-{number}" for number in count())
+
+    def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
+        size, ahead = _BATCH_REQUESTS, _BATCHES_AHEAD
+        if self._rate:
+            size = min(size, max(1, int(self._rate / _PACED_BATCHES_PER_SECOND)))
+            ahead = min(ahead, max(1, int(self._rate / size / 2)))
+        self._open_stream()
+        due = time.monotonic()
+        for batch in batches:
+            for start in range(0, len(batch), size):
+                requests = batch[start : start + size]
+                if self._rate:
+                    # Time lost to an outage is not made up for with a burst.
+                    due = max(due, time.monotonic() - 1)
+                    time.sleep(max(0.0, due - time.monotonic()))
+                    due += len(requests) / self._rate
+                self._send(requests)
+                if len(self._unanswered) >= ahead:
+                    yield self._next_answer()
+        while self._unanswered:
+            yield self._next_answer()
+
+    def order(self) -> list[str]:
+        """As of the start, or of the last call of `traffic`."""
+        return self._last_layout.order
+
+    def traffic(self) -> Traffic:
+        give_up_at = None
+        while True:
+            try:
+                self._last_layout = self._connection.layout()
+            except UnavailableError as error:
+                give_up_at = self._pause(error, give_up_at)
+            else:
+                return Traffic.between(self._first_layout, self._last_layout)
+
+    def close(self) -> None:
+        self._sending.put(None)
+        if self._call:
+            self._call.cancel()
+
+    def _send(self, requests: Batch) -> None:
+        batch = pb.InjectRequest(line_id=self._first_layout.line_id)
+        add = batch.requests.add
+        for (source, destination), request_id in zip(requests, self._ids, strict=False):
+            add(source=source, destination=destination, id=request_id)
+        self._unanswered.append(batch)
+        self._sending.put(batch)
+
+    def _open_stream(self) -> None:
+        self.close()
+        self._sending = SimpleQueue()
+        for batch in self._unanswered:
+            self._sending.put(batch)
+        connection = self._connection
+        self._call = connection.stub.Inject(
+            iter(self._sending.get, None), metadata=connection.metadata
+        )
+
+    def _next_answer(self) -> list[Outcome]:
+        give_up_at = None
+        while True:
+            try:
+                answer = next(self._call)
+            except grpc.RpcError as failure:
+                give_up_at = self._pause(self._connection.explain(failure), give_up_at)
+                self._open_stream()
+            else:
+                self._unanswered.popleft()
+                return list(map(outcome_from_proto, answer.outcomes))
+
+    def _pause(self, error: Exception, give_up_at: float | None) -> float:
+        """Wait before another attempt, or raise the error if it is final or has lasted too long."""
+        give_up_at = give_up_at or time.monotonic() + self._retry_seconds
+        if not isinstance(error, UnavailableError) or time.monotonic() >= give_up_at:
+            raise error from None
+        time.sleep(_RETRY_SECONDS)
+        return give_up_at

@@ -1,0 +1,1 @@
+"""The instruments of "Self-Adjusting Linear Networks", and the checks of its claims."""

@@ -1,0 +1,22 @@
+"""The experiments of `gread paper`, one file for each part of the paper."""
+
+from collections.abc import Callable
+
+from gread.lab.paper.claims import lemmas, lists, lower_bound, upper_bound
+from gread.lab.paper.claims.claim import Bench, Claim
+
+__all__ = ["EXPERIMENTS", "Bench", "Claim"]
+
+EXPERIMENTS: tuple[Callable[[Bench], list[Claim]], ...] = (
+    lists.front,
+    lists.star,
+    lemmas.matching,
+    lemmas.one_swap,
+    lemmas.involutions,
+    upper_bound.merges,
+    lower_bound.on_a_line,
+    lower_bound.random_matchings,
+    lower_bound.on_a_grid,
+    upper_bound.search,
+    upper_bound.beside_closest,
+)

@@ -1,0 +1,111 @@
+"""Claims 1 and 2: "From List Update to Distributed List Update"."""
+
+from collections.abc import Callable, Sequence
+from random import Random
+
+from gread.engines import Setup, open_engine
+from gread.engines.play import play
+from gread.lab.paper.claims.claim import Bench, Claim, Series, greatest, least
+from gread.lab.paper.list_update import cursor_optimum, move_to_front, separate_optimum
+from gread.traces import workload
+from gread.traces.names import numbered
+
+SHORT_LISTS = range(3, 7)
+ACCESSES = 120
+STAR_LAPS = 10
+
+
+def front(bench: Bench) -> list[Claim]:
+    def ratios(optimum: Callable[[Sequence[str], list[str]], int]) -> Series:
+        series: Series = {}
+        for items in SHORT_LISTS:
+            order = numbered(items)
+            for label, accesses in _accesses(order, Random(bench.rules.seed)).items():
+                cost, _ = move_to_front(order, accesses)
+                series.setdefault(label, {})[items] = cost / optimum(order, accesses)
+        return series
+
+    models = (
+        (
+            "move-to-front",
+            "Move-to-front is within 4 of the optimum, if scan and swaps are paid separately",
+            "The optimum pays an item's place for each access, and 1 for each swap.",
+            ratios(separate_optimum),
+        ),
+        (
+            "move-to-front-cursor",
+            "Move-to-front is within 4 of the optimum in the cursor model as written",
+            "There a swap takes the cursor along, so the optimum can reorder the list as it "
+            "searches, at no extra cost. The paper's proof overlooks that.",
+            ratios(cursor_optimum),
+        ),
+    )
+    return [
+        Claim(
+            number=1,
+            name=name,
+            claim=claim,
+            quantity="worst cost / optimum",
+            measured=greatest(series),
+            relation="at most",
+            limit=4,
+            method=f"{ACCESSES} accesses to short lists, beside the exact optimum. {model}",
+            series=series,
+            axes=("items", "cost / optimum"),
+        )
+        for name, claim, model, series in models
+    ]
+
+
+def _accesses(order: list[str], random: Random) -> dict[str, list[str]]:
+    return {
+        "always the last item": (order[::-1] * ACCESSES)[:ACCESSES],
+        "uniform": random.choices(order, k=ACCESSES),
+        "skewed": random.choices(order, [2**place for place in range(len(order))], k=ACCESSES),
+    }
+
+
+def star(bench: Bench) -> list[Claim]:
+    def moving_centre(nodes: int) -> float:
+        trace = workload("star", nodes=nodes, requests=STAR_LAPS * (nodes - 1))
+        with open_engine("model", trace.nodes, Setup(bench.built_in("chase"))) as engine:
+            return play(engine, trace.batches()).cost / trace.requests
+
+    def share(cost: Callable[[list[str], list[str]], int], items: int) -> float:
+        order = numbered(items)
+        return cost(order, order * STAR_LAPS) / (STAR_LAPS * items) / items
+
+    sizes = bench.sizes(1024)
+    moving = {"chase": {nodes: moving_centre(nodes) for nodes in sizes}}
+    fixed = {
+        "move-to-front": {n: share(lambda *run: move_to_front(*run)[0], n) for n in sizes},
+        "optimum": {items: share(cursor_optimum, items) for items in SHORT_LISTS},
+    }
+    return [
+        Claim(
+            number=2,
+            name="star-moving-centre",
+            claim="The star sequence costs O(1) a request when the centre moves",
+            quantity="greatest cost a request",
+            measured=greatest(moving),
+            relation="at most",
+            limit=5,
+            method=f"The centre calls the others in turn for {STAR_LAPS} laps, and moves beside "
+            "each. A step is 2 hops and a swap, and the way back adds 2 a request to a lap.",
+            series=moving,
+            axes=("nodes", "cost a request"),
+        ),
+        Claim(
+            number=2,
+            name="star-list-update",
+            claim="The same sequence costs Θ(n) a request in list update",
+            quantity="least cost an access / n",
+            measured=least(fixed),
+            relation="at least",
+            limit=1 / 4,
+            method="The same laps as accesses from the head, in the cursor model. The limit is "
+            "ours: half of what a long list that never changes pays.",
+            series=fixed,
+            axes=("items", "cost an access / n"),
+        ),
+    ]
