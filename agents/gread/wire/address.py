@@ -1,13 +1,17 @@
 """HOST:PORT."""
 
 import errno
+import re
 import socket
+from contextlib import suppress
 from ipaddress import ip_address
 from typing import NamedTuple, Self
 
 from gread.errors import GreadError, InputError
 
 LOOPBACK = "127.0.0.1"
+CONTROLLER_PORT, HTTP_PORT = 7400, 7480
+CONTROLLER_ADDRESS = f"{LOOPBACK}:{CONTROLLER_PORT}"
 
 
 class Address(NamedTuple):
@@ -26,6 +30,15 @@ class Address(NamedTuple):
         ):
             raise InputError(f"{flag} is {text!r}; write it as HOST:PORT, such as 127.0.0.1:7400")
         return cls(host or LOOPBACK, int(port))
+
+    @classmethod
+    def parse_host(cls, text: str, flag: str) -> str:
+        """Read a name or an IP address, without a port."""
+        with suppress(ValueError):
+            return str(ip_address(text.strip("[]")))
+        if not re.fullmatch(r"[\w.-]+", text):
+            raise InputError(f"{flag} is {text!r}; give a host's name or address, without a port")
+        return text
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"

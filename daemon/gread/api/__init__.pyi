@@ -1,4 +1,7 @@
 # One line a name, sorted by module.
+from .agents import serve_agents as serve_agents
+from .client import Client as Client
+from .cluster import Cluster as Cluster
 from .comparing import Comparison as Comparison
 from .comparing import compare as compare
 from .demand import Inspection as Inspection
@@ -19,3 +22,19 @@ from .paper import Claim as Claim
 from .paper import PaperResult as PaperResult
 from .paper import adversary as adversary
 from .paper import check_paper as check_paper
+from .running import run as run
+from .values import Access as Access
+from .values import AccessError as AccessError
+from .values import Delivery as Delivery
+from .values import Emulation as Emulation
+from .values import Event as Event
+from .values import GreadError as GreadError
+from .values import InputError as InputError
+from .values import Layout as Layout
+from .values import LineChangedError as LineChangedError
+from .values import MismatchError as MismatchError
+from .values import Outcome as Outcome
+from .values import PolicyError as PolicyError
+from .values import Result as Result
+from .values import UnavailableError as UnavailableError
+from .values import UnknownNodeError as UnknownNodeError

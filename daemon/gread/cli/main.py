@@ -7,18 +7,24 @@ from typing import Annotated
 
 import typer
 
+from gread.cli.agent import agent
+from gread.cli.clients import inject, status
 from gread.cli.compare import compare
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
 from gread.cli.inspect import inspect
 from gread.cli.instruments import distortion, list_update, optimum
 from gread.cli.paper import adversary, paper
+from gread.cli.run import run
 from gread.cli.terminal import note
+from gread.cli.up import controller, up
 from gread.errors import GreadError, InputError
 
+_INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
+
 COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Try a trace or a workload": [compare, inspect, generate],
-    "Run a cluster": [],
+    "Try a trace or a workload": [run, compare, inspect, generate],
+    "Run a cluster": [up, inject, status, controller, agent],
     "Check the paper": [paper, adversary, optimum, distortion, list_update],
 }
 
@@ -61,3 +67,7 @@ def main() -> None:
     except GreadError as error:
         note(f"gread: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:
+            sys.exit("gread: interrupted")
+        raise

@@ -2,17 +2,24 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
 from gread.errors import InputError
+
+
+def option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
+    """An option in a panel of the help, whose text gives the default if that matters."""
+    return Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Write the results and a report into this folder.")
 ]
 Seed = Annotated[int, Option(metavar="S", help="Seeds the workload and every other random choice.")]
+Rate = Annotated[float | None, Option(metavar="R", help="At most this many requests a second.")]
 EngineName = Annotated[
     Literal["grpc", "sim", "model"],
     Option(help="Agents on real sockets, agents on a simulated network, or the bare cost model."),

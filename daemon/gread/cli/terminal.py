@@ -1,9 +1,11 @@
 """Writing to the terminal. Results go to stdout, progress and notes to stderr."""
 
 import json
+import shlex
 import sys
+import time
 from collections.abc import Callable, Iterator, Sized
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 
@@ -15,6 +17,28 @@ def printable(text: str) -> str:
 def note(text: str) -> None:
     for line in text.split("\n"):
         print(printable(line), file=sys.stderr, flush=True)
+
+
+def show_log() -> None:
+    """Turn what a long-running command has to tell into notes."""
+    import logging
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            note(f"{time.strftime('%H:%M:%S')} {record.getMessage()}")
+
+    log = logging.getLogger("gread")
+    log.addHandler(Notes())
+    log.setLevel(logging.INFO)
+
+
+def until_interrupted() -> AbstractContextManager[None]:
+    """For a command that is meant to be ended by Ctrl-C or SIGTERM."""
+    return suppress(KeyboardInterrupt)
+
+
+def command_line() -> str:
+    return shlex.join(["gread", *sys.argv[1:]])
 
 
 def print_json(value: dict[str, Any]) -> None:

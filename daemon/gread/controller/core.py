@@ -8,7 +8,6 @@ run again. A driver passes events in, calls `step`, and sends what is in the mem
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from itertools import count, islice
 
 from msgspec import structs
 
@@ -19,7 +18,8 @@ from gread.controller.outages import Outages
 from gread.controller.sequencer import Sequencer
 from gread.controller.settings import ControllerSettings
 from gread.controller.ticket import Ticket
-from gread.errors import InputError, MismatchError, UnavailableError
+from gread.errors import MismatchError, UnavailableError
+from gread.model.line import with_idle_nodes
 from gread.protocol import control
 from gread.protocol.control import NO_EPOCH
 from gread.protocol.messages import KINDS, LEFT, RIGHT, Side
@@ -130,7 +130,7 @@ class Controller:
 
     def reset(self, order: Sequence[str], now: float) -> None:
         """Start a new line. The old one must have no uncommitted requests."""
-        order = _with_idle_nodes(order or self.committed.starting_order, self.nodes)
+        order = with_idle_nodes(order or self.committed.starting_order, self.nodes)
         committed = Committed.fresh(f"{self._new_id():x}", order, self.sequencer.model.policy)
         sequencer = self._sequencer_for(committed)
         if self._store:
@@ -220,14 +220,3 @@ class Controller:
         if not self._unlinked and not self.serving:
             self.serving = True
             self.outages.on_serving(now)
-
-
-def _with_idle_nodes(order: Sequence[str], nodes: int) -> list[str]:
-    if len(order) > nodes:
-        raise InputError(
-            f"{len(order):,} nodes do not fit on this line of {nodes:,} slots; "
-            f"start a cluster with --nodes {len(order)}"
-        )
-    taken = set(order)
-    idle = (name for number in count() if (name := f"idle-{number}") not in taken)
-    return [*order, *islice(idle, nodes - len(order))]

@@ -23,6 +23,14 @@ class Setup(ControllerSettings):
     processes: int | None = None
     faults: Sequence[Fault] = ()
 
+    def refuse_network(self, engine: str) -> None:
+        """For an engine without agents: no setting may be accepted and do nothing."""
+        if self != Setup(self.rules):
+            raise InputError(
+                f"--engine {engine} has no processes, links or faults; "
+                "drop the flags for those, or use grpc or sim"
+            )
+
     def runs_of_slots(self, nodes: int, default_processes: int) -> list[range]:
         """The slots that each process hosts."""
         processes = min(default_processes, nodes) if self.processes is None else self.processes

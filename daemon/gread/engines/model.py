@@ -15,6 +15,7 @@ class ModelEngine(Engine):
     name = "model"
 
     def __init__(self, order: Sequence[str], setup: Setup) -> None:
+        setup.refuse_network("model")
         self.rules = setup.rules
         self._model: Model | ClosestModel
         if setup.rules.policy == "closest":

@@ -1,5 +1,6 @@
 """A running cluster behind the engine interface: what `gread inject` plays its requests on."""
 
+import math
 import secrets
 import time
 from collections import deque
@@ -14,7 +15,7 @@ from gread.controller.layout import Layout
 from gread.controller.protos import outcome_from_proto
 from gread.engines.connection import Connection
 from gread.engines.interface import Batch, Engine, Traffic
-from gread.errors import UnavailableError
+from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome
 from gread.policies.rules import Rules
 from gread.v1 import controller_pb2 as pb
@@ -23,6 +24,11 @@ _BATCH_REQUESTS = 512
 _BATCHES_AHEAD = 8
 _PACED_BATCHES_PER_SECOND = 20
 _RETRY_SECONDS = 0.25
+
+
+def check_rate(rate: float | None) -> None:
+    if rate is not None and not (math.isfinite(rate) and rate > 0):
+        raise InputError(f"--rate is {rate:g}; give requests a second, above 0")
 
 
 class RemoteEngine(Engine):

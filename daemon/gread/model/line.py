@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
+from itertools import count, islice
 
 from gread import limits
 from gread.errors import InputError
@@ -70,3 +71,15 @@ def check_order(order: Sequence[str], most: int) -> None:
         if name in seen:
             raise InputError(f"node {name!r} is in the order twice; name each node once")
         seen.add(name)
+
+
+def with_idle_nodes(order: Sequence[str], nodes: int) -> list[str]:
+    """The order, with idle nodes on the spare slots to its right."""
+    if len(order) > nodes:
+        raise InputError(
+            f"{len(order):,} nodes do not fit on this line of {nodes:,} slots; "
+            f"start a cluster with --nodes {len(order)}"
+        )
+    taken = set(order)
+    idle = (name for number in count() if (name := f"idle-{number}") not in taken)
+    return [*order, *islice(idle, nodes - len(order))]

@@ -4,6 +4,7 @@ import asyncio
 import os
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
+from typing import Any
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
@@ -71,10 +72,9 @@ def _cores() -> int:
 async def _check_tls(address: Address, access: Access) -> None:
     """Agents wait quietly for a controller that they cannot verify, so try it for them first."""
     async with endpoints.dial(address, access) as channel:
+        health: Any = health_pb2_grpc.HealthStub(channel)
         try:
-            await health_pb2_grpc.HealthStub(channel).Check(  # type: ignore[no-untyped-call]
-                health_pb2.HealthCheckRequest(), timeout=10
-            )
+            await health.Check(health_pb2.HealthCheckRequest(), timeout=10)
         except grpc.RpcError:
             raise InputError(
                 f"the agents cannot verify the certificate at {address}; give its CA with "

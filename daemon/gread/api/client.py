@@ -1,0 +1,142 @@
+"""A client of a running cluster."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from typing import Any, Self
+
+from gread.api.running import play_trace
+from gread.controller.events import Delivery, Event
+from gread.controller.layout import Layout
+from gread.controller.protos import layout_from_proto, outcome_from_proto
+from gread.engines.connection import Connection
+from gread.engines.play import Observer
+from gread.engines.remote import RemoteEngine, check_rate
+from gread.engines.result import Result
+from gread.errors import InputError, UnknownNodeError
+from gread.model.line import with_idle_nodes
+from gread.model.outcome import Outcome
+from gread.traces import Demand, Order, Trace, as_trace, starting_order
+from gread.v1 import controller_pb2 as pb
+from gread.wire.access import Access, find_token
+from gread.wire.address import CONTROLLER_ADDRESS, Address
+
+
+class Client:
+    """Talks to the controller at HOST:PORT. Threads may share one.
+
+    Without `access` the token, if any, comes from the environment.
+    """
+
+    def __init__(self, address: str = CONTROLLER_ADDRESS, access: Access | None = None) -> None:
+        self._connection = Connection(
+            Address.parse(address, "--to"), access or Access(find_token())
+        )
+        self._stub, self._metadata = self._connection.stub, self._connection.metadata
+
+    def send(
+        self,
+        source: str | int,
+        destination: str | int,
+        payload: bytes = b"",
+        *,
+        id: str = "",
+        timeout_seconds: float | None = None,
+    ) -> Outcome:
+        """Serve one request. One that is sent again with the same `id` gets its first outcome."""
+        with self._connection.explaining():
+            request = pb.SendRequest(
+                source=str(source), destination=str(destination), payload=payload, id=id
+            )
+            answer = self._stub.Send(request, metadata=self._metadata, timeout=timeout_seconds)
+        return outcome_from_proto(answer.outcome)
+
+    def inject(
+        self,
+        demand: Demand,
+        *,
+        rate: float | None = None,
+        reset: bool = False,
+        order: Order = None,
+        nodes: int | None = None,
+        seed: int = 0,
+        retry_seconds: float = 60,
+        out: str | os.PathLike[str] | None = None,
+        command: str = "",
+        observers: Sequence[Observer] = (),
+    ) -> Result:
+        """Serve a whole demand, at most `rate` requests a second, and each request once.
+
+        With `reset` the line first starts anew with the demand's own nodes, in `order`. An outage
+        of up to `retry_seconds` is ridden out. The rest are as for `run`.
+        """
+        check_rate(rate)
+        if not retry_seconds >= 0:
+            raise InputError(f"--retry-for is {retry_seconds:g} s; give 0 or more")
+        if order is not None and not reset:
+            raise InputError("--order does nothing to a running line; add --reset, or drop it")
+        trace = as_trace(demand)
+        names = starting_order(trace, order, nodes=nodes, seed=seed)
+        layout = self.layout()
+        if reset:
+            names = with_idle_nodes(names, layout.nodes)
+        else:
+            _check_names(trace, names := layout.order)
+
+        def start() -> RemoteEngine:
+            first = self.reset(names) if reset else layout
+            return RemoteEngine(self._connection, first, rate, retry_seconds)
+
+        return play_trace(trace, names, start, out, command, observers)
+
+    def layout(self) -> Layout:
+        """The committed order, the totals and the cluster's health."""
+        return self._connection.layout()
+
+    def reset(self, order: Iterable[str | int] = ()) -> Layout:
+        """Start a new line with nothing learned, by default in the last starting order."""
+        with self._connection.explaining():
+            request = pb.ResetRequest(order=map(str, order))
+            answer = self._stub.Reset(request, metadata=self._metadata)
+        return layout_from_proto(answer.layout)
+
+    def watch(self) -> Iterator[Event]:
+        """The layout, and then the outcomes as they commit."""
+        with self._stream(self._stub.Watch, pb.WatchRequest()) as answers:
+            for answer in answers:
+                layout = layout_from_proto(answer.layout) if answer.HasField("layout") else None
+                yield Event(layout, list(map(outcome_from_proto, answer.outcomes)), answer.missed)
+
+    def receive(self, destination: str | int, *, after_seq: int = 0) -> Iterator[Delivery]:
+        """The payloads that reach one node, beginning with the recent ones."""
+        request = pb.ReceiveRequest(destination=str(destination), after_seq=after_seq)
+        with self._stream(self._stub.Receive, request) as answers:
+            for answer in answers:
+                yield Delivery(answer.seq, answer.source, answer.destination, answer.payload)
+
+    def close(self) -> None:
+        self._connection.channel.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @contextmanager
+    def _stream(self, method: Any, request: object) -> Iterator[Any]:
+        call = method(request, metadata=self._metadata)
+        try:
+            with self._connection.explaining():
+                yield call
+        finally:
+            call.cancel()
+
+
+def _check_names(trace: Trace, order: list[str]) -> None:
+    """Refuse a trace whole. A node that it declares and never names need not be on the line."""
+    if strangers := set(trace.nodes).difference(order):
+        for name in chain.from_iterable(trace):
+            if name in strangers:
+                raise UnknownNodeError.named(name)

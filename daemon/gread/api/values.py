@@ -1,0 +1,36 @@
+"""The values that the API takes and returns, and its errors."""
+
+from gread.controller.events import Delivery, Event
+from gread.controller.layout import Layout
+from gread.emulation import Emulation
+from gread.engines.result import Result
+from gread.errors import (
+    AccessError,
+    GreadError,
+    InputError,
+    LineChangedError,
+    MismatchError,
+    PolicyError,
+    UnavailableError,
+    UnknownNodeError,
+)
+from gread.model.outcome import Outcome
+from gread.wire.access import Access
+
+__all__ = [
+    "Access",
+    "AccessError",
+    "Delivery",
+    "Emulation",
+    "Event",
+    "GreadError",
+    "InputError",
+    "Layout",
+    "LineChangedError",
+    "MismatchError",
+    "Outcome",
+    "PolicyError",
+    "Result",
+    "UnavailableError",
+    "UnknownNodeError",
+]

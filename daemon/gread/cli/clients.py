@@ -1,0 +1,81 @@
+"""`gread inject` and `gread status`: the clients of a running cluster."""
+
+from typing import Annotated
+
+from typer import Option
+
+from gread.cli.demand import DemandOptions
+from gread.cli.network import CallerOptions
+from gread.cli.options import Json, Out, Rate, Seed
+from gread.cli.terminal import command_line, print_json, progress, until_interrupted
+from gread.errors import InputError
+from gread.wire.address import CONTROLLER_ADDRESS
+
+To = Annotated[str, Option(metavar="HOST:PORT", help="The controller.")]
+Reset = Annotated[
+    bool, Option("--reset", help="First start the line anew, with the demand's own nodes.")
+]
+Repeat = Annotated[
+    bool, Option("--repeat", help="Do it again and again, --reset included, until interrupted.")
+]
+RetryFor = Annotated[
+    float, Option(metavar="SECONDS", help="How long an outage may last before we give up.")
+]
+
+
+def inject(
+    demand: DemandOptions,
+    caller: CallerOptions,
+    to: To = CONTROLLER_ADDRESS,
+    rate: Rate = None,
+    reset: Reset = False,
+    repeat: Repeat = False,
+    retry_for: RetryFor = 60,
+    seed: Seed = 0,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Serve a trace or a workload on a running cluster, and print what that cost."""
+    from gread import api
+    from gread.cli.summary import print_result
+
+    if repeat and (json or out):
+        raise InputError("--repeat never has one result for --json or --out; drop one of them")
+    with api.Client(to, caller.access()) as client:
+        nodes = client.layout().nodes if demand.trace is None else None
+        trace = demand.load(seed, default_nodes=nodes)
+
+        def inject_once() -> None:
+            with progress(trace.label, trace.requests) as advance:
+                result = client.inject(
+                    trace,
+                    rate=rate,
+                    reset=reset,
+                    order=demand.starting_order(trace, seed) if demand.order else None,
+                    nodes=demand.nodes,
+                    retry_seconds=retry_for,
+                    out=out,
+                    command=command_line(),
+                    observers=[advance],
+                )
+            print_result(result, trace.label, out=out, json=json)
+
+        if not repeat:
+            inject_once()
+            return
+        with until_interrupted():
+            while True:
+                inject_once()
+
+
+def status(caller: CallerOptions, to: To = CONTROLLER_ADDRESS, json: Json = False) -> None:
+    """Print a running cluster's order, totals and health."""
+    from gread import api
+    from gread.cli.summary import print_layout
+
+    with api.Client(to, caller.access()) as client:
+        layout = client.layout()
+    if json:
+        print_json(layout.as_json())
+    else:
+        print_layout(layout, to)

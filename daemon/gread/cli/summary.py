@@ -1,0 +1,112 @@
+"""A run's result and a cluster's status, for people."""
+
+from pathlib import Path
+
+from gread.api import Layout, Result
+from gread.cli.terminal import note, print_json, printable
+from gread.lab.report.wording import against_static, amount, counted, duration, shortened
+
+Row = tuple[str, str]
+
+_ENGINES = {"grpc": "on real sockets", "sim": "on a simulated network", "model": "on the model"}
+_LINE_CHARACTERS = 88
+_LEARNERS_OF_LINES = ("gread", "randomized", "closest")
+_MANY_MISFITS = 0.2
+
+
+def print_result(result: Result, label: str, *, out: Path | None, json: bool) -> None:
+    if json:
+        print_json(result.as_json())
+    else:
+        _print_table(
+            f"{result.policy} served {counted(result.requests, 'request')} ({label}) among "
+            f"{counted(result.nodes, 'node')}, {_ENGINES[result.engine]}",
+            [("before", _line(result.starting_order)), ("after", _line(result.order))],
+            [*_costs(result), *_learning(result)],
+            _network(result),
+        )
+        if result.misfits > _MANY_MISFITS * result.requests:
+            print("\nThis demand is far from a line. Try --policy adaptive, or gread compare.")
+    if out is not None:
+        note(f"The report is {out / 'report.html'}")
+
+
+def print_layout(layout: Layout, address: str) -> None:
+    messages = sum(layout.link_messages.values())
+    _print_table(
+        f"{layout.policy} on {counted(layout.nodes, 'node')} at {address}: "
+        f"{layout.trouble or 'serving'}",
+        [("line", _line(layout.order)), ("sublists", amount(len(layout.sublists)))],
+        [("requests", amount(layout.requests)), *_costs(layout)],
+        [("link messages", amount(messages)), *_faults(layout)],
+    )
+
+
+def _costs(totals: Result | Layout) -> list[Row]:
+    cost = amount(totals.cost)
+    if totals.swap_cost != 1:
+        cost += f" at {amount(totals.swap_cost)} a swap"
+    if static := totals.static_hops:
+        relation = against_static(totals.cost / static)
+        cost += f", {relation} the {amount(static)} of a line that never moves"
+    return [("hops", amount(totals.hops)), ("swaps", amount(totals.swaps)), ("cost", cost)]
+
+
+def _learning(result: Result) -> list[Row]:
+    rows = [
+        (
+            "hops a request",
+            f"{amount(result.hops_per_request_at_start)} in the first {result.window_requests:,}, "
+            f"{amount(result.hops_per_request_at_end)} in the last {result.window_requests:,}",
+        )
+    ]
+    if result.misfits or result.policy in _LEARNERS_OF_LINES:
+        misfits = counted(result.misfits, "request")
+        rows.append(("misfits", f"{misfits} did not fit a line, and so taught it nothing"))
+    return rows
+
+
+def _network(result: Result) -> list[Row]:
+    rows = []
+    if result.link_messages is not None:
+        rows.append(("link messages", f"{result.link_messages:,}, search and control included"))
+    if result.latency_seconds:
+        quantiles = ", ".join(f"{name} {duration(s)}" for name, s in result.latency_seconds.items())
+        rows.append(("latency", quantiles + (" (virtual)" if result.engine == "sim" else "")))
+    time = duration(result.seconds)
+    if result.startup_seconds:
+        time += f", after {duration(result.startup_seconds)} to start"
+    return [*rows, *_faults(result), ("time", time)]
+
+
+def _faults(run: Result | Layout) -> list[Row]:
+    if not run.faults:
+        return []
+    text = amount(run.faults)
+    if times := run.recovery_seconds:
+        text += f", healed in {duration(sum(times) / len(times))} on average"
+        text += f" and {duration(max(times))} at most"
+    return [("faults", text)]
+
+
+def _line(order: list[str]) -> str:
+    """The names from the left, as many as fit."""
+    text = ""
+    for shown, name in enumerate(order):
+        name = shortened(name, 16)
+        name = f'"{name}"' if " " in name else name
+        rest = f"… and {len(order) - shown:,} more"
+        is_long = len(order) - shown > len(rest) // 3
+        if len(text) + len(name) > _LINE_CHARACTERS - (len(rest) if is_long else 0):
+            return text + rest
+        text += f"{name} "
+    return text.rstrip()
+
+
+def _print_table(title: str, *sections: list[Row]) -> None:
+    print(printable(title))
+    for rows in sections:
+        print()
+        width = max(len(name) for name, _ in rows) if rows is sections[0] else 14
+        for name, text in rows:
+            print(printable(f"  {name:<{width}}  {text}"), flush=True)

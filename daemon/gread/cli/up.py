@@ -1,0 +1,138 @@
+"""`gread up`, and `gread controller`, which is the same without the agents."""
+
+import socket
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from gread.cli.network import ListenerOptions, NetworkOptions, Processes
+from gread.cli.options import PolicyOptions, Rate, Seed
+from gread.cli.terminal import note, show_log, until_interrupted
+from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
+from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK
+
+if TYPE_CHECKING:
+    from gread.api import Cluster, Trace
+
+Nodes = Annotated[int, Option(metavar="N", help="The line has N slots, with the nodes 0 to N-1.")]
+Listen = Annotated[
+    str, Option(metavar="HOST:PORT", help="For clients and agents. Port 0 picks a free one.")
+]
+Http = Annotated[
+    str | None,
+    Option(
+        metavar="HOST:PORT",
+        help=f"For the live page and the metrics. By default {LOOPBACK}:{HTTP_PORT}, "
+        "or a free port if that is taken.",
+        show_default=False,
+    ),
+]
+State = Annotated[
+    Path | None,
+    Option(metavar="DIR", help="Keep the line in this folder, and resume it from there."),
+]
+Workload = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Keep serving this workload, by default 10 requests a second."),
+]
+
+
+@dataclass(kw_only=True)
+class ServerOptions:
+    nodes: Nodes = 32
+    listen: Listen = CONTROLLER_ADDRESS
+    http: Http = None
+    state: State = None
+    seed: Seed = 0
+
+
+def up(
+    server: ServerOptions,
+    policy: PolicyOptions,
+    network: NetworkOptions,
+    listener: ListenerOptions,
+    processes: Processes = None,
+    workload: Workload = None,
+    rate: Rate = None,
+) -> None:
+    """Run a cluster on this machine until it is interrupted."""
+    from gread import api
+    from gread.engines.remote import check_rate
+
+    check_rate(rate)
+    if rate is not None and workload is None:
+        raise InputError("--rate does nothing without --workload; add that, or drop it")
+    trace = None
+    if workload is not None:
+        trace = api.workload(workload, nodes=server.nodes, seed=server.seed)
+    with (
+        until_interrupted(),
+        _start(server, policy, network, listener, processes=processes) as cluster,
+    ):
+        if trace:
+            _keep_injecting(cluster, trace, rate or 10)
+        cluster.wait()
+
+
+def controller(
+    server: ServerOptions, policy: PolicyOptions, network: NetworkOptions, listener: ListenerOptions
+) -> None:
+    """Run the controller alone. It serves once `gread agent` has filled every slot."""
+    with until_interrupted(), _start(server, policy, network, listener, agents=False) as cluster:
+        cluster.wait()
+
+
+def _start(
+    server: ServerOptions,
+    policy: PolicyOptions,
+    network: NetworkOptions,
+    listener: ListenerOptions,
+    **agents: Any,
+) -> "Cluster":
+    from gread import api
+
+    cluster = api.Cluster(
+        server.nodes,
+        policy=policy.policy,
+        options=policy.options,
+        swap_cost=policy.swap_cost,
+        seed=server.seed,
+        listen=server.listen,
+        http=server.http or _default_http(),
+        state=server.state,
+        access=listener.access(),
+        **network.arguments(),
+        **agents,
+    )
+    show_log()
+    print(
+        f"A line of {server.nodes:,} nodes is up. Ctrl-C stops it.\n"
+        f"  controller  {cluster.address}\n"
+        f"  live page   http://{cluster.http_address}/\n"
+        f"  metrics     http://{cluster.http_address}/metrics\n"
+        f"Try: gread inject --to {cluster.address} --workload line",
+        flush=True,
+    )
+    return cluster
+
+
+def _default_http() -> str:
+    try:
+        socket.create_server((LOOPBACK, HTTP_PORT)).close()
+    except OSError:
+        return f"{LOOPBACK}:0"
+    return f"{LOOPBACK}:{HTTP_PORT}"
+
+
+def _keep_injecting(cluster: "Cluster", trace: "Trace", rate: float) -> None:
+    """The workload is only for show, so it gives way to whoever takes the line over."""
+    with cluster.client() as client:
+        try:
+            while True:
+                client.inject(trace, rate=rate, retry_seconds=0)
+        except (LineChangedError, UnknownNodeError):
+            note("The line has been reset or has other nodes, so the workload has stopped.")
+        except UnavailableError as error:
+            note(f"The workload has stopped: {error}")
