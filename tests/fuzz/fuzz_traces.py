@@ -15,12 +15,14 @@ import tempfile
 import zipfile
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 
 import atheris
 
 with atheris.instrument_imports(include=["gread"]):
     from gread.errors import InputError
     from gread.traces import as_trace, read_trace, starting_order, write_trace
+    from gread.traces.tables import Table
 
 OPTIONS = [
     {},
@@ -44,6 +46,8 @@ SEEDS = [
     b'{"src": {"ip": "a"}, "dst": {"ip": 2.0}}\n{"src": {"ip": "\\ud83d"}, "dst": null}\n',
     b'[\n{"from": 1, "to": 2},\n{"from": 2, "to": 1}\n]\n',
     b'[1, "a"]\n["a", 2]\n',
+    b"(1, 2),\n(2, 3)\n",
+    b'{"src": 1, "dst": 2}\n{"dst": "a", "SRC": 1.5}\n',
     b"sep=|\n1.0|2e+00\n#a|#b\n",
     b"slot,node\n1,a\n0,b\n",
     "src\tdst\né\tb\n".encode("utf-16"),
@@ -64,14 +68,17 @@ def check(data, folder):
     path.write_bytes(data[1:])
     with suppress(InputError):
         starting_order(as_trace([("a", "b")]), path)
+    options = OPTIONS[data[0] % len(OPTIONS)]
     try:
-        trace = read_trace(path, **OPTIONS[data[0] % len(OPTIONS)])
+        trace = read_trace(path, **options)
     except InputError:
         return
     requests = list(trace)
     assert len(requests) == trace.requests
     assert len(set(trace.nodes)) == len(trace.nodes)
     assert {name for request in requests for name in request} <= set(trace.nodes)
+    with patch.object(Table, "_take_whole", lambda *_: False):
+        assert list(read_trace(path, **options)) == requests, "the fast way and the slow disagree"
     write_trace(copy, trace)
     again = read_trace(copy)
     assert (again.nodes, list(again)) == (trace.nodes, requests)

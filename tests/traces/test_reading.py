@@ -82,6 +82,9 @@ SAVED = {
     "commented header": "# Nodes: 5 Edges: 4\n# ToNodeId\tFromNodeId\n" + rows("{d}\t{s}"),
     "row names of R": '"src" "dst"\n'
     + "".join(f'"{i}" "{s}" "{d}"\n' for i, (s, d) in enumerate(REQUESTS, 1)),
+    "printed by pandas": "src dst\n" + rows('{i} "{s}" "{d}"'),
+    "blank line after each row": CLEAN.replace("\n", "\r\r\n"),
+    "tuples": rows("({s}, {d}),"),
     "two files joined": CLEAN.replace("7\n10.", "7\n\ufeffsrc,dst\n10."),
     "json lines": rows('{{"t": {t}, "To": "{d}", "From": "{s}"}}'),
     "nested json": rows('{{"source": {{"ip": "{s}"}}, "destination": {{"ip": "{d}"}}}}'),
@@ -125,6 +128,7 @@ def test_addresses_are_preferred_to_ports_and_the_choice_is_said(read):
         "{s} {d}", "{i},{s},{d}", "{t}\t{s}\t{d}", "{s} {d} {t}", "{s},{d},{w}", "{s} {d} 1",
         "{i}.5;{s};{d}", "{s} {d} {i},5", "{t} {s} {d} {w}", "{i} {t} {s} {d}", "{s},{d},tcp",
         "2024-05-01 10:00:{i:02},{s},{d}", "2024-05-01 10:00:{i:02} {s} {d}", "[{t}, {s}, {d}]",
+        "{s} {d} {w}.0",
     ],
 )  # fmt: skip
 def test_without_a_header_the_data_shows_the_nodes_and_the_choice_is_said(read, template):
@@ -203,6 +207,10 @@ def test_counts_and_unknown_headers_are_no_request(read, first):
     assert f"{first!r}" in said(trace)
 
 
+def test_counts_may_have_another_separator_than_the_table(read):
+    assert list(read("12 60\n" + rows("{s},{d}", PAIRS))) == PAIRS
+
+
 def test_counts_are_known_in_a_file_longer_than_the_sample(read):
     requests = [(f"{s}00000", f"{d}00000") for s, d in PAIRS * 200]
     assert list(read("12 12000\n" + rows("{s} {d}", requests))) == requests
@@ -235,6 +243,14 @@ def test_formatted_whole_numbers_are_those_numbers(read, spelling):
     assert list(trace) == [("1100", "2")]
 
 
+def test_declared_nodes_are_known_after_a_spreadsheet_has_formatted_them(read):
+    assert list(read("# gread nodes: 3 7\nsource,destination\n3.0,7E+00\n")) == [("3", "7")]
+
+
+def test_points_that_may_separate_thousands_are_pointed_out(read):
+    assert "thousands" in said(read("src;dst\n999;1.001\n1.002;1.003\n"))
+
+
 def test_names_that_only_equal_as_numbers_stay_apart(read):
     trace = read("src,dst\n7,7.0\n07,7e0\n")
     assert len(trace.nodes) == 4
@@ -260,6 +276,7 @@ def test_coflows_are_every_mapper_to_every_reducer(read):
     ("text", "options"),
     [
         ("1 2 0.75\n2 3 0.25\n3 4 0\n", {}),
+        ("1 2 0.5\n2 3 0.25\n1 2 0.25\n3 4 0\n", {}),
         ("src;dst;Probability\n1;2;0,75\n2;3;0,25\n3;4;0\n", {}),
         ("src,dst,weight\n1,2,30\n2,3,10\n3,4,0\n", {"requests": 10_000}),
         ("1,2,x,30\n2,3,x,10\n3,4,x,0\n", {"columns": "1,2,4"}),
@@ -272,6 +289,7 @@ def test_a_matrix_is_sampled_by_its_weights(read, text, options):
     assert set(requests) == {("1", "2"), ("2", "3")}
     assert requests.count(("1", "2")) == pytest.approx(7500, abs=200)
     assert requests == list(read(text, **options)) != list(read(text, seed=1, **options))
+    assert list(trace.with_seed(1)) == list(read(text, seed=1, **options))
 
 
 def test_times_in_the_last_column_are_no_matrix(read):
@@ -291,6 +309,14 @@ def test_a_bad_row_deep_in_a_file_is_reported_or_skipped(read, bad, line_end):
     assert (trace.skipped_rows, trace.requests) == (1, 15_001)
     assert "x" not in trace.nodes
     assert list(read(text, limit=15_000)) == PAIRS * 250
+
+
+def test_json_deep_in_a_file_is_read_as_at_its_start(read):
+    good = rows('{{"Src": {s}, "dst": "{d}"}}', PAIRS * 100)
+    assert list(read(good + '{"DST": 1.0, "src": "a"}\n')) == [*PAIRS * 100, ("a", "1")]
+    for bad in ('{"Src": true, "dst": 1}', '{"Src": 1, "dst": 2}, {"Src": 1, "dst": 2}', "[1, 2]"):
+        with pytest.raises(InputError, match="line 6001"):
+            read(f"{good}{bad}\n")
 
 
 def test_a_long_and_a_short_row_do_not_cancel_out(read):

@@ -1,16 +1,15 @@
 """requests.csv: a row for each request, written as the outcomes arrive."""
 
-import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 from gread.lab.folder import OutputFolder
 from gread.model.outcome import Outcome
-from gread.traces.spreadsheet import cell
+from gread.traces.spreadsheet import field
 
 _HEADER = "seq,source,destination,hops,swaps,static_hops,latency_seconds"
-# In many countries a spreadsheet also splits at a semicolon, and what follows could be a formula.
-_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
+
+_field = lru_cache(maxsize=1 << 17)(field)
 
 
 class RequestLog:
@@ -32,9 +31,3 @@ class RequestLog:
     def _append(self, text: str) -> None:
         with self._folder.writing(), (self._folder.draft / "requests.csv").open("ab") as file:
             file.write(text.encode(errors="backslashreplace"))
-
-
-@lru_cache(maxsize=1 << 17)
-def _field(name: str) -> str:
-    text = cell(name)
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -14,6 +14,7 @@ from gread.traces.spool import Spool
 from gread.traces.trace import Trace
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_POINTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3}){1,2}")
 
 
 class BadRowError(Exception):
@@ -80,12 +81,16 @@ class Collector:
 
     def check(self, cells: Iterable[str]) -> dict[str, str]:
         """The name in each cell, if all of them can be nodes."""
-        names = {cell: self._name_in(cell) for cell in cells}
-        for name in names.values():
-            check_name(name)
-            if self._declared and name not in self._number_of_name:
-                raise BadRowError(f"node {name!r} is not among those that the file declares")
-        return names
+        return {cell: self._node_in(cell) for cell in cells}
+
+    def _node_in(self, cell: str) -> str:
+        name = self._name_in(cell)
+        check_name(name)
+        if not self._declared or name in self._number_of_name:
+            return name
+        if (digits := whole_number_in(name)) and digits in self._number_of_name:
+            return digits
+        raise BadRowError(f"node {name!r} is not among those that the file declares")
 
     def _learn(self, cells: Iterable[str]) -> None:
         for cell, name in self.check(cells).items():
@@ -111,7 +116,7 @@ class Collector:
         if self.skipped_rows:
             rows = "bad row" if self.skipped_rows == 1 else "bad rows, first"
             self.notes.append(f"skipped {self.skipped_rows:,} {rows} at {self._first_bad_row}")
-        if not self.names or not (self.spool.requests or self._declared):
+        if not self.names:
             why = f" ({self.notes[-1]})" if self.skipped_rows else ""
             raise InputError(f"{self.label} has no requests{why}; give at least one")
         if self._declared:
@@ -132,8 +137,6 @@ class Collector:
 
     def review_names(self) -> None:
         """Undo the formatting of numbered nodes, and point out names that look like accidents."""
-        if self._declared:
-            return
         others = [name for name in self.names if not (name.isascii() and name.isdecimal())]
         plain = {name: digits for name in others if (digits := whole_number_in(name))}
         twins = [name for name, digits in plain.items() if digits in self._number_of_name]
@@ -145,6 +148,8 @@ class Collector:
             self.names[:] = [plain.get(name, name) for name in self.names]
         elif twins:
             self.notes.append(f"{plain[twins[0]]!r} and {twins[0]!r} are different nodes")
+        elif others and all(map(_POINTED_THOUSANDS.fullmatch, others)):
+            self.notes.append(f"names such as {others[0]!r} are text; drop any thousands separator")
         elif 0 < len(others) <= min(3, len(self.names) // 3):
             listed = ", ".join(repr(name[:40]) for name in others)
             self.notes.append(f"every node is a number except {listed}; is that meant?")

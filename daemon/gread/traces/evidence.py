@@ -30,7 +30,8 @@ def number_in(cell: str) -> float | None:
 
 def counts_in(row: Row) -> list[int]:
     """The row's cells as counts, or nothing unless all of them are."""
-    cells = [row.cell(column) for column in range(row.width)]
+    # Counts may be typed with spaces above a table that has commas.
+    cells = row.cell(0).split() if row.width == 1 else list(map(row.cell, range(row.width)))
     return list(map(int, cells)) if all(map(_COUNT.fullmatch, cells)) else []
 
 
@@ -53,6 +54,7 @@ class Column:
             and not self.values <= _ARROWS
             and all(number.is_integer() for number in self.numbers)
         )
+        self.has_points = bool(self.numbers) and all("." in cell for cell in filled)
         self.is_constant = len(self.values) == 1
         self.recurs = 2 * len(self.values) <= len(rows)
         self.rises = len(self.numbers) > 3 and all(a < b for a, b in pairwise(self.numbers))
@@ -96,6 +98,9 @@ def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | Non
             # A clock beside one column of nodes is what is left when the other is lost.
             lost = one.rises and not other.rises and not one.likeness(other)
             return None if lost else (only[0], only[1])
+    if width == 3 and [c.has_points for c in columns.values()] == [False, False, True]:
+        # Whole weights, as in `1 2 3.0`, unless the first column is an index.
+        return None if columns[0].rises and not columns[1].rises else (0, 1)
 
     pair = _likeliest_pair(columns, width, 0.25 if len(rows) >= _ENOUGH_ROWS else 0.4)
     # `0 leaf weight` is a star, although its leaves and weights may look alike.

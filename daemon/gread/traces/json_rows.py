@@ -8,7 +8,7 @@ from typing import Any
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.rows import Row, is_comment
+from gread.traces.rows import Grid, Row, is_comment
 from gread.traces.text import Block
 
 _MOST_KEYS = 1000
@@ -38,8 +38,19 @@ class JsonLines:
                 problem = f"it is not a JSON {'object' if self.keys else 'list'}"
                 yield Row(line, text, [], is_comment(text), problem)
 
-    def grid(self, block: Block) -> None:
-        return None
+    def grid(self, block: Block) -> Grid | None:
+        lines = block.lines()
+        records = _parse(f"[{','.join(lines)}]")
+        if not records or len(records) != len(lines) or set(map(type, records)) != {dict}:
+            return None
+        # A key that is nested, or spelled otherwise, gives an empty cell and so the slow way.
+        spelling = {key.lower(): key for key in records[0]}
+
+        def column(column: int) -> list[str]:
+            key = spelling.get(self.keys[column])
+            return [_as_cell(record.get(key)) for record in records]
+
+        return Grid(len(self.keys), column)
 
 
 def json_lines(lines: Sequence[str]) -> JsonLines | None:

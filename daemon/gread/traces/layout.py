@@ -143,8 +143,11 @@ def _is_like(row: Row, below: list[Row], pair: tuple[int, int]) -> bool:
 
 
 def _over_row_names(header: Row, below: list[Row]) -> Row:
-    """R's write.table numbers the rows and leaves that column out of the header."""
-    numbered = all(row.cell(0) == str(number) for number, row in enumerate(below, 1))
+    """R and pandas number the rows, and leave that column out of the header."""
+    numbered = any(
+        all(row.cell(0) == str(number) for number, row in enumerate(below, start))
+        for start in (0, 1)
+    )
     if len(below) > 1 and numbered and usual_width(below) == len(header.cells) + 1:
         return header._replace(cells=["", *header.cells])
     return header

@@ -1,6 +1,7 @@
 """A file that lists names in order: down a column, along a row, or as JSON."""
 
 import json
+import re
 from collections.abc import Container
 from contextlib import closing
 from functools import partial
@@ -21,7 +22,7 @@ _HEADERS = ("node", "nodes", "name", "names", "order", "nodeid", "id", "host", "
 def read_order(path: str, known: Container[str]) -> list[str]:
     """The names in the file. `known` has the trace's nodes, which settle how it is written."""
     block = _whole_file(path)
-    if (listed := _json_order(block.text)) is not None:
+    if (listed := _json_order(block)) is not None:
         return [name if name in known else tidy(name) for name in map(name_of, listed)]
     declaration = Declaration(path)
     if [line for line in block.lines() if declaration.read(line)] and declaration.binding:
@@ -61,10 +62,11 @@ def _whole_file(path: str) -> Block:
     return Block(1, "".join(pieces))
 
 
-def _json_order(text: str) -> list[object] | None:
+def _json_order(block: Block) -> list[object] | None:
     """A JSON list, or the final order in a run's summary.json."""
+    text = "".join(line for line in block.lines() if not is_comment(line))
     try:
-        value = json.loads(text)
+        value = json.loads(re.sub(r",\s*\]\s*$", "]", text))
     except (ValueError, RecursionError):
         return None
     value = value.get("order") if isinstance(value, dict) else value
@@ -74,7 +76,11 @@ def _json_order(text: str) -> list[object] | None:
 def _cells(rows: list[Row], known: Container[str]) -> list[str]:
     """The column that a header calls the nodes, in the order of a `slot` column; else all cells."""
     for at, row in enumerate(rows[:10]):
-        words = [simplified(cell) if cell not in known else "" for cell in row.cells]
+        # `slot, node` split at its space must not pass for a header.
+        words = [
+            "" if cell in known or re.search("[,;|]", cell) else simplified(cell)
+            for cell in row.cells
+        ]
         column = next((words.index(word) for word in _HEADERS if word in words), None)
         if column is not None and row.width > 1:
             below = [other for other in rows[at + 1 :] if other.cell(column).strip("-")]

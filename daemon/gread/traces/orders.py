@@ -17,6 +17,12 @@ from gread.traces.trace import Trace
 Order = str | os.PathLike[str] | Iterable[str | int] | None
 
 
+def is_listed(order: Order) -> bool:
+    """Whether the order gives the names themselves, so that no seed or trace changes it."""
+    is_rule = isinstance(order, str) and order in ("sorted", "first-seen", "random")
+    return order is not None and not is_rule
+
+
 def starting_order(
     trace: Trace, order: Order = None, *, nodes: int | None = None, seed: int = 0
 ) -> list[str]:

@@ -77,37 +77,45 @@ def read_trace(
             declared=declared,
             name_in=_name_in_our_cell if is_ours else name_in_cell,
         )
-        form = _collect(sample, layout, collector, requests or matrix.DEFAULT_REQUESTS, seed)
+        weights = _collect(sample, layout, collector)
 
     if not is_ours:
         collector.review_names()
     trace = collector.trace(sample.declaration.offered)
-    if layout and layout.weight is None and header is None and collector.room:
+    if weights:
+        trace = weights.sampled(
+            trace, min(requests or matrix.DEFAULT_REQUESTS, collector.room), seed
+        )
+    elif layout and header is None and collector.room:
         trace = _check_counts(trace, layout)
     notes = [*text.notes, *(layout.notes if layout else ()), *trace.notes]
     return replace(
         trace,
         label=text.label,
         notes=tuple(f"{text.label}: {note}" for note in notes),
-        form="; ".join([", ".join([*text.layers, f"{text.encoding} text"]), form]),
+        form=_form(text, sample, layout),
     )
 
 
-def _collect(
-    sample: Sample, layout: Layout | None, collector: Collector, requests: int, seed: int
-) -> str:
-    """Give the collector the file's requests, and say in which form they were."""
+def _collect(sample: Sample, layout: Layout | None, collector: Collector) -> matrix.Matrix | None:
+    """Give the collector the file's requests, or only the nodes of a matrix."""
     if layout is None:
         collector.notes.append("coflows; each is a request from every mapper to every reducer")
         read_coflows(sample, collector)
-        return "coflows"
+        return None
     table = Table(sample.splitter, layout, collector)
-    form = f"{sample.splitter.form}; {layout.choice}"
     if layout.weight is None:
         table.read(sample.blocks())
-        return form
-    matrix.sample_matrix(table.requests(sample.blocks()), layout.weight, collector, requests, seed)
-    return f"{form}; a demand matrix with weights in {layout.column_name(layout.weight)}"
+        return None
+    return matrix.read_matrix(table.requests(sample.blocks()), layout.weight, collector)
+
+
+def _form(text: Text, sample: Sample, layout: Layout | None) -> str:
+    parts = [", ".join([*text.layers, f"{text.encoding} text"])]
+    parts += [sample.splitter.form, layout.choice] if layout else ["coflows"]
+    if layout and layout.weight is not None:
+        parts.append(f"a demand matrix with weights in {layout.column_name(layout.weight)}")
+    return "; ".join(parts)
 
 
 def _name_in_our_cell(text: str) -> str:

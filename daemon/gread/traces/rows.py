@@ -3,9 +3,8 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import NamedTuple, Protocol
 
 from gread import limits
@@ -47,12 +46,8 @@ class Row(NamedTuple):
 class Grid(NamedTuple):
     """The cells of a block whose rows all have the same width."""
 
-    cells: list[str]
     width: int
-    stride: int
-
-    def column(self, column: int) -> list[str]:
-        return self.cells[column :: self.stride]
+    column: Callable[[int], list[str]]
 
 
 class Splitter(Protocol):
@@ -64,7 +59,7 @@ class Splitter(Protocol):
         """Every row, one by one, whatever it holds."""
 
     def grid(self, block: Block) -> Grid | None:
-        """The same cells with no Python loop over them, or None if the block is irregular."""
+        """The same cells many times faster, or None if the block is irregular."""
 
 
 def is_comment(line: str) -> bool:
@@ -110,7 +105,8 @@ class Separated:
     def grid(self, block: Block) -> Grid | None:
         text = block.text
         if "\r" in text:
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            # Python's csv module on Windows is apt to end its rows with \r\r\n.
+            text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\n\n", "\n")
         if _END in text or (any(mark in text for mark in "#%/`") and _COMMENT_LINE.search(text)):
             return None
         if '"' in text:
@@ -121,7 +117,7 @@ class Separated:
         # Every line's end falls on its place only if every row has the first one's width.
         if cells[width :: width + 1].count(_END) != rows:
             return None
-        return Grid(cells, width, width + 1)
+        return Grid(width, lambda column: cells[column :: width + 1])
 
     def _split(self, text: str) -> list[str]:
         return text.split(None if self.separator == " " else self.separator)
@@ -153,4 +149,4 @@ class Separated:
             return None
         if len(rows) != len(lines) or len(set(map(len, rows))) != 1:
             return None
-        return Grid(list(chain.from_iterable(rows)), len(rows[0]), len(rows[0]))
+        return Grid(len(rows[0]), lambda column: [row[column] for row in rows])

@@ -18,6 +18,7 @@ SAMPLE_ROWS = 2000
 MOST_TITLE_ROWS = 50
 
 _EXCEL_SEPARATOR = re.compile(r'"?sep=([\t;|,: ])"?[,;\t]*\s*', re.IGNORECASE)
+_TUPLE = re.compile(r"^[ \t]*\(([^(),\r\n]*,[^()\r\n]*)\),?[ \t]*(?=\r?$)", re.MULTILINE)
 
 
 class Sample:
@@ -36,9 +37,7 @@ class Sample:
         rows = self._rows(self.splitter, 2 * SAMPLE_ROWS)
         self.comments = [row for row in rows if row.comment]
         self.rows = [row for row in rows if not row.comment]
-        self.whole = (
-            ended and len(self.rows) < 2 * SAMPLE_ROWS
-        )  # The rows are all that the file has.
+        self.whole = ended and len(self.rows) < 2 * SAMPLE_ROWS  # The file has no more rows.
 
     def blocks(self) -> Iterator[Block]:
         """The whole file, the sample included. This can be done once."""
@@ -82,8 +81,12 @@ class Sample:
         return kept
 
     def _choose_splitter(self, lines: list[str]) -> Splitter:
-        as_json = None if self.declaration.binding else self._json_splitter(lines)
-        return as_json or self._table_splitter(lines)
+        if self.declaration.binding:
+            return self._table_splitter(lines)
+        if 2 * sum(bool(_TUPLE.match(line)) for line in lines) > len(lines):
+            self._blocks = list(map(_without_brackets, self._blocks))
+            self._rest = map(_without_brackets, self._rest)
+        return self._json_splitter(lines) or self._table_splitter(lines)
 
     def _json_splitter(self, lines: list[str]) -> Splitter | None:
         if json_rows.is_document(lines):
@@ -110,6 +113,11 @@ class Sample:
         usual = (s for s, rows in splits.items() if 2 * _split_rows(rows) > len(rows))
         commonest = max(splits, key=lambda splitter: _split_rows(splits[splitter]))
         return next(chain(headed, usual), commonest)
+
+
+def _without_brackets(block: Block) -> Block:
+    """`(1, 2)` is how papers and Python write a request."""
+    return Block(block.first_line, _TUPLE.sub(r"\1", block.text))
 
 
 def _split_rows(rows: list[Row]) -> int:

@@ -1,8 +1,19 @@
 """Keeping a name as text in CSV that a spreadsheet may open."""
 
+import re
+
 from gread.traces.names import tidy
 
 _RISKY_STARTS = (*"=+-@＝＋－＠", "#", "%", "//", "```")  # A formula's, or a comment's.
+# csv.writer would leave a semicolon or a tab bare. Some spreadsheets split there, and what
+# follows could be a formula.
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
+
+
+def field(name: str) -> str:
+    """The name as it is written between the commas."""
+    text = cell(name)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def cell(name: str) -> str:

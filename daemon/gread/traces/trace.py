@@ -1,7 +1,8 @@
 """A sequence of requests, wherever it comes from."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain, islice
 
 Request = tuple[str, str]
@@ -20,6 +21,11 @@ class Trace:
     notes: Sequence[str] = ()  # What was chosen in reading it, for the user to see.
     form: str = ""  # How it was read or made, in full, choices or none.
     skipped_rows: int = 0
+    draw: Callable[[int], Iterator[list[Request]]] | None = None  # A matrix's batches for a seed.
+
+    def with_seed(self, seed: int) -> "Trace":
+        """A demand matrix sampled anew. Any other trace is itself."""
+        return replace(self, batches=partial(self.draw, seed)) if self.draw else self
 
     def __iter__(self) -> Iterator[Request]:
         return chain.from_iterable(self.batches())

@@ -186,7 +186,7 @@ def workload(
 
     flags = {"nodes": nodes, "requests": requests, "seed": seed, **given}
     form = " ".join([f"workload {name}", *(f"--{key} {value}" for key, value in flags.items())])
-    return Trace(name, list(names), requests, batches, form=form)
+    return Trace(f"the {name} workload", list(names), requests, batches, form=form)
 
 
 def _check_parameter(name: str, key: str, value: float) -> None:

@@ -4,7 +4,6 @@ import bz2
 import gzip
 import lzma
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -14,7 +13,7 @@ from typing import IO, Any
 from gread.errors import InputError
 from gread.traces.declaration import declare
 from gread.traces.reading import Demand, as_trace
-from gread.traces.spreadsheet import cell
+from gread.traces.spreadsheet import field
 from gread.traces.trace import Trace
 
 _COMPRESSIONS: dict[str, Callable[[IO[bytes]], Any]] = {
@@ -23,7 +22,6 @@ _COMPRESSIONS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
     ".xz": lambda file: lzma.LZMAFile(file, "wb"),  # noqa: SIM115 (its caller enters it)
 }
-_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 
 
 def write_trace(path: str | os.PathLike[str], trace: Demand) -> None:
@@ -49,14 +47,9 @@ def _pieces(trace: Trace) -> Iterator[bytes]:
     for line in declare(trace.nodes):
         yield f"{line}\n".encode()
     yield b"source,destination\n"
-    cells = {name: _quoted(cell(name)) for name in trace.nodes}
+    cells = {name: field(name) for name in trace.nodes}
     for batch in trace.batches():
         yield "".join([f"{cells[one]},{cells[other]}\n" for one, other in batch]).encode()
-
-
-def _quoted(text: str) -> str:
-    # csv.writer would leave a semicolon or a tab bare, and some spreadsheets split there.
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 @contextmanager
