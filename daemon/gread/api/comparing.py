@@ -16,8 +16,9 @@ from gread.lab.entrants import CLOSEST_BY_DEFAULT_NODES, PolicyChoice, entrants
 from gread.lab.folder import OutputFolder
 from gread.lab.request_log import RequestLog
 from gread.policies.rules import Rules
-from gread.traces import Demand, Order, Trace, as_trace, starting_order
+from gread.traces import Demand, Order, Trace, as_trace, read_trace, starting_order
 from gread.traces.checks import check_count
+from gread.traces.orders import is_listed
 
 __all__ = ["Comparison", "compare"]
 
@@ -40,8 +41,9 @@ def compare(
     """Run policies on one demand, beside `static` and the best fixed order that can be found.
 
     `demand` is a trace, a file or pairs of names; or a function from a seed to one of those, to
-    draw it anew for each of the `seeds` seeds from `seed` up. `policies` are names or classes,
-    by default all that are built in. Each of the `options` goes to the policies that have it.
+    draw it anew for each of the `seeds` seeds from `seed` up, as a matrix file is. `policies`
+    are names or classes, by default all that are built in. Each of the `options` goes to the
+    policies that have it.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
     """
     check_count("--seeds", seeds, 1, limits.SEEDS)
@@ -54,7 +56,7 @@ def compare(
     with ExitStack() as stack:
         folder = None if out is None else stack.enter_context(OutputFolder(Path(out)))
         rounds = _rounds(demand, order, nodes, range(seed, seed + seeds))
-        first = _, names, _ = next(rounds)
+        first = trace, names, _ = next(rounds)
         notes = []
         if policies is None and engine == "model" and len(names) > CLOSEST_BY_DEFAULT_NODES:
             field = [rules for rules in field if rules.policy != "closest"]
@@ -75,9 +77,8 @@ def compare(
         if folder and evidence:
             from gread.lab.report.compare import comparison_page  # matplotlib is slow to import.
 
-            folder.publish_report(
-                comparison.as_json(), comparison_page(comparison, evidence, field, command)
-            )
+            page = comparison_page(comparison, evidence, field, command, trace.notes)
+            folder.publish_report(comparison.as_json(), page)
     return comparison
 
 
@@ -92,11 +93,13 @@ def _rounds(
     demand: Demand | Callable[[int], Demand], order: Order, nodes: int | None, seeds: range
 ) -> Iterator[tuple[Trace, list[str], int]]:
     """The trace and the starting order for each seed. No file or iterator is read twice."""
+    if isinstance(demand, str | os.PathLike):
+        demand = read_trace(demand, seed=seeds[0]).with_seed
+    elif not callable(demand):
+        demand = as_trace(demand)
     for seed in seeds:
-        if not callable(demand):
-            demand = as_trace(demand)
         trace = as_trace(demand(seed) if callable(demand) else demand)
         names = starting_order(trace, order, nodes=nodes, seed=seed)
-        if order not in (None, "sorted", "first-seen", "random"):
+        if is_listed(order):
             order = names
         yield trace, names, seed

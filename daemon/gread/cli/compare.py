@@ -1,15 +1,12 @@
 """`gread compare`."""
 
-import functools
-import shlex
-import sys
 from typing import Annotated
 
 from typer import Option
 
 from gread.cli.demand import DemandOptions
 from gread.cli.options import EngineName, Json, Out, PolicySettings, Seed, SwapCost, key_values
-from gread.cli.terminal import note, print_json, printable, progress
+from gread.cli.terminal import command_line, note, print_json, printable, progress
 
 Policies = Annotated[
     list[str] | None,
@@ -26,7 +23,7 @@ Seeds = Annotated[
     Option(
         metavar="K",
         help="Repeat with K seeds, from --seed up, and show the spread. "
-        "A workload is drawn anew for each.",
+        "A workload or a matrix is drawn anew for each.",
     ),
 ]
 
@@ -45,20 +42,21 @@ def compare(
     """Find the cheapest policy for a trace or a workload, and by how much it wins."""
     from gread import api
     from gread.lab.comparison import FIXED_ORDER_MEANING
+    from gread.traces.orders import is_listed
 
-    read_once = functools.cache(lambda: demand.load(seed))
+    trace = demand.load(seed)
     comparison = api.compare(
-        demand.load if demand.trace is None else lambda _: read_once(),
+        demand.load if demand.trace is None else trace.with_seed,
         policies=None if policies is None else ",".join(policies),
         options=key_values("--policy-option", policy_option),
         swap_cost=swap_cost,
         seed=seed,
         seeds=seeds,
-        order=demand.order,
+        order=demand.starting_order(trace, seed) if is_listed(demand.order) else demand.order,
         nodes=demand.nodes,
         engine=engine,
         out=out,
-        command=shlex.join(["gread", *sys.argv[1:]]),
+        command=command_line(),
         progress=progress,
     )
     if json:

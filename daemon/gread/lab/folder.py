@@ -49,10 +49,13 @@ class OutputFolder:
                 "so mend that or give --out another folder"
             ) from error
 
+    def write_summary(self, summary: dict[str, Any]) -> None:
+        (self.draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+
     def publish_report(self, summary: dict[str, Any], page: "Page") -> None:
         """Add summary.json and the report to the draft, and publish it."""
         with self.writing():
-            (self.draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+            self.write_summary(summary)
             page.write(self.draft)
             self.publish()
 
@@ -63,7 +66,7 @@ class OutputFolder:
         earlier.mkdir()
         renames = [
             (self.out / name, earlier / name)
-            for name in sorted({*new, *self._earlier_figures()})
+            for name in sorted({*new, *self._earlier_report()})
             if (self.out / name).is_file()
         ]
         renames += [(self.draft / name, self.out / name) for name in new]
@@ -73,11 +76,11 @@ class OutputFolder:
                 source.replace(target)
             undo.pop_all()
 
-    def _earlier_figures(self) -> list[str]:
-        """A report lists its figures in its head."""
+    def _earlier_report(self) -> list[str]:
+        """Its page, and the figures that the page lists in its head."""
         with suppress(OSError), (self.out / "report.html").open("rb") as report:
             if listed := _FIGURES.search(report.read(4096)):
-                return [f"{name}.svg" for name in listed[1].decode().split()]
+                return ["report.html", *(f"{name}.svg" for name in listed[1].decode().split())]
         return []
 
     def close(self) -> None:

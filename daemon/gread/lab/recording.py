@@ -18,11 +18,20 @@ _COUNTED_PAIRS = 200_000
 class Recording:
     """Observes one run, then writes its summary, requests, report and figures.
 
-    `label` names the demand for people, and `command` reproduces the run. Unless `finish`
-    succeeds, leaving the `with` block leaves `out` as it was.
+    `label` names the demand for people, `notes` say how it was read, and `command` reproduces
+    the run. Unless `finish` succeeds, leaving the `with` block leaves `out` as it was.
     """
 
-    def __init__(self, out: Path, starting_order: list[str], *, label: str, command: str) -> None:
+    def __init__(
+        self,
+        out: Path,
+        starting_order: list[str],
+        *,
+        label: str,
+        command: str,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self._notes = notes
         self._label = label
         self._command = command
         self._history = History(starting_order)
@@ -42,7 +51,7 @@ class Recording:
         from gread.lab.report.run import run_page
 
         self._history.finish(result.order)
-        page = run_page(result, self._history, self._pairs, self._label, self._command)
+        page = run_page(result, self._history, self._pairs, self._label, self._command, self._notes)
         self._folder.publish_report(result.as_json(), page)
 
     def __enter__(self) -> Self:

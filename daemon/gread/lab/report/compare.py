@@ -21,7 +21,11 @@ from gread.policies.rules import Rules
 
 
 def comparison_page(
-    comparison: Comparison, evidence: Evidence, entrants: Sequence[Rules], command: str
+    comparison: Comparison,
+    evidence: Evidence,
+    entrants: Sequence[Rules],
+    command: str,
+    reading_notes: Sequence[str],
 ) -> Page:
     labels = policy_labels(comparison.policies)
     colours = {**style.policy_colours(sorted(labels.values())), FIXED_ORDER: style.INK}
@@ -32,7 +36,8 @@ def comparison_page(
     if best.relative_cost is not None:
         ranking.insert(0, _ranking_chart(comparison, colours))
         sections += _first_seed(comparison, evidence, labels, colours)
-    sections.append(Section("Reproduce", _recipe(comparison, entrants, command)))
+    recipe = _recipe(comparison, entrants, command)
+    sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
     facts = [
         ("nodes", amount(comparison.nodes)),
         ("requests", amount(comparison.requests)),

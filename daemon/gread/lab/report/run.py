@@ -1,5 +1,7 @@
 """The report of one run."""
 
+from collections.abc import Sequence
+
 from gread.engines.result import Result
 from gread.lab.history import History
 from gread.lab.pairs import PairCounter
@@ -14,14 +16,19 @@ from gread.lab.report.wording import against_static, amount, counted, duration, 
 
 
 def run_page(
-    result: Result, history: History, pairs: PairCounter, label: str, command: str
+    result: Result,
+    history: History,
+    pairs: PairCounter,
+    label: str,
+    command: str,
+    reading_notes: Sequence[str],
 ) -> Page:
     policy = policy_label(result.policy)
     sections = _course(result, history, pairs, policy) if result.requests else []
     if network := _network(result, history, policy):
         sections.append(Section("The network", network))
-    recipe = [_recipe(result, history)]
-    sections.append(Section("Reproduce", [*recipe, Code(command)] if command else recipe))
+    recipe: list[Block] = [_recipe(result, history), *([Code(command)] if command else [])]
+    sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
     facts = [
         ("nodes", amount(result.nodes)),
         ("requests", amount(result.requests)),
@@ -46,8 +53,8 @@ def _verdict(result: Result, policy: str) -> str:
     verdict = f"{policy} cost {against_static(result.relative_cost)} a line that never moves"
     start, end = result.hops_per_request_at_start, result.hops_per_request_at_end
     if end < start / 2 and result.relative_cost < 1:  # A smaller fall may be chance.
-        verdict += f", as a request fell from {amount(round(start, 1))} to "
-        verdict += counted(round(end, 1), "hop")
+        verdict += f", and cut the hops per request from {amount(round(start, 1))} to "
+        verdict += amount(round(end, 1))
     return f"{verdict}."
 
 
@@ -57,7 +64,10 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
     courses = [] if policy == "static" else [ours]
     clock = Clock.following([ours], result.nodes)
 
-    cost: list[Block] = [_account(result), cost_chart(courses, static, result.swap_cost, clock)]
+    cost: list[Block] = [
+        _account(result, history),
+        cost_chart(courses, static, result.swap_cost, clock),
+    ]
     if history.first_seq > 1:
         cost.append(
             Note(
@@ -82,16 +92,25 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
     return sections
 
 
-def _account(result: Result) -> str:
+def _account(result: Result, history: History) -> str:
     text = (
         f"{counted(result.hops, 'hop')} and {counted(result.swaps, 'swap')} at "
         f"{amount(result.swap_cost)} each make {amount(result.cost)}. "
         f"Static, the line that never moves, pays {amount(result.static_hops)}."
     )
+    if result.swaps and result.cost < result.static_hops:
+        # The first mark, before any request, is never ahead.
+        behind = max(
+            place
+            for place, mark in enumerate(history.marks)
+            if mark.hops + result.swap_cost * mark.swaps >= mark.static_hops
+        )
+        ahead = history.marks[behind + 1].requests
+        text += f" The swaps had paid for themselves by request {ahead:,}."
     if result.misfits:
         text += (
             f" The demand is not a line: {counted(result.misfits, 'request')} "
-            f"({amount(100 * result.misfits / result.requests)}%) would have given a node a third "
+            f"({result.misfits / result.requests:.1%}) would have given a node a third "
             "neighbour or closed a cycle."
         )
     return text

@@ -16,21 +16,22 @@ from gread.lab.report import style
 from gread.lab.report.page import Chart
 from gread.lab.report.style import house_style, new_figure
 from gread.lab.report.timeline import Clock, Course
-from gread.lab.report.wording import shortened
+from gread.lab.report.wording import amount, shortened
+
+_THREAD_BENDS = 80  # With more, threads are a tangle.
+_THREAD_TICKS = 16
 
 
 @house_style()
 def slots_chart(histories: dict[str, History]) -> Chart:
     """A panel for each policy."""
-    first = next(iter(histories.values()))
+    policy, first = next(iter(histories.items()))
     nodes = len(first.line)
-    if len(histories) == 1 and nodes <= style.NAMED_NODES:
+    changes = np.flatnonzero(np.diff(first.layouts, axis=0).any(axis=1)) + 1
+    if len(histories) == 1 and nodes <= style.NAMED_NODES and len(changes) <= _THREAD_BENDS:
         figure, [axes] = new_figure(height_inches=max(1.8, 0.8 + 0.135 * nodes))
-        _draw_threads(axes, first)
-        caption = (
-            f"Each thread is one node under {next(iter(histories))}, "
-            "coloured by the slot on which it ends."
-        )
+        _draw_threads(axes, first, [0, *changes])
+        caption = f"Each thread is one node under {policy}, coloured by the slot on which it ends."
     else:
         figure = _slot_maps(histories)
         caption = (
@@ -42,22 +43,17 @@ def slots_chart(histories: dict[str, History]) -> Chart:
     return Chart("slots", figure, caption)
 
 
-def _sampled(axes: Axes, history: History, most: int) -> tuple[Integers, Integers]:
-    """Counts of requests, and the layout after each."""
-    course = Course.of(history)
-    clock = Clock.following([course], len(history.line))
-    clock.mount(axes)
-    axes.grid(visible=False)
-    places = clock.sample(axes, course.requests, most)
-    return course.requests[places], np.array([history.layouts[place] for place in places])
-
-
-def _draw_threads(axes: Axes, history: History) -> None:
-    requests, layouts = _sampled(axes, history, 100)
-    slots = np.array([inverse(layout) for layout in layouts]).T
+def _draw_threads(axes: Axes, history: History, places: list[int]) -> None:
+    """The layouts at these marks, equally far apart so that every move has room."""
+    slots = np.array([inverse(history.layouts[place]) for place in places]).T
     nodes = len(slots)
     colours = style.slot_colours(nodes).to_rgba(slots[:, -1])
-    threads = [_thread(requests, path) for path in slots]
+    threads = list(map(_thread, slots))
+    ticks = range(len(places) - 1, -1, -math.ceil(len(places) / _THREAD_TICKS))
+    axes.set_xticks(ticks, [amount(history.marks[places[tick]].requests) for tick in ticks])
+    axes.set_xlim(-1, len(places))
+    axes.set_xlabel("requests so far (those that moved no node take no room)")
+    axes.grid(visible=False)
     axes.add_collection(
         PathCollection(threads, facecolors="none", edgecolors=colours, linewidths=1.8),
         autolim=False,
@@ -72,17 +68,22 @@ def _draw_threads(axes: Axes, history: History) -> None:
         side.spines[["left", "right"]].set_visible(False)
 
 
-def _thread(requests: Integers, slots: Integers) -> Path:
+def _thread(slots: Integers) -> Path:
     """Level while the node stays, and an S-bend where it moves."""
-    moved = np.diff(slots) != 0
-    corners = np.r_[True, moved[:-1] | moved[1:], True]
-    points = [(0.0, slots[0])]
-    for (start, here), (stop, there) in pairwise(
-        zip(requests[corners], slots[corners], strict=True)
-    ):
-        middle = (start + stop) / 2
-        points += [(middle, here), (middle, there), (stop, there)]
+    points = [(-1.0, slots[0])]
+    for stop, (here, there) in enumerate(pairwise([slots[0], *slots, slots[-1]])):
+        points += [(stop - 0.5, here), (stop - 0.5, there), (stop, there)]
     return Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1))
+
+
+def _sampled(axes: Axes, history: History, most: int) -> tuple[Integers, Integers]:
+    """Counts of requests, and the layout after each."""
+    course = Course.of(history)
+    clock = Clock.following([course], len(history.line))
+    clock.mount(axes)
+    axes.grid(visible=False)
+    places = clock.sample(axes, course.requests, most)
+    return course.requests[places], np.array([history.layouts[place] for place in places])
 
 
 def _slot_maps(histories: dict[str, History]) -> Figure:

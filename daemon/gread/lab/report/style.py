@@ -132,6 +132,10 @@ def add_legend(figure: Figure, axes: Axes) -> None:
     figure.legend(handles, labels, loc="outside upper right", ncols=columns, columnspacing=1.4)
 
 
+def _plain_numbers(largest: float) -> FuncFormatter:
+    return FuncFormatter(lambda value, _: brief(value, largest))
+
+
 @house_style()
 def to_svg(figure: Figure) -> bytes:
     """The figure as an SVG file, with math text off and plain numbers on its axes."""
@@ -140,7 +144,7 @@ def to_svg(figure: Figure) -> bytes:
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), ScalarFormatter | LogFormatter):
-                axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value)))
+                axis.set_major_formatter(_plain_numbers(max(axis.get_view_interval())))
             if isinstance(axis.get_minor_formatter(), LogFormatter):
                 axis.set_minor_formatter(NullFormatter())
     svg = io.BytesIO()

@@ -116,10 +116,12 @@ def cost_chart(courses: Sequence[Course], static: Course, swap_cost: float, cloc
 @house_style()
 def hops_chart(courses: Sequence[Course], static: Course, clock: Clock) -> Chart:
     clocks = [Clock(clock.requests), clock] if clock.linear_requests else [clock]
-    figure, panels = new_figure(1, len(clocks), height_inches=3.2, sharey=True)
+    # Several policies need the page's whole width.
+    rows, columns = (len(clocks), 1) if len(courses) > 1 else (1, len(clocks))
+    figure, panels = new_figure(rows, columns, height_inches=0.6 + 2.6 * rows, sharey=True)
     for axes, axis in zip(panels, clocks, strict=True):
         axis.mount(axes)
-        places = axis.sample(axes, static.requests, 1 + 60 // len(clocks))
+        places = axis.sample(axes, static.requests, 1 + 60 // columns)
         edges = static.requests[places]
         for rank, course in enumerate((*courses, static)):
             means = np.diff(course.hops[places]) / np.diff(edges)
@@ -130,7 +132,8 @@ def hops_chart(courses: Sequence[Course], static: Course, clock: Clock) -> Chart
     if len(panels) > 1:
         panels[0].set_title("The whole run")
         panels[1].set_title("With its start stretched")
-    panels[0].set_ylabel("hops per request")
+    for axes in panels[::columns]:
+        axes.set_ylabel("hops per request")
     panels[0].set_ylim(bottom=0)
     style.add_legend(figure, panels[0])
     caption = "Each step is the mean over its requests. Neighbours are 1 hop apart."

@@ -14,13 +14,13 @@ def amount(value: float) -> str:
     return f"{value:,.{1 if abs(value) >= 100 else 2}f}".rstrip("0").rstrip(".")
 
 
-def brief(value: float) -> str:
-    """Short enough for an axis: `2,500`, `25k`, `2.5M`."""
+def brief(value: float, largest: float = 0) -> str:
+    """Short enough for an axis: `2,500`, `25k`, `2.5M`. Beside a `largest` of 10k, 8,000 is 8k."""
     for least, unit, letter in (
         (1e12, 1e12, "T"),
         (1e9, 1e9, "G"),
         (1e6, 1e6, "M"),
-        (1e4, 1e3, "k"),
+        (1e3 if largest >= 1e4 else 1e4, 1e3, "k"),
     ):
         if least <= abs(value) < 1e15:
             return f"{value / unit:g}{letter}"
