@@ -12,7 +12,8 @@ from .demand import workload as workload
 from .demand import write_trace as write_trace
 from .grid import run_on_grid as run_on_grid
 from .instruments import ListUpdateResult as ListUpdateResult
-from .instruments import OfflineCost as OfflineCost
+from .instruments import MoveOnce as MoveOnce
+from .instruments import Optimum as Optimum
 from .instruments import distortion as distortion
 from .instruments import list_update as list_update
 from .instruments import move_once as move_once

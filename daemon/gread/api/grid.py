@@ -9,6 +9,7 @@ from gread.engines.grid import GridEngine
 from gread.engines.play import play
 from gread.engines.result import Result
 from gread.lab.folder import OutputFolder
+from gread.lab.history import History
 from gread.lab.request_log import RequestLog
 from gread.model.grid import DEFAULT_GRID_POLICY, Grid
 from gread.policies.rules import Rules
@@ -28,7 +29,7 @@ def run_on_grid(
     """Serve the demand on a grid such as "16x16", with `chase` or `static`, on `model`.
 
     Orders run row by row, and idle nodes fill the slots that are left over. `out` is a folder
-    for summary.json and requests.csv.
+    for summary.json, requests.csv and a report.
     """
     host, trace = Grid.of(grid), as_trace(demand)
     start = starting_order(trace, order, seed=seed)
@@ -38,9 +39,13 @@ def run_on_grid(
     engine = GridEngine(host, start, Rules(policy, seed=seed, swap_cost=swap_cost))
     if out is None:
         return play(engine, trace.batches())
+
+    from gread.lab.paper.report import grid_page  # Matplotlib is slow to import.
+
     with OutputFolder(Path(out)) as folder:
-        result = play(engine, trace.batches(), [RequestLog(folder).write])
-        with folder.writing():
-            folder.write_summary(result.as_json())
-            folder.publish()
+        history = History(start)
+        result = play(engine, trace.batches(), [RequestLog(folder).write, history.observe])
+        history.finish(result.order)
+        page = grid_page(result, history, host, trace.label)
+        folder.publish_report({"grid": str(host), **result.as_json()}, page)
     return result

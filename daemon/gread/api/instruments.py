@@ -6,11 +6,19 @@ from gread import limits
 from gread.lab.paper import list_update as lists
 from gread.lab.paper.distortion import distortion_of
 from gread.lab.paper.list_update import ListUpdateResult
-from gread.lab.paper.offline import OfflineCost, move_once_cost, optimum_cost
+from gread.lab.paper.offline import MoveOnce, Optimum, move_once_cost, optimum_cost
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
-__all__ = ["ListUpdateResult", "OfflineCost", "distortion", "list_update", "move_once", "optimum"]
+__all__ = [
+    "ListUpdateResult",
+    "MoveOnce",
+    "Optimum",
+    "distortion",
+    "list_update",
+    "move_once",
+    "optimum",
+]
 
 
 def distortion(demand: Demand, *, order: Order = None, seed: int = 0) -> int:
@@ -19,9 +27,7 @@ def distortion(demand: Demand, *, order: Order = None, seed: int = 0) -> int:
     return distortion_of(starting_order(trace, order, seed=seed), trace)
 
 
-def optimum(
-    demand: Demand, *, order: Order = None, seed: int = 0, swap_cost: float = 1
-) -> OfflineCost:
+def optimum(demand: Demand, *, order: Order = None, seed: int = 0, swap_cost: float = 1) -> Optimum:
     """The exact offline optimum, for up to 8 nodes. It may move before any request."""
     trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
     return optimum_cost(starting_order(trace, order, seed=seed), trace, rules.swap_cost)
@@ -29,7 +35,7 @@ def optimum(
 
 def move_once(
     demand: Demand, *, order: Order = None, seed: int = 0, swap_cost: float = 1
-) -> OfflineCost:
+) -> MoveOnce:
     """An upper bound on the optimum, for line demand of any size: embed it first, then serve it."""
     trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
     return move_once_cost(starting_order(trace, order, seed=seed), trace, rules.swap_cost)

@@ -3,7 +3,7 @@
 import os
 import shlex
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,10 @@ from gread.engines import Engine, Setup, open_engine
 from gread.engines.grid import GridEngine
 from gread.errors import InputError
 from gread.lab.folder import OutputFolder
-from gread.lab.paper.adversary import Adversary, AdversaryResult, Round
-from gread.lab.paper.claims import EXPERIMENTS, Bench, Claim
+from gread.lab.paper.adversary import Adversary, AdversaryResult, Round, largest_sublist
+from gread.lab.paper.claims import CLAIMS, ERRATA, Bench, Claim, Experiment
 from gread.lab.paper.findings import PaperResult
+from gread.lab.request_log import RequestLog
 from gread.model.grid import DEFAULT_GRID_POLICY, Grid
 from gread.policies import Policy
 from gread.policies.rules import Rules
@@ -37,7 +38,7 @@ def adversary(
     policy_options: Mapping[str, Any] | None = None,
     engine: str = "model",
     processes: int | None = None,
-    epsilon: float | None = None,
+    epsilon: float = 0.5,
     phases: int = 1,
     seed: int = 0,
     swap_cost: float = 1,
@@ -47,14 +48,11 @@ def adversary(
     """Play the adversary of the lower bound on a line of `nodes` (64), or on a `grid`.
 
     The policy is `gread` on a line and `chase` on a grid by default. Sublists double up to
-    n^epsilon nodes; by default epsilon is the paper's 1/(2d), so 1/2 on a line. `out` is a folder
-    for trace.csv, summary.json and a report.
+    n^epsilon nodes, and each phase reveals a new line. `out` is a folder for trace.csv,
+    requests.csv, summary.json and a report.
     """
     host = _host(nodes, grid, engine)
-    epsilon = 1 / (2 * len(host.sides)) if epsilon is None else epsilon
-    if not 0 < epsilon <= 1:
-        raise InputError(f"--epsilon is {epsilon}; give a number above 0 and at most 1")
-    check_count("--phases", phases, 1)
+    _check_length(host.slots, epsilon, phases)
     if processes is not None and engine != "grpc":
         raise InputError(f"--processes does nothing on {engine}; drop it, or use --engine grpc")
     if policy is None:
@@ -67,19 +65,19 @@ def adversary(
         return GridEngine(host, numbered(host.slots), rules)
 
     with _folder(out) as folder:
+        observers = [RequestLog(folder).write] if folder else []
         with start() as line:
-            result = Adversary(line, on_round).play(epsilon, phases)
+            result = Adversary(line, observers).play(epsilon, phases, on_round)
         if folder:
             from gread.lab.paper.report import adversary_page  # Matplotlib is slow to import.
 
             size = {"nodes": host.slots} if grid is None else {"grid": host}
             flags = {**size, "engine": engine, "epsilon": epsilon, "phases": phases}
-            page = adversary_page(result, _command("adversary", flags, rules))
-            with folder.writing():
-                write_trace(folder.draft / "trace.csv", result.trace)
-                folder.write_summary(result.as_json())
-                page.write(folder.draft)
-                folder.publish()
+            replay = {"engine": engine} if grid is None else size
+            commands = _command("adversary", flags, rules), _command("run trace.csv", replay, rules)
+            page = adversary_page(result, *commands)
+            write_trace(folder.draft / "trace.csv", result.trace)
+            folder.publish_report(result.as_json(), page)
     return result
 
 
@@ -101,23 +99,25 @@ def check_paper(
     rules = Rules(policy, dict(policy_options or {}), seed)
     open_engine("model", numbered(16), Setup(rules)).close()  # A bad policy fails before the wait.
 
-    with _folder(out) as folder:
-        began = time.perf_counter()
-        claims: list[Claim] = []
-        for experiment in EXPERIMENTS:
+    def measure(experiments: Iterable[Experiment]) -> list[Claim]:
+        claims = []
+        for experiment in experiments:
             found = experiment(Bench(rules, nodes))
             claims += found
             if on_claims:
                 on_claims(found)
-        result = PaperResult(rules.policy_name, seed, nodes, claims, time.perf_counter() - began)
+        return claims
+
+    with _folder(out) as folder:
+        began = time.perf_counter()
+        claims, errata = measure(CLAIMS), measure(ERRATA)
+        seconds = time.perf_counter() - began
+        result = PaperResult(rules.policy_name, seed, nodes, claims, errata, seconds)
         if folder:
             from gread.lab.paper.report import paper_page
 
             page = paper_page(result, _command("paper", {"nodes": nodes}, rules))
-            with folder.writing():
-                folder.write_summary(result.as_json())
-                page.write(folder.draft)
-                folder.publish()
+            folder.publish_report(result.as_json(), page)
     return result
 
 
@@ -135,6 +135,19 @@ def _host(nodes: int | None, grid: str | Sequence[int] | None, engine: str) -> G
     return host
 
 
+def _check_length(nodes: int, epsilon: float, phases: int) -> None:
+    if not 0 < epsilon <= 1:
+        raise InputError(f"--epsilon is {epsilon}; give a number above 0 and at most 1")
+    check_count("--phases", phases, 1)
+    # A round may take ℓn requests, and ℓ doubles.
+    most = phases * 2 * largest_sublist(nodes, epsilon) * nodes
+    if most > limits.ADVERSARY_REQUESTS:
+        raise InputError(
+            f"the adversary might need {most:,} requests, and makes up to "
+            f"{limits.ADVERSARY_REQUESTS:,}; lower --epsilon, --phases or the number of nodes"
+        )
+
+
 def _folder(out: str | os.PathLike[str] | None) -> AbstractContextManager[OutputFolder | None]:
     return nullcontext() if out is None else OutputFolder(Path(out))
 
@@ -145,4 +158,4 @@ def _command(name: str, flags: Mapping[str, object], rules: Rules) -> str:
     if rules.swap_cost != 1:
         pairs.append(("swap-cost", rules.swap_cost))
     words = (word for flag, value in pairs for word in (f"--{flag}", str(value)))
-    return shlex.join(["gread", name, *words])
+    return f"gread {name} {shlex.join(words)}"

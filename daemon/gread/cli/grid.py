@@ -7,7 +7,7 @@ from typer import Option
 
 from gread.cli.demand import DemandOptions
 from gread.cli.options import PolicyOptions
-from gread.cli.terminal import print_json, printable
+from gread.cli.terminal import note, print_json, printable
 from gread.errors import InputError
 
 GridSides = Annotated[
@@ -52,6 +52,8 @@ def run_on_grid(
         swap_cost=policy.swap_cost,
         out=out,
     )
+    if out:
+        note(f"The report is {out / 'report.html'}")
     if json:
         print_json({"grid": str(host), **result.as_json()})
         return

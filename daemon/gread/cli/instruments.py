@@ -44,12 +44,12 @@ def optimum(
         found = measure(replace(trace, batches=batches), order=order, swap_cost=swap_cost)
     if json:
         print_json(found.as_json())
-    elif found.exact:
+    elif isinstance(found, api.Optimum):
         print(f"The exact offline optimum is {amount(found.cost)}.")
     else:
         print(
-            f"Moving once costs {amount(found.cost)}: {counted(found.swaps or 0, 'swap')}, then "
-            f"{counted(found.hops or 0, 'hop')}. That is only an upper bound on the optimum."
+            f"Moving once costs {amount(found.cost)}: {counted(found.swaps, 'swap')}, then "
+            f"{counted(found.hops, 'hop')}. That is only an upper bound on the optimum."
         )
 
 

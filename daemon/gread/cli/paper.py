@@ -18,9 +18,10 @@ from gread.cli.options import (
 from gread.cli.terminal import note, print_json, printable, progress
 
 if TYPE_CHECKING:
-    from gread.api import PaperResult
+    from gread.api import Claim, PaperResult
     from gread.lab.paper.adversary import Round
 
+_CLAIM = "{:<48}{:<17}{:>8}  {}"
 _ROUND = "{:>5} {:>6} {:>15} {:>15} {:>9} {:>13} {:>11}  {}"
 
 
@@ -34,9 +35,9 @@ def paper(
 ) -> None:
     """Measure every claim of the paper. With --policy, that policy takes the place of GREAD."""
     from gread import api
-    from gread.lab.paper.claims import EXPERIMENTS
+    from gread.lab.paper.claims import CLAIMS, ERRATA
 
-    with progress("experiments", len(EXPERIMENTS)) as advance:
+    with progress("experiments", len(CLAIMS) + len(ERRATA)) as advance:
         result = api.check_paper(
             policy,
             policy_options=key_values("--policy-option", policy_option),
@@ -48,21 +49,29 @@ def paper(
     if json:
         print_json(result.as_json())
     else:
-        _print_claims(result)
+        _print_findings(result)
     if out:
         note(f"The report is {out / 'report.html'}")
 
 
-def _print_claims(result: "PaperResult") -> None:
+def _print_findings(result: "PaperResult") -> None:
     from gread.lab.paper.findings import CAVEAT
+
+    print(_CLAIM.format("   claim", "bound", "measured", "verdict"))
+    for claim in result.claims:
+        _print_claim(claim)
+    print("\nErrata: the paper's own wording, where it says more than its proof shows")
+    for erratum in result.errata:
+        _print_claim(erratum)
+    print(f"\n{result.verdict}\n{CAVEAT}")
+
+
+def _print_claim(claim: "Claim") -> None:
     from gread.lab.report.wording import amount
 
-    for claim in result.claims:
-        print(f"{claim.number}  {printable(claim.claim)}")
-        print(
-            f"   {claim.verdict}: {claim.quantity} = {amount(claim.measured)}, bound {claim.bound}"
-        )
-    print(f"\n{result.verdict}\n{CAVEAT}")
+    print(f"{claim.number}  {claim.claim}")
+    quantity = f"     {claim.quantity}"
+    print(_CLAIM.format(quantity, claim.bound, amount(claim.measured), claim.verdict))
 
 
 def adversary(
@@ -84,10 +93,7 @@ def adversary(
     processes: Annotated[
         int | None, Option(metavar="P", help="Agent processes on grpc. One a core by default.")
     ] = None,
-    epsilon: Annotated[
-        float | None,
-        Option(metavar="X", help="Sublists grow to n^X. By default 1/2, and 1/(2d) on a grid."),
-    ] = None,
+    epsilon: Annotated[float, Option(metavar="X", help="Sublists double up to n^X nodes.")] = 0.5,
     phases: Annotated[int, Option(metavar="K", help="How many lines to reveal in turn.")] = 1,
     seed: Seed = 0,
     out: Out = None,

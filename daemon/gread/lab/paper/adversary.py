@@ -1,22 +1,25 @@
 """The adaptive adversary of the paper's lower bound, on a line or a grid."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
 
 from gread.engines import Engine
 from gread.engines.grid import GridEngine
+from gread.engines.play import Observer
 from gread.errors import MismatchError
 from gread.lab.paper.distortion import Integers
 from gread.lab.paper.offline import move_once_cost
 from gread.lab.paper.reveal import HiddenGrid
 from gread.model.grid import Grid
 from gread.model.line import Line
-from gread.model.outcome import cost_of
+from gread.model.outcome import Outcome, Totals, cost_of
 from gread.traces import Request, Trace
-from gread.traces.trace import in_batches
+from gread.traces.trace import BATCH_REQUESTS, in_batches
 
 Ending = Literal["halved", "embedded", "spent"]
 
@@ -78,20 +81,25 @@ class AdversaryResult:
             "cost": self.cost,
             "offline_cost": self.offline_cost,
             "offline_method": "move-once",
+            "offline_exact": False,
             "ratio": self.ratio,
             **{key: value for key, value in vars(self).items() if key != "trace"},
             "rounds": [asdict(played) for played in self.rounds],
         }
 
 
-class Adversary:
-    """Plays against an engine that has served nothing yet, and sees its order after each move."""
+def largest_sublist(nodes: int, epsilon: float) -> int:
+    """n^epsilon, but at least 2, so that there is a round to play."""
+    return max(2, int(nodes**epsilon + 1e-9))  # A whole root may round to just below.
 
-    def __init__(self, engine: Engine, on_round: Callable[[Round], None] | None = None) -> None:
+
+class Adversary:
+    """Plays once against an engine that has served nothing, and sees its order after each move."""
+
+    def __init__(self, engine: Engine, observers: Sequence[Observer] = ()) -> None:
         self._engine = engine
-        self._on_round = on_round
+        self._observers = observers
         self._requests: list[Request] = []
-        self._rounds: list[Round] = []
         if isinstance(engine, GridEngine):
             self._grid, self._line = engine.model.grid, engine.model.line
         else:
@@ -101,28 +109,30 @@ class Adversary:
         self._offline = Line(self._line.names)
         self._coordinates = np.indices(self._grid.sides).reshape(len(self._grid.sides), -1)
 
-    def play(self, epsilon: float, phases: int) -> AdversaryResult:
+    def play(
+        self, epsilon: float, phases: int = 1, on_round: Callable[[Round], None] | None = None
+    ) -> AdversaryResult:
         engine, rules, names = self._engine, self._engine.rules, self._line.names
         on_grid = isinstance(engine, GridEngine)
         random = np.random.default_rng(rules.seed)
-        largest = max(2, len(names) ** epsilon + 1e-9)  # A root may round to just below.
+        requests = self._requests
+        rounds = []
         offline_hops = offline_swaps = 0
         for phase in range(1, phases + 1):
             hidden = HiddenGrid(self._grid.sides, random)
-            first = len(self._requests)
-            while hidden.can_double(largest):
+            first = len(requests)
+            while hidden.can_double(largest_sublist(len(names), epsilon)):
                 hidden.double(self._positions())
-                self._rounds.append(self._play_round(phase, hidden))
-                if self._on_round:
-                    self._on_round(self._rounds[-1])
-            asked = self._requests[first:]
+                rounds.append(self._play_round(phase, hidden))
+                if on_round:
+                    on_round(rounds[-1])
+            asked = requests[first:]
             hops, swaps = self._embed_grid(hidden, asked) if on_grid else self._embed_paths(asked)
             offline_hops += hops
             offline_swaps += swaps
 
         if engine.order() != self._line.order():
             raise MismatchError("the line's order is not the one that its reported moves lead to")
-        requests = self._requests
         return AdversaryResult(
             engine=engine.name,
             policy=rules.policy_name,
@@ -133,52 +143,55 @@ class Adversary:
             phases=phases,
             nodes=len(names),
             requests=len(requests),
-            hops=sum(played.hops for played in self._rounds),
-            swaps=sum(played.swaps for played in self._rounds),
+            hops=sum(played.hops for played in rounds),
+            swaps=sum(played.swaps for played in rounds),
             offline_hops=offline_hops,
             offline_swaps=offline_swaps,
-            rounds=self._rounds,
+            rounds=rounds,
             order=self._line.order(),
             trace=Trace("adversary", names, len(requests), lambda: in_batches(requests)),
         )
 
     def _play_round(self, phase: int, hidden: HiddenGrid) -> Round:
-        """Request the longest revealed edge, again and again."""
-        line, size = self._line, hidden.tile_size
+        size, components = hidden.tile_size, hidden.components()
+        budget = size * len(self._line)
+        before = components.distortion(self._positions())
+        outcomes = islice(self._request_longest_edges(hidden, before), budget)
+        paid = Totals()
+        while batch := list(islice(outcomes, BATCH_REQUESTS)):
+            paid.add(batch)
+            for observe in self._observers:
+                observe(batch)
+        after = components.distortion(self._positions())
+        ending: Ending = "spent" if paid.requests == budget else "embedded"
+        if 2 * after <= before:
+            ending = "halved"
+        return Round(phase, size, before, after, paid.requests, paid.hops, paid.swaps, ending)
+
+    def _request_longest_edges(self, hidden: HiddenGrid, distortion: int) -> Iterator[Outcome]:
+        """Until the distortion has halved, or every revealed edge has length 1."""
+        line, components, size = self._line, hidden.components(), hidden.tile_size
         ones, others = hidden.edges()
         edges = [(line.names[a], line.names[b]) for a, b in zip(ones, others, strict=True)]
-        components = hidden.components()
-        before = components.distortion(self._positions())
-        # The least that the distortion can be by now. A swap takes off at most 2ℓ.
-        floor = before
-        requests = hops = swaps = 0
-        ending: Ending = "spent"
-        moved = True
-        while requests < size * len(line):
-            if moved:
-                positions = self._positions()
-                if 2 * floor <= before:
-                    floor = components.distortion(positions)
-                if 2 * floor <= before:
-                    ending = "halved"
-                    break
-                lengths = np.abs(positions.take(ones, 1) - positions.take(others, 1)).sum(axis=0)
-                longest = lengths.argmax()
-                if lengths[longest] == 1:
-                    ending = "embedded"
-                    break
-                request = edges[longest]
-            outcome = self._engine.send(*request)
-            for move in outcome.moves:
-                line.apply(move)
-            self._requests.append(request)
-            requests += 1
-            hops += outcome.hops
-            swaps += outcome.swaps
-            floor -= 2 * size * outcome.swaps
-            moved = outcome.swaps > 0
-        after = components.distortion(self._positions())
-        return Round(phase, size, before, after, requests, hops, swaps, ending)
+        # A swap takes off at most 2ℓ, so most requests need no new count of the distortion.
+        at_least = distortion
+        while True:
+            positions = self._positions()
+            if 2 * at_least <= distortion:
+                at_least = components.distortion(positions)
+            lengths = np.abs(positions.take(ones, 1) - positions.take(others, 1)).sum(axis=0)
+            longest = lengths.argmax()
+            if 2 * at_least <= distortion or lengths[longest] == 1:
+                return
+            request, swaps = edges[longest], 0
+            while not swaps:  # Until something moves, the same edge is the longest.
+                outcome = self._engine.send(*request)
+                self._requests.append(request)
+                for move in outcome.moves:
+                    line.apply(move)
+                swaps = outcome.swaps
+                yield outcome
+            at_least -= 2 * size * swaps
 
     def _positions(self) -> Integers:
         """Each node's coordinates now, with a row for each axis."""
@@ -187,7 +200,6 @@ class Adversary:
     def _embed_paths(self, asked: list[Request]) -> tuple[int, int]:
         """The offline hops and swaps of a phase, from where the last phase left off."""
         offline = move_once_cost(self._offline.order(), asked)
-        assert offline.order is not None and offline.hops is not None and offline.swaps is not None
         self._offline = Line(offline.order)
         return offline.hops, offline.swaps
 
@@ -195,4 +207,8 @@ class Adversary:
         """The same on a grid, where the swaps are carried out one by one and counted."""
         grid, offline = self._grid, self._offline
         swaps = sum(1 for _ in grid.swaps_to(offline, hidden.node_at.ravel().tolist()))
-        return sum(grid.distance(offline.slot(a), offline.slot(b)) for a, b in asked), swaps
+        distances = (
+            times * grid.distance(offline.slot(one), offline.slot(other))
+            for (one, other), times in Counter(asked).items()
+        )
+        return sum(distances), swaps

@@ -4,30 +4,41 @@ from dataclasses import dataclass
 from typing import Any
 
 from gread.lab.paper.claims import Claim
+from gread.lab.report.wording import listed
 
 CAVEAT = "Measurements at these sizes can support an asymptotic claim; they do not prove it."
 
 
 @dataclass(frozen=True)
 class PaperResult:
-    """Every claim, with those about GREAD turned on `policy`."""
+    """Every claim, with those about GREAD turned on `policy`.
+
+    `errata` are statements that the paper words too strongly, measured as it words them. The
+    form of each that its proof does support is among the claims.
+    """
 
     policy: str
     seed: int
     nodes: int
     claims: list[Claim]
+    errata: list[Claim]
     seconds: float
 
     @property
     def verdict(self) -> str:
         failed = [claim.name for claim in self.claims if not claim.holds]
         total = len(self.claims)
-        if not failed:
-            return f"The measurements support all {total} claims."
-        return (
-            f"The measurements support {total - len(failed)} of {total} claims, "
-            f"and not {', '.join(failed)}."
-        )
+        verdict = f"The measurements support all {total} claims."
+        if failed:
+            share = f"{total - len(failed)} of {total}"
+            verdict = f"The measurements support {share} claims, and not {listed(failed)}."
+        if refuted := sum(not erratum.holds for erratum in self.errata):
+            verdict += f" They refute {refuted} of the paper's statements as it words them."
+        return verdict
 
     def as_json(self) -> dict[str, Any]:
-        return {**vars(self), "claims": [claim.as_json() for claim in self.claims]}
+        return {
+            **vars(self),
+            "claims": [claim.as_json() for claim in self.claims],
+            "errata": [erratum.as_json() for erratum in self.errata],
+        }

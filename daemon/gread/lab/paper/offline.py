@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from itertools import permutations
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -17,24 +17,30 @@ from gread.traces import Request, Trace
 
 
 @dataclass(frozen=True)
-class OfflineCost:
-    """The optimum if `exact`; else the cost of one offline strategy, which is an upper bound."""
+class Optimum:
+    """The least cost of all. Many strategies may share it, so it has no hops and swaps."""
 
-    method: Literal["optimum", "move-once"]
     nodes: int
     requests: int
     cost: float
-    # Many strategies can share the optimum, so only a move-once cost has these.
-    hops: int | None = None
-    swaps: int | None = None
-    order: list[str] | None = None
-
-    @property
-    def exact(self) -> bool:
-        return self.method == "optimum"
 
     def as_json(self) -> dict[str, Any]:
-        return {"exact": self.exact, **asdict(self)}
+        return {"method": "optimum", "exact": True, **asdict(self)}
+
+
+@dataclass(frozen=True)
+class MoveOnce:
+    """The cost of moving to `order` and serving from there: an upper bound on the optimum."""
+
+    nodes: int
+    requests: int
+    cost: float
+    hops: int
+    swaps: int
+    order: list[str]
+
+    def as_json(self) -> dict[str, Any]:
+        return {"method": "move-once", "exact": False, **asdict(self)}
 
 
 class Orders:
@@ -66,7 +72,7 @@ class Orders:
         return int(cost) if cost.is_integer() else cost
 
 
-def optimum_cost(order: Sequence[str], trace: Trace, swap_cost: float = 1) -> OfflineCost:
+def optimum_cost(order: Sequence[str], trace: Trace, swap_cost: float = 1) -> Optimum:
     """The least cost of all, when any swaps may come before any request."""
     nodes = len(order)
     if nodes > limits.OPTIMUM_NODES:
@@ -77,12 +83,12 @@ def optimum_cost(order: Sequence[str], trace: Trace, swap_cost: float = 1) -> Of
     orders = Orders(nodes)
     slots = dict(zip(order, orders.slot_of, strict=True))
     hops = (np.abs(slots[source] - slots[destination]) for source, destination in trace)
-    return OfflineCost("optimum", nodes, trace.requests, orders.least_cost(hops, swap_cost))
+    return Optimum(nodes, trace.requests, orders.least_cost(hops, swap_cost))
 
 
 def move_once_cost(
     order: Sequence[str], requests: Iterable[Request], swap_cost: float = 1
-) -> OfflineCost:
+) -> MoveOnce:
     """The cost of moving to an order that embeds the final paths, and serving all from there.
 
     Each path takes its nearer orientation, and the paths line up by their mean starting slot.
@@ -106,7 +112,7 @@ def move_once_cost(
     swaps = inversions(np.array(target))
     cost = cost_of(hops, swaps, swap_cost)
     final = [order[slot] for slot in target]
-    return OfflineCost("move-once", len(order), served, cost, hops, swaps, final)
+    return MoveOnce(len(order), served, cost, hops, swaps, final)
 
 
 def inversions(values: Integers) -> int:

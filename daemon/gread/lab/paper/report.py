@@ -1,16 +1,22 @@
-"""The reports of `gread paper` and `gread adversary`."""
+"""The reports of `gread paper`, `gread adversary` and `gread run --grid`."""
 
+from collections.abc import Sequence
 from itertools import accumulate, groupby
 
 from matplotlib.axes import Axes
 
+from gread.engines.result import Result
+from gread.lab.history import History
 from gread.lab.paper.adversary import AdversaryResult
 from gread.lab.paper.claims import Claim
-from gread.lab.paper.claims.claim import greatest, least
+from gread.lab.paper.claims.claim import Series, greatest, least
 from gread.lab.paper.findings import CAVEAT, PaperResult
+from gread.lab.report import style
 from gread.lab.report.page import Block, Chart, Code, Note, Page, Section, Table
-from gread.lab.report.style import MUTED, PALETTE, house_style, new_figure, policy_colours
-from gread.lab.report.wording import amount, counted, policy_label
+from gread.lab.report.style import house_style, new_figure, policy_colours
+from gread.lab.report.timeline import Clock, Course, cost_chart, hops_chart
+from gread.lab.report.wording import amount, counted, policy_label, ratio
+from gread.model.grid import Grid
 
 _TOPICS = {
     1: "Move-to-front",
@@ -29,16 +35,15 @@ _ENDINGS = {
 
 
 def paper_page(result: PaperResult, command: str) -> Page:
-    rows = [
-        (f"{c.number}. {c.claim}", c.verdict, c.quantity, c.bound, amount(c.measured))
-        for c in result.claims
-    ]
-    header = ("Claim", "Verdict", "Quantity", "Bound", "Measured")
-    sections = [Section("The claims", [Table(header, rows, text_columns=4), Note(CAVEAT)])]
+    sections = [Section("The claims", [_verdicts(result.claims), Note(CAVEAT)])]
     for number, claims in groupby(result.claims, lambda claim: claim.number):
         blocks = [block for claim in claims for block in _explain(claim)]
         sections.append(Section(f"{number}. {_TOPICS[number]}", blocks))
-    sections.append(Section("Reproduce", [Code(command)]))
+    errata: list[Block] = [
+        "Here the paper says more than its proof shows. These are measured as it words them.",
+        *(block for erratum in result.errata for block in _explain(erratum)),
+    ]
+    sections += [Section("Errata", errata), Section("Reproduce", [Code(command)])]
     facts = [
         ("supported", f"{sum(claim.holds for claim in result.claims)} of {len(result.claims)}"),
         ("policy", policy_label(result.policy)),
@@ -48,92 +53,147 @@ def paper_page(result: PaperResult, command: str) -> Page:
     return Page("Self-Adjusting Linear Networks, measured", result.verdict, sections, facts)
 
 
+def _verdicts(claims: Sequence[Claim]) -> Table:
+    rows = [
+        (f"{c.number}. {c.claim}", c.quantity, c.bound, amount(c.measured), c.verdict)
+        for c in claims
+    ]
+    return Table(("Claim", "Quantity", "Bound", "Measured", "Verdict"), rows, text_columns=2)
+
+
 def _explain(claim: Claim) -> list[Block]:
     text = (
         f"{claim.claim}: {claim.verdict}. The {claim.quantity} is {amount(claim.measured)}, "
         f"and should be {claim.bound}."
     )
-    blocks: list[Block] = [text if claim.holds else Note(text), _chart(claim)]
-    if claim.shows_growth:
-        sizes = list(next(iter(claim.series.values())))
-        rows = [
-            (policy_label(label), *map(amount, ratios.values()))
-            for label, ratios in claim.series.items()
-        ]
-        blocks.append(Table(("Ratio at n =", *map(amount, sizes)), rows))
-    return blocks
+    finding = text if claim.holds else Note(text)
+    if not claim.shows_growth:
+        return [finding, _bound_chart(claim)]
+    sizes = next(iter(claim.series.values()))
+    rows = [
+        (policy_label(policy), *map(amount, ratios.values()))
+        for policy, ratios in claim.series.items()
+    ]
+    return [finding, _growth_chart(claim), Table(("Ratio at n =", *map(amount, sizes)), rows)]
 
 
 @house_style()
-def _chart(claim: Claim) -> Chart:
-    figure, [axes] = new_figure(height_inches=3.0 if claim.shows_growth else 2.5)
-    colours = dict(zip(claim.series, PALETTE, strict=False))
-    if claim.shows_growth:
-        colours = policy_colours(claim.series)
-    for label, values in claim.series.items():
-        axes.plot(
-            list(values),
-            list(values.values()),
-            "o-" if len(values) < 12 else "o",
-            markersize=4,
-            color=colours[label],
-            label=policy_label(label),
-        )
-    if not claim.shows_growth:
-        axes.axhline(claim.limit, color=MUTED, linestyle="--", linewidth=1, label=claim.bound)
-    _scale(axes, claim)
-    axes.set(xlabel=claim.axes[0], ylabel=claim.axes[1])
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+def _bound_chart(claim: Claim) -> Chart:
+    figure, [axes] = new_figure(height_inches=2.6)
+    _draw(axes, claim, claim.series, dict(zip(claim.series, style.PALETTE, strict=False)))
+    axes.axhline(claim.limit, color=style.INK, linestyle=style.DASHES, lw=1, label=claim.bound)
+    _scale(axes, max(greatest(claim.series), claim.limit), least(claim.series))
+    style.add_legend(figure, axes)
     return Chart(claim.name, figure, claim.method)
 
 
-def _scale(axes: Axes, claim: Claim) -> None:
-    sizes = sorted({size for values in claim.series.values() for size in values})
+@house_style()
+def _growth_chart(claim: Claim) -> Chart:
+    """Growth like log n is a straight line on a linear scale, unless a far dearer one dwarfs it."""
+    ends = {policy: ratios[max(ratios)] for policy, ratios in claim.series.items()}
+    near = {p: claim.series[p] for p, end in ends.items() if end <= 5 * min(ends.values())}
+    figure, panels = new_figure(1, 1 if near == claim.series else 2, height_inches=3.2)
+    for axes, series in zip(panels, (near, claim.series), strict=False):
+        _draw(axes, claim, series, policy_colours(claim.series))
+    panels[0].set_ylim(0, 1.1 * greatest(near))
+    panels[0].set_title("Growth like log n is a straight line here")
+    for axes in panels[1:]:
+        axes.set_yscale("log")
+        axes.set_title("Every policy, on a logarithmic scale")
+    style.add_legend(figure, panels[-1])
+    return Chart(claim.name, figure, claim.method)
+
+
+def _draw(axes: Axes, claim: Claim, series: Series, colours: dict[str, str]) -> None:
+    for rank, (label, values) in enumerate(series.items()):
+        axes.plot(
+            list(values),
+            list(values.values()),
+            "o-",
+            markersize=4,
+            color=colours[label],
+            label=policy_label(label),
+            zorder=2 + 1 / (rank + 1),  # Where lines coincide, the first is on top.
+        )
+    sizes = sorted({size for values in series.values() for size in values})
     if sizes[-1] >= 16 * sizes[0]:
         axes.set_xscale("log", base=2)
     if len(sizes) < 12:
         axes.set_xticks(sizes)
-    if greatest(claim.series) > 100 * least(claim.series) > 0:
+    axes.set(xlabel=claim.axes[0], ylabel=claim.axes[1])
+
+
+def _scale(axes: Axes, highest: float, lowest: float) -> None:
+    if highest > 200 * lowest > 0:
         axes.set_yscale("log")
     else:
-        axes.set_ylim(0, 1.08 * axes.get_ylim()[1])
+        axes.set_ylim(0, 1.1 * highest)
 
 
-@house_style()
-def adversary_page(result: AdversaryResult, command: str) -> Page:
-    policy, rounds = policy_label(result.policy), result.rounds
-    figure, [axes] = new_figure()
-    costs = accumulate((r.hops + result.swap_cost * r.swaps for r in rounds), initial=0.0)
-    axes.plot(list(costs), "o-", markersize=4, color=policy_colours([policy])[policy], label=policy)
-    axes.axhline(result.offline_cost, color=MUTED, linestyle="--", label="moving once a phase")
-    axes.set(xlabel="round", ylabel="cost so far")
-    axes.locator_params(axis="x", integer=True)
-    axes.legend()
-    header = ("Ending", "Phase", "ℓ", "Distortion", "then", "Requests", "Hops", "Swaps")
+def adversary_page(result: AdversaryResult, command: str, replay: str) -> Page:
+    policy = policy_label(result.policy)
+    header = ("Ending", "Phase", "ℓ", "Distortion before", "After", "Requests", "Hops", "Swaps")
     rows = [
         (
             _ENDINGS[r.ending],
             *map(amount, (r.phase, r.sublist_size, r.distortion_before, r.distortion_after)),
             *map(amount, (r.requests, r.hops, r.swaps)),
         )
-        for r in rounds
+        for r in result.rounds
     ]
-    caption = "Each round reveals a batch of edges, and requests the longest again and again."
     bound = Note(
         "Moving once is an upper bound on the optimum, "
         "so the ratio is a lower bound on the competitive ratio."
     )
+    reproduce: list[Block] = [
+        Code(command),
+        "In this folder, to replay its requests:",
+        Code(replay),
+    ]
     return Page(
         f"The adversary against {policy}",
-        f"{policy} paid {amount(result.cost)}, where moving once pays "
+        f"{policy} paid {amount(result.cost)}, where moving once a phase pays "
         f"{amount(result.offline_cost)}.",
         [
-            Section("Rounds", [Chart("rounds", figure, caption), Table(header, rows), bound]),
-            Section("Reproduce", [Code(command)]),
+            Section("Rounds", [bound, _rounds_chart(result, policy), Table(header, rows)]),
+            Section("Reproduce", reproduce),
         ],
         [
             ("grid", result.grid) if result.grid else ("nodes", amount(result.nodes)),
             ("requests", amount(result.requests)),
-            ("ratio", "-" if result.ratio is None else amount(result.ratio)),
+            ("ratio", ratio(result.ratio)),
         ],
+    )
+
+
+@house_style()
+def _rounds_chart(result: AdversaryResult, policy: str) -> Chart:
+    figure, [axes] = new_figure()
+    costs = accumulate((r.hops + result.swap_cost * r.swaps for r in result.rounds), initial=0.0)
+    axes.plot(list(costs), "o-", markersize=4, color=policy_colours([policy])[policy], label=policy)
+    offline = "moving once a phase, in all"
+    axes.axhline(result.offline_cost, color=style.INK, linestyle=style.DASHES, lw=1, label=offline)
+    axes.set(xlabel="round", ylabel="cost so far")
+    axes.locator_params(axis="x", integer=True)
+    style.add_legend(figure, axes)
+    caption = "Each round reveals a batch of edges, and requests the longest again and again."
+    return Chart("rounds", figure, caption)
+
+
+def grid_page(result: Result, history: History, grid: Grid, label: str) -> Page:
+    policy = result.policy
+    ours = Course.of(history, policy, policy_colours([policy])[policy])
+    courses = [] if policy == "static" else [ours]
+    static, clock = Course.static(history), Clock(result.requests)
+    sections = [
+        Section("Cost", [cost_chart(courses, static, result.swap_cost, clock)]),
+        Section("Hops per request", [hops_chart(courses, static, clock)]),
+    ]
+    figures = ("requests", "hops", "swaps", "cost")
+    return Page(
+        f"{policy} on {label}, on a grid of {grid}",
+        f"{policy} cost {amount(result.cost)}, "
+        f"and a grid that never moves pays {amount(result.static_hops)}.",
+        sections,
+        [(name, amount(getattr(result, name))) for name in figures],
     )

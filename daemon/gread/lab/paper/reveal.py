@@ -27,7 +27,7 @@ class HiddenGrid:
         """The nodes in the largest tile. Those at a far border may be cut short."""
         return self.node_at[tuple(map(slice, self._extents))].size
 
-    def can_double(self, most_nodes: float) -> bool:
+    def can_double(self, most_nodes: int) -> bool:
         axis = self._next_axis()
         if axis is None:
             return False
@@ -37,8 +37,8 @@ class HiddenGrid:
     def double(self, positions: Integers) -> None:
         """Join the tiles in pairs that lie far apart in `positions`, which has a row an axis.
 
-        A random matching of the nearer half with the farther half has the greatest sum of
-        distances between partners, and so at least the distortion that the proof expects.
+        The lower half of the tiles is matched at random with the higher half. On average that
+        gives at least the distortion of the proof's matching, which is random throughout.
         """
         axis = self._next_axis()
         assert axis is not None

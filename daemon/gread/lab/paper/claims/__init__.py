@@ -5,9 +5,11 @@ from collections.abc import Callable
 from gread.lab.paper.claims import lemmas, lists, lower_bound, upper_bound
 from gread.lab.paper.claims.claim import Bench, Claim
 
-__all__ = ["EXPERIMENTS", "Bench", "Claim"]
+__all__ = ["CLAIMS", "ERRATA", "Bench", "Claim", "Experiment"]
 
-EXPERIMENTS: tuple[Callable[[Bench], list[Claim]], ...] = (
+Experiment = Callable[[Bench], list[Claim]]
+
+CLAIMS: tuple[Experiment, ...] = (
     lists.front,
     lists.star,
     lemmas.matching,
@@ -20,3 +22,4 @@ EXPERIMENTS: tuple[Callable[[Bench], list[Claim]], ...] = (
     upper_bound.search,
     upper_bound.beside_closest,
 )
+ERRATA: tuple[Experiment, ...] = (lists.front_with_free_swaps, upper_bound.displacement)

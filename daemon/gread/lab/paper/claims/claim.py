@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Any, Literal
 
+from gread.lab.report.wording import policy_label
 from gread.policies.rules import Rules
 
 Series = dict[str, dict[int, float]]  # For each label, a value at each size.
@@ -14,7 +15,7 @@ Series = dict[str, dict[int, float]]  # For each label, a value at each size.
 class Claim:
     """It holds if the measured value is within the limit. That supports it, and is no proof."""
 
-    number: int
+    number: int  # Claims about one part of the paper share it.
     name: str
     claim: str
     quantity: str  # What `measured` is.
@@ -55,6 +56,10 @@ class Bench:
     rules: Rules
     nodes: int
 
+    @property
+    def policy(self) -> str:
+        return policy_label(self.rules.policy_name)
+
     def sizes(self, most: int | None = None) -> list[int]:
         """16, 64, 256 and so on."""
         largest = min(self.nodes, most or self.nodes)
@@ -64,19 +69,15 @@ class Bench:
         return Rules(policy, seed=self.rules.seed)
 
 
-def reseeded(rules: Rules, runs: int) -> list[Rules]:
-    """The same rules with the next few seeds."""
-    return [replace(rules, seed=(rules.seed + run) % (1 << 63)) for run in range(runs)]
-
-
 def mean_by_size(
-    measure: Callable[[Rules, int], float], rules: Rules, sizes: list[int]
+    measure: Callable[[Rules, int], float], rules: Rules, sizes: list[int], least_seeds: int = 1
 ) -> dict[int, float]:
     """Short lines are noisy and cheap, so they get more seeds: 16 up to 64 nodes, 4 at 256."""
-    return {
-        nodes: fmean(measure(run, nodes) for run in reseeded(rules, min(16, 1024 // nodes) or 1))
-        for nodes in sizes
-    }
+    means = {}
+    for nodes in sizes:
+        seeds = range(rules.seed, rules.seed + max(least_seeds, min(16, 1024 // nodes)))
+        means[nodes] = fmean(measure(replace(rules, seed=s % (1 << 63)), nodes) for s in seeds)
+    return means
 
 
 def greatest(series: Series) -> float:

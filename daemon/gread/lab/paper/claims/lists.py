@@ -1,6 +1,6 @@
 """Claims 1 and 2: "From List Update to Distributed List Update"."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from random import Random
 
 from gread.engines import Setup, open_engine
@@ -16,45 +16,43 @@ STAR_LAPS = 10
 
 
 def front(bench: Bench) -> list[Claim]:
-    def ratios(optimum: Callable[[Sequence[str], list[str]], int]) -> Series:
-        series: Series = {}
-        for items in SHORT_LISTS:
-            order = numbered(items)
-            for label, accesses in _accesses(order, Random(bench.rules.seed)).items():
-                cost, _ = move_to_front(order, accesses)
-                series.setdefault(label, {})[items] = cost / optimum(order, accesses)
-        return series
-
-    models = (
-        (
-            "move-to-front",
-            "Move-to-front is within 4 of the optimum, if scan and swaps are paid separately",
-            "The optimum pays an item's place for each access, and 1 for each swap.",
-            ratios(separate_optimum),
-        ),
-        (
-            "move-to-front-cursor",
-            "Move-to-front is within 4 of the optimum in the cursor model as written",
-            "There a swap takes the cursor along, so the optimum can reorder the list as it "
-            "searches, at no extra cost. The paper's proof overlooks that.",
-            ratios(cursor_optimum),
-        ),
+    claim = "Move-to-front is within 4 of the optimum that pays for scan and swaps separately"
+    method = (
+        "The optimum pays an item's place for each access and 1 for each swap, as the proof counts."
     )
-    return [
-        Claim(
-            number=1,
-            name=name,
-            claim=claim,
-            quantity="worst cost / optimum",
-            measured=greatest(series),
-            relation="at most",
-            limit=4,
-            method=f"{ACCESSES} accesses to short lists, beside the exact optimum. {model}",
-            series=series,
-            axes=("items", "cost / optimum"),
-        )
-        for name, claim, model, series in models
-    ]
+    return [_within_4(bench, separate_optimum, "move-to-front", claim, method)]
+
+
+def front_with_free_swaps(bench: Bench) -> list[Claim]:
+    claim = "Move-to-front is within 4 of the optimum whose swaps also move the cursor"
+    method = (
+        "In the cursor model as written, a swap doubles as a step of the search, so the optimum "
+        "can carry the head down the list at no extra cost. The proof overlooks that."
+    )
+    return [_within_4(bench, cursor_optimum, "move-to-front-cursor", claim, method)]
+
+
+def _within_4(
+    bench: Bench, optimum: Callable[[list[str], list[str]], int], name: str, claim: str, method: str
+) -> Claim:
+    series: Series = {}
+    for items in SHORT_LISTS:
+        order = numbered(items)
+        for label, accesses in _accesses(order, Random(bench.rules.seed)).items():
+            cost, _ = move_to_front(order, accesses)
+            series.setdefault(label, {})[items] = cost / optimum(order, accesses)
+    return Claim(
+        number=1,
+        name=name,
+        claim=claim,
+        quantity="greatest cost / exact optimum",
+        measured=greatest(series),
+        relation="at most",
+        limit=4,
+        method=f"{ACCESSES} accesses to short lists. {method}",
+        series=series,
+        axes=("items", "cost / exact optimum"),
+    )
 
 
 def _accesses(order: list[str], random: Random) -> dict[str, list[str]]:
@@ -79,7 +77,7 @@ def star(bench: Bench) -> list[Claim]:
     moving = {"chase": {nodes: moving_centre(nodes) for nodes in sizes}}
     fixed = {
         "move-to-front": {n: share(lambda *run: move_to_front(*run)[0], n) for n in sizes},
-        "optimum": {items: share(cursor_optimum, items) for items in SHORT_LISTS},
+        "exact optimum": {items: share(cursor_optimum, items) for items in SHORT_LISTS},
     }
     return [
         Claim(
@@ -91,7 +89,7 @@ def star(bench: Bench) -> list[Claim]:
             relation="at most",
             limit=5,
             method=f"The centre calls the others in turn for {STAR_LAPS} laps, and moves beside "
-            "each. A step is 2 hops and a swap, and the way back adds 2 a request to a lap.",
+            "each. The limit is ours: 2 hops and a swap a step, and 2 more for the way back.",
             series=moving,
             axes=("nodes", "cost a request"),
         ),

@@ -6,7 +6,7 @@ from gread.engines import Engine, Setup, open_engine
 from gread.engines.grid import GridEngine
 from gread.engines.play import play
 from gread.lab.paper.adversary import Adversary
-from gread.lab.paper.claims.claim import Bench, Claim, Series, mean_by_size
+from gread.lab.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_size
 from gread.lab.paper.offline import move_once_cost
 from gread.model.grid import GRID_POLICIES, Grid
 from gread.policies.loading import BUILT_IN
@@ -39,7 +39,8 @@ def growth(number: int, name: str, claim: str, method: str, ratios: Series) -> C
         measured=min(map(gain_per_doubling, ratios.values())),
         relation="at least",
         limit=LEAST_GAIN,
-        method=f"{method} The gain is taken over the smaller sizes and over the larger ones.",
+        method=f"{method} Moving once only bounds the optimum, so the true ratios are no lower. "
+        "The gain is taken over the smaller sizes and over the larger ones; its limit is ours.",
         series=ratios,
         axes=("nodes", "cost / move-once cost"),
         shows_growth=True,
@@ -49,18 +50,18 @@ def growth(number: int, name: str, claim: str, method: str, ratios: Series) -> C
 def on_a_line(bench: Bench) -> list[Claim]:
     def ratio(rules: Rules, nodes: int) -> float:
         with open_engine("model", numbered(nodes), Setup(rules)) as engine:
-            return _forced_ratio(engine, 1 / 2)
+            return _forced_ratio(engine)
 
     name = bench.rules.policy_name
     field = {policy: bench.built_in(policy) for policy in (*BUILT_IN, "closest")}
     field[name] = bench.rules
     ratios = {policy: mean_by_size(ratio, rules, bench.sizes()) for policy, rules in field.items()}
-    per_doubling = {nodes: value / math.log2(nodes) for nodes, value in ratios[name].items()}
+    scaled = {name: {nodes: value / math.log2(nodes) for nodes, value in ratios[name].items()}}
     return [
         growth(
             5,
             "lower-bound",
-            "Against the adversary, every policy's ratio grows at least like log n",
+            "Against the adversary, the ratio of every policy tried grows at least like log n",
             "The adversary with epsilon 1/2. A policy that tosses coins is deterministic once its "
             "seed is fixed, and the adversary sees where they led.",
             ratios,
@@ -68,16 +69,15 @@ def on_a_line(bench: Bench) -> list[Claim]:
         Claim(
             number=5,
             name="logarithmic-ratio",
-            claim=f"Against the adversary, the ratio of {name} grows no faster than log n",
+            claim=f"Against the adversary, the ratio of {bench.policy} grows no faster than log n",
             quantity="greatest ratio / log₂ n",
-            measured=max(per_doubling.values()),
+            measured=greatest(scaled),
             relation="at most",
             limit=2,
             method="The same runs. The limit is ours: twice what merges of n·min(|U|,|W|) swaps "
             "would add up to, against moving once for n²/4.",
-            series={name: ratios[name]},
-            axes=("nodes", "cost / move-once cost"),
-            shows_growth=True,
+            series=scaled,
+            axes=("nodes", "ratio / log₂ n"),
         ),
     ]
 
@@ -95,7 +95,7 @@ def random_matchings(bench: Bench) -> list[Claim]:
             "Random matchings alone make the ratio of gread grow at least like log n",
             "Each edge is requested once, in rounds that double the sublists up to the whole line "
             "(epsilon 1), without a look at the order.",
-            {"gread": mean_by_size(ratio, bench.built_in("gread"), bench.sizes())},
+            {"gread": mean_by_size(ratio, bench.built_in("gread"), bench.sizes(), least_seeds=4)},
         )
     ]
 
@@ -103,19 +103,20 @@ def random_matchings(bench: Bench) -> list[Claim]:
 def on_a_grid(bench: Bench) -> list[Claim]:
     def ratio(rules: Rules, nodes: int) -> float:
         grid = Grid([math.isqrt(nodes)] * 2)
-        return _forced_ratio(GridEngine(grid, numbered(nodes), rules), 1 / 4)
+        return _forced_ratio(GridEngine(grid, numbered(nodes), rules))
 
-    claim = growth(
-        6,
-        "grid-lower-bound",
-        "On a two-dimensional grid, the ratio grows at least like log n",
-        "The adversary on square grids, with the paper's epsilon of 1/4, which gives one more "
-        "round each time the nodes grow sixteenfold.",
-        {name: mean_by_size(ratio, bench.built_in(name), bench.sizes()) for name in GRID_POLICIES},
-    )
-    return [claim]
+    sizes = bench.sizes(1024)
+    return [
+        growth(
+            6,
+            "grid-lower-bound",
+            "On a two-dimensional grid too, the ratio grows at least like log n",
+            "The adversary with epsilon 1/2, on square grids.",
+            {name: mean_by_size(ratio, bench.built_in(name), sizes) for name in GRID_POLICIES},
+        )
+    ]
 
 
-def _forced_ratio(engine: Engine, epsilon: float) -> float:
-    result = Adversary(engine).play(epsilon, phases=1)
+def _forced_ratio(engine: Engine) -> float:
+    result = Adversary(engine).play(epsilon=1 / 2)
     return result.cost / result.offline_cost

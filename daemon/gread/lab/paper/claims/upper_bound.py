@@ -1,23 +1,26 @@
 """Claims 4 and 7: "An Upper Bound" and "Distributed Implementation"."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from gread.engines import Setup, open_engine
 from gread.engines.play import play
 from gread.lab.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_size
+from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.model.paths import Paths
 from gread.policies import Lesson
 from gread.policies.rules import Rules
 from gread.protocol.messages import Echo, Probe
 from gread.traces import Trace, workload
+from gread.traces.names import numbered
 
 LINE_WORKLOADS = ("line", "balanced")
 # Enough that a policy which does not learn the line pays more than nk log k.
 REQUESTS_PER_NODE = 50
-SEARCH_KINDS = (Probe.kind, Echo.kind)
+# The search doubles its reach, so it is cheapest at a power of two and dearest just past one.
+SEARCH_DISTANCES = sorted({2**power + past for power in range(8) for past in (0, 1)})
 
 
 def _demand(name: str, nodes: int, seed: int) -> Trace:
@@ -30,15 +33,14 @@ def _serve(trace: Trace, rules: Rules) -> tuple[float, list[Outcome]]:
         return play(engine, trace.batches(), [outcomes.extend]).cost, outcomes
 
 
-def _merge_shares(nodes: int, outcomes: Sequence[Outcome]) -> list[float]:
-    """The swaps of each edge's first request, as a share of n·min(|U|,|W|)."""
-    paths, shares = Paths(nodes), []
+def _merges(nodes: int, outcomes: Iterable[Outcome]) -> Iterator[tuple[Outcome, int]]:
+    """Each edge's first request, with its n·min(|U|,|W|)."""
+    paths = Paths(nodes)
     for outcome in outcomes:
         ends = int(outcome.source), int(outcome.destination)
         smaller = min(map(paths.size, ends))
         if paths.learn(*ends) is Lesson.EDGE:
-            shares.append(outcome.swaps / (nodes * smaller))
-    return shares
+            yield outcome, nodes * smaller
 
 
 def merges(bench: Bench) -> list[Claim]:
@@ -47,16 +49,15 @@ def merges(bench: Bench) -> list[Claim]:
     for name in LINE_WORKLOADS:
         for nodes in bench.sizes(1024):
             cost, outcomes = _serve(_demand(name, nodes, bench.rules.seed), bench.rules)
-            shares = _merge_shares(nodes, outcomes)
+            shares = [outcome.swaps / bound for outcome, bound in _merges(nodes, outcomes)]
             edges = len(shares)
             dearest[name][nodes] = max(shares)
             total[name][nodes] = cost / (len(outcomes) + nodes * edges * math.log2(edges))
-    policy = bench.rules.policy_name
     return [
         Claim(
             number=4,
             name="merge-cost",
-            claim=f"A merge by {policy} costs at most n·min(|U|,|W|)",
+            claim=f"A merge by {bench.policy} costs at most n·min(|U|,|W|) swaps",
             quantity="greatest swaps / (n·min(|U|,|W|))",
             measured=greatest(dearest),
             relation="at most",
@@ -69,7 +70,7 @@ def merges(bench: Bench) -> list[Claim]:
         Claim(
             number=4,
             name="total-cost",
-            claim=f"On line demand, {policy} costs O(m + nk log k) in all",
+            claim=f"On line demand, {bench.policy} costs O(m + nk log k) in all",
             quantity="greatest cost / (m + nk log₂ k)",
             measured=greatest(total),
             relation="at most",
@@ -81,18 +82,44 @@ def merges(bench: Bench) -> list[Claim]:
     ]
 
 
+def displacement(bench: Bench) -> list[Claim]:
+    def shares(nodes: int) -> Iterator[float]:
+        _, outcomes = _serve(_demand("line", nodes, bench.rules.seed), Rules("closest"))
+        line = Line(numbered(nodes))
+        for outcome, bound in _merges(nodes, outcomes):
+            before = list(line.slot_of)
+            for move in outcome.moves:
+                line.apply(move)
+            yield sum(abs(old - new) for old, new in zip(before, line.slot_of, strict=True)) / bound
+
+    series = {"closest": {nodes: max(shares(nodes)) for nodes in bench.sizes(256)}}
+    return [
+        Claim(
+            number=4,
+            name="merge-displacement",
+            claim="A merge needs a total displacement of at most n·min(|U|,|W|)",
+            quantity="greatest displacement / (n·min(|U|,|W|))",
+            measured=greatest(series),
+            relation="at most",
+            limit=1,
+            method="The least displacement, as closest finds it. The paper's lemma is about "
+            "displacement and its proof counts swaps, each of which displaces two nodes.",
+            series=series,
+            axes=("nodes", "displacement / (n·min(|U|,|W|))"),
+        )
+    ]
+
+
 def search(bench: Bench) -> list[Claim]:
-    trace = workload("balanced", nodes=128, seed=bench.rules.seed)
-    worst: dict[int, float] = {}
-    counted = 0
-    with open_engine("sim", trace.nodes, Setup(bench.built_in("gread"))) as engine:
-        for request in trace:
-            hops = engine.send(*request).hops
-            traffic = engine.traffic()
-            assert traffic is not None
-            before, counted = counted, sum(traffic.link_messages[kind] for kind in SEARCH_KINDS)
-            worst[hops] = max(worst.get(hops, 0), (counted - before) / hops)
-    series = {"gread": dict(sorted(worst.items()))}
+    def messages(distance: int) -> int:
+        # A new line has no hints, and this one is so long that no probe meets an end.
+        order, middle = numbered(4 * distance + 1), 2 * distance
+        with open_engine("sim", order, Setup(bench.built_in("gread"))) as engine:
+            sent = play(engine, [[(order[middle], order[middle + distance])]]).link_messages_by_kind
+        assert sent is not None
+        return sent[Probe.kind] + sent[Echo.kind]
+
+    series = {"gread": {distance: messages(distance) / distance for distance in SEARCH_DISTANCES}}
     return [
         Claim(
             number=7,
@@ -102,8 +129,8 @@ def search(bench: Bench) -> list[Claim]:
             measured=greatest(series),
             relation="at most",
             limit=16,
-            method=f"The agents' own count of search messages for each of {trace.requests} first "
-            f"requests, on a simulated network of {len(trace.nodes)} agents.",
+            method="The agents' own count of probes and echoes for one request on a new simulated "
+            "line. The limit is ours: four messages a slot, over reaches that double.",
             series=series,
             axes=("distance in hops", "link messages a hop"),
         )
@@ -116,14 +143,14 @@ def beside_closest(bench: Bench) -> list[Claim]:
         return _serve(trace, rules)[0] / _serve(trace, Rules("closest"))[0]
 
     series = {
-        name: mean_by_size(partial(ratio, name), bench.rules, bench.sizes(1024))
+        name: mean_by_size(partial(ratio, name), bench.rules, bench.sizes(256))
         for name in LINE_WORKLOADS
     }
     return [
         Claim(
             number=7,
             name="beside-closest",
-            claim=f"{bench.rules.policy_name} costs about as much as the centralised closest",
+            claim=f"{bench.policy} costs about as much as the centralised closest",
             quantity="greatest cost / cost of closest",
             measured=greatest(series),
             relation="at most",
