@@ -8,6 +8,7 @@ from typing import Any, NoReturn, Self
 
 from gread import limits
 from gread.api.client import Client
+from gread.controller.mqtt.broker import Broker
 from gread.controller.server import ServerSettings, serve_controller
 from gread.emulation import Emulation
 from gread.engines import Setup
@@ -49,12 +50,16 @@ class Cluster:
         http: str | None = "127.0.0.1:0",
         state: str | os.PathLike[str] | None = None,
         access: Access | None = None,
+        mqtt: str | None = None,
+        mqtt_ca: str | os.PathLike[str] | None = None,
     ) -> None:
         if isinstance(nodes, int):
             check_size(nodes, limits.CLUSTER_NODES)
             nodes = range(nodes)
         if processes is not None and not agents:
             raise InputError("`processes` does nothing without agents; drop it")
+        if mqtt_ca is not None and mqtt is None:
+            raise InputError("--mqtt-ca does nothing without --mqtt; add that, or drop it")
         setup = Setup(
             rules=Rules(policy, dict(options or {}), seed, swap_cost),
             emulation=emulation or Emulation(),
@@ -67,6 +72,7 @@ class Cluster:
             http=None if http is None else Address.parse(http, "--http"),
             state=None if state is None else Path(state),
             access=access or Access(find_token()),
+            mqtt=None if mqtt is None else Broker.parse(mqtt, mqtt_ca),
         )
         self._resources = AsyncExitStack()
         try:

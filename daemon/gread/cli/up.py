@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from gread.cli.network import ListenerOptions, NetworkOptions, Processes
-from gread.cli.options import PolicyOptions, Rate, Seed
+from gread.cli.options import PolicyOptions, Rate, Seed, option
 from gread.cli.terminal import note, show_log, until_interrupted
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK
@@ -37,6 +37,19 @@ Workload = Annotated[
     str | None,
     Option(metavar="NAME", help="Keep serving this workload, by default 10 requests a second."),
 ]
+Mqtt = Annotated[
+    str | None,
+    option(
+        "MQTT",
+        "URL",
+        "Publish to this broker and take requests from it: mqtt://USER@HOST:PORT/PREFIX, or "
+        "mqtts:// for TLS. Only HOST is needed. Set GREAD_MQTT_PASSWORD or "
+        "GREAD_MQTT_PASSWORD_FILE for a password.",
+    ),
+]
+MqttAuthority = Annotated[
+    Path | None, option("MQTT", "FILE", "The CA of the broker's certificate, if not a public one.")
+]
 
 
 @dataclass(kw_only=True)
@@ -46,6 +59,8 @@ class ServerOptions:
     http: Http = None
     state: State = None
     seed: Seed = 0
+    mqtt: Mqtt = None
+    mqtt_ca: MqttAuthority = None
 
 
 def up(
@@ -103,6 +118,8 @@ def _start(
         http=server.http or _default_http(),
         state=server.state,
         access=listener.access(),
+        mqtt=server.mqtt,
+        mqtt_ca=server.mqtt_ca,
         **network.arguments(),
         **agents,
     )

@@ -1,11 +1,9 @@
 """A whole controller: its ledger, its driver, and the ports around them."""
 
-import asyncio
-from collections.abc import AsyncIterator, Coroutine, Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
@@ -14,11 +12,13 @@ from gread import limits
 from gread.controller.committed import Committed
 from gread.controller.driver import Driver, new_id
 from gread.controller.health import follow_health
+from gread.controller.jobs import alongside as alongside
 from gread.controller.ledger import Ledger
+from gread.controller.mqtt.broker import Broker
 from gread.controller.registry import RegistryService
 from gread.controller.service import ControllerService
 from gread.controller.settings import ControllerSettings
-from gread.errors import GreadError, UnavailableError
+from gread.errors import UnavailableError
 from gread.policies.bound import BoundPolicy
 from gread.v1 import cluster_pb2_grpc, controller_pb2, controller_pb2_grpc
 from gread.wire import endpoints
@@ -34,6 +34,7 @@ class ServerSettings:
     http: Address | None = None
     state: Path | None = None
     access: Access = field(default_factory=Access)
+    mqtt: Broker | None = None
 
 
 @dataclass(frozen=True)
@@ -59,35 +60,26 @@ async def serve_controller(
             ledger = stack.enter_context(Ledger(server.state, committed, settings.rules))
             committed = ledger.committed
         driver = Driver(committed, settings, ledger)
-        http = None
+        # A plain run needs neither aiomqtt nor aiohttp, which are slow to import.
+        bridge = http = None
+        if server.mqtt:
+            from gread.controller.mqtt.bridge import Bridge
+
+            bridge = Bridge(driver, server.mqtt)
         if server.http:
-            # A plain run has no HTTP port, and aiohttp takes a good part of its start to import.
             from gread.controller.http import metrics_registry, serve_http
 
             registry = metrics_registry(driver)
+            if bridge:
+                registry.register(bridge)
             http = await stack.enter_async_context(
                 serve_http(driver, registry, server.http, server.access)
             )
         address = await stack.enter_async_context(_serve_grpc(driver, server))
         await stack.enter_async_context(alongside(driver, driver.keep_ticking()))
+        if bridge:  # Last, so that a controller that cannot start leaves the broker alone.
+            await stack.enter_async_context(bridge.running())
         yield RunningController(driver, address, http)
-
-
-@asynccontextmanager
-async def alongside(driver: Driver, job: Coroutine[Any, Any, None]) -> AsyncIterator[None]:
-    """Run a job for the length of a block. If it fails, the controller stops and says why."""
-
-    def on_done(task: asyncio.Task[None]) -> None:
-        if not task.cancelled() and (error := task.exception()):
-            driver.stop(error if isinstance(error, GreadError) else GreadError(repr(error)))
-
-    task = asyncio.create_task(job)
-    task.add_done_callback(on_done)
-    try:
-        yield
-    finally:
-        task.cancel()
-        await asyncio.wait([task])
 
 
 @asynccontextmanager

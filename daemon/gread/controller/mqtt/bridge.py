@@ -1,0 +1,156 @@
+"""Between the line and the broker: what is published when, and staying connected."""
+
+import asyncio
+import logging
+import time
+from collections import Counter
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, suppress
+
+import aiomqtt
+import msgspec
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from gread.controller.driver import Driver
+from gread.controller.jobs import alongside
+from gread.controller.mqtt import messages
+from gread.controller.mqtt.broker import Broker
+from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, connect
+from gread.controller.mqtt.outbox import Outbox
+from gread.controller.mqtt.requests import Requests
+from gread.controller.ticket import Ticket
+from gread.wire.frames import until_one_ends
+
+log = logging.getLogger("gread.mqtt")
+
+_REPORT_SECONDS = 1.0
+_FAREWELL_SECONDS = 1.0
+_FIRST_RETRY_SECONDS, _LAST_RETRY_SECONDS = 0.25, 4.0
+
+
+class Bridge(Collector):
+    def __init__(self, driver: Driver, broker: Broker) -> None:
+        self._driver, self._broker = driver, broker
+        self._dropped = Counter(moves=0, outcomes=0, requests=0)
+        self._filled = asyncio.Event()
+        self._moves = Outbox("moves", self._dropped, self._filled)
+        self._outcomes = Outbox("outcomes", self._dropped, self._filled)
+        self._requests = Requests(driver, self._outcomes)
+        self._connected = self._closing = False
+        self._published_layout: object = None
+        self._disconnected = asyncio.Event()
+        self._last_news = ""
+        driver.listeners.append(self._on_commit)
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        async with (
+            alongside(self._driver, self._requests.keep_submitting()),
+            alongside(self._driver, self._requests.keep_answering()),
+            alongside(self._driver, self._keep_connected()),
+        ):
+            try:
+                yield
+            finally:
+                await self._publish_the_rest()
+
+    def collect(self) -> Iterator[Metric]:
+        yield GaugeMetricFamily(
+            "gread_mqtt_connected", "1 while connected to the broker, else 0.", self._connected
+        )
+        dropped = CounterMetricFamily(
+            "gread_mqtt_dropped", "Messages not published, or not served.", labels=["topic"]
+        )
+        for topic, count in self._dropped.items():
+            dropped.add_metric([topic], count)
+        yield dropped
+
+    def _on_commit(self, tickets: list[Ticket]) -> None:
+        line_id = self._driver.core.committed.line_id
+        for ticket in tickets:
+            if ticket.outcome.moves:
+                self._moves.add(messages.moved(line_id, ticket.outcome))
+
+    def _on_message(self, message: aiomqtt.Message) -> None:
+        # The broker marks only what it had stored, and would send that on every connection.
+        if message.retain:
+            log.warning("MQTT: ignored the retained message on %s", message.topic)
+        if message.retain or not self._requests.offer(message.payload):
+            self._dropped["requests"] += 1
+
+    async def _keep_connected(self) -> None:
+        pause_seconds = _FIRST_RETRY_SECONDS
+        while not self._closing:
+            began = time.monotonic()
+            try:
+                async with connect(self._broker, self._on_message) as client:
+                    await self._use(client)
+            except (aiomqtt.MqttError, OSError) as error:
+                if self._connected:
+                    self._tell(logging.WARNING, f"lost {self._broker}; reconnecting")
+                else:
+                    self._tell(logging.WARNING, f"cannot use {self._broker} ({error}); retrying")
+            self._connected = False
+            self._disconnected.set()
+            if time.monotonic() - began > _LAST_RETRY_SECONDS:
+                pause_seconds = _FIRST_RETRY_SECONDS
+            await asyncio.sleep(pause_seconds)
+            pause_seconds = min(2 * pause_seconds, _LAST_RETRY_SECONDS)
+
+    async def _use(self, client: aiomqtt.Client) -> None:
+        # A clean session gains nothing from QoS 1, at which brokers drop the end of a burst.
+        topic = self._broker.topic("requests")
+        if (await client.subscribe(topic, qos=0))[0] != 0:
+            log.warning("MQTT: the broker does not let us read %s; check its ACL", topic)
+        await self._publish(client, "status", b"online", retain=True)
+        self._connected, self._published_layout = True, None
+        self._disconnected.clear()
+        self._tell(logging.INFO, f"connected to {self._broker}")
+        # No message comes out of `messages`, but it raises as soon as the connection is lost.
+        await until_one_ends(self._keep_publishing(client), anext(client.messages))
+
+    async def _keep_publishing(self, client: aiomqtt.Client) -> None:
+        report_at = 0.0
+        while not self._closing or self._outcomes or self._moves:
+            self._filled.clear()
+            await self._publish_some(client, self._outcomes)
+            await self._publish_some(client, self._moves)
+            if time.monotonic() >= report_at:
+                report_at = time.monotonic() + _REPORT_SECONDS
+                await self._report(client)
+            if not (self._closing or self._outcomes or self._moves):
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(report_at - time.monotonic()):
+                        await self._filled.wait()
+        await self._report(client)
+
+    async def _publish_some(self, client: aiomqtt.Client, outbox: Outbox) -> None:
+        with outbox.sending(MESSAGES_AT_ONCE) as batch:
+            await asyncio.gather(*[self._publish(client, outbox.topic, each) for each in batch])
+
+    async def _report(self, client: aiomqtt.Client) -> None:
+        line, encode = self._driver.core.layout(), msgspec.json.encode
+        # Moves that cancel out still change `swaps`, and a reader who missed one needs a layout.
+        layout = (line.line_id, line.swaps, line.sublists)
+        if layout != self._published_layout:
+            await self._publish(client, "layout", encode(messages.layout(line)), retain=True)
+            self._published_layout = layout
+        await self._publish(client, "totals", encode(messages.totals(line)))
+
+    async def _publish(
+        self, client: aiomqtt.Client, name: str, payload: bytes, *, retain: bool = False
+    ) -> None:
+        await client.publish(self._broker.topic(name), payload, qos=1, retain=retain)
+
+    async def _publish_the_rest(self) -> None:
+        self._closing = True
+        self._filled.set()
+        if self._connected:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._disconnected.wait(), _FAREWELL_SECONDS)
+
+    def _tell(self, level: int, news: str) -> None:
+        if news != self._last_news:
+            self._last_news = news
+            log.log(level, "MQTT: %s", news)
