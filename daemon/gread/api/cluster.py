@@ -84,6 +84,13 @@ class Cluster:
     def client(self) -> Client:
         return Client(self.address, self._server.access)
 
+    def wait_until_ready(self) -> None:
+        """Block until the line serves: every slot has its agent, and any outage is over."""
+        driver = self._driver
+        loop.finish(
+            driver.until(lambda: driver.core.serving and not driver.failure, patiently=True)
+        )
+
     def wait(self) -> NoReturn:
         """Block until the cluster is closed or fails, and raise the reason."""
         loop.finish(self._driver.stopped.wait())

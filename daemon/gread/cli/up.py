@@ -1,6 +1,9 @@
 """`gread up`, and `gread controller`, which is the same without the agents."""
 
+import shlex
 import socket
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,7 +17,7 @@ from gread.errors import InputError, LineChangedError, UnavailableError, Unknown
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK
 
 if TYPE_CHECKING:
-    from gread.api import Cluster, Trace
+    from gread.api import Access, Cluster, Trace
 
 Nodes = Annotated[int, Option(metavar="N", help="The line has N slots, with the nodes 0 to N-1.")]
 Listen = Annotated[
@@ -82,10 +85,17 @@ def up(
     trace = None
     if workload is not None:
         trace = api.workload(workload, nodes=server.nodes, seed=server.seed)
+    access = listener.access()
     with (
         until_interrupted(),
-        _start(server, policy, network, listener, processes=processes) as cluster,
+        _start(server, policy, network, access, processes=processes) as cluster,
     ):
+        _announce(
+            f"A line of {_count(server.nodes)} is up.",
+            cluster,
+            access,
+            f"Try: gread inject --to {cluster.address} --workload line",
+        )
         if trace:
             _keep_injecting(cluster, trace, rate or 10)
         cluster.wait()
@@ -95,7 +105,20 @@ def controller(
     server: ServerOptions, policy: PolicyOptions, network: NetworkOptions, listener: ListenerOptions
 ) -> None:
     """Run the controller alone. It serves once `gread agent` has filled every slot."""
-    with until_interrupted(), _start(server, policy, network, listener, agents=False) as cluster:
+    access = listener.access()
+    with until_interrupted(), _start(server, policy, network, access, agents=False) as cluster:
+        slots = f"0-{server.nodes - 1}"
+        agent = ["gread", "agent", "--controller", cluster.address, "--slots", slots]
+        if policy.policy != PolicyOptions.policy:
+            agent += ["--policy", policy.policy]
+        _announce(
+            f"The controller of {_count(server.nodes)} is waiting for an agent on every slot.",
+            cluster,
+            access,
+            f"Start them in one process, or share the slots among several:\n  {shlex.join(agent)}",
+        )
+        cluster.wait_until_ready()
+        print("Every slot has its agent, and the line is up.", flush=True)
         cluster.wait()
 
 
@@ -103,12 +126,13 @@ def _start(
     server: ServerOptions,
     policy: PolicyOptions,
     network: NetworkOptions,
-    listener: ListenerOptions,
+    access: "Access",
     **agents: Any,
 ) -> "Cluster":
     from gread import api
 
-    cluster = api.Cluster(
+    show_log()
+    return api.Cluster(
         server.nodes,
         policy=policy.policy,
         options=policy.options,
@@ -117,22 +141,30 @@ def _start(
         listen=server.listen,
         http=server.http or _default_http(),
         state=server.state,
-        access=listener.access(),
+        access=access,
         mqtt=server.mqtt,
         mqtt_ca=server.mqtt_ca,
         **network.arguments(),
         **agents,
     )
-    show_log()
+
+
+def _announce(headline: str, cluster: "Cluster", access: "Access", advice: str) -> None:
+    asks = "  (asks for the token)" if access.token else ""
     print(
-        f"A line of {server.nodes:,} nodes is up. Ctrl-C stops it.\n"
+        f"{headline} Ctrl-C stops it.\n"
         f"  controller  {cluster.address}\n"
-        f"  live page   http://{cluster.http_address}/\n"
+        f"  live page   http://{cluster.http_address}/{asks}\n"
         f"  metrics     http://{cluster.http_address}/metrics\n"
-        f"Try: gread inject --to {cluster.address} --workload line",
+        f"{advice}",
         flush=True,
     )
-    return cluster
+    if access.token or access.uses_tls:
+        print("Give it the same token and TLS flags as this command.", flush=True)
+
+
+def _count(nodes: int) -> str:
+    return "1 node" if nodes == 1 else f"{nodes:,} nodes"
 
 
 def _default_http() -> str:
@@ -145,11 +177,14 @@ def _default_http() -> str:
 
 def _keep_injecting(cluster: "Cluster", trace: "Trace", rate: float) -> None:
     """The workload is only for show, so it gives way to whoever takes the line over."""
-    with cluster.client() as client:
-        try:
-            while True:
+    with cluster.client() as client, suppress(LineChangedError, UnknownNodeError):
+        line_id = client.layout().line_id
+        while True:
+            try:
+                if client.layout().line_id != line_id:
+                    break
                 client.inject(trace, rate=rate, retry_seconds=0)
-        except (LineChangedError, UnknownNodeError):
-            note("The line has been reset or has other nodes, so the workload has stopped.")
-        except UnavailableError as error:
-            note(f"The workload has stopped: {error}")
+            except UnavailableError:
+                time.sleep(1)
+                cluster.wait_until_ready()
+    note("The line has been reset or has other nodes, so the workload has stopped.")

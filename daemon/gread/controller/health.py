@@ -1,5 +1,6 @@
-"""The standard gRPC health service, following whether the line serves."""
+"""Telling whether the line serves: by the standard gRPC health service, and in the log."""
 
+import asyncio
 import logging
 
 from grpc_health.v1 import health
@@ -8,6 +9,10 @@ from grpc_health.v1.health_pb2 import HealthCheckResponse
 from gread.controller.driver import Driver
 
 log = logging.getLogger("gread.controller")
+
+_LOOK_SECONDS = 0.5
+_LOOKS_AT_A_FAULT = 2
+_LOOKS_AT_A_START = 20
 
 
 async def follow_health(driver: Driver, service: health.aio.HealthServicer, name: str) -> None:
@@ -20,7 +25,24 @@ async def follow_health(driver: Driver, service: health.aio.HealthServicer, name
     while True:
         serving = driver.core.serving
         status = HealthCheckResponse.SERVING if serving else HealthCheckResponse.NOT_SERVING
-        log.info("%s", driver.core.trouble() or "serving")
         for key in (health.OVERALL_HEALTH, name):
             await service.set(key, status)
         await driver.until(has_changed, patiently=True)
+
+
+async def log_health(driver: Driver) -> None:
+    """Log each recovery, and trouble that lasts: every epoch begins with all its links down."""
+    core, outages = driver.core, driver.core.outages
+    trouble, looks, recoveries, has_served = "", 0, 0, False
+    while True:
+        await asyncio.sleep(_LOOK_SECONDS)
+        has_served = has_served or core.serving or outages.faults > 0
+        if outages.recoveries > recoveries:
+            recoveries = outages.recoveries
+            log.info("recovered from a fault in %.2f s", outages.recovery_seconds[-1])
+        earlier, trouble = trouble, core.trouble()
+        looks = looks + 1 if trouble == earlier else 0
+        if trouble and has_served and looks == _LOOKS_AT_A_FAULT:
+            log.warning("%s", trouble)
+        elif trouble and not has_served and looks == _LOOKS_AT_A_START:
+            log.info("still starting: %s", trouble)

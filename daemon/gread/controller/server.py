@@ -11,7 +11,7 @@ from grpc_reflection.v1alpha import reflection
 from gread import limits
 from gread.controller.committed import Committed
 from gread.controller.driver import Driver, new_id
-from gread.controller.health import follow_health
+from gread.controller.health import follow_health, log_health
 from gread.controller.jobs import alongside as alongside
 from gread.controller.ledger import Ledger
 from gread.controller.mqtt.broker import Broker
@@ -77,6 +77,7 @@ async def serve_controller(
             )
         address = await stack.enter_async_context(_serve_grpc(driver, server))
         await stack.enter_async_context(alongside(driver, driver.keep_ticking()))
+        await stack.enter_async_context(alongside(driver, log_health(driver)))
         if bridge:  # Last, so that a controller that cannot start leaves the broker alone.
             await stack.enter_async_context(bridge.running())
         yield RunningController(driver, address, http)

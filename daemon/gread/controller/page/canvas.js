@@ -1,0 +1,36 @@
+// What the drawings share.
+
+const style = getComputedStyle(document.body);
+
+export const themed = (name) => style.getPropertyValue(`--${name}`);
+export const font = (pixels, weight = 400) => `${weight} ${pixels}px ${style.fontFamily}`;
+export const count = (number) => number.toLocaleString("en", { maximumFractionDigits: 1 });
+export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
+
+/** A cleared context that measures in CSS pixels and is sharp on any screen. */
+export function blank(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  const across = Math.round(width * devicePixelRatio);
+  const down = Math.round(height * devicePixelRatio);
+  if (canvas.width !== across || canvas.height !== down) {
+    [canvas.width, canvas.height] = [across, down];
+  }
+  const pen = canvas.getContext("2d");
+  pen.reset();
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return { pen, width, height };
+}
+
+export function stroke(pen, colour, width, points) {
+  pen.strokeStyle = colour;
+  pen.lineWidth = width;
+  pen.beginPath();
+  for (const point of points) pen.lineTo(...point);
+  pen.stroke();
+}
+
+/** The largest of 1, 2, 5, 10, 20 and so on that cuts `span` into at least `parts`. */
+export function roundStep(span, parts) {
+  const power = 10 ** Math.floor(Math.log10(Math.max(1, span / parts)));
+  return power * ([5, 2].find((factor) => factor * power <= span / parts) ?? 1);
+}
