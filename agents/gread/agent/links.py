@@ -1,7 +1,7 @@
 """The sockets of a process's agents: each listens for its left neighbour and dials its right."""
 
 import asyncio
-import contextlib
+import logging
 import time
 from collections.abc import Callable
 from functools import partial
@@ -21,6 +21,8 @@ from gread.wire import endpoints
 from gread.wire.access import Access
 from gread.wire.address import Address
 from gread.wire.frames import STREAM_ERRORS
+
+log = logging.getLogger("gread.agent")
 
 _CALLS_PER_AGENT = 64
 _LONGEST_RETRY_SECONDS = 0.5
@@ -105,17 +107,22 @@ class Links:
             name, ping_seconds = None, endpoints.PING_SECONDS
         proof = (("gread-slot", str(slot)), ("gread-epoch", str(start.epoch)))
 
-        pause_seconds = 0.005
+        pause_seconds, last_cause = 0.005, None
         while not end.in_use:
             await asyncio.sleep(max(0, self._down_until.get(slot, 0) - time.monotonic()))
             channel = endpoints.dial(address, self._access, name=name, ping_seconds=ping_seconds)
             async with channel:
                 call: Any = LinkServiceStub(channel).Connect(metadata=self._access.metadata + proof)
                 # The neighbour refuses us until it too has begun the epoch. Then it speaks first.
-                with contextlib.suppress(*STREAM_ERRORS):
+                try:
                     if isinstance(first := await call.read(), Frame):
                         await end.run(call, first)
                         return
+                except STREAM_ERRORS as error:
+                    cause = error.details() if isinstance(error, grpc.aio.AioRpcError) else None
+                    if pause_seconds == _LONGEST_RETRY_SECONDS and cause != last_cause:
+                        log.info("waiting for slot %d at %s: %s", slot + 1, address, cause)
+                        last_cause = cause
             await asyncio.sleep(pause_seconds)
             pause_seconds = min(2 * pause_seconds, _LONGEST_RETRY_SECONDS)
 

@@ -1,4 +1,4 @@
-"""Who may connect: the token, TLS, and the rule that strangers' networks need one or the other."""
+"""Who may connect: the token, TLS, and the rule that listening beyond loopback needs a token."""
 
 import hmac
 import os
@@ -37,7 +37,7 @@ class Access:
             )
         if bool(self.tls_certificate) != bool(self.tls_key):
             raise InputError("--tls-cert and --tls-key go together; give both")
-        if (self.tls_mutual or self.tls_name) and not self.tls_ca:
+        if (self.tls_mutual and not self.tls_ca) or (self.tls_name and not self.uses_tls):
             raise InputError("--tls-mutual and --tls-name need --tls-ca; give it too")
         if self.uses_tls:
             self._check_tls_files()

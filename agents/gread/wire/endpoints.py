@@ -112,7 +112,7 @@ def metadata_of(pairs: Sequence[Any] | grpc.aio.Metadata | None) -> dict[str, An
 
 
 class _TokenCheck(grpc.aio.ServerInterceptor):
-    """Refuses every call without the token, except health checks."""
+    """Refuses every call without the token, except a health check, which holds nothing open."""
 
     def __init__(self, access: Access) -> None:
         self._access = access
@@ -121,7 +121,7 @@ class _TokenCheck(grpc.aio.ServerInterceptor):
         self, continuation: Callable[[Any], Awaitable[Any]], handler_call_details: Any
     ) -> Any:
         authorization = metadata_of(handler_call_details.invocation_metadata).get("authorization")
-        is_health = handler_call_details.method.startswith("/grpc.health.v1.Health/")
+        is_health = handler_call_details.method == "/grpc.health.v1.Health/Check"
         if is_health or self._access.admits(authorization):
             return await continuation(handler_call_details)
         return grpc.stream_stream_rpc_method_handler(self._refuse)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from msgspec import structs
 
+from gread import limits
 from gread.controller.committed import Committed, Store
 from gread.controller.layout import Layout, sublist_sizes
 from gread.controller.membership import Member, Membership
@@ -18,7 +19,7 @@ from gread.controller.outages import Outages
 from gread.controller.sequencer import Sequencer
 from gread.controller.settings import ControllerSettings
 from gread.controller.ticket import Ticket
-from gread.errors import MismatchError, UnavailableError
+from gread.errors import InputError, MismatchError, UnavailableError
 from gread.model.line import with_idle_nodes
 from gread.protocol import control
 from gread.protocol.control import NO_EPOCH
@@ -29,6 +30,8 @@ TICK_SECONDS = 1.0
 # blame the agents. A dead or frozen process is noticed sooner, by its stream.
 _HUNG_TICKS = 60
 _STALLED_TICKS = 5
+_UNLINKED_TICKS = 10  # Longer than an attempt to connect may take.
+_LINKING = "the links are coming up"
 
 
 class Controller:
@@ -43,6 +46,11 @@ class Controller:
         """`new_id` gives the ids of epochs and lines, which must never repeat or be 0."""
         self.settings = settings
         self.nodes = len(committed.nodes)
+        if self.nodes * settings.emulation.node_bytes > limits.LINE_BYTES:
+            raise InputError(
+                f"--node-bytes is {settings.emulation.node_bytes:,}; on {self.nodes:,} nodes give "
+                f"at most {limits.LINE_BYTES // self.nodes:,}"
+            )
         self.sequencer = self._sequencer_for(committed)
         self.membership = Membership(self.nodes, settings.rules)
         self.outages = Outages(settings.recovery_timeout_seconds, now)
@@ -51,7 +59,8 @@ class Controller:
         self.serving = False
         self._new_id, self._store = new_id, store
         self._unlinked: set[tuple[int, Side]] = set()
-        self._polls = 0
+        self._link_trouble = _LINKING
+        self._polls = self._tick_poll = 0
         self._quiet_ticks = 0
 
     @property
@@ -60,13 +69,13 @@ class Controller:
 
     def join(self, offer: control.Register, now: float) -> Member:
         member = self.membership.add(offer)
-        self._new_epoch(now)
+        self._new_epoch(now, _LINKING)
         return member
 
     def leave(self, member: Member, now: float) -> None:
         if member.present:
             self.membership.remove(member)
-            self._on_fault(now)
+            self._on_fault(now, _LINKING)
 
     def receive(
         self, member: Member, epoch: int, reports: Iterable[control.Report], now: float
@@ -86,7 +95,7 @@ class Controller:
                 self._unlinked.discard((report.slot, report.side))
                 self._serve_if_linked(now)
             elif isinstance(report, control.LinkLost):
-                self._on_fault(now)
+                self._on_fault(now, _link_is_down(report.left_slot))
             elif isinstance(report, control.Failed):
                 raise MismatchError(f"an agent failed where the model did not: {report.reason}")
 
@@ -105,18 +114,24 @@ class Controller:
 
     def tick(self, now: float) -> None:
         """Call every `TICK_SECONDS`, to catch the faults that close no socket."""
-        members = self.membership.members
-        if self.serving and all(member.answered_poll == self._polls for member in members):
+        if self.epoch != NO_EPOCH and self.has_answers_to(self._tick_poll):
             self._quiet_ticks += 1
-        for member in list(members):
+        for member in list(self.membership.members):
             member.silent_ticks += 1
             if member.silent_ticks > _HUNG_TICKS:
                 self.leave(member, now)
-        # Every process answers and none sends anything, yet requests are out: a message is lost.
+        # If every process answers and none sends anything, yet we wait, a message has been lost.
         slowest_link_seconds = self.settings.emulation.delay_seconds(1)
-        if self._quiet_ticks > _STALLED_TICKS + math.ceil(slowest_link_seconds / TICK_SECONDS):
-            self._on_fault(now)
-        self.poll()
+        overdue_ticks = self._quiet_ticks - math.ceil(slowest_link_seconds / TICK_SECONDS)
+        if self.serving:
+            if overdue_ticks > _STALLED_TICKS and self.sequencer.window:
+                self._on_fault(now, self._describe_stall())
+        elif overdue_ticks > 0:
+            left = min(min(slot, slot + side) for slot, side in self._unlinked)
+            self._link_trouble = _link_is_down(left)
+            if overdue_ticks > _UNLINKED_TICKS:
+                self._new_epoch(now, self._link_trouble)
+        self._tick_poll = self.poll()
 
     def poll(self) -> int:
         """Ask every process for its counts. Returns the number that the answers will bear."""
@@ -137,7 +152,7 @@ class Controller:
             self._store.replace(committed)
         self.sequencer = sequencer
         self.outages.on_reset(now)
-        self._new_epoch(now)
+        self._new_epoch(now, _LINKING)
 
     def trouble(self) -> str:
         """Why the line is not serving, or nothing if it is."""
@@ -145,10 +160,7 @@ class Controller:
             if len(gap) == 1:
                 return f"the agent of slot {gap[0]} is down"
             return f"the agents of slots {gap[0]} to {gap[-1]} are down"
-        if self._unlinked:
-            left = min(min(slot, slot + side) for slot, side in self._unlinked)
-            return f"the link between slots {left} and {left + 1} is down"
-        return ""
+        return "" if self.serving else self._link_trouble
 
     def check_available(self, now: float) -> None:
         """Raise if the line has been down for longer than callers wait."""
@@ -185,13 +197,24 @@ class Controller:
                 self.link_messages[kind] += sent
                 self._quiet_ticks = 0
 
-    def _on_fault(self, now: float) -> None:
+    def _describe_stall(self) -> str:
+        oldest = self.sequencer.window[0]
+        return (
+            f"a link loses the messages of a request from slot {oldest.source_slot} "
+            f"to slot {oldest.destination_slot}"
+        )
+
+    def _on_fault(self, now: float, link_trouble: str) -> None:
         if self.serving:
             self.outages.on_fault(now)
-        self._new_epoch(now)
+        self._new_epoch(now, link_trouble)
 
-    def _new_epoch(self, now: float) -> None:
-        """End the epoch, and start another if every slot has an agent."""
+    def _new_epoch(self, now: float, link_trouble: str) -> None:
+        """End the epoch, and start another if every slot has an agent.
+
+        A new epoch has all links down at first, so only its caller knows which one is to blame.
+        """
+        self._link_trouble = link_trouble
         self.epoch, self.serving, self._quiet_ticks = NO_EPOCH, False, 0
         if not self.membership.is_complete():
             return
@@ -218,5 +241,9 @@ class Controller:
 
     def _serve_if_linked(self, now: float) -> None:
         if not self._unlinked and not self.serving:
-            self.serving = True
+            self.serving, self._quiet_ticks = True, 0
             self.outages.on_serving(now)
+
+
+def _link_is_down(left_slot: int) -> str:
+    return f"the link between slots {left_slot} and {left_slot + 1} is down"

@@ -3,6 +3,10 @@
 It holds the present, not the history: one row a slot, the totals, and the outcomes of the latest
 ids. So its size and the time to open it do not grow with the requests. Each row carries a checksum,
 because SQLite notices damage to its own structures but not to what they hold.
+
+Nor does it notice a damaged log: it takes the damage for the log's end, and goes back in time. So
+a second file counts the writes. It is updated after each and never synced, so it can be behind the
+ledger but never ahead, unless the ledger has lost something.
 """
 
 import fcntl
@@ -11,7 +15,7 @@ import shutil
 import sqlite3
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 from zlib import crc32
@@ -23,11 +27,13 @@ from gread import limits
 from gread.controller.committed import Commit, Committed
 from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome, Totals
+from gread.policies.bound import BoundPolicy
 from gread.policies.rules import Rules
 from gread.protocol.control import StoredNode
 
 FORMAT_VERSION = 1
 FILE_NAME = "ledger.sqlite"
+COUNT_NAME = "ledger.count"
 _APPLICATION_ID = int.from_bytes(b"GRED")
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
@@ -61,7 +67,7 @@ class Ledger:
         policy = rules.policy_class().__name__
         self._settings = _Settings(len(fresh.nodes), policy, options, rules.seed, rules.swap_cost)
         self._folder, self._path = folder, folder / FILE_NAME
-        self._ids = 0
+        self._ids = self._writes = 0
         with ExitStack() as stack:
             try:
                 lock = _lock(folder)
@@ -70,7 +76,10 @@ class Ledger:
                     self._create(fresh)
                     os.fsync(lock)
                 self.committed = self._read_copy()
+                self._check_states(BoundPolicy(rules, len(fresh.nodes)))
                 self._database = stack.enter_context(closing(_connect(self._path)))
+                self._count = os.open(folder / COUNT_NAME, os.O_WRONLY | os.O_CREAT, 0o666)
+                stack.callback(os.close, self._count)
             except (OSError, sqlite3.Error) as error:
                 reason = getattr(error, "strerror", None) or error
                 raise InputError(
@@ -85,12 +94,8 @@ class Ledger:
         self._resources.close()
 
     def replace(self, committed: Committed) -> None:
-        with self._transaction() as database:
-            for statement in (*_SCHEMA, "DELETE FROM slots", "DELETE FROM outcomes"):
-                database.execute(statement)
-            self._put("settings", self._settings)
-            self._put("start", (committed.line_id, committed.starting_order))
-            self._write(Commit(dict(enumerate(committed.nodes)), [], committed.totals))
+        with self._transaction():
+            self._write_line(committed)
 
     def append(self, commit: Commit) -> None:
         with self._transaction():
@@ -98,21 +103,30 @@ class Ledger:
 
     def _create(self, fresh: Committed) -> None:
         """Under another name at first, so that a ledger that lacks anything must be damaged."""
-        if any(self._folder.glob(f"{FILE_NAME}-*")):
-            raise InputError(
-                f"the state folder {self._folder} is damaged ({FILE_NAME} is missing); "
-                f"restore it from a backup, {_ELSEWHERE}"
-            )
+        if any(self._folder.glob(f"{FILE_NAME}-*")) or (self._folder / COUNT_NAME).exists():
+            raise self._damaged(f"{FILE_NAME} is missing")
         for leftover in self._folder.glob(f"new-{FILE_NAME}*"):
             leftover.unlink()
         draft = self._folder / f"new-{FILE_NAME}"
         with closing(_connect(draft)) as self._database:
-            self.replace(fresh)
+            self._database.execute("BEGIN")
+            self._write_line(fresh)
+            self._database.execute("COMMIT")
+            # Closing would do this too, but on a full disk it would fail without a word.
+            self._database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         draft.rename(self._path)
+
+    def _write_line(self, committed: Committed) -> None:
+        for statement in (*_SCHEMA, "DELETE FROM slots", "DELETE FROM outcomes"):
+            self._database.execute(statement)
+        self._put("settings", self._settings)
+        self._put("start", (committed.line_id, committed.starting_order))
+        self._write(Commit(dict(enumerate(committed.nodes)), [], committed.totals))
 
     def _write(self, commit: Commit) -> None:
         database = self._database
-        self._put("totals", commit.totals)
+        self._writes += 1
+        self._put("progress", (self._writes, commit.totals))
         rows = [(slot, _seal(node)) for slot, node in commit.changes.items()]
         database.executemany("REPLACE INTO slots VALUES (?, ?)", rows)
         if commit.identified:
@@ -126,16 +140,18 @@ class Ledger:
         self._database.execute("REPLACE INTO line VALUES (?, ?)", (key, _seal(value)))
 
     @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
+    def _transaction(self) -> Iterator[None]:
         try:
             with self._database as database:
                 database.execute("BEGIN IMMEDIATE")
-                yield database
+                yield
         except sqlite3.Error as error:
             raise UnavailableError(
                 f"cannot write to the state folder {self._folder}: {error}; all that was "
                 "acknowledged is safe, so make room and run the same command again"
             ) from None
+        with suppress(OSError):  # The write stands, and a count that is behind does no harm.
+            os.pwrite(self._count, _seal(self._writes.to_bytes(8)), 0)
 
     def _read_copy(self) -> Committed:
         """Merely opening a database replays its log into it, so the checks run on a copy."""
@@ -146,10 +162,7 @@ class Ledger:
                 with closing(sqlite3.connect(Path(scratch, FILE_NAME))) as database:
                     return self._read(database)
             except (sqlite3.Error, msgspec.DecodeError, ValueError, KeyError, TypeError) as error:
-                raise InputError(
-                    f"the state folder {self._folder} is damaged ({error}); "
-                    f"restore it from a backup, {_ELSEWHERE}"
-                ) from None
+                raise self._damaged(" ".join(str(error).split())) from None
 
     def _read(self, database: sqlite3.Connection) -> Committed:
         def one(query: str) -> Any:
@@ -163,20 +176,32 @@ class Ledger:
                 f"upgrade gread, {_ELSEWHERE}"
             )
         if (verdict := one("PRAGMA quick_check(1)")) != "ok":
-            raise ValueError(" ".join(verdict.split()))
+            raise ValueError(verdict)
 
         line = dict(database.execute("SELECT key, value FROM line"))
         self._check_settings(_unseal(line["settings"], _Settings))
         line_id, order = _unseal(line["start"], tuple[str, list[str]])
         slots = database.execute("SELECT node FROM slots ORDER BY slot")
         nodes = [_unseal(node, StoredNode) for (node,) in slots]
-        committed = Committed(line_id, order, nodes, _unseal(line["totals"], Totals))
+        self._writes, totals = _unseal(line["progress"], tuple[int, Totals])
+        if self._writes < self._counted_writes():
+            raise ValueError("its latest writes are gone")
+        committed = Committed(line_id, order, nodes, totals)
         if sorted(committed.order()) != sorted(order):
             raise ValueError("a node is missing or doubled")
-        for ids, identified in database.execute("SELECT * FROM outcomes ORDER BY ids"):
-            committed.remember(_unseal(identified, list[tuple[str, Outcome]]))
+        for ids, sealed in database.execute("SELECT * FROM outcomes ORDER BY ids"):
+            identified = _unseal(sealed, list[tuple[str, Outcome]])
+            if self._ids not in (0, ids - len(identified)):
+                raise ValueError("some ids are missing")
+            committed.remember(identified)
             self._ids = ids
         return committed
+
+    def _counted_writes(self) -> int:
+        try:
+            return int.from_bytes(_unseal((self._folder / COUNT_NAME).read_bytes(), bytes))
+        except (FileNotFoundError, ValueError, msgspec.DecodeError):  # As after a power cut.
+            return 0
 
     def _check_settings(self, stored: _Settings) -> None:
         for name in stored.__struct_fields__:
@@ -186,6 +211,23 @@ class Ledger:
                     f"the state folder {self._folder} was made with --{name.replace('_', '-')} "
                     f"{then}, not {now}; use the same settings, {_ELSEWHERE}"
                 )
+
+    def _check_states(self, policy: BoundPolicy) -> None:
+        """A policy may be mended between two starts, but not so that it misreads its states."""
+        try:
+            for node in self.committed.nodes:
+                policy.decode(node.state)
+        except msgspec.DecodeError as error:
+            raise InputError(
+                f"the state folder {self._folder} holds states that the policy no longer reads "
+                f"({error}); use the policy as it was, {_ELSEWHERE}"
+            ) from None
+
+    def _damaged(self, how: str) -> InputError:
+        return InputError(
+            f"the state folder {self._folder} is damaged ({how}); "
+            f"restore it from a backup, {_ELSEWHERE}"
+        )
 
 
 def _connect(path: Path) -> sqlite3.Connection:

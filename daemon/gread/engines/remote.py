@@ -9,13 +9,12 @@ from itertools import count
 from queue import SimpleQueue
 from typing import Any
 
-import grpc
-
+from gread import limits
 from gread.controller.layout import Layout
 from gread.controller.protos import outcome_from_proto
 from gread.engines.connection import Connection
 from gread.engines.interface import Batch, Engine, Traffic
-from gread.errors import InputError, UnavailableError
+from gread.errors import GreadError, InputError, UnavailableError
 from gread.model.outcome import Outcome
 from gread.policies.rules import Rules
 from gread.v1 import controller_pb2 as pb
@@ -45,6 +44,7 @@ class RemoteEngine(Engine):
         self._unanswered: deque[pb.InjectRequest] = deque()
         self._sending: SimpleQueue[pb.InjectRequest | None] = SimpleQueue()
         self._call: Any = None
+        self._answered_seq = layout.requests
         prefix = secrets.token_urlsafe(12)
         self._ids = (f"{prefix}-{number}" for number in count())
 
@@ -110,18 +110,33 @@ class RemoteEngine(Engine):
         give_up_at = None
         while True:
             try:
-                answer = next(self._call)
-            except grpc.RpcError as failure:
-                give_up_at = self._pause(self._connection.explain(failure), give_up_at)
-                self._open_stream()
+                if give_up_at:
+                    self._check_ids_are_remembered()
+                    self._open_stream()
+                with self._connection.explaining():
+                    answer = next(self._call)
+            except UnavailableError as error:
+                give_up_at = self._pause(error, give_up_at)
             else:
                 self._unanswered.popleft()
+                if answer.outcomes:
+                    self._answered_seq = answer.outcomes[-1].seq
                 return list(map(outcome_from_proto, answer.outcomes))
 
-    def _pause(self, error: Exception, give_up_at: float | None) -> float:
-        """Wait before another attempt, or raise the error if it is final or has lasted too long."""
+    def _check_ids_are_remembered(self) -> None:
+        """Other clients may have pushed our ids out while we were cut off."""
+        layout = self._connection.layout()
+        since = layout.requests - self._answered_seq
+        if layout.line_id == self._first_layout.line_id and since > limits.REMEMBERED_IDS:
+            raise GreadError(
+                f"the line served {since:,} requests while we were cut off, so it may have "
+                "forgotten our unanswered ones and would count them twice; inject with --reset"
+            )
+
+    def _pause(self, error: UnavailableError, give_up_at: float | None) -> float:
+        """Wait before another attempt, or raise the error if it has lasted too long."""
         give_up_at = give_up_at or time.monotonic() + self._retry_seconds
-        if not isinstance(error, UnavailableError) or time.monotonic() >= give_up_at:
+        if time.monotonic() >= give_up_at:
             raise error from None
         time.sleep(_RETRY_SECONDS)
         return give_up_at

@@ -4,6 +4,7 @@ import asyncio
 import os
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
+from dataclasses import replace
 from typing import Any
 
 import grpc
@@ -11,7 +12,8 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from msgspec import msgpack
 
 from gread.agent.process import AgentSettings
-from gread.controller.server import RunningController, ServerSettings, alongside, serve_controller
+from gread.controller.jobs import alongside
+from gread.controller.server import RunningController, ServerSettings, serve_controller
 from gread.engines.grpc.supervisor import Supervisor
 from gread.engines.interface import Setup
 from gread.errors import InputError, UnavailableError
@@ -37,17 +39,18 @@ async def local_cluster(
     async with serve_controller(order, setup, server) as controller:
         driver, address = controller.driver, controller.address.reached_at()
         runs = setup.runs_of_slots(len(order), _cores())
-        if server.access.uses_tls:
-            await _check_tls(address, server.access)
+        access = server.access
+        if access.uses_tls:
+            # The agents show the controller's certificate, though their links are on loopback.
+            access = replace(access, tls_name=access.tls_name or address.host)
+            await _check_tls(address, access)
         supervisor = Supervisor(driver.core)
         # The links stay on loopback. Metrics go wherever the controller's can be scraped.
         http = server.http and server.http._replace(port=0)
         try:
             for slots in runs:
                 supervisor.spawn(
-                    AgentSettings(
-                        slots[0], slots[-1], address, policy, http=http, access=server.access
-                    )
+                    AgentSettings(slots[0], slots[-1], address, policy, http=http, access=access)
                 )
             async with alongside(driver, supervisor.watch()):
                 ready = driver.until(lambda: driver.core.serving, patiently=True)

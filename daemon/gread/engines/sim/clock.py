@@ -11,6 +11,7 @@ class Clock:
 
     def __init__(self) -> None:
         self.now = 0.0
+        self.after_each: Callable[[], None] | None = None  # For checks that must always hold.
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._numbers = count()
 
@@ -21,7 +22,9 @@ class Clock:
         self.at(self.now + seconds, action, *arguments)
 
     def run_until(self, condition: Callable[[], object]) -> None:
-        events = self._events
+        events, after_each = self._events, self.after_each
         while not condition():
             self.now, _, action, arguments = heappop(events)
             action(*arguments)
+            if after_each:
+                after_each()

@@ -76,6 +76,8 @@ class SimCluster:
                 process, commands = self._processes[member], member.outbox[:]
                 member.outbox.clear()
                 self._send(process.from_controller, 0, self._obey, process, member, commands)
+        if not self.controller.serving and self.controller.sequencer.window:
+            self.controller.check_available(self.clock.now)
 
     def strike(self, fault: Fault) -> None:
         if fault.kind is FaultKind.CONTROLLER:
@@ -110,14 +112,12 @@ class SimCluster:
     def _tick(self) -> None:
         self.controller.tick(self.clock.now)
         self.step()
-        self.controller.check_available(self.clock.now)
         self.clock.after(TICK_SECONDS, self._tick)
 
     def _hear(self, member: Member, epoch: int, reports: list[Report]) -> None:
         if member.present:
             self.controller.receive(member, epoch, reports, self.clock.now)
             self.step()
-            self.controller.check_available(self.clock.now)
 
     def _restart_controller(self, seconds: float) -> None:
         """Only the committed line survives. The figures are carried over for the summary."""
@@ -147,7 +147,7 @@ class SimCluster:
     def _bury(self, process: _Process, restart_seconds: float) -> None:
         if process.member and self._processes.pop(process.member, None):
             self.controller.leave(process.member, self.clock.now)
-            self.controller.check_available(self.clock.now)
+            self.step()
         self.clock.after(restart_seconds, self._spawn, process.host.slots)
 
     def _obey(self, process: _Process, member: Member, commands: list[Command]) -> None:
