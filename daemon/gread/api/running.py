@@ -50,7 +50,7 @@ def run(
         in_flight=in_flight,
         recovery_timeout_seconds=recovery_timeout_seconds,
         processes=processes,
-        faults=plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed),
+        faults=tuple(plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed)),
     )
     return play_trace(
         trace, names, lambda: open_engine(engine, names, setup), out, command, observers

@@ -1,0 +1,119 @@
+import csv
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from support.commands import GREAD, gread, gread_json
+
+RESULT_KEYS = ("nodes", "requests", "hops", "swaps", "cost", "order")
+
+
+def test_with_no_arguments_it_explains_a_run_on_real_sockets_and_makes_no_noise():
+    done, model = gread("run"), gread_json("run", "--engine", "model")
+    assert done.stderr == ""
+    for words in (
+        "32 nodes, on real sockets",
+        f"after   {' '.join(model['order'])}",
+        f"hops            {model['hops']:,}",
+        f"swaps           {model['swaps']:,}",
+        f"the {model['static_hops']:,} of a line that never moves",
+        "1 in the last 32",
+        "0 requests did not fit a line",
+        "link messages",
+    ):
+        assert words in done.stdout
+
+
+def test_a_process_for_each_agent_gives_the_models_result(tmp_path):
+    trace = tmp_path / "trace.csv"
+    trace.write_text("src,dst\nrack1,rack10\nrack2,rack9\nrack10,rack2\nrack9,rack1\n")
+    real = gread_json("run", trace, "--processes", 4, "--out", tmp_path / "out")
+    model = gread_json("run", trace, "--engine", "model")
+
+    assert [real[key] for key in RESULT_KEYS] == [model[key] for key in RESULT_KEYS]
+    assert model["link_messages"] is None
+    assert real["link_messages"] >= real["hops"] + 2 * real["swaps"]
+    assert json.loads((tmp_path / "out/summary.json").read_text()) == real
+    with (tmp_path / "out/requests.csv").open(encoding="utf-8-sig") as log:
+        header, first, *_ = (row for row in csv.reader(log) if not row[0].startswith("#"))
+    assert header[:5] == ["seq", "source", "destination", "hops", "swaps"]
+    assert first[:5] == ["1", "rack1", "rack10", "3", "2"]
+
+
+def test_demand_that_is_no_line_gets_a_pointer_to_adaptive():
+    assert "--policy adaptive" in gread("run", "--workload", "star", "--engine", "model").stdout
+
+
+def test_a_name_cannot_drive_the_terminal(tmp_path):
+    trace = tmp_path / "trace.jsonl"
+    trace.write_text('{"src": "\\u001b[2J", "dst": "b"}\n')
+    assert "\x1b" not in gread("run", trace, "--engine", "model").stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("missing.csv", "missing.csv"),
+        ("--policy best", "choose one of"),
+        ("--processes 33", "1 to 32"),
+        ("--nodes 20000 --requests 1", "--engine model takes more"),
+        ("--engine model --link-delay 5", "use grpc or sim"),
+        ("--link-delay soon", "milliseconds"),
+        ("--faults meteor", "crash"),
+        ("--grid 4x4 --engine grpc", "model alone"),
+    ],
+)
+def test_bad_input_gets_one_line_with_the_remedy(arguments, words):
+    done = gread("run", *arguments.split(), status=2)
+    assert (done.stdout, done.stderr.count("\n")) == ("", 1)
+    assert words in done.stderr
+
+
+def start_long_run(*flags):
+    """A run with its two processes of agents, once requests are flowing."""
+    command = [*GREAD, "run", "--requests", "100000000", "--processes", "2", *flags]
+    run = psutil.Popen(command, stderr=subprocess.PIPE, text=True)
+    for _ in range(600):
+        time.sleep(0.1)
+        children = run.children()
+        if len(children) == 2 and all(child.cpu_times().user > 1 for child in children):
+            return run, children
+    run.kill()
+    pytest.fail("the run did not start")
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_no_agent_outlives_a_run(ending):
+    run, children = start_long_run()
+    run.send_signal(ending)
+    # The children share the pipe, so it closes only when they have ended too.
+    _, errors = run.communicate(timeout=30)
+    assert (run.returncode, errors) in ((1, "gread: interrupted\n"), (-signal.SIGKILL, ""))
+    assert any(all(map(is_gone, children)) or time.sleep(0.1) for _ in range(100))
+
+
+def test_a_dead_agent_that_is_not_waited_for_ends_the_run_and_is_named():
+    run, children = start_long_run("--recovery-timeout", "0")
+    next(child for child in children if child.cmdline()[-1] == "slots=16-31").kill()
+    _, errors = run.communicate(timeout=30)
+    assert (run.returncode, errors.count("\n")) == (1, 1)
+    assert "slots 16 to 31" in errors or "slots 15 and 16" in errors
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, gread.cli.main; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
+    assert "typer" in loaded.split()
+    assert not {"grpc", "numpy", "matplotlib", "aiohttp"} & set(loaded.split())

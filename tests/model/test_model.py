@@ -1,0 +1,75 @@
+"""The model against GREAD's four rules, written out on plain lists."""
+
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gread.errors import InputError, UnknownNodeError
+from gread.model.line import Line, with_idle_nodes
+from gread.model.model import Model
+from gread.policies import Reverse, Slide
+from gread.policies.rules import Rules
+
+
+def by_the_rules(order, path_of, source, destination):
+    """The order after a request. `path_of` has each node's sublist, and is brought up to date."""
+    ours, theirs = path_of[source], path_of[destination]
+    ends = {ours[0], ours[-1], theirs[0], theirs[-1]}
+    if ours is theirs or not {source, destination} <= ends:
+        return order
+    mover, stayer = (source, destination) if len(ours) < len(theirs) else (destination, source)
+    block = path_of[mover] if path_of[mover][0] == mover else path_of[mover][::-1]
+    others = [name for name in path_of[stayer] if name != stayer]
+    lands_right = (
+        order.index(others[0]) < order.index(stayer)
+        if others
+        else order.index(mover) > order.index(stayer)
+    )
+    after = [name for name in order if name not in block]
+    at = after.index(stayer) + lands_right
+    after[at:at] = block if lands_right else block[::-1]
+    path = [name for name in after if name in ours or name in theirs]
+    path_of.update(dict.fromkeys(path, path))
+    return after
+
+
+@given(st.integers(2, 14), st.randoms(use_true_random=True))
+def test_a_merge_follows_the_rules_and_swaps_no_pair_twice(nodes, random):
+    order = [str(number) for number in range(nodes)]
+    model, path_of = Model(order, Rules()), {name: [name] for name in order}
+    for _ in range(6 * nodes):
+        source, destination = random.choices(order, k=2)
+        after = by_the_rules(order, path_of, source, destination)
+        outcome, _ = model.serve(source, destination)
+        assert outcome.hops == abs(order.index(source) - order.index(destination))
+        assert outcome.swaps == sum(
+            after.index(left) > after.index(right) for left, right in combinations(order, 2)
+        )
+        assert model.line.order() == after
+        order = after
+
+
+def test_an_unknown_node_changes_nothing():
+    model = Model(list("abc"), Rules())
+    with pytest.raises(UnknownNodeError, match="'z'"):
+        model.serve("a", "z")
+    assert model.serve("a", "c")[0].seq == 1
+
+
+@pytest.mark.parametrize("nodes", [10, 2000])
+def test_short_and_long_moves_keep_slots_and_names_in_step(nodes):
+    line = Line([str(number) for number in range(nodes)])
+    slots = list(range(nodes))
+    for move in (Slide(1, 3, nodes - 5), Reverse(2, nodes - 3), Slide(nodes - 2, 2, 3 - nodes)):
+        line.apply(move)
+        slots = [move.landing(slot) for slot in slots]
+        assert [line.slot(name) for name in line.names] == slots
+        assert [line.slot(name) for name in line.order()] == list(range(nodes))
+
+
+def test_idle_nodes_take_no_name_that_is_in_use():
+    assert with_idle_nodes(["idle-0", "a"], 4) == ["idle-0", "a", "idle-1", "idle-2"]
+    with pytest.raises(InputError, match="--nodes 3"):
+        with_idle_nodes(list("abc"), 2)
