@@ -2,11 +2,14 @@
 
 On each new edge it goes to the embedding of all sublists with the least total displacement.
 
-Finding that is no search over all orders. Fix the slots of the merged sublist. The others lie to
-its left or right, and on each side they keep their order and orientation, because a monotone
-assignment has the least displacement. That leaves a choice of side for each, so that the left
-ones fill the room exactly: a knapsack. Letting the merged sublist cut another in two gives a
-lower bound for each placing, which spares all but a few knapsacks.
+Some such embedding keeps all other nodes in their order, so it is enough to try the merged
+sublist both ways round at each seam between two others. To see why, let it land inside another
+sublist Z of z nodes and cut it. That gives a lower bound for each start, exact at the seams.
+
+- If Z does not lie between the two that merge, the bound is monotone along Z, so a seam is best.
+- If it does, the bound is convex along Z, and its slope changes by at most 2z. So a start q slots
+  from a seam saves at most 2qz. But to keep Z whole on that side, q other nodes must cross it,
+  which costs at least 2qz more than the bound.
 """
 
 from collections.abc import Iterator, Sequence
@@ -65,7 +68,6 @@ class ClosestModel:
             _from_end(sublist_on, self.line.slot_of[end]) for end in (source, destination)
         )
         sublist_of[sublist_of == sublist_of[destination]] = sublist_of[source]
-        # With the larger sublist first, ties go the way of distributed GREAD.
         larger, smaller = (ours, theirs) if len(ours) >= len(theirs) else (theirs, ours)
         moves = tuple(_moves_to(_closest(sublist_on, larger[::-1], smaller)))
         for move in moves:
@@ -82,70 +84,34 @@ def _from_end(sublist_on: Slots, end: int) -> Slots:
 def _closest(sublist_on: Slots, larger: Slots, smaller: Slots) -> Slots:
     """For each slot, the slot that its new node comes from.
 
-    `larger` and `smaller` are the slots of the merged path, in its order.
+    `larger` and `smaller` are the slots of the merged path, in its order. Of equally close
+    embeddings it takes the one that displaces the larger least, as distributed GREAD would.
     """
     path = np.concatenate([larger, smaller])
     rest = np.delete(np.arange(len(sublist_on)), path)
     # The places in `rest` where the path fits between two sublists.
-    seams = np.flatnonzero(np.diff(sublist_on[rest], prepend=-1, append=-1))
+    seams = np.flatnonzero(np.diff(sublist_on[rest], prepend=-1, append=-2))
+    shifts = rest - np.arange(len(rest))  # How far a node moves if it ends left of the path.
+    of_rest = np.append(0, 2 * shifts - len(path)).cumsum()[seams]  # Less a constant.
 
-    # Each placing is a way round and a start. A row a way, a column a start.
-    ways = (path, path[::-1])
-    starts = np.arange(len(rest) + 1)
-    stays, steps = np.arange(len(rest)), np.arange(len(path))
-    own = np.array([_displacements(way - steps, starts) for way in ways])
-    of_larger = np.array(
-        [_displacements(larger - way[: len(larger)], starts) for way in (steps, steps[::-1])]
-    )
-    on_left, on_right = np.abs(rest - stays), np.abs(rest - stays - len(path))
-    bounds = own + on_right.sum() + np.cumsum(np.append(0, on_left - on_right))
-
-    least, best = np.inf, path
-    for placing in np.lexsort((of_larger.ravel(), bounds.ravel())):
-        way, start = divmod(int(placing), len(starts))
-        if bounds[way, start] >= least:
-            break
-        if start in seams or not len(rest):
-            others, left = bounds[way, start] - own[way, start], stays < start
-        else:
-            others, left = _choose_sides(rest[seams[:-1]], np.diff(seams), start, len(path))
-        if own[way, start] + others < least:
-            least = own[way, start] + others
-            best = np.concatenate([rest[left], ways[way], rest[~left]])
-    return best
+    # A row for each way round, and a column for each seam.
+    steps = np.arange(len(path))
+    ways = (steps, steps[::-1])
+    of_larger = np.array([_displacements(larger - way[: len(larger)], seams) for way in ways])
+    of_smaller = np.array([_displacements(smaller - way[len(larger) :], seams) for way in ways])
+    totals = of_rest + of_larger + of_smaller
+    best = np.flatnonzero(totals == totals.min())
+    way, seam = divmod(best[of_larger.take(best).argmin()], len(seams))
+    return np.insert(rest, seams[seam], path[ways[way]])
 
 
 def _displacements(ideal_starts: Slots, starts: Slots) -> Slots:
     """For each start, the sum of its distances from the starts that would leave a node in place."""
     ideal = np.sort(ideal_starts)
-    sums = np.append(0, np.cumsum(ideal))
-    below = np.searchsorted(ideal, starts)
+    sums = np.append(0, ideal.cumsum())
+    below = ideal.searchsorted(starts)
     total: Slots = starts * (2 * below - len(ideal)) + sums[-1] - 2 * sums[below]
     return total
-
-
-def _choose_sides(
-    firsts: Slots, sizes: Slots, start: int, length: int
-) -> tuple[float, NDArray[np.bool_]]:
-    """The least displacement that clears `length` slots at `start`, and which nodes go left.
-
-    It is infinite if no choice of sublists has exactly `start` nodes.
-    """
-    filled = np.arange(start + 1)  # Slots taken on the left so far.
-    least = np.where(filled == 0, 0, np.inf)
-    went_left, placed = [], 0
-    for first, size in zip(firsts, sizes, strict=True):
-        right = least + size * np.abs(start + length + placed - filled - first)
-        left = np.append(np.full(size, np.inf), least + size * np.abs(filled - first))[: start + 1]
-        went_left.append(left < right)
-        least = np.minimum(left, right)
-        placed += size
-
-    sides, room = [], start
-    for choice, size in zip(went_left[::-1], sizes[::-1], strict=True):
-        sides.append(choice[room])
-        room -= size * choice[room]
-    return least[start], np.repeat(sides[::-1], sizes)
 
 
 def _moves_to(origins: Slots) -> Iterator[Move]:

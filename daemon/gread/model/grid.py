@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from numbers import Integral
 from typing import Self
 
 from gread import limits
@@ -22,7 +23,8 @@ class Grid:
     def __init__(self, sides: Sequence[int]) -> None:
         self.sides = tuple(sides)
         self.slots = math.prod(sides)
-        if not 1 <= len(sides) <= limits.GRID_AXES or min(sides) < 1:
+        whole = all(isinstance(side, Integral) and side >= 1 for side in sides)
+        if not (whole and 1 <= len(sides) <= limits.GRID_AXES):
             raise InputError(
                 f"--grid is {self}; give 1 to {limits.GRID_AXES} sides of 1 or more, as in 16x16"
             )

@@ -33,7 +33,7 @@ class PaperResult:
             share = f"{total - len(failed)} of {total}"
             verdict = f"The measurements support {share} claims, and not {listed(failed)}."
         if refuted := sum(not erratum.holds for erratum in self.errata):
-            verdict += f" They refute {refuted} of the paper's statements as it words them."
+            verdict += f" As the paper words them, {refuted} do not hold: see the errata."
         return verdict
 
     def as_json(self) -> dict[str, Any]:

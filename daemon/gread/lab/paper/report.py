@@ -35,7 +35,8 @@ _ENDINGS = {
 
 
 def paper_page(result: PaperResult, command: str) -> Page:
-    sections = [Section("The claims", [_verdicts(result.claims), Note(CAVEAT)])]
+    tables = [_verdicts("Claim", result.claims), _verdicts("Erratum", result.errata)]
+    sections = [Section("The claims", [*tables, Note(CAVEAT)])]
     for number, claims in groupby(result.claims, lambda claim: claim.number):
         blocks = [block for claim in claims for block in _explain(claim)]
         sections.append(Section(f"{number}. {_TOPICS[number]}", blocks))
@@ -53,18 +54,18 @@ def paper_page(result: PaperResult, command: str) -> Page:
     return Page("Self-Adjusting Linear Networks, measured", result.verdict, sections, facts)
 
 
-def _verdicts(claims: Sequence[Claim]) -> Table:
+def _verdicts(title: str, claims: Sequence[Claim]) -> Table:
     rows = [
         (f"{c.number}. {c.claim}", c.quantity, c.bound, amount(c.measured), c.verdict)
         for c in claims
     ]
-    return Table(("Claim", "Quantity", "Bound", "Measured", "Verdict"), rows, text_columns=2)
+    return Table((title, "Quantity", "Bound", "Measured", "Verdict"), rows, text_columns=2)
 
 
 def _explain(claim: Claim) -> list[Block]:
     text = (
-        f"{claim.claim}: {claim.verdict}. The {claim.quantity} is {amount(claim.measured)}, "
-        f"and should be {claim.bound}."
+        f"{claim.claim}: {claim.verdict}. Measured: {claim.quantity} = {amount(claim.measured)}. "
+        f"Bound: {claim.bound}."
     )
     finding = text if claim.holds else Note(text)
     if not claim.shows_growth:

@@ -10,6 +10,8 @@ from gread.policies.rules import Rules
 
 Series = dict[str, dict[int, float]]  # For each label, a value at each size.
 
+MOST_SEEDS = 8
+
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
@@ -72,10 +74,10 @@ class Bench:
 def mean_by_size(
     measure: Callable[[Rules, int], float], rules: Rules, sizes: list[int], least_seeds: int = 1
 ) -> dict[int, float]:
-    """Short lines are noisy and cheap, so they get more seeds: 16 up to 64 nodes, 4 at 256."""
+    """Short lines are noisy and cheap, so they get more seeds: 8 up to 64 nodes, 2 at 256."""
     means = {}
     for nodes in sizes:
-        seeds = range(rules.seed, rules.seed + max(least_seeds, min(16, 1024 // nodes)))
+        seeds = range(rules.seed, rules.seed + max(least_seeds, min(MOST_SEEDS, 512 // nodes)))
         means[nodes] = fmean(measure(replace(rules, seed=s % (1 << 63)), nodes) for s in seeds)
     return means
 

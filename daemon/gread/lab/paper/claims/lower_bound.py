@@ -35,7 +35,7 @@ def growth(number: int, name: str, claim: str, method: str, ratios: Series) -> C
         number=number,
         name=name,
         claim=claim,
-        quantity="least gain in ratio for a doubling of n",
+        quantity="least gain in ratio per doubling of n",
         measured=min(map(gain_per_doubling, ratios.values())),
         relation="at least",
         limit=LEAST_GAIN,
@@ -111,7 +111,8 @@ def on_a_grid(bench: Bench) -> list[Claim]:
             6,
             "grid-lower-bound",
             "On a two-dimensional grid too, the ratio grows at least like log n",
-            "The adversary with epsilon 1/2, on square grids.",
+            "The adversary with epsilon 1/2, on square grids. Neither policy learns a grid, so "
+            "both do worse than log n.",
             {name: mean_by_size(ratio, bench.built_in(name), sizes) for name in GRID_POLICIES},
         )
     ]

@@ -125,14 +125,14 @@ def search(bench: Bench) -> list[Claim]:
             number=7,
             name="search-messages",
             claim="A first request's search costs O(distance) messages",
-            quantity="greatest link messages a hop",
+            quantity="greatest link messages per hop",
             measured=greatest(series),
             relation="at most",
             limit=16,
             method="The agents' own count of probes and echoes for one request on a new simulated "
             "line. The limit is ours: four messages a slot, over reaches that double.",
             series=series,
-            axes=("distance in hops", "link messages a hop"),
+            axes=("distance in hops", "link messages per hop"),
         )
     ]
 
@@ -143,7 +143,7 @@ def beside_closest(bench: Bench) -> list[Claim]:
         return _serve(trace, rules)[0] / _serve(trace, Rules("closest"))[0]
 
     series = {
-        name: mean_by_size(partial(ratio, name), bench.rules, bench.sizes(256))
+        name: mean_by_size(partial(ratio, name), bench.rules, bench.sizes(1024))
         for name in LINE_WORKLOADS
     }
     return [
