@@ -311,6 +311,11 @@ def test_a_bad_row_deep_in_a_file_is_reported_or_skipped(read, bad, line_end):
     assert list(read(text, limit=15_000)) == PAIRS * 250
 
 
+def test_skipping_every_row_leaves_no_trace(read):
+    with pytest.raises(InputError, match="no requests but bad ones, first at line 3"):
+        read("# gread nodes: a b\nsource,destination\na,c\n", skip_bad_rows=True)
+
+
 def test_json_deep_in_a_file_is_read_as_at_its_start(read):
     good = rows('{{"Src": {s}, "dst": "{d}"}}', PAIRS * 100)
     assert list(read(good + '{"DST": 1.0, "src": "a"}\n')) == [*PAIRS * 100, ("a", "1")]

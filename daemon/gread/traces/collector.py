@@ -111,14 +111,16 @@ class Collector:
         self.skipped_rows += 1
         self._first_bad_row = self._first_bad_row or where
 
+    def check_not_empty(self) -> None:
+        if not self.spool.requests:
+            why = f" but bad ones, first at {self._first_bad_row}" if self.skipped_rows else ""
+            raise InputError(f"{self.label} has no requests{why}; give at least one")
+
     def trace(self, offered: Iterable[str] = ()) -> Trace:
         """What was gathered. `offered` gives the starting order if it has all the nodes."""
         if self.skipped_rows:
             rows = "bad row" if self.skipped_rows == 1 else "bad rows, first"
             self.notes.append(f"skipped {self.skipped_rows:,} {rows} at {self._first_bad_row}")
-        if not self.names:
-            why = f" ({self.notes[-1]})" if self.skipped_rows else ""
-            raise InputError(f"{self.label} has no requests{why}; give at least one")
         if self._declared:
             nodes = self.names
         elif set(self.names) <= set(offered := list(offered)):

@@ -102,12 +102,13 @@ def _collect(sample: Sample, layout: Layout | None, collector: Collector) -> mat
     if layout is None:
         collector.notes.append("coflows; each is a request from every mapper to every reducer")
         read_coflows(sample, collector)
-        return None
-    table = Table(sample.splitter, layout, collector)
-    if layout.weight is None:
+    else:
+        table = Table(sample.splitter, layout, collector)
+        if layout.weight is not None:
+            return matrix.read_matrix(table.requests(sample.blocks()), layout.weight, collector)
         table.read(sample.blocks())
-        return None
-    return matrix.read_matrix(table.requests(sample.blocks()), layout.weight, collector)
+    collector.check_not_empty()
+    return None
 
 
 def _form(text: Text, sample: Sample, layout: Layout | None) -> str:
@@ -153,6 +154,7 @@ def as_trace(demand: Demand) -> Trace:
             collector.spool.add(collector.numbers(names))
         except BadRowError as problem:
             raise InputError(f"in the demand, {problem}; rename that node") from None
+    collector.check_not_empty()
     return collector.trace()
 
 

@@ -13,7 +13,7 @@ from gread.lab.pairs import Integers, PairCounter, Pairs, inverse
 from gread.lab.report import style
 from gread.lab.report.page import Chart
 from gread.lab.report.style import house_style, new_figure
-from gread.lab.report.wording import amount, counted, shortened
+from gread.lab.report.wording import counted, shortened
 
 _ARCS = 400
 _DOTTED_NODES = 160
@@ -52,7 +52,7 @@ def arcs_chart(counter: PairCounter, orders: Mapping[str, Sequence[str]], reques
         among = counted(len(pairs.requests), "pair")
         caption += (
             f" Drawn are the busiest {_ARCS} of {'' if counter.exact else 'more than '}{among},"
-            f" with {amount(100 * drawn.requests.sum() / requests)}% of the requests."
+            f" with {drawn.requests.sum() / requests:.1%} of the requests."
         )
     return Chart("demand", figure, caption)
 

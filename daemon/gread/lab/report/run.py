@@ -82,10 +82,10 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
         f"{amount(result.hops_per_request_at_end)} over the last {result.window_requests:,}."
     )
     sections = [
+        Section("The demand", [_demand(result, history, pairs)]),
+        Section("Where the nodes went", [_slots(result, history, policy)]),
         Section("Cost", cost),
         Section("Hops per request", [trend, hops_chart(courses, static, clock)]),
-        Section("Where the nodes went", [_slots(result, history, policy)]),
-        Section("The demand", [_demand(result, history, pairs)]),
     ]
     if history.merges:
         sections.append(Section("Merges", [_merges(history, policy)]))
@@ -98,7 +98,7 @@ def _account(result: Result, history: History) -> str:
         f"{amount(result.swap_cost)} each make {amount(result.cost)}. "
         f"Static, the line that never moves, pays {amount(result.static_hops)}."
     )
-    if result.swaps and result.cost < result.static_hops:
+    if history.first_seq == 1 and result.swaps and result.cost < result.static_hops:
         # The first mark, before any request, is never ahead.
         behind = max(
             place

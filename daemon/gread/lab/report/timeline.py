@@ -97,6 +97,8 @@ def cost_chart(courses: Sequence[Course], static: Course, swap_cost: float, cloc
     Clock(clock.requests).mount(total)
     clock.mount(share)
     paid = static.hops > 0
+    if not clock.linear_requests:
+        paid &= static.requests >= clock.requests / 200  # The first few would be a mere spike.
     for rank, course in enumerate((*courses, static)):
         cost = course.hops + swap_cost * course.swaps
         course.draw(total, course.requests, cost, rank)
