@@ -1,6 +1,7 @@
 """What holds for any demand and any interleaving of messages."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import pairwise
 
 from hypothesis import given
@@ -85,6 +86,16 @@ def test_each_request_keeps_the_papers_bounds(scene):
         else:
             assert outcome.swaps == 0
         assert edges <= set(map(frozenset, pairwise(hosted(line))))
+
+
+@given(scenes(), st.sampled_from(["gread", "chase"]))
+def test_no_hint_is_ever_stale(scene, policy):
+    order, requests, setup = scene
+    line = open_engine("sim", order, replace(setup, rules=replace(setup.rules, policy=policy)))
+    served(line, requests)
+    slot_of = {name: slot for slot, name in enumerate(hosted(line))}
+    for agent in line.cluster.agents():
+        assert all((slot_of[name] - agent.slot) * side >= 0 for name, side in agent.hints.items())
 
 
 @given(scenes(only_lines=True))

@@ -28,6 +28,12 @@ def test_a_search_leaves_hints_for_both_of_its_ends():
     assert kinds(line.serve("g", "b")) == {"hint": 5}
 
 
+def test_an_echo_tells_of_the_nodes_that_it_passed():
+    line = Lockstep(list("abcdefgh"), "static")
+    line.serve("a", "h")
+    assert kinds(line.serve("b", "f")) == {"hint": 4}
+
+
 def test_a_hint_follows_a_node_that_moves_past():
     line = Lockstep(list("abcdefgh"), "chase")
     line.serve("d", "g")
@@ -41,3 +47,11 @@ def test_hints_are_bounded_and_the_oldest_go_first():
     for name, side in (("a", LEFT), ("b", RIGHT), ("c", LEFT)):
         hints.note(name, side)
     assert hints == {"b": RIGHT, "c": LEFT}
+
+
+def test_hearsay_pushes_out_no_hint():
+    hints = Hints(capacity=2)
+    hints.note("a", LEFT)
+    assert hints.fill(["b", "c"], RIGHT)
+    assert not hints.fill(["d"], RIGHT)
+    assert hints == {"a": LEFT, "c": RIGHT}

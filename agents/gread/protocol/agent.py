@@ -5,7 +5,7 @@ from zlib import crc32
 
 from msgspec import UNSET
 
-from gread.policies import Endpoint
+from gread.policies import STAY, Endpoint
 from gread.policies.bound import BoundPolicy, check_move
 from gread.protocol.control import NO_EPOCH, Delivered, Enter, Linked, Report, Settled, StoredNode
 from gread.protocol.hints import Hints
@@ -32,6 +32,7 @@ from gread.protocol.swaps import Swapping
 
 # What a slot holds between the two halves of a swap. No real node has an empty name.
 VACANT = Node("", b"")
+_NAMES_IN_ECHO = 128
 
 
 class Agent:
@@ -129,17 +130,25 @@ class Agent:
         here = probe.destination == self.node.name
         found = -side if here else self.hints.get(probe.destination, UNKNOWN)
         if found or probe.distance >= probe.reach or -side not in self.outbox:
-            self._send(side, Echo(probe.destination, found, probe.distance - 1))
+            self._send_echo(side, Echo(probe.destination, found, probe.distance))
         else:
             probe.distance += 1
             self._send(-side, probe)
 
+    def _send_echo(self, side: Side, echo: Echo) -> None:
+        echo.distance -= 1
+        if self.node is not VACANT:
+            echo.met = [*echo.met[1 - _NAMES_IN_ECHO :], self.node.name]
+        self._send(side, echo)
+
     def _on_echo(self, side: Side, echo: Echo) -> None:
+        # None of these nodes has passed us since: a link keeps order, and an echo never waits.
+        if not self.hints.fill(echo.met, side):
+            echo.met = []
         if echo.side:
             self.hints.note(echo.destination, echo.side)
         if echo.distance > 0:
-            echo.distance -= 1
-            self._send(-side, echo)
+            self._send_echo(-side, echo)
             return
         search = self._searches.get(echo.destination)
         if search is None:
@@ -169,7 +178,7 @@ class Agent:
         source = Endpoint(request.source, source_slot, policy.decode(request.source_state))
         destination = Endpoint(self.node.name, self.slot, policy.decode(self.node.state))
         decision = policy.decide(seq, source, destination)
-        slots = decision.changed_slots(source_slot, self.slot)
+        slots = () if decision is STAY else decision.changed_slots(source_slot, self.slot)
         self.reports.append(Delivered(seq, self.slot, request.hops, len(slots), request.payload))
         if not slots:
             return

@@ -2,7 +2,7 @@
 
 from gread.protocol.messages import Side
 
-CAPACITY = 256
+CAPACITY = 512
 
 
 class Hints(dict[str, Side]):
@@ -21,3 +21,10 @@ class Hints(dict[str, Side]):
         self[name] = side
         if len(self) > self.capacity:
             del self[next(iter(self))]
+
+    def fill(self, names: list[str], side: Side) -> bool:
+        """Note nodes that nobody asked for, in spare room only. Returns whether there was any."""
+        room = self.capacity - len(self)
+        if room:
+            self.update(dict.fromkeys(names[-room:], side))
+        return bool(room)

@@ -53,6 +53,7 @@ class Echo(Wire, tag=2):
     destination: str
     side: Side
     distance: int  # From the agent that receives it to the source.
+    met: list[str] = []  # The last nodes that it passed, as hints for the agents on its way.
 
 
 class Request(Wire, tag=3):

@@ -1,6 +1,8 @@
 """`gread inject` and `gread status`: the clients of a running cluster."""
 
-from typing import Annotated
+import time
+from contextlib import nullcontext, suppress
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -8,8 +10,11 @@ from gread.cli.demand import DemandOptions
 from gread.cli.network import CallerOptions
 from gread.cli.options import Json, Out, Rate, Seed
 from gread.cli.terminal import command_line, print_json, progress, until_interrupted
-from gread.errors import InputError
+from gread.errors import InputError, UnavailableError
 from gread.wire.address import CONTROLLER_ADDRESS
+
+if TYPE_CHECKING:
+    from gread.api import Client
 
 To = Annotated[str, Option(metavar="HOST:PORT", help="The controller.")]
 Reset = Annotated[
@@ -41,11 +46,13 @@ def inject(
 
     if repeat and (json or out):
         raise InputError("--repeat never has one result for --json or --out; drop one of them")
-    with api.Client(to, caller.access()) as client:
+    ending = until_interrupted() if repeat else nullcontext()
+    with ending, api.Client(to, caller.access()) as client:
+        if repeat:
+            _await_controller(client, retry_for)
         nodes = client.layout().nodes if demand.trace is None else None
         trace = demand.load(seed, default_nodes=nodes)
-
-        def inject_once() -> None:
+        while True:
             with progress(trace.label, trace.requests) as advance:
                 result = client.inject(
                     trace,
@@ -59,13 +66,8 @@ def inject(
                     observers=[advance],
                 )
             print_result(result, trace.label, out=out, json=json)
-
-        if not repeat:
-            inject_once()
-            return
-        with until_interrupted():
-            while True:
-                inject_once()
+            if not repeat:
+                return
 
 
 def status(caller: CallerOptions, to: To = CONTROLLER_ADDRESS, json: Json = False) -> None:
@@ -79,3 +81,13 @@ def status(caller: CallerOptions, to: To = CONTROLLER_ADDRESS, json: Json = Fals
         print_json(layout.as_json())
     else:
         print_layout(layout, to)
+
+
+def _await_controller(client: "Client", seconds: float) -> None:
+    """An injector that runs beside a cluster may be started before it."""
+    give_up_at = time.monotonic() + seconds
+    while time.monotonic() < give_up_at:
+        with suppress(UnavailableError):
+            if client.layout().ready:
+                return
+        time.sleep(0.5)

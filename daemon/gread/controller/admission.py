@@ -22,24 +22,27 @@ class _Turn(Struct, gc=False):
 class Admission:
     def __init__(self) -> None:
         self._turns: defaultdict[int, deque[_Turn]] = defaultdict(deque)
+        # On a line that has settled nobody waits, so readers queue only once a change turns up.
+        self._changers = 0
+        self._unqueued: set[Ticket] = set()
 
     def join(self, ticket: Ticket) -> bool:
-        """Queue a request on its slots. Returns whether it may enter at once."""
-        blocked = 0
-        for slot in _slots_of(ticket):
-            turns, reads = self._turns[slot], slot not in ticket.changes
-            if reads and turns and turns[-1].shared:
-                turns[-1].holders += 1
-            else:
-                turns.append(_Turn(reads, 1, []))
-            if len(turns) > 1:
-                turns[-1].waiting.append(ticket)
-                blocked += 1
-        ticket.blocked_slots = blocked
-        return not blocked
+        """Take a request. Returns whether it may enter at once."""
+        if ticket.changes:
+            self._changers += 1
+            while self._unqueued:
+                self._queue(self._unqueued.pop())
+        elif not self._changers:
+            self._unqueued.add(ticket)
+            return True
+        return self._queue(ticket)
 
     def leave(self, ticket: Ticket) -> list[Ticket]:
         """Give up a finished request's slots. Returns the requests that may enter now."""
+        if ticket in self._unqueued:
+            self._unqueued.remove(ticket)
+            return []
+        self._changers -= bool(ticket.changes)
         admitted = []
         for slot in _slots_of(ticket):
             turns = self._turns[slot]
@@ -54,6 +57,20 @@ class Admission:
                         admitted.append(waiting)
                 turns[0].waiting.clear()
         return admitted
+
+    def _queue(self, ticket: Ticket) -> bool:
+        blocked = 0
+        for slot in _slots_of(ticket):
+            turns, reads = self._turns[slot], slot not in ticket.changes
+            if reads and turns and turns[-1].shared:
+                turns[-1].holders += 1
+            else:
+                turns.append(_Turn(reads, 1, []))
+            if len(turns) > 1:
+                turns[-1].waiting.append(ticket)
+                blocked += 1
+        ticket.blocked_slots = blocked
+        return not blocked
 
 
 def _slots_of(ticket: Ticket) -> set[int]:

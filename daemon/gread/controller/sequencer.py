@@ -14,7 +14,7 @@ from gread.errors import InputError, MismatchError, UnknownNodeError
 from gread.limits import MIB
 from gread.model.model import Model
 from gread.model.outcome import Outcome
-from gread.policies import STAY
+from gread.policies.interface import MISFIT, STAY
 from gread.policies.rules import Rules
 from gread.protocol.control import Delivered, Enter, Settled, StoredNode, ballast_of
 
@@ -70,7 +70,7 @@ class Sequencer:
         destination_slot = line.slot(submission.destination)
         outcome, decision = model.serve(submission.source, submission.destination)
         changes = {}
-        if decision is not STAY:
+        if decision is not STAY and decision is not MISFIT:
             for slot in decision.changed_slots(source_slot, destination_slot):
                 number = line.number_on[slot]
                 state = model.policy.encode(model.states[number])
