@@ -1,0 +1,1 @@
+"""The files that run a line in containers. `assets` are copied, and `templates` are filled in."""

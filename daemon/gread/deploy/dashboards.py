@@ -1,0 +1,240 @@
+"""The Grafana dashboards. `make deploy` runs this, and the package ships the JSON that it writes.
+
+Nothing else imports this module, as the Grafana Foundation SDK is for development only.
+"""
+
+import json
+
+from grafana_foundation_sdk.builders import common, prometheus, stat, timeseries
+from grafana_foundation_sdk.builders.dashboard import (
+    Dashboard,
+    DashboardLink,
+    FieldColor,
+    ThresholdsConfig,
+)
+from grafana_foundation_sdk.cog.encoder import JSONEncoder
+from grafana_foundation_sdk.models import dashboard as kinds
+from grafana_foundation_sdk.models.common import (
+    DataSourceRef,
+    GraphDrawStyle,
+    LegendDisplayMode,
+    LegendPlacement,
+    StackingMode,
+    VisibilityMode,
+)
+
+from gread.deploy.files import ASSETS
+
+FOLDER = ASSETS / "grafana" / "dashboards"
+_PROMETHEUS = DataSourceRef(type_val="prometheus", uid="gread-prometheus")
+# A shared Prometheus has other programs' process metrics too.
+_OURS = 'and on (job, instance) {__name__=~"gread_ready|gread_agent_hops_total"}'
+
+
+def _rate(counter: str, by: str = "") -> str:
+    return f"sum{f' by ({by}) ' if by else ''}(rate({counter}[$__rate_interval]))"
+
+
+def _increase(counter: str, window: str = "$__range") -> str:
+    return f"sum(increase({counter}[{window}]))"
+
+
+def _quantiles(histogram: str) -> dict[str, str]:
+    buckets = _rate(f"{histogram}_bucket", "le")
+    return {f"p{share}": f"histogram_quantile({share / 100}, {buckets})" for share in (50, 90, 99)}
+
+
+def _mean_recovery(window: str) -> str:
+    seconds, count = (_increase(f"gread_recovery_seconds_{p}", window) for p in ("sum", "count"))
+    return f"{seconds} / ({count} > 0)"
+
+
+def _chart(title: str, meaning: str, unit: str, queries: dict[str, str]) -> timeseries.Panel:
+    """`queries` are by their legends."""
+    legend = common.VizLegendOptions().show_legend(True)
+    panel = timeseries.Panel().title(title).description(meaning).datasource(_PROMETHEUS)
+    panel.legend(legend.display_mode(LegendDisplayMode.LIST).placement(LegendPlacement.BOTTOM))
+    for name, (label, query) in zip("ABC", queries.items(), strict=False):
+        panel.with_target(prometheus.Dataquery().ref_id(name).expr(query).legend_format(label))
+    return panel.unit(unit).min(0).span(12).height(8)
+
+
+def _stacked(chart: timeseries.Panel) -> timeseries.Panel:
+    return chart.stacking(common.StackingConfig().mode(StackingMode.NORMAL)).fill_opacity(60)
+
+
+def _figure(title: str, meaning: str, unit: str, query: str) -> stat.Panel:
+    panel = stat.Panel().title(title).description(meaning).datasource(_PROMETHEUS)
+    panel.with_target(prometheus.Dataquery().ref_id("A").expr(query).instant())
+    panel.reduce_options(common.ReduceDataOptions().calcs(["lastNotNull"]))
+    panel.color_scheme(FieldColor().mode(kinds.FieldColorModeId.FIXED).fixed_color("text"))
+    return panel.unit(unit).span(6).height(4)
+
+
+def _state() -> stat.Panel:
+    words = {"0": kinds.ValueMappingResult(text="down"), "1": kinds.ValueMappingResult(text="up")}
+    steps = [kinds.Threshold(color="red"), kinds.Threshold(value=1, color="green")]
+    return (
+        _figure("Line", "Up while every agent and link is.", "none", "min(gread_ready) or vector(0)")
+        .mappings([kinds.ValueMap(options=words)])
+        .color_scheme(FieldColor().mode(kinds.FieldColorModeId.THRESHOLDS))
+        .thresholds(ThresholdsConfig().mode(kinds.ThresholdsMode.ABSOLUTE).steps(steps))
+    )
+
+
+def _overview() -> list[stat.Panel | timeseries.Panel]:
+    requests, hops, swaps, static = (
+        _rate(f"gread_{name}_total") for name in ("requests", "hops", "swaps", "static_hops")
+    )
+    paid = "{} + max(gread_swap_cost) * {}".format
+    return [
+        _state(),
+        _figure("Nodes", "Nodes on the line.", "none", "max(gread_nodes)"),
+        _figure("Requests", "Committed so far.", "short", "sum(gread_requests_total)"),
+        _figure(
+            "Cost against a static line",
+            "Over the time shown. Below 100%, adjusting has paid.",
+            "percentunit",
+            f"({paid(_increase('gread_hops_total'), _increase('gread_swaps_total'))})"
+            f" / {_increase('gread_static_hops_total')}",
+        ),
+        _chart(
+            "Hops per request",
+            "It falls towards 1 as the line learns the demand.",
+            "none",
+            {"this line": f"{hops} / {requests}", "static line": f"{static} / {requests}"},
+        ),
+        _chart(
+            "Cost a second",
+            "Hops and swaps, beside the hops that the starting order would have paid.",
+            "short",
+            {"this line": paid(hops, swaps), "static line": static},
+        ),
+        _chart(
+            "Requests a second",
+            "A misfit would give a node a third neighbour or close a cycle, and teaches nothing.",
+            "reqps",
+            {"committed": requests, "misfits": _rate("gread_misfits_total")},
+        ),
+        _chart("Swaps a second", "What adjusting costs.", "short", {"swaps": swaps}),
+        _chart(
+            "Sublists",
+            "Every node starts as one. A line that is fully learned is a single one.",
+            "none",
+            {"sublists": "max(gread_sublists)"},
+        ).span(8),
+        _chart(
+            "Latency",
+            "From entering the line to delivery.",
+            "s",
+            _quantiles("gread_request_latency_seconds"),
+        ).span(8),
+        _chart(
+            "Time to commit",
+            "From arrival at the controller to the commit, with queueing and swaps.",
+            "s",
+            _quantiles("gread_request_duration_seconds"),
+        ).span(8),
+    ]
+
+
+def _agents() -> list[stat.Panel | timeseries.Panel]:
+    messages = "gread_agent_link_messages_total"
+    return [
+        _state(),
+        _figure(
+            "Slots without an agent",
+            "The line serves only when there is none.",
+            "none",
+            "max(gread_nodes - gread_agents)",
+        ),
+        _figure(
+            "Faults",
+            "Times that the line stopped serving, in the time shown.",
+            "none",
+            f"round({_increase('gread_faults_total')})",
+        ),
+        _figure(
+            "Mean recovery time",
+            "From noticing a fault to serving again, in the time shown.",
+            "s",
+            _mean_recovery("$__range"),
+        ).no_value("no faults"),
+        _stacked(
+            _chart(
+                "Load by slot",
+                "Requests a second that each agent sends over a link.",
+                "short",
+                {"slot {{slot}}": _rate("gread_agent_hops_total", "slot")},
+            )
+        ),
+        _stacked(
+            _chart(
+                "Swaps by slot",
+                "Swaps a second over each slot's right link.",
+                "short",
+                {"slot {{slot}}": _rate("gread_agent_swaps_total", "slot")},
+            )
+        ),
+        _stacked(
+            _chart(
+                "Link messages by kind",
+                "All that crosses a link each second, search and control included.",
+                "short",
+                {"{{kind}}": _rate(messages, "kind")},
+            )
+        ),
+        _chart(
+            "Health",
+            "The line needs an agent for every node.",
+            "none",
+            {"nodes": "max(gread_nodes)", "agents": "max(gread_agents)"},
+        ),
+        _chart(
+            "Faults over time",
+            "An agent or a link was lost, and the line stopped serving.",
+            "none",
+            {"faults": f"round({_increase('gread_faults_total', '$__rate_interval')})"},
+        ).draw_style(GraphDrawStyle.BARS),
+        _chart(
+            "Recovery times",
+            "From noticing a fault to serving again.",
+            "s",
+            {"recovery": _mean_recovery("$__rate_interval")},
+        )
+        .draw_style(GraphDrawStyle.POINTS)
+        .show_points(VisibilityMode.ALWAYS),
+        _chart(
+            "Processor",
+            "The share of one core that each process uses.",
+            "percentunit",
+            {"{{instance}}": f"rate(process_cpu_seconds_total[$__rate_interval]) {_OURS}"},
+        ),
+        _chart(
+            "Memory",
+            "Resident in each process.",
+            "bytes",
+            {"{{instance}}": f"process_resident_memory_bytes {_OURS}"},
+        ),
+    ]
+
+
+def dashboards() -> dict[str, str]:
+    """Each dashboard's JSON, by the name of its file."""
+    files = {}
+    for name, title, panels in (
+        ("overview", "gread: overview", _overview()),
+        ("agents", "gread: agents and links", _agents()),
+    ):
+        others = DashboardLink("gread").type(kinds.DashboardLinkType.DASHBOARDS).tags(["gread"])
+        board = Dashboard(title).uid(f"gread-{name}").tags(["gread"]).link(others.keep_time(True))
+        board.time("now-5m", "now").refresh("5s").tooltip(kinds.DashboardCursorSync.CROSSHAIR)
+        for number, panel in enumerate(panels, 1):
+            board.with_panel(panel.id(number))
+        files[f"{name}.json"] = json.dumps(board.build(), cls=JSONEncoder, indent=2) + "\n"
+    return files
+
+
+if __name__ == "__main__":
+    for file, text in dashboards().items():
+        (FOLDER / file).write_text(text)

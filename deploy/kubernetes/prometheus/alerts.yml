@@ -1,0 +1,45 @@
+groups:
+  - name: gread
+    rules:
+      - alert: GreadControllerDown
+        expr: absent(gread_ready)
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No controller answers. Read its log.
+
+      - alert: GreadAgentsMissing
+        expr: gread_nodes - gread_agents > 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Slots without an agent: {{ $value }}. `gread status` names the first."
+
+      - alert: GreadLinkDown
+        expr: gread_ready == 0 and gread_agents == gread_nodes
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: Every slot has an agent, but a link is down. `gread status` names it.
+
+      - alert: GreadFaultsKeepComing
+        expr: increase(gread_faults_total[10m]) > 5
+        labels: {severity: warning}
+        annotations:
+          summary: The line has stopped more than 5 times in 10 minutes. The controller's log says why.
+
+      - alert: GreadRequestsSlow
+        expr: histogram_quantile(0.99, rate(gread_request_duration_seconds_bucket[5m])) > 1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: One request in 100 waits over a second for its commit.
+
+      - alert: GreadAdjustingDoesNotPay
+        expr: >-
+          rate(gread_hops_total[15m]) + gread_swap_cost * rate(gread_swaps_total[15m])
+          > 1.1 * rate(gread_static_hops_total[15m])
+        for: 15m
+        labels: {severity: info}
+        annotations:
+          summary: The line costs over 1.1 times what a static one would. Try `gread compare`.
