@@ -19,6 +19,7 @@ from gread.policies.options import convert_options
 BUILT_IN = {
     "gread": "gread.policies.gread:Gread",
     "static": "gread.policies.static:Static",
+    "adaptive": "gread.policies.adaptive:Adaptive",
     "chase": "gread.policies.chase:Chase",
     "randomized": "gread.policies.randomized:Randomized",
 }
