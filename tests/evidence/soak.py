@@ -57,7 +57,7 @@ def main(seconds):
                 sizes, requests = sizes_mib(cluster, state), load.answered()
                 row = "{:7.0f} {:10,} {:15.1f} {:11.1f} {:10.1f}"
                 print(row.format(elapsed, requests, *sizes), flush=True)
-                if requests > 3 * limits.REMEMBERED_IDS:
+                if requests > 2 * limits.REMEMBERED_IDS:
                     settled.append(sizes)
         print(f"{client.layout().faults} faults were noticed, and none was struck")
         assert not client.layout().faults

@@ -1,5 +1,7 @@
 # One line a name, sorted by module.
 from .agents import serve_agents as serve_agents
+from .campaigning import Campaign as Campaign
+from .campaigning import campaign as campaign
 from .client import Client as Client
 from .cluster import Cluster as Cluster
 from .comparing import Comparison as Comparison
@@ -10,6 +12,8 @@ from .demand import inspect as inspect
 from .demand import read_trace as read_trace
 from .demand import workload as workload
 from .demand import write_trace as write_trace
+from .deploying import write_compose as write_compose
+from .deploying import write_kubernetes as write_kubernetes
 from .grid import run_on_grid as run_on_grid
 from .instruments import ListUpdateResult as ListUpdateResult
 from .instruments import MoveOnce as MoveOnce

@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 from gread.cli.agent import agent
+from gread.cli.campaign import campaign
 from gread.cli.clients import inject, status
 from gread.cli.compare import compare
+from gread.cli.deploy import deploy_commands
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
 from gread.cli.inspect import inspect
@@ -24,7 +26,7 @@ _INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
 
 COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Try a trace or a workload": [run, compare, inspect, generate],
-    "Run a cluster": [up, inject, status, controller, agent],
+    "Run a cluster": [up, inject, status, controller, agent, campaign],
     "Check the paper": [paper, adversary, optimum, distortion, list_update],
 }
 
@@ -56,6 +58,7 @@ def build_app() -> typer.Typer:
     for panel, commands in COMMANDS.items():
         for command in commands:
             app.command(rich_help_panel=panel)(with_groups(command))
+    app.add_typer(deploy_commands(), no_args_is_help=True, rich_help_panel="Run a cluster")
     return app
 
 

@@ -60,6 +60,7 @@ class Controller:
         self._new_id, self._store = new_id, store
         self._unlinked: set[tuple[int, Side]] = set()
         self._link_trouble = _LINKING
+        self._failed_at: tuple[str, int] | None = None
         self._polls = self._tick_poll = 0
         self._quiet_ticks = 0
 
@@ -97,7 +98,7 @@ class Controller:
             elif isinstance(report, control.LinkLost):
                 self._on_fault(now, _link_is_down(report.left_slot))
             elif isinstance(report, control.Failed):
-                raise MismatchError(f"an agent failed where the model did not: {report.reason}")
+                self._on_failure(f"an agent failed where the model did not: {report.reason}", now)
 
     def step(self, now: float) -> list[Ticket]:
         """Send the requests whose turn has come, and commit those that are done."""
@@ -126,7 +127,7 @@ class Controller:
         if self.serving:
             if overdue_ticks > _STALLED_TICKS and self.sequencer.window:
                 self._on_fault(now, self._describe_stall())
-        elif overdue_ticks > 0:
+        elif overdue_ticks > 1:  # The first may come right after the epoch has begun.
             left = min(min(slot, slot + side) for slot, side in self._unlinked)
             self._link_trouble = _link_is_down(left)
             if overdue_ticks > _UNLINKED_TICKS:
@@ -196,6 +197,14 @@ class Controller:
             if sent := pulse.link_messages.get(kind):
                 self.link_messages[kind] += sent
                 self._quiet_ticks = 0
+
+    def _on_failure(self, why: str, now: float) -> None:
+        """A bad frame fails once. A policy that differs in the agents fails at each attempt."""
+        progress = (self.committed.line_id, self.committed.totals.requests)
+        if progress == self._failed_at:
+            raise MismatchError(why)
+        self._failed_at = progress
+        self._on_fault(now, why)
 
     def _describe_stall(self) -> str:
         oldest = self.sequencer.window[0]

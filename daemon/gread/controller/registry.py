@@ -18,7 +18,7 @@ from gread.wire.address import Address
 from gread.wire.frames import STREAM_ERRORS, read_frames, until_one_ends, write_frames
 from gread.wire.status import abort
 
-_decode_reports = msgpack.Decoder(list[Report]).decode
+decode_reports = msgpack.Decoder(list[Report]).decode
 
 
 class RegistryService(RegistryServiceServicer):
@@ -28,9 +28,14 @@ class RegistryService(RegistryServiceServicer):
     async def Register(self, _: object, context: Any) -> Any:  # type: ignore[override]
         driver = self._driver
         try:
-            member = driver.core.join(await _read_offer(context), time.monotonic())
+            offer = await _read_offer(context)
+            # Else they go with the first write, and gRPC sends them twice if that is cancelled.
+            await context.send_initial_metadata(())
+            member = driver.core.join(offer, time.monotonic())
         except GreadError as error:
             await abort(context, error)
+        except STREAM_ERRORS:
+            return
         filled = driver.outbox_filled[member] = asyncio.Event()
         try:
             driver.step()
@@ -48,14 +53,14 @@ class RegistryService(RegistryServiceServicer):
     def _take(self, member: Member, frame: Frame) -> None:
         if not member.present:
             raise asyncio.InvalidStateError("it was given up for hung, and must register again")
-        self._driver.receive(member, frame.epoch, _decode_reports(frame.messages))
+        self._driver.receive(member, frame.epoch, decode_reports(frame.messages))
 
 
 async def _read_offer(context: Any) -> Register:
     reports = []
     with contextlib.suppress(*STREAM_ERRORS):
         if isinstance(frame := await context.read(), Frame):
-            reports = _decode_reports(frame.messages)
+            reports = decode_reports(frame.messages)
     if not reports or not isinstance(offer := reports[0], Register):
         raise InputError("the first frame is no registration; run one version of gread throughout")
 

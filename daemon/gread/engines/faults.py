@@ -26,6 +26,7 @@ class Fault:
     after_requests: int
     slot: int  # Of an agent, or the left one of a link.
     seconds: float  # How long a link stays down; on `sim`, a process too.
+    overlaps: bool = False  # On `sim`: it does not wait for the one before it to heal.
 
 
 def plan_faults(kinds: str | Sequence[str], *, nodes: int, requests: int, seed: int) -> list[Fault]:

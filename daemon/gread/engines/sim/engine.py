@@ -18,7 +18,7 @@ class SimEngine(Engine):
         began = time.perf_counter()
         self.rules = setup.rules
         self.cluster = SimCluster(order, setup)
-        self._faults = setup.faults
+        self._faults, self._faults_due = setup.faults, 0
         self._random = Random(f"strikes {setup.rules.seed}")
         self._await_counts()
         self._layout_when_ready = self.cluster.controller.layout()
@@ -59,15 +59,20 @@ class SimEngine(Engine):
     def _strike(self, fault: Fault) -> None:
         cluster, clock = self.cluster, self.cluster.clock
         controller, window = cluster.controller, cluster.controller.sequencer.window
-        # Now and then a fault does not wait for the last one to heal.
-        overlaps = self._random.random() < 0.25
-        clock.run_until(lambda: overlaps or controller.serving)
-        clock.run_until(lambda: overlaps or len(window) <= REQUESTS_UNDER_WAY)
+        if not fault.overlaps:
+            clock.run_until(lambda: self._has_healed() and len(window) <= REQUESTS_UNDER_WAY)
         events = iter(range(self._random.randrange(64)))
         clock.run_until(lambda: not window or next(events, None) is None)
+        # A blackhole goes unnoticed until something is sent into it.
+        if controller.serving and fault.kind is not FaultKind.BLACKHOLE:
+            self._faults_due = controller.outages.faults + 1
         cluster.strike(fault)
         if fault.kind is FaultKind.CONTROLLER:
             self._submit([ticket.submission for ticket in window])
+
+    def _has_healed(self) -> bool:
+        controller = self.cluster.controller
+        return controller.serving and controller.outages.faults >= self._faults_due
 
     def _take_outcomes(self) -> Iterator[list[Outcome]]:
         if outcomes := self.cluster.outcomes:
@@ -78,7 +83,7 @@ class SimEngine(Engine):
         """Run until the line serves and every process has told its link messages."""
         cluster, controller = self.cluster, self.cluster.controller
         while True:
-            cluster.clock.run_until(lambda: controller.serving)
+            cluster.clock.run_until(self._has_healed)
             epoch, poll = controller.epoch, controller.poll()
             cluster.step()
             cluster.clock.run_until(lambda: controller.has_answers_to(poll))  # noqa: B023

@@ -1,0 +1,41 @@
+"""`gread campaign`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from gread.cli.options import Json
+from gread.cli.terminal import print_json, printable, progress
+from gread.errors import GreadError
+
+
+def campaign(
+    seeds: Annotated[int, Option(metavar="K", help="How many seeds to try.")] = 500,
+    seed: Annotated[int, Option(metavar="S", help="The first of them.")] = 0,
+    json: Json = False,
+) -> None:
+    """Strike seeded faults at simulated clusters, and check that none loses anything."""
+    from gread import api
+    from gread.lab.report.wording import counted
+
+    with progress("seeds", seeds) as advance:
+        result = api.campaign(seeds, seed=seed, on_seed=lambda done: advance([done]))
+    if json:
+        print_json(result.as_json())
+    else:
+        for failure in result.failures:
+            print(f"Seed {failure.seed}: {failure.scenario}")
+            print(printable(f"  {failure.reason}"), f"  Replay it: {failure.command}\n", sep="\n")
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in sorted(result.faults.items()))
+        print(
+            f"{result.seeds - len(result.failures):,} of {counted(result.seeds, 'seed')} passed\n"
+            f"  requests    {result.requests:,}\n"
+            f"  swaps       {result.swaps:,}\n"
+            f"  faults      {kinds or 0}\n"
+            f"  recoveries  {result.recoveries:,}"
+        )
+    if result.failures:
+        raise GreadError(
+            f"{counted(len(result.failures), 'seed')} failed; "
+            f"please report `{result.failures[0].command}`"
+        )

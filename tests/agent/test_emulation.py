@@ -1,0 +1,124 @@
+"""`--link-delay`, `--link-jitter`, `--payload-bytes` and `--node-bytes`."""
+
+import pytest
+
+from gread import api, limits
+from gread.protocol.agent import Agent
+from support.commands import gread, gread_json
+from support.lines import costs, line_here, modelled
+
+DEMAND = api.workload("uniform", nodes=8, requests=40)
+
+
+def latencies_by_hops(engine, emulation, repeats):
+    """On a line that never moves, one request at a time, and without the first one's search."""
+    outcomes = []
+    demand = [(0, hops) for hops in (1, 3, 6) for _ in range(1 + repeats)]
+    settings = {"policy": "static", "nodes": 7, "in_flight": 1, "processes": 2}
+    api.run(demand, engine=engine, emulation=emulation, observers=[outcomes.extend], **settings)
+    return {hops: [o.latency_seconds for o in outcomes if o.hops == hops][1:] for hops in (1, 3, 6)}
+
+
+@pytest.fixture
+def received(monkeypatch):
+    """Every message that an agent of this process has taken off a link, with its slot."""
+    receive, seen = Agent.receive, []
+
+    def spy(self, side, epoch, messages):
+        seen.extend((self.slot, message.__copy__()) for message in messages)
+        receive(self, side, epoch, messages)
+
+    monkeypatch.setattr(Agent, "receive", spy)
+    return seen
+
+
+def test_latency_is_delay_times_hops_on_sim():
+    for hops, latencies in latencies_by_hops("sim", api.Emulation(0.05), 3).items():
+        assert latencies == pytest.approx([0.05 * hops] * 3, abs=0.001)
+
+
+def test_latency_follows_delay_times_hops_on_real_sockets():
+    # A busy machine only adds time, so the best of a few is near the truth.
+    for hops, latencies in latencies_by_hops("grpc", api.Emulation(0.04), 4).items():
+        assert 0.04 * hops <= min(latencies) < 0.04 * (1.5 * hops + 0.5)
+
+
+def test_jitter_spreads_the_delay_either_way_and_no_further():
+    latencies = latencies_by_hops("sim", api.Emulation(0.05, 0.02), 100)[1]
+    assert 0.03 <= min(latencies) < 0.035 < 0.065 < max(latencies) <= 0.071
+
+
+def test_jitter_delays_frames_on_real_sockets_and_never_reorders_them(received):
+    emulation = api.Emulation(link_jitter_seconds=0.05)
+    with line_here(2, policy="static", emulation=emulation) as (_, client):
+        client.send(0, 1)
+        result = client.inject([(0, 1)] * 40, rate=39 * 4)
+        latencies = [client.send(0, 1).latency_seconds for _ in range(30)]
+    seqs = [message.seq for _, message in received if message.kind in ("request", "hint")]
+    assert seqs == list(range(1, 72))
+    assert result.faults == 0
+    assert max(latencies) > 0.025
+
+
+@pytest.mark.parametrize("engine", ["grpc", "sim"])
+def test_emulation_changes_no_cost(engine):
+    emulation = api.Emulation(0.001, 0.002, payload_bytes=1000, node_bytes=1000)
+    result = api.run(DEMAND, engine=engine, policy="chase", emulation=emulation)
+    assert (costs(result), result.faults) == (modelled(DEMAND, policy="chase"), 0)
+
+
+def test_the_largest_payload_and_nodes_really_cross_every_link(received):
+    emulation = api.Emulation(payload_bytes=limits.PAYLOAD_BYTES, node_bytes=limits.NODE_BYTES)
+    with line_here(4, emulation=emulation) as (_, client):
+        outcome = client.send(0, 3)
+    payloads = [(slot, len(m.payload)) for slot, m in received if m.kind == "request"]
+    assert payloads == [(slot, limits.PAYLOAD_BYTES) for slot in (1, 2, 3)]
+    halves = [len(m.node.ballast) for _, m in received if m.kind == "swap"]
+    assert halves == [limits.NODE_BYTES] * 2 * outcome.swaps != []
+
+
+@pytest.mark.parametrize(("kind", "complaint"), [("swap", "--node-bytes"), ("request", "payload")])
+def test_bytes_that_are_damaged_on_the_way_are_a_loud_failure(kind, complaint, monkeypatch):
+    receive = Agent.receive
+
+    def damage(self, side, epoch, messages):
+        for message in messages:
+            if message.kind == kind == "swap":
+                message.node.ballast = message.node.ballast[1:]
+            elif message.kind == kind:
+                message.payload = message.payload[1:]
+        receive(self, side, epoch, messages)
+
+    monkeypatch.setattr(Agent, "receive", damage)
+    with pytest.raises(api.MismatchError, match=complaint):
+        api.run(DEMAND, engine="sim", emulation=api.Emulation(payload_bytes=99, node_bytes=99))
+
+
+def test_the_quantiles_show_in_milliseconds_what_adjusting_buys():
+    flags = ("run", "--engine", "sim", "--link-delay", 10, "--in-flight", 1, "--nodes", 16)
+    adjusting = gread_json(*flags)["latency_seconds"]
+    fixed = gread_json(*flags, "--policy", "static")["latency_seconds"]
+    assert adjusting["p90"] == pytest.approx(0.01, rel=0.05)
+    assert fixed["p50"] > 0.03
+    assert list(fixed) == ["p50", "p90", "p99", "max"]
+    assert sorted(fixed.values()) == list(fixed.values())
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"link_delay_seconds": 11},
+        {"link_jitter_seconds": -1},
+        {"link_delay_seconds": float("nan")},
+        {"payload_bytes": limits.PAYLOAD_BYTES + 1},
+        {"node_bytes": limits.NODE_BYTES + 1},
+    ],
+)
+def test_a_setting_beyond_its_limit_is_refused(settings):
+    with pytest.raises(api.InputError, match="give 0 to"):
+        api.Emulation(**settings)
+
+
+def test_nodes_that_would_fill_the_memory_are_refused():
+    flags = ("--nodes", 2000, "--requests", 1, "--node-bytes", limits.NODE_BYTES)
+    assert "on 2,000 nodes give at most 536,870" in gread("run", *flags, status=2).stderr

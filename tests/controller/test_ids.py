@@ -1,0 +1,93 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from gread import api, limits
+from gread.engines.connection import Connection
+from gread.engines.remote import RemoteEngine
+from gread.v1 import controller_pb2 as pb
+from gread.wire.address import Address
+from support.lines import agents_here, line_here
+from support.services import eventually
+
+
+@pytest.fixture
+def line():
+    with line_here(6) as line:
+        yield line
+
+
+def connect(cluster):
+    return Connection(Address.parse(cluster.address, "--to"), api.Access())
+
+
+def test_a_request_sent_again_gets_its_first_outcome_and_counts_once(line):
+    _, client = line
+    first = client.send(0, 5, id="a")
+    assert client.send(0, 5, id="a") == first
+    assert (first.hops, client.send(0, 5, id="b").hops, client.send(0, 5).hops) == (5, 1, 1)
+    assert client.layout().requests == 3
+
+
+def test_copies_that_are_under_way_together_count_once():
+    emulation = api.Emulation(link_delay_seconds=0.005)
+    with line_here(6, emulation=emulation) as (_, client), ThreadPoolExecutor(8) as pool:
+        outcomes = list(pool.map(lambda _: client.send(0, 5, id="a"), range(8)))
+        assert outcomes == [outcomes[0]] * 8
+        assert client.layout().requests == 1
+
+
+def test_ids_hold_within_a_batch_between_batches_and_between_inject_and_send(line):
+    cluster, client = line
+
+    def batch(ids):
+        requests = [pb.SendRequest(source="0", destination="5", id=each) for each in ids]
+        return pb.InjectRequest(requests=requests)
+
+    client.send(0, 5, id="a")
+    answers = connect(cluster).stub.Inject(map(batch, ["abb", "cba"]))
+    assert [[o.seq for o in answer.outcomes] for answer in answers] == [[1, 2, 2], [3, 2, 1]]
+
+
+def test_an_id_is_refused_for_another_request(line):
+    _, client = line
+    client.send(0, 5, id="a")
+    with pytest.raises(api.InputError, match="belongs to a request from '0' to '5'"):
+        client.send(1, 2, id="a")
+    assert client.layout().requests == 1
+
+
+def test_only_the_latest_ids_are_remembered(line, monkeypatch):
+    _, client = line
+    monkeypatch.setattr(limits, "REMEMBERED_IDS", 2)
+    assert [client.send(0, 1, id=each).seq for each in "abcba"] == [1, 2, 3, 2, 4]
+
+
+def test_a_request_may_commit_after_its_deadline_and_its_id_tells():
+    with api.Cluster(4, agents=False) as cluster, cluster.client() as client:
+
+        def is_taken():
+            with pytest.raises(api.UnavailableError, match="may still commit"):
+                client.send(0, 3, id="a", timeout_seconds=0.1)
+            return cluster._driver.core.sequencer.window
+
+        eventually(is_taken)
+        with agents_here(cluster, 0, 3):
+            eventually(lambda: client.layout().requests == 1)
+            assert client.send(0, 3, id="a").seq == 1
+
+
+def test_inject_stops_rather_than_resend_ids_that_may_be_forgotten(line, monkeypatch):
+    cluster, client = line
+    monkeypatch.setattr(limits, "REMEMBERED_IDS", 2)
+
+    def batches():
+        yield [("0", "1")]
+        engine._call.cancel()
+        client.inject([(2, 3)] * 3)
+
+    with (
+        RemoteEngine(connect(cluster), client.layout(), None, 60) as engine,
+        pytest.raises(api.GreadError, match="would count them twice"),
+    ):
+        list(engine.serve(batches()))

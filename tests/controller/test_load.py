@@ -1,0 +1,128 @@
+"""Bounded queues and stated limits."""
+
+import socket
+import time
+from contextlib import ExitStack
+from itertools import count
+
+import grpc
+import pytest
+
+from gread import api, limits
+from gread.engines.connection import Connection
+from gread.v1 import controller_pb2 as pb
+from gread.wire.address import Address
+from support.commands import gread
+from support.lines import agents_here, line_here
+from support.services import eventually
+
+
+@pytest.fixture(scope="module")
+def line():
+    with line_here(4) as line:
+        yield line
+
+
+def connect(cluster):
+    return Connection(Address.parse(cluster.address, "--to"), api.Access())
+
+
+def once_it_stops_rising(measure):
+    last, now = None, eventually(measure)
+    while now != last:
+        time.sleep(0.4)
+        last, now = now, measure()
+    return now
+
+
+class Flood:
+    """A client that sends batches for as long as gRPC takes them, and reads no answer."""
+
+    def __init__(self, cluster, requests, payload=b""):
+        request = pb.SendRequest(source="0", destination="1", payload=payload)
+        self._batch, self.batches = pb.InjectRequest(requests=[request] * requests), 0
+        self._connection = connect(cluster)
+        self.call = self._connection.stub.Inject(self._endless())
+
+    def _endless(self):
+        for self.batches in count(1):  # noqa: B020
+            assert self.batches < 1000, "nothing slows this client down"
+            yield self._batch
+
+
+@pytest.mark.parametrize(
+    ("requests", "payload_bytes", "most_in_window"),
+    [(limits.BATCH_REQUESTS, 100, limits.IN_FLIGHT_REQUESTS), (4, limits.PAYLOAD_BYTES, 32)],
+)
+def test_a_fast_client_is_slowed_to_the_pace_of_the_line(requests, payload_bytes, most_in_window):
+    with api.Cluster(2, agents=False, recovery_timeout_seconds=600) as cluster:
+        flood = Flood(cluster, requests, bytes(payload_bytes))
+        window = cluster._driver.core.sequencer.window
+        eventually(lambda: len(window) >= most_in_window)
+        assert once_it_stops_rising(lambda: flood.batches) < 200
+        assert len(window) == most_in_window
+        with agents_here(cluster, 0, 1):
+            assert len(next(flood.call).outcomes) == requests
+            flood.call.cancel()
+
+
+def test_a_stalled_watcher_delays_no_one_and_is_told_what_it_missed():
+    names = [letter * limits.NAME_CHARACTERS for letter in "ab"]
+    with line_here(2) as (cluster, client), cluster.client() as watcher:
+        client.reset(names)
+        events = watcher.watch()
+        next(events)
+        # Enough to fill the socket and then the controller's ring of outcomes.
+        assert client.inject([(names[0], names[0])] * 32_000).requests == 32_000
+        gap = next(event for event in events if event.missed)
+        assert gap.layout.requests == 32_000
+
+
+def test_stalled_scrapers_delay_no_one():
+    with ExitStack() as stack:
+        cluster = stack.enter_context(api.Cluster(2, agents=False))
+        stack.enter_context(agents_here(cluster, 0, 1, http=Address()))
+        cluster.wait_until_ready()
+        [member] = cluster._driver.core.membership.members
+        for address in (cluster.http_address, member.metrics_address):
+            for sent in (b"GET /metr", b"GET /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n" * 100):
+                scraper = stack.enter_context(socket.create_connection(Address.parse(address, "")))
+                scraper.sendall(sent)
+        with cluster.client() as client:
+            assert client.send(0, 1, timeout_seconds=60).hops == 1
+
+
+@pytest.mark.parametrize(
+    ("beyond", "complaint"),
+    [
+        ({"payload": bytes(limits.PAYLOAD_BYTES + 1)}, "the payload has a length of 1,048,577"),
+        ({"id": "x" * (limits.ID_CHARACTERS + 1)}, "the id has a length of 257"),
+        ({"source": "x" * (limits.NAME_CHARACTERS + 1)}, "source's name has a length of 1,025"),
+        ({"payload": bytes(limits.MESSAGE_BYTES)}, "keep to 33,554,432 bytes a message"),
+    ],
+    ids=["payload", "id", "name", "message"],
+)
+def test_a_request_beyond_a_limit_is_refused_and_changes_nothing(line, beyond, complaint):
+    _, client = line
+    before = client.layout().requests
+    with pytest.raises(api.GreadError, match=complaint):
+        client.send(**{"source": 0, "destination": 1, **beyond})
+    at_the_limit = client.send(0, 1, bytes(limits.PAYLOAD_BYTES), id=f"{before:0256}")
+    assert at_the_limit.seq == before + 1
+
+
+def test_a_batch_beyond_the_limit_is_refused_whole(line):
+    cluster, client = line
+    before = client.layout().requests
+    with pytest.raises(grpc.RpcError, match="a batch has 4,097 requests; keep it to 4,096"):
+        next(Flood(cluster, limits.BATCH_REQUESTS + 1).call)
+    assert client.layout().requests == before
+
+
+def test_a_line_beyond_the_limit_is_refused_before_anything_starts():
+    assert "use 1 to 16,384" in gread("up", "--nodes", 10**12, status=2).stderr
+
+
+def test_an_order_beyond_the_line_is_refused(line):
+    with pytest.raises(api.InputError, match="5 nodes do not fit"):
+        line[1].reset("abcde")
