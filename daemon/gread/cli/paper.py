@@ -134,7 +134,7 @@ def adversary(
 
 def _print_round(played: "Round") -> None:
     if (played.phase, played.sublist_size) == (1, 2):
-        titles = ("phase", "size", "distortion", "then", "requests", "hops", "swaps", "ending")
+        titles = ("phase", "size", "distortion", "after", "requests", "hops", "swaps", "ending")
         print(_ROUND.format(*titles))
     *figures, ending = vars(played).values()
     print(_ROUND.format(*(f"{figure:,}" for figure in figures), ending), flush=True)
