@@ -56,7 +56,8 @@ class Adaptive(Policy[State]):
                 return STAY
             if _can_merge(meeting):
                 return _learn(meeting)
-        return step(replace(meeting, source=_let_go(source), destination=_let_go(destination)))
+        source, destination = _let_go(source, meeting), _let_go(destination, meeting)
+        return step(replace(meeting, source=source, destination=destination))
 
 
 def _can_merge(meeting: Meeting[Learner]) -> bool:
@@ -108,8 +109,8 @@ def _as_member(node: Endpoint[Learner]) -> Endpoint[Member]:
     return Endpoint(node.name, node.slot, node.state.member)
 
 
-def _let_go(node: Endpoint[State]) -> Endpoint[Walker]:
+def _let_go(node: Endpoint[State], meeting: Meeting[State]) -> Endpoint[Walker]:
     state = node.state
     if isinstance(state, Learner):
-        state = Walker.setting_out(state.home, state.partners, node.slot)
+        state = Walker.setting_out(state.home, state.partners, node.slot, meeting)
     return Endpoint(node.name, node.slot, state)

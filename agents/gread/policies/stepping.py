@@ -16,6 +16,8 @@ States are compared as bytes between machines. Floats meet only + - * / and abs 
 fixes to the last bit. `sum`, `**` and `math` differ between versions of Python or of libm.
 """
 
+from typing import Any, Self
+
 from msgspec import Struct
 
 from gread.policies.interface import Decision, Endpoint, Meeting
@@ -25,14 +27,19 @@ PACES = (0.0, 1 / 32, 1 / 12, 1 / 5, 1 / 2, 1.0)
 # One request between strangers says less than a repeat, unless all demand comes in bursts.
 PACES_TO_A_STRANGER = (*(pace / 2 for pace in PACES[:-1]), 1.0)
 
-MEMORY = 1 - 1 / 128  # What is left of a ghost's cost after each of its node's requests.
-HEARSAY = 1 / 4  # The weight of the partner's costs.
+MEMORY = 1 - 1 / 256  # What is left of a ghost's cost after each of its node's requests.
+HEARSAY = 1 / 3  # The weight of the partner's costs.
+_OWN_WEIGHT = 1 - HEARSAY
+RELUCTANCE = 1 / 8  # A ghost starts as if it had paid for its pace over this share of the line.
+# A ghost walks alone, where a node's partner would come half way and draw others after it. So it
+# pays for only this share of its swaps.
+SWAP_SHARE = 1 / 3
 # Ghosts take up no room, so they would gain just by crowding into the middle of the line. To
 # offset that, a ghost's target is pushed away from the partner's ghost by this share.
 CROWDING = 1 / 5
 
-TOLERANCE = 1.04  # Savings count from this multiple of the starting order's hops.
-CREDIT = 1 / 8  # The debt that a node may run up, in trips along the whole line.
+TOLERANCE = 1.03  # Savings count from this multiple of the starting order's hops.
+CREDIT = 1 / 8  # A node may owe the hops and the swaps of this share of the line.
 
 
 class Walker(Struct, frozen=True, array_like=True, gc=False, tag=1):
@@ -43,13 +50,21 @@ class Walker(Struct, frozen=True, array_like=True, gc=False, tag=1):
     ghosts: tuple[float, ...]
     costs: tuple[float, ...]
     haunt: float
-    stride: float  # The part of a slot that it has yet to move; negative is to the left.
-    savings: float
+    stride: float = 0.0  # The part of a slot that it has yet to move; negative is to the left.
+    savings: float = 0.0
 
     @classmethod
-    def setting_out(cls, home: int, partners: tuple[str, ...], slot: int) -> "Walker":
-        here = float(slot)
-        return cls(home, partners, (here,) * len(PACES), (0.0,) * len(PACES), here, 0.0, 0.0)
+    def setting_out(
+        cls, home: int, partners: tuple[str, ...], slot: int, meeting: Meeting[Any]
+    ) -> Self:
+        doubt = RELUCTANCE * meeting.nodes * meeting.swap_cost
+        return cls(
+            home=home,
+            partners=partners,
+            ghosts=(float(slot),) * len(PACES),
+            costs=tuple(doubt * pace for pace in PACES),
+            haunt=float(slot),
+        )
 
 
 def step(meeting: Meeting[Walker]) -> Decision[Walker]:
@@ -96,18 +111,19 @@ def _costs(
 ) -> tuple[list[float], list[float]]:
     """The costs of each endpoint's ghosts, with this request and what the other has to say."""
     ours, theirs = one.state, other.state
-    here, there = one.slot, other.slot
+    here, there = float(one.slot), float(other.slot)
+    swap_price = SWAP_SHARE * swap_cost
     our_costs, their_costs = [], []
     for pace, our_ghost, their_ghost, our_cost, their_cost in zip(
         paces, ours.ghosts, theirs.ghosts, ours.costs, theirs.costs, strict=True
     ):
-        price = 1 + swap_cost * pace / 2  # Of one slot of gap. The partner makes half the swaps.
-        our_gap = abs(there + CROWDING * (there - their_ghost) - our_ghost) - 1
-        their_gap = abs(here + CROWDING * (here - our_ghost) - their_ghost) - 1
-        our_cost = MEMORY * our_cost + (price * our_gap if our_gap > 0 else 0)
-        their_cost = MEMORY * their_cost + (price * their_gap if their_gap > 0 else 0)
-        our_costs.append((1 - HEARSAY) * our_cost + HEARSAY * their_cost)
-        their_costs.append((1 - HEARSAY) * their_cost + HEARSAY * our_cost)
+        price = 1.0 + swap_price * pace  # Of one slot of gap.
+        our_gap = abs(there + CROWDING * (there - their_ghost) - our_ghost) - 1.0
+        their_gap = abs(here + CROWDING * (here - our_ghost) - their_ghost) - 1.0
+        our_cost = MEMORY * our_cost + (price * our_gap if our_gap > 0.0 else 0.0)
+        their_cost = MEMORY * their_cost + (price * their_gap if their_gap > 0.0 else 0.0)
+        our_costs.append(_OWN_WEIGHT * our_cost + HEARSAY * their_cost)
+        their_costs.append(_OWN_WEIGHT * their_cost + HEARSAY * our_cost)
     return our_costs, their_costs
 
 
@@ -135,21 +151,19 @@ def _after(
     stride: float,
     savings: float,
 ) -> Walker:
+    """A node's new state. Each ghost steps towards the nearer side of where the partner goes."""
+    left, right = partners_goal - 1.0, partners_goal + 1.0
     ghosts = []
     for pace, ghost in zip(paces, node.ghosts, strict=True):
-        if ghost < partners_goal - 1:
-            ghost += pace * (partners_goal - 1 - ghost)
-        elif ghost > partners_goal + 1:
-            ghost += pace * (partners_goal + 1 - ghost)
+        if ghost < left:
+            ghost += pace * (left - ghost)
+        elif ghost > right:
+            ghost += pace * (right - ghost)
         ghosts.append(ghost)
+    partners = with_partner(node.partners, partner.name)
+    haunt = (node.haunt + partner.slot) / 2
     return Walker(
-        home=node.home,
-        partners=with_partner(node.partners, partner.name),
-        ghosts=tuple(ghosts),
-        costs=tuple(costs),
-        haunt=(node.haunt + partner.slot) / 2,
-        stride=stride - int(stride),
-        savings=savings,
+        node.home, partners, tuple(ghosts), tuple(costs), haunt, stride - int(stride), savings
     )
 
 
