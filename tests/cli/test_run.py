@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -53,6 +54,14 @@ def test_a_name_cannot_drive_the_terminal(tmp_path):
     trace = tmp_path / "trace.jsonl"
     trace.write_text('{"src": "\\u001b[2J", "dst": "b"}\n')
     assert "\x1b" not in gread("run", trace, "--engine", "model").stdout
+
+
+def test_a_name_that_the_locale_lacks_is_spelled_out():
+    ascii_only = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    done = gread(
+        "run", "-", "--engine=model", input="src,dst\né,b\n", env=ascii_only, encoding="utf-8"
+    )
+    assert "b \\xe9" in done.stdout
 
 
 @pytest.mark.parametrize(

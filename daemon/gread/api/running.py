@@ -71,7 +71,9 @@ def play_trace(
         if out is not None:
             from gread.lab.recording import Recording  # It needs numpy, which is slow to import.
 
-            recording = Recording(Path(out), order, label=trace.label, command=command)
+            recording = Recording(
+                Path(out), order, label=trace.label, command=command, notes=trace.notes
+            )
             observers = [stack.enter_context(recording).observe, *observers]
         with start() as engine:
             result = play(engine, trace.batches(), observers)

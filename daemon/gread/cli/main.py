@@ -1,5 +1,6 @@
 """The `gread` command: its subcommands, and how it ends."""
 
+import io
 import signal
 import sys
 from collections.abc import Callable
@@ -65,6 +66,8 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # As an exception, SIGTERM runs the same clean-up as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     try:
         build_app()(prog_name="gread")
     except GreadError as error:

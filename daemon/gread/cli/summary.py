@@ -19,7 +19,7 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
         print_json(result.as_json())
     else:
         _print_table(
-            f"{result.policy} served {counted(result.requests, 'request')} ({label}) among "
+            f"{result.policy} served {counted(result.requests, 'request')} of {label} among "
             f"{counted(result.nodes, 'node')}, {_ENGINES[result.engine]}",
             [("before", _line(result.starting_order)), ("after", _line(result.order))],
             [*_costs(result), *_learning(result)],

@@ -26,9 +26,12 @@ class ModelEngine(Engine):
             self._model = Model(order, setup.rules)
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
-        serve = self._model.serve
+        model = self._model
         for batch in batches:
-            yield [serve(source, destination)[0] for source, destination in batch]
+            if isinstance(model, Model):
+                yield model.serve_all(batch)
+            else:
+                yield [model.serve(source, destination)[0] for source, destination in batch]
 
     def order(self) -> list[str]:
         return self._model.line.order()

@@ -1,6 +1,6 @@
 """Serving requests one by one on an array."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from msgspec import UNSET
@@ -22,6 +22,7 @@ class Model:
         self.policy = BoundPolicy(rules, len(order))
         self.states = [self.policy.first_state(name, slot) for slot, name in enumerate(order)]
         self.served = 0
+        self._last_decision = STAY
 
     def resume(self, order: Sequence[str], states: Sequence[Any], served: int) -> None:
         """Go on from where `served` requests left the nodes. The states are by slot."""
@@ -33,28 +34,40 @@ class Model:
 
     def serve(self, source: str, destination: str) -> tuple[Outcome, Decision[Any]]:
         """Serve one request. If this raises, nothing has changed."""
-        line, states, seq = self.line, self.states, self.served + 1
+        [outcome] = self.serve_all(((source, destination),))
+        return outcome, self._last_decision
+
+    def serve_all(self, requests: Iterable[tuple[str, str]]) -> list[Outcome]:
+        """Serve requests in turn. If one raises, those before it have been served."""
+        # This loop is most of a long run, so it looks nothing up twice.
+        numbers, slot_of, states = self.line.numbers, self.line.slot_of, self.states
+        decide, seq, decision = self.policy.decide, self.served, STAY
+        outcomes = []
         try:
-            first, second = line.numbers[source], line.numbers[destination]
+            for source, destination in requests:
+                seq += 1
+                first, second = numbers[source], numbers[destination]
+                here, there = slot_of[first], slot_of[second]
+                decision = STAY
+                if first != second:
+                    decision = decide(
+                        seq,
+                        Endpoint(source, here, states[first]),
+                        Endpoint(destination, there, states[second]),
+                    )
+                hops, static_hops = abs(here - there), abs(first - second)
+                outcome = Outcome(seq, source, destination, hops, 0, static_hops, decision.lesson)
+                if decision is not STAY and decision is not MISFIT:
+                    self._apply(seq, decision, first, second)
+                    outcome.swaps = sum([move.swaps for move in decision.moves])
+                    outcome.moves = decision.moves
+                outcomes.append(outcome)
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None
-        here, there = line.slot_of[first], line.slot_of[second]
-        decision = STAY
-        if first != second:
-            decision = self.policy.decide(
-                seq,
-                Endpoint(source, here, states[first]),
-                Endpoint(destination, there, states[second]),
-            )
-        outcome = Outcome(
-            seq, source, destination, abs(here - there), 0, abs(first - second), decision.lesson
-        )
-        if decision is not STAY and decision is not MISFIT:
-            self._apply(seq, decision, first, second)
-            outcome.swaps = sum([move.swaps for move in decision.moves])
-            outcome.moves = decision.moves
-        self.served = seq
-        return outcome, decision
+        finally:
+            self.served += len(outcomes)
+        self._last_decision = decision
+        return outcomes
 
     def _apply(self, seq: int, decision: Decision[Any], source: int, destination: int) -> None:
         # A notice can still fail, so the new states wait here until the last has been read.
