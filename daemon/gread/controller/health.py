@@ -33,16 +33,15 @@ async def follow_health(driver: Driver, service: health.aio.HealthServicer, name
 async def log_health(driver: Driver) -> None:
     """Log each recovery, and trouble that lasts: every epoch begins with all its links down."""
     core, outages = driver.core, driver.core.outages
-    trouble, looks, recoveries, has_served = "", 0, 0, False
+    trouble, faults, looks, recoveries = "", 0, 0, 0
     while True:
         await asyncio.sleep(_LOOK_SECONDS)
-        has_served = has_served or core.serving or outages.faults > 0
         if outages.recoveries > recoveries:
             recoveries = outages.recoveries
             log.info("recovered from a fault in %.2f s", outages.recovery_seconds[-1])
-        earlier, trouble = trouble, core.trouble()
-        looks = looks + 1 if trouble == earlier else 0
-        if trouble and has_served and looks == _LOOKS_AT_A_FAULT:
+        looks = looks + 1 if (trouble, faults) == (core.trouble(), outages.faults) else 0
+        trouble, faults = core.trouble(), outages.faults
+        if trouble and faults > recoveries and looks == _LOOKS_AT_A_FAULT:
             log.warning("%s", trouble)
-        elif trouble and not has_served and looks == _LOOKS_AT_A_START:
+        elif trouble and faults == recoveries and looks == _LOOKS_AT_A_START:
             log.info("still starting: %s", trouble)

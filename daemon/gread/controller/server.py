@@ -12,7 +12,7 @@ from gread import limits
 from gread.controller.committed import Committed
 from gread.controller.driver import Driver, new_id
 from gread.controller.health import follow_health, log_health
-from gread.controller.jobs import alongside as alongside
+from gread.controller.jobs import alongside
 from gread.controller.ledger import Ledger
 from gread.controller.mqtt.broker import Broker
 from gread.controller.registry import RegistryService

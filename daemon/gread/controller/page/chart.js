@@ -4,6 +4,7 @@ import { blank, count, font, stroke, themed } from "./canvas.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [38, 14, 8, 20];
 const MINUTE_SECONDS = 60;
+const AVERAGED_SAMPLES = 4;
 const brief = new Intl.NumberFormat("en", { notation: "compact" }).format;
 
 /** `marks` are running totals: [requests, hops, static hops]. */
@@ -15,7 +16,9 @@ export function drawHistory(canvas, marks, nodes) {
     return { x: x(mark[0]), hops: hops / requests, still: still / requests };
   });
   const ticks = [];
-  for (let requests = 10; requests <= last; requests *= 10) ticks.push([x(requests), brief(requests)]);
+  for (let requests = 10; requests <= last; requests *= 10) {
+    ticks.push([x(requests), brief(requests)]);
+  }
   draw(canvas, points, ticks, nodes);
 }
 
@@ -31,14 +34,15 @@ export class Samples {
 
   /** What was added in the last few seconds, or null until there are two samples. */
   lately() {
-    const recent = this.#samples.slice(-4);
+    const recent = this.#samples.slice(-AVERAGED_SAMPLES);
     return recent.length > 1 ? between(recent[0], recent.at(-1)) : null;
   }
 
   draw(canvas, nodes) {
     const now = this.#samples.at(-1).seconds;
     const points = this.#samples.slice(1).flatMap((sample, index) => {
-      const { requests, hops, static_hops } = between(this.#samples[index], sample);
+      const earlier = this.#samples[Math.max(0, index + 2 - AVERAGED_SAMPLES)];
+      const { requests, hops, static_hops } = between(earlier, sample);
       const x = 1 - (now - sample.seconds) / MINUTE_SECONDS;
       return requests ? [{ x, hops: hops / requests, still: static_hops / requests }] : [];
     });

@@ -45,7 +45,7 @@ export class LineView {
 
     this.#drawAxis(sheet);
     drawArcs(sheet, scene.arcs);
-    const nodes = scene.nodes.filter((node) => Math.abs(x(node.at) - width / 2) < width / 2 + pitch);
+    const nodes = scene.nodes.filter(({ at }) => x(at) > -pitch && x(at) < width + pitch);
     if (beads) drawBeads(sheet, nodes, scene.nodes, names);
     else drawBand(sheet, nodes);
     if (framed) {
@@ -74,7 +74,7 @@ export class LineView {
 
 /** Names go inside their beads if all fit, else below them, and upright if they must. */
 function nameStyle(nodes, pitch, radius) {
-  const longest = nodes.reduce((name, node) => (node.name.length > name.length ? node.name : name), "");
+  const longest = nodes.reduce((a, b) => (b.name.length > a.name.length ? b : a)).name;
   const size = clamp(Math.round(radius * 0.8), 10, 15);
   ruler.font = font(size, 600);
   if (ruler.measureText(longest).width <= 2 * radius - 2) return { inside: true, size, height: 0 };
@@ -92,7 +92,7 @@ function drawArcs({ pen, width, radius, x, y }, arcs) {
     const isShown = (point) => point >= 0 && point <= width;
     if (age < 0 || !(isShown(start) || isShown(end))) continue;
     const span = Math.abs(end - start);
-    const rise = Math.min(foot - 6, 8 + (foot - 6) * Math.min(span / width, 1) ** 0.55);
+    const rise = Math.min(foot - 6, 12 + (foot - 6) * Math.min(span / width, 1) ** 0.55);
     const turn = Math.PI * Math.min(1, age * 8);
     const [fromAngle, toAngle] = start < end ? [Math.PI, Math.PI + turn] : [-turn, 0];
     pen.globalAlpha = (1 - age * age) * (moved ? 0.95 : 0.7);
@@ -111,9 +111,9 @@ function drawBand({ pen, pitch, radius, x, y }, nodes) {
   for (const node of movingLast(nodes)) {
     const gap = pitch >= 4 && !node.joined ? 1 : 0;
     const left = snap(x(node.at - 0.5));
-    const inset = node.colour ? 0 : radius / 3;
+    const half = node.colour ? radius : radius * 0.67;
     pen.fillStyle = node.colour ?? alone;
-    pen.fillRect(left, y - radius + inset, snap(x(node.at + 0.5)) - left - gap, 2 * (radius - inset));
+    pen.fillRect(left, y - half, snap(x(node.at + 0.5)) - left - gap, 2 * half);
   }
 }
 
@@ -121,7 +121,8 @@ function drawBeads({ pen, width, radius, x, y }, nodes, line, names) {
   // Nodes that pass each other take the two sides of the line.
   const place = (node) => [x(node.at), y + clamp(node.at - node.slot, -1, 1) * radius * 0.45];
   const [alone, card, ink] = ["alone", "card", "ink"].map(themed);
-  stroke(pen, themed("rule"), 3, [[Math.max(0, x(0)), y], [Math.min(width, x(line.length - 1)), y]]);
+  const ends = [0, line.length - 1].map((slot) => [clamp(x(slot), 0, width), y]);
+  stroke(pen, themed("rule"), 3, ends);
   for (const node of nodes) {
     const next = line[node.slot + 1];
     if (node.joined && Math.abs(next.at - node.at) < 1.3) {

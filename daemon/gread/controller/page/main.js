@@ -65,12 +65,14 @@ function show(snapshot) {
 function showArrangement({ order, sublists }) {
   scene.arrange({ order, sublists }, performance.now());
   const list = $("order");
-  if (list.children.length !== order.length) list.replaceChildren(...order.map(() => element("li")));
+  if (list.children.length !== order.length) {
+    list.replaceChildren(...order.map(() => element("li")));
+  }
   order.forEach((name, slot) => {
     if (list.children[slot].textContent !== name) list.children[slot].textContent = name;
   });
-  const longest = Math.max(...sublists);
-  write({ sublists: count(sublists.length), longest: `the longest has ${plural(longest, "node")}` });
+  const longest = `the longest has ${plural(Math.max(...sublists), "node")}`;
+  write({ sublists: count(sublists.length), longest });
 }
 
 function showRequests({ recent, totals }) {
@@ -113,7 +115,8 @@ function drawLine() {
     closeUp.slots = clamp(whole.room, 1, CLOSE_UP_SLOTS);
     $("first").max = whole.slots - closeUp.slots;
     closeUp.first = $("first").valueAsNumber;
-    write({ window: `Slots ${count(closeUp.first)} to ${count(closeUp.first + closeUp.slots - 1)}` });
+    const ends = [closeUp.first, closeUp.first + closeUp.slots - 1];
+    write({ window: `Slots ${ends.map(count).join(" to ")}` });
     closeUp.draw(scene);
   }
   whole.draw(scene, isCrowded && closeUp);

@@ -6,7 +6,7 @@ const GLIDE_MS = 130;
 // A request is first seen at the distance that it paid, and only then do its nodes move.
 const HOLD_MS = 220;
 const ARC_MS = 1700;
-const MOST_ARCS = 48;
+const MOST_ARCS = 96;
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
 export class Scene {
@@ -60,7 +60,7 @@ export class Scene {
     });
     for (const sublist of sublists.toSorted((a, b) => b.nodes.length - a.nodes.length)) {
       if (sublist.nodes.length > 1) {
-        const taken = [null, sublists[sublist.index - 1]?.colour, sublists[sublist.index + 1]?.colour];
+        const taken = [null, ...[-1, 1].map((side) => sublists[sublist.index + side]?.colour)];
         sublist.colour = commonest(sublist.nodes.map((node) => node.colour));
         while (taken.includes(sublist.colour)) {
           sublist.colour = COLOURS[this.#coloursUsed++ % COLOURS.length];

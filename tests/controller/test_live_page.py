@@ -1,0 +1,168 @@
+"""The live page in Chromium."""
+
+import pytest
+
+from gread import api
+from support.needs import need_module, need_program
+from support.services import Service, eventually, spare_port
+
+playwright = need_module("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=60_000)
+
+# The colour of each slot's bead or band, read from the canvas below its name.
+SLOT_COLOURS = """slots => {
+  const canvas = document.getElementById("line");
+  const row = canvas.getContext("2d").getImageData(0, canvas.height - 32, canvas.width, 1).data;
+  return Array.from({ length: slots }, (_, slot) => {
+    const x = Math.floor(2 + (slot + 0.5) * (canvas.width - 4) / slots);
+    return row.slice(4 * x, 4 * x + 4).join();
+  });
+}"""
+ARC_INK = """() => {
+  const canvas = document.getElementById("line");
+  return canvas.getContext("2d").getImageData(0, 0, canvas.width, 150).data.some(Boolean);
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=need_program("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    """No script may fail, break the page's security policy, or reach beyond loopback."""
+    page, faults, urls = browser.new_page(), [], []
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+    page.on("request", lambda request: urls.append(request.url))
+    yield page
+    page.close()
+    assert [fault for fault in faults if "Failed to load" not in fault] == []
+    assert all(url.startswith("http://127.0.0.1:") for url in urls)
+
+
+def expect_line(page, line):
+    expect(page.locator("#requests")).to_have_text(f"{line.requests:,}")
+    eventually(lambda: page.locator("#order li").all_text_contents() == line.order)
+    for name in ("hops", "swaps", "cost"):
+        expect(page.locator(f"#{name}")).to_have_text(f"{getattr(line, name):,}")
+
+
+def runs_of_colour(page, slots):
+    """Each slot's colour as a letter, lettered in order of first appearance."""
+    colours = page.evaluate(SLOT_COLOURS, slots)
+    return "".join(chr(ord("a") + list(dict.fromkeys(colours)).index(c)) for c in colours)
+
+
+def test_the_page_draws_requests_and_sublists_and_follows_a_fast_stream_and_a_reset(page):
+    with api.Cluster(8, processes=1) as cluster, cluster.client() as client:
+        page.goto(f"http://{cluster.http_address}/")
+        expect_line(page, client.layout())
+        assert not page.evaluate(ARC_INK)
+        eventually(lambda: client.send(0, 7) and page.evaluate(ARC_INK))
+        client.inject([("3", "5"), ("5", "6")])
+        expect_line(page, client.layout())
+        eventually(lambda: runs_of_colour(page, 8) == "aabbcccb")
+        expect(page.locator("#recent tr").first.locator("td")).to_have_text(["5", "6", "2", "1"])
+
+        client.reset()
+        client.inject(api.workload("line", nodes=8, requests=5000))
+        expect_line(page, client.layout())
+        expect(page.locator("#sublists")).to_have_text("1")
+
+        expect_line(page, client.reset("hgfedcba"))
+        expect(page.locator("#recent tr")).to_have_count(0)
+        eventually(lambda: runs_of_colour(page, 8) == "aaaaaaaa")
+
+
+def test_a_node_glides_through_the_slots_between(page):
+    with api.Cluster(2, agents=False) as cluster:
+        page.goto(f"http://{cluster.http_address}/")
+        places = page.evaluate("""async () => {
+          const scene = new (await import("/page/scene.js")).Scene();
+          scene.arrange({ order: [..."abcde"], sublists: [1, 1, 1, 1, 1] }, 0);
+          scene.arrange({ order: [..."aebcd"], sublists: [2, 1, 1, 1] }, 0);
+          const places = [];
+          for (let now = 0; scene.advance(now, 50); now += 50) places.push(scene.nodes[1].at);
+          return [...places, scene.nodes[1].at];
+        }""")
+    assert (places[0], places[-1]) == (4, 1)
+    assert places == sorted(places, reverse=True)
+    assert len(set(places)) > 8
+
+
+def test_names_that_look_like_html_stay_text(page):
+    names = ["<img src=x onerror=alert(1)>", "</li><script>alert(1)</script>", "&amp;", "__proto__"]
+    with api.Cluster([*names, "é" * 1024], processes=1) as cluster, cluster.client() as client:
+        client.send(names[0], names[1])
+        page.goto(f"http://{cluster.http_address}/")
+        expect_line(page, client.layout())
+        expect(page.locator("#recent td")).to_have_text([names[0], names[1], "1", "0"])
+        assert page.locator("body img, body script").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_thousand_nodes_get_a_close_up_that_follows_a_click(page):
+    with api.Cluster(1000, agents=False) as cluster, cluster.client() as client:
+        page.goto(f"http://{cluster.http_address}/")
+        expect_line(page, client.layout())
+        expect(page.locator("#status")).to_contain_text("slots 0 to 999")
+        expect(page.locator("#window")).to_have_text("Slots 0 to 31")
+        width = page.locator("#line").bounding_box()["width"]
+        page.locator("#line").click(position={"x": width - 3, "y": 140})
+        expect(page.locator("#window")).to_have_text("Slots 968 to 999")
+        page.locator("#close-up").hover(position={"x": 10, "y": 80})
+        expect(page.locator("#close-up")).to_have_attribute("title", "Slot 968: 968")
+
+
+def test_the_page_asks_for_the_token_or_takes_it_from_its_address(page):
+    with api.Cluster(4, agents=False, access=api.Access("a+b/c=%")) as cluster:
+        url = f"http://{cluster.http_address}/"
+        page.goto(url)
+        expect(page.locator("#gate")).to_be_visible()
+        expect(page.locator("#refusal")).to_be_hidden()
+        for token, shown in (("wrong ☃", "#refusal"), ("a+b/c=%", "main")):
+            expect(page.locator("main")).to_be_hidden()
+            page.get_by_label("Token").fill(token)
+            page.keyboard.press("Enter")
+            expect(page.locator(shown)).to_be_visible()
+        page.reload()
+        expect(page.locator("main")).to_be_visible()
+
+        page.evaluate("sessionStorage.clear()")
+        page.reload()
+        expect(page.locator("#gate")).to_be_visible()
+        page.goto(f"{url}#token=a+b/c=%")
+        expect(page.locator("main")).to_be_visible()
+        expect(page.locator("#gate")).to_be_hidden()
+        assert page.url == url
+
+
+def test_the_page_shows_a_fault_and_outlasts_a_controller_restart(page, tmp_path):
+    address, http = (f"127.0.0.1:{spare_port()}" for _ in range(2))
+    flags = ("--nodes", 6, "--listen", address, "--http", http, "--state", tmp_path)
+    with (
+        Service("controller", *flags) as controller,
+        Service("agent", "--slots", "0-5", "--controller", address) as agent,
+        api.Client(address) as client,
+    ):
+        status = page.locator("#status")
+        eventually(lambda: client.send(0, 4))
+        page.goto(f"http://{http}/")
+        expect(status).to_have_text("Live")
+        agent.kill()
+        expect(status).to_contain_text("slots 0 to 5")
+        agent.start()
+        expect(status).to_have_text("Live")
+        expect(page.locator("#about")).to_contain_text("fault")
+
+        controller.kill()
+        expect(status).to_contain_text("No answer")
+        controller.start()
+        eventually(lambda: client.send(5, 0, id="again"))
+        expect_line(page, client.layout())
+        expect(status).to_have_text("Live")
+        expect(page.locator("#history-axis")).to_contain_text("restarted")

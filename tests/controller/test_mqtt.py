@@ -1,0 +1,197 @@
+"""What a cluster publishes and serves through a real broker, whatever that broker does."""
+
+import json
+import signal
+
+import pytest
+
+from gread import api, limits
+from gread.policies import Reverse, Slide
+from support.mosquitto import Mosquitto
+from support.services import Service, eventually
+from support.web import metric
+
+DEMAND = list(api.workload("line", nodes=12, requests=1500, seed=3))
+ANY_PORTS = ("--listen", 0, "--http", 0)
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with Mosquitto(tmp_path) as broker:
+        broker.record()
+        yield broker
+
+
+@pytest.fixture
+def cluster(broker):
+    with api.Cluster(12, processes=1, mqtt=broker.url) as cluster:
+        broker.heard("totals", 1)
+        yield cluster
+
+
+def dropped(cluster, topic):
+    return metric(cluster.http_address, "gread_mqtt_dropped_total", topic=topic)
+
+
+def is_connected(cluster):
+    return metric(cluster.http_address, "gread_mqtt_connected") == 1
+
+
+def replayed(order, messages):
+    for move in (dict(move) for message in messages for move in message["moves"]):
+        move = {"slide": Slide, "reverse": Reverse}[move.pop("kind")](**move)
+        order = [order[slot] for slot in sorted(range(len(order)), key=move.landing)]
+    return order
+
+
+def test_a_burst_of_requests_is_served_in_order_and_all_topics_agree_with_the_model(
+    broker, cluster
+):
+    model = api.run(DEMAND, nodes=12, engine="model")
+    broker.request(*({"source": s, "destination": d, "id": i} for i, (s, d) in enumerate(DEMAND)))
+    outcomes = broker.heard("outcomes", len(DEMAND))
+    assert [(o["id"], o["seq"]) for o in outcomes] == [(i, i + 1) for i in range(len(DEMAND))]
+    assert sum(outcome["hops"] for outcome in outcomes) == model.hops
+
+    eventually(lambda: broker.heard("totals")[-1]["requests"] == len(DEMAND))
+    totals, moves = broker.heard("totals")[-1], broker.heard("moves")
+    assert (totals["hops"], totals["swaps"], totals["cost"]) == (
+        model.hops,
+        model.swaps,
+        model.cost,
+    )
+    assert sum(move["swaps"] for move in moves) == model.swaps
+    layout = json.loads(broker.retained("layout"))
+    assert replayed(broker.heard("layout")[0]["order"], moves) == layout["order"] == model.order
+    assert layout["sublists"] == [12]
+
+
+def test_a_repeated_id_is_served_once_and_a_payload_is_delivered(broker, cluster):
+    request = {"source": 0, "destination": "7", "id": "a", "payload": "héllo"}
+    broker.request(request, request, {**request, "destination": 8})
+    first, again, other = broker.heard("outcomes", 3)
+    assert first == again
+    assert (first["hops"], first["swaps"]) == (7, 6)
+    assert "an id of its own" in other["error"]
+    with cluster.client() as client:
+        assert client.layout().requests == 1
+        assert next(client.receive(7)).payload.decode() == "héllo"
+
+
+def test_each_bad_message_gets_a_short_error_and_the_next_is_served(broker, cluster):
+    bad = [
+        (b"", None, "no request"),
+        (b"0 5", None, "no request"),
+        (b'{"source": "\xff", "destination": 1}', None, "no request"),
+        (b'{"x":' + b"[" * 200_000, None, "no request"),
+        (b'{"source": 0, "id": 4}', 4, "destination"),
+        (b'{"source": 0, "destination": 1, "ID": 4}', None, "unknown field"),
+        (b'{"source": true, "destination": 1, "id": "b"}', "b", "source"),
+        (b'{"source": 0, "destination": "nobody", "id": "c"}', "c", "'nobody'"),
+        (b'{"source": 0, "destination": 1, "id": "%s"}' % (b"i" * 300), None, "keep it to 256"),
+        (b'{"id": 5, "%s": 1}' % (b"k" * 100_000), 5, "unknown field"),
+        (b" " * (limits.MQTT_REQUEST_BYTES + 1), None, "keep it to 2,097,152"),
+    ]
+    for message, _, _ in bad:
+        broker.request(message)
+    broker.request(b'\xef\xbb\xbf{"source": 0, "destination": 3}\r\n')
+    *errors, served = broker.heard("outcomes", len(bad) + 1)
+    for error, (_, request_id, cause) in zip(errors, bad, strict=True):
+        assert (error["id"], error["retry"]) == (request_id, False)
+        assert cause in error["error"]
+        assert len(error["error"]) < 400
+    assert (served["id"], served["seq"], served["hops"]) == (None, 1, 3)
+
+
+def test_a_reset_and_a_stop_leave_the_right_layout_and_status(broker, cluster, monkeypatch):
+    monkeypatch.setattr("gread.controller.mqtt.bridge._FAREWELL_SECONDS", 60)
+    assert broker.retained("status") == "online"
+    with cluster.client() as client:
+        line_id = client.reset("abcdefghijkl").line_id
+        client.send("a", "c")
+    cluster.close()
+    assert broker.heard("status", 2) == ["online", "offline"]
+    layout = json.loads(broker.retained("layout"))
+    assert (layout["line_id"], layout["order"][:3]) == (line_id, ["a", "c", "b"])
+
+
+def test_the_last_will_reports_a_killed_controller(broker):
+    with Service("controller", "--mqtt", broker.url, *ANY_PORTS) as controller:
+        broker.heard("status", 1)
+        controller.kill()
+        assert broker.heard("status", 2) == ["online", "offline"]
+    assert broker.retained("status") == "offline"
+
+
+def test_a_restarted_broker_gets_what_it_missed_and_replays_no_retained_request(broker, cluster):
+    broker.request({"source": 0, "destination": 1}, flags=["--retain"])
+    broker.heard("outcomes", 1)
+    broker.stop()
+    eventually(lambda: not is_connected(cluster))
+    with cluster.client() as client:
+        client.send(0, 9)
+        broker.start()
+        eventually(lambda: is_connected(cluster))
+        broker.request({"source": 9, "destination": 0, "id": "after"})
+        eventually(lambda: broker.heard("outcomes")[-1]["id"] == "after")
+        assert client.layout().requests == 3
+    assert broker.heard("moves", 1)[0]["seq"] == 2
+    assert (dropped(cluster, "requests"), broker.retained("status")) == (1, "online")
+
+
+@pytest.mark.parametrize("trouble", ["absent", "frozen"])
+def test_the_line_serves_without_its_broker_and_counts_each_move_that_it_drops(
+    broker, trouble, monkeypatch
+):
+    monkeypatch.setattr(limits, "MQTT_QUEUE_MESSAGES", 20)
+    if trouble == "absent":
+        broker.stop()
+    with api.Cluster(12, policy="chase", processes=1, mqtt=broker.url) as cluster:
+        if trouble == "frozen":
+            broker.heard("totals", 1)
+            broker.process.send_signal(signal.SIGSTOP)
+        outcomes = []
+        with cluster.client() as client:
+            client.inject(DEMAND[:300], observers=[outcomes.extend])
+        moved = [outcome.seq for outcome in outcomes if outcome.swaps]
+        lost = dropped(cluster, "moves")
+        assert lost > 0
+        if trouble == "frozen":
+            broker.process.send_signal(signal.SIGCONT)
+        else:
+            assert lost == len(moved) - 20
+            broker.start()
+        eventually(lambda: moved[-1] in [move["seq"] for move in broker.heard("moves")])
+        heard = {move["seq"] for move in broker.heard("moves")}
+        assert heard.issuperset(moved[-20:])
+        assert len(heard) + dropped(cluster, "moves") >= len(moved)
+
+
+def test_a_cluster_stops_although_its_broker_is_frozen(broker, cluster):
+    broker.process.send_signal(signal.SIGSTOP)
+    with cluster.client() as client:
+        client.send(0, 9)
+    cluster.close()
+    broker.process.send_signal(signal.SIGCONT)
+    eventually(lambda: broker.retained("status") == "offline")
+
+
+def test_requests_beyond_the_queue_are_refused_and_counted(broker, monkeypatch):
+    monkeypatch.setattr(limits, "MQTT_QUEUE_BYTES", 4096)
+    stuck = {"agents": False, "in_flight": 1, "recovery_timeout_seconds": 600}
+    with api.Cluster(2, mqtt=broker.url, **stuck) as cluster:
+        broker.heard("totals", 1)
+        broker.request(*({"source": 0, "destination": 1, "id": i} for i in range(200)))
+        eventually(lambda: 199 in [outcome["id"] for outcome in broker.heard("outcomes")])
+        refusals = broker.heard("outcomes")
+        assert all(refusal["retry"] for refusal in refusals)
+        assert len(refusals) <= dropped(cluster, "requests") < 150
+
+
+def test_a_line_that_is_down_says_so_and_invites_a_retry(broker):
+    with api.Cluster(2, agents=False, recovery_timeout_seconds=0, mqtt=broker.url):
+        assert not broker.heard("totals", 1)[0]["ready"]
+        broker.request({"source": 0, "destination": 1})
+        (refusal,) = broker.heard("outcomes", 1)
+    assert refusal["retry"]
+    assert "slots 0 to 1" in refusal["error"]
