@@ -31,7 +31,7 @@ async def follow_health(driver: Driver, service: health.aio.HealthServicer, name
 
 
 async def log_health(driver: Driver) -> None:
-    """Log each recovery, and trouble that lasts: every epoch begins with all its links down."""
+    """Log each recovery, and trouble that lasts: each start, reset and stop has a moment of it."""
     core, outages = driver.core, driver.core.outages
     trouble, faults, looks, recoveries = "", 0, 0, 0
     while True:

@@ -8,15 +8,13 @@ import { POLL_MS, snapshots } from "./source.js";
 
 const LISTED_REQUESTS = 7;
 const CLOSE_UP_SLOTS = 32;
-// Each epoch begins with all its links down, so trouble that passes at once names the wrong one.
-const LASTING_TROUBLE_SECONDS = 0.6;
 
 const $ = (id) => document.getElementById(id);
 const main = document.querySelector("main");
 const scene = new Scene();
 const whole = new LineView($("line"));
 const closeUp = new LineView($("close-up"));
-let samples, last, troubleSince;
+let samples, last;
 let frameAt = null;
 
 const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
@@ -50,12 +48,10 @@ function show(snapshot) {
     scene.addArcs(unseen, performance.now(), POLL_MS);
   }
   if (!follows || totals.requests !== last.totals.requests) showRequests(snapshot);
-  if (!follows || trouble !== last.trouble) troubleSince = seconds;
   last = snapshot;
 
-  if (!trouble) showState("live", "Live");
-  else if (seconds - troubleSince < LASTING_TROUBLE_SECONDS) showState("trouble", "Not serving");
-  else showState("trouble", `Not serving: ${trouble}`);
+  if (trouble) showState("trouble", `Not serving: ${trouble}`);
+  else showState("live", "Live");
   showTotals(snapshot);
   drawHistory($("history"), snapshot.marks, scene.nodes.length);
   samples.draw($("lately"), scene.nodes.length);
