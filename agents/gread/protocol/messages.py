@@ -4,11 +4,14 @@ from typing import Annotated, ClassVar
 
 from msgspec import Meta, Struct
 
+from gread import limits
 from gread.policies import Move, Notice
 
 # A side is also the step to the neighbour's slot, and its negative is the other side.
 LEFT, UNKNOWN, RIGHT = -1, 0, 1
 Side = Annotated[int, Meta(ge=LEFT, le=RIGHT)]
+# Bounded, so that no sum that an agent makes of one is too large to send.
+Distance = Annotated[int, Meta(ge=0, le=2 * limits.CLUSTER_NODES)]
 
 
 class ProtocolError(Exception):
@@ -42,8 +45,8 @@ class Probe(Wire, tag=1):
     kind: ClassVar[str] = "probe"
     source: str
     destination: str
-    reach: int
-    distance: int = 1  # From the source to the agent that receives it.
+    reach: Distance
+    distance: Distance = 1  # From the source to the agent that receives it.
 
 
 class Echo(Wire, tag=2):
@@ -52,7 +55,7 @@ class Echo(Wire, tag=2):
     kind: ClassVar[str] = "echo"
     destination: str
     side: Side
-    distance: int  # From the agent that receives it to the source.
+    distance: Distance  # From the agent that receives it to the source.
     met: list[str] = []  # The last nodes that it passed, as hints for the agents on its way.
 
 
@@ -65,7 +68,7 @@ class Request(Wire, tag=3):
     destination: str
     source_state: bytes
     payload: bytes
-    hops: int = 0
+    hops: Distance = 0
 
 
 class HintedRequest(Request, tag=4):

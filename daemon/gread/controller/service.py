@@ -6,6 +6,9 @@ from collections.abc import Awaitable, Callable
 from dataclasses import asdict
 from typing import Any
 
+from grpc import StatusCode
+
+from gread import limits
 from gread.controller.driver import Driver, Receipt
 from gread.controller.protos import layout_to_proto, outcome_to_proto
 from gread.controller.ticket import Submission
@@ -22,16 +25,22 @@ Handler = Callable[[Any, Any, Any], Awaitable[Any]]
 
 
 def _with_status(handler: Handler) -> Any:
-    """End the call with the status that fits a `GreadError`."""
+    """Count the call, and end it with the status that fits a `GreadError`."""
 
     @functools.wraps(handler)
     async def call(self: Any, request: Any, context: Any) -> Any:
+        # The server has a limit too, but there clients would use up the agents' share.
+        if self.open_calls >= limits.CLIENT_CALLS:
+            await context.abort(StatusCode.RESOURCE_EXHAUSTED, "too many calls are open")
+        self.open_calls += 1
         try:
             return await handler(self, request, context)
         except GreadError as error:
             await abort(context, error)
         except STREAM_ERRORS:
             return None  # The client has gone.
+        finally:
+            self.open_calls -= 1
 
     return call
 
@@ -43,6 +52,7 @@ def _submission(request: pb.SendRequest) -> Submission:
 class ControllerService(ControllerServiceServicer):
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
+        self.open_calls = 0
 
     @_with_status
     async def Send(self, request: pb.SendRequest, context: Any) -> pb.SendResponse:

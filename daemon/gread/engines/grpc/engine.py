@@ -1,6 +1,7 @@
 """Feeding requests and faults to a local cluster."""
 
 import contextlib
+import secrets
 import time
 from collections import deque
 from collections.abc import Coroutine, Iterable, Iterator, Sequence
@@ -16,6 +17,7 @@ from gread.engines.grpc.cluster import local_cluster
 from gread.engines.interface import Batch, Engine, Setup, Traffic
 from gread.errors import InputError
 from gread.model.outcome import Outcome
+from gread.wire.access import Access
 
 _PROGRESS_SECONDS = 0.1
 
@@ -69,7 +71,8 @@ class GrpcEngine(Engine):
             future.cancel()
 
     async def _start(self, order: Sequence[str], setup: Setup) -> None:
-        cluster = local_cluster(order, setup, ServerSettings())
+        # Nobody else has business with this cluster, another user of the machine included.
+        cluster = local_cluster(order, setup, ServerSettings(access=Access(secrets.token_hex())))
         controller, self._supervisor = await self._resources.enter_async_context(cluster)
         self._driver = controller.driver
         self._driver.listeners.append(self._committed.append)
