@@ -39,7 +39,7 @@ SWAP_SHARE = 1 / 3
 CROWDING = 1 / 5
 
 TOLERANCE = 1.03  # Savings count from this multiple of the starting order's hops.
-CREDIT = 1 / 8  # A node may owe the hops and the swaps of this share of the line.
+CREDIT = 1 / 4  # A node may owe as many hops as this share of the line has.
 
 
 class Walker(Struct, frozen=True, array_like=True, gc=False, tag=1):
@@ -77,7 +77,7 @@ def step(meeting: Meeting[Walker]) -> Decision[Walker]:
     our_costs, their_costs = _costs(source, destination, paces, meeting.swap_cost)
 
     savings = (ours.savings + theirs.savings) / 2
-    if savings >= -CREDIT * meeting.nodes * (1 + meeting.swap_cost):
+    if savings >= -CREDIT * meeting.nodes:
         our_pace = paces[our_costs.index(min(our_costs))]
         their_pace = paces[their_costs.index(min(their_costs))]
         our_stride, their_stride = _strides(source, destination, our_pace, their_pace)
