@@ -57,12 +57,12 @@ class Walker(Struct, frozen=True, array_like=True, gc=False, tag=1):
     def setting_out(
         cls, home: int, partners: tuple[str, ...], slot: int, meeting: Meeting[Any]
     ) -> Self:
-        doubt = RELUCTANCE * meeting.nodes * meeting.swap_cost
+        distance = RELUCTANCE * meeting.nodes
         return cls(
             home=home,
             partners=partners,
             ghosts=(float(slot),) * len(PACES),
-            costs=tuple(doubt * pace for pace in PACES),
+            costs=tuple(distance * pace * meeting.swap_cost for pace in PACES),
             haunt=float(slot),
         )
 
@@ -82,10 +82,8 @@ def step(meeting: Meeting[Walker]) -> Decision[Walker]:
         their_pace = paces[their_costs.index(min(their_costs))]
         our_stride, their_stride = _strides(source, destination, our_pace, their_pace)
     elif hops_at_home < hops:
-        our_stride, their_stride = (
-            float(ours.home - source.slot),
-            float(theirs.home - destination.slot),
-        )
+        our_stride = float(ours.home - source.slot)
+        their_stride = float(theirs.home - destination.slot)
     else:
         our_stride = their_stride = 0.0
 
