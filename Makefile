@@ -47,3 +47,26 @@ $(BIN)/python:
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install -q --disable-pip-version-check -e '.$(if $(filter gread,$*),,[$*])'
 	@touch $@
+
+# The long runs behind docs/faults.md. Pass flags in ARGS.
+EVIDENCE := PYTHONPATH=tests $(BIN)/python
+.PHONY: evidence-campaign evidence-kills evidence-soak evidence-ledger evidence-full-disk evidence-frames
+
+evidence-campaign: $(VENV)/.has-test  ## Strike faults at 10,000 simulated clusters
+	$(BIN)/gread campaign --seeds 10000 $(ARGS)
+
+evidence-kills: $(VENV)/.has-test  ## SIGKILL agents and the controller 100 times under load
+	$(EVIDENCE) tests/evidence/kills.py $(ARGS)
+
+evidence-soak: $(VENV)/.has-test  ## Watch memory and disk through ten minutes of load
+	$(EVIDENCE) tests/evidence/soak.py $(ARGS)
+
+evidence-ledger: $(VENV)/.has-test  ## Measure a state folder over five million requests
+	$(EVIDENCE) tests/evidence/ledger_growth.py $(ARGS)
+
+evidence-full-disk: $(VENV)/.has-test  ## Fill a real disk under a state folder; Linux only
+	unshare --map-root-user --mount env $(EVIDENCE) tests/evidence/full_disk.py
+
+evidence-frames: $(VENV)/.has-test  ## Fuzz the handlers of frames for five minutes
+	$(BIN)/pip install -q --disable-pip-version-check atheris
+	$(BIN)/python tests/fuzz/fuzz_frames.py -max_total_time=300 -max_len=128 -len_control=0 $(ARGS)

@@ -4,7 +4,7 @@ import pytest
 
 from gread import api, limits
 from gread.protocol.agent import Agent
-from support.commands import gread, gread_json
+from support.commands import gread_json
 from support.lines import costs, line_here, modelled
 
 DEMAND = api.workload("uniform", nodes=8, requests=40)
@@ -39,7 +39,7 @@ def test_latency_is_delay_times_hops_on_sim():
 
 def test_latency_follows_delay_times_hops_on_real_sockets():
     # A busy machine only adds time, so the best of a few is near the truth.
-    for hops, latencies in latencies_by_hops("grpc", api.Emulation(0.04), 4).items():
+    for hops, latencies in latencies_by_hops("grpc", api.Emulation(0.04), 3).items():
         assert 0.04 * hops <= min(latencies) < 0.04 * (1.5 * hops + 0.5)
 
 
@@ -95,9 +95,10 @@ def test_bytes_that_are_damaged_on_the_way_are_a_loud_failure(kind, complaint, m
 
 
 def test_the_quantiles_show_in_milliseconds_what_adjusting_buys():
-    flags = ("run", "--engine", "sim", "--link-delay", 10, "--in-flight", 1, "--nodes", 16)
-    adjusting = gread_json(*flags)["latency_seconds"]
-    fixed = gread_json(*flags, "--policy", "static")["latency_seconds"]
+    flags = ("--engine", "sim", "--link-delay", 10, "--in-flight", 1, "--nodes", 16)
+    adjusting = gread_json("run", *flags)["latency_seconds"]
+    settings = {"engine": "sim", "emulation": api.Emulation(0.01), "in_flight": 1}
+    fixed = api.run(api.workload("line", nodes=16), policy="static", **settings).latency_seconds
     assert adjusting["p90"] == pytest.approx(0.01, rel=0.05)
     assert fixed["p50"] > 0.03
     assert list(fixed) == ["p50", "p90", "p99", "max"]
@@ -120,5 +121,5 @@ def test_a_setting_beyond_its_limit_is_refused(settings):
 
 
 def test_nodes_that_would_fill_the_memory_are_refused():
-    flags = ("--nodes", 2000, "--requests", 1, "--node-bytes", limits.NODE_BYTES)
-    assert "on 2,000 nodes give at most 536,870" in gread("run", *flags, status=2).stderr
+    with pytest.raises(api.InputError, match="on 2,000 nodes give at most 536,870"):
+        api.Cluster(2000, emulation=api.Emulation(node_bytes=limits.NODE_BYTES))

@@ -91,6 +91,19 @@ def line(caplog):
     assert set(raised) <= {"ExecuteBatchError"}  # gRPC's own, for a call that ends in mid-write.
 
 
+def test_a_neighbour_that_lies_stops_the_line_and_nothing_of_it_commits():
+    with ExitStack() as stack:
+        cluster = stack.enter_context(api.Cluster(3, agents=False, http=None, access=ACCESS))
+        stack.enter_context(agents_here(cluster, 1, 2, access=ACCESS))
+        neighbour = Neighbour(stack, cluster)
+        frames, _ = neighbour.link()
+        forged = msgpack.encode([Request(1, "0", "1", STATE, b"")])
+        frames.put(Frame(epoch=neighbour.start.epoch, messages=forged))
+        with pytest.raises(api.MismatchError, match="request 1, which is not on the line"):
+            cluster.wait()
+        assert stack.enter_context(cluster.client()).layout().requests == 0
+
+
 def refusal(attempt, **claims):
     with pytest.raises(grpc.RpcError) as refused:
         attempt(**claims)

@@ -8,6 +8,7 @@ import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gread import api
+from gread.engines import Setup, open_engine
 from gread.v1 import cluster_pb2, controller_pb2
 from gread.wire.access import find_token
 from gread.wire.address import Address
@@ -64,6 +65,14 @@ def test_up_listens_on_loopback_alone_and_shows_the_token_nowhere(tmp_path):
         environment = {**os.environ, "GREAD_TOKEN": TOKEN}
         assert gread_json("status", "--to", address, env=environment)["ready"]
         assert "token is missing or wrong" in gread("status", "--to", address, status=1).stderr
+
+
+def test_a_run_has_a_token_of_its_own():
+    with open_engine("grpc", ["a"], Setup()):
+        [agent] = [c for c in psutil.Process().children() if "slots=0-0" in c.cmdline()]
+        [port] = [c.raddr.port for c in agent.net_connections() if c.raddr]
+        with api.Client(f"127.0.0.1:{port}") as stranger, pytest.raises(api.AccessError):
+            stranger.reset()
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "[::]"])

@@ -12,7 +12,6 @@ from gread import api, limits
 from gread.engines.connection import Connection
 from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
-from support.commands import gread
 from support.lines import agents_here, line_here
 from support.services import eventually
 
@@ -45,7 +44,7 @@ class Flood:
         self.call = self._connection.stub.Inject(self._endless())
 
     def _endless(self):
-        for self.batches in count(1):  # noqa: B020
+        for self.batches in count(1):
             assert self.batches < 1000, "nothing slows this client down"
             yield self._batch
 
@@ -92,6 +91,17 @@ def test_stalled_scrapers_delay_no_one():
             assert client.send(0, 1, timeout_seconds=60).hops == 1
 
 
+def test_calls_beyond_the_limit_are_refused_and_do_not_lock_the_agents_out(monkeypatch):
+    monkeypatch.setattr(limits, "CLIENT_CALLS", 2)
+    with api.Cluster(1, agents=False) as cluster, cluster.client() as client:
+        watchers = [client.watch() for _ in range(3)]
+        assert next(watchers[0]).layout == next(watchers[1]).layout
+        with pytest.raises(api.GreadError, match="and 2 calls"):
+            next(watchers[2])
+        with agents_here(cluster, 0, 0):
+            cluster.wait_until_ready()
+
+
 @pytest.mark.parametrize(
     ("beyond", "complaint"),
     [
@@ -120,7 +130,8 @@ def test_a_batch_beyond_the_limit_is_refused_whole(line):
 
 
 def test_a_line_beyond_the_limit_is_refused_before_anything_starts():
-    assert "use 1 to 16,384" in gread("up", "--nodes", 10**12, status=2).stderr
+    with pytest.raises(api.InputError, match="use 1 to 16,384"):
+        api.Cluster(10**12)
 
 
 def test_an_order_beyond_the_line_is_refused(line):

@@ -11,7 +11,7 @@ from gread.policies.loading import BUILT_IN
 from gread.protocol import agent
 from gread.protocol.control import NO_EPOCH
 from gread.protocol.messages import LEFT
-from support.commands import gread, gread_json
+from support.commands import gread_json
 
 
 @pytest.mark.parametrize("first_seed", [0, 100, 200])
@@ -31,7 +31,8 @@ def test_a_seed_gives_the_same_run_in_another_process():
 
 
 def test_no_seeds_are_refused():
-    assert "--seeds is 0" in gread("campaign", "--seeds", 0, status=2).stderr
+    with pytest.raises(api.InputError, match="--seeds is 0"):
+        api.campaign(0)
 
 
 def an_agent_accepts_a_stale_epoch(patch):
@@ -97,7 +98,7 @@ def conflicting_requests_enter_together(patch):
 
 
 def first_failure():
-    failures = (f for seed in range(300) for f in api.campaign(1, seed=seed).failures)
+    failures = (f for seed in range(2000) for f in api.campaign(1, seed=seed).failures)
     return next(failures, None)
 
 

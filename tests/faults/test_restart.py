@@ -84,6 +84,18 @@ def test_up_restarts_its_agents_and_shows_the_fault_in_its_status_and_metrics():
     assert f"gread_recovery_seconds_sum {layout.recovery_seconds[0]}" in metrics
 
 
+def test_an_agent_that_fails_at_every_start_is_not_restarted_for_ever(tmp_path, capfd):
+    policy = tmp_path / "picky.py"
+    policy.write_text(
+        "import sys\n"
+        "from gread.policies.static import Static\n"
+        "assert not sys.argv[-1].startswith('slots='), 'not in an agent'\n"
+    )
+    with pytest.raises(api.UnavailableError, match="slot 0 exits with status 1 each time"):
+        api.Cluster(1, policy=f"{policy}:Static")
+    assert capfd.readouterr().err.count("not in an agent") == 3
+
+
 def test_a_disk_that_takes_no_more_loses_nothing_that_was_acknowledged(client, tmp_path):
     requests, acknowledged = list(DEMAND), []
     with up(client, "--state", tmp_path) as cluster:

@@ -53,14 +53,16 @@ def hog_an_agent(policy_file):
 
 def starve_an_agent(pool):
     """For half the time that a ping may take, as when a machine has no core to spare."""
-    with left_half() as (cluster, client, _):
-        with Service("agent", "--slots", "4-7", "--controller", cluster.address) as agent:
-            cluster.wait_until_ready()
-            agent.process.send_signal(signal.SIGSTOP)
-            injection = pool.submit(client.inject, MERGES)
-            time.sleep(PING_TIMEOUT_SECONDS / 2)
-            agent.process.send_signal(signal.SIGCONT)
-            return injection.result()
+    with (
+        left_half() as (cluster, client, _),
+        Service("agent", "--slots", "4-7", "--controller", cluster.address) as agent,
+    ):
+        cluster.wait_until_ready()
+        agent.process.send_signal(signal.SIGSTOP)
+        injection = pool.submit(client.inject, MERGES)
+        time.sleep(PING_TIMEOUT_SECONDS / 2)
+        agent.process.send_signal(signal.SIGCONT)
+        return injection.result()
 
 
 @pytest.fixture(scope="module")

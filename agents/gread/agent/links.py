@@ -48,7 +48,7 @@ class Links:
                 first if outer else Address(),
                 self._access,
                 most_calls=_CALLS_PER_AGENT,
-                ping_seconds=endpoints.PING_SECONDS if outer else endpoints.RARE_PING_SECONDS,
+                pings=outer,
             )
             add_link_service(_LinkService(partial(self._accept, slot)), server)
             await server.start()
@@ -100,18 +100,15 @@ class Links:
                 end.closed.set()
 
     async def _dial(self, slot: int, end: LinkEnd, start: Start) -> None:
-        if inner := self._addresses.get(slot + 1):
-            address, name, ping_seconds = inner, self._name, endpoints.RARE_PING_SECONDS
-        else:
-            address = Address.parse(start.right_address, "--advertise")
-            name, ping_seconds = None, endpoints.PING_SECONDS
+        inner = self._addresses.get(slot + 1)
+        address = inner or Address.parse(start.right_address, "--advertise")
+        name = self._name if inner else None
         proof = (("gread-slot", str(slot)), ("gread-epoch", str(start.epoch)))
 
         pause_seconds, last_cause = 0.005, None
         while not end.in_use:
             await asyncio.sleep(max(0, self._down_until.get(slot, 0) - time.monotonic()))
-            channel = endpoints.dial(address, self._access, name=name, ping_seconds=ping_seconds)
-            async with channel:
+            async with endpoints.dial(address, self._access, name=name, pings=not inner) as channel:
                 call: Any = LinkServiceStub(channel).Connect(metadata=self._access.metadata + proof)
                 # The neighbour refuses us until it too has begun the epoch. Then it speaks first.
                 try:

@@ -20,24 +20,22 @@ Options = list[tuple[str, Any]]
 # gRPC's own threads answer pings, so a busy process passes where a frozen or cut-off one fails.
 PING_SECONDS = 1
 PING_TIMEOUT_SECONDS = 4
-# Within a process a thousand pings a second would be the whole idle load. The timeout still
-# applies to data that is not acknowledged.
-RARE_PING_SECONDS = 120
+_PINGS: Options = [
+    ("grpc.keepalive_time_ms", 1000 * PING_SECONDS),
+    ("grpc.keepalive_timeout_ms", 1000 * PING_TIMEOUT_SECONDS),
+    ("grpc.http2.ping_timeout_ms", 1000 * PING_TIMEOUT_SECONDS),
+    ("grpc.http2.max_pings_without_data", 0),
+]
 
 
-def _keepalive(ping_seconds: int) -> Options:
+def _common_options(pings: bool) -> Options:
+    """A link within one process needs no pings: a late answer could only mean a busy machine."""
+    return [*(_PINGS if pings else []), ("grpc.enable_channelz", 0)]
+
+
+def _channel_options(name: str | None, pings: bool) -> Options:
     return [
-        ("grpc.keepalive_time_ms", 1000 * ping_seconds),
-        ("grpc.keepalive_timeout_ms", 1000 * PING_TIMEOUT_SECONDS),
-        ("grpc.http2.ping_timeout_ms", 1000 * PING_TIMEOUT_SECONDS),
-        ("grpc.http2.max_pings_without_data", 0),
-        ("grpc.enable_channelz", 0),
-    ]
-
-
-def _channel_options(name: str | None, ping_seconds: int) -> Options:
-    return [
-        *_keepalive(ping_seconds),
+        *_common_options(pings),
         *([("grpc.ssl_target_name_override", name)] if name else []),
         ("grpc.enable_http_proxy", 0),  # A proxy would capture loopback too.
         ("grpc.enable_retries", 0),
@@ -60,25 +58,25 @@ def _channel_credentials(access: Access) -> grpc.ChannelCredentials:
 
 
 def dial(
-    address: Address, access: Access, *, name: str | None = None, ping_seconds: int = PING_SECONDS
+    address: Address, access: Access, *, name: str | None = None, pings: bool = True
 ) -> grpc.aio.Channel:
     """A channel to a listener whose certificate bears `name`, by default the address's host."""
     if not access.uses_tls:
-        return grpc.aio.insecure_channel(f"dns:///{address}", _channel_options(None, ping_seconds))
-    options = _channel_options(access.tls_name or name, ping_seconds)
+        return grpc.aio.insecure_channel(f"dns:///{address}", _channel_options(None, pings))
+    options = _channel_options(access.tls_name or name, pings)
     return grpc.aio.secure_channel(f"dns:///{address}", _channel_credentials(access), options)
 
 
 def dial_blocking(address: Address, access: Access) -> grpc.Channel:
     """A channel for callers without an event loop."""
-    options = _channel_options(access.tls_name, PING_SECONDS)
+    options = _channel_options(access.tls_name, pings=True)
     if not access.uses_tls:
         return grpc.insecure_channel(f"dns:///{address}", options)
     return grpc.secure_channel(f"dns:///{address}", _channel_credentials(access), options)
 
 
 def listen(
-    address: Address, access: Access, *, most_calls: int, ping_seconds: int = PING_SECONDS
+    address: Address, access: Access, *, most_calls: int, pings: bool = True
 ) -> tuple[grpc.aio.Server, Address]:
     """A server that is bound but not started, and the address with its real port."""
     access.check_listener(address, "--listen")
@@ -86,7 +84,7 @@ def listen(
         interceptors=[_TokenCheck(access)] if access.token else [],
         maximum_concurrent_rpcs=most_calls,
         options=[
-            *_keepalive(ping_seconds),
+            *_common_options(pings),
             ("grpc.so_reuseport", 0),  # Or two clusters would share a port without a word.
             ("grpc.http2.min_ping_interval_without_data_ms", 500 * PING_SECONDS),
             ("grpc.http2.max_ping_strikes", 0),

@@ -61,7 +61,15 @@ class SimEngine(Engine):
         controller, window = cluster.controller, cluster.controller.sequencer.window
         if not fault.overlaps:
             clock.run_until(lambda: self._has_healed() and len(window) <= REQUESTS_UNDER_WAY)
-        events = iter(range(self._random.randrange(64)))
+        # Most of a run goes into searching, and most of the danger is in swapping.
+        movers = [ticket for ticket in window if ticket.outcome.swaps]
+        if movers and not fault.overlaps:
+            mover = self._random.choice(movers)
+            clock.run_until(lambda: mover.delivered)
+            most_events = 3 * mover.outcome.swaps
+        else:
+            most_events = 64
+        events = iter(range(self._random.randrange(most_events)))
         clock.run_until(lambda: not window or next(events, None) is None)
         # A blackhole goes unnoticed until something is sent into it.
         if controller.serving and fault.kind is not FaultKind.BLACKHOLE:
