@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gread.emulation import Emulation
 from gread.engines import Setup, open_engine
-from gread.policies import Lesson
+from gread.policies import Decision, Lesson, Policy
 from gread.policies.rules import Rules
 
 
@@ -132,3 +132,14 @@ def test_requests_that_do_not_conflict_travel_together():
     began = line.cluster.clock.now
     line.send(order[32], order[35])
     assert together < 1.5 * (line.cluster.clock.now - began)
+
+
+def test_a_policy_sees_the_swap_cost_as_the_agents_are_sent_it():
+    class Remembering(Policy):
+        def decide(self, meeting):
+            return Decision(source_state=meeting.swap_cost)
+
+    line = open_engine("sim", ["a", "b"], Setup(Rules(Remembering, swap_cost=2)))
+    line.send("a", "b")
+    [agent, _] = line.cluster.agents()
+    assert repr(agent.policy.decode(agent.node.state)) == "2.0"

@@ -23,6 +23,8 @@ class Rules:
             raise InputError(f"--swap-cost is {self.swap_cost}; give a number of 0 or more")
         if not 0 <= self.seed < 1 << 63:
             raise InputError(f"--seed is {self.seed}; give a whole number from 0 to 2^63 - 1")
+        # Agents are sent a float, and a policy must see the same type on every engine.
+        object.__setattr__(self, "swap_cost", float(self.swap_cost))
 
     @property
     def policy_name(self) -> str:

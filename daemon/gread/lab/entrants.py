@@ -12,7 +12,7 @@ from gread.policies.rules import Rules
 PolicyChoice = str | type[Policy[Any]]
 
 # These never draw a random number, so another seed changes nothing unless the demand changes.
-UNSEEDED = frozenset({"static", "gread", "chase", "closest"})
+UNSEEDED = frozenset({"static", "gread", "adaptive", "chase", "closest"})
 
 # `closest` is exact and slow on long lines, so there it runs only when it is asked for.
 CLOSEST_BY_DEFAULT_NODES = 256
