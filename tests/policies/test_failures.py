@@ -71,7 +71,6 @@ def test_a_blunder_in_the_last_batch_fails_the_run(engine):
         api.run(LATE_BLUNDER, engine=engine, policy=Clumsy)
 
 
-@pytest.mark.xfail(strict=True, reason="RemoteEngine takes a short answer for a whole one")
 def test_a_cluster_keeps_the_requests_before_a_blunder_and_serves_those_after():
     with api.Cluster(ORDER, policy=Clumsy, processes=1) as cluster, cluster.client() as client:
         with pytest.raises(PolicyError, match=r"request 3 \('a' to 'left'\)"):

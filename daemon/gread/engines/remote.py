@@ -118,7 +118,10 @@ class RemoteEngine(Engine):
             except UnavailableError as error:
                 give_up_at = self._pause(error, give_up_at)
             else:
-                self._unanswered.popleft()
+                # An answer stops short of a request that the policy fails on. The error follows.
+                del self._unanswered[0].requests[: len(answer.outcomes)]
+                if not self._unanswered[0].requests:
+                    self._unanswered.popleft()
                 if answer.outcomes:
                     self._answered_seq = answer.outcomes[-1].seq
                 return list(map(outcome_from_proto, answer.outcomes))
