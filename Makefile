@@ -11,7 +11,7 @@ run: $(VENV)/.has-gread  ## Run a cluster of 32 agents; pass flags in ARGS
 test: $(VENV)/.has-test  ## Run the tests that need no Docker
 	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not deploy" $(ARGS)
 
-test-deploy: $(VENV)/.has-dev  ## Run the tests that need Docker, as root
+test-deploy: $(VENV)/.has-dev  ## Run the tests that need Docker
 	$(BIN)/pytest -q -m deploy tests/deploy $(ARGS)
 
 deploy: $(VENV)/.has-dev  ## Generate the dashboards and deploy/

@@ -24,12 +24,12 @@ COPY . /source
 RUN python3 -m pip --python /opt/gread/bin/python install --quiet --no-cache-dir --no-deps /source
 
 FROM ${PYTHON_IMAGE}
+ENV PATH=/opt/gread/bin:$PATH
+ENTRYPOINT ["gread"]
 COPY --from=build /opt/gread /opt/gread
 # A new volume takes the owner of the folder on which it is mounted. The import leaves the
 # standard library's bytecode behind, which a read-only container would compile at every start.
 RUN useradd --uid 10001 --no-log-init gread \
  && install -d -o gread -g gread /state /secrets/gread /secrets/mqtt /secrets/grafana \
- && /opt/gread/bin/python -c 'import gread.cli.main, gread.api.agents, gread.api.cluster'
-ENV PATH=/opt/gread/bin:$PATH
+ && python -c 'import gread.cli.main, gread.api.agents, gread.api.cluster'
 USER 10001:10001
-ENTRYPOINT ["gread"]

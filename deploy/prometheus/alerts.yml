@@ -43,3 +43,9 @@ groups:
         labels: {severity: info}
         annotations:
           summary: The line costs over 1.1 times what a static one would. Try `gread compare`.
+
+      - alert: GreadMqttDropping
+        expr: increase(gread_mqtt_dropped_total[5m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Messages on {{ $labels.topic }} were dropped. The broker is away or too slow."

@@ -75,7 +75,9 @@ def _state() -> stat.Panel:
     words = {"0": kinds.ValueMappingResult(text="down"), "1": kinds.ValueMappingResult(text="up")}
     steps = [kinds.Threshold(color="red"), kinds.Threshold(value=1, color="green")]
     return (
-        _figure("Line", "Up while every agent and link is.", "none", "min(gread_ready) or vector(0)")
+        _figure(
+            "Line", "Up while every agent and link is.", "none", "min(gread_ready) or vector(0)"
+        )
         .mappings([kinds.ValueMap(options=words)])
         .color_scheme(FieldColor().mode(kinds.FieldColorModeId.THRESHOLDS))
         .thresholds(ThresholdsConfig().mode(kinds.ThresholdsMode.ABSOLUTE).steps(steps))

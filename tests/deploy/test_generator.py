@@ -1,0 +1,115 @@
+import ipaddress
+import re
+import stat
+
+import pytest
+import yaml
+
+from gread import api
+from support.commands import gread
+from support.containers import CHECKOUT
+
+
+def files_in(folder):
+    return {str(f.relative_to(folder)): f.read_bytes() for f in folder.rglob("*") if f.is_file()}
+
+
+def compose_file(folder):
+    text = (folder / "compose.yaml").read_text(encoding="utf-8")
+    return yaml.safe_load(re.sub(r"\$\{\w+:-(.*?)\}", r"\1", text))
+
+
+def test_the_deploy_folder_is_current(tmp_path):
+    for name in ("pyproject.toml", "daemon"):
+        (tmp_path / name).symlink_to(CHECKOUT / name)
+    gread("deploy", "compose", "--checkout", ".", "--out", "deploy", cwd=tmp_path)
+    gread("deploy", "kubernetes", "--checkout", ".", "--out", "deploy/kubernetes", cwd=tmp_path)
+    fresh, committed = files_in(tmp_path / "deploy"), files_in(CHECKOUT / "deploy")
+    del fresh["kubernetes/secret.yaml"]
+    committed.pop("kubernetes/secret.yaml", None)  # A user's own, which git ignores.
+    assert fresh == committed, "run `make deploy`"
+
+
+@pytest.mark.parametrize(("nodes", "per_container"), [(2, 1), (7, 3), (4, 9), (40, 1), (9000, 250)])
+def test_each_slot_has_one_agent_and_only_neighbours_share_a_link(tmp_path, nodes, per_container):
+    api.write_compose(tmp_path, nodes=nodes, agents_per_container=per_container, checkout=CHECKOUT)
+    project = compose_file(tmp_path)
+    agents = [each for name, each in project["services"].items() if name.startswith("agent-")]
+    flags = [dict(flag.split("=") for flag in agent["command"][1:]) for agent in agents]
+    runs = [[int(end) for end in each["--slots"].split("-")] for each in flags]
+    assert [slot for run in runs for slot in range(run[0], run[-1] + 1)] == list(range(nodes))
+    assert max(run[-1] + 1 - run[0] for run in runs) == min(nodes, per_container)
+
+    assert all(network["internal"] for network in project["networks"].values())
+    links = [name for name in project["networks"] if name != "control"]
+    subnets = {
+        link: ipaddress.ip_network(project["networks"][link]["ipam"]["config"][0]["subnet"])
+        for link in links
+    }
+    assert len(set(subnets.values())) == len(agents) - 1
+    for number, link in enumerate(links):
+        left, right = (agent for agent in agents if link in agent["networks"])
+        assert [left, right] == agents[number : number + 2]
+        ends = [agent["networks"][link]["ipv4_address"] for agent in (left, right)]
+        assert ends == [str(subnets[link][2]), str(subnets[link][3])]
+        assert flags[number + 1]["--advertise"] == ends[1]
+
+
+def test_a_policy_file_is_mounted_wherever_it_runs(tmp_path, own_policy):
+    api.write_compose(tmp_path, nodes=2, **own_policy)
+    assert "class Creep" in (tmp_path / "policy/policy.py").read_text(encoding="utf-8")
+    services = compose_file(tmp_path)["services"]
+    for name in ("controller", "agent-0", "agent-1"):
+        assert "--policy=/policy/policy.py:Creep" in services[name]["command"]
+        assert "./policy:/policy:ro" in services[name]["volumes"]
+    assert "--policy-option=note=$$HOME: 'é' #1" in services["controller"]["command"]
+
+
+def test_the_kubernetes_token_is_new_private_and_kept(tmp_path):
+    one, other = tmp_path / "one", tmp_path / "other"
+    for folder in (one, other):
+        api.write_kubernetes(folder, checkout=CHECKOUT)
+    secret = (one / "secret.yaml").read_text()
+    assert secret != (other / "secret.yaml").read_text()
+    assert stat.S_IMODE((one / "secret.yaml").stat().st_mode) == 0o600
+    assert (one / ".gitignore").read_text() == "secret.yaml\n"
+    api.write_kubernetes(one, nodes=5, checkout=CHECKOUT)
+    assert (one / "secret.yaml").read_text() == secret
+    assert "replicas: 5" in (one / "gread.yaml").read_text()
+
+
+def test_writing_again_drops_old_modules_and_keeps_the_users_files(tmp_path):
+    api.write_compose(tmp_path)
+    first = files_in(tmp_path)
+    (tmp_path / "source/gread/old.py").touch()
+    (tmp_path / "compose.override.yaml").write_text("mine")
+    api.write_compose(tmp_path)
+    assert files_in(tmp_path).keys() == {*first, "compose.override.yaml"}
+
+
+def test_a_folder_of_the_users_own_is_left_alone(tmp_path):
+    (tmp_path / "Dockerfile").write_text("FROM mine")
+    for out in (tmp_path, tmp_path / "Dockerfile"):
+        assert "--out" in gread("deploy", "compose", "--out", out, status=2).stderr
+    assert files_in(tmp_path) == {"Dockerfile": b"FROM mine"}
+
+
+@pytest.mark.parametrize(
+    ("write", "arguments", "remedy"),
+    [
+        (api.write_compose, {"nodes": 1}, "give 2 to 16,384"),
+        (api.write_kubernetes, {"nodes": 10**9}, "give 2 to 16,384"),
+        (api.write_compose, {"agents_per_container": 0}, "give 1 or more"),
+        (api.write_compose, {"nodes": 2001, "agents_per_container": 2}, "give 3 or more"),
+        (api.write_compose, {"policy": "nothing.py:Mine"}, "there is no file"),
+        (api.write_compose, {"policy": "gread.policies.chase:Chase"}, "give it as file.py:Name"),
+        (api.write_compose, {"policy": "closest"}, "model only"),
+        (api.write_compose, {"options": {"colour": "red"}}, "colour"),
+        (api.write_compose, {"checkout": "nowhere"}, "no checkout of gread"),
+        (api.write_kubernetes, {"image": 'a"\nb'}, "give a name such as"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(tmp_path, write, arguments, remedy):
+    with pytest.raises(api.InputError, match=remedy):
+        write(tmp_path / "line", **arguments)
+    assert not any(tmp_path.iterdir())
