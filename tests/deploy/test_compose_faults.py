@@ -1,4 +1,4 @@
-"""A user's own cluster: written by gread from a wheel, with a policy file, and put through faults."""
+"""A cluster that gread wrote from a wheel, with a user's policy file, put through faults."""
 
 import sys
 import sysconfig

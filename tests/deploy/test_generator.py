@@ -65,6 +65,18 @@ def test_a_policy_file_is_mounted_wherever_it_runs(tmp_path, own_policy):
     assert "--policy-option=note=$$HOME: 'é' #1" in services["controller"]["command"]
 
 
+@pytest.mark.parametrize(
+    ("write", "name"), [(api.write_compose, "compose.yaml"), (api.write_kubernetes, "gread.yaml")]
+)
+def test_an_edited_policy_changes_the_containers_settings(tmp_path, write, name):
+    file, settings = tmp_path / "mine.py", set()
+    for edit in ("pass", "edited = True"):
+        file.write_text(f"from gread.policies.chase import Chase\nclass Mine(Chase): {edit}\n")
+        write(tmp_path / "line", policy=f"{file}:Mine", checkout=CHECKOUT)
+        settings.add((tmp_path / "line" / name).read_text().partition("kind: ConfigMap")[0])
+    assert len(settings) == 2
+
+
 def test_the_kubernetes_token_is_new_private_and_kept(tmp_path):
     one, other = tmp_path / "one", tmp_path / "other"
     for folder in (one, other):

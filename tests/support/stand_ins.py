@@ -10,11 +10,9 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-import pip
-
 from gread.deploy.image import image_dependencies
 from support.containers import docker, unique_name
-from support.needs import need_program
+from support.needs import need_module, need_program
 
 _PYTHON = "/usr/bin/python3"
 # Grafana is in no package archive. This reads what it would, as its user, and answers as it does.
@@ -53,7 +51,7 @@ def _python(root):
     skipped = shutil.ignore_patterns("__pycache__", "test", "config-*")
     packages = root / library.lstrip("/")
     shutil.copytree(library, packages, ignore=skipped)
-    shutil.copytree(Path(pip.__file__).parent, packages / "pip", ignore=skipped)
+    shutil.copytree(need_module("pip").__path__[0], packages / "pip", ignore=skipped)
     tools = map(need_program, ["sh", "bash", "cat", "grep", "install", "useradd"])
     _add_programs(root, _PYTHON, *tools)
     # Wheels may count on the C and C++ runtimes, of which apt-get needs the most.
