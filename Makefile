@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 STUBS ?= proto
+# The tests start hundreds of processes, which must not each compile the source.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-install bench test-deploy deploy check stubs
 

@@ -1,6 +1,6 @@
 """The settings that make links slow and messages heavy. They change times, never costs."""
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from gread import limits
 from gread.errors import InputError
@@ -23,6 +23,9 @@ class Emulation(Struct, frozen=True):
         ):
             if not 0 <= value <= most:
                 raise InputError(f"{flag} is {value:,} {unit}; give 0 to {most:,.0f} {unit}")
+        # A number from numpy, or a size of 1e3, could not be sent to the agents.
+        for field in structs.fields(self):
+            structs.force_setattr(self, field.name, field.type(getattr(self, field.name)))
 
     def delay_seconds(self, uniform: float) -> float:
         """One frame's delay, given a random number between 0 and 1."""

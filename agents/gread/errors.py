@@ -15,7 +15,7 @@ class UnknownNodeError(InputError):
     @classmethod
     def named(cls, name: str) -> "UnknownNodeError":
         return cls(
-            f"no node is named {name!r}; `gread status` lists the nodes, "
+            f"no node is named {name!r}; `gread status --json` lists the nodes, "
             "and `gread inject --reset` gives the line a trace's own names"
         )
 

@@ -56,10 +56,11 @@ def test_controller_and_agent_are_the_two_halves_of_up():
 
 
 @pytest.mark.parametrize("flag", ["--listen", "--http"])
-def test_a_busy_port_is_named_with_its_flag(flag):
+def test_a_busy_port_is_named_with_its_flag_and_leaves_no_state_folder(flag, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as busy:
         address = f"127.0.0.1:{busy.getsockname()[1]}"
-        errors = gread("up", *ANY_PORTS, flag, address, status=1).stderr
+        errors = gread("up", *ANY_PORTS, flag, address, "--state", tmp_path / "s", status=1).stderr
+    assert not (tmp_path / "s").exists()
     assert errors.count("\n") == 1
     assert f"{address} is already in use" in errors
     assert flag in errors

@@ -64,6 +64,36 @@ def test_a_name_that_the_locale_lacks_is_spelled_out():
     assert "b \\xe9" in done.stdout
 
 
+def test_a_policy_may_print_and_import_its_neighbour_without_spoiling_json(tmp_path):
+    (tmp_path / "words.py").write_text("WORD = 'debug'")
+    (tmp_path / "loud.py").write_text(
+        "from gread.policies import STAY, Policy\n"
+        "from words import WORD\n"
+        "class Loud(Policy):\n"
+        "    def decide(self, meeting):\n"
+        "        print(WORD)\n"
+        "        return STAY\n"
+    )
+    done = gread("run", "--nodes=3", "--policy", tmp_path / "loud.py:Loud", "--json")
+    assert json.loads(done.stdout)["swaps"] == 0
+    assert "debug" in done.stderr
+
+
+def test_out_does_not_replace_a_users_own_trace(tmp_path):
+    trace = tmp_path / "requests.csv"
+    trace.write_text("src,dst\na,b\n")
+    assert "--out" in gread("run", trace, "--engine=model", "--out", tmp_path, status=2).stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["src,dst\na,b\n"]
+
+
+def test_output_that_cannot_be_written_gets_one_line(tmp_path):
+    (tmp_path / "file").touch()
+    with (tmp_path / "file").open() as read_only:
+        command = [*GREAD, "run", "--engine=model"]
+        done = subprocess.run(command, stdout=read_only, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -122,7 +152,7 @@ def test_a_dead_agent_that_is_not_waited_for_ends_the_run_and_is_named():
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys, gread.cli.main; print(*sys.modules)"
+    code = "import sys, gread.cli.commands; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "typer" in loaded.split()
     assert not {"grpc", "numpy", "matplotlib", "aiohttp"} & set(loaded.split())

@@ -73,7 +73,7 @@ def test_the_page_draws_requests_and_sublists_and_follows_a_fast_stream_and_a_re
         expect_line(page, client.layout())
         expect(page.locator("#sublists")).to_have_text("1")
 
-        expect_line(page, client.reset("hgfedcba"))
+        expect_line(page, client.reset(list("hgfedcba")))
         expect(page.locator("#recent tr")).to_have_count(0)
         eventually(lambda: runs_of_colour(page, 8) == "aaaaaaaa")
 

@@ -94,10 +94,10 @@ def test_stalled_scrapers_delay_no_one():
 def test_calls_beyond_the_limit_are_refused_and_do_not_lock_the_agents_out(monkeypatch):
     monkeypatch.setattr(limits, "CLIENT_CALLS", 2)
     with api.Cluster(1, agents=False) as cluster, cluster.client() as client:
-        watchers = [client.watch() for _ in range(3)]
+        watchers = [client.watch() for _ in range(2)]
         assert next(watchers[0]).layout == next(watchers[1]).layout
         with pytest.raises(api.GreadError, match="and 2 calls"):
-            next(watchers[2])
+            client.watch()
         with agents_here(cluster, 0, 0):
             cluster.wait_until_ready()
 
@@ -136,4 +136,4 @@ def test_a_line_beyond_the_limit_is_refused_before_anything_starts():
 
 def test_an_order_beyond_the_line_is_refused(line):
     with pytest.raises(api.InputError, match="5 nodes do not fit"):
-        line[1].reset("abcde")
+        line[1].reset(list("abcde"))

@@ -107,7 +107,7 @@ def test_a_reset_and_a_stop_leave_the_right_layout_and_status(broker, cluster, m
     monkeypatch.setattr("gread.controller.mqtt.bridge._FAREWELL_SECONDS", 60)
     assert broker.retained("status") == "online"
     with cluster.client() as client:
-        line_id = client.reset("abcdefghijkl").line_id
+        line_id = client.reset(list("abcdefghijkl")).line_id
         client.send("a", "c")
     cluster.close()
     assert broker.heard("status", 2) == ["online", "offline"]

@@ -90,8 +90,8 @@ def test_several_clients_at_once_get_the_results_of_their_order_of_arrival(clust
 
 def test_watch_gives_the_layout_then_outcomes_then_the_layout_of_a_reset(client):
     events = client.watch()
-    assert next(events).layout.order == NAMES
     outcome = client.send("0", "3")
+    assert next(events).layout.order == NAMES
     assert next(events).outcomes == [outcome]
     client.reset(["x", "y"])
     assert next(events).layout.order[:3] == ["x", "y", "idle-0"]

@@ -94,7 +94,7 @@ def _installed(name: str) -> str:
     points = entry_points(group=ENTRY_POINT_GROUP)
     specs = sorted({f"{point.module}:{point.attr or ''}" for point in points.select(name=name)})
     if not specs:
-        known = ", ".join([*BUILT_IN, *sorted(points.names - BUILT_IN.keys())])
+        known = ", ".join([*BUILT_IN, "closest", *sorted(points.names - BUILT_IN.keys())])
         raise InputError(
             f"no policy is named {name!r}; choose one of {known}, "
             "or give your own as file.py:Name or package.module:Name"

@@ -24,6 +24,8 @@ def load_file(path: Path) -> ModuleType:
     source = decode_source(path.read_bytes())
     name = _FILE_PREFIX + digest(str(path), source)
     if name not in sys.modules:
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))  # Like a script, it may import the files beside it.
         # Annotations are resolved through `sys.modules`, so the entry comes before the run.
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)

@@ -8,6 +8,8 @@ import msgspec
 
 from gread.errors import InputError
 
+_REMEDIES = {int: "give a whole number", float: "give a number", bool: "give true or false"}
+
 
 def convert_options(policy: type, options: dict[str, Any]) -> dict[str, Any]:
     """The options as the types that `__init__` declares. They may come as text or as values."""
@@ -25,8 +27,9 @@ def convert_options(policy: type, options: dict[str, Any]) -> dict[str, Any]:
         try:
             converted[name] = _convert(value, _declared_type(parameter))
         except msgspec.ValidationError as error:
+            remedy = _REMEDIES.get(_declared_type(parameter), str(error))
             raise InputError(
-                f"option {key} of policy {policy.__name__!r} cannot be {value!r}: {error}"
+                f"option {key} of policy {policy.__name__!r} cannot be {value!r}: {remedy}"
             ) from None
 
     for name, parameter in named.items():

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 from typing import Any
 
 from gread.errors import InputError
@@ -19,11 +20,12 @@ class Rules:
     swap_cost: float = 1
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.swap_cost) and self.swap_cost >= 0):
-            raise InputError(f"--swap-cost is {self.swap_cost}; give a number of 0 or more")
-        if not 0 <= self.seed < 1 << 63:
-            raise InputError(f"--seed is {self.seed}; give a whole number from 0 to 2^63 - 1")
-        # Agents are sent a float, and a policy must see the same type on every engine.
+        if not (isinstance(self.swap_cost, Real) and 0 <= float(self.swap_cost) < math.inf):
+            raise InputError(f"--swap-cost is {self.swap_cost!r}; give a number of 0 or more")
+        if not (isinstance(self.seed, Integral) and 0 <= int(self.seed) < 1 << 63):
+            raise InputError(f"--seed is {self.seed!r}; give a whole number from 0 to 2^63 - 1")
+        # Agents are sent an int and a float, and a policy must see the same on every engine.
+        object.__setattr__(self, "seed", int(self.seed))
         object.__setattr__(self, "swap_cost", float(self.swap_cost))
 
     @property

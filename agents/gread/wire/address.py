@@ -59,14 +59,19 @@ class Address(NamedTuple):
         return self._replace(host=host) if self.is_wildcard else self
 
 
+def binding_error(address: Address) -> OSError | None:
+    """What goes wrong in listening there, found by trying."""
+    try:
+        family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+        socket.create_server(address, family=family).close()
+    except OSError as error:
+        return error
+    return None
+
+
 def cannot_listen(address: Address, flag: str, error: OSError | None = None) -> GreadError:
     """Why `address` cannot be bound. gRPC does not say, so without an `error` we try it."""
-    if error is None:
-        try:
-            family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-            socket.create_server(address, family=family).close()
-        except OSError as found:
-            error = found
+    error = error or binding_error(address)
     if error is None or error.errno == errno.EADDRINUSE:
         return GreadError(
             f"{address} is already in use; stop what holds it, or give {flag} another port "

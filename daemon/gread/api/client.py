@@ -18,6 +18,7 @@ from gread.errors import InputError, UnknownNodeError
 from gread.model.line import with_idle_nodes
 from gread.model.outcome import Outcome
 from gread.traces import Demand, Order, Trace, as_trace, starting_order
+from gread.traces.names import name_of, names_of
 from gread.v1 import controller_pb2 as pb
 from gread.wire.access import Access, find_token
 from gread.wire.address import CONTROLLER_ADDRESS, Address
@@ -45,9 +46,11 @@ class Client:
         timeout_seconds: float | None = None,
     ) -> Outcome:
         """Serve one request. One that is sent again with the same `id` gets its first outcome."""
+        if not (isinstance(payload, bytes) and isinstance(id, str)):
+            raise InputError("a payload is bytes and an id is text; convert them")
         with self._connection.explaining():
             request = pb.SendRequest(
-                source=str(source), destination=str(destination), payload=payload, id=id
+                source=name_of(source), destination=name_of(destination), payload=payload, id=id
             )
             answer = self._stub.Send(request, metadata=self._metadata, timeout=timeout_seconds)
         return outcome_from_proto(answer.outcome)
@@ -74,8 +77,9 @@ class Client:
         check_rate(rate)
         if not retry_seconds >= 0:
             raise InputError(f"--retry-for is {retry_seconds:g} s; give 0 or more")
-        if order is not None and not reset:
-            raise InputError("--order does nothing to a running line; add --reset, or drop it")
+        for flag, value in (("--order", order), ("--nodes", nodes)):
+            if value is not None and not reset:
+                raise InputError(f"{flag} does nothing to a running line; add --reset, or drop it")
         trace = as_trace(demand)
         names = starting_order(trace, order, nodes=nodes, seed=seed)
         layout = self.layout()
@@ -97,16 +101,14 @@ class Client:
     def reset(self, order: Iterable[str | int] = ()) -> Layout:
         """Start a new line with nothing learned, by default in the last starting order."""
         with self._connection.explaining():
-            request = pb.ResetRequest(order=map(str, order))
+            request = pb.ResetRequest(order=names_of(order))
             answer = self._stub.Reset(request, metadata=self._metadata)
         return layout_from_proto(answer.layout)
 
     def watch(self) -> Iterator[Event]:
-        """The layout, and then the outcomes as they commit."""
-        with self._stream(self._stub.Watch, pb.WatchRequest()) as answers:
-            for answer in answers:
-                layout = layout_from_proto(answer.layout) if answer.HasField("layout") else None
-                yield Event(layout, list(map(outcome_from_proto, answer.outcomes)), answer.missed)
+        """The layout as of this call, and then the outcomes as they commit."""
+        events = self._events()
+        return chain([next(events)], events)
 
     def receive(self, destination: str | int, *, after_seq: int = 0) -> Iterator[Delivery]:
         """The payloads that reach one node, beginning with the recent ones."""
@@ -123,6 +125,12 @@ class Client:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _events(self) -> Iterator[Event]:
+        with self._stream(self._stub.Watch, pb.WatchRequest()) as answers:
+            for answer in answers:
+                layout = layout_from_proto(answer.layout) if answer.HasField("layout") else None
+                yield Event(layout, list(map(outcome_from_proto, answer.outcomes)), answer.missed)
 
     @contextmanager
     def _stream(self, method: Any, request: object) -> Iterator[Any]:

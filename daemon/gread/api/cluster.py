@@ -18,8 +18,13 @@ from gread.errors import InputError
 from gread.model.line import check_size
 from gread.policies import Policy
 from gread.policies.rules import Rules
+from gread.traces.checks import check_count
+from gread.traces.names import names_of
 from gread.wire.access import Access, find_token
 from gread.wire.address import Address
+
+# A cluster runs until it is closed, even if only its clients are kept.
+_open: set["Cluster"] = set()
 
 
 class Cluster:
@@ -53,7 +58,8 @@ class Cluster:
         mqtt: str | None = None,
         mqtt_ca: str | os.PathLike[str] | None = None,
     ) -> None:
-        if isinstance(nodes, int):
+        if not isinstance(nodes, Iterable):
+            check_count("--nodes", nodes, 1)
             check_size(nodes, limits.CLUSTER_NODES)
             nodes = range(nodes)
         if processes is not None and not agents:
@@ -76,10 +82,11 @@ class Cluster:
         )
         self._resources = AsyncExitStack()
         try:
-            loop.finish(self._start(list(map(str, nodes)), setup, agents))
+            loop.finish(self._start(names_of(nodes), setup, agents))
         except BaseException:
             self.close()
             raise
+        _open.add(self)
 
     def client(self) -> Client:
         return Client(self.address, self._server.access)
@@ -99,6 +106,7 @@ class Cluster:
 
     def close(self) -> None:
         loop.start(self._resources.aclose()).result()
+        _open.discard(self)
 
     def __enter__(self) -> Self:
         return self

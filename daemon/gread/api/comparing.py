@@ -51,6 +51,8 @@ def compare(
         Rules(seed=extreme)
     if isinstance(policies, str):
         policies = _split(policies)
+    elif isinstance(policies, type):
+        policies = [policies]
     field = entrants(policies, options or {}, engine, swap_cost)
 
     with ExitStack() as stack:

@@ -21,24 +21,42 @@ __all__ = [
 ]
 
 
-def distortion(demand: Demand, *, order: Order = None, seed: int = 0) -> int:
+def distortion(
+    demand: Demand, *, order: Order = None, nodes: int | None = None, seed: int = 0
+) -> int:
     """The sum of the distances in `order` of all unordered pairs that the demand connects."""
     trace = as_trace(demand)
-    return distortion_of(starting_order(trace, order, seed=seed), trace)
+    return distortion_of(starting_order(trace, order, nodes=nodes, seed=seed), trace)
 
 
-def optimum(demand: Demand, *, order: Order = None, seed: int = 0, swap_cost: float = 1) -> Optimum:
+def optimum(
+    demand: Demand,
+    *,
+    order: Order = None,
+    nodes: int | None = None,
+    seed: int = 0,
+    swap_cost: float = 1,
+) -> Optimum:
     """The exact offline optimum, for up to 8 nodes. It may move before any request."""
     trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
-    return optimum_cost(starting_order(trace, order, seed=seed), trace, rules.swap_cost)
+    return optimum_cost(
+        starting_order(trace, order, nodes=nodes, seed=seed), trace, rules.swap_cost
+    )
 
 
 def move_once(
-    demand: Demand, *, order: Order = None, seed: int = 0, swap_cost: float = 1
+    demand: Demand,
+    *,
+    order: Order = None,
+    nodes: int | None = None,
+    seed: int = 0,
+    swap_cost: float = 1,
 ) -> MoveOnce:
     """An upper bound on the optimum, for line demand of any size: embed it first, then serve it."""
     trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
-    return move_once_cost(starting_order(trace, order, seed=seed), trace, rules.swap_cost)
+    return move_once_cost(
+        starting_order(trace, order, nodes=nodes, seed=seed), trace, rules.swap_cost
+    )
 
 
 def list_update(

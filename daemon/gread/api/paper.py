@@ -22,6 +22,7 @@ from gread.policies import Policy
 from gread.policies.rules import Rules
 from gread.traces import write_trace
 from gread.traces.checks import check_count
+from gread.traces.declaration import MARK
 from gread.traces.names import numbered
 
 __all__ = ["AdversaryResult", "Claim", "PaperResult", "adversary", "check_paper"]
@@ -35,7 +36,7 @@ def adversary(
     *,
     grid: str | Sequence[int] | None = None,
     policy: str | type[Policy[Any]] | None = None,
-    policy_options: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
     engine: str = "model",
     processes: int | None = None,
     epsilon: float = 0.5,
@@ -57,7 +58,7 @@ def adversary(
         raise InputError(f"--processes does nothing on {engine}; drop it, or use --engine grpc")
     if policy is None:
         policy = "gread" if grid is None else DEFAULT_GRID_POLICY
-    rules = Rules(policy, dict(policy_options or {}), seed, swap_cost)
+    rules = Rules(policy, dict(options or {}), seed, swap_cost)
 
     def start() -> Engine:
         if grid is None:
@@ -65,7 +66,10 @@ def adversary(
         return GridEngine(host, numbered(host.slots), rules)
 
     with _folder(out) as folder:
-        observers = [RequestLog(folder).write] if folder else []
+        observers = []
+        if folder:
+            folder.claim("trace.csv", MARK)
+            observers.append(RequestLog(folder).write)
         with start() as line:
             result = Adversary(line, observers).play(epsilon, phases, on_round)
         if folder:
@@ -84,7 +88,7 @@ def adversary(
 def check_paper(
     policy: str | type[Policy[Any]] = "gread",
     *,
-    policy_options: Mapping[str, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
     nodes: int = 4096,
     seed: int = 0,
     out: str | os.PathLike[str] | None = None,
@@ -96,7 +100,7 @@ def check_paper(
     """
     if nodes not in _PAPER_NODES:
         raise InputError(f"--nodes is {nodes}; choose one of {', '.join(map(str, _PAPER_NODES))}")
-    rules = Rules(policy, dict(policy_options or {}), seed)
+    rules = Rules(policy, dict(options or {}), seed)
     open_engine("model", numbered(16), Setup(rules)).close()  # A bad policy fails before the wait.
 
     def measure(experiments: Iterable[Experiment]) -> list[Claim]:

@@ -8,7 +8,7 @@ from typer import Option
 
 from gread.cli.demand import DemandOptions
 from gread.cli.network import CallerOptions
-from gread.cli.options import Json, Out, Rate, Seed
+from gread.cli.options import Json, Out, Rate
 from gread.cli.terminal import command_line, print_json, progress, until_interrupted
 from gread.errors import InputError, UnavailableError
 from gread.wire.address import CONTROLLER_ADDRESS
@@ -23,6 +23,9 @@ Reset = Annotated[
 Repeat = Annotated[
     bool, Option("--repeat", help="Do it again and again, --reset included, until interrupted.")
 ]
+DemandSeed = Annotated[
+    int, Option(metavar="S", help="Seeds the demand. The policy's seed is the cluster's.")
+]
 RetryFor = Annotated[
     float, Option(metavar="SECONDS", help="How long an outage may last before we give up.")
 ]
@@ -36,7 +39,7 @@ def inject(
     reset: Reset = False,
     repeat: Repeat = False,
     retry_for: RetryFor = 60,
-    seed: Seed = 0,
+    seed: DemandSeed = 0,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -50,7 +53,7 @@ def inject(
     with ending, api.Client(to, caller.access()) as client:
         if repeat:
             _await_controller(client, retry_for)
-        nodes = client.layout().nodes if demand.trace is None else None
+        nodes = max(2, client.layout().nodes) if demand.trace is None else None
         trace = demand.load(seed, default_nodes=nodes)
         while True:
             with progress(trace.label, trace.requests) as advance:
@@ -59,7 +62,7 @@ def inject(
                     rate=rate,
                     reset=reset,
                     order=demand.starting_order(trace, seed) if demand.order else None,
-                    nodes=demand.nodes,
+                    nodes=demand.nodes if reset else None,
                     retry_seconds=retry_for,
                     out=out,
                     command=command_line(),

@@ -1,10 +1,11 @@
 """The options that choose the demand: a trace or a workload, and the starting order."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
+from gread.cli.options import option
 from gread.cli.terminal import note
 from gread.errors import InputError
 
@@ -13,10 +14,6 @@ if TYPE_CHECKING:
 
 _PARAMETERS = ("phases", "reach", "width", "skew", "burst")
 _READING_FLAGS = ("columns", "limit", "skip_bad_rows", "header", "no_header", "encoding")
-
-
-def _option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
-    return Option(*flags, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
 TracePath = Annotated[
@@ -30,7 +27,7 @@ TracePath = Annotated[
 ]
 WorkloadName = Annotated[
     str | None,
-    _option(
+    option(
         "Demand",
         "NAME",
         "line (the default: neighbours on a hidden line), balanced (sublists double in rounds), "
@@ -40,15 +37,20 @@ WorkloadName = Annotated[
     ),
 ]
 Nodes = Annotated[
-    int | None, _option("Demand", "N", "The nodes are 0 to N-1. A workload has 32 by default.")
+    int | None,
+    option(
+        "Demand",
+        "N",
+        "The nodes are 0 to N-1. A workload has 32 by default, or the cluster's number.",
+    ),
 ]
 Requests = Annotated[
     int | None,
-    _option("Demand", "M", "How many to draw from a workload (30 a node by default) or a matrix."),
+    option("Demand", "M", "How many to draw from a workload (30 a node by default) or a matrix."),
 ]
 StartingOrder = Annotated[
     str | None,
-    _option(
+    option(
         "Demand",
         "ORDER",
         "The starting order: sorted, first-seen, random, or a file with a name on each line. "
@@ -58,46 +60,44 @@ StartingOrder = Annotated[
 
 _WORKLOADS = "Workload parameters"
 Phases = Annotated[
-    int | None, _option(_WORKLOADS, "K", "shifting: phases of equal length. 5 by default.")
+    int | None, option(_WORKLOADS, "K", "shifting: phases of equal length. 5 by default.")
 ]
 Reach = Annotated[
     int | None,
-    _option(_WORKLOADS, "D", "walk: the longest step along a hidden line. Any by default."),
+    option(_WORKLOADS, "D", "walk: the longest step along a hidden line. Any by default."),
 ]
-Width = Annotated[
-    int | None, _option(_WORKLOADS, "W", "grid: nodes in a row. A square by default.")
-]
+Width = Annotated[int | None, option(_WORKLOADS, "W", "grid: nodes in a row. A square by default.")]
 Skew = Annotated[
     float | None,
-    _option(_WORKLOADS, "A", "zipf: the pair of rank k has weight k^-A. 1.2 by default."),
+    option(_WORKLOADS, "A", "zipf: the pair of rank k has weight k^-A. 1.2 by default."),
 ]
 Burst = Annotated[
-    float | None, _option(_WORKLOADS, "B", "bursty: mean requests in a burst. 20 by default.")
+    float | None, option(_WORKLOADS, "B", "bursty: mean requests in a burst. 20 by default.")
 ]
 
 _READING = "Reading a trace"
 Columns = Annotated[
     str | None,
-    _option(
+    option(
         _READING,
         "SRC,DST",
         "The source and destination columns, by name or counted from 1. "
         "A third holds the weights of a demand matrix.",
     ),
 ]
-Limit = Annotated[int | None, _option(_READING, "M", "Take only the first M requests.")]
+Limit = Annotated[int | None, option(_READING, "M", "Take only the first M requests.")]
 SkipBadRows = Annotated[
-    bool, _option(_READING, None, "Go on past bad rows, and count them.", "--skip-bad-rows")
+    bool, option(_READING, None, "Go on past bad rows, and count them.", "--skip-bad-rows")
 ]
 Header = Annotated[
-    bool, _option(_READING, None, "The first row is no request, whatever it holds.", "--header")
+    bool, option(_READING, None, "The first row is no request, whatever it holds.", "--header")
 ]
 NoHeader = Annotated[
-    bool, _option(_READING, None, "The first row is a request, whatever it holds.", "--no-header")
+    bool, option(_READING, None, "The first row is a request, whatever it holds.", "--no-header")
 ]
 Encoding = Annotated[
     str | None,
-    _option(_READING, "NAME", "The code page of a file that is not Unicode, such as cp1251."),
+    option(_READING, "NAME", "The code page of a file that is not Unicode, such as cp1251."),
 ]
 
 

@@ -3,7 +3,9 @@
 import dataclasses
 import functools
 import inspect
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from typing import Any
 
 
@@ -23,7 +25,9 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
         for name, group in groups.items():
             fields = {field.name: values.pop(field.name) for field in dataclasses.fields(group)}
             values[name] = group(**fields)
-        command(**values)
+        # With --json, whatever else prints, a user's policy above all, must not spoil the object.
+        with redirect_stdout(sys.stderr if values.get("json") else sys.stdout):
+            command(**values)
 
     keywords = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in flat]
     call.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]

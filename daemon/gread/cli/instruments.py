@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from gread.cli.demand import DemandOptions, StartingOrder
+from gread.cli.demand import DemandOptions
 from gread.cli.options import Json, Seed, SwapCost
 from gread.cli.terminal import print_json, printable, progress
 from gread.errors import InputError
@@ -69,7 +69,15 @@ def list_update(
     accesses: Annotated[
         list[str], Argument(metavar="ITEM...", help="The items, in the order of their accesses.")
     ],
-    order: StartingOrder = None,
+    order: Annotated[
+        str | None,
+        Option(
+            "--order",
+            metavar="ORDER",
+            help="The list at the start: sorted (the default), first-seen, random, "
+            "or a file with an item on each line.",
+        ),
+    ] = None,
     seed: Seed = 0,
     json: Json = False,
 ) -> None:

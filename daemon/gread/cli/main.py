@@ -1,79 +1,45 @@
-"""The `gread` command: its subcommands, and how it ends."""
+"""The `gread` command: how it starts and ends."""
 
+import gc
 import io
+import os
 import signal
 import sys
-from collections.abc import Callable
-from typing import Annotated
+from typing import NoReturn
 
-import typer
-
-from gread.cli.agent import agent
-from gread.cli.campaign import campaign
-from gread.cli.clients import inject, status
-from gread.cli.compare import compare
-from gread.cli.deploy import deploy_commands
-from gread.cli.generate import generate
-from gread.cli.groups import with_groups
-from gread.cli.inspect import inspect
-from gread.cli.instruments import distortion, list_update, optimum
-from gread.cli.paper import adversary, paper
-from gread.cli.run import run
 from gread.cli.terminal import note
-from gread.cli.up import controller, up
 from gread.errors import GreadError, InputError
 
 _INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
 
-COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Try a trace or a workload": [run, compare, inspect, generate],
-    "Run a cluster": [up, inject, status, controller, agent, campaign],
-    "Check the paper": [paper, adversary, optimum, distortion, list_update],
-}
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"gread {version('gread')}")
-        raise typer.Exit
-
-
-def _gread(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
-    """Emulate self-adjusting line networks. Start with `gread run`."""
-
-
-def build_app() -> typer.Typer:
-    app = typer.Typer(
-        callback=_gread,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
-    )
-    for panel, commands in COMMANDS.items():
-        for command in commands:
-            app.command(rich_help_panel=panel)(with_groups(command))
-    app.add_typer(deploy_commands(), no_args_is_help=True, rich_help_panel="Run a cluster")
-    return app
-
 
 def main() -> None:
-    # As an exception, SIGTERM runs the same clean-up as Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # As exceptions, these run the same clean-up as Ctrl-C. `nohup` keeps its say.
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(ending) == signal.SIG_DFL:
+            signal.signal(ending, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
+    # A batch makes thousands of objects and no cycles, so the usual 700 means searching in vain.
+    gc.set_threshold(50_000)
     try:
+        from gread.cli.commands import build_app  # In here, for a Ctrl-C that comes early.
+
         build_app()(prog_name="gread")
     except GreadError as error:
-        note(f"gread: {error}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        # If it was stdout that failed, the flush at exit must not try again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        _fail(f"{error}; mend that, and run the command again")
+    except KeyboardInterrupt:
+        _fail("interrupted")
     except SystemExit as ending:
         if ending.code == _INTERRUPTED:
-            sys.exit("gread: interrupted")
+            _fail("interrupted")
         raise
+
+
+def _fail(message: str, status: int = 1) -> NoReturn:
+    note(f"gread: {message}")
+    sys.exit(status)

@@ -40,7 +40,7 @@ def paper(
     with progress("experiments", len(CLAIMS) + len(ERRATA)) as advance:
         result = api.check_paper(
             policy,
-            policy_options=key_values("--policy-option", policy_option),
+            options=key_values("--policy-option", policy_option),
             nodes=nodes,
             seed=seed,
             out=out,
@@ -107,7 +107,7 @@ def adversary(
         nodes,
         grid=grid,
         policy=policy,
-        policy_options=key_values("--policy-option", policy_option),
+        options=key_values("--policy-option", policy_option),
         engine=engine,
         processes=processes,
         epsilon=epsilon,

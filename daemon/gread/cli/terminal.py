@@ -42,7 +42,7 @@ def command_line() -> str:
 
 
 def print_json(value: dict[str, Any]) -> None:
-    print(json.dumps(value), flush=True)
+    print(json.dumps(value), file=sys.__stdout__, flush=True)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """`gread up`, and `gread controller`, which is the same without the agents."""
 
 import shlex
-import socket
 import time
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from gread.cli.network import ListenerOptions, NetworkOptions, Processes
 from gread.cli.options import PolicyOptions, Rate, Seed, option
 from gread.cli.terminal import note, show_log, until_interrupted
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
-from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK
+from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK, Address, binding_error
 
 if TYPE_CHECKING:
     from gread.api import Access, Cluster, Trace
@@ -90,12 +89,16 @@ def up(
         until_interrupted(),
         _start(server, policy, network, access, processes=processes) as cluster,
     ):
-        _announce(
-            f"A line of {_count(server.nodes)} is up.",
-            cluster,
-            access,
-            f"Try: gread inject --to {cluster.address} --workload line",
-        )
+        headline = f"A line of {_count(server.nodes)} is up."
+        advice = f"Try: gread inject --to {cluster.address} --workload line"
+        if server.state:
+            with cluster.client() as client:
+                layout = client.layout()
+            if layout.requests:
+                headline += f" It goes on after request {layout.requests:,} of {server.state}."
+            if set(layout.order) != set(map(str, range(server.nodes))):
+                advice = f"Try: gread status --to {cluster.address}"
+        _announce(headline, cluster, access, advice)
         if trace:
             _keep_injecting(cluster, trace, rate or 10)
         cluster.wait()
@@ -168,11 +171,8 @@ def _count(nodes: int) -> str:
 
 
 def _default_http() -> str:
-    try:
-        socket.create_server((LOOPBACK, HTTP_PORT)).close()
-    except OSError:
-        return f"{LOOPBACK}:0"
-    return f"{LOOPBACK}:{HTTP_PORT}"
+    usual = Address(LOOPBACK, HTTP_PORT)
+    return str(Address() if binding_error(usual) else usual)
 
 
 def _keep_injecting(cluster: "Cluster", trace: "Trace", rate: float) -> None:

@@ -4,7 +4,7 @@ from collections import deque
 from functools import cache
 from zlib import crc32
 
-from msgspec import structs
+from msgspec import DecodeError, msgpack, structs
 
 from gread.controller.admission import Admission
 from gread.controller.committed import Commit, Committed, Store
@@ -113,9 +113,9 @@ class Sequencer:
         seen = (report.slot, report.hops, report.changes, ticket.delivered)
         expected = (ticket.destination_slot, ticket.outcome.hops, len(ticket.changes), False)
         if seen != expected:
-            raise _mismatch(ticket, "(slot, hops, changed slots, repeated)", seen, expected)
+            raise self._mismatch(ticket, "(slot, hops, changed slots, repeated)", seen, expected)
         if report.payload != (ticket.submission.payload or self._filler):
-            raise _mismatch(ticket, "a payload", "that differs", "the one sent")
+            raise self._mismatch(ticket, "a payload", "that differs", "the one sent")
         ticket.delivered = True
         ticket.outcome.hops = report.hops
         ticket.outcome.latency_seconds = now - ticket.entered_seconds
@@ -126,9 +126,9 @@ class Sequencer:
         settled = ticket.settled = ticket.settled or set()
         expected = None if slot in settled else ticket.changes.get(slot)
         if report.node != expected:
-            raise _mismatch(ticket, f"on slot {slot}", report.node, expected or "no change")
+            raise self._mismatch(ticket, f"on slot {slot}", report.node, expected or "no change")
         if report.ballast_checksum != self._checksum(report.node.name):
-            raise _mismatch(ticket, f"on slot {slot}", "damaged --node-bytes", "them whole")
+            raise self._mismatch(ticket, f"on slot {slot}", "damaged --node-bytes", "them whole")
         settled.add(slot)
         ticket.swaps += report.swaps
         self._finish_if_confirmed(ticket)
@@ -156,7 +156,7 @@ class Sequencer:
         if not ticket.delivered or len(ticket.settled or ()) < len(ticket.changes):
             return
         if ticket.swaps != ticket.outcome.swaps:
-            raise _mismatch(ticket, "swaps", ticket.swaps, ticket.outcome.swaps)
+            raise self._mismatch(ticket, "swaps", ticket.swaps, ticket.outcome.swaps)
         ticket.outcome.swaps, ticket.finished = ticket.swaps, True
         del self.running[ticket.outcome.seq]
         self._admitted += self._admission.leave(ticket)
@@ -177,11 +177,24 @@ class Sequencer:
     def _weight_bytes(self, ticket: Ticket) -> int:
         return len(ticket.submission.payload or self._filler) + _CHANGE_BYTES * len(ticket.changes)
 
+    def _mismatch(self, ticket: Ticket, what: str, seen: object, expected: object) -> MismatchError:
+        outcome, policy = ticket.outcome, self.model.policy
+        seen, expected = (
+            f"{value.name!r} in the state {_shown(value.state)}"
+            if isinstance(value, StoredNode)
+            else value
+            for value in (seen, expected)
+        )
+        return MismatchError(
+            f"for request {outcome.seq} ({outcome.source!r} to {outcome.destination!r}) the agents "
+            f"reported {what} {seen} where the model has {expected}; policy "
+            f"{policy.rules.policy_name!r} must decide from its meeting alone, "
+            "with no other chance or memory"
+        )
 
-def _mismatch(ticket: Ticket, what: str, seen: object, expected: object) -> MismatchError:
-    outcome = ticket.outcome
-    return MismatchError(
-        f"for request {outcome.seq} ({outcome.source!r} to {outcome.destination!r}) the agents "
-        f"reported {what} {seen} where the model has {expected}; "
-        "a policy must decide from its meeting alone, with no other chance or memory"
-    )
+
+def _shown(state: bytes) -> str:
+    try:
+        return f"{msgpack.decode(state)!r:.200}"
+    except (ValueError, TypeError, RecursionError, DecodeError):
+        return f"{state!r:.200}"

@@ -23,7 +23,7 @@ from gread.policies.bound import BoundPolicy
 from gread.v1 import cluster_pb2_grpc, controller_pb2, controller_pb2_grpc
 from gread.wire import endpoints
 from gread.wire.access import Access
-from gread.wire.address import Address
+from gread.wire.address import Address, binding_error, cannot_listen
 
 SERVICE_NAME = controller_pb2.DESCRIPTOR.services_by_name["ControllerService"].full_name
 
@@ -49,9 +49,13 @@ async def serve_controller(
     order: Sequence[str], settings: ControllerSettings, server: ServerSettings
 ) -> AsyncIterator[RunningController]:
     """Serve a line that starts in `order`, unless the state folder already holds one."""
-    server.access.check_listener(server.listen, "--listen")
-    if server.http:
-        server.access.check_listener(server.http, "--http")
+    # A start that fails must not leave a new state folder, which would hold us to its settings.
+    makes_state = server.state is not None and not server.state.exists()
+    for flag, port in (("--listen", server.listen), ("--http", server.http)):
+        if port:
+            server.access.check_listener(port, flag)
+            if makes_state and (error := binding_error(port)):
+                raise cannot_listen(port, flag, error)
     committed = Committed.fresh(f"{new_id():x}", order, BoundPolicy(settings.rules, len(order)))
 
     async with AsyncExitStack() as stack:

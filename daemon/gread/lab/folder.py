@@ -2,6 +2,7 @@
 
 import json
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -37,6 +38,16 @@ class OutputFolder:
             self.close()
             cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
             raise InputError(f"cannot write to {out}: {cause}; give --out another folder") from None
+
+    def claim(self, name: str, start: str) -> None:
+        """Refuse to replace a file that does not start as ours do: it may be the user's trace."""
+        with suppress(OSError), (self.out / name).open("rb") as file:
+            if not file.read(len(start) + 4).removeprefix(BOM_UTF8).startswith(start.encode()):
+                self.close()
+                raise InputError(
+                    f"{self.out / name} is not gread's, and would be replaced; "
+                    "give --out another folder"
+                )
 
     @contextmanager
     def writing(self) -> Iterator[None]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -158,7 +159,7 @@ def _is_square_matrix(rows: Sequence[Row], width: int) -> bool:
 
 
 def looks_like_header(row: Row, below: Sequence[Row]) -> bool:
-    """Whether the row holds words that never recur, over a column of numbers or codes."""
+    """Whether the row holds words that never recur, over numbers, codes or names that all do."""
     cells = [row.cell(column) for column in range(row.width)]
     if cells == ["", *map(str, range(row.width - 1))]:
         return True  # How pandas heads columns that have no names.
@@ -169,6 +170,10 @@ def looks_like_header(row: Row, below: Sequence[Row]) -> bool:
     others = [other for other in below if other.cells != row.cells]
     if {cell.strip() for other in others for cell in other.cells} & set(filter(None, cells)):
         return False
+    # Two names that are seen once, where every other recurs, are hardly nodes.
+    seen = Counter(other.cell(column) for other in others for column in (0, 1))
+    if row.width == 2 and len(others) >= 5 * _ENOUGH_ROWS and min(seen.values()) > 2:
+        return True
     return any(
         _stands_out(cell, [other.cell(column) for other in others])
         for column, cell in enumerate(cells[:_MOST_COLUMNS])

@@ -75,7 +75,7 @@ def is_document(lines: Sequence[str]) -> bool:
 
 def document_as_lines(blocks: Iterable[Block], label: str) -> Block:
     """A JSON document's records, one a line. The document is held in memory, so it is limited."""
-    remedy = "turn it into JSON Lines with `jq -c '.[]' FILE`"
+    remedy = "turn it into JSON Lines with `jq -c '.[]' FILE`, or in pandas with lines=True"
     text = ""
     for block in blocks:
         text += block.text

@@ -35,6 +35,12 @@ def name_of(node: object) -> str:
     raise InputError(f"{node!r} cannot name a node; use text or an integer")
 
 
+def names_of(nodes: Iterable[object]) -> list[str]:
+    if isinstance(nodes, str | bytes):
+        raise InputError(f"{nodes!r} is one piece of text; give a list of names")
+    return list(map(name_of, nodes))
+
+
 def numbered(nodes: int) -> list[str]:
     return list(map(str, range(nodes)))
 

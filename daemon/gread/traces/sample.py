@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 from gread import limits
@@ -18,7 +19,10 @@ SAMPLE_ROWS = 2000
 MOST_TITLE_ROWS = 50
 
 _EXCEL_SEPARATOR = re.compile(r'"?sep=([\t;|,: ])"?[,;\t]*\s*', re.IGNORECASE)
+# `(1, 2)` is how papers and Python write a request.
 _TUPLE = re.compile(r"^[ \t]*\(([^(),\r\n]*,[^()\r\n]*)\),?[ \t]*(?=\r?$)", re.MULTILINE)
+# `1 2 {'weight': 6, 'time': 0}` is how NetworkX does.
+_ATTRIBUTES = re.compile(r"^([^{\r\n]*[^{\s,;])[ \t,;]\{(?:'[^\r\n]*)?\}(?=\r?$)", re.MULTILINE)
 
 
 class Sample:
@@ -83,9 +87,10 @@ class Sample:
     def _choose_splitter(self, lines: list[str]) -> Splitter:
         if self.declaration.binding:
             return self._table_splitter(lines)
-        if 2 * sum(bool(_TUPLE.match(line)) for line in lines) > len(lines):
-            self._blocks = list(map(_without_brackets, self._blocks))
-            self._rest = map(_without_brackets, self._rest)
+        for wrapping in (_TUPLE, _ATTRIBUTES):
+            if 2 * sum(bool(wrapping.match(line)) for line in lines) > len(lines):
+                self._blocks = list(map(partial(_unwrapped, wrapping), self._blocks))
+                self._rest = map(partial(_unwrapped, wrapping), self._rest)
         return self._json_splitter(lines) or self._table_splitter(lines)
 
     def _json_splitter(self, lines: list[str]) -> Splitter | None:
@@ -115,9 +120,8 @@ class Sample:
         return next(chain(headed, usual), commonest)
 
 
-def _without_brackets(block: Block) -> Block:
-    """`(1, 2)` is how papers and Python write a request."""
-    return Block(block.first_line, _TUPLE.sub(r"\1", block.text))
+def _unwrapped(wrapping: re.Pattern[str], block: Block) -> Block:
+    return Block(block.first_line, wrapping.sub(r"\1", block.text))
 
 
 def _split_rows(rows: list[Row]) -> int:

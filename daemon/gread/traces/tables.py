@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from gread.traces.collector import BadRowError, Collector
 from gread.traces.layout import Layout, starts_name
 from gread.traces.names import tidy
-from gread.traces.rows import Grid, Row, Splitter
+from gread.traces.rows import COMMENT_MARKS, Grid, Row, Splitter
 from gread.traces.text import Block
 
 
@@ -93,8 +93,10 @@ class Table:
             if any(starts_name(row.cell(0), mark) for mark in layout.marks_in_names):
                 self._remark("took rows for requests, not comments, as other names start so", row)
                 return True
-            if starts_name(row.cell(0), row.cell(0)[:1]):
-                self._remark("skipped rows as comments; quote a name that starts with # or %", row)
+            if any(starts_name(row.cell(0), mark) for mark in COMMENT_MARKS):
+                self._remark(
+                    "skipped rows as comments; quote a name that starts with #, % or //", row
+                )
             return False
         if row.line < self._first_line:
             return False

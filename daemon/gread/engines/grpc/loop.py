@@ -5,12 +5,14 @@ already running, and it leaves signals to the caller's thread.
 """
 
 import asyncio
+import os
 import threading
 from collections.abc import Coroutine
 from concurrent.futures import Future
 from functools import cache
 from typing import Any, TypeVar
 
+from gread.errors import GreadError
 from gread.wire.endpoints import new_event_loop
 
 Value = TypeVar("Value")
@@ -18,15 +20,22 @@ _starting = threading.Lock()
 
 
 @cache
-def _loop() -> asyncio.AbstractEventLoop:
+def _loop_and_owner() -> tuple[asyncio.AbstractEventLoop, int]:
     loop = new_event_loop()
     threading.Thread(target=loop.run_forever, name="gread", daemon=True).start()
-    return loop
+    return loop, os.getpid()
 
 
 def start(job: Coroutine[Any, Any, Value]) -> Future[Value]:
     with _starting:
-        return asyncio.run_coroutine_threadsafe(job, _loop())
+        loop, owner = _loop_and_owner()
+    if owner != os.getpid():
+        job.close()
+        raise GreadError(
+            "gRPC does not survive a fork; start workers with "
+            'multiprocessing.get_context("spawn"), or use the sim or model engine'
+        )
+    return asyncio.run_coroutine_threadsafe(job, loop)
 
 
 def finish(job: Coroutine[Any, Any, Value]) -> Value:
@@ -39,7 +48,11 @@ def finish(job: Coroutine[Any, Any, Value]) -> Value:
         finally:
             tidy.set()
 
-    future = start(run())
+    try:
+        future = start(run())
+    except GreadError:
+        job.close()
+        raise
     try:
         return future.result()
     finally:

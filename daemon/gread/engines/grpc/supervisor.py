@@ -39,9 +39,6 @@ class Supervisor:
     def spawn(self, settings: AgentSettings) -> None:
         self._children.append(_Child(settings, _launch(settings)))
 
-    def process_ids(self) -> dict[range, int]:
-        return {_slots(child.settings): child.process.pid for child in self._children}
-
     async def watch(self) -> None:
         """Replace each process that dies or stays away."""
         while True:

@@ -169,7 +169,7 @@ def _network(result: Result, history: History, policy: str) -> list[Block]:
 
 
 def _recipe(result: Result, history: History) -> str:
-    text = f"This ran on the {result.engine} engine with seed {result.seed}."
+    text = f"This ran on the {result.engine} engine. The policy's seed was {result.seed}."
     if history.interleaved or history.first_seq > 1:
         return f"{text} Its figures also depend on the other requests that the cluster served."
     return f"{text} The same command gives the same hops, swaps and order."
