@@ -28,10 +28,11 @@ def test_a_search_leaves_hints_for_both_of_its_ends():
     assert kinds(line.serve("g", "b")) == {"hint": 5}
 
 
-def test_an_echo_tells_of_the_nodes_that_it_passed():
+def test_probes_and_echoes_tell_of_the_nodes_that_they_passed():
     line = Lockstep(list("abcdefgh"), "static")
     line.serve("a", "h")
     assert kinds(line.serve("b", "f")) == {"hint": 4}
+    assert kinds(line.serve("g", "c")) == {"hint": 4}
 
 
 def test_a_hint_follows_a_node_that_moves_past():

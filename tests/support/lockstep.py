@@ -5,12 +5,13 @@ from gread.policies.rules import Rules
 from gread.protocol.agent import Agent
 from gread.protocol.control import Enter
 from gread.protocol.messages import Node
+from gread.protocol.reports import Reports
 
 
 class Lockstep:
     def __init__(self, order, policy="gread"):
         bound = BoundPolicy(Rules(policy), len(order))
-        self.reports = []
+        self.reports = Reports(range(len(order)))
         self.agents = [Agent(slot, self.reports) for slot in range(len(order))]
         for agent, name in zip(self.agents, order, strict=True):
             agent.begin(1, Node(name, bound.encode(bound.first_state(name, agent.slot))), bound)

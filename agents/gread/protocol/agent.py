@@ -7,7 +7,7 @@ from msgspec import UNSET
 
 from gread.policies import STAY, Endpoint
 from gread.policies.bound import BoundPolicy, check_move
-from gread.protocol.control import NO_EPOCH, Delivered, Enter, Linked, Report, Settled, StoredNode
+from gread.protocol.control import NO_EPOCH, Delivered, Enter, Linked, Settled, StoredNode
 from gread.protocol.hints import Hints
 from gread.protocol.messages import (
     KINDS,
@@ -27,12 +27,13 @@ from gread.protocol.messages import (
     Swap,
     Update,
 )
+from gread.protocol.reports import Reports
 from gread.protocol.search import Search
 from gread.protocol.swaps import Swapping
 
 # What a slot holds between the two halves of a swap. No real node has an empty name.
 VACANT = Node("", b"")
-_NAMES_IN_ECHO = 128
+_NAMES_PASSED_ON = 128
 
 
 class Agent:
@@ -40,7 +41,7 @@ class Agent:
 
     policy: BoundPolicy
 
-    def __init__(self, slot: int, reports: list[Report]) -> None:
+    def __init__(self, slot: int, reports: Reports) -> None:
         self.slot = slot
         self.reports = reports
         self.sent = dict.fromkeys(KINDS, 0)
@@ -126,29 +127,33 @@ class Agent:
 
     def _on_probe(self, side: Side, probe: Probe) -> None:
         self.hints.note(probe.source, side)
+        probe.met = self._pass_names_on(side, probe.met)
         # The destination is not between us and the source, so our hint holds for the source too.
         here = probe.destination == self.node.name
         found = -side if here else self.hints.get(probe.destination, UNKNOWN)
         if found or probe.distance >= probe.reach or -side not in self.outbox:
-            self._send_echo(side, Echo(probe.destination, found, probe.distance))
+            met = self._pass_names_on(-side, [])
+            self._send(side, Echo(probe.destination, found, probe.distance - 1, met))
         else:
             probe.distance += 1
             self._send(-side, probe)
 
-    def _send_echo(self, side: Side, echo: Echo) -> None:
-        echo.distance -= 1
-        if self.node is not VACANT:
-            echo.met = [*echo.met[1 - _NAMES_IN_ECHO :], self.node.name]
-        self._send(side, echo)
+    def _pass_names_on(self, side: Side, met: list[str]) -> list[str]:
+        """Note the nodes that a message has passed on that side, and add ours.
+
+        None of them has got ahead of it, since a link keeps order and the message never waits.
+        """
+        if not self.hints.fill(met, side):
+            return []
+        return met if self.node is VACANT else [*met[1 - _NAMES_PASSED_ON :], self.node.name]
 
     def _on_echo(self, side: Side, echo: Echo) -> None:
-        # None of these nodes has passed us since: a link keeps order, and an echo never waits.
-        if not self.hints.fill(echo.met, side):
-            echo.met = []
+        echo.met = self._pass_names_on(side, echo.met)
         if echo.side:
             self.hints.note(echo.destination, echo.side)
         if echo.distance > 0:
-            self._send_echo(-side, echo)
+            echo.distance -= 1
+            self._send(-side, echo)
             return
         search = self._searches.get(echo.destination)
         if search is None:
@@ -217,12 +222,12 @@ class Agent:
             known = node.sides | {update.partner: update.partner_side for update in updates}
             node.state = policy.encode(state)
             node.sides = {name: known[name] for name in policy.neighbours(state) if name in known}
-        self._swapping = Swapping(plan.seq, moves, self.slot)
+        self._swapping = Swapping(plan, moves, self.slot)
         self._swap_on(self._swapping)
 
     def _on_swap(self, side: Side, swap: Swap) -> None:
         swapping = self._swapping
-        if swapping is None or swapping.seq != swap.seq or side in swapping.arrived:
+        if swapping is None or swapping.plan.seq != swap.seq or side in swapping.arrived:
             raise ProtocolError(f"slot {self.slot} did not expect node {swap.node.name!r}")
         swapping.arrived[side] = swap.node
         self._swap_on(swapping)
@@ -240,17 +245,16 @@ class Agent:
                 swapping.swaps += 1
                 self.swaps += 1
 
-        self._swapping, node = None, self.node
+        self._swapping, node, plan = None, self.node, swapping.plan
         stored = StoredNode(node.name, node.state)
-        self.reports.append(
-            Settled(swapping.seq, self.slot, stored, swapping.swaps, crc32(node.ballast))
-        )
+        settled = Settled(plan.seq, self.slot, stored, swapping.swaps, crc32(node.ballast))
+        self.reports.add_settled(settled, plan)
 
     def _open_swap(self, swapping: Swapping) -> Side:
         """Send our half of the next swap, if there is one, and return its side."""
         side = next(swapping.sides, UNKNOWN)
         if side:
-            self._send(side, Swap(swapping.seq, self.node))
+            self._send(side, Swap(swapping.plan.seq, self.node))
             self.hints.note(self.node.name, side)
             swapping.open_side, swapping.gone, self.node = side, self.node.name, VACANT
         return side

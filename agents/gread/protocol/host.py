@@ -23,6 +23,7 @@ from gread.protocol.control import (
     ballast_of,
 )
 from gread.protocol.messages import KINDS, Message, Node, ProtocolError, Side
+from gread.protocol.reports import Reports
 
 
 class Host:
@@ -31,7 +32,7 @@ class Host:
     def __init__(self, slots: range, policy: str | type[Policy[Any]]) -> None:
         self.slots = slots
         self.epoch = NO_EPOCH
-        self.reports: list[Report] = []
+        self.reports = Reports(slots)
         self.agents = {slot: Agent(slot, self.reports) for slot in slots}
         self._rules = Rules(policy)
         self._policy_class = self._rules.policy_class()
@@ -47,8 +48,7 @@ class Host:
         rules = Rules(self._policy_class, start.options, start.seed, start.swap_cost)
         policy = BoundPolicy(rules, start.line_nodes)
         self.epoch = start.epoch
-        # A pulse belongs to no epoch, and its counts are not sent again.
-        self.reports[:] = [report for report in self.reports if isinstance(report, Pulse)]
+        self.reports.end_epoch()
         for agent, node in zip(self.agents.values(), start.nodes, strict=True):
             ballast = ballast_of(node.name, start.emulation.node_bytes)
             agent.begin(start.epoch, Node(node.name, node.state, ballast), policy)

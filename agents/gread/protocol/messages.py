@@ -47,6 +47,7 @@ class Probe(Wire, tag=1):
     destination: str
     reach: Distance
     distance: Distance = 1  # From the source to the agent that receives it.
+    met: list[str] = []  # The last nodes that it passed, as hints for the agents on its way.
 
 
 class Echo(Wire, tag=2):
@@ -56,7 +57,7 @@ class Echo(Wire, tag=2):
     destination: str
     side: Side
     distance: Distance  # From the agent that receives it to the source.
-    met: list[str] = []  # The last nodes that it passed, as hints for the agents on its way.
+    met: list[str] = []
 
 
 class Request(Wire, tag=3):
@@ -96,6 +97,14 @@ class Plan(Wire, tag=5):
     updates: tuple[Update, ...]
     notices: tuple[Notice, ...]
     moves: tuple[Move, ...]
+
+    def changed_slots(self, among: range) -> set[int]:
+        """Those of the slots whose agents have a part in it."""
+        told = [update.slot for update in self.updates] + [notice.slot for notice in self.notices]
+        slots = {slot for slot in told if slot in among}
+        for moved in (move.slots for move in self.moves):
+            slots.update(range(max(moved.start, among.start), min(moved.stop, among.stop)))
+        return slots
 
 
 class Swap(Wire, tag=6):

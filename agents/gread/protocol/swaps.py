@@ -9,14 +9,14 @@ block travel right behind its leader.
 from collections.abc import Iterator, Sequence
 
 from gread.policies import Move, Reverse, Slide
-from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, Node, Side
+from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, Node, Plan, Side
 
 
 class Swapping:
     """An agent's progress through its part of one plan."""
 
-    def __init__(self, seq: int, moves: Sequence[Move], slot: int) -> None:
-        self.seq = seq
+    def __init__(self, plan: Plan, moves: Sequence[Move], slot: int) -> None:
+        self.plan = plan
         self.sides = swap_sides(moves, slot)
         self.open_side = UNKNOWN  # Where our node has gone, until the neighbour's has come.
         self.gone = ""

@@ -30,7 +30,8 @@ _PINGS: Options = [
 
 def _common_options(pings: bool) -> Options:
     """A link within one process needs no pings: a late answer could only mean a busy machine."""
-    return [*(_PINGS if pings else []), ("grpc.enable_channelz", 0)]
+    # gRPC also pings to measure a link's bandwidth, which is worth nothing on loopback.
+    return [*(_PINGS if pings else [("grpc.http2.bdp_probe", 0)]), ("grpc.enable_channelz", 0)]
 
 
 def _channel_options(name: str | None, pings: bool) -> Options:
