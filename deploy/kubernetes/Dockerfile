@@ -18,7 +18,7 @@ RUN python3 -m venv --without-pip /opt/gread \
       "protobuf>=7.35.1" \
       "pyyaml>=6.0" \
       "rich>=13.9" \
-      "typer>=0.20" \
+      "typer>=0.29" \
       "uvloop>=0.21; sys_platform != 'win32'"
 COPY . /source
 RUN python3 -m pip --python /opt/gread/bin/python install --quiet --no-cache-dir --no-deps /source

@@ -3,8 +3,12 @@
 import statistics
 import tempfile
 import time
+import timeit
 from dataclasses import dataclass
 from pathlib import Path
+
+from grpc_health.v1.health_pb2 import HealthCheckRequest
+from grpc_health.v1.health_pb2_grpc import HealthStub
 
 from benchmarks.floor import measure_floor
 from benchmarks.measuring import (
@@ -18,18 +22,22 @@ from benchmarks.measuring import (
     wall_seconds,
 )
 from gread import api
+from gread.wire.address import Address
+from gread.wire.endpoints import dial_blocking
 from support.commands import GREAD
 
 MIB = 1 << 20
 STEADY = ("--workload", "line", "--nodes", 64, "--requests", 300_000)
 LEARNING = ("--workload", "line", "--nodes", 256, "--requests", 2560)
 BARE_LOOP = """
-import csv, sys
-with open(sys.argv[1], newline="") as file:
-    rows, total = csv.reader(file), 0
-    next(rows)
-    for source, destination in rows:
-        total += abs(int(source) - int(destination))
+import sys
+def main(total=0):
+    with open(sys.argv[1]) as file:
+        next(file)
+        for line in file:
+            source, destination = line.split(",")
+            total += abs(int(source) - int(destination))
+main()
 """
 
 
@@ -66,15 +74,16 @@ def learning(_):
 
 def send(_):
     with up("--nodes", 64) as (_, address), api.Client(address) as client:
-        seconds = []
-        for _ in range(3000):
-            began = time.perf_counter()
-            client.send("10", "11")
-            seconds.append(time.perf_counter() - began)
-    hop_seconds = 1 / measure_floor(64, PROCESSES, tokens=1).hops_per_second
-    yield Figure(
-        "µs a Send / a floor hop", 1e6 * statistics.median(seconds), 1e6 * hop_seconds, at_most=6
-    )
+        check = HealthStub(dial_blocking(Address.parse(address, ""), api.Access())).Check
+        sending = _median_microseconds(lambda: client.send("10", "11"))
+        checking = _median_microseconds(lambda: check(HealthCheckRequest()))
+    hop = 1e6 / measure_floor(64, PROCESSES, tokens=1).hops_per_second
+    yield Figure("µs a Send / a floor hop", sending, hop, at_most=6)
+    yield Figure("µs a bare health check / a floor hop", checking, hop)
+
+
+def _median_microseconds(call):
+    return 1e6 * statistics.median(timeit.repeat(call, number=1, repeat=2000))
 
 
 def thousand(_):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gread.emulation import Emulation
 from gread.engines import Setup, open_engine
-from gread.policies import Decision, Lesson, Policy
+from gread.policies import STAY, Decision, Lesson, Policy, Reverse
 from gread.policies.rules import Rules
 
 
@@ -132,6 +132,17 @@ def test_requests_that_do_not_conflict_travel_together():
     began = line.cluster.clock.now
     line.send(order[32], order[35])
     assert together < 1.5 * (line.cluster.clock.now - began)
+
+
+def test_a_policy_that_stays_by_chance_is_asked_again_for_the_same_pair():
+    class Moody(Policy):
+        def decide(self, meeting):
+            return Decision(moves=(Reverse(0, 2),)) if meeting.random.random() < 0.1 else STAY
+
+    setup, requests = Setup(Rules(Moody)), [("a", "c")] * 100
+    outcomes = served(open_engine("model", list("abc"), setup), requests)
+    assert outcomes == served(open_engine("sim", list("abc"), setup), requests)
+    assert sum(swaps for _, _, swaps, _ in outcomes) > 3
 
 
 def test_a_policy_sees_the_swap_cost_as_the_agents_are_sent_it():

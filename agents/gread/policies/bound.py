@@ -36,6 +36,7 @@ class BoundPolicy:
         self.nodes = nodes
         self.policy = create_policy(rules.policy_class(), rules.options)
         self.encode = _encode
+        self.used_chance = False  # In the last decision.
         try:
             self.decode = msgpack.Decoder(_state_type(type(self.policy))).decode
         except Exception as error:
@@ -58,9 +59,9 @@ class BoundPolicy:
                     destination.name, destination.slot, self._copy(destination.state)
                 )
             rules = self.rules
-            decision = self.policy.decide(
-                Meeting(source, destination, self.nodes, rules.swap_cost, rules.seed, seq)
-            )
+            meeting = Meeting(source, destination, self.nodes, rules.swap_cost, rules.seed, seq)
+            decision = self.policy.decide(meeting)
+            self.used_chance = meeting._random is not None
             return decision if decision is STAY or decision is MISFIT else self._checked(decision)
         except BaseException as error:
             request = f"request {seq} ({source.name!r} to {destination.name!r})"

@@ -6,15 +6,15 @@ from .client import Client as Client
 from .cluster import Cluster as Cluster
 from .comparing import Comparison as Comparison
 from .comparing import compare as compare
-from .demand import Inspection as Inspection
 from .demand import Trace as Trace
-from .demand import inspect as inspect
 from .demand import read_trace as read_trace
 from .demand import workload as workload
 from .demand import write_trace as write_trace
 from .deploying import write_compose as write_compose
 from .deploying import write_kubernetes as write_kubernetes
 from .grid import run_on_grid as run_on_grid
+from .inspecting import Inspection as Inspection
+from .inspecting import inspect as inspect
 from .instruments import ListUpdateResult as ListUpdateResult
 from .instruments import MoveOnce as MoveOnce
 from .instruments import Optimum as Optimum

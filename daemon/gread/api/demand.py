@@ -1,6 +1,5 @@
 """Traces and workloads."""
 
-from gread.lab.inspection import Inspection, inspect
 from gread.traces import Trace, read_trace, workload, write_trace
 
-__all__ = ["Inspection", "Trace", "inspect", "read_trace", "workload", "write_trace"]
+__all__ = ["Trace", "read_trace", "workload", "write_trace"]

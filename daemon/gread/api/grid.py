@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from itertools import count, islice
 from pathlib import Path
 
 from gread.engines.grid import GridEngine
@@ -12,6 +11,7 @@ from gread.lab.folder import OutputFolder
 from gread.lab.history import History
 from gread.lab.request_log import RequestLog
 from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+from gread.model.line import with_idle_nodes
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
@@ -33,9 +33,7 @@ def run_on_grid(
     """
     host, trace = Grid.of(grid), as_trace(demand)
     start = starting_order(trace, order, seed=seed)
-    taken = set(start)
-    idle = (name for number in count() if (name := f"idle-{number}") not in taken)
-    start += islice(idle, max(0, host.slots - len(start)))
+    start = with_idle_nodes(start, max(host.slots, len(start)))
     engine = GridEngine(host, start, Rules(policy, seed=seed, swap_cost=swap_cost))
     if out is None:
         return play(engine, trace.batches())

@@ -12,6 +12,7 @@ from gread.cli.compare import compare
 from gread.cli.deploy import deploy_commands
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
+from gread.cli.help import Command, Group
 from gread.cli.inspect import inspect
 from gread.cli.instruments import distortion, list_update, optimum
 from gread.cli.paper import adversary, paper
@@ -43,14 +44,16 @@ def _gread(
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=Group,
         callback=_gread,
+        rich_markup_mode=None,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     for panel, commands in COMMANDS.items():
         for command in commands:
-            app.command(rich_help_panel=panel)(with_groups(command))
+            app.command(cls=Command, rich_help_panel=panel)(with_groups(command))
     app.add_typer(deploy_commands(), no_args_is_help=True, rich_help_panel="Run a cluster")
     return app

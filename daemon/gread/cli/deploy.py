@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 from gread.cli.groups import with_groups
+from gread.cli.help import Command
 from gread.cli.options import PolicyOptions
 from gread.cli.up import Nodes
 
@@ -76,5 +77,5 @@ def _print_next_steps(deployment: DeploymentOptions, *commands: list[Any]) -> No
 def deploy_commands() -> Typer:
     app = Typer(name="deploy", help="Write the files that run a cluster in containers.")
     for command in (compose, kubernetes):
-        app.command()(with_groups(command))
+        app.command(cls=Command)(with_groups(command))
     return app

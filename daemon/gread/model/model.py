@@ -13,6 +13,8 @@ from gread.policies.bound import BoundPolicy
 from gread.policies.interface import MISFIT
 from gread.policies.rules import Rules
 
+_REPEATS = 1 << 15
+
 
 class Model:
     """A line, its nodes' states and a policy."""
@@ -23,6 +25,8 @@ class Model:
         self.states = [self.policy.first_state(name, slot) for slot, name in enumerate(order)]
         self.served = 0
         self._last_decision = STAY
+        # A policy is pure, so a request that changed nothing goes the same way until one does.
+        self._repeats: dict[tuple[str, str], tuple[int, int, Decision[Any]]] = {}
 
     def resume(self, order: Sequence[str], states: Sequence[Any], served: int) -> None:
         """Go on from where `served` requests left the nodes. The states are by slot."""
@@ -31,6 +35,7 @@ class Model:
             self.line.number_on[slot], self.line.slot_of[number] = number, slot
             self.states[number] = state
         self.served = served
+        self._repeats.clear()
 
     def serve(self, source: str, destination: str) -> tuple[Outcome, Decision[Any]]:
         """Serve one request. If this raises, nothing has changed."""
@@ -39,28 +44,27 @@ class Model:
 
     def serve_all(self, requests: Iterable[tuple[str, str]]) -> list[Outcome]:
         """Serve requests in turn. If one raises, those before it have been served."""
-        # This loop is most of a long run, so it looks nothing up twice.
         numbers, slot_of, states = self.line.numbers, self.line.slot_of, self.states
-        decide, seq, decision = self.policy.decide, self.served, STAY
+        policy, repeats, decision = self.policy, self._repeats, STAY
         outcomes = []
         try:
-            for source, destination in requests:
-                seq += 1
-                first, second = numbers[source], numbers[destination]
-                here, there = slot_of[first], slot_of[second]
-                decision = STAY
-                if first != second:
-                    decision = decide(
-                        seq,
-                        Endpoint(source, here, states[first]),
-                        Endpoint(destination, there, states[second]),
-                    )
-                hops, static_hops = abs(here - there), abs(first - second)
+            for seq, request in enumerate(requests, self.served + 1):
+                source, destination = request
+                if repeat := repeats.get(request):
+                    hops, static_hops, decision = repeat
+                else:
+                    first, second = numbers[source], numbers[destination]
+                    one = Endpoint(source, slot_of[first], states[first])
+                    other = Endpoint(destination, slot_of[second], states[second])
+                    hops, static_hops = abs(one.slot - other.slot), abs(first - second)
+                    decision = policy.decide(seq, one, other) if hops else STAY
                 outcome = Outcome(seq, source, destination, hops, 0, static_hops, decision.lesson)
                 if decision is not STAY and decision is not MISFIT:
                     self._apply(seq, decision, first, second)
                     outcome.swaps = sum([move.swaps for move in decision.moves])
                     outcome.moves = decision.moves
+                elif not (repeat or policy.used_chance) and len(repeats) < _REPEATS:
+                    repeats[request] = hops, static_hops, decision
                 outcomes.append(outcome)
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None
@@ -80,6 +84,7 @@ class Model:
             number = self.line.number_on[notice.slot]
             state = changed.get(number, self.states[number])
             changed[number] = self.policy.on_notice(seq, state, notice)
+        self._repeats.clear()
         for number, state in changed.items():
             self.states[number] = state
         for move in decision.moves:

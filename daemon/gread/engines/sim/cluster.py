@@ -169,11 +169,12 @@ class SimCluster:
 
     def _flush(self, process: _Process, agent: Agent) -> None:
         emulation, epoch = self._setup.emulation, process.host.epoch
+        slow = emulation.link_delay_seconds or emulation.link_jitter_seconds
         for side, waiting in agent.outbox.items():
             if waiting:
                 agent.outbox[side] = []
                 link = self._links[agent.slot if side == RIGHT else agent.slot - 1]
-                delay_seconds = emulation.delay_seconds(self._random.random())
+                delay_seconds = emulation.delay_seconds(self._random.random()) if slow else 0
                 frame = (link, agent.slot + side, -side, epoch, waiting)
                 self._send(link.streams[side], delay_seconds, self._arrive, *frame)
         if agent.reports:
