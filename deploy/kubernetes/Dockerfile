@@ -31,5 +31,5 @@ COPY --from=build /opt/gread /opt/gread
 # standard library's bytecode behind, which a read-only container would compile at every start.
 RUN useradd --uid 10001 --no-log-init gread \
  && install -d -o gread -g gread /state /secrets/gread /secrets/mqtt /secrets/grafana \
- && python -c 'import gread.cli.main, gread.api.agents, gread.api.cluster'
+ && python -c 'import gread.cli.commands, gread.api.agents, gread.api.cluster'
 USER 10001:10001

@@ -12,6 +12,7 @@ from gread.wire.address import Address
 TOKEN_VARIABLE = "GREAD_TOKEN"
 TOKEN_FILE_VARIABLE = "GREAD_TOKEN_FILE"
 _TOKEN_CHARACTERS = 1024
+_SECRET_BYTES = 64 * 1024
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,17 @@ def find_token(file: str | os.PathLike[str] | None = None) -> str | None:
     file = file or os.environ.get(TOKEN_FILE_VARIABLE)
     if not file:
         return os.environ.get(TOKEN_VARIABLE, "").strip() or None
+    return read_secret(file, "the token file").strip()
+
+
+def read_secret(file: str | os.PathLike[str], what: str) -> str:
+    """The start of a file, however an editor or a shell has encoded it."""
     try:
         with Path(file).open("rb") as stream:
-            raw = stream.read(8 * _TOKEN_CHARACTERS)
+            raw = stream.read(_SECRET_BYTES)
     except OSError as error:
         raise InputError(
-            f"cannot read the token file {file}: {error.strerror}; check its path and permissions"
+            f"cannot read {what} {file}: {error.strerror}; check its path and permissions"
         ) from None
     encoding = "utf-16" if raw.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    return raw.decode(encoding, errors="replace").strip()
+    return raw.decode(encoding, errors="replace")

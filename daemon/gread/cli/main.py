@@ -32,6 +32,8 @@ def main() -> None:
         # If it was stdout that failed, the flush at exit must not try again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         _fail(f"{error}; mend that, and run the command again")
+    except ModuleNotFoundError as error:  # The container image has no matplotlib.
+        _fail(f"this needs {error.name}; install it, or run the command where it is installed")
     except KeyboardInterrupt:
         _fail("interrupted")
     except SystemExit as ending:

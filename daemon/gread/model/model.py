@@ -13,6 +13,7 @@ from gread.policies.bound import BoundPolicy
 from gread.policies.interface import MISFIT
 from gread.policies.rules import Rules
 
+_Repeat = tuple[int, int, Decision[Any]]  # Hops, static hops, and STAY or MISFIT.
 _REPEATS = 1 << 15
 
 
@@ -26,7 +27,8 @@ class Model:
         self.served = 0
         self._last_decision = STAY
         # A policy is pure, so a request that changed nothing goes the same way until one does.
-        self._repeats: dict[tuple[str, str], tuple[int, int, Decision[Any]]] = {}
+        self._repeats: dict[tuple[str, str], _Repeat] = {}
+        self._room = _REPEATS
 
     def resume(self, order: Sequence[str], states: Sequence[Any], served: int) -> None:
         """Go on from where `served` requests left the nodes. The states are by slot."""
@@ -35,7 +37,7 @@ class Model:
             self.line.number_on[slot], self.line.slot_of[number] = number, slot
             self.states[number] = state
         self.served = served
-        self._repeats.clear()
+        self._forget()
 
     def serve(self, source: str, destination: str) -> tuple[Outcome, Decision[Any]]:
         """Serve one request. If this raises, nothing has changed."""
@@ -50,7 +52,7 @@ class Model:
         try:
             for seq, request in enumerate(requests, self.served + 1):
                 source, destination = request
-                if repeat := repeats.get(request):
+                if repeat := repeats and repeats.get(request):
                     hops, static_hops, decision = repeat
                 else:
                     first, second = numbers[source], numbers[destination]
@@ -63,8 +65,8 @@ class Model:
                     self._apply(seq, decision, first, second)
                     outcome.swaps = sum([move.swaps for move in decision.moves])
                     outcome.moves = decision.moves
-                elif not (repeat or policy.used_chance) and len(repeats) < _REPEATS:
-                    repeats[request] = hops, static_hops, decision
+                elif self._room and not (repeat or policy.used_chance):
+                    self._remember(request, (hops, static_hops, decision))
                 outcomes.append(outcome)
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None
@@ -72,6 +74,16 @@ class Model:
             self.served += len(outcomes)
         self._last_decision = decision
         return outcomes
+
+    def _remember(self, request: tuple[str, str], repeat: _Repeat) -> None:
+        self._repeats[request] = repeat
+        self._room -= 1
+        if not self._room:  # Among so many pairs, looking costs more than it saves.
+            self._repeats.clear()
+
+    def _forget(self) -> None:
+        self._repeats.clear()
+        self._room = _REPEATS
 
     def _apply(self, seq: int, decision: Decision[Any], source: int, destination: int) -> None:
         # A notice can still fail, so the new states wait here until the last has been read.
@@ -84,7 +96,7 @@ class Model:
             number = self.line.number_on[notice.slot]
             state = changed.get(number, self.states[number])
             changed[number] = self.policy.on_notice(seq, state, notice)
-        self._repeats.clear()
+        self._forget()
         for number, state in changed.items():
             self.states[number] = state
         for move in decision.moves:

@@ -4,11 +4,11 @@ import os
 import re
 import ssl
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Self
 from urllib.parse import quote, unquote
 
 from gread.errors import InputError
+from gread.wire.access import read_secret
 from gread.wire.address import Address
 
 PASSWORD_VARIABLE = "GREAD_MQTT_PASSWORD"
@@ -74,15 +74,7 @@ class Broker:
 
 def _find_password() -> str | None:
     if file := os.environ.get(PASSWORD_FILE_VARIABLE):
-        try:
-            with Path(file).open("rb") as stream:
-                raw = stream.read(8 * _FIELD_CHARACTERS)
-        except OSError as error:
-            raise InputError(
-                f"cannot read {file}: {error.strerror}; check {PASSWORD_FILE_VARIABLE}"
-            ) from None
-        encoding = "utf-16" if raw.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-        password = raw.decode(encoding, errors="replace").rstrip("\r\n")
+        password = read_secret(file, PASSWORD_FILE_VARIABLE).rstrip("\r\n")
     elif not (password := os.environ.get(PASSWORD_VARIABLE, "")):
         return None
     if not (0 < len(password) <= _FIELD_CHARACTERS and password.isprintable()):
