@@ -84,9 +84,8 @@ class AgentProcess:
                 code = await asyncio.wait_for(asyncio.shield(call.code()), 1)
                 if code in _REFUSALS:
                     raise error_of(code, f"{controller} refused us: {await call.details()}")
-                self._say(
-                    f"waiting for the controller at {controller}: {await call.details() or 'it has gone'}"
-                )
+                why = await call.details() or "it has gone"
+                self._say(f"waiting for the controller at {controller}: {why}")
 
     def _obey(self, frame: Frame) -> None:
         for command in _decode_commands(frame.messages):
