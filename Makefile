@@ -52,7 +52,8 @@ $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 
 # The long runs behind docs/faults.md. Pass flags in ARGS.
 EVIDENCE := PYTHONPATH=tests $(BIN)/python
-.PHONY: evidence-campaign evidence-kills evidence-soak evidence-ledger evidence-full-disk evidence-frames
+.PHONY: evidence-campaign evidence-kills evidence-soak evidence-ledger evidence-full-disk
+.PHONY: evidence-frames evidence-traces
 
 evidence-campaign: $(VENV)/.has-test  ## Strike faults at 10,000 simulated clusters
 	$(BIN)/gread campaign --seeds 10000 $(ARGS)
@@ -72,3 +73,7 @@ evidence-full-disk: $(VENV)/.has-test  ## Fill a real disk under a state folder;
 evidence-frames: $(VENV)/.has-test  ## Fuzz the handlers of frames for five minutes
 	$(BIN)/pip install -q --disable-pip-version-check atheris
 	$(BIN)/python tests/fuzz/fuzz_frames.py -max_total_time=300 -max_len=128 -len_control=0 $(ARGS)
+
+evidence-traces: $(VENV)/.has-test  ## Fuzz the readers of traces for three minutes
+	$(BIN)/pip install -q --disable-pip-version-check atheris
+	$(BIN)/python tests/fuzz/fuzz_traces.py -max_total_time=180 $(ARGS)

@@ -101,6 +101,7 @@ def test_inject_with_reset_brings_its_own_names_and_leaves_idle_nodes_on_the_rig
     result = client.inject([("café", "<b>"), ("<b>", "10.0.0.1")], reset=True)
     assert result.starting_order == ["10.0.0.1", "<b>", "café"] + [f"idle-{n}" for n in range(9)]
     assert (result.requests, result.hops, client.layout().sublists[0]) == (2, 2, 3)
+    assert result.link_messages_by_kind["hello"] == 0
 
 
 @pytest.mark.parametrize(

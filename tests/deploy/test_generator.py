@@ -99,6 +99,14 @@ def test_writing_again_drops_old_modules_and_keeps_the_users_files(tmp_path):
     assert files_in(tmp_path).keys() == {*first, "compose.override.yaml"}
 
 
+def test_compose_and_kubernetes_do_not_share_a_folder(tmp_path):
+    api.write_compose(tmp_path)
+    before = files_in(tmp_path)
+    with pytest.raises(api.InputError, match="another kind"):
+        api.write_kubernetes(tmp_path)
+    assert files_in(tmp_path) == before
+
+
 def test_a_folder_of_the_users_own_is_left_alone(tmp_path):
     (tmp_path / "Dockerfile").write_text("FROM mine")
     for out in (tmp_path, tmp_path / "Dockerfile"):

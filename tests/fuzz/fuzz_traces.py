@@ -1,9 +1,6 @@
 """Fuzz the trace and order readers. Only InputError may escape, and what is read must round-trip.
 
-    pip install atheris
-    python tests/fuzz/fuzz_traces.py -max_total_time=180
-
-The first byte of an input picks the options, and the rest is the file.
+`make evidence-traces` runs it. An input's first byte picks the options, and the rest is the file.
 """
 
 import bz2

@@ -64,7 +64,7 @@ class Client:
         order: Order = None,
         nodes: int | None = None,
         seed: int = 0,
-        retry_seconds: float = 60,
+        retry_for_seconds: float = 60,
         out: str | os.PathLike[str] | None = None,
         command: str = "",
         observers: Sequence[Observer] = (),
@@ -72,11 +72,11 @@ class Client:
         """Serve a whole demand, at most `rate` requests a second, and each request once.
 
         With `reset` the line first starts anew with the demand's own nodes, in `order`. An outage
-        of up to `retry_seconds` is ridden out. The rest are as for `run`.
+        of up to `retry_for_seconds` is ridden out. The rest are as for `run`.
         """
         check_rate(rate)
-        if not retry_seconds >= 0:
-            raise InputError(f"--retry-for is {retry_seconds:g} s; give 0 or more")
+        if not retry_for_seconds >= 0:
+            raise InputError(f"--retry-for is {retry_for_seconds:g} s; give 0 or more")
         for flag, value in (("--order", order), ("--nodes", nodes)):
             if value is not None and not reset:
                 raise InputError(f"{flag} does nothing to a running line; add --reset, or drop it")
@@ -90,7 +90,7 @@ class Client:
 
         def start() -> RemoteEngine:
             first = self.reset(names) if reset else layout
-            return RemoteEngine(self._connection, first, rate, retry_seconds)
+            return RemoteEngine(self._connection, first, rate, retry_for_seconds)
 
         return play_trace(trace, names, start, out, command, observers)
 

@@ -63,7 +63,7 @@ def inject(
                     reset=reset,
                     order=demand.starting_order(trace, seed) if demand.order else None,
                     nodes=demand.nodes if reset else None,
-                    retry_seconds=retry_for,
+                    retry_for_seconds=retry_for,
                     out=out,
                     command=command_line(),
                     observers=[advance],

@@ -30,7 +30,8 @@ WorkloadName = Annotated[
     option(
         "Demand",
         "NAME",
-        "line (the default: neighbours on a hidden line), balanced (sublists double in rounds), "
+        "line (neighbours on a hidden line; what run, compare, inject and generate take by "
+        "default), balanced (sublists double in rounds), "
         "shifting (a new hidden line every phase), star (node 0 calls the others in turn), "
         "walk (each request starts where the last ended), cycle, ladder, grid (neighbours in that "
         "hidden shape), uniform (any pair), zipf (popular pairs) or bursty (a pair repeats).",

@@ -18,7 +18,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing 
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Write the results and a report into this folder.")
 ]
-Seed = Annotated[int, Option(metavar="S", help="Seeds the workload and every other random choice.")]
+Seed = Annotated[int, Option(metavar="S", help="Seeds every random choice.")]
 Rate = Annotated[float | None, Option(metavar="R", help="At most this many requests a second.")]
 EngineName = Annotated[
     Literal["grpc", "sim", "model"],
@@ -28,7 +28,7 @@ PolicyName = Annotated[
     str,
     Option(
         metavar="NAME",
-        help="gread, static, adaptive, chase, randomized, closest, "
+        help="gread, static, adaptive, chase, randomized, closest (on model only), "
         "or your own as package.module:Name or file.py:Name.",
         rich_help_panel="Policy",
     ),

@@ -183,7 +183,7 @@ def _keep_injecting(cluster: "Cluster", trace: "Trace", rate: float) -> None:
             try:
                 if client.layout().line_id != line_id:
                     break
-                client.inject(trace, rate=rate, retry_seconds=0)
+                client.inject(trace, rate=rate, retry_for_seconds=0)
             except UnavailableError:
                 time.sleep(1)
                 cluster.wait_until_ready()

@@ -144,7 +144,7 @@ class Driver:
             self._deliveries.clear()
             self.step()
             await self.until(lambda: self.core.serving)
-            return self.core.layout()
+            return await self.fresh_layout()
 
     async def fresh_layout(self) -> Layout:
         """The layout with the agents' latest counts, unless they are slow to give them."""

@@ -15,6 +15,7 @@ Files = dict[str, bytes]  # By path within the deployment's folder.
 
 ASSETS = Path(__file__).with_name("assets")
 SOURCE_FOLDER = "source"
+_KINDS = ("compose.yaml", "gread.yaml")  # Their other files have the same names, and differ.
 _SIGNATURE = b"# Written by `gread deploy`"
 
 
@@ -54,6 +55,10 @@ def write(out: Path, files: Files, *, secrets: Files | None = None) -> None:
     try:
         if not _was_written_by_us(out):
             _check_unused(out)
+        elif others := [name for name in _KINDS if name not in files and (out / name).exists()]:
+            raise InputError(
+                f"{out} holds a deployment of another kind ({others[0]}); give --out another folder"
+            )
         elif any(name.startswith(f"{SOURCE_FOLDER}/") for name in files):
             # A module that an upgrade has removed must not linger in the image.
             shutil.rmtree(out / SOURCE_FOLDER / "gread", ignore_errors=True)

@@ -36,10 +36,10 @@ class RemoteEngine(Engine):
     name = "grpc"
 
     def __init__(
-        self, connection: Connection, layout: Layout, rate: float | None, retry_seconds: float
+        self, connection: Connection, layout: Layout, rate: float | None, retry_for_seconds: float
     ) -> None:
         self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
-        self._connection, self._rate, self._retry_seconds = connection, rate, retry_seconds
+        self._connection, self._rate, self._retry_for_seconds = connection, rate, retry_for_seconds
         self._first_layout = self._last_layout = layout
         self._unanswered: deque[pb.InjectRequest] = deque()
         self._sending: SimpleQueue[pb.InjectRequest | None] = SimpleQueue()
@@ -138,7 +138,7 @@ class RemoteEngine(Engine):
 
     def _pause(self, error: UnavailableError, give_up_at: float | None) -> float:
         """Wait before another attempt, or raise the error if it has lasted too long."""
-        give_up_at = give_up_at or time.monotonic() + self._retry_seconds
+        give_up_at = give_up_at or time.monotonic() + self._retry_for_seconds
         if time.monotonic() >= give_up_at:
             raise error from None
         time.sleep(_RETRY_SECONDS)
