@@ -116,7 +116,8 @@ def test_bad_input_gets_one_line_with_the_remedy(arguments, words):
 def start_long_run(*flags):
     """A run with its two processes of agents, once requests are flowing."""
     command = [*GREAD, "run", "--requests", "100000000", "--processes", "2", *flags]
-    run = psutil.Popen(command, stderr=subprocess.PIPE, text=True)
+    as_a_script_would = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", *command]
+    run = psutil.Popen(as_a_script_would, stderr=subprocess.PIPE, text=True)
     for _ in range(600):
         time.sleep(0.1)
         children = run.children()

@@ -14,9 +14,10 @@ _INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
 
 
 def main() -> None:
-    # As exceptions, these run the same clean-up as Ctrl-C. `nohup` keeps its say.
-    for ending in (signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(ending) == signal.SIG_DFL:
+    # As exceptions, these all run the same clean-up. A script's `&` starts us with SIGINT
+    # ignored, which would leave a cluster behind it; only `nohup` keeps its say.
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if ending != signal.SIGHUP or signal.getsignal(ending) == signal.SIG_DFL:
             signal.signal(ending, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
