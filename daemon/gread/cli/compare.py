@@ -6,7 +6,8 @@ from typer import Option
 
 from gread.cli.demand import DemandOptions
 from gread.cli.options import EngineName, Json, Out, PolicySettings, Seed, SwapCost, key_values
-from gread.cli.terminal import command_line, note, print_json, printable, progress
+from gread.cli.terminal import command_line, note, print_json, progress
+from gread.lab.report.wording import visible
 
 Policies = Annotated[
     list[str] | None,
@@ -62,7 +63,7 @@ def compare(
     if json:
         print_json(comparison.as_json())
     else:
-        print(*map(printable, str(comparison).split("\n")), sep="\n", flush=True)
+        print(visible(str(comparison)), flush=True)
         note(FIXED_ORDER_MEANING)
     for text in comparison.notes:
         note(text)

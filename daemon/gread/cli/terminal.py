@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterator, Sized
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
+from gread.lab.report.wording import visible
+
 
 def printable(text: str) -> str:
     """The text with its control characters spelled out, so that a name cannot drive a terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return visible(text).replace("\n", r"\n")
 
 
 def note(text: str) -> None:
-    for line in text.split("\n"):
-        print(printable(line), file=sys.stderr, flush=True)
+    print(visible(text), file=sys.stderr, flush=True)
 
 
 def show_log() -> None:

@@ -13,6 +13,7 @@ from gread.cli.network import ListenerOptions, NetworkOptions, Processes
 from gread.cli.options import PolicyOptions, Rate, Seed, option
 from gread.cli.terminal import note, show_log, until_interrupted
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
+from gread.lab.report.wording import counted
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK, Address, binding_error
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ def up(
     """Run a cluster on this machine until it is interrupted."""
     from gread import api
     from gread.engines.remote import check_rate
+    from gread.traces.names import numbered
 
     check_rate(rate)
     if rate is not None and workload is None:
@@ -89,14 +91,14 @@ def up(
         until_interrupted(),
         _start(server, policy, network, access, processes=processes) as cluster,
     ):
-        headline = f"A line of {_count(server.nodes)} is up."
+        headline = f"A line of {counted(server.nodes, 'node')} is up."
         advice = f"Try: gread inject --to {cluster.address} --workload line"
         if server.state:
             with cluster.client() as client:
                 layout = client.layout()
             if layout.requests:
                 headline += f" It goes on after request {layout.requests:,} of {server.state}."
-            if set(layout.order) != set(map(str, range(server.nodes))):
+            if set(layout.order) != set(numbered(server.nodes)):
                 advice = f"Try: gread status --to {cluster.address}"
         _announce(headline, cluster, access, advice)
         if trace:
@@ -115,7 +117,8 @@ def controller(
         if policy.policy != PolicyOptions.policy:
             agent += ["--policy", policy.policy]
         _announce(
-            f"The controller of {_count(server.nodes)} is waiting for an agent on every slot.",
+            f"The controller of {counted(server.nodes, 'node')} is waiting for an agent "
+            "on every slot.",
             cluster,
             access,
             f"Start them in one process, or share the slots among several:\n  {shlex.join(agent)}",
@@ -164,10 +167,6 @@ def _announce(headline: str, cluster: "Cluster", access: "Access", advice: str) 
     )
     if access.token or access.uses_tls:
         print("Give it the same token and TLS flags as this command.", flush=True)
-
-
-def _count(nodes: int) -> str:
-    return "1 node" if nodes == 1 else f"{nodes:,} nodes"
 
 
 def _default_http() -> str:
