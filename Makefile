@@ -59,16 +59,16 @@ evidence-campaign: $(VENV)/.has-test  ## Strike faults at 10,000 simulated clust
 	$(BIN)/gread campaign --seeds 10000 $(ARGS)
 
 evidence-kills: $(VENV)/.has-test  ## SIGKILL agents and the controller 100 times under load
-	$(EVIDENCE) tests/evidence/kills.py $(ARGS)
+	$(EVIDENCE) tests/long_runs/kills.py $(ARGS)
 
 evidence-soak: $(VENV)/.has-test  ## Watch memory and disk through ten minutes of load
-	$(EVIDENCE) tests/evidence/soak.py $(ARGS)
+	$(EVIDENCE) tests/long_runs/soak.py $(ARGS)
 
 evidence-ledger: $(VENV)/.has-test  ## Measure a state folder over five million requests
-	$(EVIDENCE) tests/evidence/ledger_growth.py $(ARGS)
+	$(EVIDENCE) tests/long_runs/ledger_growth.py $(ARGS)
 
 evidence-full-disk: $(VENV)/.has-test  ## Fill a real disk under a state folder; Linux only
-	unshare --map-root-user --mount env $(EVIDENCE) tests/evidence/full_disk.py
+	unshare --map-root-user --mount env $(EVIDENCE) tests/long_runs/full_disk.py
 
 evidence-frames: $(VENV)/.has-test  ## Fuzz the handlers of frames for five minutes
 	$(BIN)/pip install -q --disable-pip-version-check atheris

@@ -1,4 +1,8 @@
-"""The errors that users see. Each message is one line that names the cause and the remedy."""
+"""The errors that users see. Each message is one line that names the cause and the remedy.
+
+A message names a setting as a Python caller writes it, in backticks: `seed`, or `engine='model'`.
+The command line turns those into its flags as it prints them.
+"""
 
 
 class GreadError(Exception):

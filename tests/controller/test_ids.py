@@ -3,8 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gread import api, limits
-from gread.engines.connection import Connection
-from gread.engines.remote import RemoteEngine
+from gread.client.connection import Connection
+from gread.client.remote import RemoteEngine
 from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.lines import agents_here, line_here

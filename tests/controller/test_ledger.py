@@ -9,8 +9,8 @@ import pytest
 from msgspec import structs
 
 from gread import api, limits
-from gread.controller.committed import Commit, Committed
 from gread.controller.ledger import COUNT_NAME, FILE_NAME, FORMAT_VERSION, Ledger
+from gread.controller.logic.committed import Commit, Committed
 from gread.model.outcome import Outcome
 from gread.policies import STAY, Policy
 from gread.policies.bound import BoundPolicy

@@ -9,7 +9,7 @@ import grpc
 import pytest
 
 from gread import api, limits
-from gread.engines.connection import Connection
+from gread.client.connection import Connection
 from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.lines import agents_here, line_here

@@ -17,11 +17,11 @@ from msgspec import inspect, msgpack
 
 with atheris.instrument_imports(include=["gread"]):
     from gread.agent.link import decode_messages
-    from gread.controller.committed import Committed
-    from gread.controller.core import Controller
-    from gread.controller.registry import decode_reports
-    from gread.controller.settings import ControllerSettings
-    from gread.controller.ticket import Submission
+    from gread.controller.grpc.registry import decode_reports
+    from gread.controller.logic.committed import Committed
+    from gread.controller.logic.controller import Controller
+    from gread.controller.logic.settings import ControllerSettings
+    from gread.controller.logic.ticket import Submission
     from gread.errors import GreadError
     from gread.policies.bound import BoundPolicy
     from gread.policies.loading import BUILT_IN, find_policy

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gread.lab.campaign import Campaign, try_seed
+from gread.engines.sim.campaign import Campaign, try_seed
 from gread.traces.checks import check_count
 
 __all__ = ["Campaign", "campaign"]

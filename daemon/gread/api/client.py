@@ -7,12 +7,12 @@ from itertools import chain
 from typing import Any, Self
 
 from gread.api.running import play_trace
-from gread.controller.events import Delivery, Event
-from gread.controller.layout import Layout
-from gread.controller.protos import layout_from_proto, outcome_from_proto
-from gread.engines.connection import Connection
+from gread.client.connection import Connection
+from gread.client.remote import RemoteEngine, check_rate
+from gread.controller.grpc.protos import layout_from_proto, outcome_from_proto
+from gread.controller.logic.events import Delivery, Event
+from gread.controller.logic.layout import Layout
 from gread.engines.play import Observer
-from gread.engines.remote import RemoteEngine, check_rate
 from gread.engines.result import Result
 from gread.errors import InputError, UnknownNodeError
 from gread.model.line import with_idle_nodes

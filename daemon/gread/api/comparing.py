@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from gread import limits
+from gread.compare.comparison import Comparison
+from gread.compare.policies import CLOSEST_BY_DEFAULT_NODES, PolicyChoice, entrants
+from gread.compare.running import Contest, Evidence, Progress, no_progress
 from gread.engines import Setup, open_engine
 from gread.errors import InputError
-from gread.lab.comparison import Comparison
-from gread.lab.contest import Contest, Evidence, Progress, no_progress
-from gread.lab.entrants import CLOSEST_BY_DEFAULT_NODES, PolicyChoice, entrants
-from gread.lab.folder import OutputFolder
-from gread.lab.request_log import RequestLog
+from gread.output.folder import OutputFolder
+from gread.output.request_log import RequestLog
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, Trace, as_trace, read_trace, starting_order
 from gread.traces.checks import check_count
@@ -77,7 +77,7 @@ def compare(
         comparison = contest.comparison(notes)
 
         if folder and evidence:
-            from gread.lab.report.compare import comparison_page  # matplotlib is slow to import.
+            from gread.compare.report import comparison_page  # matplotlib is slow to import.
 
             page = comparison_page(comparison, evidence, field, command, trace.notes)
             folder.publish_report(comparison.as_json(), page)

@@ -7,11 +7,11 @@ from pathlib import Path
 from gread.engines.grid import GridEngine
 from gread.engines.play import play
 from gread.engines.result import Result
-from gread.lab.folder import OutputFolder
-from gread.lab.history import History
-from gread.lab.request_log import RequestLog
 from gread.model.grid import DEFAULT_GRID_POLICY, Grid
 from gread.model.line import with_idle_nodes
+from gread.output.folder import OutputFolder
+from gread.output.history import History
+from gread.output.request_log import RequestLog
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
@@ -38,7 +38,7 @@ def run_on_grid(
     if out is None:
         return play(engine, trace.batches())
 
-    from gread.lab.paper.report import grid_page  # Matplotlib is slow to import.
+    from gread.paper.report import grid_page  # Matplotlib is slow to import.
 
     with OutputFolder(Path(out)) as folder:
         history = History(start)

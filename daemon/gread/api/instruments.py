@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from gread import limits
-from gread.lab.paper import list_update as lists
-from gread.lab.paper.distortion import distortion_of
-from gread.lab.paper.list_update import ListUpdateResult
-from gread.lab.paper.offline import MoveOnce, Optimum, move_once_cost, optimum_cost
+from gread.paper import list_update as lists
+from gread.paper.distortion import distortion_of
+from gread.paper.list_update import ListUpdateResult
+from gread.paper.offline import MoveOnce, Optimum, move_once_cost, optimum_cost
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 

@@ -12,12 +12,12 @@ from gread import limits
 from gread.engines import Engine, Setup, open_engine
 from gread.engines.grid import GridEngine
 from gread.errors import InputError
-from gread.lab.folder import OutputFolder
-from gread.lab.paper.adversary import Adversary, AdversaryResult, Round, largest_sublist
-from gread.lab.paper.claims import CLAIMS, ERRATA, Bench, Claim, Experiment
-from gread.lab.paper.findings import PaperResult
-from gread.lab.request_log import RequestLog
 from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+from gread.output.folder import OutputFolder
+from gread.output.request_log import RequestLog
+from gread.paper.adversary import Adversary, AdversaryResult, Round, largest_sublist
+from gread.paper.claims import CLAIMS, ERRATA, Bench, Claim, Experiment
+from gread.paper.findings import PaperResult
 from gread.policies import Policy
 from gread.policies.rules import Rules
 from gread.traces import write_trace
@@ -73,7 +73,7 @@ def adversary(
         with start() as line:
             result = Adversary(line, observers).play(epsilon, phases, on_round)
         if folder:
-            from gread.lab.paper.report import adversary_page  # Matplotlib is slow to import.
+            from gread.paper.report import adversary_page  # Matplotlib is slow to import.
 
             size = {"nodes": host.slots} if grid is None else {"grid": host}
             flags = {**size, "engine": engine, "epsilon": epsilon, "phases": phases}
@@ -118,7 +118,7 @@ def check_paper(
         seconds = time.perf_counter() - began
         result = PaperResult(rules.policy_name, seed, nodes, claims, errata, seconds)
         if folder:
-            from gread.lab.paper.report import paper_page
+            from gread.paper.report import paper_page
 
             page = paper_page(result, _command("paper", {"nodes": nodes}, rules))
             folder.publish_report(result.as_json(), page)

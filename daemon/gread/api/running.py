@@ -69,7 +69,7 @@ def play_trace(
     with ExitStack() as stack:
         recording = None
         if out is not None:
-            from gread.lab.recording import Recording  # It needs numpy, which is slow to import.
+            from gread.output.recording import Recording  # It needs numpy, which is slow to import.
 
             recording = Recording(
                 Path(out), order, label=trace.label, command=command, notes=trace.notes

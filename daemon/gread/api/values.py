@@ -1,7 +1,7 @@
 """The values that the API takes and returns, and its errors."""
 
-from gread.controller.events import Delivery, Event
-from gread.controller.layout import Layout
+from gread.controller.logic.events import Delivery, Event
+from gread.controller.logic.layout import Layout
 from gread.emulation import Emulation
 from gread.engines.result import Result
 from gread.errors import (

@@ -7,7 +7,7 @@ from typer import Option
 from gread.cli.demand import DemandOptions
 from gread.cli.options import EngineName, Json, Out, PolicySettings, Seed, SwapCost, key_values
 from gread.cli.terminal import command_line, note, print_json, progress
-from gread.lab.report.wording import visible
+from gread.output.report.wording import visible
 
 Policies = Annotated[
     list[str] | None,
@@ -42,7 +42,7 @@ def compare(
 ) -> None:
     """Find the cheapest policy for a trace or a workload, and by how much it wins."""
     from gread import api
-    from gread.lab.comparison import FIXED_ORDER_MEANING
+    from gread.compare.comparison import FIXED_ORDER_MEANING
     from gread.traces.orders import is_listed
 
     trace = demand.load(seed)

@@ -35,8 +35,8 @@ def run_on_grid(
     The line's default policy has no meaning here, so it gives way unless `policy_given`.
     """
     from gread import api
-    from gread.lab.report.wording import amount, ratio
     from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+    from gread.output.report.wording import amount, ratio
 
     if policy.options:
         raise InputError("the policies of a grid have no options; drop --policy-option")

@@ -19,7 +19,7 @@ from gread.cli.terminal import note, print_json, printable, progress
 
 if TYPE_CHECKING:
     from gread.api import Claim, PaperResult
-    from gread.lab.paper.adversary import Round
+    from gread.paper.adversary import Round
 
 _CLAIM = "{:<48}{:<17}{:>8}  {}"
 _ROUND = "{:>5} {:>6} {:>15} {:>15} {:>9} {:>13} {:>11}  {}"
@@ -35,7 +35,7 @@ def paper(
 ) -> None:
     """Measure every claim of the paper. With --policy, that policy takes the place of GREAD."""
     from gread import api
-    from gread.lab.paper.claims import CLAIMS, ERRATA
+    from gread.paper.claims import CLAIMS, ERRATA
 
     with progress("experiments", len(CLAIMS) + len(ERRATA)) as advance:
         result = api.check_paper(
@@ -55,7 +55,7 @@ def paper(
 
 
 def _print_findings(result: "PaperResult") -> None:
-    from gread.lab.paper.findings import CAVEAT
+    from gread.paper.findings import CAVEAT
 
     print(_CLAIM.format("   claim", "bound", "measured", "verdict"))
     for claim in result.claims:
@@ -67,7 +67,7 @@ def _print_findings(result: "PaperResult") -> None:
 
 
 def _print_claim(claim: "Claim") -> None:
-    from gread.lab.report.wording import amount
+    from gread.output.report.wording import amount
 
     print(f"{claim.number}  {claim.claim}")
     quantity = f"     {claim.quantity}"
@@ -101,7 +101,7 @@ def adversary(
 ) -> None:
     """Play the adaptive adversary of the lower bound against a policy."""
     from gread import api
-    from gread.lab.report.wording import amount, counted
+    from gread.output.report.wording import amount, counted
 
     result = api.adversary(
         nodes,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gread.api import Layout, Result
 from gread.cli.terminal import note, print_json, printable
-from gread.lab.report.wording import against_static, amount, counted, duration, shortened
+from gread.output.report.wording import against_static, amount, counted, duration, shortened
 
 Row = tuple[str, str]
 

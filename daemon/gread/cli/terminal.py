@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator, Sized
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
-from gread.lab.report.wording import visible
+from gread.cli.flags import with_flags
+from gread.output.report.wording import visible
 
 
 def printable(text: str) -> str:
@@ -17,7 +18,7 @@ def printable(text: str) -> str:
 
 
 def note(text: str) -> None:
-    print(visible(text), file=sys.stderr, flush=True)
+    print(visible(with_flags(text)), file=sys.stderr, flush=True)
 
 
 def show_log() -> None:

@@ -13,7 +13,7 @@ from gread.cli.network import ListenerOptions, NetworkOptions, Processes
 from gread.cli.options import PolicyOptions, Rate, Seed, option
 from gread.cli.terminal import note, show_log, until_interrupted
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
-from gread.lab.report.wording import counted
+from gread.output.report.wording import counted
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK, Address, binding_error
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def up(
 ) -> None:
     """Run a cluster on this machine until it is interrupted."""
     from gread import api
-    from gread.engines.remote import check_rate
+    from gread.client.remote import check_rate
     from gread.traces.names import numbered
 
     check_rate(rate)

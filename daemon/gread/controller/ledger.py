@@ -24,7 +24,7 @@ import msgspec
 from msgspec import Struct, msgpack
 
 from gread import limits
-from gread.controller.committed import Commit, Committed
+from gread.controller.logic.committed import Commit, Committed
 from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome, Totals
 from gread.policies.bound import BoundPolicy

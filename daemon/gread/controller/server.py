@@ -9,15 +9,15 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from gread import limits
-from gread.controller.committed import Committed
 from gread.controller.driver import Driver, new_id
-from gread.controller.health import follow_health, log_health
-from gread.controller.jobs import alongside
+from gread.controller.driver.tasks import background_task
+from gread.controller.grpc.health import follow_health, log_health
+from gread.controller.grpc.registry import RegistryService
+from gread.controller.grpc.service import ControllerService
 from gread.controller.ledger import Ledger
+from gread.controller.logic.committed import Committed
+from gread.controller.logic.settings import ControllerSettings
 from gread.controller.mqtt.broker import Broker
-from gread.controller.registry import RegistryService
-from gread.controller.service import ControllerService
-from gread.controller.settings import ControllerSettings
 from gread.errors import UnavailableError
 from gread.policies.bound import BoundPolicy
 from gread.v1 import cluster_pb2_grpc, controller_pb2, controller_pb2_grpc
@@ -71,7 +71,7 @@ async def serve_controller(
 
             bridge = Bridge(driver, server.mqtt)
         if server.http:
-            from gread.controller.http import metrics_registry, serve_http
+            from gread.controller.web.http import metrics_registry, serve_http
 
             registry = metrics_registry(driver)
             if bridge:
@@ -80,8 +80,8 @@ async def serve_controller(
                 serve_http(driver, registry, server.http, server.access)
             )
         address = await stack.enter_async_context(_serve_grpc(driver, server))
-        await stack.enter_async_context(alongside(driver, driver.keep_ticking()))
-        await stack.enter_async_context(alongside(driver, log_health(driver)))
+        await stack.enter_async_context(background_task(driver, driver.keep_ticking()))
+        await stack.enter_async_context(background_task(driver, log_health(driver)))
         if bridge:  # Last, so that a controller that cannot start leaves the broker alone.
             await stack.enter_async_context(bridge.running())
         yield RunningController(driver, address, http)
@@ -100,7 +100,7 @@ async def _serve_grpc(driver: Driver, settings: ServerSettings) -> AsyncIterator
     )
     await server.start()
     try:
-        async with alongside(driver, follow_health(driver, checks, SERVICE_NAME)):
+        async with background_task(driver, follow_health(driver, checks, SERVICE_NAME)):
             yield address
     finally:
         # This ends the streams, which `stop` would otherwise wait for.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
 
-from gread.controller.layout import Layout
-from gread.controller.settings import ControllerSettings
+from gread.controller.logic.layout import Layout
+from gread.controller.logic.settings import ControllerSettings
 from gread.engines.faults import Fault
 from gread.errors import InputError
 from gread.model.outcome import Outcome

@@ -31,6 +31,9 @@ class Line:
     def slot(self, name: str) -> int:
         return self.slot_of[self.numbers[name]]
 
+    def name_on(self, slot: int) -> str:
+        return self.names[self.number_on[slot]]
+
     def apply(self, move: Move) -> None:
         slots = move.slots
         block = self.number_on[slots.start : slots.stop]

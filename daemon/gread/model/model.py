@@ -39,6 +39,9 @@ class Model:
         self.served = served
         self._forget()
 
+    def state_of(self, name: str) -> Any:
+        return self.states[self.line.numbers[name]]
+
     def serve(self, source: str, destination: str) -> tuple[Outcome, Decision[Any]]:
         """Serve one request. If this raises, nothing has changed."""
         [outcome] = self.serve_all(((source, destination),))

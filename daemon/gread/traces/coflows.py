@@ -4,7 +4,7 @@ from itertools import chain
 
 from gread import limits
 from gread.traces.collector import BadRowError, Collector
-from gread.traces.evidence import counts_in, number_in
+from gread.traces.column_guessing import counts_in, number_in
 from gread.traces.rows import Row
 from gread.traces.sample import Sample
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from gread.errors import InputError
-from gread.traces import evidence, headers
+from gread.traces import column_guessing, headers
 from gread.traces.json_rows import JsonLines
 from gread.traces.names import tidy
 from gread.traces.rows import COMMENT_MARKS, Row, usual_width
@@ -97,7 +97,7 @@ def _find_header(sample: Sample, layout: Layout, wanted: list[str], *, forced: b
         if not layout.header and not (forced and titles):
             _take_first_row(sample, layout, forced=forced)
     for title in titles[:3]:
-        kind = "counts" if evidence.counts_in(title) else "a title"
+        kind = "counts" if column_guessing.counts_in(title) else "a title"
         layout.notes.append(f"skipped line {title.line} as {kind}: {title.text[:60]!r}")
     if titles[3:]:
         layout.notes.append(f"skipped {len(titles) - 3} more lines of title")
@@ -166,13 +166,13 @@ def _count_titles(rows: list[Row]) -> int:
     for at, row in enumerate(rows[:MOST_TITLE_ROWS]):
         below = rows[at + 1 :]
         if row.width != width:
-            is_counts = at == 0 and 0 < len(evidence.counts_in(row)) <= 3
+            is_counts = at == 0 and 0 < len(column_guessing.counts_in(row)) <= 3
             is_remarked = row.cell(width).startswith("#")
             has_words = re.search(r"[^\W\d]|---|===", row.text)
             if row.problem or is_remarked or not (is_counts or has_words):
                 return at
         elif len(below) < 2 or not all(
-            evidence.looks_like_header(words, below[1:]) for words in (row, below[0])
+            column_guessing.looks_like_header(words, below[1:]) for words in (row, below[0])
         ):
             return at  # Of two rows of words, only the second is the header.
     return 0
@@ -198,12 +198,12 @@ def _take_first_row(sample: Sample, layout: Layout, *, forced: bool) -> None:
     if forced:
         layout.header, layout.rows = first, below
         return
-    if evidence.looks_like_header(first, below):
+    if column_guessing.looks_like_header(first, below):
         layout.header, kind = first, "a header"
     elif _sizes_a_matrix(first, sample):
         kind = "counts"
-    elif first.width == 2 and evidence.looks_like_counts(first, below, whole=sample.whole):
-        layout.counts, kind = evidence.counts_in(first), "counts"
+    elif first.width == 2 and column_guessing.looks_like_counts(first, below, whole=sample.whole):
+        layout.counts, kind = column_guessing.counts_in(first), "counts"
     else:
         return
     layout.rows = below
@@ -212,7 +212,7 @@ def _take_first_row(sample: Sample, layout: Layout, *, forced: bool) -> None:
 
 def _sizes_a_matrix(row: Row, sample: Sample) -> bool:
     """Whether it is `rows columns entries`, with which a Matrix Market file begins."""
-    if len(counts := evidence.counts_in(row)) != 3:
+    if len(counts := column_guessing.counts_in(row)) != 3:
         return False
     marked = any(comment.text.startswith("%%MatrixMarket") for comment in sample.comments)
     return marked or (counts[0] == counts[1] and counts[2] == len(sample.rows) - 1 > 2)
@@ -248,7 +248,7 @@ def _choose_columns(sample: Sample, layout: Layout) -> None:
         pair = None
     else:
         rows = [row for row in layout.rows if row.width == layout.width] or layout.rows
-        pair = evidence.guess_node_columns(rows, layout.width)
+        pair = column_guessing.guess_node_columns(rows, layout.width)
     if pair is None:
         raise InputError(
             f"cannot tell which two columns of {sample.label} are the nodes; give them with "

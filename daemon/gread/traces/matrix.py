@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces import evidence, headers
+from gread.traces import column_guessing, headers
 from gread.traces.collector import BadRowError, Collector
 from gread.traces.layout import Layout
 from gread.traces.rows import Row
@@ -25,7 +25,7 @@ def weight_column(layout: Layout, *, whole: bool, asked: bool) -> int | None:
     """The column that makes the table a matrix. `asked` says that the user wants to sample."""
     pair = layout.source, layout.destination
     rows = [row for row in layout.rows if row.width == layout.width]
-    pairs_once = evidence.lists_pairs_once(rows, pair)
+    pairs_once = column_guessing.lists_pairs_once(rows, pair)
     named = headers.probability_column(layout.names)
     if named is not None and (pairs_once or layout.width == 3):
         return named
@@ -33,10 +33,10 @@ def weight_column(layout: Layout, *, whole: bool, asked: bool) -> int | None:
         return None
     if layout.header and headers.simplified(layout.names[2]) not in _WEIGHT_NAMES:
         return None
-    column = evidence.Column(rows, 2)
+    column = column_guessing.Column(rows, 2)
     # A pair may be listed twice, but then only the sum shows a matrix, and times can match that.
     clear = pairs_once or (whole and column.numbers != sorted(column.numbers))
-    if clear and evidence.looks_like_probabilities(column.numbers, whole=whole):
+    if clear and column_guessing.looks_like_probabilities(column.numbers, whole=whole):
         return 2
     if not pairs_once or not column.numbers or column.rises:
         return None
@@ -80,7 +80,7 @@ def read_matrix(
 ) -> Matrix:
     ends, totals, total = array("I"), array("d"), 0.0
     for row, cells in entries:
-        weight = evidence.number_in(row.cell(column))
+        weight = column_guessing.number_in(row.cell(column))
         try:
             if weight is None or weight < 0:
                 raise BadRowError("its weight is not a number of at least 0")

@@ -9,8 +9,8 @@ from functools import partial
 from gread import limits
 from gread.errors import InputError
 from gread.traces import spreadsheet
+from gread.traces.column_guessing import number_in
 from gread.traces.declaration import Declaration
-from gread.traces.evidence import number_in
 from gread.traces.headers import simplified
 from gread.traces.names import name_of, tidy
 from gread.traces.rows import SEPARATORS, Row, Separated, is_comment

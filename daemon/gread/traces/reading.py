@@ -19,7 +19,7 @@ from itertools import islice
 from typing import Any
 
 from gread.errors import InputError
-from gread.traces import evidence, matrix, spreadsheet
+from gread.traces import column_guessing, matrix, spreadsheet
 from gread.traces.checks import check_count
 from gread.traces.coflows import are_coflows, read_coflows
 from gread.traces.collector import BadRowError, Collector, name_in_cell
@@ -131,8 +131,8 @@ def _check_counts(trace: Trace, layout: Layout) -> Trace:
     first = layout.rows[0]
     if layout.counts or layout.header or layout.width != 2 or rows <= len(layout.rows):
         return trace
-    counts = evidence.counts_in(first)
-    if len(counts) != 2 or not evidence.announces(counts, len(trace.nodes) - 2, rows - 1):
+    counts = column_guessing.counts_in(first)
+    if len(counts) != 2 or not column_guessing.announces(counts, len(trace.nodes) - 2, rows - 1):
         return trace
     layout.notes[-1:] = [set_aside(first, "counts")]
     rest = as_trace(islice(trace, 1, None))

@@ -9,8 +9,8 @@ from itertools import chain, islice
 from gread import limits
 from gread.errors import InputError
 from gread.traces import json_rows
+from gread.traces.column_guessing import number_in
 from gread.traces.declaration import Declaration
-from gread.traces.evidence import number_in
 from gread.traces.headers import node_columns
 from gread.traces.rows import SEPARATORS, Row, Separated, Splitter, is_comment, usual_width
 from gread.traces.text import Block, Text

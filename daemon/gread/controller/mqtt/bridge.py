@@ -13,13 +13,13 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from gread.controller.driver import Driver
-from gread.controller.jobs import alongside
+from gread.controller.driver.tasks import background_task
+from gread.controller.logic.ticket import Ticket
 from gread.controller.mqtt import messages
 from gread.controller.mqtt.broker import Broker
 from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, connect
 from gread.controller.mqtt.outbox import Outbox
 from gread.controller.mqtt.requests import Requests
-from gread.controller.ticket import Ticket
 from gread.wire.frames import until_one_ends
 
 log = logging.getLogger("gread.mqtt")
@@ -46,9 +46,9 @@ class Bridge(Collector):
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         async with (
-            alongside(self._driver, self._requests.keep_submitting()),
-            alongside(self._driver, self._requests.keep_answering()),
-            alongside(self._driver, self._keep_connected()),
+            background_task(self._driver, self._requests.keep_submitting()),
+            background_task(self._driver, self._requests.keep_answering()),
+            background_task(self._driver, self._keep_connected()),
         ):
             try:
                 yield

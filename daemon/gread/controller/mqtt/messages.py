@@ -6,8 +6,8 @@ from typing import Any
 import msgspec
 
 from gread import limits
-from gread.controller.layout import Layout
-from gread.controller.ticket import Submission
+from gread.controller.logic.layout import Layout
+from gread.controller.logic.ticket import Submission
 from gread.errors import GreadError, InputError, UnavailableError
 from gread.model.outcome import Outcome
 from gread.policies import Slide

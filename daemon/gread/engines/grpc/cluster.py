@@ -12,7 +12,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from msgspec import msgpack
 
 from gread.agent.process import AgentSettings
-from gread.controller.jobs import alongside
+from gread.controller.driver.tasks import background_task
 from gread.controller.server import RunningController, ServerSettings, serve_controller
 from gread.engines.grpc.supervisor import Supervisor
 from gread.engines.interface import Setup
@@ -52,7 +52,7 @@ async def local_cluster(
                 supervisor.spawn(
                     AgentSettings(slots[0], slots[-1], address, policy, http=http, access=access)
                 )
-            async with alongside(driver, supervisor.watch()):
+            async with background_task(driver, supervisor.watch()):
                 ready = driver.until(lambda: driver.core.serving, patiently=True)
                 try:
                     await asyncio.wait_for(ready, _STARTUP_SECONDS)

@@ -9,8 +9,8 @@ from concurrent.futures import wait
 from typing import Any
 
 from gread import limits
+from gread.controller.logic.ticket import Submission, Ticket
 from gread.controller.server import ServerSettings
-from gread.controller.ticket import Submission, Ticket
 from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
 from gread.engines.grpc import loop
 from gread.engines.grpc.cluster import local_cluster

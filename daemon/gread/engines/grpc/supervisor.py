@@ -11,7 +11,7 @@ from msgspec import json
 
 from gread.agent.child import Launch, Sabotage
 from gread.agent.process import AgentSettings
-from gread.controller.core import Controller
+from gread.controller.logic.controller import Controller
 from gread.engines.faults import Fault, FaultKind
 from gread.errors import UnavailableError
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
-from gread.controller.committed import Committed
-from gread.controller.core import TICK_SECONDS, Controller
-from gread.controller.membership import Member
+from gread.controller.logic.committed import Committed
+from gread.controller.logic.controller import TICK_SECONDS, Controller
+from gread.controller.logic.membership import Member
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
 from gread.engines.sim.clock import Clock

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
-from gread.controller.ticket import Submission
+from gread.controller.logic.ticket import Submission
 from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
 from gread.engines.interface import Batch, Engine, Setup, Traffic
 from gread.engines.sim.cluster import SimCluster

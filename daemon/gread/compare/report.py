@@ -1,0 +1,131 @@
+"""The report of a comparison."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.patches import Patch
+
+from gread.compare.comparison import FIXED_ORDER, FIXED_ORDER_MEANING, Comparison
+from gread.compare.running import Evidence
+from gread.output.report import style
+from gread.output.report.arcs import arcs_chart
+from gread.output.report.latency import latency_chart
+from gread.output.report.merges import merges_chart
+from gread.output.report.page import Block, Chart, Code, Note, Page, Section, Table
+from gread.output.report.slots import slots_chart
+from gread.output.report.style import house_style, new_figure
+from gread.output.report.timeline import Clock, Course, cost_chart, hops_chart
+from gread.output.report.wording import amount, policy_labels, ratio
+from gread.policies.rules import Rules
+
+
+def comparison_page(
+    comparison: Comparison,
+    evidence: Evidence,
+    entrants: Sequence[Rules],
+    command: str,
+    reading_notes: Sequence[str],
+) -> Page:
+    labels = policy_labels(comparison.policies)
+    colours = {**style.policy_colours(sorted(labels.values())), FIXED_ORDER: style.INK}
+    ranking: list[Block] = [Table(*comparison.cells(), marked_row=0), FIXED_ORDER_MEANING]
+    ranking += map(Note, comparison.notes)
+    sections = [Section("Ranking", ranking)]
+    best = comparison.policies[comparison.best]
+    if best.relative_cost is not None:
+        ranking.insert(0, _ranking_chart(comparison, colours))
+        sections += _first_seed(comparison, evidence, labels, colours)
+    recipe = _recipe(comparison, entrants, command)
+    sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
+    facts = [
+        ("nodes", amount(comparison.nodes)),
+        ("requests", amount(comparison.requests)),
+        ("seeds", amount(len(comparison.seeds))),
+        ("swap cost", amount(comparison.swap_cost)),
+        ("best policy vs static", ratio(best.relative_cost)),
+        ("fixed order vs static", ratio(comparison.fixed_order.relative_cost)),
+    ]
+    return Page(f"Policies compared on {comparison.label}", comparison.verdict, sections, facts)
+
+
+@house_style()
+def _ranking_chart(comparison: Comparison, colours: dict[str, str]) -> Chart:
+    rows = comparison.rows()
+    static = comparison.policies["static"].cost
+    figure, [axes] = new_figure(height_inches=1 + 0.32 * len(rows))
+    for place, (label, row) in enumerate(rows.items()):
+        colour, hops, cost = colours[label], row.hops / static, row.cost / static
+        axes.barh(place, hops, 0.62, color=colour)
+        axes.barh(place, cost - hops, 0.62, left=hops, color=colour, alpha=0.35)
+        least, most = row.relative_cost_range or (cost, cost)
+        if least < most:
+            axes.plot([least, most], [place] * 2, "|-", color=style.INK, linewidth=1, markersize=6)
+        axes.annotate(
+            ratio(cost),
+            (max(cost, most), place),
+            xytext=(6, 0),
+            textcoords="offset points",
+            va="center",
+            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
+        )
+    axes.axvline(1, color=style.MUTED, linewidth=1, linestyle=style.DASHES, zorder=0.9)
+    axes.set_yticks(np.arange(len(rows)), list(rows), color=style.INK)
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.set_xlim(0, 1.08 * axes.dataLim.x1)
+    axes.set_xlabel("cost relative to static")
+    axes.tick_params(axis="y", length=0)
+    axes.grid(visible=False, axis="y")
+    key = [
+        Patch(facecolor=style.MUTED, label="hops"),
+        Patch(facecolor=style.MUTED, alpha=0.35, label="swaps"),
+    ]
+    figure.legend(handles=key, loc="outside upper right", ncols=2)
+    caption = "Shorter is better."
+    if len(comparison.seeds) > 1:
+        caption += " A bar is the mean, and its whisker runs from the best seed to the worst."
+    return Chart("ranking", figure, caption)
+
+
+def _first_seed(
+    comparison: Comparison, evidence: Evidence, labels: dict[str, str], colours: dict[str, str]
+) -> list[Section]:
+    histories = {label: evidence.histories[name] for name, label in labels.items()}
+    static = Course.static(histories["static"])
+    fixed = Course.of(evidence.histories[FIXED_ORDER], FIXED_ORDER)
+    courses = [Course.of(histories[name], name, colours[name]) for name in histories]
+    courses = [course for course in courses if course.name != "static"]
+    clock = Clock.following(courses or [static], comparison.nodes)
+    courses.append(replace(fixed, dashes=style.DOTS))
+
+    cost: list[Block] = [cost_chart(courses, static, comparison.swap_cost, clock)]
+    if len(comparison.seeds) > 1:
+        cost.insert(0, f"From here on, the figures show seed {comparison.seeds[0]} alone.")
+    sections = [
+        Section("Cost", cost),
+        Section("Hops per request", [hops_chart(courses, static, clock)]),
+    ]
+    orders = {"Starting order": histories["static"].line.names}
+    if moved := {name: history for name, history in histories.items() if history.marks[-1].swaps}:
+        sections.append(Section("Where the nodes went", [slots_chart(moved)]))
+        cheapest = next(iter(moved))
+        orders[f"Final order of {cheapest}"] = moved[cheapest].line.order()
+    orders[FIXED_ORDER.capitalize()] = comparison.fixed_order.order
+    if evidence.pairs:
+        arcs = arcs_chart(evidence.pairs, orders, comparison.requests)
+        sections.append(Section("The demand", [arcs]))
+    if merging := [name for name, history in histories.items() if history.merges]:
+        name = "gread" if "gread" in merging else merging[0]
+        sections.append(Section("Merges", [merges_chart(histories[name], name)]))
+    if timed := {name: history for name, history in histories.items() if history.latency_steps}:
+        sections.append(Section("Latency", [latency_chart(timed, colours, comparison.engine)]))
+    return sections
+
+
+def _recipe(comparison: Comparison, entrants: Sequence[Rules], command: str) -> list[Block]:
+    text = f"This ran on the {comparison.engine} engine: {comparison.setting}."
+    for rules in entrants:
+        if rules.options:
+            options = ", ".join(f"{key}={value}" for key, value in rules.options.items())
+            text += f" {rules.policy_name} had {options}."
+    return [text, Code(command)] if command else [text]

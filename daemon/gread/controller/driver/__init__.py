@@ -1,0 +1,5 @@
+"""The controller's logic on an event loop. The front ends talk to this alone."""
+
+from gread.controller.driver.driver import Driver, Receipt, new_id
+
+__all__ = ["Driver", "Receipt", "new_id"]

@@ -1,0 +1,1 @@
+"""The controller's gRPC services, for clients and for processes of agents."""

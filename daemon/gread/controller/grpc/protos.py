@@ -1,0 +1,58 @@
+"""Our values as the protos of `ControllerService`, and back."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+from gread.controller.logic.layout import Layout
+from gread.model.outcome import Outcome
+from gread.policies import Lesson, Reverse, Slide
+from gread.v1 import controller_pb2 as pb
+
+_LESSONS = tuple(Lesson)
+
+
+def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
+    lesson: Any = int(outcome.lesson)  # The two enums have the same numbers.
+    return pb.Outcome(
+        seq=outcome.seq,
+        source=outcome.source,
+        destination=outcome.destination,
+        hops=outcome.hops,
+        swaps=outcome.swaps,
+        static_hops=outcome.static_hops,
+        lesson=lesson,
+        moves=[
+            pb.Move(start=m.start, length=m.length, by=m.by if isinstance(m, Slide) else 0)
+            for m in outcome.moves
+        ],
+        latency_seconds=outcome.latency_seconds or 0,
+    )
+
+
+def outcome_from_proto(proto: pb.Outcome) -> Outcome:
+    moves = tuple(
+        Slide(m.start, m.length, m.by) if m.by else Reverse(m.start, m.length) for m in proto.moves
+    )
+    return Outcome(
+        proto.seq,
+        proto.source,
+        proto.destination,
+        proto.hops,
+        proto.swaps,
+        proto.static_hops,
+        _LESSONS[proto.lesson],
+        moves,
+        proto.latency_seconds,
+    )
+
+
+def layout_to_proto(layout: Layout) -> pb.Layout:
+    return pb.Layout(**asdict(layout))
+
+
+def layout_from_proto(proto: pb.Layout) -> Layout:
+    values = {field.name: getattr(proto, field.name) for field in fields(Layout)}
+    for name in ("order", "sublists", "recovery_seconds"):
+        values[name] = list(values[name])
+    values["link_messages"] = dict(sorted(proto.link_messages.items()))
+    return Layout(**values)

@@ -1,0 +1,65 @@
+"""A running line at one moment."""
+
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from typing import Any
+
+from gread.controller.logic.committed import Committed
+from gread.model.outcome import cost_of
+from gread.policies.bound import BoundPolicy
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """The committed order and totals, and the cluster's health. See `Layout` in the protos."""
+
+    line_id: str
+    order: list[str]
+    sublists: list[int]
+    requests: int
+    hops: int
+    swaps: int
+    static_hops: int
+    misfits: int
+    policy: str
+    seed: int
+    swap_cost: float
+    trouble: str
+    link_messages: dict[str, int]
+    faults: int
+    recovery_seconds: list[float]
+
+    @property
+    def nodes(self) -> int:
+        return len(self.order)
+
+    @property
+    def cost(self) -> float:
+        return cost_of(self.hops, self.swaps, self.swap_cost)
+
+    @property
+    def ready(self) -> bool:
+        return not self.trouble
+
+    def as_json(self) -> dict[str, Any]:
+        """What `gread status --json` prints."""
+        return {
+            "nodes": self.nodes,
+            "cost": self.cost,
+            "ready": self.ready,
+            **asdict(self),
+            "link_messages": sum(self.link_messages.values()),
+            "link_messages_by_kind": self.link_messages,
+        }
+
+
+def sublist_sizes(committed: Committed, policy: BoundPolicy) -> list[int]:
+    """The runs of slots whose nodes are each other's learned neighbours, from the left."""
+    nodes = [(n.name, policy.neighbours(policy.decode(n.state))) for n in committed.nodes]
+    sizes = [1]
+    for (left, lefts_neighbours), (right, rights_neighbours) in pairwise(nodes):
+        if right in lefts_neighbours and left in rights_neighbours:
+            sizes[-1] += 1
+        else:
+            sizes.append(1)
+    return sizes

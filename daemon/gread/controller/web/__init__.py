@@ -1,0 +1,1 @@
+"""The controller's HTTP port: the live page and the metrics."""

@@ -1,1 +1,0 @@
-"""Comparison, reports and the paper's experiments."""

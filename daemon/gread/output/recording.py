@@ -1,0 +1,61 @@
+"""The `--out` folder of `run` and `inject`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from gread.engines.result import Result
+from gread.model.outcome import Outcome
+from gread.output.folder import OutputFolder
+from gread.output.history import History
+from gread.output.request_log import RequestLog
+from gread.traces.pairs import PairCounter
+
+_COUNTED_PAIRS = 200_000
+
+
+class Recording:
+    """Observes one run, then writes its summary, requests, report and figures.
+
+    `label` names the demand for people, `notes` say how it was read, and `command` reproduces
+    the run. Unless `finish` succeeds, leaving the `with` block leaves `out` as it was.
+    """
+
+    def __init__(
+        self,
+        out: Path,
+        starting_order: list[str],
+        *,
+        label: str,
+        command: str,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self._notes = notes
+        self._label = label
+        self._command = command
+        self._history = History(starting_order)
+        self._pairs = PairCounter(starting_order, _COUNTED_PAIRS)
+        self._folder = OutputFolder(out)
+        self._log = RequestLog(self._folder)
+
+    def observe(self, outcomes: Sequence[Outcome]) -> None:
+        self._log.write(outcomes)
+        self._history.observe(outcomes)
+        # If another client gave the line new names, the report draws no demand at all.
+        with suppress(KeyError):
+            self._pairs.add([(outcome.source, outcome.destination) for outcome in outcomes])
+
+    def finish(self, result: Result) -> None:
+        # Importing matplotlib takes a second, which the first request should not wait for.
+        from gread.output.report.run import run_page
+
+        self._history.finish(result.order)
+        page = run_page(result, self._history, self._pairs, self._label, self._command, self._notes)
+        self._folder.publish_report(result.as_json(), page)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._folder.close()

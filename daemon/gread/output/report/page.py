@@ -1,0 +1,92 @@
+"""One self-contained HTML page of text, tables and figures. All text in it is escaped."""
+
+import base64
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from gread.output.report.style import to_svg
+from gread.output.report.wording import visible
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure. It is also saved beside the page as `name`.svg."""
+
+    name: str
+    figure: "Figure"
+    caption: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are shown as given. Those after the first `text_columns` align to the right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+    marked_row: int | None = None
+
+
+@dataclass(frozen=True)
+class Code:
+    """A command, or anything else to copy."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """A caveat, set apart from the text."""
+
+    text: str
+
+
+Block = str | Chart | Table | Code | Note  # A string is a paragraph.
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    verdict: str
+    sections: Sequence[Section]
+    facts: Sequence[tuple[str, str]] = ()  # Headline figures under the verdict: (name, value).
+
+    def write(self, folder: Path) -> Path:
+        """Write report.html and the figures into a folder that exists. Returns the page."""
+        # As images, figures cannot run a script or clash over ids.
+        images = {}
+        for section in self.sections:
+            for block in section.blocks:
+                if isinstance(block, Chart):
+                    svg = to_svg(block.figure)
+                    (folder / f"{block.name}.svg").write_bytes(svg)
+                    images[block.name] = base64.b64encode(svg).decode()
+        templates = Environment(
+            loader=FileSystemLoader(Path(__file__).parent),
+            autoescape=True,
+            undefined=StrictUndefined,
+            finalize=lambda value: visible(value) if type(value) is str else value,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        templates.filters["kind"] = lambda block: type(block).__name__
+        html = templates.get_template("page.html").render(
+            page=self, images=images, version=version("gread")
+        )
+        path = folder / "report.html"
+        path.write_text(html, encoding="utf-8")
+        return path

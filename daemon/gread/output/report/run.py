@@ -1,0 +1,182 @@
+"""The report of one run."""
+
+from collections.abc import Sequence
+
+from gread.engines.result import Result
+from gread.output.history import History
+from gread.output.report.arcs import arcs_chart
+from gread.output.report.latency import latency_chart
+from gread.output.report.merges import merges_chart
+from gread.output.report.page import Block, Code, Note, Page, Section, Table
+from gread.output.report.slots import slots_chart
+from gread.output.report.style import policy_colours
+from gread.output.report.timeline import Clock, Course, cost_chart, hops_chart
+from gread.output.report.wording import (
+    against_static,
+    amount,
+    counted,
+    duration,
+    policy_label,
+    ratio,
+)
+from gread.traces.pairs import PairCounter
+
+
+def run_page(
+    result: Result,
+    history: History,
+    pairs: PairCounter,
+    label: str,
+    command: str,
+    reading_notes: Sequence[str],
+) -> Page:
+    policy = policy_label(result.policy)
+    sections = _course(result, history, pairs, policy) if result.requests else []
+    if network := _network(result, history, policy):
+        sections.append(Section("The network", network))
+    recipe: list[Block] = [_recipe(result, history), *([Code(command)] if command else [])]
+    sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
+    facts = [
+        ("nodes", amount(result.nodes)),
+        ("requests", amount(result.requests)),
+        ("hops", amount(result.hops)),
+        ("swaps", amount(result.swaps)),
+        ("cost", amount(result.cost)),
+        ("vs static", ratio(result.relative_cost)),
+    ]
+    if result.faults:
+        facts.append(("faults", amount(result.faults)))
+    return Page(f"{policy} on {label}", _verdict(result, policy), sections, facts)
+
+
+def _verdict(result: Result, policy: str) -> str:
+    if not result.requests:
+        return "There were no requests, so nothing moved and nothing was paid."
+    if not result.swaps and result.hops == result.static_hops:
+        mean = counted(result.hops / result.requests, "hop")
+        return f"{policy} moved no node, and a request took {mean} on average."
+    if result.relative_cost is None:
+        return f"{policy} cost {amount(result.cost)}, where a line that never moves pays nothing."
+    verdict = f"{policy} cost {against_static(result.relative_cost)} a line that never moves"
+    start, end = result.hops_per_request_at_start, result.hops_per_request_at_end
+    if end < start / 2 and result.relative_cost < 1:  # A smaller fall may be chance.
+        verdict += f", and cut the hops per request from {amount(round(start, 1))} to "
+        verdict += amount(round(end, 1))
+    return f"{verdict}."
+
+
+def _course(result: Result, history: History, pairs: PairCounter, policy: str) -> list[Section]:
+    ours = Course.of(history, policy, policy_colours([policy])[policy])
+    static = Course.static(history)
+    courses = [] if policy == "static" else [ours]
+    clock = Clock.following([ours], result.nodes)
+
+    cost: list[Block] = [
+        _account(result, history),
+        cost_chart(courses, static, result.swap_cost, clock),
+    ]
+    if history.first_seq > 1:
+        cost.append(
+            Note(
+                f"The cluster had already served {counted(history.first_seq - 1, 'request')}, "
+                "which are not counted here. Static is the order in which the cluster began, "
+                "and the starting order is the one that this run found."
+            )
+        )
+    trend = (
+        f"The mean was {amount(result.hops_per_request_at_start)} over the first "
+        f"{counted(result.window_requests, 'request')} and "
+        f"{amount(result.hops_per_request_at_end)} over the last {result.window_requests:,}."
+    )
+    sections = [
+        Section("The demand", [_demand(result, history, pairs)]),
+        Section("Where the nodes went", [_slots(result, history, policy)]),
+        Section("Cost", cost),
+        Section("Hops per request", [trend, hops_chart(courses, static, clock)]),
+    ]
+    if history.merges:
+        sections.append(Section("Merges", [_merges(history, policy)]))
+    return sections
+
+
+def _account(result: Result, history: History) -> str:
+    text = (
+        f"{counted(result.hops, 'hop')} and {counted(result.swaps, 'swap')} at "
+        f"{amount(result.swap_cost)} each make {amount(result.cost)}. "
+        f"Static, the line that never moves, pays {amount(result.static_hops)}."
+    )
+    if history.first_seq == 1 and result.swaps and result.cost < result.static_hops:
+        # The first mark, before any request, is never ahead.
+        behind = max(
+            place
+            for place, mark in enumerate(history.marks)
+            if mark.hops + result.swap_cost * mark.swaps >= mark.static_hops
+        )
+        ahead = history.marks[behind + 1].requests
+        text += f" The swaps had paid for themselves by request {ahead:,}."
+    if result.misfits:
+        text += (
+            f" The demand is not a line: {counted(result.misfits, 'request')} "
+            f"({result.misfits / result.requests:.1%}) would have given a node a third "
+            "neighbour or closed a cycle."
+        )
+    return text
+
+
+def _slots(result: Result, history: History, policy: str) -> Block:
+    if history.interleaved:
+        return Note("Left out: another client used the line too, and its swaps are not known here.")
+    if not result.swaps:
+        return "Every node stayed on its slot."
+    return slots_chart({policy: history})
+
+
+def _demand(result: Result, history: History, pairs: PairCounter) -> Block:
+    if pairs.numbers.keys() != set(result.order):
+        return Note("Left out: another client gave the line other nodes during the run.")
+    orders = {"Starting order": history.line.names, "Final order": result.order}
+    if result.order == history.line.names:
+        orders = {"Starting and final order": result.order}
+    return arcs_chart(pairs, orders, result.requests)
+
+
+def _merges(history: History, policy: str) -> Block:
+    if history.interleaved or history.first_seq > 1:
+        return Note("Left out: the tree needs every merge, and this run did not see all requests.")
+    return merges_chart(history, policy)
+
+
+def _network(result: Result, history: History, policy: str) -> list[Block]:
+    blocks: list[Block] = []
+    if result.faults:
+        text = f"The run met {counted(result.faults, 'fault')}; each request is still counted once."
+        if times := result.recovery_seconds:
+            longest = f", and {duration(max(times))} at the longest" if len(times) > 1 else ""
+            text += f" Recovery took {duration(sum(times))} in all{longest}."
+        blocks.append(Note(text))
+    if history.latency_steps:
+        blocks.append(latency_chart({policy: history}, policy_colours([policy]), result.engine))
+    if latency := result.latency_seconds:
+        row = ["latency", *map(duration, latency.values())]
+        blocks.append(Table(["", *latency], [row]))
+    if result.link_messages:
+        blocks.append(
+            f"{counted(result.link_messages, 'link message')} crossed the links, search and "
+            f"control included, in {duration(result.seconds)} of wall time. "
+            "They are not part of the cost."
+        )
+        if kinds := result.link_messages_by_kind:
+            rows = [
+                [kind, amount(count), f"{count / result.link_messages:.1%}"]
+                for kind, count in sorted(kinds.items(), key=lambda item: -item[1])
+                if count
+            ]
+            blocks.append(Table(["kind", "link messages", "share"], rows))
+    return blocks
+
+
+def _recipe(result: Result, history: History) -> str:
+    text = f"This ran on the {result.engine} engine. The policy's seed was {result.seed}."
+    if history.interleaved or history.first_seq > 1:
+        return f"{text} Its figures also depend on the other requests that the cluster served."
+    return f"{text} The same command gives the same hops, swaps and order."

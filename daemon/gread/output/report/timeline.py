@@ -1,0 +1,142 @@
+"""Figures over the course of a run: cost and hops per request."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from gread.output.history import History
+from gread.output.report import style
+from gread.output.report.page import Chart
+from gread.output.report.style import house_style, new_figure
+from gread.traces.pairs import Integers
+
+
+@dataclass(frozen=True)
+class Course:
+    """One policy's running totals."""
+
+    name: str
+    colour: str
+    requests: Integers
+    hops: Integers
+    swaps: Integers
+    dashes: tuple[int, tuple[float, float]] | None = None
+
+    @classmethod
+    def of(cls, history: History, name: str = "", colour: str = style.INK) -> "Course":
+        requests, hops, swaps, _ = np.array(history.marks).T
+        return cls(name, colour, requests, hops, swaps)
+
+    @classmethod
+    def static(cls, history: History) -> "Course":
+        requests, _, swaps, hops = np.array(history.marks).T
+        return cls("static", style.MUTED, requests, hops, np.zeros_like(swaps), style.DASHES)
+
+    def draw(self, axes: Axes, at: Integers, values: NDArray[np.number], rank: int) -> None:
+        """Where lines coincide, the one of least rank is on top."""
+        axes.plot(
+            at,
+            values,
+            color=self.colour,
+            label=self.name,
+            linestyle=self.dashes or "-",
+            linewidth=1.3 if self.dashes else 1.7,
+            marker="o" if len(at) == 1 else None,
+            zorder=2 + 1 / (rank + 1),
+            clip_on=len(at) > 1,
+        )
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The axis of requests. It turns logarithmic if a linear one would hide the learning."""
+
+    requests: int
+    linear_requests: int | None = None
+
+    @classmethod
+    def following(cls, courses: Sequence[Course], nodes: int) -> "Clock":
+        requests = int(courses[0].requests[-1])
+        settled = [c.requests[np.searchsorted(c.swaps, 0.95 * c.swaps[-1])] for c in courses]
+        linear = 10 ** max(1, int(math.log10(nodes)))
+        early = 0 < np.median(settled) < requests / 5 and requests > 5 * linear
+        return cls(requests, linear if early else None)
+
+    def mount(self, axes: Axes) -> None:
+        if self.linear_requests:
+            axes.set_xscale("symlog", linthresh=self.linear_requests, linscale=0.6)
+            decades = math.log10(self.requests / self.linear_requests)
+            steps = (1, 3) if decades < 2.5 else (1,)
+            ticks = [
+                step * self.linear_requests * 10**power for power in range(12) for step in steps
+            ]
+            axes.set_xticks([0, *(tick for tick in ticks if tick <= self.requests)])
+            axes.set_xlabel(f"requests (logarithmic past {self.linear_requests:,})")
+        else:
+            axes.xaxis.set_major_locator(
+                MaxNLocator("auto", min_n_ticks=1, integer=True, steps=[1, 2, 5, 10])
+            )
+            axes.set_xlabel("requests")
+        axes.set_xlim(0, self.requests)
+
+    def sample(self, axes: Axes, marks: Integers, most: int) -> Integers:
+        """The places of up to `most` marks, evenly spread along the mounted axis."""
+        along = axes.xaxis.get_transform().transform(marks.astype(float))
+        places = np.searchsorted(along, np.linspace(0, along[-1], most))
+        return np.unique(places.clip(max=len(marks) - 1))
+
+
+@house_style()
+def cost_chart(courses: Sequence[Course], static: Course, swap_cost: float, clock: Clock) -> Chart:
+    figure, [total, share] = new_figure(1, 2)
+    Clock(clock.requests).mount(total)
+    clock.mount(share)
+    paid = static.hops > 0
+    if not clock.linear_requests:
+        paid &= static.requests >= clock.requests / 200  # The first few would be a mere spike.
+    for rank, course in enumerate((*courses, static)):
+        cost = course.hops + swap_cost * course.swaps
+        course.draw(total, course.requests, cost, rank)
+        course.draw(share, course.requests[paid], cost[paid] / static.hops[paid], rank)
+    total.set_title("Cumulative cost")
+    total.set_ylim(bottom=0)
+    share.set_title("Relative to static")
+    if share.dataLim.y0 > 0 and share.dataLim.y1 > 30 * share.dataLim.y0:
+        share.set_yscale("log")
+    else:
+        share.set_ylim(bottom=0)
+    style.add_legend(figure, total)
+    caption = "Hops and swaps paid so far. On the right, a policy is ahead while it is below 1."
+    return Chart("cost", figure, caption)
+
+
+@house_style()
+def hops_chart(courses: Sequence[Course], static: Course, clock: Clock) -> Chart:
+    clocks = [Clock(clock.requests), clock] if clock.linear_requests else [clock]
+    # Several policies need the page's whole width.
+    rows, columns = (len(clocks), 1) if len(courses) > 1 else (1, len(clocks))
+    figure, panels = new_figure(rows, columns, height_inches=0.6 + 2.6 * rows, sharey=True)
+    for axes, axis in zip(panels, clocks, strict=True):
+        axis.mount(axes)
+        places = axis.sample(axes, static.requests, 1 + 60 // columns)
+        edges = static.requests[places]
+        for rank, course in enumerate((*courses, static)):
+            means = np.diff(course.hops[places]) / np.diff(edges)
+            if course is static:
+                axes.stairs(means, edges, fill=True, color=style.MUTED, alpha=0.18, label="static")
+            else:
+                course.draw(axes, edges.repeat(2)[1:-1], means.repeat(2), rank)
+    if len(panels) > 1:
+        panels[0].set_title("The whole run")
+        panels[1].set_title("With its start stretched")
+    for axes in panels[::columns]:
+        axes.set_ylabel("hops per request")
+    panels[0].set_ylim(bottom=0)
+    style.add_legend(figure, panels[0])
+    caption = "Each step is the mean over its requests. Neighbours are 1 hop apart."
+    return Chart("hops", figure, caption)

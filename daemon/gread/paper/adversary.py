@@ -1,0 +1,214 @@
+"""The adaptive adversary of the paper's lower bound, on a line or a grid."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import islice
+from typing import Any, Literal
+
+import numpy as np
+
+from gread.engines import Engine
+from gread.engines.grid import GridEngine
+from gread.engines.play import Observer
+from gread.errors import MismatchError
+from gread.model.grid import Grid
+from gread.model.line import Line
+from gread.model.outcome import Outcome, Totals, cost_of
+from gread.paper.distortion import Integers
+from gread.paper.offline import move_once_cost
+from gread.paper.reveal import HiddenGrid
+from gread.traces import Request, Trace
+from gread.traces.trace import BATCH_REQUESTS, in_batches
+
+Ending = Literal["halved", "embedded", "spent"]
+
+
+@dataclass(frozen=True)
+class Round:
+    """From one batch of revealed edges to the next."""
+
+    phase: int
+    sublist_size: int
+    distortion_before: int
+    distortion_after: int
+    requests: int
+    hops: int
+    swaps: int
+    ending: Ending
+
+
+@dataclass(frozen=True, kw_only=True)
+class AdversaryResult:
+    """What the adversary made a policy pay.
+
+    `offline_cost` is that of moving once a phase. It is an upper bound on the optimum, so `ratio`
+    is a lower bound on the policy's competitive ratio.
+    """
+
+    engine: str
+    policy: str
+    grid: str | None
+    seed: int
+    swap_cost: float
+    epsilon: float
+    phases: int
+    nodes: int
+    requests: int
+    hops: int
+    swaps: int
+    offline_hops: int
+    offline_swaps: int
+    rounds: list[Round]
+    order: list[str]
+    trace: Trace = field(repr=False, compare=False)
+
+    @property
+    def cost(self) -> float:
+        return cost_of(self.hops, self.swaps, self.swap_cost)
+
+    @property
+    def offline_cost(self) -> float:
+        return cost_of(self.offline_hops, self.offline_swaps, self.swap_cost)
+
+    @property
+    def ratio(self) -> float | None:
+        """None if the line is so short that there was nothing to ask."""
+        return self.cost / self.offline_cost if self.offline_cost else None
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "cost": self.cost,
+            "offline_cost": self.offline_cost,
+            "offline_method": "move-once",
+            "offline_exact": False,
+            "ratio": self.ratio,
+            **{key: value for key, value in vars(self).items() if key != "trace"},
+            "rounds": [asdict(played) for played in self.rounds],
+        }
+
+
+def largest_sublist(nodes: int, epsilon: float) -> int:
+    """n^epsilon, but at least 2, so that there is a round to play."""
+    return max(2, int(nodes**epsilon + 1e-9))  # A whole root may round to just below.
+
+
+class Adversary:
+    """Plays once against an engine that has served nothing, and sees its order after each move."""
+
+    def __init__(self, engine: Engine, observers: Sequence[Observer] = ()) -> None:
+        self._engine = engine
+        self._observers = observers
+        self._requests: list[Request] = []
+        if isinstance(engine, GridEngine):
+            self._grid, self._line = engine.model.grid, engine.model.line
+        else:
+            # Following the moves costs far less than asking a cluster for its order each time.
+            self._line = Line(engine.order())
+            self._grid = Grid([len(self._line)])
+        self._offline = Line(self._line.names)
+        self._coordinates = np.indices(self._grid.sides).reshape(len(self._grid.sides), -1)
+
+    def play(
+        self, epsilon: float, phases: int = 1, on_round: Callable[[Round], None] | None = None
+    ) -> AdversaryResult:
+        engine, rules, names = self._engine, self._engine.rules, self._line.names
+        on_grid = isinstance(engine, GridEngine)
+        random = np.random.default_rng(rules.seed)
+        requests = self._requests
+        rounds = []
+        offline_hops = offline_swaps = 0
+        for phase in range(1, phases + 1):
+            hidden = HiddenGrid(self._grid.sides, random)
+            first = len(requests)
+            while hidden.can_double(largest_sublist(len(names), epsilon)):
+                hidden.double(self._positions())
+                rounds.append(self._play_round(phase, hidden))
+                if on_round:
+                    on_round(rounds[-1])
+            asked = requests[first:]
+            hops, swaps = self._embed_grid(hidden, asked) if on_grid else self._embed_paths(asked)
+            offline_hops += hops
+            offline_swaps += swaps
+
+        if engine.order() != self._line.order():
+            raise MismatchError("the line's order is not the one that its reported moves lead to")
+        return AdversaryResult(
+            engine=engine.name,
+            policy=rules.policy_name,
+            grid=str(self._grid) if on_grid else None,
+            seed=rules.seed,
+            swap_cost=rules.swap_cost,
+            epsilon=epsilon,
+            phases=phases,
+            nodes=len(names),
+            requests=len(requests),
+            hops=sum(played.hops for played in rounds),
+            swaps=sum(played.swaps for played in rounds),
+            offline_hops=offline_hops,
+            offline_swaps=offline_swaps,
+            rounds=rounds,
+            order=self._line.order(),
+            trace=Trace("adversary", names, len(requests), lambda: in_batches(requests)),
+        )
+
+    def _play_round(self, phase: int, hidden: HiddenGrid) -> Round:
+        size, components = hidden.tile_size, hidden.components()
+        budget = size * len(self._line)
+        before = components.distortion(self._positions())
+        outcomes = islice(self._request_longest_edges(hidden, before), budget)
+        paid = Totals()
+        while batch := list(islice(outcomes, BATCH_REQUESTS)):
+            paid.add(batch)
+            for observe in self._observers:
+                observe(batch)
+        after = components.distortion(self._positions())
+        ending: Ending = "spent" if paid.requests == budget else "embedded"
+        if 2 * after <= before:
+            ending = "halved"
+        return Round(phase, size, before, after, paid.requests, paid.hops, paid.swaps, ending)
+
+    def _request_longest_edges(self, hidden: HiddenGrid, distortion: int) -> Iterator[Outcome]:
+        """Until the distortion has halved, or every revealed edge has length 1."""
+        line, components, size = self._line, hidden.components(), hidden.tile_size
+        ones, others = hidden.edges()
+        edges = [(line.names[a], line.names[b]) for a, b in zip(ones, others, strict=True)]
+        # A swap takes off at most 2ℓ, so most requests need no new count of the distortion.
+        at_least = distortion
+        while True:
+            positions = self._positions()
+            if 2 * at_least <= distortion:
+                at_least = components.distortion(positions)
+            lengths = np.abs(positions.take(ones, 1) - positions.take(others, 1)).sum(axis=0)
+            longest = lengths.argmax()
+            if 2 * at_least <= distortion or lengths[longest] == 1:
+                return
+            request, swaps = edges[longest], 0
+            while not swaps:  # Until something moves, the same edge is the longest.
+                outcome = self._engine.send(*request)
+                self._requests.append(request)
+                for move in outcome.moves:
+                    line.apply(move)
+                swaps = outcome.swaps
+                yield outcome
+            at_least -= 2 * size * swaps
+
+    def _positions(self) -> Integers:
+        """Each node's coordinates now, with a row for each axis."""
+        return self._coordinates.take(np.asarray(self._line.slot_of), axis=1)
+
+    def _embed_paths(self, asked: list[Request]) -> tuple[int, int]:
+        """The offline hops and swaps of a phase, from where the last phase left off."""
+        offline = move_once_cost(self._offline.order(), asked)
+        self._offline = Line(offline.order)
+        return offline.hops, offline.swaps
+
+    def _embed_grid(self, hidden: HiddenGrid, asked: list[Request]) -> tuple[int, int]:
+        """The same on a grid, where the swaps are carried out one by one and counted."""
+        grid, offline = self._grid, self._offline
+        swaps = sum(1 for _ in grid.swaps_to(offline, hidden.node_at.ravel().tolist()))
+        distances = (
+            times * grid.distance(offline.slot(one), offline.slot(other))
+            for (one, other), times in Counter(asked).items()
+        )
+        return sum(distances), swaps

@@ -1,0 +1,90 @@
+"""A claim of the paper with its measurement, and what all the experiments share."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from statistics import fmean
+from typing import Any, Literal
+
+from gread.output.report.wording import policy_label
+from gread.policies.rules import Rules
+
+Series = dict[str, dict[int, float]]  # For each label, a value at each size.
+
+MOST_SEEDS = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """It holds if the measured value is within the limit. That supports it, and is no proof."""
+
+    number: int  # Claims about one part of the paper share it.
+    name: str
+    claim: str
+    quantity: str  # What `measured` is.
+    measured: float
+    relation: Literal["at most", "at least"]
+    limit: float
+    method: str
+    series: Series
+    axes: tuple[str, str]  # What the series' sizes and values are.
+    shows_growth: bool = False  # The series are ratios by policy, not the quantity itself.
+
+    @property
+    def holds(self) -> bool:
+        if self.relation == "at most":
+            return self.measured <= self.limit
+        return self.measured >= self.limit
+
+    @property
+    def bound(self) -> str:
+        return f"{self.relation} {self.limit:.3g}"
+
+    @property
+    def verdict(self) -> str:
+        return "supported" if self.holds else "NOT supported"
+
+    def as_json(self) -> dict[str, Any]:
+        series = {
+            label: [[size, value] for size, value in values.items()]
+            for label, values in self.series.items()
+        }
+        return {**asdict(self), "bound": self.bound, "holds": self.holds, "series": series}
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The policy under test, the seed, and the largest line to try."""
+
+    rules: Rules
+    nodes: int
+
+    @property
+    def policy(self) -> str:
+        return policy_label(self.rules.policy_name)
+
+    def sizes(self, most: int | None = None) -> list[int]:
+        """16, 64, 256 and so on."""
+        largest = min(self.nodes, most or self.nodes)
+        return [4**power for power in range(2, (largest.bit_length() + 1) // 2)]
+
+    def built_in(self, policy: str) -> Rules:
+        return Rules(policy, seed=self.rules.seed)
+
+
+def mean_by_size(
+    measure: Callable[[Rules, int], float], rules: Rules, sizes: list[int], least_seeds: int = 1
+) -> dict[int, float]:
+    """Short lines are noisy and cheap, so they get more seeds: 8 up to 64 nodes, 2 at 256."""
+    means = {}
+    for nodes in sizes:
+        seeds = range(rules.seed, rules.seed + max(least_seeds, min(MOST_SEEDS, 512 // nodes)))
+        means[nodes] = fmean(measure(replace(rules, seed=s % (1 << 63)), nodes) for s in seeds)
+    return means
+
+
+def greatest(series: Series) -> float:
+    return max(max(values.values()) for values in series.values())
+
+
+def least(series: Series) -> float:
+    return min(min(values.values()) for values in series.values())

@@ -1,0 +1,117 @@
+import json
+import math
+from itertools import permutations
+
+import pytest
+
+from gread import api
+from gread.errors import InputError
+from gread.paper.claims import Bench, lemmas, lists, lower_bound, upper_bound
+from gread.policies import Decision, Policy, Reverse
+from gread.policies.rules import Rules
+from support.commands import gread
+
+
+class Restless(Policy[None]):
+    """Turns the whole line round after each request, which brings no two nodes closer."""
+
+    def decide(self, meeting):
+        return Decision(moves=(Reverse(0, meeting.nodes),))
+
+
+def verdicts(experiment, policy="gread"):
+    return {claim.name: claim.holds for claim in experiment(Bench(Rules(policy), 256))}
+
+
+@pytest.fixture(scope="module")
+def paper(tmp_path_factory):
+    out = tmp_path_factory.mktemp("paper")
+    printed = gread("paper", "--nodes", 256, "--out", out).stdout
+    return printed, json.loads((out / "summary.json").read_text()), out
+
+
+def test_all_seven_claims_hold_for_gread(paper):
+    _, summary, _ = paper
+    assert {claim["number"] for claim in summary["claims"]} == set(range(1, 8))
+    assert [claim["name"] for claim in summary["claims"] if not claim["holds"]] == []
+    assert all(claim["measured"] > 0 for claim in summary["claims"])
+
+
+def test_the_errata_fail_as_the_paper_words_them(paper):
+    printed, summary, _ = paper
+    cursor, displacement = summary["errata"]
+    assert (cursor["holds"], displacement["holds"]) == (False, False)
+    assert cursor["measured"] > 4
+    assert 1 < displacement["measured"] <= 2
+    assert printed.count("NOT supported") == 2
+
+
+def test_the_terminal_and_the_report_show_each_claim_and_claim_no_proof(paper):
+    printed, summary, out = paper
+    for claim in summary["claims"] + summary["errata"]:
+        assert claim["claim"] in printed
+        assert claim["bound"] in printed
+        assert (out / f"{claim['name']}.svg").exists()
+    assert "do not prove it" in printed
+    assert "do not prove it" in (out / "report.html").read_text()
+
+
+def test_a_bad_policy_fails_every_claim_about_gread(monkeypatch):
+    experiments = (upper_bound.merges, lower_bound.on_a_line, upper_bound.beside_closest)
+    monkeypatch.setattr("gread.api.paper.CLAIMS", experiments)
+    monkeypatch.setattr("gread.api.paper.ERRATA", ())
+    monkeypatch.setattr("gread.paper.claims.claim.MOST_SEEDS", 1)
+    result = api.check_paper(Restless, nodes=256)
+    assert {claim.name: claim.holds for claim in result.claims} == {
+        "merge-cost": False,
+        "total-cost": False,
+        "lower-bound": True,  # No policy escapes it.
+        "logarithmic-ratio": False,
+        "beside-closest": False,
+    }
+    assert "support 1 of 5 claims, and not merge-cost" in result.verdict
+
+
+def test_never_moving_keeps_merges_cheap_and_fails_the_total():
+    assert verdicts(upper_bound.merges, "static") == {"merge-cost": True, "total-cost": False}
+
+
+def test_a_list_that_never_changes_is_not_within_4(monkeypatch):
+    def stay(order, accesses):
+        return sum(map(order.index, accesses)), order
+
+    monkeypatch.setattr(lists, "move_to_front", stay)
+    monkeypatch.setattr(lists, "_accesses", lambda order, random: {"last": order[-1:] * 20})
+    assert verdicts(lists.front) == {"move-to-front": False}
+
+
+def test_the_star_is_dear_when_the_centre_stays(monkeypatch):
+    monkeypatch.setattr(Bench, "built_in", lambda bench, policy: Rules("static"))
+    assert verdicts(lists.star)["star-moving-centre"] is False
+
+
+@pytest.mark.parametrize(
+    ("ratio", "grows"),
+    [
+        (math.log2, True),
+        (math.sqrt, True),
+        (lambda nodes: 5, False),
+        (lambda nodes: min(math.log2(nodes), 8), False),
+    ],
+)
+def test_a_ratio_that_levels_off_does_not_pass_for_log_n(ratio, grows):
+    ratios = {nodes: ratio(nodes) for nodes in Bench(Rules(), 4096).sizes()}
+    assert list(ratios) == [16, 64, 256, 1024, 4096]
+    assert lower_bound.growth(5, "", "", "", {"policy": ratios}).holds is grows
+
+
+def test_every_involution_is_counted_once():
+    found = sorted(tuple(f[i] for i in range(6)) for f in lemmas.all_involutions(range(6)))
+    assert found == [f for f in permutations(range(6)) if all(f[f[i]] == i for i in range(6))]
+
+
+def test_bad_settings_are_refused():
+    with pytest.raises(InputError, match="256, 1024, 4096"):
+        api.check_paper(nodes=100)
+    with pytest.raises(InputError, match="nonsense"):
+        api.check_paper("nonsense")
