@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import Any, Self
 
-from gread.api.running import play_trace
 from gread.client.connection import Connection
 from gread.client.remote import RemoteEngine, check_rate
 from gread.controller.grpc.protos import layout_from_proto, outcome_from_proto
@@ -17,6 +16,7 @@ from gread.engines.result import Result
 from gread.errors import InputError, UnknownNodeError
 from gread.model.line import with_idle_nodes
 from gread.model.outcome import Outcome
+from gread.output.playing import play_trace
 from gread.traces import Demand, Order, Trace, as_trace, starting_order
 from gread.traces.names import name_of, names_of
 from gread.v1 import controller_pb2 as pb

@@ -1,20 +1,19 @@
 """Running a demand on a line of its own."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gread import limits
 from gread.emulation import Emulation
-from gread.engines import Engine, Setup, open_engine
+from gread.engines import Setup, open_engine
 from gread.engines.faults import plan_faults
-from gread.engines.play import Observer, play
+from gread.engines.play import Observer
 from gread.engines.result import Result
+from gread.output.playing import play_trace
 from gread.policies import Policy
 from gread.policies.rules import Rules
-from gread.traces import Demand, Order, Trace, as_trace, starting_order
+from gread.traces import Demand, Order, as_trace, starting_order
 
 
 def run(
@@ -55,28 +54,3 @@ def run(
     return play_trace(
         trace, names, lambda: open_engine(engine, names, setup), out, command, observers
     )
-
-
-def play_trace(
-    trace: Trace,
-    order: list[str],
-    start: Callable[[], Engine],
-    out: str | os.PathLike[str] | None,
-    command: str,
-    observers: Sequence[Observer],
-) -> Result:
-    """Play a trace on a line that starts in `order`, once `out` has proved writable."""
-    with ExitStack() as stack:
-        recording = None
-        if out is not None:
-            from gread.output.recording import Recording  # It needs numpy, which is slow to import.
-
-            recording = Recording(
-                Path(out), order, label=trace.label, command=command, notes=trace.notes
-            )
-            observers = [stack.enter_context(recording).observe, *observers]
-        with start() as engine:
-            result = play(engine, trace.batches(), observers)
-        if recording:
-            recording.finish(result)
-    return result
