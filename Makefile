@@ -1,7 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+INSTALL := sh tools/install.sh $(VENV)
 STUBS ?= proto
+# Stubs refuse a grpcio or protobuf older than what generated them, so the oldest that we allow
+# generates them. It lives apart, and all else runs on the newest.
+GENERATOR := grpcio-tools==1.71.0 mypy-protobuf==5.1.0
+GENERATOR_HOME := $(abspath $(VENV))/generator
 # The tests start hundreds of processes, which must not each compile the source.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -38,16 +43,23 @@ check: $(VENV)/.has-dev  ## Lint, check types and imports, and check that the st
 	  diff -r -x '*.proto' -x __init__.py -x __pycache__ -x py.typed $$fresh/gread proto/gread && \
 	  rm -r $$fresh
 
-stubs: $(VENV)/.has-dev  ## Generate the stubs from the protos
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m grpc_tools.protoc -I proto \
+stubs: $(VENV)/generator/.ready  ## Generate the stubs from the protos
+	PATH="$(GENERATOR_HOME)/bin:$$PATH" PYTHONPATH="$(GENERATOR_HOME)" \
+	  $(BIN)/python -m grpc_tools.protoc -I proto \
 	  --python_out=$(STUBS) --grpc_python_out=$(STUBS) \
 	  --mypy_out=quiet:$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/gread/v1/*.proto
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+$(VENV)/generator/.ready: Makefile | $(BIN)/python
+	@rm -rf "$(GENERATOR_HOME)"
+	@$(INSTALL) --target "$(GENERATOR_HOME)" $(GENERATOR)
+	@touch $@
+
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q --disable-pip-version-check -e '.$(if $(filter gread,$*),,[$*])'
+	@echo "Installing into $(VENV) ..." >&2
+	@$(INSTALL) -e '.$(if $(filter gread,$*),,[$*])'
 	@touch $@
 
 # The long runs behind docs/faults.md. Pass flags in ARGS.
@@ -71,9 +83,9 @@ evidence-full-disk: $(VENV)/.has-test  ## Fill a real disk under a state folder;
 	unshare --map-root-user --mount env $(EVIDENCE) tests/long_runs/full_disk.py
 
 evidence-frames: $(VENV)/.has-test  ## Fuzz the handlers of frames for five minutes
-	$(BIN)/pip install -q --disable-pip-version-check atheris
+	$(INSTALL) atheris
 	$(BIN)/python tests/fuzz/fuzz_frames.py -max_total_time=300 -max_len=128 -len_control=0 $(ARGS)
 
 evidence-traces: $(VENV)/.has-test  ## Fuzz the readers of traces for three minutes
-	$(BIN)/pip install -q --disable-pip-version-check atheris
+	$(INSTALL) atheris
 	$(BIN)/python tests/fuzz/fuzz_traces.py -max_total_time=180 $(ARGS)

@@ -7,15 +7,15 @@ RUN python3 -m venv --without-pip /opt/gread \
  && python3 -m pip --python /opt/gread/bin/python install --quiet --no-cache-dir \
       "aiohttp>=3.10" \
       "aiomqtt<3,>=2.3" \
-      "grpcio-health-checking>=1.86.0" \
-      "grpcio-reflection>=1.86.0" \
-      "grpcio>=1.86.0" \
+      "grpcio-health-checking>=1.71.0" \
+      "grpcio-reflection>=1.71.0" \
+      "grpcio>=1.71.0" \
       "jinja2>=3.1" \
       "lazy-loader>=0.4" \
       "msgspec>=0.19" \
       "numpy>=2.0" \
       "prometheus-client>=0.21" \
-      "protobuf>=7.35.1" \
+      "protobuf>=5.29.0" \
       "pyyaml>=6.0" \
       "rich>=13.9" \
       "typer>=0.29" \
