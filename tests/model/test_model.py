@@ -73,3 +73,16 @@ def test_idle_nodes_take_no_name_that_is_in_use():
     assert with_idle_nodes(["idle-0", "a"], 4) == ["idle-0", "a", "idle-1", "idle-2"]
     with pytest.raises(InputError, match="--nodes 3"):
         with_idle_nodes(list("abc"), 2)
+
+
+def test_coins_follow_the_arrival_number_and_not_the_place_in_the_order():
+    def moves(served, **arrival):
+        model = Model(list("abcdefgh"), Rules("randomized"))
+        model.serve_all([("a", "a")] * served)
+        outcome, _ = model.serve("a", "h", **arrival)
+        assert outcome.seq == served + 1
+        return outcome.moves
+
+    in_turn = [moves(served) for served in range(12)]
+    assert len(set(in_turn)) > 1
+    assert [moves(3, arrival=arrival) for arrival in range(1, 13)] == in_turn

@@ -42,13 +42,21 @@ class Model:
     def state_of(self, name: str) -> Any:
         return self.states[self.line.numbers[name]]
 
-    def serve(self, source: str, destination: str) -> tuple[Outcome, Decision[Any]]:
-        """Serve one request. If this raises, nothing has changed."""
-        [outcome] = self.serve_all(((source, destination),))
+    def serve(
+        self, source: str, destination: str, *, arrival: int | None = None
+    ) -> tuple[Outcome, Decision[Any]]:
+        """Serve one request. If this raises, nothing has changed.
+
+        `arrival` is the number by which the policy knows it, and draws its coins; else its seq.
+        """
+        [outcome] = self.serve_all(((source, destination),), arrival)
         return outcome, self._last_decision
 
-    def serve_all(self, requests: Iterable[tuple[str, str]]) -> list[Outcome]:
+    def serve_all(
+        self, requests: Iterable[tuple[str, str]], first_arrival: int | None = None
+    ) -> list[Outcome]:
         """Serve requests in turn. If one raises, those before it have been served."""
+        shift = 0 if first_arrival is None else first_arrival - self.served - 1
         numbers, slot_of, states = self.line.numbers, self.line.slot_of, self.states
         policy, repeats, decision = self.policy, self._repeats, STAY
         outcomes = []
@@ -62,10 +70,10 @@ class Model:
                     one = Endpoint(source, slot_of[first], states[first])
                     other = Endpoint(destination, slot_of[second], states[second])
                     hops, static_hops = abs(one.slot - other.slot), abs(first - second)
-                    decision = policy.decide(seq, one, other) if hops else STAY
+                    decision = policy.decide(seq + shift, one, other) if hops else STAY
                 outcome = Outcome(seq, source, destination, hops, 0, static_hops, decision.lesson)
                 if decision is not STAY and decision is not MISFIT:
-                    self._apply(seq, decision, first, second)
+                    self._apply(seq + shift, decision, first, second)
                     outcome.swaps = sum([move.swaps for move in decision.moves])
                     outcome.moves = decision.moves
                 elif self._room and not (repeat or policy.used_chance):
