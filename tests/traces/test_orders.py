@@ -89,3 +89,9 @@ def test_an_order_may_add_silent_nodes():
 def test_an_impossible_order_is_refused(order, nodes, cause):
     with pytest.raises(InputError, match=cause):
         starting_order(as_trace([(0, 1)]), order, nodes=nodes)
+
+
+def test_names_from_python_are_composed_like_those_from_files():
+    trace = as_trace([("Jose\u0301", "a"), ("a", "José")])
+    assert list(trace) == [("José", "a"), ("a", "José")]
+    assert starting_order(trace, ["a", "Jose\u0301"]) == ["a", "José"]

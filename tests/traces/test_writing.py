@@ -27,7 +27,7 @@ def test_any_names_and_order_round_trip(tmp_path_factory, requests):
     order = ["a silent node", *reversed(trace.nodes)]
     write_trace(path, replace(trace, nodes=order))
     again = read_trace(path)
-    assert (again.nodes, list(again), again.notes) == (order, requests, ())
+    assert (again.nodes, list(again), again.notes) == (order, list(trace), ())
 
 
 def test_no_cell_starts_a_formula(tmp_path):

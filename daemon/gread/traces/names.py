@@ -14,9 +14,14 @@ _GROUPED = re.compile(r"[1-9][0-9]{0,2}([,\xa0\u202f][0-9]{3}){1,4}")
 _PADDING = " \t\r\n\v\f\0\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
+def composed(name: str) -> str:
+    """The name with its accents composed (NFC), so that two ways to type it are one node."""
+    return unicodedata.normalize("NFC", name)
+
+
 def tidy(cell: str) -> str:
-    """The name in a cell: without padding, and with accents composed as most systems store them."""
-    return unicodedata.normalize("NFC", cell.strip(_PADDING))
+    """The name in a cell: composed, and without padding."""
+    return composed(cell.strip(_PADDING))
 
 
 def whole_number_in(name: str) -> str | None:
@@ -31,7 +36,7 @@ def whole_number_in(name: str) -> str | None:
 def name_of(node: object) -> str:
     """The name of a node that Python code gave as text or as an integer."""
     if isinstance(node, str | Integral) and not isinstance(node, bool):
-        return str(node)
+        return composed(str(node))
     raise InputError(f"{node!r} cannot name a node; use text or an integer")
 
 
