@@ -5,7 +5,7 @@ INSTALL := sh tools/install.sh $(VENV)
 STUBS ?= proto
 # Stubs refuse a grpcio or protobuf older than what generated them, so the oldest that we allow
 # generates them. It lives apart, and all else runs on the newest.
-GENERATOR := grpcio-tools==1.71.0 mypy-protobuf==5.1.0
+GENERATOR := grpcio-tools==1.71.0 mypy-protobuf==3.7.0
 GENERATOR_HOME := $(abspath $(VENV))/generator
 # The tests start hundreds of processes, which must not each compile the source.
 unexport PYTHONDONTWRITEBYTECODE

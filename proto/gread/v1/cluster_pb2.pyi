@@ -3,42 +3,38 @@
 isort:skip_file
 """
 
-from google.protobuf import descriptor as _descriptor
-from google.protobuf import message as _message
-import builtins as _builtins
+import builtins
+import google.protobuf.descriptor
+import google.protobuf.message
 import sys
-import typing as _typing
+import typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    import typing as typing_extensions
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    import typing_extensions
 
-DESCRIPTOR: _descriptor.FileDescriptor
+DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
-@_typing.final
-class Frame(_message.Message):
+@typing.final
+class Frame(google.protobuf.message.Message):
     """All that was waiting to be sent."""
 
-    DESCRIPTOR: _descriptor.Descriptor
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    EPOCH_FIELD_NUMBER: _builtins.int
-    MESSAGES_FIELD_NUMBER: _builtins.int
-    epoch: _builtins.int
-    messages: _builtins.bytes
+    EPOCH_FIELD_NUMBER: builtins.int
+    MESSAGES_FIELD_NUMBER: builtins.int
+    epoch: builtins.int
+    messages: builtins.bytes
     """A MessagePack array of the messages in `gread.protocol`. They pass only between the parts of
     one cluster, which registration holds to one protocol version.
     """
     def __init__(
         self,
         *,
-        epoch: _builtins.int = ...,
-        messages: _builtins.bytes = ...,
+        epoch: builtins.int = ...,
+        messages: builtins.bytes = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["epoch", b"epoch", "messages", b"messages"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "messages", b"messages"]) -> None: ...
 
-Global___Frame: _TypeAlias = Frame  # noqa: Y015
+Global___Frame: typing_extensions.TypeAlias = Frame

@@ -5,7 +5,7 @@ import warnings
 
 from gread.v1 import cluster_pb2 as gread_dot_v1_dot_cluster__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.71.0'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in gread/v1/cluster_pb2_grpc.py depends on'
+        + f' but the generated code in gread/v1/cluster_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class RegistryServiceStub:
+class RegistryServiceStub(object):
     """The stream between the controller and one process of agents, which dials it.
     The first frame registers the process. Then requests go in and reports come out.
     """
@@ -43,7 +43,7 @@ class RegistryServiceStub:
                 _registered_method=True)
 
 
-class RegistryServiceServicer:
+class RegistryServiceServicer(object):
     """The stream between the controller and one process of agents, which dials it.
     The first frame registers the process. Then requests go in and reports come out.
     """
@@ -70,7 +70,7 @@ def add_RegistryServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class RegistryService:
+class RegistryService(object):
     """The stream between the controller and one process of agents, which dials it.
     The first frame registers the process. Then requests go in and reports come out.
     """
@@ -103,7 +103,7 @@ class RegistryService:
             _registered_method=True)
 
 
-class LinkServiceStub:
+class LinkServiceStub(object):
     """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
     and the epoch in the metadata `gread-slot` and `gread-epoch`.
     """
@@ -121,7 +121,7 @@ class LinkServiceStub:
                 _registered_method=True)
 
 
-class LinkServiceServicer:
+class LinkServiceServicer(object):
     """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
     and the epoch in the metadata `gread-slot` and `gread-epoch`.
     """
@@ -148,7 +148,7 @@ def add_LinkServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class LinkService:
+class LinkService(object):
     """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
     and the epoch in the metadata `gread-slot` and `gread-epoch`.
     """

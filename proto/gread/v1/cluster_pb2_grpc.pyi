@@ -3,93 +3,144 @@
 isort:skip_file
 """
 
-from collections import abc as _abc
-from gread.v1 import cluster_pb2 as _cluster_pb2
-from grpc import aio as _aio
-import abc as _abc_1
-import grpc as _grpc
+import abc
+import collections.abc
+import gread.v1.cluster_pb2
+import grpc
+import grpc.aio
 import sys
-import typing as _typing
+import typing
 
-if sys.version_info >= (3, 11):
-    from typing import Self as _Self
+if sys.version_info >= (3, 13):
+    import typing as typing_extensions
 else:
-    from typing_extensions import Self as _Self
+    import typing_extensions
 
-_T = _typing.TypeVar("_T")
+_T = typing.TypeVar("_T")
 
-class _MaybeAsyncIterator(_abc.AsyncIterator[_T], _abc.Iterator[_T], metaclass=_abc_1.ABCMeta): ...
+class _MaybeAsyncIterator(collections.abc.AsyncIterator[_T], collections.abc.Iterator[_T], metaclass=abc.ABCMeta): ...
 
-class _ServicerContext(_grpc.ServicerContext, _aio.ServicerContext):  # type: ignore[misc, type-arg]
+class _ServicerContext(grpc.ServicerContext, grpc.aio.ServicerContext):  # type: ignore[misc, type-arg]
     ...
 
 GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
+_RegistryServiceRegisterType = typing_extensions.TypeVar(
+    '_RegistryServiceRegisterType',
+    grpc.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+    grpc.aio.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+    default=grpc.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+)
 
-class RegistryServiceStub:
+class RegistryServiceStub(typing.Generic[_RegistryServiceRegisterType]):
     """The stream between the controller and one process of agents, which dials it.
     The first frame registers the process. Then requests go in and reports come out.
     """
 
-    @_typing.overload
-    def __new__(cls, channel: _grpc.Channel) -> _Self: ...
-    @_typing.overload
-    def __new__(cls, channel: _aio.Channel) -> RegistryServiceAsyncStub: ...
-    Register: _grpc.StreamStreamMultiCallable[_cluster_pb2.Frame, _cluster_pb2.Frame]
+    @typing.overload
+    def __init__(self: RegistryServiceStub[
+        grpc.StreamStreamMultiCallable[
+            gread.v1.cluster_pb2.Frame,
+            gread.v1.cluster_pb2.Frame,
+        ],
+    ], channel: grpc.Channel) -> None: ...
 
-@_typing.type_check_only
-class RegistryServiceAsyncStub(RegistryServiceStub):
+    @typing.overload
+    def __init__(self: RegistryServiceStub[
+        grpc.aio.StreamStreamMultiCallable[
+            gread.v1.cluster_pb2.Frame,
+            gread.v1.cluster_pb2.Frame,
+        ],
+    ], channel: grpc.aio.Channel) -> None: ...
+
+    Register: _RegistryServiceRegisterType
+
+RegistryServiceAsyncStub: typing_extensions.TypeAlias = RegistryServiceStub[
+    grpc.aio.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+]
+
+class RegistryServiceServicer(metaclass=abc.ABCMeta):
     """The stream between the controller and one process of agents, which dials it.
     The first frame registers the process. Then requests go in and reports come out.
     """
 
-    def __init__(self, channel: _aio.Channel) -> None: ...
-    Register: _aio.StreamStreamMultiCallable[_cluster_pb2.Frame, _cluster_pb2.Frame]  # type: ignore[assignment]
-
-class RegistryServiceServicer(metaclass=_abc_1.ABCMeta):
-    """The stream between the controller and one process of agents, which dials it.
-    The first frame registers the process. Then requests go in and reports come out.
-    """
-
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def Register(
         self,
-        request_iterator: _MaybeAsyncIterator[_cluster_pb2.Frame],
+        request_iterator: _MaybeAsyncIterator[gread.v1.cluster_pb2.Frame],
         context: _ServicerContext,
-    ) -> _typing.Union[_abc.Iterator[_cluster_pb2.Frame], _abc.AsyncIterator[_cluster_pb2.Frame]]: ...
+    ) -> typing.Union[collections.abc.Iterator[gread.v1.cluster_pb2.Frame], collections.abc.AsyncIterator[gread.v1.cluster_pb2.Frame]]: ...
 
-def add_RegistryServiceServicer_to_server(servicer: RegistryServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
+def add_RegistryServiceServicer_to_server(servicer: RegistryServiceServicer, server: typing.Union[grpc.Server, grpc.aio.Server]) -> None: ...
 
-class LinkServiceStub:
+_LinkServiceConnectType = typing_extensions.TypeVar(
+    '_LinkServiceConnectType',
+    grpc.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+    grpc.aio.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+    default=grpc.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+)
+
+class LinkServiceStub(typing.Generic[_LinkServiceConnectType]):
     """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
     and the epoch in the metadata `gread-slot` and `gread-epoch`.
     """
 
-    @_typing.overload
-    def __new__(cls, channel: _grpc.Channel) -> _Self: ...
-    @_typing.overload
-    def __new__(cls, channel: _aio.Channel) -> LinkServiceAsyncStub: ...
-    Connect: _grpc.StreamStreamMultiCallable[_cluster_pb2.Frame, _cluster_pb2.Frame]
+    @typing.overload
+    def __init__(self: LinkServiceStub[
+        grpc.StreamStreamMultiCallable[
+            gread.v1.cluster_pb2.Frame,
+            gread.v1.cluster_pb2.Frame,
+        ],
+    ], channel: grpc.Channel) -> None: ...
 
-@_typing.type_check_only
-class LinkServiceAsyncStub(LinkServiceStub):
+    @typing.overload
+    def __init__(self: LinkServiceStub[
+        grpc.aio.StreamStreamMultiCallable[
+            gread.v1.cluster_pb2.Frame,
+            gread.v1.cluster_pb2.Frame,
+        ],
+    ], channel: grpc.aio.Channel) -> None: ...
+
+    Connect: _LinkServiceConnectType
+
+LinkServiceAsyncStub: typing_extensions.TypeAlias = LinkServiceStub[
+    grpc.aio.StreamStreamMultiCallable[
+        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.Frame,
+    ],
+]
+
+class LinkServiceServicer(metaclass=abc.ABCMeta):
     """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
     and the epoch in the metadata `gread-slot` and `gread-epoch`.
     """
 
-    def __init__(self, channel: _aio.Channel) -> None: ...
-    Connect: _aio.StreamStreamMultiCallable[_cluster_pb2.Frame, _cluster_pb2.Frame]  # type: ignore[assignment]
-
-class LinkServiceServicer(metaclass=_abc_1.ABCMeta):
-    """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
-    and the epoch in the metadata `gread-slot` and `gread-epoch`.
-    """
-
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def Connect(
         self,
-        request_iterator: _MaybeAsyncIterator[_cluster_pb2.Frame],
+        request_iterator: _MaybeAsyncIterator[gread.v1.cluster_pb2.Frame],
         context: _ServicerContext,
-    ) -> _typing.Union[_abc.Iterator[_cluster_pb2.Frame], _abc.AsyncIterator[_cluster_pb2.Frame]]: ...
+    ) -> typing.Union[collections.abc.Iterator[gread.v1.cluster_pb2.Frame], collections.abc.AsyncIterator[gread.v1.cluster_pb2.Frame]]: ...
 
-def add_LinkServiceServicer_to_server(servicer: LinkServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
+def add_LinkServiceServicer_to_server(servicer: LinkServiceServicer, server: typing.Union[grpc.Server, grpc.aio.Server]) -> None: ...

@@ -3,28 +3,28 @@
 isort:skip_file
 """
 
-from collections import abc as _abc
-from google.protobuf import descriptor as _descriptor
-from google.protobuf import message as _message
-from google.protobuf.internal import containers as _containers
-from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
-import builtins as _builtins
+import builtins
+import collections.abc
+import google.protobuf.descriptor
+import google.protobuf.internal.containers
+import google.protobuf.internal.enum_type_wrapper
+import google.protobuf.message
 import sys
-import typing as _typing
+import typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    import typing as typing_extensions
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    import typing_extensions
 
-DESCRIPTOR: _descriptor.FileDescriptor
+DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
 class _Lesson:
-    ValueType = _typing.NewType("ValueType", _builtins.int)
-    V: _TypeAlias = ValueType  # noqa: Y015
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
 
-class _LessonEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Lesson.ValueType], _builtins.type):
-    DESCRIPTOR: _descriptor.EnumDescriptor
+class _LessonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Lesson.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
     LESSON_UNSPECIFIED: _Lesson.ValueType  # 0
     """Nothing."""
     LESSON_EDGE: _Lesson.ValueType  # 1
@@ -41,459 +41,394 @@ LESSON_EDGE: Lesson.ValueType  # 1
 """A new edge: two sublists merged."""
 LESSON_MISFIT: Lesson.ValueType  # 2
 """It would give a node a third neighbour, or close a cycle."""
-Global___Lesson: _TypeAlias = Lesson  # noqa: Y015
+Global___Lesson: typing_extensions.TypeAlias = Lesson
 
-@_typing.final
-class SendRequest(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class SendRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    SOURCE_FIELD_NUMBER: _builtins.int
-    DESTINATION_FIELD_NUMBER: _builtins.int
-    PAYLOAD_FIELD_NUMBER: _builtins.int
-    ID_FIELD_NUMBER: _builtins.int
-    source: _builtins.str
-    destination: _builtins.str
-    payload: _builtins.bytes
-    id: _builtins.str
+    SOURCE_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    PAYLOAD_FIELD_NUMBER: builtins.int
+    ID_FIELD_NUMBER: builtins.int
+    source: builtins.str
+    destination: builtins.str
+    payload: builtins.bytes
+    id: builtins.str
     """A request sent again with the same id gets its first outcome and is not served again."""
     def __init__(
         self,
         *,
-        source: _builtins.str = ...,
-        destination: _builtins.str = ...,
-        payload: _builtins.bytes = ...,
-        id: _builtins.str = ...,
+        source: builtins.str = ...,
+        destination: builtins.str = ...,
+        payload: builtins.bytes = ...,
+        id: builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["destination", b"destination", "id", b"id", "payload", b"payload", "source", b"source"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "id", b"id", "payload", b"payload", "source", b"source"]) -> None: ...
 
-Global___SendRequest: _TypeAlias = SendRequest  # noqa: Y015
+Global___SendRequest: typing_extensions.TypeAlias = SendRequest
 
-@_typing.final
-class SendResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class SendResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    HOPS_FIELD_NUMBER: _builtins.int
-    SWAPS_FIELD_NUMBER: _builtins.int
-    OUTCOME_FIELD_NUMBER: _builtins.int
-    hops: _builtins.int
-    swaps: _builtins.int
-    @_builtins.property
+    HOPS_FIELD_NUMBER: builtins.int
+    SWAPS_FIELD_NUMBER: builtins.int
+    OUTCOME_FIELD_NUMBER: builtins.int
+    hops: builtins.int
+    swaps: builtins.int
+    @property
     def outcome(self) -> Global___Outcome: ...
     def __init__(
         self,
         *,
-        hops: _builtins.int | None = ...,
-        swaps: _builtins.int | None = ...,
+        hops: builtins.int | None = ...,
+        swaps: builtins.int | None = ...,
         outcome: Global___Outcome | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_hops", b"_hops", "_swaps", b"_swaps", "hops", b"hops", "outcome", b"outcome", "swaps", b"swaps"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_hops", b"_hops", "_swaps", b"_swaps", "hops", b"hops", "outcome", b"outcome", "swaps", b"swaps"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__hops: _TypeAlias = _typing.Literal["hops"]  # noqa: Y015
-    _WhichOneofArgType__hops: _TypeAlias = _typing.Literal["_hops", b"_hops"]  # noqa: Y015
-    _WhichOneofReturnType__swaps: _TypeAlias = _typing.Literal["swaps"]  # noqa: Y015
-    _WhichOneofArgType__swaps: _TypeAlias = _typing.Literal["_swaps", b"_swaps"]  # noqa: Y015
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__hops) -> _WhichOneofReturnType__hops | None: ...
-    @_typing.overload
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__swaps) -> _WhichOneofReturnType__swaps | None: ...
+    def HasField(self, field_name: typing.Literal["_hops", b"_hops", "_swaps", b"_swaps", "hops", b"hops", "outcome", b"outcome", "swaps", b"swaps"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_hops", b"_hops", "_swaps", b"_swaps", "hops", b"hops", "outcome", b"outcome", "swaps", b"swaps"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_hops", b"_hops"]) -> typing.Literal["hops"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_swaps", b"_swaps"]) -> typing.Literal["swaps"] | None: ...
 
-Global___SendResponse: _TypeAlias = SendResponse  # noqa: Y015
+Global___SendResponse: typing_extensions.TypeAlias = SendResponse
 
-@_typing.final
-class InjectRequest(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class InjectRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    REQUESTS_FIELD_NUMBER: _builtins.int
-    LINE_ID_FIELD_NUMBER: _builtins.int
-    line_id: _builtins.str
+    REQUESTS_FIELD_NUMBER: builtins.int
+    LINE_ID_FIELD_NUMBER: builtins.int
+    line_id: builtins.str
     """If set, the batch is refused with ABORTED unless this is still the line's id."""
-    @_builtins.property
-    def requests(self) -> _containers.RepeatedCompositeFieldContainer[Global___SendRequest]: ...
+    @property
+    def requests(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___SendRequest]: ...
     def __init__(
         self,
         *,
-        requests: _abc.Iterable[Global___SendRequest] | None = ...,
-        line_id: _builtins.str = ...,
+        requests: collections.abc.Iterable[Global___SendRequest] | None = ...,
+        line_id: builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["line_id", b"line_id", "requests", b"requests"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["line_id", b"line_id", "requests", b"requests"]) -> None: ...
 
-Global___InjectRequest: _TypeAlias = InjectRequest  # noqa: Y015
+Global___InjectRequest: typing_extensions.TypeAlias = InjectRequest
 
-@_typing.final
-class InjectResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class InjectResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    OUTCOMES_FIELD_NUMBER: _builtins.int
-    @_builtins.property
-    def outcomes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Outcome]: ...
+    OUTCOMES_FIELD_NUMBER: builtins.int
+    @property
+    def outcomes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Outcome]: ...
     def __init__(
         self,
         *,
-        outcomes: _abc.Iterable[Global___Outcome] | None = ...,
+        outcomes: collections.abc.Iterable[Global___Outcome] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["outcomes", b"outcomes"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["outcomes", b"outcomes"]) -> None: ...
 
-Global___InjectResponse: _TypeAlias = InjectResponse  # noqa: Y015
+Global___InjectResponse: typing_extensions.TypeAlias = InjectResponse
 
-@_typing.final
-class GetLayoutRequest(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class GetLayoutRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     def __init__(
         self,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___GetLayoutRequest: _TypeAlias = GetLayoutRequest  # noqa: Y015
+Global___GetLayoutRequest: typing_extensions.TypeAlias = GetLayoutRequest
 
-@_typing.final
-class GetLayoutResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class GetLayoutResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    LAYOUT_FIELD_NUMBER: _builtins.int
-    @_builtins.property
+    LAYOUT_FIELD_NUMBER: builtins.int
+    @property
     def layout(self) -> Global___Layout: ...
     def __init__(
         self,
         *,
         layout: Global___Layout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def HasField(self, field_name: typing.Literal["layout", b"layout"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["layout", b"layout"]) -> None: ...
 
-Global___GetLayoutResponse: _TypeAlias = GetLayoutResponse  # noqa: Y015
+Global___GetLayoutResponse: typing_extensions.TypeAlias = GetLayoutResponse
 
-@_typing.final
-class WatchRequest(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class WatchRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     def __init__(
         self,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___WatchRequest: _TypeAlias = WatchRequest  # noqa: Y015
+Global___WatchRequest: typing_extensions.TypeAlias = WatchRequest
 
-@_typing.final
-class WatchResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class WatchResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    LAYOUT_FIELD_NUMBER: _builtins.int
-    OUTCOMES_FIELD_NUMBER: _builtins.int
-    MISSED_FIELD_NUMBER: _builtins.int
-    missed: _builtins.int
+    LAYOUT_FIELD_NUMBER: builtins.int
+    OUTCOMES_FIELD_NUMBER: builtins.int
+    MISSED_FIELD_NUMBER: builtins.int
+    missed: builtins.int
     """How many outcomes this reader has just missed."""
-    @_builtins.property
+    @property
     def layout(self) -> Global___Layout:
         """Set in the first response, after a reset and after missed outcomes. The outcomes of the
         responses that follow apply to it.
         """
 
-    @_builtins.property
-    def outcomes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Outcome]: ...
+    @property
+    def outcomes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Outcome]: ...
     def __init__(
         self,
         *,
         layout: Global___Layout | None = ...,
-        outcomes: _abc.Iterable[Global___Outcome] | None = ...,
-        missed: _builtins.int = ...,
+        outcomes: collections.abc.Iterable[Global___Outcome] | None = ...,
+        missed: builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout", "missed", b"missed", "outcomes", b"outcomes"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def HasField(self, field_name: typing.Literal["layout", b"layout"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["layout", b"layout", "missed", b"missed", "outcomes", b"outcomes"]) -> None: ...
 
-Global___WatchResponse: _TypeAlias = WatchResponse  # noqa: Y015
+Global___WatchResponse: typing_extensions.TypeAlias = WatchResponse
 
-@_typing.final
-class ReceiveRequest(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class ReceiveRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    DESTINATION_FIELD_NUMBER: _builtins.int
-    AFTER_SEQ_FIELD_NUMBER: _builtins.int
-    destination: _builtins.str
-    after_seq: _builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    AFTER_SEQ_FIELD_NUMBER: builtins.int
+    destination: builtins.str
+    after_seq: builtins.int
     """Leaves out payloads up to this request's number, to resume an earlier stream."""
     def __init__(
         self,
         *,
-        destination: _builtins.str = ...,
-        after_seq: _builtins.int = ...,
+        destination: builtins.str = ...,
+        after_seq: builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["after_seq", b"after_seq", "destination", b"destination"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["after_seq", b"after_seq", "destination", b"destination"]) -> None: ...
 
-Global___ReceiveRequest: _TypeAlias = ReceiveRequest  # noqa: Y015
+Global___ReceiveRequest: typing_extensions.TypeAlias = ReceiveRequest
 
-@_typing.final
-class ReceiveResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class ReceiveResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    SEQ_FIELD_NUMBER: _builtins.int
-    SOURCE_FIELD_NUMBER: _builtins.int
-    DESTINATION_FIELD_NUMBER: _builtins.int
-    PAYLOAD_FIELD_NUMBER: _builtins.int
-    seq: _builtins.int
-    source: _builtins.str
-    destination: _builtins.str
-    payload: _builtins.bytes
+    SEQ_FIELD_NUMBER: builtins.int
+    SOURCE_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    PAYLOAD_FIELD_NUMBER: builtins.int
+    seq: builtins.int
+    source: builtins.str
+    destination: builtins.str
+    payload: builtins.bytes
     def __init__(
         self,
         *,
-        seq: _builtins.int = ...,
-        source: _builtins.str = ...,
-        destination: _builtins.str = ...,
-        payload: _builtins.bytes = ...,
+        seq: builtins.int = ...,
+        source: builtins.str = ...,
+        destination: builtins.str = ...,
+        payload: builtins.bytes = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["destination", b"destination", "payload", b"payload", "seq", b"seq", "source", b"source"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "payload", b"payload", "seq", b"seq", "source", b"source"]) -> None: ...
 
-Global___ReceiveResponse: _TypeAlias = ReceiveResponse  # noqa: Y015
+Global___ReceiveResponse: typing_extensions.TypeAlias = ReceiveResponse
 
-@_typing.final
-class ResetRequest(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class ResetRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    ORDER_FIELD_NUMBER: _builtins.int
-    @_builtins.property
-    def order(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+    ORDER_FIELD_NUMBER: builtins.int
+    @property
+    def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Names, slot 0 first. Spare slots get idle nodes. Empty means the current starting order."""
 
     def __init__(
         self,
         *,
-        order: _abc.Iterable[_builtins.str] | None = ...,
+        order: collections.abc.Iterable[builtins.str] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["order", b"order"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["order", b"order"]) -> None: ...
 
-Global___ResetRequest: _TypeAlias = ResetRequest  # noqa: Y015
+Global___ResetRequest: typing_extensions.TypeAlias = ResetRequest
 
-@_typing.final
-class ResetResponse(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class ResetResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    LAYOUT_FIELD_NUMBER: _builtins.int
-    @_builtins.property
+    LAYOUT_FIELD_NUMBER: builtins.int
+    @property
     def layout(self) -> Global___Layout: ...
     def __init__(
         self,
         *,
         layout: Global___Layout | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["layout", b"layout"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def HasField(self, field_name: typing.Literal["layout", b"layout"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["layout", b"layout"]) -> None: ...
 
-Global___ResetResponse: _TypeAlias = ResetResponse  # noqa: Y015
+Global___ResetResponse: typing_extensions.TypeAlias = ResetResponse
 
-@_typing.final
-class Outcome(_message.Message):
+@typing.final
+class Outcome(google.protobuf.message.Message):
     """One served request."""
 
-    DESCRIPTOR: _descriptor.Descriptor
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    SEQ_FIELD_NUMBER: _builtins.int
-    SOURCE_FIELD_NUMBER: _builtins.int
-    DESTINATION_FIELD_NUMBER: _builtins.int
-    HOPS_FIELD_NUMBER: _builtins.int
-    SWAPS_FIELD_NUMBER: _builtins.int
-    STATIC_HOPS_FIELD_NUMBER: _builtins.int
-    LESSON_FIELD_NUMBER: _builtins.int
-    MOVES_FIELD_NUMBER: _builtins.int
-    LATENCY_SECONDS_FIELD_NUMBER: _builtins.int
-    seq: _builtins.int
+    SEQ_FIELD_NUMBER: builtins.int
+    SOURCE_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    HOPS_FIELD_NUMBER: builtins.int
+    SWAPS_FIELD_NUMBER: builtins.int
+    STATIC_HOPS_FIELD_NUMBER: builtins.int
+    LESSON_FIELD_NUMBER: builtins.int
+    MOVES_FIELD_NUMBER: builtins.int
+    LATENCY_SECONDS_FIELD_NUMBER: builtins.int
+    seq: builtins.int
     """From 1, in the order of arrival."""
-    source: _builtins.str
-    destination: _builtins.str
-    hops: _builtins.int
-    swaps: _builtins.int
-    static_hops: _builtins.int
+    source: builtins.str
+    destination: builtins.str
+    hops: builtins.int
+    swaps: builtins.int
+    static_hops: builtins.int
     """What the starting order would have paid."""
     lesson: Global___Lesson.ValueType
-    latency_seconds: _builtins.float
+    latency_seconds: builtins.float
     """From entering the line to delivery, search included."""
-    @_builtins.property
-    def moves(self) -> _containers.RepeatedCompositeFieldContainer[Global___Move]:
+    @property
+    def moves(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Move]:
         """Carried out one after the other."""
 
     def __init__(
         self,
         *,
-        seq: _builtins.int = ...,
-        source: _builtins.str = ...,
-        destination: _builtins.str = ...,
-        hops: _builtins.int = ...,
-        swaps: _builtins.int = ...,
-        static_hops: _builtins.int = ...,
+        seq: builtins.int = ...,
+        source: builtins.str = ...,
+        destination: builtins.str = ...,
+        hops: builtins.int = ...,
+        swaps: builtins.int = ...,
+        static_hops: builtins.int = ...,
         lesson: Global___Lesson.ValueType = ...,
-        moves: _abc.Iterable[Global___Move] | None = ...,
-        latency_seconds: _builtins.float = ...,
+        moves: collections.abc.Iterable[Global___Move] | None = ...,
+        latency_seconds: builtins.float = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["destination", b"destination", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "seq", b"seq", "source", b"source", "static_hops", b"static_hops", "swaps", b"swaps"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "seq", b"seq", "source", b"source", "static_hops", b"static_hops", "swaps", b"swaps"]) -> None: ...
 
-Global___Outcome: _TypeAlias = Outcome  # noqa: Y015
+Global___Outcome: typing_extensions.TypeAlias = Outcome
 
-@_typing.final
-class Move(_message.Message):
+@typing.final
+class Move(google.protobuf.message.Message):
     """A block of slots that slides or is reversed."""
 
-    DESCRIPTOR: _descriptor.Descriptor
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    START_FIELD_NUMBER: _builtins.int
-    LENGTH_FIELD_NUMBER: _builtins.int
-    BY_FIELD_NUMBER: _builtins.int
-    start: _builtins.int
-    length: _builtins.int
-    by: _builtins.int
+    START_FIELD_NUMBER: builtins.int
+    LENGTH_FIELD_NUMBER: builtins.int
+    BY_FIELD_NUMBER: builtins.int
+    start: builtins.int
+    length: builtins.int
+    by: builtins.int
     """How far it slides; negative is to the left. A block that does not slide is reversed."""
     def __init__(
         self,
         *,
-        start: _builtins.int = ...,
-        length: _builtins.int = ...,
-        by: _builtins.int = ...,
+        start: builtins.int = ...,
+        length: builtins.int = ...,
+        by: builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "length", b"length", "start", b"start"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["by", b"by", "length", b"length", "start", b"start"]) -> None: ...
 
-Global___Move: _TypeAlias = Move  # noqa: Y015
+Global___Move: typing_extensions.TypeAlias = Move
 
-@_typing.final
-class Layout(_message.Message):
-    DESCRIPTOR: _descriptor.Descriptor
+@typing.final
+class Layout(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-    @_typing.final
-    class LinkMessagesEntry(_message.Message):
-        DESCRIPTOR: _descriptor.Descriptor
+    @typing.final
+    class LinkMessagesEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
-        KEY_FIELD_NUMBER: _builtins.int
-        VALUE_FIELD_NUMBER: _builtins.int
-        key: _builtins.str
-        value: _builtins.int
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        value: builtins.int
         def __init__(
             self,
             *,
-            key: _builtins.str = ...,
-            value: _builtins.int = ...,
+            key: builtins.str = ...,
+            value: builtins.int = ...,
         ) -> None: ...
-        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
-        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-        def WhichOneof(self, oneof_group: _Never) -> None: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
 
-    LINE_ID_FIELD_NUMBER: _builtins.int
-    ORDER_FIELD_NUMBER: _builtins.int
-    SUBLISTS_FIELD_NUMBER: _builtins.int
-    REQUESTS_FIELD_NUMBER: _builtins.int
-    HOPS_FIELD_NUMBER: _builtins.int
-    SWAPS_FIELD_NUMBER: _builtins.int
-    STATIC_HOPS_FIELD_NUMBER: _builtins.int
-    MISFITS_FIELD_NUMBER: _builtins.int
-    POLICY_FIELD_NUMBER: _builtins.int
-    SEED_FIELD_NUMBER: _builtins.int
-    SWAP_COST_FIELD_NUMBER: _builtins.int
-    TROUBLE_FIELD_NUMBER: _builtins.int
-    LINK_MESSAGES_FIELD_NUMBER: _builtins.int
-    FAULTS_FIELD_NUMBER: _builtins.int
-    RECOVERY_SECONDS_FIELD_NUMBER: _builtins.int
-    line_id: _builtins.str
+    LINE_ID_FIELD_NUMBER: builtins.int
+    ORDER_FIELD_NUMBER: builtins.int
+    SUBLISTS_FIELD_NUMBER: builtins.int
+    REQUESTS_FIELD_NUMBER: builtins.int
+    HOPS_FIELD_NUMBER: builtins.int
+    SWAPS_FIELD_NUMBER: builtins.int
+    STATIC_HOPS_FIELD_NUMBER: builtins.int
+    MISFITS_FIELD_NUMBER: builtins.int
+    POLICY_FIELD_NUMBER: builtins.int
+    SEED_FIELD_NUMBER: builtins.int
+    SWAP_COST_FIELD_NUMBER: builtins.int
+    TROUBLE_FIELD_NUMBER: builtins.int
+    LINK_MESSAGES_FIELD_NUMBER: builtins.int
+    FAULTS_FIELD_NUMBER: builtins.int
+    RECOVERY_SECONDS_FIELD_NUMBER: builtins.int
+    line_id: builtins.str
     """New with each reset, and with each start that does not resume a state folder."""
-    requests: _builtins.int
-    hops: _builtins.int
-    swaps: _builtins.int
-    static_hops: _builtins.int
-    misfits: _builtins.int
-    policy: _builtins.str
-    seed: _builtins.int
-    swap_cost: _builtins.float
-    trouble: _builtins.str
+    requests: builtins.int
+    hops: builtins.int
+    swaps: builtins.int
+    static_hops: builtins.int
+    misfits: builtins.int
+    policy: builtins.str
+    seed: builtins.int
+    swap_cost: builtins.float
+    trouble: builtins.str
     """Which slot or link is down. Empty while the line serves."""
-    faults: _builtins.int
-    @_builtins.property
-    def order(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+    faults: builtins.int
+    @property
+    def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Names, slot 0 first."""
 
-    @_builtins.property
-    def sublists(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+    @property
+    def sublists(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """The sublists' sizes, from the left."""
 
-    @_builtins.property
-    def link_messages(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
+    @property
+    def link_messages(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.int]:
         """The rest count from the controller's start. Link messages are by kind."""
 
-    @_builtins.property
-    def recovery_seconds(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+    @property
+    def recovery_seconds(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The latest recoveries, from noticing a fault to serving again."""
 
     def __init__(
         self,
         *,
-        line_id: _builtins.str = ...,
-        order: _abc.Iterable[_builtins.str] | None = ...,
-        sublists: _abc.Iterable[_builtins.int] | None = ...,
-        requests: _builtins.int = ...,
-        hops: _builtins.int = ...,
-        swaps: _builtins.int = ...,
-        static_hops: _builtins.int = ...,
-        misfits: _builtins.int = ...,
-        policy: _builtins.str = ...,
-        seed: _builtins.int = ...,
-        swap_cost: _builtins.float = ...,
-        trouble: _builtins.str = ...,
-        link_messages: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
-        faults: _builtins.int = ...,
-        recovery_seconds: _abc.Iterable[_builtins.float] | None = ...,
+        line_id: builtins.str = ...,
+        order: collections.abc.Iterable[builtins.str] | None = ...,
+        sublists: collections.abc.Iterable[builtins.int] | None = ...,
+        requests: builtins.int = ...,
+        hops: builtins.int = ...,
+        swaps: builtins.int = ...,
+        static_hops: builtins.int = ...,
+        misfits: builtins.int = ...,
+        policy: builtins.str = ...,
+        seed: builtins.int = ...,
+        swap_cost: builtins.float = ...,
+        trouble: builtins.str = ...,
+        link_messages: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
+        faults: builtins.int = ...,
+        recovery_seconds: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["faults", b"faults", "hops", b"hops", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    def ClearField(self, field_name: typing.Literal["faults", b"faults", "hops", b"hops", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
 
-Global___Layout: _TypeAlias = Layout  # noqa: Y015
+Global___Layout: typing_extensions.TypeAlias = Layout

@@ -5,7 +5,7 @@ import warnings
 
 from gread.v1 import controller_pb2 as gread_dot_v1_dot_controller__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.71.0'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in gread/v1/controller_pb2_grpc.py depends on'
+        + f' but the generated code in gread/v1/controller_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class ControllerServiceStub:
+class ControllerServiceStub(object):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
@@ -70,7 +70,7 @@ class ControllerServiceStub:
                 _registered_method=True)
 
 
-class ControllerServiceServicer:
+class ControllerServiceServicer(object):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
@@ -160,7 +160,7 @@ def add_ControllerServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class ControllerService:
+class ControllerService(object):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.

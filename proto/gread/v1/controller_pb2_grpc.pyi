@@ -3,128 +3,285 @@
 isort:skip_file
 """
 
-from collections import abc as _abc
-from gread.v1 import controller_pb2 as _controller_pb2
-from grpc import aio as _aio
-import abc as _abc_1
-import grpc as _grpc
+import abc
+import collections.abc
+import gread.v1.controller_pb2
+import grpc
+import grpc.aio
 import sys
-import typing as _typing
+import typing
 
-if sys.version_info >= (3, 11):
-    from typing import Self as _Self
+if sys.version_info >= (3, 13):
+    import typing as typing_extensions
 else:
-    from typing_extensions import Self as _Self
+    import typing_extensions
 
-_T = _typing.TypeVar("_T")
+_T = typing.TypeVar("_T")
 
-class _MaybeAsyncIterator(_abc.AsyncIterator[_T], _abc.Iterator[_T], metaclass=_abc_1.ABCMeta): ...
+class _MaybeAsyncIterator(collections.abc.AsyncIterator[_T], collections.abc.Iterator[_T], metaclass=abc.ABCMeta): ...
 
-class _ServicerContext(_grpc.ServicerContext, _aio.ServicerContext):  # type: ignore[misc, type-arg]
+class _ServicerContext(grpc.ServicerContext, grpc.aio.ServicerContext):  # type: ignore[misc, type-arg]
     ...
 
 GRPC_GENERATED_VERSION: str
 GRPC_VERSION: str
+_ControllerServiceSendType = typing_extensions.TypeVar(
+    '_ControllerServiceSendType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.SendRequest,
+        gread.v1.controller_pb2.SendResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.SendRequest,
+        gread.v1.controller_pb2.SendResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.SendRequest,
+        gread.v1.controller_pb2.SendResponse,
+    ],
+)
 
-class ControllerServiceStub:
+_ControllerServiceInjectType = typing_extensions.TypeVar(
+    '_ControllerServiceInjectType',
+    grpc.StreamStreamMultiCallable[
+        gread.v1.controller_pb2.InjectRequest,
+        gread.v1.controller_pb2.InjectResponse,
+    ],
+    grpc.aio.StreamStreamMultiCallable[
+        gread.v1.controller_pb2.InjectRequest,
+        gread.v1.controller_pb2.InjectResponse,
+    ],
+    default=grpc.StreamStreamMultiCallable[
+        gread.v1.controller_pb2.InjectRequest,
+        gread.v1.controller_pb2.InjectResponse,
+    ],
+)
+
+_ControllerServiceGetLayoutType = typing_extensions.TypeVar(
+    '_ControllerServiceGetLayoutType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetLayoutRequest,
+        gread.v1.controller_pb2.GetLayoutResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetLayoutRequest,
+        gread.v1.controller_pb2.GetLayoutResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetLayoutRequest,
+        gread.v1.controller_pb2.GetLayoutResponse,
+    ],
+)
+
+_ControllerServiceWatchType = typing_extensions.TypeVar(
+    '_ControllerServiceWatchType',
+    grpc.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.WatchRequest,
+        gread.v1.controller_pb2.WatchResponse,
+    ],
+    grpc.aio.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.WatchRequest,
+        gread.v1.controller_pb2.WatchResponse,
+    ],
+    default=grpc.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.WatchRequest,
+        gread.v1.controller_pb2.WatchResponse,
+    ],
+)
+
+_ControllerServiceReceiveType = typing_extensions.TypeVar(
+    '_ControllerServiceReceiveType',
+    grpc.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.ReceiveRequest,
+        gread.v1.controller_pb2.ReceiveResponse,
+    ],
+    grpc.aio.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.ReceiveRequest,
+        gread.v1.controller_pb2.ReceiveResponse,
+    ],
+    default=grpc.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.ReceiveRequest,
+        gread.v1.controller_pb2.ReceiveResponse,
+    ],
+)
+
+_ControllerServiceResetType = typing_extensions.TypeVar(
+    '_ControllerServiceResetType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ResetRequest,
+        gread.v1.controller_pb2.ResetResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ResetRequest,
+        gread.v1.controller_pb2.ResetResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ResetRequest,
+        gread.v1.controller_pb2.ResetResponse,
+    ],
+)
+
+class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _ControllerServiceInjectType, _ControllerServiceGetLayoutType, _ControllerServiceWatchType, _ControllerServiceReceiveType, _ControllerServiceResetType]):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
     After UNAVAILABLE or a deadline a request may still commit: send it again with the same id.
     """
 
-    @_typing.overload
-    def __new__(cls, channel: _grpc.Channel) -> _Self: ...
-    @_typing.overload
-    def __new__(cls, channel: _aio.Channel) -> ControllerServiceAsyncStub: ...
-    Send: _grpc.UnaryUnaryMultiCallable[_controller_pb2.SendRequest, _controller_pb2.SendResponse]
+    @typing.overload
+    def __init__(self: ControllerServiceStub[
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.SendRequest,
+            gread.v1.controller_pb2.SendResponse,
+        ],
+        grpc.StreamStreamMultiCallable[
+            gread.v1.controller_pb2.InjectRequest,
+            gread.v1.controller_pb2.InjectResponse,
+        ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.GetLayoutRequest,
+            gread.v1.controller_pb2.GetLayoutResponse,
+        ],
+        grpc.UnaryStreamMultiCallable[
+            gread.v1.controller_pb2.WatchRequest,
+            gread.v1.controller_pb2.WatchResponse,
+        ],
+        grpc.UnaryStreamMultiCallable[
+            gread.v1.controller_pb2.ReceiveRequest,
+            gread.v1.controller_pb2.ReceiveResponse,
+        ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.ResetRequest,
+            gread.v1.controller_pb2.ResetResponse,
+        ],
+    ], channel: grpc.Channel) -> None: ...
+
+    @typing.overload
+    def __init__(self: ControllerServiceStub[
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.SendRequest,
+            gread.v1.controller_pb2.SendResponse,
+        ],
+        grpc.aio.StreamStreamMultiCallable[
+            gread.v1.controller_pb2.InjectRequest,
+            gread.v1.controller_pb2.InjectResponse,
+        ],
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.GetLayoutRequest,
+            gread.v1.controller_pb2.GetLayoutResponse,
+        ],
+        grpc.aio.UnaryStreamMultiCallable[
+            gread.v1.controller_pb2.WatchRequest,
+            gread.v1.controller_pb2.WatchResponse,
+        ],
+        grpc.aio.UnaryStreamMultiCallable[
+            gread.v1.controller_pb2.ReceiveRequest,
+            gread.v1.controller_pb2.ReceiveResponse,
+        ],
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.ResetRequest,
+            gread.v1.controller_pb2.ResetResponse,
+        ],
+    ], channel: grpc.aio.Channel) -> None: ...
+
+    Send: _ControllerServiceSendType
     """Serves one request, and answers once it and its swaps are committed."""
-    Inject: _grpc.StreamStreamMultiCallable[_controller_pb2.InjectRequest, _controller_pb2.InjectResponse]
+
+    Inject: _ControllerServiceInjectType
     """Serves batches of requests in order, and answers each batch with its outcomes."""
-    GetLayout: _grpc.UnaryUnaryMultiCallable[_controller_pb2.GetLayoutRequest, _controller_pb2.GetLayoutResponse]
+
+    GetLayout: _ControllerServiceGetLayoutType
     """Returns the committed order, the totals and the cluster's health."""
-    Watch: _grpc.UnaryStreamMultiCallable[_controller_pb2.WatchRequest, _controller_pb2.WatchResponse]
+
+    Watch: _ControllerServiceWatchType
     """Streams the layout, then every outcome as it commits. A slow reader misses some."""
-    Receive: _grpc.UnaryStreamMultiCallable[_controller_pb2.ReceiveRequest, _controller_pb2.ReceiveResponse]
+
+    Receive: _ControllerServiceReceiveType
     """Streams the payloads that were delivered to one node, the recent ones first."""
-    Reset: _grpc.UnaryUnaryMultiCallable[_controller_pb2.ResetRequest, _controller_pb2.ResetResponse]
+
+    Reset: _ControllerServiceResetType
     """Waits for the requests under way, then starts a new line with nothing learned."""
 
-@_typing.type_check_only
-class ControllerServiceAsyncStub(ControllerServiceStub):
+ControllerServiceAsyncStub: typing_extensions.TypeAlias = ControllerServiceStub[
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.SendRequest,
+        gread.v1.controller_pb2.SendResponse,
+    ],
+    grpc.aio.StreamStreamMultiCallable[
+        gread.v1.controller_pb2.InjectRequest,
+        gread.v1.controller_pb2.InjectResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetLayoutRequest,
+        gread.v1.controller_pb2.GetLayoutResponse,
+    ],
+    grpc.aio.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.WatchRequest,
+        gread.v1.controller_pb2.WatchResponse,
+    ],
+    grpc.aio.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.ReceiveRequest,
+        gread.v1.controller_pb2.ReceiveResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ResetRequest,
+        gread.v1.controller_pb2.ResetResponse,
+    ],
+]
+
+class ControllerServiceServicer(metaclass=abc.ABCMeta):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
     After UNAVAILABLE or a deadline a request may still commit: send it again with the same id.
     """
 
-    def __init__(self, channel: _aio.Channel) -> None: ...
-    Send: _aio.UnaryUnaryMultiCallable[_controller_pb2.SendRequest, _controller_pb2.SendResponse]  # type: ignore[assignment]
-    """Serves one request, and answers once it and its swaps are committed."""
-    Inject: _aio.StreamStreamMultiCallable[_controller_pb2.InjectRequest, _controller_pb2.InjectResponse]  # type: ignore[assignment]
-    """Serves batches of requests in order, and answers each batch with its outcomes."""
-    GetLayout: _aio.UnaryUnaryMultiCallable[_controller_pb2.GetLayoutRequest, _controller_pb2.GetLayoutResponse]  # type: ignore[assignment]
-    """Returns the committed order, the totals and the cluster's health."""
-    Watch: _aio.UnaryStreamMultiCallable[_controller_pb2.WatchRequest, _controller_pb2.WatchResponse]  # type: ignore[assignment]
-    """Streams the layout, then every outcome as it commits. A slow reader misses some."""
-    Receive: _aio.UnaryStreamMultiCallable[_controller_pb2.ReceiveRequest, _controller_pb2.ReceiveResponse]  # type: ignore[assignment]
-    """Streams the payloads that were delivered to one node, the recent ones first."""
-    Reset: _aio.UnaryUnaryMultiCallable[_controller_pb2.ResetRequest, _controller_pb2.ResetResponse]  # type: ignore[assignment]
-    """Waits for the requests under way, then starts a new line with nothing learned."""
-
-class ControllerServiceServicer(metaclass=_abc_1.ABCMeta):
-    """A running line, as its clients see it.
-
-    NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
-    After UNAVAILABLE or a deadline a request may still commit: send it again with the same id.
-    """
-
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def Send(
         self,
-        request: _controller_pb2.SendRequest,
+        request: gread.v1.controller_pb2.SendRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_controller_pb2.SendResponse, _abc.Awaitable[_controller_pb2.SendResponse]]:
+    ) -> typing.Union[gread.v1.controller_pb2.SendResponse, collections.abc.Awaitable[gread.v1.controller_pb2.SendResponse]]:
         """Serves one request, and answers once it and its swaps are committed."""
 
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def Inject(
         self,
-        request_iterator: _MaybeAsyncIterator[_controller_pb2.InjectRequest],
+        request_iterator: _MaybeAsyncIterator[gread.v1.controller_pb2.InjectRequest],
         context: _ServicerContext,
-    ) -> _typing.Union[_abc.Iterator[_controller_pb2.InjectResponse], _abc.AsyncIterator[_controller_pb2.InjectResponse]]:
+    ) -> typing.Union[collections.abc.Iterator[gread.v1.controller_pb2.InjectResponse], collections.abc.AsyncIterator[gread.v1.controller_pb2.InjectResponse]]:
         """Serves batches of requests in order, and answers each batch with its outcomes."""
 
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def GetLayout(
         self,
-        request: _controller_pb2.GetLayoutRequest,
+        request: gread.v1.controller_pb2.GetLayoutRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_controller_pb2.GetLayoutResponse, _abc.Awaitable[_controller_pb2.GetLayoutResponse]]:
+    ) -> typing.Union[gread.v1.controller_pb2.GetLayoutResponse, collections.abc.Awaitable[gread.v1.controller_pb2.GetLayoutResponse]]:
         """Returns the committed order, the totals and the cluster's health."""
 
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def Watch(
         self,
-        request: _controller_pb2.WatchRequest,
+        request: gread.v1.controller_pb2.WatchRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_abc.Iterator[_controller_pb2.WatchResponse], _abc.AsyncIterator[_controller_pb2.WatchResponse]]:
+    ) -> typing.Union[collections.abc.Iterator[gread.v1.controller_pb2.WatchResponse], collections.abc.AsyncIterator[gread.v1.controller_pb2.WatchResponse]]:
         """Streams the layout, then every outcome as it commits. A slow reader misses some."""
 
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def Receive(
         self,
-        request: _controller_pb2.ReceiveRequest,
+        request: gread.v1.controller_pb2.ReceiveRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_abc.Iterator[_controller_pb2.ReceiveResponse], _abc.AsyncIterator[_controller_pb2.ReceiveResponse]]:
+    ) -> typing.Union[collections.abc.Iterator[gread.v1.controller_pb2.ReceiveResponse], collections.abc.AsyncIterator[gread.v1.controller_pb2.ReceiveResponse]]:
         """Streams the payloads that were delivered to one node, the recent ones first."""
 
-    @_abc_1.abstractmethod
+    @abc.abstractmethod
     def Reset(
         self,
-        request: _controller_pb2.ResetRequest,
+        request: gread.v1.controller_pb2.ResetRequest,
         context: _ServicerContext,
-    ) -> _typing.Union[_controller_pb2.ResetResponse, _abc.Awaitable[_controller_pb2.ResetResponse]]:
+    ) -> typing.Union[gread.v1.controller_pb2.ResetResponse, collections.abc.Awaitable[gread.v1.controller_pb2.ResetResponse]]:
         """Waits for the requests under way, then starts a new line with nothing learned."""
 
-def add_ControllerServiceServicer_to_server(servicer: ControllerServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...
+def add_ControllerServiceServicer_to_server(servicer: ControllerServiceServicer, server: typing.Union[grpc.Server, grpc.aio.Server]) -> None: ...
