@@ -12,10 +12,10 @@ from gread.output.report import style
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
 from gread.output.report.merges import merges_chart
-from gread.output.report.page import Block, Chart, Code, Note, Page, Section, Table
+from gread.output.report.page import Block, Chart, Code, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import house_style, new_figure
-from gread.output.report.timeline import Clock, Course, cost_chart, hops_chart
+from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
 from gread.output.report.wording import amount, policy_labels, ratio
 from gread.policies.rules import Rules
 
@@ -29,7 +29,7 @@ def comparison_page(
 ) -> Page:
     labels = policy_labels(comparison.policies)
     colours = {**style.policy_colours(sorted(labels.values())), FIXED_ORDER: style.INK}
-    ranking: list[Block] = [Table(*comparison.cells(), marked_row=0), FIXED_ORDER_MEANING]
+    ranking: list[Block] = [TextTable(*comparison.cells(), marked_row=0), FIXED_ORDER_MEANING]
     ranking += map(Note, comparison.notes)
     sections = [Section("Ranking", ranking)]
     best = comparison.policies[comparison.best]
@@ -95,7 +95,7 @@ def _first_seed(
     fixed = Course.of(evidence.histories[FIXED_ORDER], FIXED_ORDER)
     courses = [Course.of(histories[name], name, colours[name]) for name in histories]
     courses = [course for course in courses if course.name != "static"]
-    clock = Clock.following(courses or [static], comparison.nodes)
+    clock = RequestAxis.following(courses or [static], comparison.nodes)
     courses.append(replace(fixed, dashes=style.DOTS))
 
     cost: list[Block] = [cost_chart(courses, static, comparison.swap_cost, clock)]

@@ -4,10 +4,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from gread.model.outcome import cost_of
+from gread.rows import Row, Tabular, flat
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Tabular):
     """What a run cost. `as_json` is what `--json` prints and `summary.json` holds."""
 
     engine: str
@@ -44,3 +45,7 @@ class Result:
 
     def as_json(self) -> dict[str, Any]:
         return {"cost": self.cost, "relative_cost": self.relative_cost, **asdict(self)}
+
+    def rows(self) -> list[Row]:
+        """One row, so that those of several runs add up to a table. It leaves out the lists."""
+        return [flat(self.as_json())]

@@ -9,9 +9,9 @@ from gread.engines.result import Result
 from gread.model.grid import Grid
 from gread.output.history import History
 from gread.output.report import style
-from gread.output.report.page import Block, Chart, Code, Note, Page, Section, Table
+from gread.output.report.page import Block, Chart, Code, Note, Page, Section, TextTable
 from gread.output.report.style import house_style, new_figure, policy_colours
-from gread.output.report.timeline import Clock, Course, cost_chart, hops_chart
+from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
 from gread.output.report.wording import amount, counted, policy_label, ratio
 from gread.paper.adversary import AdversaryResult
 from gread.paper.claims import Claim
@@ -54,12 +54,12 @@ def paper_page(result: PaperResult, command: str) -> Page:
     return Page("Self-Adjusting Linear Networks, measured", result.verdict, sections, facts)
 
 
-def _verdicts(title: str, claims: Sequence[Claim]) -> Table:
+def _verdicts(title: str, claims: Sequence[Claim]) -> TextTable:
     rows = [
         (f"{c.number}. {c.claim}", c.quantity, c.bound, amount(c.measured), c.verdict)
         for c in claims
     ]
-    return Table((title, "Quantity", "Bound", "Measured", "Verdict"), rows, text_columns=2)
+    return TextTable((title, "Quantity", "Bound", "Measured", "Verdict"), rows, text_columns=2)
 
 
 def _explain(claim: Claim) -> list[Block]:
@@ -75,7 +75,7 @@ def _explain(claim: Claim) -> list[Block]:
         (policy_label(policy), *map(amount, ratios.values()))
         for policy, ratios in claim.series.items()
     ]
-    return [finding, _growth_chart(claim), Table(("Ratio at n =", *map(amount, sizes)), rows)]
+    return [finding, _growth_chart(claim), TextTable(("Ratio at n =", *map(amount, sizes)), rows)]
 
 
 @house_style()
@@ -156,7 +156,7 @@ def adversary_page(result: AdversaryResult, command: str, replay: str) -> Page:
         f"{policy} paid {amount(result.cost)}, where moving once a phase pays "
         f"{amount(result.offline_cost)}.",
         [
-            Section("Rounds", [bound, _rounds_chart(result, policy), Table(header, rows)]),
+            Section("Rounds", [bound, _rounds_chart(result, policy), TextTable(header, rows)]),
             Section("Reproduce", reproduce),
         ],
         [
@@ -185,10 +185,10 @@ def grid_page(result: Result, history: History, grid: Grid, label: str) -> Page:
     policy = result.policy
     ours = Course.of(history, policy, policy_colours([policy])[policy])
     courses = [] if policy == "static" else [ours]
-    static, clock = Course.static(history), Clock(result.requests)
+    static, axis = Course.static(history), RequestAxis(result.requests)
     sections = [
-        Section("Cost", [cost_chart(courses, static, result.swap_cost, clock)]),
-        Section("Hops per request", [hops_chart(courses, static, clock)]),
+        Section("Cost", [cost_chart(courses, static, result.swap_cost, axis)]),
+        Section("Hops per request", [hops_chart(courses, static, axis)]),
     ]
     figures = ("requests", "hops", "swaps", "cost")
     return Page(

@@ -26,7 +26,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Cells are shown as given. Those after the first `text_columns` align to the right."""
 
     header: Sequence[str]
@@ -49,7 +49,7 @@ class Note:
     text: str
 
 
-Block = str | Chart | Table | Code | Note  # A string is a paragraph.
+Block = str | Chart | TextTable | Code | Note  # A string is a paragraph.
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from gread.output.history import History
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
 from gread.output.report.merges import merges_chart
-from gread.output.report.page import Block, Code, Note, Page, Section, Table
+from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import policy_colours
-from gread.output.report.timeline import Clock, Course, cost_chart, hops_chart
+from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
 from gread.output.report.wording import (
     against_static,
     amount,
@@ -69,11 +69,11 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
     ours = Course.of(history, policy, policy_colours([policy])[policy])
     static = Course.static(history)
     courses = [] if policy == "static" else [ours]
-    clock = Clock.following([ours], result.nodes)
+    axis = RequestAxis.following([ours], result.nodes)
 
     cost: list[Block] = [
         _account(result, history),
-        cost_chart(courses, static, result.swap_cost, clock),
+        cost_chart(courses, static, result.swap_cost, axis),
     ]
     if history.first_seq > 1:
         cost.append(
@@ -92,7 +92,7 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
         Section("The demand", [_demand(result, history, pairs)]),
         Section("Where the nodes went", [_slots(result, history, policy)]),
         Section("Cost", cost),
-        Section("Hops per request", [trend, hops_chart(courses, static, clock)]),
+        Section("Hops per request", [trend, hops_chart(courses, static, axis)]),
     ]
     if history.merges:
         sections.append(Section("Merges", [_merges(history, policy)]))
@@ -158,7 +158,7 @@ def _network(result: Result, history: History, policy: str) -> list[Block]:
         blocks.append(latency_chart({policy: history}, policy_colours([policy]), result.engine))
     if latency := result.latency_seconds:
         row = ["latency", *map(duration, latency.values())]
-        blocks.append(Table(["", *latency], [row]))
+        blocks.append(TextTable(["", *latency], [row]))
     if result.link_messages:
         blocks.append(
             f"{counted(result.link_messages, 'link message')} crossed the links, search and "
@@ -171,7 +171,7 @@ def _network(result: Result, history: History, policy: str) -> list[Block]:
                 for kind, count in sorted(kinds.items(), key=lambda item: -item[1])
                 if count
             ]
-            blocks.append(Table(["kind", "link messages", "share"], rows))
+            blocks.append(TextTable(["kind", "link messages", "share"], rows))
     return blocks
 
 

@@ -14,7 +14,7 @@ from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
-from gread.output.report.timeline import Clock, Course
+from gread.output.report.timeline import Course, RequestAxis
 from gread.output.report.wording import amount, shortened
 from gread.traces.pairs import Integers, inverse
 
@@ -79,10 +79,10 @@ def _thread(slots: Integers) -> Path:
 def _sampled(axes: Axes, history: History, most: int) -> tuple[Integers, Integers]:
     """Counts of requests, and the layout after each."""
     course = Course.of(history)
-    clock = Clock.following([course], len(history.line))
-    clock.mount(axes)
+    axis = RequestAxis.following([course], len(history.line))
+    axis.mount(axes)
     axes.grid(visible=False)
-    places = clock.sample(axes, course.requests, most)
+    places = axis.sample(axes, course.requests, most)
     return course.requests[places], np.array([history.layouts[place] for place in places])
 
 

@@ -53,14 +53,14 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Clock:
+class RequestAxis:
     """The axis of requests. It turns logarithmic if a linear one would hide the learning."""
 
     requests: int
     linear_requests: int | None = None
 
     @classmethod
-    def following(cls, courses: Sequence[Course], nodes: int) -> "Clock":
+    def following(cls, courses: Sequence[Course], nodes: int) -> "RequestAxis":
         requests = int(courses[0].requests[-1])
         settled = [c.requests[np.searchsorted(c.swaps, 0.95 * c.swaps[-1])] for c in courses]
         linear = 10 ** max(1, int(math.log10(nodes)))
@@ -92,13 +92,15 @@ class Clock:
 
 
 @house_style()
-def cost_chart(courses: Sequence[Course], static: Course, swap_cost: float, clock: Clock) -> Chart:
+def cost_chart(
+    courses: Sequence[Course], static: Course, swap_cost: float, axis: RequestAxis
+) -> Chart:
     figure, [total, share] = new_figure(1, 2)
-    Clock(clock.requests).mount(total)
-    clock.mount(share)
+    RequestAxis(axis.requests).mount(total)
+    axis.mount(share)
     paid = static.hops > 0
-    if not clock.linear_requests:
-        paid &= static.requests >= clock.requests / 200  # The first few would be a mere spike.
+    if not axis.linear_requests:
+        paid &= static.requests >= axis.requests / 200  # The first few would be a mere spike.
     for rank, course in enumerate((*courses, static)):
         cost = course.hops + swap_cost * course.swaps
         course.draw(total, course.requests, cost, rank)
@@ -116,14 +118,14 @@ def cost_chart(courses: Sequence[Course], static: Course, swap_cost: float, cloc
 
 
 @house_style()
-def hops_chart(courses: Sequence[Course], static: Course, clock: Clock) -> Chart:
-    clocks = [Clock(clock.requests), clock] if clock.linear_requests else [clock]
+def hops_chart(courses: Sequence[Course], static: Course, axis: RequestAxis) -> Chart:
+    scales = [RequestAxis(axis.requests), axis] if axis.linear_requests else [axis]
     # Several policies need the page's whole width.
-    rows, columns = (len(clocks), 1) if len(courses) > 1 else (1, len(clocks))
+    rows, columns = (len(scales), 1) if len(courses) > 1 else (1, len(scales))
     figure, panels = new_figure(rows, columns, height_inches=0.6 + 2.6 * rows, sharey=True)
-    for axes, axis in zip(panels, clocks, strict=True):
-        axis.mount(axes)
-        places = axis.sample(axes, static.requests, 1 + 60 // columns)
+    for axes, scale in zip(panels, scales, strict=True):
+        scale.mount(axes)
+        places = scale.sample(axes, static.requests, 1 + 60 // columns)
         edges = static.requests[places]
         for rank, course in enumerate((*courses, static)):
             means = np.diff(course.hops[places]) / np.diff(edges)
