@@ -102,10 +102,10 @@ def test_closest_is_left_out_of_a_long_line_with_a_note():
     ("settings", "cause"),
     [
         ({"policies": "gread,nonesuch"}, "nonesuch"),
-        ({"policies": " , "}, "--policies"),
+        ({"policies": " , "}, "`policies`"),
         ({"policies": "gread", "options": {"colour": 1}}, "colour"),
-        ({"seeds": 0}, "--seeds"),
-        ({"swap_cost": -1}, "--swap-cost"),
+        ({"seeds": 0}, "`seeds`"),
+        ({"swap_cost": -1}, "swap.cost"),
     ],
 )
 def test_bad_settings_are_refused_before_anything_is_written(tmp_path, settings, cause):

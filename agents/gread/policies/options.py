@@ -13,25 +13,10 @@ _REMEDIES = {int: "give a whole number", float: "give a number", bool: "give tru
 
 def convert_options(policy: type, options: dict[str, Any]) -> dict[str, Any]:
     """The options as the types that `__init__` declares. They may come as text or as values."""
-    parameters = inspect.signature(policy, eval_str=True).parameters.values()
-    named = {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
-    catch_all = next((p for p in parameters if p.kind is p.VAR_KEYWORD), None)
-
-    converted = {}
-    for key, value in options.items():
-        name = key.replace("-", "_")
-        parameter = named.get(name, catch_all)
-        if parameter is None:
-            remedy = f"choose from {', '.join(named)}" if named else "it takes none"
-            raise InputError(f"policy {policy.__name__!r} has no option {key!r}; {remedy}")
-        try:
-            converted[name] = _convert(value, _declared_type(parameter))
-        except msgspec.ValidationError as error:
-            remedy = _REMEDIES.get(_declared_type(parameter), str(error))
-            raise InputError(
-                f"option {key} of policy {policy.__name__!r} cannot be {value!r}: {remedy}"
-            ) from None
-
+    converted = {
+        key.replace("-", "_"): convert_option(policy, key, value) for key, value in options.items()
+    }
+    named, _ = _parameters(policy)
     for name, parameter in named.items():
         if parameter.default is Parameter.empty and name not in converted:
             raise InputError(
@@ -39,6 +24,28 @@ def convert_options(policy: type, options: dict[str, Any]) -> dict[str, Any]:
                 f"add --policy-option {name}=VALUE"
             )
     return converted
+
+
+def convert_option(policy: type, key: str, value: Any) -> Any:
+    named, catch_all = _parameters(policy)
+    parameter = named.get(key.replace("-", "_"), catch_all)
+    if parameter is None:
+        remedy = f"choose from {', '.join(named)}" if named else "it takes none"
+        raise InputError(f"policy {policy.__name__!r} has no option {key!r}; {remedy}")
+    try:
+        return _convert(value, _declared_type(parameter))
+    except msgspec.ValidationError as error:
+        remedy = _REMEDIES.get(_declared_type(parameter), str(error))
+        raise InputError(
+            f"option {key} of policy {policy.__name__!r} cannot be {value!r}: {remedy}"
+        ) from None
+
+
+def _parameters(policy: type) -> tuple[dict[str, Parameter], Parameter | None]:
+    """The named parameters of `__init__`, and its `**options` if it has them."""
+    parameters = inspect.signature(policy, eval_str=True).parameters.values()
+    named = {p.name: p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
+    return named, next((p for p in parameters if p.kind is p.VAR_KEYWORD), None)
 
 
 def _declared_type(parameter: Parameter) -> Any:

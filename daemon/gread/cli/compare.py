@@ -1,11 +1,11 @@
 """`gread compare`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
 from gread.cli.demand import DemandOptions
-from gread.cli.options import EngineName, Json, Out, PolicySettings, Seed, SwapCost, key_values
+from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values
 from gread.cli.terminal import command_line, note, print_json, progress
 from gread.output.report.wording import visible
 
@@ -19,6 +19,15 @@ Policies = Annotated[
         show_default=False,
     ),
 ]
+OptionValues = Annotated[
+    list[str] | None,
+    Option(
+        "--policy-option",
+        metavar="KEY=A,B",
+        help="An option of the policies that have it, with one value or several. May be repeated.",
+        rich_help_panel="Policy",
+    ),
+]
 Seeds = Annotated[
     int,
     Option(
@@ -29,10 +38,21 @@ Seeds = Annotated[
 ]
 
 
+def option_values(pairs: list[str] | None) -> dict[str, Any]:
+    """Every value that `--policy-option` gave to each key."""
+    from gread.compare.policies import Repeated
+
+    options: dict[str, Repeated] = {}
+    for pair in pairs or ():
+        [(key, value)] = key_values("--policy-option", [pair]).items()
+        options.setdefault(key, Repeated()).append(value)
+    return options
+
+
 def compare(
     demand: DemandOptions,
     policies: Policies = None,
-    policy_option: PolicySettings = None,
+    policy_option: OptionValues = None,
     swap_cost: SwapCost = 1,
     seed: Seed = 0,
     seeds: Seeds = 1,
@@ -49,7 +69,7 @@ def compare(
     comparison = api.compare(
         demand.load if demand.trace is None else trace.with_seed,
         policies=None if policies is None else ",".join(policies),
-        options=key_values("--policy-option", policy_option),
+        options=option_values(policy_option),
         swap_cost=swap_cost,
         seed=seed,
         seeds=seeds,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
+from gread.compare.runs import Score
 from gread.output.report.wording import (
     against_static,
     amount,
@@ -22,18 +23,7 @@ FIXED_ORDER_MEANING = (
 
 
 @dataclass(frozen=True)
-class Score:
-    """What one seed cost."""
-
-    seed: int
-    hops: int
-    swaps: int
-    cost: float
-    static_hops: int
-
-
-@dataclass(frozen=True)
-class Standing:
+class PolicyResult:
     """One row of a comparison. Its figures are means over the seeds."""
 
     runs: Sequence[Score]
@@ -96,8 +86,8 @@ class Comparison:
     requests: int
     swap_cost: float
     seeds: list[int]
-    policies: dict[str, Standing]  # The cheapest first; `static` wins a tie.
-    fixed_order: Standing
+    policies: dict[str, PolicyResult]  # The cheapest first; `static` wins a tie.
+    fixed_order: PolicyResult
     notes: list[str]
 
     @property
@@ -116,10 +106,10 @@ class Comparison:
         if len(self.policies) == 1:
             return f"static, the only policy, cost {amount(best.cost)}."
         if self.best == "static":
-            name, standing = list(self.policies.items())[1]
+            name, result = list(self.policies.items())[1]
             return (
                 f"No policy beat the line that never moves: the nearest, {labels[name]}, "
-                f"cost {against_static(standing.cost / best.cost)} static."
+                f"cost {against_static(result.cost / best.cost)} static."
             )
         winners = [labels[name] for name, row in self.policies.items() if row.cost == best.cost]
         rank = "tied for cheapest" if len(winners) > 1 else "was cheapest"
@@ -143,10 +133,10 @@ class Comparison:
             + (f"seed {first}" if first == last else f"means of seeds {first} to {last}")
         )
 
-    def rows(self) -> dict[str, Standing]:
+    def rows(self) -> dict[str, PolicyResult]:
         """The policies and then the fixed order, by their labels."""
         labels = policy_labels(self.policies)
-        rows = {labels[name]: standing for name, standing in self.policies.items()}
+        rows = {labels[name]: result for name, result in self.policies.items()}
         return {**rows, FIXED_ORDER: self.fixed_order}
 
     def cells(self) -> Cells:
@@ -183,7 +173,7 @@ class Comparison:
             "seeds": self.seeds,
             "best": self.best,
             "verdict": self.verdict,
-            "policies": {name: standing.as_json() for name, standing in self.policies.items()},
+            "policies": {name: result.as_json() for name, result in self.policies.items()},
             "fixed_order": {"heuristic": True, **self.fixed_order.as_json()},
             "notes": self.notes,
         }

@@ -1,15 +1,22 @@
-"""Which policies a comparison runs, and the options that each one gets."""
+"""Which policies run, and at which values of their options."""
 
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import product
 from typing import Any
 
+from gread import limits
 from gread.errors import InputError
 from gread.policies import Policy
 from gread.policies.loading import BUILT_IN, create_policy
+from gread.policies.modules import describe
+from gread.policies.options import convert_option
 from gread.policies.rules import Rules
 
 PolicyChoice = str | type[Policy[Any]]
+Policies = PolicyChoice | Iterable[PolicyChoice] | None
 
 # These never draw a random number, so another seed changes nothing unless the demand changes.
 UNSEEDED = frozenset({"static", "gread", "adaptive", "chase", "closest"})
@@ -18,38 +25,164 @@ UNSEEDED = frozenset({"static", "gread", "adaptive", "chase", "closest"})
 CLOSEST_BY_DEFAULT_NODES = 256
 
 
-def entrants(
-    policies: Iterable[PolicyChoice] | None,
-    options: Mapping[str, Any],
-    engine: str,
-    swap_cost: float,
-) -> list[Rules]:
-    """The rules of each policy, `static` first. Whatever would fail to start is refused here."""
-    if policies is None:
-        policies = [*BUILT_IN, "closest"] if engine == "model" else BUILT_IN
-    field: dict[str, Rules] = {}
-    for policy in dict.fromkeys(["static", *policies]):
-        rules = Rules(policy, swap_cost=swap_cost)
-        if rules.policy_name in field:
-            raise InputError(f"two policies are named {rules.policy_name!r}; rename one class")
-        if policy != "closest" or engine != "model":  # It is part of that engine, not a class.
-            found = rules.policy_class()
-            own = {key: value for key, value in options.items() if _has_option(found, key)}
-            create_policy(found, own)
-            rules = Rules(policy, own, swap_cost=swap_cost)
-        field[rules.policy_name] = rules
+class Repeated(list[Any]):
+    """An option that was given several times: never one list, even if the option takes lists."""
 
-    for key in options:
-        if not any(key in rules.options for rules in field.values()):
+
+@dataclass(frozen=True)
+class Variant:
+    """A policy with one value for each of its options."""
+
+    rules: Rules  # With any seed and swap cost.
+    varied: dict[str, Any] = field(default_factory=dict)  # The options that have other values too.
+
+    @property
+    def name(self) -> str:
+        """`patient`, or `patient(wait=3)` beside the same policy with another wait."""
+        values = ", ".join(f"{key}={value}" for key, value in self.varied.items())
+        return f"{self.rules.policy_name}({values})" if values else self.rules.policy_name
+
+    @property
+    def uses_seed(self) -> bool:
+        return self.rules.policy not in UNSEEDED
+
+
+def default_policies(engine: str, nodes: int) -> tuple[list[str], list[str]]:
+    """The built-in policies that are quick on such a line, and notes on those left out."""
+    if engine != "model" or nodes > limits.CLOSEST_NODES:
+        return list(BUILT_IN), []
+    if nodes <= CLOSEST_BY_DEFAULT_NODES:
+        return [*BUILT_IN, "closest"], []
+    return list(BUILT_IN), [
+        f"closest was left out, being slow above {CLOSEST_BY_DEFAULT_NODES} nodes; "
+        "name it in `policies` to run it."
+    ]
+
+
+def listed_policies(policies: Policies) -> list[PolicyChoice]:
+    """Names and classes, from a list of them, from one, or from names between commas."""
+    if isinstance(policies, str):
+        given: list[Any] = [name.strip() for name in policies.split(",") if name.strip()]
+        if not given:
+            raise InputError("`policies` names no policy; give some, such as gread,adaptive")
+    elif isinstance(policies, Mapping):
+        raise InputError("`policies` is a mapping; give a list, and the options in `options`")
+    else:
+        given = list(policies) if isinstance(policies, Iterable) else [policies]
+    for policy in given:
+        if isinstance(policy, Policy):
+            name = type(policy).__name__
             raise InputError(
-                f"none of the policies ({', '.join(field)}) has an option {key!r}; "
-                "check its spelling, or add its policy to --policies"
+                f"`policies` has an instance of {name}, but each run needs its own; "
+                f"give the class, {name}, and its arguments in `options`"
             )
-    return list(field.values())
+        if not isinstance(policy, str | type):
+            raise InputError(f"`policies` has {policy!r}; give a policy's name or its class")
+    return given
 
 
-def _has_option(policy: type[Policy[Any]], key: str) -> bool:
+def variants_of(
+    policies: Iterable[PolicyChoice], options: Mapping[str, Any] | None, *, split_text: bool
+) -> list[Variant]:
+    """Each policy at each combination of its options' values. What cannot start is refused here.
+
+    A list, or text with commas, is several values, unless the option takes it as one. With
+    `split_text`, an option that takes any text does not count as taking it.
+    """
+    options = {} if options is None else options
+    if not isinstance(options, Mapping) or not all(isinstance(key, str) for key in options):
+        raise InputError(f"`options` is {options!r}; give a dict from options' names to values")
+    chosen: dict[str, list[Variant]] = {}
+    for policy in dict.fromkeys(policies):
+        name = Rules(policy).policy_name
+        if name in chosen:
+            raise InputError(f"two policies are named {name!r}; rename one class")
+        chosen[name] = list(_variants(policy, options, split_text))
+    for key in options:
+        if not any(key in first.rules.options for first, *_ in chosen.values()):
+            raise InputError(
+                f"none of the policies ({', '.join(chosen)}) has an option {key!r}; "
+                "check its spelling, or add its policy to `policies`"
+            )
+    return [variant for variants in chosen.values() for variant in variants]
+
+
+def fixed_options(variants: Iterable[Variant]) -> list[str]:
+    """A sentence for each policy that has options which its name does not show."""
+    sentences = {}
+    for variant in variants:
+        name, options = variant.rules.policy_name, variant.rules.options
+        if fixed := [f"{key}={options[key]}" for key in options if key not in variant.varied]:
+            sentences[name] = f"{name} had {', '.join(fixed)}."
+    return list(sentences.values())
+
+
+def _variants(
+    policy: PolicyChoice, options: Mapping[str, Any], split_text: bool
+) -> Iterator[Variant]:
+    if policy == "closest":  # It is part of the model, not a class.
+        yield Variant(Rules(policy))
+        return
+    found = Rules(policy).policy_class()
+    try:
+        choices = {
+            key: _distinct(found, key, _values(found, key, given, split_text))
+            for key, given in options.items()
+            if _has_option(found, key)
+        }
+    except InputError:
+        raise
+    except Exception as error:  # From the policy's own annotations and types.
+        raise InputError(
+            f"policy {found.__name__!r} cannot take the options {options}: {describe(error)}"
+        ) from error
+    for count, values in enumerate(product(*choices.values()), 1):
+        if count > limits.OPTION_COMBINATIONS:
+            raise InputError(
+                f"`options` has over {limits.OPTION_COMBINATIONS:,} combinations; give fewer values"
+            )
+        own = dict(zip(choices, values, strict=True))
+        create_policy(found, own)
+        varied = {key: convert_option(found, key, own[key]) for key in own if choices[key][1:]}
+        yield Variant(Rules(policy, own), varied)
+
+
+def _has_option(policy: type, key: str) -> bool:
     return any(
         parameter.name == key.replace("-", "_") or parameter.kind is parameter.VAR_KEYWORD
         for parameter in inspect.signature(policy).parameters.values()
     )
+
+
+def _values(policy: type, key: str, given: Any, split_text: bool) -> list[Any]:
+    if isinstance(given, Repeated):
+        return [value for one in given for value in _values(policy, key, one, split_text)]
+    if isinstance(given, str):
+        parts = [part.strip() for part in given.split(",")] if "," in given else [given]
+    elif isinstance(given, Iterable) and not isinstance(given, Mapping | bytes):
+        given = list(given) if isinstance(given, Iterator | range) else given
+        # numpy's numbers become Python's.
+        parts = given.tolist() if hasattr(given, "tolist") else list(given)
+    else:
+        return [given]
+    with suppress(InputError, TypeError):
+        convert_option(policy, key, given)
+        if not (split_text and _takes_any_text(policy, key)):
+            return [given]
+    if not parts:
+        raise InputError(f"`options` has no value for {key}; give at least one")
+    return parts
+
+
+def _takes_any_text(policy: type, key: str) -> bool:
+    try:
+        return isinstance(convert_option(policy, key, "a,b"), str)
+    except InputError:
+        return False
+
+
+def _distinct(policy: type, key: str, values: list[Any]) -> list[Any]:
+    """Without repeats, such as 1.0 after 1."""
+    if len(values) == 1:
+        return values
+    return list({repr(convert_option(policy, key, value)): value for value in values}.values())

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.patches import Patch
 
 from gread.compare.comparison import FIXED_ORDER, FIXED_ORDER_MEANING, Comparison
-from gread.compare.running import Evidence
+from gread.compare.policies import Variant, fixed_options
+from gread.compare.running import ReportData
 from gread.output.report import style
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
@@ -17,13 +18,12 @@ from gread.output.report.slots import slots_chart
 from gread.output.report.style import house_style, new_figure
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
 from gread.output.report.wording import amount, policy_labels, ratio
-from gread.policies.rules import Rules
 
 
 def comparison_page(
     comparison: Comparison,
-    evidence: Evidence,
-    entrants: Sequence[Rules],
+    data: ReportData,
+    variants: Sequence[Variant],
     command: str,
     reading_notes: Sequence[str],
 ) -> Page:
@@ -35,8 +35,8 @@ def comparison_page(
     best = comparison.policies[comparison.best]
     if best.relative_cost is not None:
         ranking.insert(0, _ranking_chart(comparison, colours))
-        sections += _first_seed(comparison, evidence, labels, colours)
-    recipe = _recipe(comparison, entrants, command)
+        sections += _first_seed(comparison, data, labels, colours)
+    recipe = _recipe(comparison, variants, command)
     sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
     facts = [
         ("nodes", amount(comparison.nodes)),
@@ -88,11 +88,11 @@ def _ranking_chart(comparison: Comparison, colours: dict[str, str]) -> Chart:
 
 
 def _first_seed(
-    comparison: Comparison, evidence: Evidence, labels: dict[str, str], colours: dict[str, str]
+    comparison: Comparison, data: ReportData, labels: dict[str, str], colours: dict[str, str]
 ) -> list[Section]:
-    histories = {label: evidence.histories[name] for name, label in labels.items()}
+    histories = {label: data.histories[name] for name, label in labels.items()}
     static = Course.static(histories["static"])
-    fixed = Course.of(evidence.histories[FIXED_ORDER], FIXED_ORDER)
+    fixed = Course.of(data.histories[FIXED_ORDER], FIXED_ORDER)
     courses = [Course.of(histories[name], name, colours[name]) for name in histories]
     courses = [course for course in courses if course.name != "static"]
     clock = RequestAxis.following(courses or [static], comparison.nodes)
@@ -111,8 +111,8 @@ def _first_seed(
         cheapest = next(iter(moved))
         orders[f"Final order of {cheapest}"] = moved[cheapest].line.order()
     orders[FIXED_ORDER.capitalize()] = comparison.fixed_order.order
-    if evidence.pairs:
-        arcs = arcs_chart(evidence.pairs, orders, comparison.requests)
+    if data.pairs:
+        arcs = arcs_chart(data.pairs, orders, comparison.requests)
         sections.append(Section("The demand", [arcs]))
     if merging := [name for name, history in histories.items() if history.merges]:
         name = "gread" if "gread" in merging else merging[0]
@@ -122,10 +122,7 @@ def _first_seed(
     return sections
 
 
-def _recipe(comparison: Comparison, entrants: Sequence[Rules], command: str) -> list[Block]:
+def _recipe(comparison: Comparison, variants: Sequence[Variant], command: str) -> list[Block]:
     text = f"This ran on the {comparison.engine} engine: {comparison.setting}."
-    for rules in entrants:
-        if rules.options:
-            options = ", ".join(f"{key}={value}" for key, value in rules.options.items())
-            text += f" {rules.policy_name} had {options}."
+    text = " ".join([text, *fixed_options(variants)])
     return [text, Code(command)] if command else [text]

@@ -1,32 +1,39 @@
 """Running each policy, and the best fixed order, on the same demand, seed after seed."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Any
 
-from gread.compare.comparison import FIXED_ORDER, Comparison, Score, Standing
+from gread.compare.comparison import FIXED_ORDER, Comparison, PolicyResult
 from gread.compare.fixed_order import COUNTED_PAIRS, find_fixed_order
-from gread.compare.policies import UNSEEDED
-from gread.engines import Setup, open_engine
-from gread.engines.play import Observer, play
+from gread.compare.policies import Policies, Variant, default_policies, listed_policies, variants_of
+from gread.compare.runs import (
+    Progress,
+    Score,
+    Start,
+    by_seed,
+    check_start,
+    play_run,
+    seed_range,
+    starts,
+)
+from gread.engines.play import Observer
 from gread.engines.result import Result
+from gread.output.folder import OutputFolder
 from gread.output.history import History
 from gread.output.request_log import RequestLog
 from gread.policies.rules import Rules
-from gread.traces import Trace
+from gread.traces import Demand, Order
 from gread.traces.pairs import PairCounter
-
-# Given a run's name and its number of requests, it yields an observer of that run.
-Progress = Callable[[str, int], AbstractContextManager[Observer]]
-
-
-def no_progress(name: str, requests: int) -> AbstractContextManager[Observer]:
-    return nullcontext(lambda outcomes: None)
 
 
 @dataclass
-class Evidence:
+class ReportData:
     """What the report shows of the first seed."""
 
     log: RequestLog
@@ -34,83 +41,126 @@ class Evidence:
     pairs: PairCounter | None = None
 
 
-class Contest:
-    """Call `play_round` for each seed, then `comparison`. `static` must be the first entrant."""
+def run_comparison(
+    demand: Demand | Callable[[int], Demand],
+    *,
+    policies: Policies,
+    options: Mapping[str, Any] | None,
+    swap_cost: float,
+    seed: int,
+    seeds: int,
+    order: Order,
+    nodes: int | None,
+    engine: str,
+    out: str | os.PathLike[str] | None,
+    command: str,
+    progress: Progress,
+) -> Comparison:
+    all_seeds = seed_range(seed, seeds)
+    swap_cost = Rules(swap_cost=swap_cost).swap_cost
+    named = None if policies is None else listed_policies(policies)
+
+    with ExitStack() as stack:
+        folder = None if out is None else stack.enter_context(OutputFolder(Path(out)))
+        remaining = starts(by_seed(demand, all_seeds[0]), order, nodes, all_seeds)
+        first = next(remaining)
+        chosen, notes = default_policies(engine, len(first.order)) if named is None else (named, [])
+        variants = variants_of(["static", *chosen], options, split_text=False)
+        for variant in variants:
+            check_start(engine, variant.rules, first.order)
+
+        data = ReportData(RequestLog(folder, by_policy=True)) if folder else None
+        runner = _Runner(variants, engine, swap_cost, progress, data)
+        for start in chain([first], remaining):
+            runner.play_seed(start)
+        comparison = runner.comparison(first.trace.label, notes)
+
+        if folder and data:
+            from gread.compare.report import comparison_page  # matplotlib is slow to import.
+
+            page = comparison_page(comparison, data, variants, command, first.trace.notes)
+            folder.publish_report(comparison.as_json(), page)
+    return comparison
+
+
+class _Runner:
+    """Call `play_seed` for each seed, then `comparison`. `static` must be the first variant."""
 
     def __init__(
-        self, entrants: Sequence[Rules], engine: str, progress: Progress, evidence: Evidence | None
+        self,
+        variants: Sequence[Variant],
+        engine: str,
+        swap_cost: float,
+        progress: Progress,
+        data: ReportData | None,
     ) -> None:
-        self._entrants = entrants
+        self._variants = variants
         self._engine = engine
+        self._swap_cost = swap_cost
         self._progress = progress
-        self._evidence = evidence
-        self._seeds: list[int] = []
+        self._data = data
         self._scores: dict[str, list[Score]] = {}
         self._first_results: dict[str, Result] = {}
-        self._last_input: tuple[Trace, list[str]] | None = None
-        self._label = ""
+        self._last_start: Start | None = None
         self._notes: list[str] = []
 
-    def play_round(self, trace: Trace, order: list[str], seed: int) -> None:
-        same_input = self._last_input == (trace, order)
-        for rules in self._entrants:
-            name = rules.policy_name
-            if same_input and rules.policy in UNSEEDED:
-                self._repeat(name, seed)
+    def play_seed(self, start: Start) -> None:
+        only_seed_changed = self._last_start is not None and self._last_start[:2] == start[:2]
+        for variant in self._variants:
+            if only_seed_changed and not variant.uses_seed:
+                self._repeat(variant.name, start.seed)
             else:
-                result = self._play(name, self._engine, replace(rules, seed=seed), trace, order)
-                self._score(name, result)
-        if same_input:
-            self._repeat(FIXED_ORDER, seed)
+                result = self._play(variant.name, self._engine, variant.rules, start)
+                self._score(variant.name, result)
+        if only_seed_changed:
+            self._repeat(FIXED_ORDER, start.seed)
         else:
-            self._play_fixed_order(trace, order, seed)
-        self._seeds.append(seed)
-        self._label = self._label or trace.label
-        self._last_input = trace, order
-        self._evidence = None
+            self._play_fixed_order(start)
+        self._last_start = start
+        self._data = None
 
-    def comparison(self, notes: Sequence[str]) -> Comparison:
-        standings = {
-            name: Standing(scores, self._first_results[name].order)
+    def comparison(self, label: str, notes: Sequence[str]) -> Comparison:
+        results = {
+            name: PolicyResult(scores, self._first_results[name].order)
             for name, scores in self._scores.items()
         }
-        fixed_order = standings.pop(FIXED_ORDER)
+        fixed_order = results.pop(FIXED_ORDER)
         static = self._first_results["static"]
-        ranked = dict(sorted(standings.items(), key=lambda item: item[1].cost))
-        if next(iter(ranked)) == "randomized" and len(self._seeds) == 1:
-            notes = [*notes, "randomized may have been lucky; --seeds 10 shows its spread."]
+        seeds = [score.seed for score in fixed_order.runs]
+        ranked = dict(sorted(results.items(), key=lambda item: item[1].cost))
+        if next(iter(ranked)) == "randomized" and len(seeds) == 1:
+            notes = [*notes, "randomized may have been lucky; `seeds=10` shows its spread."]
         return Comparison(
-            label=self._label,
+            label=label,
             engine=self._engine,
             nodes=static.nodes,
             requests=static.requests,
             swap_cost=static.swap_cost,
-            seeds=self._seeds,
+            seeds=seeds,
             policies=ranked,
             fixed_order=fixed_order,
             notes=list(dict.fromkeys([*notes, *self._notes])),
         )
 
-    def _play(self, name: str, engine: str, rules: Rules, trace: Trace, order: list[str]) -> Result:
+    def _play(self, name: str, engine: str, rules: Rules, start: Start) -> Result:
+        trace, order, seed = start
         observers: list[Observer] = []
-        if evidence := self._evidence:
-            history = evidence.histories[name] = History(order)
+        if data := self._data:
+            history = data.histories[name] = History(order)
             observers.append(history.observe)
             if name != FIXED_ORDER:
-                observers.append(partial(evidence.log.write, policy=name))
-        with (
-            self._progress(f"{name}, seed {rules.seed}", trace.requests) as advance,
-            open_engine(engine, order, Setup(rules)) as line,
-        ):
-            result = play(line, trace.batches(), [*observers, advance])
-        if evidence:
+                observers.append(partial(data.log.write, policy=name))
+        rules = replace(rules, seed=seed, swap_cost=self._swap_cost)
+        with self._progress(f"{name}, seed {seed}", trace.requests) as advance:
+            result = play_run(engine, rules, order, trace.batches(), [*observers, advance])
+        if data:
             history.finish(result.order)
         return result
 
-    def _play_fixed_order(self, trace: Trace, order: list[str], seed: int) -> None:
-        found = find_fixed_order(trace, order)
-        if self._evidence:
-            self._evidence.pairs = found.pairs
+    def _play_fixed_order(self, start: Start) -> None:
+        found = find_fixed_order(start.trace, start.order)
+        if self._data:
+            self._data.pairs = found.pairs
         if found.cut_short:
             self._notes.append("The search for a fixed order was cut short at its limit of work.")
         if not found.pairs.exact:
@@ -118,14 +168,13 @@ class Contest:
                 f"The fixed order was fitted to only {COUNTED_PAIRS:,} of the busiest pairs; "
                 "its cost is for all requests."
             )
-        rules = Rules("static", seed=seed)
-        result = self._play(FIXED_ORDER, "model", rules, trace, found.order)
+        arranged = start._replace(order=found.order)
+        result = self._play(FIXED_ORDER, "model", Rules("static"), arranged)
         self._score(FIXED_ORDER, replace(result, static_hops=self._scores["static"][-1].hops))
 
     def _score(self, name: str, result: Result) -> None:
         self._first_results.setdefault(name, result)
-        score = Score(result.seed, result.hops, result.swaps, result.cost, result.static_hops)
-        self._scores.setdefault(name, []).append(score)
+        self._scores.setdefault(name, []).append(Score.of(result))
 
     def _repeat(self, name: str, seed: int) -> None:
         self._scores[name].append(replace(self._scores[name][-1], seed=seed))

@@ -1,0 +1,97 @@
+"""One run of a comparison or a sweep: where it starts, how it is played, and what it cost."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+from gread import limits
+from gread.engines import Setup, open_engine
+from gread.engines.interface import Batch
+from gread.engines.play import Observer, play
+from gread.engines.result import Result
+from gread.errors import InputError
+from gread.policies.rules import Rules
+from gread.traces import Demand, Order, Trace, as_trace, read_trace, starting_order
+from gread.traces.checks import check_count
+from gread.traces.orders import is_listed
+
+# Given a name and a count, it yields what to call with each list of finished things.
+Progress = Callable[[str, int], AbstractContextManager[Callable[[Sequence[Any]], None]]]
+
+
+def no_progress(name: str, count: int) -> AbstractContextManager[Callable[[Sequence[Any]], None]]:
+    return nullcontext(lambda finished: None)
+
+
+class Start(NamedTuple):
+    """What every policy is given on one seed."""
+
+    trace: Trace
+    order: list[str]
+    seed: int
+
+
+@dataclass(frozen=True)
+class Score:
+    """What one run cost."""
+
+    seed: int
+    hops: int
+    swaps: int
+    cost: float
+    static_hops: int
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        return cls(result.seed, result.hops, result.swaps, result.cost, result.static_hops)
+
+
+def seed_range(seed: int, seeds: int) -> range:
+    check_count("`seeds`", seeds, 1, limits.SEEDS)
+    first = Rules(seed=seed).seed
+    Rules(seed=first + seeds - 1)
+    return range(first, first + seeds)
+
+
+def by_seed(demand: Demand | Callable[[int], Demand], first_seed: int) -> Callable[[int], Trace]:
+    """The demand as a function of the seed. No file or iterator is read twice."""
+    if callable(demand):
+        return lambda seed: as_trace(demand(seed))
+    if isinstance(demand, str | os.PathLike):
+        return read_trace(demand, seed=first_seed).with_seed
+    trace = as_trace(demand)
+    return lambda seed: trace
+
+
+def starts(
+    draw: Callable[[int], Trace], order: Order, nodes: int | None, seeds: range
+) -> Iterator[Start]:
+    if not isinstance(order, str | os.PathLike | Iterable | None):
+        raise InputError(f"`order` is {order!r}; use sorted, first-seen, random, a path or names")
+    for seed in seeds:
+        trace = draw(seed)
+        names = starting_order(trace, order, nodes=nodes, seed=seed)
+        if is_listed(order):
+            order = names
+        yield Start(trace, names, seed)
+
+
+def check_start(engine: str, rules: Rules, order: Sequence[str]) -> None:
+    """Refuse now what would otherwise fail after all the policies before it have run."""
+    if engine not in ("model", "sim", "grpc"):
+        raise InputError(f"no engine is named {engine!r}; choose grpc, sim or model")
+    if rules.policy == "closest":
+        open_engine(engine, order, Setup(rules)).close()
+
+
+def play_run(
+    engine: str,
+    rules: Rules,
+    order: Sequence[str],
+    batches: Iterable[Batch],
+    observers: Sequence[Observer] = (),
+) -> Result:
+    with open_engine(engine, order, Setup(rules)) as line:
+        return play(line, batches, observers)
