@@ -31,5 +31,10 @@ COPY --from=build /opt/gread /opt/gread
 # standard library's bytecode behind, which a read-only container would compile at every start.
 RUN useradd --uid 10001 --no-log-init gread \
  && install -d -o gread -g gread /state /secrets/gread /secrets/mqtt /secrets/grafana \
+      /settings/prometheus \
+      /settings/grafana/dashboards \
+      /settings/grafana/provisioning/dashboards \
+      /settings/grafana/provisioning/datasources \
+      /settings/mosquitto \
  && python -c 'import gread.cli.commands, gread.api.agents, gread.api.cluster'
 USER 10001:10001

@@ -47,6 +47,8 @@ x-agent: &agent
 
 services:
   # Builds the image, makes each secret that does not exist yet, and exits.
+  # It also hands out the settings of daemon/gread/deploy/assets, from the image: the services
+  # run as other users, who may not be allowed to read the checkout.
   secrets:
     image: *image
     pull_policy: never
@@ -65,10 +67,25 @@ services:
             file = pathlib.Path("/secrets", name)
             if not file.exists() or not file.read_text():
                 file.write_text(secrets.token_hex(32) + "\n")
+        import importlib.resources, os
+        assets = importlib.resources.files("gread.deploy") / "assets"
+        for name in ["prometheus", "grafana/dashboards", "grafana/provisioning/dashboards", "grafana/provisioning/datasources", "mosquitto"]:
+            folder = pathlib.Path("/settings", name)
+            if not os.access(folder, os.W_OK):
+                raise SystemExit("the image is older than compose.yaml; add --build to `up`")
+            for old in folder.iterdir():
+                old.unlink()
+            for file in (assets / name).iterdir():
+                (folder / file.name).write_bytes(file.read_bytes())
     volumes:
       - token:/secrets/gread
       - mqtt-password:/secrets/mqtt
       - grafana-password:/secrets/grafana
+      - settings-prometheus:/settings/prometheus
+      - settings-grafana-dashboards:/settings/grafana/dashboards
+      - settings-grafana-provisioning-dashboards:/settings/grafana/provisioning/dashboards
+      - settings-grafana-provisioning-datasources:/settings/grafana/provisioning/datasources
+      - settings-mosquitto:/settings/mosquitto
 
   controller:
     <<: *gread
@@ -107,7 +124,7 @@ services:
     <<: *confined
     image: ${GREAD_PROMETHEUS_IMAGE:-prom/prometheus:v3.13.2}
     volumes:
-      - ./prometheus:/etc/prometheus:ro
+      - settings-prometheus:/etc/prometheus:ro,nocopy
       - history:/prometheus
     networks: [control, default]
     ports:
@@ -128,10 +145,12 @@ services:
       GF_SECURITY_ADMIN_PASSWORD__FILE: /secrets/grafana/password
       GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/overview.json
       GF_ANALYTICS_REPORTING_ENABLED: "false"
+      # It would update its Prometheus plugin at each start, and a failure empties every panel.
+      GF_PLUGINS_PREINSTALL_AUTO_UPDATE: "false"
     volumes:
-      - ./grafana/provisioning/datasources:/etc/grafana/provisioning/datasources:ro
-      - ./grafana/provisioning/dashboards:/etc/grafana/provisioning/dashboards:ro
-      - ./grafana/dashboards:/etc/grafana/dashboards:ro
+      - settings-grafana-provisioning-datasources:/etc/grafana/provisioning/datasources:ro,nocopy
+      - settings-grafana-provisioning-dashboards:/etc/grafana/provisioning/dashboards:ro,nocopy
+      - settings-grafana-dashboards:/etc/grafana/dashboards:ro,nocopy
       - grafana-password:/secrets/grafana:ro
     ports:
       - 127.0.0.1:${GREAD_GRAFANA_PORT:-3000}:3000
@@ -148,7 +167,7 @@ services:
     environment:
       XDG_CONFIG_HOME: /tmp
     volumes:
-      - ./mosquitto:/mosquitto/config:ro
+      - settings-mosquitto:/mosquitto/config:ro,nocopy
       - mqtt-password:/secrets/mqtt:ro
     ports:
       - 127.0.0.1:${GREAD_MQTT_PORT:-1883}:1883
@@ -290,3 +309,8 @@ volumes:
   token:
   mqtt-password:
   grafana-password:
+  settings-prometheus:
+  settings-grafana-dashboards:
+  settings-grafana-provisioning-dashboards:
+  settings-grafana-provisioning-datasources:
+  settings-mosquitto:

@@ -16,6 +16,7 @@ tests:
       - {series: gread_static_hops_total, values: 0+300x40}
       - {series: 'gread_request_duration_seconds_bucket{le="0.5"}', values: 0+100x40}
       - {series: 'gread_request_duration_seconds_bucket{le="+Inf"}', values: 0+100x40}
+      - {series: gread_mqtt_connected, values: 1x40}
       - {series: 'gread_mqtt_dropped_total{topic="moves"}', values: 3x40}
     promql_expr_test:
       - {expr: ALERTS, eval_time: 40m, exp_samples: []}
@@ -84,3 +85,22 @@ tests:
       - {series: 'gread_mqtt_dropped_total{topic="moves"}', values: 0 0 0 9 9 9}
     promql_expr_test:
       - {expr: *firing, eval_time: 5m, exp_samples: [{labels: '{alertname="GreadMqttDropping"}', value: 1}]}
+
+  - name: exactly five faults are not more than five
+    interval: 1m
+    input_series:
+      - {series: gread_ready, values: 1x12}
+      - {series: gread_faults_total, values: _x3 0 0 0 0 1 2 3 4 5 5}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 12m, exp_samples: []}
+
+  - name: a broker that restarts, one that keeps throwing us out, and one that stays away
+    interval: 10s
+    input_series:
+      - {series: gread_ready, values: 1x60}
+      - {series: gread_mqtt_connected, values: 1x6 0 0 1x9 0 0 1 0 0 0 1 0 0 0 1 0 0 0 1 0 0 0 1x11 0x11}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 2m, exp_samples: []}
+      - {expr: *firing, eval_time: 6m, exp_samples: [{labels: '{alertname="GreadMqttDown"}', value: 1}]}
+      - {expr: *firing, eval_time: 8m, exp_samples: []}
+      - {expr: *firing, eval_time: 10m, exp_samples: [{labels: '{alertname="GreadMqttDown"}', value: 1}]}

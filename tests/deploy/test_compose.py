@@ -1,4 +1,4 @@
-"""deploy/ as it is committed, brought up by each generation of Compose."""
+"""deploy/ as a clone under umask 077 has it, brought up by each generation of Compose."""
 
 import json
 import re
@@ -8,7 +8,7 @@ import pytest
 
 from gread import api
 from support.commands import gread, gread_json
-from support.containers import CHECKOUT, Project
+from support.containers import CHECKOUT, Project, output_of
 from support.needs import need_program
 from support.prometheus import query, total
 from support.services import eventually
@@ -24,9 +24,18 @@ SECRETS = {
 }
 
 
+@pytest.fixture(scope="module")
+def private_checkout(tmp_path_factory):
+    copy = tmp_path_factory.mktemp("checkout")
+    names = ["pyproject.toml", "README.md", ".dockerignore", "proto", "agents", "daemon", "deploy"]
+    output_of("cp", "-r", *names, copy, cwd=CHECKOUT, umask=0o077)
+    assert not (copy / "daemon").stat().st_mode & 0o077
+    return copy
+
+
 @pytest.fixture(scope="module", params=["v1", "v2"])
-def project(request, composes, images):
-    with Project(composes[request.param], CHECKOUT / "deploy", images) as project:
+def project(request, composes, images, private_checkout):
+    with Project(composes[request.param], private_checkout / "deploy", images) as project:
         project("up", "--detach")
         project.wait_until_healthy()
         prometheus = project.address("prometheus", 9090)

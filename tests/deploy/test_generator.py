@@ -1,13 +1,16 @@
 import ipaddress
 import re
+import shutil
 import stat
+from collections import defaultdict
 
 import pytest
 import yaml
 
 from gread import api
 from support.commands import gread
-from support.containers import CHECKOUT
+from support.containers import CHECKOUT, output_of
+from support.needs import need_program
 
 
 def files_in(folder):
@@ -25,9 +28,67 @@ def test_the_deploy_folder_is_current(tmp_path):
     gread("deploy", "compose", "--checkout", ".", "--out", "deploy", cwd=tmp_path)
     gread("deploy", "kubernetes", "--checkout", ".", "--out", "deploy/kubernetes", cwd=tmp_path)
     fresh, committed = files_in(tmp_path / "deploy"), files_in(CHECKOUT / "deploy")
-    del fresh["kubernetes/secret.yaml"]
-    committed.pop("kubernetes/secret.yaml", None)  # A user's own, which git ignores.
-    assert fresh == committed, "run `make deploy`"
+    for name in ("compose.yaml", "Dockerfile", "kubernetes/gread.yaml", "kubernetes/.gitignore"):
+        assert fresh[name] == committed[name], "run `make deploy`"
+    assert {name.partition("/")[0] for name in fresh} == {
+        "compose.yaml",
+        "Dockerfile",
+        "kubernetes",
+    }
+
+
+def test_no_two_tracked_files_are_the_same():
+    if not (CHECKOUT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    same = defaultdict(list)
+    for name in output_of(need_program("git"), "ls-files", "-z", cwd=CHECKOUT).split("\0"):
+        if (CHECKOUT / name).is_file() and (content := (CHECKOUT / name).read_bytes()):
+            same[content].append(name)
+    assert [names for names in same.values() if len(names) > 1] == []
+
+
+def mounted_folders(folder):
+    services = compose_file(folder)["services"].values()
+    sources = {mount.partition(":")[0] for each in services for mount in each["volumes"]}
+    return [folder / source for source in sources if source.startswith((".", "/"))]
+
+
+def test_no_container_reads_the_checkout_which_a_strict_umask_would_close_to_it():
+    assert mounted_folders(CHECKOUT / "deploy") == []
+
+
+def test_a_written_folder_holds_all_that_it_mounts_for_any_user_to_read(tmp_path):
+    gread("deploy", "compose", "--checkout", CHECKOUT, "--out", tmp_path, umask=0o077)
+    folders = mounted_folders(tmp_path)
+    assert len(folders) == 5
+    for folder in folders:
+        assert stat.S_IMODE(folder.stat().st_mode) == 0o755
+        assert {stat.S_IMODE(file.stat().st_mode) for file in folder.iterdir()} == {0o644}
+
+
+def test_grafana_updates_no_plugin_at_its_start():
+    grafana = compose_file(CHECKOUT / "deploy")["services"]["grafana"]
+    assert grafana["environment"]["GF_PLUGINS_PREINSTALL_AUTO_UPDATE"] == "false"
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [("compose", "compose.yaml"), ("kubernetes", "gread.yaml")]
+)
+def test_the_mode_goes_to_the_controller_alone(tmp_path, kind, name):
+    flags = ["--autonomous", "--in-flight", 4, "--checkout", CHECKOUT]
+    assert "To start it:\n  " in gread("deploy", kind, "--out", tmp_path, *flags).stdout
+    commands = re.findall(
+        r"- (controller|agent)\n((?: +[-#] .*\n)+)", (tmp_path / name).read_text()
+    )
+    for flag in ('"--autonomous"', '"--in-flight=4"'):
+        assert [role for role, arguments in commands if flag in arguments] == ["controller"]
+
+
+def test_the_committed_manifests_can_be_given_a_secret(tmp_path):
+    shutil.copy(CHECKOUT / "deploy/kubernetes/gread.yaml", tmp_path)
+    api.write_kubernetes(tmp_path, checkout=CHECKOUT)
+    assert (tmp_path / "secret.yaml").exists()
+    assert (tmp_path / "prometheus/prometheus.yml").read_text().count("gread-controller:7480") == 2
 
 
 @pytest.mark.parametrize(("nodes", "per_container"), [(2, 1), (7, 3), (4, 9), (40, 1), (9000, 250)])
@@ -117,7 +178,11 @@ def test_a_folder_of_the_users_own_is_left_alone(tmp_path):
 @pytest.mark.parametrize(
     ("write", "arguments", "remedy"),
     [
-        (api.write_compose, {"nodes": 1}, "give 2 to 16,384"),
+        (api.write_compose, {"nodes": 2.5}, "`nodes` is 2.5; give a whole number"),
+        (api.write_compose, {"in_flight": 0}, "`in_flight` is 0; give 1 to"),
+        (api.write_kubernetes, {"in_flight": 1.5}, "`in_flight` is 1.5"),
+        (api.write_compose, {"agents_per_container": 1.5}, "`agents_per_container` is 1.5"),
+        (api.write_compose, {"nodes": 1}, "`nodes` is 1; give 2 to 16,384"),
         (api.write_kubernetes, {"nodes": 10**9}, "give 2 to 16,384"),
         (api.write_compose, {"agents_per_container": 0}, "give 1 or more"),
         (api.write_compose, {"nodes": 2001, "agents_per_container": 2}, "give 3 or more"),

@@ -69,6 +69,9 @@ def _python(root):
 def _prometheus(root):
     _add_busybox(root)
     _add_programs(root, need_program("prometheus"))
+    # Docker copies an image's own files into an empty volume that is mounted over them.
+    (root / "etc/prometheus").mkdir()
+    (root / "etc/prometheus/prometheus.yml").touch()
     (root / "prometheus").mkdir()
     (root / "prometheus").chmod(0o777)
     flags = '"--config.file=/etc/prometheus/prometheus.yml", "--storage.tsdb.path=/prometheus"'

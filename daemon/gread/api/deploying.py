@@ -2,13 +2,9 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-from gread.deploy.compose import compose_files
-from gread.deploy.files import write
-from gread.deploy.image import default_image
-from gread.deploy.kubernetes import kubernetes_files, new_secret
+from gread.deploy import compose, kubernetes
 from gread.deploy.line import deployed_line
 from gread.policies.rules import Rules
 
@@ -22,16 +18,19 @@ def write_compose(
     options: Mapping[str, Any] | None = None,
     swap_cost: float = 1,
     seed: int = 0,
+    autonomous: bool = False,
+    in_flight: int | None = None,
     checkout: str | os.PathLike[str] | None = None,
-) -> None:
+) -> list[str]:
     """Write a folder in which `docker compose up` runs a line, its monitoring and a broker.
 
     `out` is new, empty or an earlier deployment. The image is built from `checkout`, or else from
-    a copy of the installed gread. The rest are as the flags of `gread deploy compose`.
+    a copy of the installed gread. The rest are as for `Cluster`. Returns the shell commands that
+    start the line.
     """
-    line = deployed_line(nodes, Rules(policy, dict(options or {}), seed, swap_cost))
-    source = None if checkout is None else Path(checkout)
-    write(Path(out), compose_files(line, agents_per_container, Path(out), source))
+    rules = Rules(policy, dict(options or {}), seed, swap_cost)
+    line = deployed_line(nodes, rules, autonomous=autonomous, in_flight=in_flight)
+    return compose.write_compose(out, line, agents_per_container, checkout)
 
 
 def write_kubernetes(
@@ -43,14 +42,15 @@ def write_kubernetes(
     options: Mapping[str, Any] | None = None,
     swap_cost: float = 1,
     seed: int = 0,
+    autonomous: bool = False,
+    in_flight: int | None = None,
     checkout: str | os.PathLike[str] | None = None,
-) -> None:
+) -> list[str]:
     """Write a folder for `kubectl apply -f`, with a new token unless it already holds one.
 
     `image` is the name under which the cluster finds the image. The rest are as for
     `write_compose`.
     """
-    line = deployed_line(nodes, Rules(policy, dict(options or {}), seed, swap_cost))
-    source = None if checkout is None else Path(checkout)
-    files = kubernetes_files(line, default_image() if image is None else image, source)
-    write(Path(out), files, secrets=new_secret())
+    rules = Rules(policy, dict(options or {}), seed, swap_cost)
+    line = deployed_line(nodes, rules, autonomous=autonomous, in_flight=in_flight)
+    return kubernetes.write_kubernetes(out, line, image, checkout)

@@ -1,6 +1,5 @@
 """`gread deploy compose` and `gread deploy kubernetes`."""
 
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,6 +15,13 @@ Out = Annotated[
     Path, Option(metavar="DIR", help="A new or empty folder, or one that this command wrote.")
 ]
 Seed = Annotated[int, Option(metavar="S", help="Seeds the policy's random choices.")]
+Autonomous = Annotated[
+    bool, Option("--autonomous", help="The agents settle conflicts between requests themselves.")
+]
+InFlight = Annotated[
+    int | None,
+    Option(metavar="K", help="The most requests under way at once; by default as for `up`."),
+]
 Checkout = Annotated[
     Path | None,
     Option(metavar="DIR", help="Build the image from this checkout, not from a copy of gread."),
@@ -34,6 +40,8 @@ class DeploymentOptions:
     out: Out
     nodes: Nodes = 8
     seed: Seed = 0
+    autonomous: Autonomous = False
+    in_flight: InFlight = None
     checkout: Checkout = None
 
     def arguments(self, policy: PolicyOptions) -> dict[str, Any]:
@@ -49,29 +57,20 @@ def compose(
     """Write a Docker Compose cluster, with Prometheus, Grafana and Mosquitto."""
     from gread import api
 
-    api.write_compose(**deployment.arguments(policy), agents_per_container=agents_per_container)
-    _print_next_steps(deployment, ["cd", deployment.out], ["docker", "compose", "up", "--build"])
+    arguments = deployment.arguments(policy)
+    commands = api.write_compose(**arguments, agents_per_container=agents_per_container)
+    _print_next_steps(deployment, commands)
 
 
 def kubernetes(deployment: DeploymentOptions, policy: PolicyOptions, image: Image = None) -> None:
     """Write Kubernetes manifests, with a pod for each slot and a new token."""
     from gread import api
-    from gread.deploy.image import build_context, default_image
 
-    api.write_kubernetes(**deployment.arguments(policy), image=image)
-    out, context = deployment.out, build_context(deployment.out, deployment.checkout)
-    _print_next_steps(
-        deployment,
-        ["docker", "build", "-t", image or default_image(), "-f", out / "Dockerfile", context],
-        *([["docker", "push", image]] if image else []),
-        ["kubectl", "apply", "-f", out],
-    )
+    _print_next_steps(deployment, api.write_kubernetes(**deployment.arguments(policy), image=image))
 
 
-def _print_next_steps(deployment: DeploymentOptions, *commands: list[Any]) -> None:
-    print(f"Wrote a line of {deployment.nodes:,} nodes. To start it:")
-    for command in commands:
-        print(f"  {shlex.join(map(str, command))}")
+def _print_next_steps(deployment: DeploymentOptions, commands: list[str]) -> None:
+    print(f"Wrote a line of {deployment.nodes:,} nodes. To start it:", *commands, sep="\n  ")
 
 
 def deploy_commands() -> Typer:

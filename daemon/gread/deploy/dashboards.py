@@ -4,6 +4,9 @@ Nothing else imports this module, as the Grafana Foundation SDK is for developme
 """
 
 import json
+from collections.abc import Callable
+from string import ascii_uppercase
+from typing import cast
 
 from grafana_foundation_sdk.builders import common, prometheus, stat, timeseries
 from grafana_foundation_sdk.builders.dashboard import (
@@ -35,8 +38,19 @@ def _rate(counter: str, by: str = "") -> str:
     return f"sum{f' by ({by}) ' if by else ''}(rate({counter}[$__rate_interval]))"
 
 
-def _increase(counter: str, window: str = "$__range") -> str:
-    return f"sum(increase({counter}[{window}]))"
+def _increase(counter: str) -> str:
+    return f"sum(increase({counter}[$__range]))"
+
+
+def _new_in_step(counter: str) -> str:
+    """Exactly what was counted since the point before, so that each event is drawn once.
+
+    `increase` cannot do that: its windows overlap or leave gaps, and it extrapolates.
+    """
+    now = f"last_over_time({counter}[$__interval])"
+    before = f"({counter} offset $__interval or min_over_time({counter}[$__interval]))"
+    # A counter that has fallen began again at zero.
+    return f"sum({now} - {before} >= 0 or {now})"
 
 
 def _quantiles(histogram: str) -> dict[str, str]:
@@ -44,8 +58,8 @@ def _quantiles(histogram: str) -> dict[str, str]:
     return {f"p{share}": f"histogram_quantile({share / 100}, {buckets})" for share in (50, 90, 99)}
 
 
-def _mean_recovery(window: str) -> str:
-    seconds, count = (_increase(f"gread_recovery_seconds_{p}", window) for p in ("sum", "count"))
+def _mean_recovery(growth: Callable[[str], str]) -> str:
+    seconds, count = (growth(f"gread_recovery_seconds_{part}") for part in ("sum", "count"))
     return f"{seconds} / ({count} > 0)"
 
 
@@ -54,7 +68,7 @@ def _chart(title: str, meaning: str, unit: str, queries: dict[str, str]) -> time
     legend = common.VizLegendOptions().show_legend(True)
     panel = timeseries.Panel().title(title).description(meaning).datasource(_PROMETHEUS)
     panel.legend(legend.display_mode(LegendDisplayMode.LIST).placement(LegendPlacement.BOTTOM))
-    for name, (label, query) in zip("ABC", queries.items(), strict=False):
+    for name, (label, query) in zip(ascii_uppercase, queries.items(), strict=False):
         panel.with_target(prometheus.Dataquery().ref_id(name).expr(query).legend_format(label))
     return panel.unit(unit).min(0).span(12).height(8)
 
@@ -160,7 +174,7 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
             "Mean recovery time",
             "From noticing a fault to serving again, in the time shown.",
             "s",
-            _mean_recovery("$__range"),
+            _mean_recovery(_increase),
         ).no_value("no faults"),
         _stacked(
             _chart(
@@ -196,13 +210,13 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
             "Faults over time",
             "An agent or a link was lost, and the line stopped serving.",
             "none",
-            {"faults": f"round({_increase('gread_faults_total', '$__rate_interval')})"},
+            {"faults": _new_in_step("gread_faults_total")},
         ).draw_style(GraphDrawStyle.BARS),
         _chart(
             "Recovery times",
             "From noticing a fault to serving again.",
             "s",
-            {"recovery": _mean_recovery("$__rate_interval")},
+            {"recovery": _mean_recovery(_new_in_step)},
         )
         .draw_style(GraphDrawStyle.POINTS)
         .show_points(VisibilityMode.ALWAYS),
@@ -221,6 +235,12 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
     ]
 
 
+def _link_to_the_others() -> DashboardLink:
+    link = DashboardLink("gread").type(kinds.DashboardLinkType.DASHBOARDS).tags(["gread"])
+    # The SDK would hide it in a menu. With no placement it stands above the panels.
+    return link.keep_time(True).placement(cast(str, None))
+
+
 def dashboards() -> dict[str, str]:
     """Each dashboard's JSON, by the name of its file."""
     files = {}
@@ -228,8 +248,7 @@ def dashboards() -> dict[str, str]:
         ("overview", "gread: overview", _overview()),
         ("agents", "gread: agents and links", _agents()),
     ):
-        others = DashboardLink("gread").type(kinds.DashboardLinkType.DASHBOARDS).tags(["gread"])
-        board = Dashboard(title).uid(f"gread-{name}").tags(["gread"]).link(others.keep_time(True))
+        board = Dashboard(title).uid(f"gread-{name}").tags(["gread"]).link(_link_to_the_others())
         board.time("now-5m", "now").refresh("5s").tooltip(kinds.DashboardCursorSync.CROSSHAIR)
         for number, panel in enumerate(panels, 1):
             board.with_panel(panel.id(number))

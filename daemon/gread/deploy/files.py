@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import shutil
 from contextlib import suppress
 from pathlib import Path
@@ -11,12 +12,13 @@ import yaml
 
 from gread.errors import InputError
 
+AnyPath = str | os.PathLike[str]
 Files = dict[str, bytes]  # By path within the deployment's folder.
 
 ASSETS = Path(__file__).with_name("assets")
 SOURCE_FOLDER = "source"
 _KINDS = ("compose.yaml", "gread.yaml")  # Their other files have the same names, and differ.
-_SIGNATURE = b"# Written by `gread deploy`"
+_SIGNATURE = b"# Written by `gread deploy"
 
 
 def _literal(text: str) -> str:
@@ -46,8 +48,8 @@ def read_tree(root: Path, under: str) -> Files:
     }
 
 
-def assets(folder: str) -> Files:
-    return read_tree(ASSETS / folder, folder)
+def assets(*folders: str) -> Files:
+    return {k: v for folder in folders for k, v in read_tree(ASSETS / folder, folder).items()}
 
 
 def write(out: Path, files: Files, *, secrets: Files | None = None) -> None:
@@ -57,7 +59,7 @@ def write(out: Path, files: Files, *, secrets: Files | None = None) -> None:
             _check_unused(out)
         elif others := [name for name in _KINDS if name not in files and (out / name).exists()]:
             raise InputError(
-                f"{out} holds a deployment of another kind ({others[0]}); give --out another folder"
+                f"{out} holds a deployment of another kind ({others[0]}); give `out` another folder"
             )
         elif any(name.startswith(f"{SOURCE_FOLDER}/") for name in files):
             # A module that an upgrade has removed must not linger in the image.
@@ -72,20 +74,22 @@ def write(out: Path, files: Files, *, secrets: Files | None = None) -> None:
                 (out / name).write_bytes(secret)
     except OSError as error:
         raise InputError(
-            f"cannot write to {out}: {error.strerror}; mend that, or give --out another folder"
+            f"cannot write to {out}: {error.strerror}; fix that, or give `out` another folder"
         ) from None
 
 
 def _was_written_by_us(out: Path) -> bool:
-    with suppress(FileNotFoundError):
-        return (out / "Dockerfile").read_bytes().startswith(_SIGNATURE)
+    # A checkout's deploy/kubernetes/ has the manifests alone.
+    for name in ("Dockerfile", "gread.yaml"):
+        with suppress(FileNotFoundError):
+            return (out / name).read_bytes().startswith(_SIGNATURE)
     return False
 
 
 def _check_unused(out: Path) -> None:
     if out.exists() and any(out.iterdir()):
         raise InputError(
-            f"{out} holds files that `gread deploy` did not write; give --out a new or empty folder"
+            f"{out} holds files that `gread deploy` did not write; give `out` a new or empty folder"
         )
 
 

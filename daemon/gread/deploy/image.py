@@ -5,6 +5,7 @@ from pathlib import Path
 
 import gread
 from gread.deploy.files import SOURCE_FOLDER, Files, read_tree, render
+from gread.deploy.settings import SETTINGS
 from gread.errors import InputError
 
 
@@ -20,12 +21,14 @@ def image_dependencies() -> list[str]:
 
 def image_files(checkout: Path | None) -> Files:
     """The Dockerfile and, unless there is a checkout to build from, a copy of this gread."""
-    files = {"Dockerfile": render("Dockerfile", dependencies=image_dependencies())}
+    files = {
+        "Dockerfile": render("Dockerfile", dependencies=image_dependencies(), settings=SETTINGS)
+    }
     if checkout is None:
         return files | _installed_source()
     if not ((checkout / "pyproject.toml").is_file() and (checkout / "daemon/gread").is_dir()):
         raise InputError(
-            f"{checkout} is no checkout of gread; give --checkout its top folder, "
+            f"{checkout} is no checkout of gread; give `checkout` its top folder, "
             "or drop that to use the installed gread"
         )
     return files

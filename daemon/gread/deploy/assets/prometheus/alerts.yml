@@ -23,7 +23,8 @@ groups:
           summary: Every slot has an agent, but a link is down. `gread status` names it.
 
       - alert: GreadFaultsKeepComing
-        expr: increase(gread_faults_total[10m]) > 5
+        # `increase` extrapolates, and makes a little more than 5 of exactly 5.
+        expr: round(increase(gread_faults_total[10m])) > 5
         labels: {severity: warning}
         annotations:
           summary: The line has stopped more than 5 times in 10 minutes. The controller's log says why.
@@ -44,8 +45,16 @@ groups:
         annotations:
           summary: The line costs over 1.1 times what a static one would. Try `gread compare`.
 
+      - alert: GreadMqttDown
+        # It is tried every few seconds, so one that is always thrown out is also seen connected.
+        expr: avg_over_time(gread_mqtt_connected[1m]) < 0.5
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: The controller cannot stay connected to its broker. Its log says why.
+
       - alert: GreadMqttDropping
         expr: increase(gread_mqtt_dropped_total[5m]) > 0
         labels: {severity: warning}
         annotations:
-          summary: "Messages on {{ $labels.topic }} were dropped. The broker is away or too slow."
+          summary: "Messages on {{ $labels.topic }} were dropped. The broker is away, is too slow, or takes none so large."
