@@ -25,7 +25,7 @@ deploy: $(VENV)/.has-dev  ## Generate the dashboards and deploy/
 	$(BIN)/python -m gread.deploy.dashboards
 	$(BIN)/gread deploy compose --checkout . --out deploy >/dev/null
 	$(BIN)/gread deploy kubernetes --checkout . --out deploy/kubernetes >/dev/null
-	rm deploy/kubernetes/secret.yaml
+	cd deploy/kubernetes && rm -r secret.yaml Dockerfile prometheus grafana
 
 test-install:  ## Install a wheel and the last commit elsewhere, and run each
 	PYTHON=$(PYTHON) sh tests/install.sh
