@@ -22,6 +22,8 @@ from .instruments import distortion as distortion
 from .instruments import list_update as list_update
 from .instruments import move_once as move_once
 from .instruments import optimum as optimum
+from .lines import OpenLine as OpenLine
+from .lines import open_line as open_line
 from .paper import AdversaryResult as AdversaryResult
 from .paper import Claim as Claim
 from .paper import PaperResult as PaperResult
