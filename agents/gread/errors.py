@@ -2,19 +2,25 @@
 
 A message names a setting as a Python caller writes it, in backticks: `seed`, or `engine='model'`.
 The command line turns those into its flags as it prints them.
+
+Each class says whether the request may still have happened. Of a call with many requests, such
+as `inject`, those whose outcomes were handed on have happened in any case.
 """
 
 
 class GreadError(Exception):
-    """Anything that gread can explain. The command line exits with 1."""
+    """Anything that gread can explain. The command line exits with 1.
+
+    Unless a subclass says otherwise, the request may have happened.
+    """
 
 
 class InputError(GreadError):
-    """Bad usage or input; nothing was changed. The command line exits with 2."""
+    """Bad usage or input. The request has not happened. The command line exits with 2."""
 
 
 class UnknownNodeError(InputError):
-    """A request names a node that is not on the line."""
+    """A request names a node that is not on the line. It has not happened."""
 
     @classmethod
     def named(cls, name: str) -> "UnknownNodeError":
@@ -25,20 +31,29 @@ class UnknownNodeError(InputError):
 
 
 class AccessError(GreadError):
-    """The token is missing or wrong."""
+    """The token is missing or wrong. The request has not happened."""
 
 
 class UnavailableError(GreadError):
-    """The controller, an agent or a link is down. A request under way may still commit."""
+    """The controller, an agent or a link is down, a deadline has passed, or the client is closed.
+
+    The request may have happened, or may yet. Send it again with the same id: it counts once.
+    """
 
 
 class LineChangedError(GreadError):
-    """The line was reset, or its controller restarted without state, during an injection."""
+    """The line was reset, or its controller restarted without state, in the middle of a call.
+
+    The request may have happened on the old line. It has not happened on the new one.
+    """
 
 
 class PolicyError(GreadError):
-    """A policy raised or asked for the impossible. That request was not served."""
+    """A policy raised or asked for the impossible. That request has not happened."""
 
 
 class MismatchError(GreadError):
-    """The agents did not do what the model did."""
+    """The agents did not do what the model did, and the line has stopped.
+
+    Nodes may have moved for the request, but it does not count unless it had committed.
+    """

@@ -11,6 +11,7 @@ _RENAMED = {
     "address": "--to",
     "options": "--policy-option",
     "tls_certificate": "--tls-cert",
+    "token": "--token-file",
 }
 
 
