@@ -6,10 +6,9 @@ import statistics
 import pytest
 
 from gread import api
-from gread.compare.policies import CLOSEST_BY_DEFAULT_NODES, UNSEEDED
 from gread.errors import InputError
 from gread.output.report.wording import against_static
-from gread.policies.loading import BUILT_IN
+from gread.policies.built_in import BUILT_IN
 from support.commands import gread, gread_json
 
 TRACE = api.workload("zipf", nodes=12, requests=200)
@@ -21,7 +20,7 @@ def alone(policy, demand=TRACE, **settings):
 
 def test_every_policy_costs_what_it_costs_alone_and_the_cheapest_is_first():
     comparison = api.compare(TRACE, swap_cost=2.5, seed=3)
-    assert set(comparison.policies) == {*BUILT_IN, "closest"}
+    assert set(comparison.policies) == set(BUILT_IN)
     for policy, row in comparison.policies.items():
         result = alone(policy, swap_cost=2.5, seed=3)
         assert (row.hops, row.swaps, row.order) == (result.hops, result.swaps, result.order)
@@ -41,7 +40,7 @@ def test_the_spread_is_that_of_separate_runs(order):
     assert row["randomized"].cost_stdev == statistics.stdev(costs) > 0
 
 
-@pytest.mark.parametrize("policy", sorted(UNSEEDED))
+@pytest.mark.parametrize("policy", [name for name, row in BUILT_IN.items() if not row.tosses_coins])
 def test_policies_that_run_once_for_all_seeds_ignore_the_seed(policy):
     assert len({alone(policy, seed=seed).cost for seed in range(4)}) == 1
 
@@ -93,7 +92,7 @@ def test_rounding_never_hides_a_difference(share, words):
 
 
 def test_closest_is_left_out_of_a_long_line_with_a_note():
-    comparison = api.compare([(0, 1)], nodes=CLOSEST_BY_DEFAULT_NODES + 1)
+    comparison = api.compare([(0, 1)], nodes=BUILT_IN["closest"].quick_nodes + 1)
     assert "closest" not in comparison.policies
     assert "closest was left out" in comparison.notes[0]
 

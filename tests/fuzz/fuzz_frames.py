@@ -24,7 +24,8 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.controller.logic.ticket import Submission
     from gread.errors import GreadError
     from gread.policies.bound import BoundPolicy
-    from gread.policies.loading import BUILT_IN, find_policy
+    from gread.policies.built_in import AGENT_POLICIES
+    from gread.policies.loading import find_policy
     from gread.policies.rules import Rules
     from gread.protocol.control import Enter, Linked, Report, Start
     from gread.protocol.host import Host
@@ -32,7 +33,7 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.wire.frames import STREAM_ERRORS, pack
 
 NAMES = list("abcdef")
-POLICIES = [find_policy(name) for name in BUILT_IN]
+POLICIES = [find_policy(name) for name in AGENT_POLICIES]
 NUMBERS = [*range(-2, 8), 2**31, 2**63 - 1, -(2**63), 2**64 - 1]
 MESSAGES, REPORTS = inspect.type_info(list[Message]), inspect.type_info(list[Report])
 MOST_ROUNDS = 200

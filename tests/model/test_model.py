@@ -71,7 +71,7 @@ def test_short_and_long_moves_keep_slots_and_names_in_step(nodes):
 
 def test_idle_nodes_take_no_name_that_is_in_use():
     assert with_idle_nodes(["idle-0", "a"], 4) == ["idle-0", "a", "idle-1", "idle-2"]
-    with pytest.raises(InputError, match="--nodes 3"):
+    with pytest.raises(InputError, match="`nodes=3`"):
         with_idle_nodes(list("abc"), 2)
 
 

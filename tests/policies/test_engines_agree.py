@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gread import api
-from gread.policies.loading import BUILT_IN
+from gread.policies.built_in import AGENT_POLICIES
 from gread.traces import workload
 
 NODES = 12
@@ -23,7 +23,7 @@ def history(demand, engine, **settings):
 
 
 @pytest.mark.parametrize("engine", ["sim", "grpc"])
-@pytest.mark.parametrize("policy", BUILT_IN)
+@pytest.mark.parametrize("policy", AGENT_POLICIES)
 def test_every_policy_gives_the_models_hops_swaps_and_order(policy, engine):
     rules = {"policy": policy, "swap_cost": 0.3}
     assert history(DEMAND, engine, processes=2, **rules) == history(DEMAND, "model", **rules)

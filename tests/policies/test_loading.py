@@ -41,7 +41,7 @@ def test_an_options_text_becomes_its_declared_type(key, text, value):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({}, "add --policy-option depth=VALUE"),
+        ({}, "add `options` depth=VALUE"),
         ({"depth": "deep"}, "option depth of policy 'Tunable' cannot be 'deep'"),
         ({"depth": 1, "width": 2}, "no option 'width'; choose from depth, top_rate"),
     ],

@@ -6,6 +6,7 @@ from msgspec import UNSET, ValidationError, msgpack, structs
 
 from gread import limits
 from gread.errors import PolicyError
+from gread.policies.built_in import built_in
 from gread.policies.interface import (
     MISFIT,
     STAY,
@@ -16,7 +17,7 @@ from gread.policies.interface import (
     Notice,
     Policy,
 )
-from gread.policies.loading import create_policy
+from gread.policies.loading import create_policy, find_agent_policy
 from gread.policies.modules import describe
 from gread.policies.moves import Move, Reverse, Slide
 from gread.policies.rules import Rules
@@ -34,22 +35,22 @@ class BoundPolicy:
     def __init__(self, rules: Rules, nodes: int) -> None:
         self.rules = rules
         self.nodes = nodes
-        self.policy = create_policy(rules.policy_class(), rules.options)
+        self.policy = create_policy(find_agent_policy(rules.policy), rules.options)
+        self.is_built_in = built_in(type(self.policy)) is not None
         self.encode = _encode
-        self.used_chance = False  # In the last decision.
         try:
             self.decode = msgpack.Decoder(_state_type(type(self.policy))).decode
         except Exception as error:
-            raise self._failure("the type of its states", error) from error
+            raise policy_failure(self.rules, "the type of its states", error) from error
         # A user's policy sees its states as they come off the wire, on `model` too. Otherwise
         # one that alters a state in place would give another result on each engine.
-        self._copies_states = not type(self.policy).__module__.startswith("gread.policies.")
+        self._copies_states = not self.is_built_in
 
     def first_state(self, name: str, slot: int) -> Any:
         try:
             return self._checked_state(self.policy.first_state(name, slot, self.nodes))
         except BaseException as error:
-            raise self._failure(f"the first state of node {name!r}", error) from error
+            raise policy_failure(self.rules, f"the first state of node {name!r}", error) from error
 
     def decide(self, seq: int, source: Endpoint[Any], destination: Endpoint[Any]) -> Decision[Any]:
         try:
@@ -61,24 +62,23 @@ class BoundPolicy:
             rules = self.rules
             meeting = Meeting(source, destination, self.nodes, rules.swap_cost, rules.seed, seq)
             decision = self.policy.decide(meeting)
-            self.used_chance = meeting._random is not None
             return decision if decision is STAY or decision is MISFIT else self._checked(decision)
         except BaseException as error:
             request = f"request {seq} ({source.name!r} to {destination.name!r})"
-            raise self._failure(request, error) from error
+            raise policy_failure(self.rules, request, error) from error
 
     def on_notice(self, seq: int, state: Any, notice: Notice) -> Any:
         try:
             message = msgpack.decode(_encode(notice.message))
             return self._checked_state(self.policy.on_notice(self._copy(state), message))
         except BaseException as error:
-            raise self._failure(f"a notice of request {seq}", error) from error
+            raise policy_failure(self.rules, f"a notice of request {seq}", error) from error
 
     def neighbours(self, state: Any) -> tuple[str, ...]:
         try:
             return tuple(self.policy.neighbours(self._copy(state)))
         except BaseException as error:
-            raise self._failure("naming a node's neighbours", error) from error
+            raise policy_failure(self.rules, "naming a node's neighbours", error) from error
 
     def _checked(self, decision: Decision[Any]) -> Decision[Any]:
         """The decision without its empty moves, if all of it can be carried out."""
@@ -127,13 +127,14 @@ class BoundPolicy:
     def _copy(self, state: Any) -> Any:
         return self.decode(_encode(state)) if self._copies_states else state
 
-    def _failure(self, task: str, error: BaseException) -> PolicyError:
-        if isinstance(error, KeyboardInterrupt):
-            raise error
-        return PolicyError(
-            f"policy {self.rules.policy_name!r} failed on {task}: "
-            f"{describe(error)}; the line is unchanged, so mend the policy"
-        )
+
+def policy_failure(rules: Rules, task: str, error: BaseException) -> PolicyError:
+    if isinstance(error, KeyboardInterrupt):
+        raise error
+    return PolicyError(
+        f"policy {rules.policy_name!r} failed on {task}: "
+        f"{describe(error)}; the line is unchanged, so fix the policy"
+    )
 
 
 def check_move(move: Move, nodes: int) -> Move:

@@ -1,6 +1,7 @@
 """What a policy is told, and what it may answer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from enum import IntEnum
 from random import Random
 from typing import Any, Generic, TypeVar, cast
@@ -10,6 +11,10 @@ from msgspec import UNSET, Struct, UnsetType
 from gread.policies.moves import Move
 
 State = TypeVar("State")
+
+
+def request_random(seed: int, seq: int) -> Random:
+    return Random(seed << 64 | seq)
 
 
 class Endpoint(Struct, Generic[State], frozen=True, gc=False):
@@ -39,7 +44,7 @@ class Meeting(Struct, Generic[State], gc=False):
     def random(self) -> Random:
         """This request's own random source, the same on every engine."""
         if self._random is None:  # Seeding costs more than most decisions.
-            self._random = Random(self._seed << 64 | self._seq)
+            self._random = request_random(self._seed, self._seq)
         return self._random
 
 
@@ -111,3 +116,52 @@ class Policy(ABC, Generic[State]):
     def neighbours(self, state: State) -> tuple[str, ...]:
         """The names of a node's learned neighbours, which it reaches without a search."""
         return ()
+
+
+class LineView(ABC):
+    """The whole line, as a central policy sees it."""
+
+    nodes: int
+    swap_cost: float
+
+    @property
+    @abstractmethod
+    def order(self) -> list[str]:
+        """The nodes' names, slot 0 first. It is a copy: to change the line, return it."""
+
+    @property
+    @abstractmethod
+    def random(self) -> Random:
+        """This request's own random source."""
+
+    @abstractmethod
+    def slot(self, name: str) -> int:
+        """Where a node is."""
+
+    @abstractmethod
+    def name_on(self, slot: int) -> str:
+        """The node on a slot, without the cost of copying the whole order."""
+
+
+Adjustment = Iterable[str] | Iterable[Move] | Move | Decision[Any] | None
+
+
+class CentralPolicy(ABC):
+    """A rule that sees the whole line, and so runs on `model` only.
+
+    There is one copy of it, which may keep what it likes on `self`. Its options are the keyword
+    arguments of `__init__`.
+    """
+
+    def on_start(self, line: LineView) -> None:  # noqa: B027 (most policies need no preparation)
+        """Look at the starting order, before the first request."""
+
+    @abstractmethod
+    def adjust(self, line: LineView, source: str, destination: str) -> Adjustment:
+        """After each request: a new order, moves, or None. It pays the fewest swaps to get there.
+
+        To report a lesson as well, return a `Decision` with that and the moves.
+        """
+
+
+PolicyClass = type[Policy[Any]] | type[CentralPolicy]

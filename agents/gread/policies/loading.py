@@ -9,24 +9,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from gread.errors import InputError
 from gread.policies import modules
-from gread.policies.interface import Policy
+from gread.policies.built_in import BUILT_IN, built_in
+from gread.policies.interface import CentralPolicy, Policy, PolicyClass
 from gread.policies.options import convert_options
 
-BUILT_IN = {
-    "gread": "gread.policies.gread:Gread",
-    "static": "gread.policies.static:Static",
-    "adaptive": "gread.policies.adaptive:Adaptive",
-    "chase": "gread.policies.chase:Chase",
-    "randomized": "gread.policies.randomized:Randomized",
-}
 ENTRY_POINT_GROUP = "gread.policies"
 
+Instance = TypeVar("Instance", bound=Policy[Any] | CentralPolicy)
 
-def find_policy(name: str) -> type[Policy[Any]]:
+
+def find_policy(name: str) -> PolicyClass:
     """The class behind a built-in or installed name, `package.module:Name` or `file.py:Name`."""
     place, attribute = _locate(name)
     if isinstance(place, Path) and not place.is_file():
@@ -41,14 +37,29 @@ def find_policy(name: str) -> type[Policy[Any]]:
     return _checked(found, name)
 
 
-def create_policy(policy: type[Policy[Any]], options: dict[str, Any]) -> Policy[Any]:
+def find_agent_policy(policy: str | PolicyClass) -> type[Policy[Any]]:
+    """The class of a policy, if agents can run it."""
+    name = policy if isinstance(policy, str) else policy.__name__
+    row = built_in(policy)
+    if row is None or row.on_agents:  # Else it may need packages that an agent's image lacks.
+        found = find_policy(policy) if isinstance(policy, str) else _checked(policy, name)
+        if issubclass(found, Policy):
+            return found
+    raise InputError(
+        f"policy {name!r} is central: it needs the whole line, which no agent sees; "
+        "it runs on `engine='model'` only"
+    )
+
+
+def create_policy(policy: type[Instance], options: dict[str, Any]) -> Instance:
     """An instance with its options, which may still be the command line's text."""
     name = getattr(policy, "__name__", repr(policy))
     with _refusing(f"policy {name!r} cannot start with the options {options}"):
-        return _checked(policy, name)(**convert_options(policy, options))
+        _checked(policy, name)
+        return policy(**convert_options(policy, options))
 
 
-def fingerprint(policy: type[Policy[Any]]) -> str:
+def fingerprint(policy: PolicyClass) -> str:
     """The class's name, and a digest of the files that define it and its bases.
 
     Where those files lie does not count, and neither do other modules that they import.
@@ -64,26 +75,23 @@ def policy_file(spec: str) -> Path | None:
     return Path(place).expanduser().resolve() if place.endswith(".py") else None
 
 
-def importable_name(policy: str | type[Policy[Any]]) -> str:
-    """A name by which a process with the same working directory and path loads this policy."""
+def importable_name(policy: str | PolicyClass) -> str:
+    """A name by which agents with the same working directory and path load this policy."""
+    found = find_agent_policy(policy)
     if isinstance(policy, str):
-        find_policy(policy)
         path = policy_file(policy)
         return f"{path}:{policy.rpartition(':')[2]}" if path else policy
-    spec = f"{modules.address_of(_checked(policy, repr(policy)))}:{policy.__qualname__}"
-    return next((name for name, target in BUILT_IN.items() if target == spec), spec)
+    spec = f"{modules.address_of(found)}:{found.__qualname__}"
+    return next((name for name, row in BUILT_IN.items() if row.address == spec), spec)
 
 
 def _locate(name: str) -> tuple[Path | str, str]:
     """The file or module that holds a policy, and the name of the class in it."""
     if path := policy_file(name):
         return path, "" if name.endswith(".py") else name.rpartition(":")[2]
-    if name == "closest":
-        raise InputError(
-            "policy 'closest' needs the whole line, which no agent sees; "
-            "it runs on --engine model only"
-        )
-    spec = name if ":" in name else BUILT_IN.get(name) or _installed(name)
+    spec = name
+    if ":" not in name:
+        spec = BUILT_IN[name].address if name in BUILT_IN else _installed(name)
     module, _, attribute = spec.rpartition(":")
     return module, attribute
 
@@ -94,7 +102,7 @@ def _installed(name: str) -> str:
     points = entry_points(group=ENTRY_POINT_GROUP)
     specs = sorted({f"{point.module}:{point.attr or ''}" for point in points.select(name=name)})
     if not specs:
-        known = ", ".join([*BUILT_IN, "closest", *sorted(points.names - BUILT_IN.keys())])
+        known = ", ".join([*BUILT_IN, *sorted(points.names - BUILT_IN.keys())])
         raise InputError(
             f"no policy is named {name!r}; choose one of {known}, "
             "or give your own as file.py:Name or package.module:Name"
@@ -105,16 +113,18 @@ def _installed(name: str) -> str:
 
 
 def _is_policy(found: object) -> bool:
-    return isinstance(found, type) and issubclass(found, Policy)
+    return isinstance(found, type) and issubclass(found, Policy | CentralPolicy)
 
 
-def _checked(found: Any, name: str) -> type[Policy[Any]]:
+def _checked(found: Any, name: str) -> PolicyClass:
     if not _is_policy(found):
-        raise InputError(f"{name!r} is not a policy; give a subclass of gread.policies.Policy")
+        raise InputError(
+            f"{name!r} is not a policy; give a subclass of gread.policies.Policy or CentralPolicy"
+        )
     if inspect.isabstract(found):
         missing = ", ".join(sorted(found.__abstractmethods__))
         raise InputError(f"policy {name!r} is not complete; define {missing}")
-    policy: type[Policy[Any]] = found
+    policy: PolicyClass = found
     return policy
 
 

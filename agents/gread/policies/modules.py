@@ -15,7 +15,6 @@ from gread.errors import InputError
 # By module name, the text of each policy file that has run to its end in this process.
 _file_sources: dict[str, str] = {}
 _FILE_PREFIX = "_gread_policy_"
-_OUR_FOLDER = Path(__file__).parent
 _STANDARD_LIBRARY = Path(ast.__file__).parent
 
 
@@ -80,11 +79,12 @@ def digest(*texts: str) -> str:
 def describe(error: BaseException) -> str:
     """An error in one line, with its place in the user's code: no traceback will show that."""
     summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-    for frame in traceback.extract_tb(error.__traceback__)[::-1]:
-        path = Path(frame.filename)
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        path = Path(frame.f_code.co_filename)
+        is_ours = frame.f_globals.get("__name__", "").startswith("gread.")
         is_standard = path.is_relative_to(_STANDARD_LIBRARY) and "site-packages" not in path.parts
-        if path.suffix == ".py" and path.parent != _OUR_FOLDER and not is_standard:
-            return f"{summary} ({path.name}, line {frame.lineno})"
+        if path.suffix == ".py" and not is_ours and not is_standard:
+            return f"{summary} ({path.name}, line {line})"
     return summary
 
 

@@ -1,6 +1,11 @@
 """The two ways in which a policy rearranges the line. The protocol turns both into swaps."""
 
+from array import array
+from typing import TypeVar
+
 from msgspec import Struct
+
+Nodes = TypeVar("Nodes", list[int], "array[int]")
 
 
 class Slide(Struct, frozen=True, array_like=True, tag=0):
@@ -30,6 +35,11 @@ class Slide(Struct, frozen=True, array_like=True, tag=0):
             return slot - self.length if self.by > 0 else slot + self.length
         return slot
 
+    def rearranged(self, nodes: Nodes) -> Nodes:
+        """The nodes on `slots` after the move, given those before it."""
+        cut = self.length if self.by > 0 else -self.by
+        return nodes[cut:] + nodes[:cut]
+
 
 class Reverse(Struct, frozen=True, array_like=True, tag=1):
     """Turn round the block of `length` slots at `start`."""
@@ -49,6 +59,10 @@ class Reverse(Struct, frozen=True, array_like=True, tag=1):
     def landing(self, slot: int) -> int:
         """Where the node on `slot` is after the move."""
         return 2 * self.start + self.length - 1 - slot if slot in self.slots else slot
+
+    def rearranged(self, nodes: Nodes) -> Nodes:
+        """The nodes on `slots` after the move, given those before it."""
+        return nodes[::-1]
 
 
 Move = Slide | Reverse

@@ -20,8 +20,7 @@ def convert_options(policy: type, options: dict[str, Any]) -> dict[str, Any]:
     for name, parameter in named.items():
         if parameter.default is Parameter.empty and name not in converted:
             raise InputError(
-                f"policy {policy.__name__!r} needs a value for {name}; "
-                f"add --policy-option {name}=VALUE"
+                f"policy {policy.__name__!r} needs a value for {name}; add `options` {name}=VALUE"
             )
     return converted
 

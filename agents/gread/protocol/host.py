@@ -6,7 +6,7 @@ from typing import Any
 from gread.errors import GreadError
 from gread.policies import Policy
 from gread.policies.bound import BoundPolicy
-from gread.policies.loading import fingerprint
+from gread.policies.loading import find_agent_policy, fingerprint
 from gread.policies.rules import Rules
 from gread.protocol.agent import Agent
 from gread.protocol.control import (
@@ -35,7 +35,7 @@ class Host:
         self.reports = Reports(slots)
         self.agents = {slot: Agent(slot, self.reports) for slot in slots}
         self._rules = Rules(policy)
-        self._policy_class = self._rules.policy_class()
+        self._policy_class = find_agent_policy(policy)
         self._reported = dict.fromkeys(KINDS, 0)
 
     def registration(self, address: str = "", metrics_address: str = "") -> Register:

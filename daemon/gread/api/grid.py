@@ -7,11 +7,12 @@ from pathlib import Path
 from gread.engines.grid import GridEngine
 from gread.engines.play import play
 from gread.engines.result import Result
-from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+from gread.model.grid import Grid
 from gread.model.line import with_idle_nodes
 from gread.output.folder import OutputFolder
 from gread.output.history import History
 from gread.output.request_log import RequestLog
+from gread.policies.built_in import DEFAULT_GRID_POLICY
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 

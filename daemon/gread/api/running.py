@@ -11,7 +11,7 @@ from gread.engines.faults import plan_faults
 from gread.engines.play import Observer
 from gread.engines.result import Result
 from gread.output.playing import play_trace
-from gread.policies import Policy
+from gread.policies.interface import PolicyClass
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
@@ -20,7 +20,7 @@ def run(
     demand: Demand,
     *,
     engine: str = "grpc",
-    policy: str | type[Policy[Any]] = "gread",
+    policy: str | PolicyClass = "gread",
     options: Mapping[str, Any] | None = None,
     swap_cost: float = 1,
     seed: int = 0,

@@ -7,9 +7,10 @@ from typing import Annotated
 from typer import Option
 
 from gread.cli.network import ListenerOptions
-from gread.cli.options import PolicyName
+from gread.cli.options import AgentPolicyName
 from gread.cli.terminal import show_log, until_interrupted
 from gread.errors import InputError
+from gread.policies.built_in import DEFAULT_POLICY
 from gread.wire.address import CONTROLLER_ADDRESS
 
 Slots = Annotated[
@@ -50,7 +51,7 @@ def agent(
     listen: Listen = "127.0.0.1:0",
     advertise: Advertise = None,
     http: Http = None,
-    policy: PolicyName = "gread",
+    policy: AgentPolicyName = DEFAULT_POLICY,
 ) -> None:
     """Run the agents of adjacent slots for a `gread controller`, until interrupted."""
     with until_interrupted():

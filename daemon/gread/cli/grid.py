@@ -6,47 +6,43 @@ from typing import Annotated
 from typer import Option
 
 from gread.cli.demand import DemandOptions
-from gread.cli.options import PolicyOptions
+from gread.cli.options import AnyPolicyOptions
 from gread.cli.terminal import note, print_json, printable
 from gread.errors import InputError
+from gread.policies.built_in import DEFAULT_GRID_POLICY, GRID_POLICIES
 
 GridSides = Annotated[
     str | None,
     Option(
         metavar="SIDES",
         help="A grid such as 16x16 or 4x4x4 in place of the line. "
-        "It runs on model, with chase (the default there) or static.",
+        f"It runs on model, with {' or '.join(GRID_POLICIES)}.",
     ),
 ]
 
 
 def run_on_grid(
     demand: DemandOptions,
-    policy: PolicyOptions,
+    policy: AnyPolicyOptions,
     grid: str,
     *,
-    policy_given: bool = False,
     seed: int = 0,
     out: Path | None = None,
     json: bool = False,
 ) -> None:
-    """Serve the demand on a grid and print the result.
-
-    The line's default policy has no meaning here, so it gives way unless `policy_given`.
-    """
+    """Serve the demand on a grid and print the result."""
     from gread import api
-    from gread.model.grid import DEFAULT_GRID_POLICY, Grid
+    from gread.model.grid import Grid
     from gread.output.report.wording import amount, ratio
 
     if policy.options:
         raise InputError("the policies of a grid have no options; drop --policy-option")
     host = Grid.of(grid)
-    is_default = policy.policy == PolicyOptions.policy and not policy_given
     trace = demand.load(seed, default_nodes=host.slots)
     result = api.run_on_grid(
         trace,
         grid,
-        policy=DEFAULT_GRID_POLICY if is_default else policy.policy,
+        policy=DEFAULT_GRID_POLICY if policy.policy is None else policy.policy,
         order=demand.starting_order(trace, seed),
         seed=seed,
         swap_cost=policy.swap_cost,

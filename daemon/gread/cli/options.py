@@ -7,6 +7,12 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from gread.errors import InputError
+from gread.policies.built_in import (
+    AGENT_POLICIES,
+    CENTRAL_POLICIES,
+    DEFAULT_GRID_POLICY,
+    DEFAULT_POLICY,
+)
 
 
 def option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
@@ -24,13 +30,21 @@ EngineName = Annotated[
     Literal["grpc", "sim", "model"],
     Option(help="Agents on real sockets, agents on a simulated network, or the bare cost model."),
 ]
-PolicyName = Annotated[
-    str,
-    Option(
-        metavar="NAME",
-        help="gread, static, adaptive, chase, randomized, closest (on model only), "
-        "or your own as package.module:Name or file.py:Name.",
-        rich_help_panel="Policy",
+_OWN_POLICY = "or your own as package.module:Name or file.py:Name."
+_AGENT_POLICY = f"{', '.join(AGENT_POLICIES)}, {_OWN_POLICY}"
+_ANY_POLICY = (
+    f"{', '.join(AGENT_POLICIES)}, {' and '.join(CENTRAL_POLICIES)} (on model only), {_OWN_POLICY}"
+)
+PolicyName = Annotated[str, Option(metavar="NAME", help=_ANY_POLICY, rich_help_panel="Policy")]
+AgentPolicyName = Annotated[
+    str, Option(metavar="NAME", help=_AGENT_POLICY, rich_help_panel="Policy")
+]
+PolicyOrDefault = Annotated[
+    str | None,
+    option(
+        "Policy",
+        "NAME",
+        f"{_ANY_POLICY} By default {DEFAULT_POLICY}, and {DEFAULT_GRID_POLICY} on a grid.",
     ),
 ]
 PolicySettings = Annotated[
@@ -49,7 +63,22 @@ SwapCost = Annotated[
 
 @dataclass
 class PolicyOptions:
-    policy: PolicyName = "gread"
+    """For a command that runs agents."""
+
+    policy: AgentPolicyName = DEFAULT_POLICY
+    policy_option: PolicySettings = None
+    swap_cost: SwapCost = 1
+
+    @property
+    def options(self) -> dict[str, str]:
+        return key_values("--policy-option", self.policy_option)
+
+
+@dataclass
+class AnyPolicyOptions:
+    """For a command that also runs on `model`, and on a grid."""
+
+    policy: PolicyOrDefault = None
     policy_option: PolicySettings = None
     swap_cost: SwapCost = 1
 

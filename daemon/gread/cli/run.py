@@ -7,9 +7,10 @@ from typer import Option
 from gread.cli.demand import DemandOptions
 from gread.cli.grid import GridSides, run_on_grid
 from gread.cli.network import NetworkOptions, Processes
-from gread.cli.options import Json, Out, PolicyOptions, Seed, option
+from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
 from gread.cli.terminal import command_line, note, progress
 from gread.errors import InputError
+from gread.policies.built_in import DEFAULT_POLICY
 
 EngineOrDefault = Annotated[
     Literal["grpc", "sim", "model"] | None,
@@ -34,7 +35,7 @@ _LONG_SECONDS = 10
 
 def run(
     demand: DemandOptions,
-    policy: PolicyOptions,
+    policy: AnyPolicyOptions,
     network: NetworkOptions,
     processes: Processes = None,
     faults: Faults = None,
@@ -48,8 +49,7 @@ def run(
     if grid is not None:
         if engine not in (None, "model") or processes or faults or network != NetworkOptions():
             raise InputError("a grid runs on --engine model alone; drop the network's flags")
-        named = "--policy gread" in command_line().replace("=", " ")
-        run_on_grid(demand, policy, grid, policy_given=named, seed=seed, out=out, json=json)
+        run_on_grid(demand, policy, grid, seed=seed, out=out, json=json)
         return
 
     from gread import api
@@ -61,7 +61,7 @@ def run(
         result = api.run(
             trace,
             engine=engine or "grpc",
-            policy=policy.policy,
+            policy=DEFAULT_POLICY if policy.policy is None else policy.policy,
             options=policy.options,
             swap_cost=policy.swap_cost,
             seed=seed,

@@ -5,12 +5,12 @@ from pathlib import Path
 from gread.api import Layout, Result
 from gread.cli.terminal import note, print_json, printable
 from gread.output.report.wording import against_static, amount, counted, duration, shortened
+from gread.policies.built_in import built_in
 
 Row = tuple[str, str]
 
 _ENGINES = {"grpc": "on real sockets", "sim": "on a simulated network", "model": "on the model"}
 _LINE_CHARACTERS = 88
-_LEARNERS_OF_LINES = ("gread", "randomized", "closest")
 _MANY_MISFITS = 0.2
 
 
@@ -60,7 +60,7 @@ def _learning(result: Result) -> list[Row]:
             f"{amount(result.hops_per_request_at_end)} in the last {result.window_requests:,}",
         )
     ]
-    if result.misfits or result.policy in _LEARNERS_OF_LINES:
+    if result.misfits or ((row := built_in(result.policy)) and row.learns_edges):
         misfits = counted(result.misfits, "request")
         rows.append(("misfits", f"{misfits} did not fit a line, and so taught it nothing"))
     return rows

@@ -9,20 +9,15 @@ from typing import Any
 
 from gread import limits
 from gread.errors import InputError
-from gread.policies import Policy
-from gread.policies.loading import BUILT_IN, create_policy
+from gread.policies.built_in import AGENT_POLICIES, BUILT_IN, built_in
+from gread.policies.interface import PolicyClass
+from gread.policies.loading import create_policy
 from gread.policies.modules import describe
 from gread.policies.options import convert_option
-from gread.policies.rules import Rules
+from gread.policies.rules import Rules, check_policy
 
-PolicyChoice = str | type[Policy[Any]]
+PolicyChoice = str | PolicyClass
 Policies = PolicyChoice | Iterable[PolicyChoice] | None
-
-# These never draw a random number, so another seed changes nothing unless the demand changes.
-UNSEEDED = frozenset({"static", "gread", "adaptive", "chase", "closest"})
-
-# `closest` is exact and slow on long lines, so there it runs only when it is asked for.
-CLOSEST_BY_DEFAULT_NODES = 256
 
 
 class Repeated(list[Any]):
@@ -44,18 +39,19 @@ class Variant:
 
     @property
     def uses_seed(self) -> bool:
-        return self.rules.policy not in UNSEEDED
+        row = built_in(self.rules.policy)
+        return row is None or row.tosses_coins
 
 
 def default_policies(engine: str, nodes: int) -> tuple[list[str], list[str]]:
     """The built-in policies that are quick on such a line, and notes on those left out."""
-    if engine != "model" or nodes > limits.CLOSEST_NODES:
-        return list(BUILT_IN), []
-    if nodes <= CLOSEST_BY_DEFAULT_NODES:
-        return [*BUILT_IN, "closest"], []
-    return list(BUILT_IN), [
-        f"closest was left out, being slow above {CLOSEST_BY_DEFAULT_NODES} nodes; "
+    if engine != "model":
+        return list(AGENT_POLICIES), []
+    return [name for name, row in BUILT_IN.items() if nodes <= row.quick_nodes], [
+        f"{name} was left out, being slow above {row.quick_nodes} nodes; "
         "name it in `policies` to run it."
+        for name, row in BUILT_IN.items()
+        if row.quick_nodes < nodes <= row.most_nodes
     ]
 
 
@@ -70,14 +66,7 @@ def listed_policies(policies: Policies) -> list[PolicyChoice]:
     else:
         given = list(policies) if isinstance(policies, Iterable) else [policies]
     for policy in given:
-        if isinstance(policy, Policy):
-            name = type(policy).__name__
-            raise InputError(
-                f"`policies` has an instance of {name}, but each run needs its own; "
-                f"give the class, {name}, and its arguments in `options`"
-            )
-        if not isinstance(policy, str | type):
-            raise InputError(f"`policies` has {policy!r}; give a policy's name or its class")
+        check_policy(policy)
     return given
 
 
@@ -120,9 +109,6 @@ def fixed_options(variants: Iterable[Variant]) -> list[str]:
 def _variants(
     policy: PolicyChoice, options: Mapping[str, Any], split_text: bool
 ) -> Iterator[Variant]:
-    if policy == "closest":  # It is part of the model, not a class.
-        yield Variant(Rules(policy))
-        return
     found = Rules(policy).policy_class()
     try:
         choices = {

@@ -27,6 +27,7 @@ from gread.engines.result import Result
 from gread.output.folder import OutputFolder
 from gread.output.history import History
 from gread.output.request_log import RequestLog
+from gread.policies.built_in import built_in
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order
 from gread.traces.pairs import PairCounter
@@ -128,8 +129,9 @@ class _Runner:
         static = self._first_results["static"]
         seeds = [score.seed for score in fixed_order.runs]
         ranked = dict(sorted(results.items(), key=lambda item: item[1].cost))
-        if next(iter(ranked)) == "randomized" and len(seeds) == 1:
-            notes = [*notes, "randomized may have been lucky; `seeds=10` shows its spread."]
+        cheapest = next(iter(ranked))
+        if (row := built_in(cheapest)) and row.tosses_coins and len(seeds) == 1:
+            notes = [*notes, f"{cheapest} may have been lucky; `seeds=10` shows its spread."]
         return Comparison(
             label=label,
             engine=self._engine,

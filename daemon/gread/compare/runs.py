@@ -12,6 +12,8 @@ from gread.engines.interface import Batch
 from gread.engines.play import Observer, play
 from gread.engines.result import Result
 from gread.errors import InputError
+from gread.model.opening import check_nodes
+from gread.policies.loading import find_agent_policy
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, Trace, as_trace, read_trace, starting_order
 from gread.traces.checks import check_count
@@ -82,8 +84,9 @@ def check_start(engine: str, rules: Rules, order: Sequence[str]) -> None:
     """Refuse now what would otherwise fail after all the policies before it have run."""
     if engine not in ("model", "sim", "grpc"):
         raise InputError(f"no engine is named {engine!r}; choose grpc, sim or model")
-    if rules.policy == "closest":
-        open_engine(engine, order, Setup(rules)).close()
+    if engine != "model":
+        find_agent_policy(rules.policy)
+    check_nodes(rules, len(order))
 
 
 def play_run(

@@ -6,7 +6,8 @@ from numbers import Integral
 from gread import limits
 from gread.errors import InputError
 from gread.policies.bound import BoundPolicy
-from gread.policies.loading import BUILT_IN, fingerprint, policy_file
+from gread.policies.built_in import BUILT_IN
+from gread.policies.loading import fingerprint, policy_file
 from gread.policies.rules import Rules
 
 MOUNTED_POLICY = "policy/policy.py"

@@ -1,25 +1,17 @@
 """The `model` engine with a grid for its host."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
-from gread.engines.interface import Batch, Engine
+from gread.engines.interface import Setup
+from gread.engines.model import ModelEngine
 from gread.model.grid import Grid, GridModel
-from gread.model.outcome import Outcome
 from gread.policies.rules import Rules
 
 
-class GridEngine(Engine):
+class GridEngine(ModelEngine):
     """Its outcomes count swaps but list no moves, which exist only on a line."""
 
-    name = "model"
+    model: GridModel
 
     def __init__(self, grid: Grid, order: Sequence[str], rules: Rules) -> None:
-        self.rules = rules
-        self.model = GridModel(grid, order, rules)
-
-    def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
-        for batch in batches:
-            yield [self.model.serve(*request) for request in batch]
-
-    def order(self) -> list[str]:
-        return self.model.line.order()
+        super().__init__(order, Setup(rules), grid)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from numbers import Integral
 from typing import Self
@@ -11,10 +11,8 @@ from gread import limits
 from gread.errors import InputError, UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
+from gread.policies.built_in import DEFAULT_GRID_POLICY, GRID_POLICIES, built_in
 from gread.policies.rules import Rules
-
-GRID_POLICIES = ("static", "chase")
-DEFAULT_GRID_POLICY = "chase"
 
 
 class Grid:
@@ -26,10 +24,10 @@ class Grid:
         whole = all(isinstance(side, Integral) and side >= 1 for side in sides)
         if not (whole and 1 <= len(sides) <= limits.GRID_AXES):
             raise InputError(
-                f"--grid is {self}; give 1 to {limits.GRID_AXES} sides of 1 or more, as in 16x16"
+                f"`grid` is {self}; give 1 to {limits.GRID_AXES} sides of 1 or more, as in 16x16"
             )
         if self.slots > limits.MODEL_NODES:
-            raise InputError(f"--grid {self} is too large; use up to {limits.MODEL_NODES:,} slots")
+            raise InputError(f"`grid` {self} is too large; use up to {limits.MODEL_NODES:,} slots")
         self._axes = [(math.prod(sides[axis + 1 :]), side) for axis, side in enumerate(sides)][::-1]
 
     @classmethod
@@ -38,7 +36,7 @@ class Grid:
         if not isinstance(grid, str):
             return cls(grid)
         if not re.fullmatch(r"\d{1,9}( ?[xX×] ?\d{1,9})*", grid.strip()):
-            raise InputError(f"--grid is {grid[:40]!r}; write its sides as in 16x16 or 4x4x4")
+            raise InputError(f"`grid` is {grid[:40]!r}; write its sides as in 16x16 or 4x4x4")
         return cls([int(side) for side in re.findall(r"\d+", grid)])
 
     def __str__(self) -> str:
@@ -69,25 +67,29 @@ class Grid:
 
 
 class GridModel:
-    """A grid and its nodes. With `chase`, the source walks until it is beside the destination."""
+    """A grid and its nodes. A source stays, or walks until it is beside the destination."""
 
     def __init__(self, grid: Grid, order: Sequence[str], rules: Rules) -> None:
-        if rules.policy not in GRID_POLICIES:
+        row = built_in(rules.policy)
+        if row is None or row.on_grid is None:
             raise InputError(
                 f"policy {rules.policy_name!r} does not run on a grid; "
-                f"give --policy {' or '.join(GRID_POLICIES)}"
+                f"give `policy` {' or '.join(GRID_POLICIES)}; the default is {DEFAULT_GRID_POLICY}"
             )
         if rules.options:
-            raise InputError("the policies of a grid have no options; drop --policy-option")
+            raise InputError("the policies of a grid have no options; drop `options`")
         if len(order) != grid.slots:
             raise InputError(
-                f"--grid {grid} has {grid.slots:,} slots for {len(order):,} nodes; "
+                f"`grid` {grid} has {grid.slots:,} slots for {len(order):,} nodes; "
                 "give a grid with a slot for each"
             )
         self.grid = grid
         self.line = Line(order)  # Only as the record of who is on which slot.
         self.served = 0
-        self._chases = rules.policy == "chase"
+        self._walks = row.on_grid == "walks"
+
+    def serve_all(self, requests: Iterable[tuple[str, str]]) -> list[Outcome]:
+        return [self.serve(source, destination) for source, destination in requests]
 
     def serve(self, source: str, destination: str) -> Outcome:
         grid, line = self.grid, self.line
@@ -97,7 +99,7 @@ class GridModel:
             raise UnknownNodeError.named(unknown.args[0]) from None
         here, there = line.slot_of[first], line.slot_of[second]
         hops = grid.distance(here, there)
-        swaps = max(hops - 1, 0) if self._chases else 0
+        swaps = max(hops - 1, 0) if self._walks else 0
         if swaps:
             _walk(line, grid.route(here, there)[:-1])
         self.served += 1

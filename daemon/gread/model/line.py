@@ -6,7 +6,7 @@ from itertools import count, islice
 
 from gread import limits
 from gread.errors import InputError
-from gread.policies import Move, Reverse
+from gread.policies import Move
 
 # Below this many slots a plain loop beats the call into numpy, and small runs never import it.
 _NUMPY_FROM_SLOTS = 256
@@ -36,12 +36,7 @@ class Line:
 
     def apply(self, move: Move) -> None:
         slots = move.slots
-        block = self.number_on[slots.start : slots.stop]
-        if isinstance(move, Reverse):
-            block.reverse()
-        else:
-            cut = move.length if move.by > 0 else -move.by
-            block = block[cut:] + block[:cut]
+        block = move.rearranged(self.number_on[slots.start : slots.stop])
         self.number_on[slots.start : slots.stop] = block
 
         if len(slots) < _NUMPY_FROM_SLOTS:
@@ -57,7 +52,7 @@ class Line:
 
 def check_size(nodes: int, most: int) -> None:
     if not 1 <= nodes <= most:
-        hint = " (--engine model takes more)" if most < nodes <= limits.MODEL_NODES else ""
+        hint = " (`engine='model'` takes more)" if most < nodes <= limits.MODEL_NODES else ""
         raise InputError(f"a line of {nodes:,} nodes is not possible; use 1 to {most:,}{hint}")
 
 
@@ -81,7 +76,7 @@ def with_idle_nodes(order: Sequence[str], nodes: int) -> list[str]:
     if len(order) > nodes:
         raise InputError(
             f"{len(order):,} nodes do not fit on this line of {nodes:,} slots; "
-            f"start a cluster with --nodes {len(order)}"
+            f"start a cluster with `nodes={len(order)}`"
         )
     taken = set(order)
     idle = (name for number in count() if (name := f"idle-{number}") not in taken)

@@ -26,9 +26,10 @@ class Model:
         self.states = [self.policy.first_state(name, slot) for slot, name in enumerate(order)]
         self.served = 0
         self._last_decision = STAY
-        # A policy is pure, so a request that changed nothing goes the same way until one does.
+        # Under a built-in policy, a request that changed nothing goes the same way until one does.
+        # A user's policy may count or toss coins where we cannot see, so it is asked every time.
         self._repeats: dict[tuple[str, str], _Repeat] = {}
-        self._room = _REPEATS
+        self._forget()
 
     def resume(self, order: Sequence[str], states: Sequence[Any], served: int) -> None:
         """Go on from where `served` requests left the nodes. The states are by slot."""
@@ -76,7 +77,7 @@ class Model:
                     self._apply(seq + shift, decision, first, second)
                     outcome.swaps = sum([move.swaps for move in decision.moves])
                     outcome.moves = decision.moves
-                elif self._room and not (repeat or policy.used_chance):
+                elif self._room and not repeat:
                     self._remember(request, (hops, static_hops, decision))
                 outcomes.append(outcome)
         except KeyError as unknown:
@@ -94,7 +95,7 @@ class Model:
 
     def _forget(self) -> None:
         self._repeats.clear()
-        self._room = _REPEATS
+        self._room = _REPEATS if self.policy.is_built_in else 0
 
     def _apply(self, seq: int, decision: Decision[Any], source: int, destination: int) -> None:
         # A notice can still fail, so the new states wait here until the last has been read.

@@ -10,9 +10,9 @@ import numpy as np
 from gread import limits
 from gread.errors import InputError
 from gread.model.outcome import cost_of
-from gread.model.paths import Paths
 from gread.paper.distortion import Integers
 from gread.policies import Lesson
+from gread.policies.paths import Paths
 from gread.traces import Request, Trace
 
 

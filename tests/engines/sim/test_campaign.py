@@ -7,7 +7,7 @@ from gread.cli.campaign import campaign as campaign_command
 from gread.controller import admission, core, sequencer
 from gread.engines.faults import FaultKind
 from gread.engines.sim.campaign import Scenario
-from gread.policies.loading import BUILT_IN
+from gread.policies.built_in import AGENT_POLICIES
 from gread.protocol import agent
 from gread.protocol.control import NO_EPOCH
 from gread.protocol.messages import LEFT
@@ -23,7 +23,7 @@ def test_no_seed_loses_or_doubles_anything_and_every_line_heals(first_seed):
 
 
 def test_the_seeds_cover_every_built_in_policy():
-    assert {Scenario.of(seed).setup.rules.policy for seed in range(100)} == set(BUILT_IN)
+    assert {Scenario.of(seed).setup.rules.policy for seed in range(100)} == set(AGENT_POLICIES)
 
 
 def test_a_seed_gives_the_same_run_in_another_process():

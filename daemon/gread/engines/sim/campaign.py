@@ -17,7 +17,7 @@ from gread.engines.sim.cluster import SimCluster
 from gread.engines.sim.engine import SimEngine
 from gread.model.model import Model
 from gread.model.outcome import Outcome
-from gread.policies.loading import BUILT_IN
+from gread.policies.built_in import AGENT_POLICIES
 from gread.policies.rules import Rules
 from gread.protocol.agent import VACANT
 from gread.protocol.control import ballast_of
@@ -50,7 +50,7 @@ class Scenario:
         return cls(
             workload(random.choice(list(WORKLOADS)), nodes=nodes, requests=requests, seed=seed),
             Setup(
-                rules=Rules(random.choice(list(BUILT_IN)), seed=seed),
+                rules=Rules(random.choice(AGENT_POLICIES), seed=seed),
                 emulation=Emulation(delay, jitter, random.choice((0, 8)), random.choice((0, 8))),
                 in_flight=random.choice((1, 3, 64)),
                 recovery_timeout_seconds=math.inf,

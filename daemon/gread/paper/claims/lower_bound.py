@@ -5,11 +5,11 @@ import math
 from gread.engines import Engine, Setup, open_engine
 from gread.engines.grid import GridEngine
 from gread.engines.play import play
-from gread.model.grid import GRID_POLICIES, Grid
+from gread.model.grid import Grid
 from gread.paper.adversary import Adversary
 from gread.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_size
 from gread.paper.offline import move_once_cost
-from gread.policies.loading import BUILT_IN
+from gread.policies.built_in import BUILT_IN, GRID_POLICIES
 from gread.policies.rules import Rules
 from gread.traces import workload
 from gread.traces.names import numbered
@@ -53,7 +53,7 @@ def on_a_line(bench: Bench) -> list[Claim]:
             return _forced_ratio(engine)
 
     name = bench.rules.policy_name
-    field = {policy: bench.built_in(policy) for policy in (*BUILT_IN, "closest")}
+    field = {policy: bench.built_in(policy) for policy in BUILT_IN}
     field[name] = bench.rules
     ratios = {policy: mean_by_size(ratio, rules, bench.sizes()) for policy, rules in field.items()}
     scaled = {name: {nodes: value / math.log2(nodes) for nodes, value in ratios[name].items()}}

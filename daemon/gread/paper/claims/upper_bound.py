@@ -8,9 +8,9 @@ from gread.engines import Setup, open_engine
 from gread.engines.play import play
 from gread.model.line import Line
 from gread.model.outcome import Outcome
-from gread.model.paths import Paths
 from gread.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_size
 from gread.policies import Lesson
+from gread.policies.paths import Paths
 from gread.policies.rules import Rules
 from gread.protocol.messages import Echo, Probe
 from gread.traces import Trace, workload

@@ -7,10 +7,10 @@ import pytest
 from gread import api, limits
 from gread.engines import Setup, open_engine
 from gread.errors import InputError, UnknownNodeError
-from gread.model.closest import ClosestModel
 from gread.model.line import Line
-from gread.model.paths import Paths
+from gread.model.opening import open_model
 from gread.policies import Lesson
+from gread.policies.paths import Paths
 from gread.policies.rules import Rules
 from gread.traces.names import numbered
 
@@ -47,10 +47,10 @@ def test_each_merge_goes_to_the_closest_of_all_orders_that_embed_the_edges(nodes
     random, names = Random(nodes), numbered(nodes)
     for _ in range(10):
         edges = random.sample(list(pairwise(random.sample(names, nodes))), nodes - 1)
-        model = ClosestModel(names, CLOSEST)
+        model = open_model(names, CLOSEST)
         for known, edge in enumerate(edges, 1):
             before = model.line.order()
-            model.serve(*edge)
+            model.serve_all([edge])
             orders = [order for order in permutations(names) if embeds(order, edges[:known])]
             least = min(displacement(before, order) for order in orders)
             assert tuple(model.line.order()) in orders
@@ -65,9 +65,9 @@ def test_no_reordering_of_long_sublists_is_closer(seed):
         blocks = [range(start, stop) for start, stop in pairwise(cuts)]
         edges = [edge for block in blocks for edge in pairwise(block)]
         edges.append([block[random.choice((0, -1))] for block in random.sample(blocks, 2)])
-        model, paths = ClosestModel(numbered(40), CLOSEST), Paths(40)
+        model, paths = open_model(numbered(40), CLOSEST), Paths(40)
         for one, other in edges:
-            model.serve(str(one), str(other))
+            model.serve_all([(str(one), str(other))])
             paths.learn(one, other)
         after = model.line.order()
         assert embeds(list(map(int, after)), edges)
@@ -76,10 +76,10 @@ def test_no_reordering_of_long_sublists_is_closer(seed):
 
 def test_the_moves_lead_to_the_order_with_no_swap_to_spare():
     trace = api.workload("line", nodes=24, requests=200)
-    model, follower = ClosestModel(trace.nodes, CLOSEST), Line(trace.nodes)
+    model, follower = open_model(trace.nodes, CLOSEST), Line(trace.nodes)
     for request in trace:
         before = model.line.order()
-        outcome, _ = model.serve(*request)
+        [outcome] = model.serve_all([request])
         for move in outcome.moves:
             follower.apply(move)
         slots = [before.index(name) for name in model.line.order()]
@@ -88,11 +88,10 @@ def test_the_moves_lead_to_the_order_with_no_swap_to_spare():
 
 
 def test_requests_that_are_no_new_edge_move_nothing():
-    model = ClosestModel(list("abcd"), CLOSEST)
-    model.serve("a", "b")
-    model.serve("b", "c")
+    model = open_model(list("abcd"), CLOSEST)
+    model.serve_all([("a", "b"), ("b", "c")])
     requests = [("a", "a"), ("b", "a"), ("a", "c"), ("d", "b")]
-    outcomes = [model.serve(*request)[0] for request in requests]
+    outcomes = model.serve_all(requests)
     assert [(o.hops, o.swaps, o.lesson) for o in outcomes] == [
         (0, 0, Lesson.NOTHING),
         (1, 0, Lesson.NOTHING),
@@ -100,14 +99,14 @@ def test_requests_that_are_no_new_edge_move_nothing():
         (2, 0, Lesson.MISFIT),
     ]
     with pytest.raises(UnknownNodeError):
-        model.serve("a", "z")
+        model.serve_all([("a", "z")])
 
 
 def test_it_refuses_a_longer_line_than_it_states_and_any_option():
     with pytest.raises(InputError, match="up to 4,096 nodes"):
-        ClosestModel(numbered(limits.CLOSEST_NODES + 1), CLOSEST)
-    with pytest.raises(InputError, match="no options"):
-        ClosestModel(numbered(4), Rules("closest", {"speed": 1}))
+        open_model(numbered(limits.CLOSEST_NODES + 1), CLOSEST)
+    with pytest.raises(InputError, match="no option"):
+        open_model(numbered(4), Rules("closest", {"speed": 1}))
 
 
 @pytest.mark.parametrize("engine", ["sim", "grpc"])

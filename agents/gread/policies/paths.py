@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from gread.policies import Lesson
+from gread.policies.interface import Lesson
 
 
 class Paths:

@@ -1,0 +1,58 @@
+"""What each built-in policy is, and where it runs. Reading this table loads none of them."""
+
+import math
+from typing import Literal, NamedTuple
+
+from gread import limits
+
+
+class BuiltIn(NamedTuple):
+    module: str
+    class_name: str
+    on_agents: bool = True  # Else it is central, and runs on `model` only.
+    on_grid: Literal["stays", "walks"] | None = None  # What a source does there, if it runs there.
+    learns_edges: bool = False  # It reports the requests that do not fit a line.
+    tosses_coins: bool = False  # Else the seed makes no difference to it.
+    quick_nodes: float = math.inf  # On longer lines it is compared only on request.
+    most_nodes: float = math.inf
+
+    @property
+    def address(self) -> str:
+        return f"gread.policies.{self.module}:{self.class_name}"
+
+
+BUILT_IN = {
+    "gread": BuiltIn("gread", "Gread", learns_edges=True),
+    "static": BuiltIn("static", "Static", on_grid="stays"),
+    "adaptive": BuiltIn("adaptive", "Adaptive"),
+    "chase": BuiltIn("chase", "Chase", on_grid="walks"),
+    "randomized": BuiltIn("randomized", "Randomized", learns_edges=True, tosses_coins=True),
+    "closest": BuiltIn(
+        "closest",
+        "Closest",
+        on_agents=False,
+        learns_edges=True,
+        quick_nodes=256,
+        most_nodes=limits.CLOSEST_NODES,
+    ),
+}
+DEFAULT_POLICY = "gread"
+DEFAULT_GRID_POLICY = "chase"
+
+AGENT_POLICIES = tuple(name for name, row in BUILT_IN.items() if row.on_agents)
+CENTRAL_POLICIES = tuple(name for name, row in BUILT_IN.items() if not row.on_agents)
+GRID_POLICIES = tuple(name for name, row in BUILT_IN.items() if row.on_grid)
+
+
+def built_in(policy: str | type) -> BuiltIn | None:
+    """The row of a name or a class. A subclass of a built-in policy has none."""
+    if isinstance(policy, str):
+        return BUILT_IN.get(policy)
+    address = f"{policy.__module__}:{policy.__qualname__}"
+    return next((row for row in BUILT_IN.values() if row.address == address), None)
+
+
+def name_for_class(class_name: str) -> str:
+    """How a user names the policy whose class has this name, as far as that tells."""
+    names = (name for name, row in BUILT_IN.items() if row.class_name == class_name)
+    return next(names, f"FILE.py:{class_name}")
