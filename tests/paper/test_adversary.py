@@ -160,10 +160,10 @@ def test_on_a_grid_the_offline_strategy_serves_each_request_in_one_hop(policy):
         ({"epsilon": 0}, "above 0 and at most 1"),
         ({"epsilon": float("nan")}, "above 0 and at most 1"),
         ({"phases": 0}, "at least 1"),
-        ({"nodes": 16_384, "epsilon": 1}, "lower --epsilon"),
-        ({"processes": 2}, "use --engine grpc"),
-        ({"grid": "4x4", "engine": "sim"}, "give --engine model"),
-        ({"grid": "4x4", "nodes": 9}, "drop --nodes"),
+        ({"nodes": 16_384, "epsilon": 1}, "lower `epsilon`"),
+        ({"processes": 2}, "use `engine='grpc'`"),
+        ({"grid": "4x4", "engine": "sim"}, "give `engine='model'`"),
+        ({"grid": "4x4", "nodes": 9}, "drop `nodes`"),
     ],
 )
 def test_bad_settings_are_refused_and_leave_no_folder(arguments, remedy, tmp_path):

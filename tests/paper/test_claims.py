@@ -58,8 +58,8 @@ def test_the_terminal_and_the_report_show_each_claim_and_claim_no_proof(paper):
 
 def test_a_bad_policy_fails_every_claim_about_gread(monkeypatch):
     experiments = (upper_bound.merges, lower_bound.on_a_line, upper_bound.beside_closest)
-    monkeypatch.setattr("gread.api.paper.CLAIMS", experiments)
-    monkeypatch.setattr("gread.api.paper.ERRATA", ())
+    monkeypatch.setattr("gread.paper.checking.CLAIMS", experiments)
+    monkeypatch.setattr("gread.paper.checking.ERRATA", ())
     monkeypatch.setattr("gread.paper.claims.claim.MOST_SEEDS", 1)
     result = api.check_paper(Restless, nodes=256)
     assert {claim.name: claim.holds for claim in result.claims} == {

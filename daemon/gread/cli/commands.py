@@ -14,7 +14,7 @@ from gread.cli.generate import generate
 from gread.cli.groups import with_groups
 from gread.cli.help import Command, Group
 from gread.cli.inspect import inspect
-from gread.cli.instruments import distortion, list_update, optimum
+from gread.cli.offline_costs import distortion, list_update, optimum
 from gread.cli.paper import adversary, paper
 from gread.cli.run import run
 from gread.cli.up import controller, up

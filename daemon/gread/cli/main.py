@@ -15,7 +15,7 @@ _INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
 
 def main() -> None:
     # As exceptions, these all run the same clean-up. A script's `&` starts us with SIGINT
-    # ignored, which would leave a cluster behind it; only `nohup` keeps its say.
+    # ignored, which would leave a cluster behind it; only SIGHUP stays ignored, for `nohup`.
     for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if ending != signal.SIGHUP or signal.getsignal(ending) == signal.SIG_DFL:
             signal.signal(ending, signal.default_int_handler)
@@ -32,7 +32,7 @@ def main() -> None:
     except OSError as error:
         # If it was stdout that failed, the flush at exit must not try again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-        _fail(f"{error}; mend that, and run the command again")
+        _fail(f"{error}; fix that, and run the command again")
     except ModuleNotFoundError as error:  # The container image has no matplotlib.
         _fail(f"this needs {error.name}; install it, or run the command where it is installed")
     except KeyboardInterrupt:

@@ -25,8 +25,8 @@ Faults = Annotated[
     option(
         "Network",
         "A,B",
-        "Faults to strike at seeded moments: crash, freeze, cut, blackhole and, on sim, "
-        "controller. crash:3 strikes three times.",
+        "Faults to inject at seeded moments: crash, freeze, cut, blackhole and, on sim, "
+        "controller. crash:3 injects three.",
     ),
 ]
 

@@ -1,15 +1,18 @@
 """The `--out` folder, which holds all of one run's files or all of the run's before."""
 
 import json
+import os
 import re
-from codecs import BOM_UTF8
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from itertools import count
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any, Self
 
 from gread.errors import GreadError, InputError
+from gread.interruption import uninterrupted
+from gread.output.ownership import SUMMARY_MARK, head_of, is_our_summary, is_ours, starts_with
+from gread.output.scratch import draft_in
 
 if TYPE_CHECKING:
     from gread.output.report.page import Page
@@ -17,37 +20,52 @@ if TYPE_CHECKING:
 _FIGURES = re.compile(rb'<meta name="gread-figures" content="([\w. -]*)">')
 
 
+class WriteError(GreadError):
+    """The results could not be put into the folder."""
+
+
 class OutputFolder:
     """Write files into `draft`, then `publish` them. Until then `out` keeps what it had.
 
-    Creating one proves that `out` can be written. Use it in a `with` block.
+    Creating one proves that `out` can be written, and claims summary.json and report.html. `claim`
+    any other name before the work begins, except a report's figures. Use it in a `with` block.
     """
 
     def __init__(self, out: Path) -> None:
         self.out = out
+        self._recognisers: dict[str, Callable[[Path], bool]] = {
+            # A shell that sends our JSON there makes the file before we start.
+            "summary.json": lambda path: is_ours(path) or _is_empty_file(path),
+        }
         self._cleanup = ExitStack()
         try:
+            self.claim("summary.json")
+            self.claim("report.html")
             for folder in reversed((out, *out.parents)):
                 if not folder.is_dir():
                     folder.mkdir(exist_ok=True)
                     self._cleanup.callback(_remove_if_empty, folder)
-            # Inside `out`, so that publishing is a few renames on one file system.
-            scratch = TemporaryDirectory(prefix=".gread-", dir=out, ignore_cleanup_errors=True)
-            self.draft = Path(self._cleanup.enter_context(scratch))
+            self.draft = self._cleanup.enter_context(draft_in(out))
         except OSError as error:
             self.close()
             cause = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
-            raise InputError(f"cannot write to {out}: {cause}; give --out another folder") from None
+            raise InputError(f"cannot write to {out}: {cause}; give `out` another folder") from None
 
-    def claim(self, name: str, start: str) -> None:
-        """Refuse to replace a file that does not start as ours do: it may be the user's trace."""
-        with suppress(OSError), (self.out / name).open("rb") as file:
-            if not file.read(len(start) + 4).removeprefix(BOM_UTF8).startswith(start.encode()):
-                self.close()
-                raise InputError(
-                    f"{self.out / name} is not gread's, and would be replaced; "
-                    "give --out another folder"
-                )
+    def claim(self, name: str, start: str | Callable[[Path], bool] | None = None) -> None:
+        """Refuse now if a file of the user's has this name.
+
+        For a kind that `is_ours` does not know, `start` is how ours begin, or a test of the path.
+        """
+        if isinstance(start, str):
+            self._recognisers[name] = lambda path: starts_with(path, start)
+        elif start:
+            self._recognisers[name] = start
+        if self._is_taken(name):
+            self.close()
+            raise InputError(
+                f"{self.out / name} is not gread's, and would be replaced; "
+                "give `out` another folder"
+            )
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -55,43 +73,67 @@ class OutputFolder:
         try:
             yield
         except OSError as error:
-            raise GreadError(
+            raise WriteError(
                 f"cannot write to {self.out}: {error.strerror}; its files are as they were, "
-                "so mend that or give --out another folder"
+                "so fix that or give `out` another folder"
             ) from error
 
     def write_summary(self, summary: dict[str, Any]) -> None:
+        if not is_our_summary(summary):
+            summary = summary | SUMMARY_MARK
         (self.draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
 
     def publish_report(self, summary: dict[str, Any], page: "Page") -> None:
         """Add summary.json and the report to the draft, and publish it."""
         with self.writing():
             self.write_summary(summary)
-            page.write(self.draft)
+            page.write(self.draft, self._is_taken)
             self.publish()
 
     def publish(self) -> None:
         """Replace the earlier run's files. Files that are not gread's stay."""
         new = sorted(path.name for path in self.draft.iterdir())
-        earlier = self.draft / "earlier"
-        earlier.mkdir()
+        if taken := [name for name in new if self._is_taken(name)]:
+            raise WriteError(
+                f"{self.out / taken[0]} is not gread's, and was left alone; "
+                f"the results are in {self._set_aside('results')}"
+            )
+        earlier = self.draft.with_name("earlier")
+        earlier.mkdir(exist_ok=True)
         renames = [
             (self.out / name, earlier / name)
             for name in sorted({*new, *self._earlier_report()})
-            if (self.out / name).is_file()
+            if (self.out / name).is_file() and not self._is_taken(name)
         ]
         renames += [(self.draft / name, self.out / name) for name in new]
-        with ExitStack() as undo:
+        with uninterrupted(), ExitStack() as undo:
             for source, target in renames:
                 undo.callback(_move_back, source, target)
                 source.replace(target)
             undo.pop_all()
 
+    def save_partial(self, summary: dict[str, Any]) -> Path:
+        """Keep the draft of a run that ended early, beside the earlier run's files."""
+        with self.writing():
+            for unfinished in (*self.draft.glob("*.svg"), *self.draft.glob("*.html")):
+                unfinished.unlink()
+            self.write_summary(summary)
+            return self._set_aside("partial")
+
+    def _set_aside(self, name: str) -> Path:
+        """Publish the draft in a new folder, `name`-1 or the next that is free, within `out`."""
+        folders = (self.out / f"{name}-{number}" for number in count(1))
+        folder = next(folder for folder in folders if not os.path.lexists(folder))
+        return self.draft.rename(folder)
+
+    def _is_taken(self, name: str) -> bool:
+        path = self.out / name
+        return os.path.lexists(path) and not self._recognisers.get(name, is_ours)(path)
+
     def _earlier_report(self) -> list[str]:
         """Its page, and the figures that the page lists in its head."""
-        with suppress(OSError), (self.out / "report.html").open("rb") as report:
-            if listed := _FIGURES.search(report.read(4096)):
-                return ["report.html", *(f"{name}.svg" for name in listed[1].decode().split())]
+        if listed := _FIGURES.search(head_of(self.out / "report.html")):
+            return ["report.html", *(f"{name}.svg" for name in listed[1].decode().split())]
         return []
 
     def close(self) -> None:
@@ -102,6 +144,16 @@ class OutputFolder:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+
+def optional_folder(
+    out: str | os.PathLike[str] | None,
+) -> AbstractContextManager[OutputFolder | None]:
+    return nullcontext() if out is None else OutputFolder(Path(out))
+
+
+def _is_empty_file(path: Path) -> bool:
+    return path.is_file() and not path.lstat().st_size
 
 
 def _move_back(source: Path, target: Path) -> None:

@@ -17,7 +17,7 @@ class RequestLog:
 
     def __init__(self, folder: OutputFolder, *, by_policy: bool = False) -> None:
         self._folder = folder
-        folder.claim("requests.csv", "seq,source,destination,hops,swaps")
+        folder.claim("requests.csv")
         self._append(f"{_HEADER},policy\n" if by_policy else f"{_HEADER}\n")
 
     def write(self, outcomes: Sequence[Outcome], policy: str | None = None) -> None:

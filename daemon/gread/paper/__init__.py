@@ -1,1 +1,1 @@
-"""The instruments of "Self-Adjusting Linear Networks", and the checks of its claims."""
+"""The paper "Self-Adjusting Linear Networks": its adversary, its offline costs and its claims."""

@@ -23,6 +23,7 @@ class PaperResult:
     claims: list[Claim]
     errata: list[Claim]
     seconds: float
+    interrupted: bool = False  # If so, the lists hold only what was measured by then.
 
     @property
     def verdict(self) -> str:

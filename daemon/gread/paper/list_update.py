@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gread import limits
 from gread.paper.offline import Orders
 
 
@@ -75,3 +76,17 @@ def _spread(least: NDArray[np.float64], orders: Orders) -> NDArray[np.float64]:
             np.minimum(least[to], step, out=least[to])
         if np.array_equal(least, before):
             return least
+
+
+def list_update_costs(start: list[str], items: list[str]) -> ListUpdateResult:
+    """Move-to-front on these accesses, and the optima if the list is short enough."""
+    cost, final = move_to_front(start, items)
+    short = len(start) <= limits.LIST_OPTIMUM_ITEMS
+    return ListUpdateResult(
+        items=len(start),
+        accesses=len(items),
+        cost=cost,
+        optimum=cursor_optimum(start, items) if short else None,
+        separate_optimum=separate_optimum(start, items) if short else None,
+        order=final,
+    )

@@ -78,7 +78,7 @@ def optimum_cost(order: Sequence[str], trace: Trace, swap_cost: float = 1) -> Op
     if nodes > limits.OPTIMUM_NODES:
         raise InputError(
             f"the exact optimum tries every order, and takes up to {limits.OPTIMUM_NODES} nodes, "
-            f"not {nodes:,}; for line demand, --move-once gives an upper bound at any size"
+            f"not {nodes:,}; for line demand, `move_once` gives an upper bound at any size"
         )
     orders = Orders(nodes)
     slots = dict(zip(order, orders.slot_of, strict=True))

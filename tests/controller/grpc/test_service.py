@@ -111,7 +111,7 @@ def test_inject_with_reset_brings_its_own_names_and_leaves_idle_nodes_on_the_rig
         ([(n, n + 1) for n in range(12)], {"reset": True}, "--nodes 13"),
         ([("0", "5")], {"order": "random"}, "--reset"),
         ([("0", "5")], {"rate": 0}, "--rate"),
-        ([("0", "5")], {"reset": True, "out": "/dev/null/out"}, "--out"),
+        ([("0", "5")], {"reset": True, "out": "/dev/null/out"}, "`out`"),
     ],
 )
 def test_an_injection_that_is_refused_changes_nothing(client, demand, arguments, remedy):

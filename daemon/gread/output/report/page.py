@@ -1,9 +1,10 @@
 """One self-contained HTML page of text, tables and figures. All text in it is escaped."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
+from itertools import chain, count, filterfalse
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -65,15 +66,21 @@ class Page:
     sections: Sequence[Section]
     facts: Sequence[tuple[str, str]] = ()  # Headline figures under the verdict: (name, value).
 
-    def write(self, folder: Path) -> Path:
-        """Write report.html and the figures into a folder that exists. Returns the page."""
+    def write(self, folder: Path, is_taken: Callable[[str], bool] = lambda name: False) -> Path:
+        """Write report.html and the figures into a folder that exists. Returns the page.
+
+        A figure whose file name `is_taken` gets a number: cost-2.svg.
+        """
         # As images, figures cannot run a script or clash over ids.
-        images = {}
+        images, files = {}, {}
         for section in self.sections:
             for block in section.blocks:
                 if isinstance(block, Chart):
                     svg = to_svg(block.figure)
-                    (folder / f"{block.name}.svg").write_bytes(svg)
+                    numbered = (f"{block.name}-{number}.svg" for number in count(2))
+                    file = next(filterfalse(is_taken, chain([f"{block.name}.svg"], numbered)))
+                    (folder / file).write_bytes(svg)
+                    files[block.name] = file.removesuffix(".svg")
                     images[block.name] = base64.b64encode(svg).decode()
         templates = Environment(
             loader=FileSystemLoader(Path(__file__).parent),
@@ -85,7 +92,7 @@ class Page:
         )
         templates.filters["kind"] = lambda block: type(block).__name__
         html = templates.get_template("page.html").render(
-            page=self, images=images, version=version("gread")
+            page=self, images=images, files=files, version=version("gread")
         )
         path = folder / "report.html"
         path.write_text(html, encoding="utf-8")

@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable
 
-from gread import limits
-from gread.paper import list_update as lists
 from gread.paper.distortion import distortion_of
-from gread.paper.list_update import ListUpdateResult
+from gread.paper.list_update import ListUpdateResult, list_update_costs
 from gread.paper.offline import MoveOnce, Optimum, move_once_cost, optimum_cost
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
@@ -67,15 +65,4 @@ def list_update(
     The list holds the items that are accessed, sorted, unless `order` says otherwise.
     """
     trace = as_trace((item, item) for item in accesses)
-    start = starting_order(trace, order, seed=seed)
-    items = [item for item, _ in trace]
-    cost, final = lists.move_to_front(start, items)
-    short = len(start) <= limits.LIST_OPTIMUM_ITEMS
-    return ListUpdateResult(
-        items=len(start),
-        accesses=len(items),
-        cost=cost,
-        optimum=lists.cursor_optimum(start, items) if short else None,
-        separate_optimum=lists.separate_optimum(start, items) if short else None,
-        order=final,
-    )
+    return list_update_costs(starting_order(trace, order, seed=seed), [item for item, _ in trace])

@@ -1,0 +1,107 @@
+"""Setting up a game against the adversary, and saving it."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from gread import limits
+from gread.engines import Engine, Setup, open_engine
+from gread.engines.grid import GridEngine
+from gread.errors import InputError
+from gread.model.grid import Grid
+from gread.output.folder import OutputFolder, optional_folder
+from gread.output.ownership import starts_with, summary_in
+from gread.output.request_log import RequestLog
+from gread.paper.adversary import Adversary, AdversaryResult, Round, largest_sublist
+from gread.paper.command import command_for
+from gread.policies.built_in import DEFAULT_GRID_POLICY, DEFAULT_POLICY
+from gread.policies.rules import Rules
+from gread.traces import write_trace
+from gread.traces.checks import check_count
+from gread.traces.declaration import MARK
+from gread.traces.names import numbered
+
+_DEFAULT_NODES = 64
+
+
+def default_policy(grid: object) -> str:
+    return DEFAULT_POLICY if grid is None else DEFAULT_GRID_POLICY
+
+
+def play_adversary(
+    rules: Rules,
+    *,
+    nodes: int | None,
+    grid: str | Sequence[int] | None,
+    engine: str,
+    processes: int | None,
+    epsilon: float,
+    phases: int,
+    out: str | os.PathLike[str] | None,
+    on_round: Callable[[Round], None] | None,
+) -> AdversaryResult:
+    host = _host(nodes, grid, engine)
+    _check_length(host.slots, epsilon, phases)
+    if processes is not None and engine != "grpc":
+        raise InputError(f"`processes` does nothing on {engine}; drop it, or use `engine='grpc'`")
+
+    def start() -> Engine:
+        if grid is None:
+            return open_engine(engine, numbered(host.slots), Setup(rules, processes=processes))
+        return GridEngine(host, numbered(host.slots), rules)
+
+    with optional_folder(out) as folder:
+        observers = []
+        if folder:
+            folder.claim("trace.csv", _is_from_a_game)
+            observers.append(RequestLog(folder).write)
+        with start() as line:
+            result = Adversary(line, observers).play(epsilon, phases, on_round)
+        if folder:
+            _publish(folder, result, rules)
+    return result
+
+
+def _host(nodes: int | None, grid: str | Sequence[int] | None, engine: str) -> Grid:
+    if grid is None:
+        nodes = _DEFAULT_NODES if nodes is None else nodes
+        check_count("`nodes`", nodes, 2, limits.ADVERSARY_NODES)
+        return Grid([nodes])
+    host = Grid.of(grid)
+    if engine != "model":
+        raise InputError(f"a grid does not run on {engine}; give `engine='model'`")
+    if nodes not in (None, host.slots):
+        raise InputError(f"`grid='{host}'` has {host.slots:,} nodes, not {nodes:,}; drop `nodes`")
+    check_count(f"the size of `grid='{host}'`", host.slots, 2, limits.ADVERSARY_NODES)
+    return host
+
+
+def _check_length(nodes: int, epsilon: float, phases: int) -> None:
+    if not 0 < epsilon <= 1:
+        raise InputError(f"`epsilon` is {epsilon}; give a number above 0 and at most 1")
+    check_count("`phases`", phases, 1)
+    # A round may take ℓn requests, and ℓ doubles.
+    most = phases * 2 * largest_sublist(nodes, epsilon) * nodes
+    if most > limits.ADVERSARY_REQUESTS:
+        raise InputError(
+            f"the adversary might need {most:,} requests, and makes up to "
+            f"{limits.ADVERSARY_REQUESTS:,}; lower `epsilon`, `phases` or the number of nodes"
+        )
+
+
+def _is_from_a_game(trace: Path) -> bool:
+    """One that a user made with `gread generate` starts alike, but has no such summary."""
+    return starts_with(trace, MARK) and "rounds" in summary_in(trace.with_name("summary.json"))
+
+
+def _publish(folder: OutputFolder, result: AdversaryResult, rules: Rules) -> None:
+    from gread.paper.report import adversary_page  # Matplotlib is slow to import.
+
+    size = {"grid": result.grid} if result.grid else {"nodes": result.nodes}
+    flags = {**size, "engine": result.engine, "epsilon": result.epsilon, "phases": result.phases}
+    replay = size if result.grid else {"engine": result.engine}
+    page = adversary_page(
+        result, command_for("adversary", flags, rules), command_for("run trace.csv", replay, rules)
+    )
+    write_trace(folder.draft / "trace.csv", result.trace)
+    folder.publish_report(result.as_json(), page)
