@@ -30,6 +30,8 @@ from .paper import PaperResult as PaperResult
 from .paper import adversary as adversary
 from .paper import check_paper as check_paper
 from .running import run as run
+from .sweeping import Sweep as Sweep
+from .sweeping import sweep as sweep
 from .values import Access as Access
 from .values import AccessError as AccessError
 from .values import Delivery as Delivery

@@ -1,19 +1,17 @@
 """The answer to "which policy, and by how much?"."""
 
-import statistics
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
-from gread.compare.runs import Score
+from gread.compare.runs import Scores
+from gread.compare.tables import Cells
 from gread.output.report.wording import (
     against_static,
     amount,
     counted,
     listed,
-    policy_labels,
-    ratio,
 )
+from gread.rows import Row, Tabular
 
 FIXED_ORDER = "best fixed order (heuristic)"
 FIXED_ORDER_MEANING = (
@@ -23,40 +21,10 @@ FIXED_ORDER_MEANING = (
 
 
 @dataclass(frozen=True)
-class PolicyResult:
+class PolicyResult(Scores):
     """One row of a comparison. Its figures are means over the seeds."""
 
-    runs: Sequence[Score]
     order: list[str]  # At the end of the first seed.
-
-    @property
-    def hops(self) -> float:
-        return statistics.mean(run.hops for run in self.runs)
-
-    @property
-    def swaps(self) -> float:
-        return statistics.mean(run.swaps for run in self.runs)
-
-    @property
-    def cost(self) -> float:
-        return statistics.mean(run.cost for run in self.runs)
-
-    @property
-    def cost_stdev(self) -> float | None:
-        """The sample standard deviation; None with one seed."""
-        return statistics.stdev(run.cost for run in self.runs) if len(self.runs) > 1 else None
-
-    @property
-    def relative_cost(self) -> float | None:
-        """The mean cost as a share of static's; None if that is 0."""
-        static = statistics.mean(run.static_hops for run in self.runs)
-        return self.cost / static if static else None
-
-    @property
-    def relative_cost_range(self) -> tuple[float, float] | None:
-        """The least and the greatest share of static's cost on the same seed."""
-        shares = [run.cost / run.static_hops for run in self.runs if run.static_hops]
-        return (min(shares), max(shares)) if shares else None
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -71,13 +39,24 @@ class PolicyResult:
         }
 
 
-class Cells(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
+class _Rows(list[Row]):
+    """Programs also use a comparison's rows as a mapping from each label to its result."""
+
+    def __init__(self, rows: list[Row], results: dict[str, PolicyResult]) -> None:
+        super().__init__(rows)
+        self._results = results
+        self.keys, self.values = results.keys, results.values
+        self.items, self.get = results.items, results.get
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._results[key] if isinstance(key, str) else super().__getitem__(key)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._results if isinstance(key, str) else super().__contains__(key)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Tabular):
     """What each policy cost. `as_json` is what `--json` prints and `summary.json` holds."""
 
     label: str
@@ -89,6 +68,12 @@ class Comparison:
     policies: dict[str, PolicyResult]  # The cheapest first; `static` wins a tie.
     fixed_order: PolicyResult
     notes: list[str]
+    variant_labels: dict[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Each policy's name for people."""
+        return {name: self.variant_labels.get(name, name) for name in self.policies}
 
     @property
     def best(self) -> str:
@@ -99,7 +84,7 @@ class Comparison:
         """The result in one sentence."""
         if not self.requests:
             return "There were no requests, so every policy cost nothing."
-        labels = policy_labels(self.policies)
+        labels = self.labels
         best = self.policies[self.best]
         if best.relative_cost is None:
             return "Every request was from a node to itself, so every policy cost nothing."
@@ -133,35 +118,50 @@ class Comparison:
             + (f"seed {first}" if first == last else f"means of seeds {first} to {last}")
         )
 
-    def rows(self) -> dict[str, PolicyResult]:
-        """The policies and then the fixed order, by their labels."""
-        labels = policy_labels(self.policies)
-        rows = {labels[name]: result for name, result in self.policies.items()}
-        return {**rows, FIXED_ORDER: self.fixed_order}
+    def by_label(self) -> dict[str, PolicyResult]:
+        """The policies and then the fixed order."""
+        results = {self.labels[name]: result for name, result in self.policies.items()}
+        return {**results, FIXED_ORDER: self.fixed_order}
+
+    def rows(self) -> list[Row]:
+        """A row for each policy and one for the fixed order, with means over the seeds."""
+        rows: list[Row] = []
+        for name, result in {**self.policies, FIXED_ORDER: self.fixed_order}.items():
+            least, most = result.relative_cost_range or (None, None)
+            rows.append(
+                {
+                    "nodes": self.nodes,
+                    "swap_cost": self.swap_cost,
+                    "policy": name,
+                    "seeds": len(self.seeds),
+                    "hops": result.hops,
+                    "swaps": result.swaps,
+                    "cost": result.cost,
+                    "cost_stdev": result.cost_stdev,
+                    "static_hops": result.static_hops,
+                    "relative_cost": result.relative_cost,
+                    "relative_cost_min": least,
+                    "relative_cost_max": most,
+                }
+            )
+        return _Rows(rows, self.by_label())
 
     def cells(self) -> Cells:
         """The table that the terminal and the report both show."""
         several = len(self.seeds) > 1
-        rows = []
-        for label, row in self.rows().items():
-            figures = [row.hops, row.swaps, row.cost]
-            spread = [amount(round(row.cost_stdev or 0))] if several else []
-            span = row.relative_cost_range
-            extremes = [" to ".join(map(ratio, span)) if span else "-"] if several else []
-            # A mean's decimals are noise beside its spread, and they would misalign the digits.
-            shown = [amount(round(figure) if several else figure) for figure in figures]
-            rows.append([label, *shown, *spread, ratio(row.relative_cost), *extremes])
-        ending = ["± sd", "vs static", "range"] if several else ["vs static"]
-        return Cells(["policy", "hops", "swaps", "cost", *ending], rows)
+        rows = [[label, *result.cells(several)] for label, result in self.by_label().items()]
+        return Cells(["policy", *Scores.header(several)], rows)
+
+    def markdown(self) -> str:
+        """The table, to paste."""
+        return self.cells().markdown()
+
+    def latex(self) -> str:
+        """The table, to paste. It needs no package."""
+        return self.cells().latex()
 
     def __str__(self) -> str:
-        header, rows = self.cells()
-        widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-        lines = [
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
-            for row in (header, *rows)
-        ]
-        return "\n".join([f"{self.label}: {self.setting}", "", *lines, "", self.verdict])
+        return f"{self.label}: {self.setting}\n\n{self.cells().text()}\n\n{self.verdict}"
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -1,20 +1,22 @@
 """Which policies run, and at which values of their options."""
 
 import inspect
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 from gread import limits
 from gread.errors import InputError
+from gread.output.report.wording import policy_labels, visible
 from gread.policies.built_in import AGENT_POLICIES, BUILT_IN, built_in
 from gread.policies.interface import PolicyClass
 from gread.policies.loading import create_policy
 from gread.policies.modules import describe
 from gread.policies.options import convert_option
 from gread.policies.rules import Rules, check_policy
+from gread.rows import Row
 
 PolicyChoice = str | PolicyClass
 Policies = PolicyChoice | Iterable[PolicyChoice] | None
@@ -24,18 +26,27 @@ class Repeated(list[Any]):
     """An option that was given several times: never one list, even if the option takes lists."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Variant:
     """A policy with one value for each of its options."""
 
     rules: Rules  # With any seed and swap cost.
-    varied: dict[str, Any] = field(default_factory=dict)  # The options that have other values too.
+    shown: Row  # Its options as a table holds them.
+    varied: Sequence[str]  # Those that have other values too.
 
     @property
     def name(self) -> str:
         """`patient`, or `patient(wait=3)` beside the same policy with another wait."""
-        values = ", ".join(f"{key}={value}" for key, value in self.varied.items())
-        return f"{self.rules.policy_name}({values})" if values else self.rules.policy_name
+        return self.rules.policy_name + self.suffix
+
+    @property
+    def suffix(self) -> str:
+        values = ", ".join(f"{key}={self.shown[key]}" for key in self.varied)
+        return f"({values})" if values else ""
+
+    def cells(self, columns: Mapping[str, str]) -> Row:
+        """Its options, given their columns."""
+        return {column: self.shown.get(key) for key, column in columns.items()}
 
     @property
     def uses_seed(self) -> bool:
@@ -86,7 +97,9 @@ def variants_of(
         name = Rules(policy).policy_name
         if name in chosen:
             raise InputError(f"two policies are named {name!r}; rename one class")
-        chosen[name] = list(_variants(policy, options, split_text))
+        variants = chosen[name] = list(_variants(policy, options, split_text))
+        if len({variant.name for variant in variants}) < len(variants):
+            raise InputError(f"two values in `options` of {name!r} print alike; drop one of them")
     for key in options:
         if not any(key in first.rules.options for first, *_ in chosen.values()):
             raise InputError(
@@ -96,14 +109,36 @@ def variants_of(
     return [variant for variants in chosen.values() for variant in variants]
 
 
+def labels_of(variants: Sequence[Variant]) -> dict[Variant, str]:
+    """Names for people: without a file's folders, but with every varied value in full."""
+    labels = policy_labels({variant.rules.policy_name for variant in variants})
+    return {v: labels[v.rules.policy_name] + visible(v.suffix) for v in variants}
+
+
+def option_columns(variants: Iterable[Variant], taken: Collection[str]) -> dict[str, str]:
+    """A column for each option: its own name, unless another column has that."""
+    columns = {key: key for variant in variants for key in variant.shown}
+    for key in columns.keys() & taken:
+        while columns[key] in columns:
+            columns[key] = f"option_{columns[key]}"
+    return columns
+
+
 def fixed_options(variants: Iterable[Variant]) -> list[str]:
     """A sentence for each policy that has options which its name does not show."""
     sentences = {}
     for variant in variants:
-        name, options = variant.rules.policy_name, variant.rules.options
-        if fixed := [f"{key}={options[key]}" for key in options if key not in variant.varied]:
+        name = variant.rules.policy_name
+        if fixed := [
+            f"{k}={value}" for k, value in variant.shown.items() if k not in variant.varied
+        ]:
             sentences[name] = f"{name} had {', '.join(fixed)}."
     return list(sentences.values())
+
+
+def exactly(number: float) -> float:
+    """4 for 4.0. Rounding would give two close values the same label."""
+    return int(number) if abs(number) < 1e15 and number == int(number) else number
 
 
 def _variants(
@@ -129,8 +164,14 @@ def _variants(
             )
         own = dict(zip(choices, values, strict=True))
         create_policy(found, own)
-        varied = {key: convert_option(found, key, own[key]) for key in own if choices[key][1:]}
-        yield Variant(Rules(policy, own), varied)
+        shown = {key: _cell(convert_option(found, key, value)) for key, value in own.items()}
+        yield Variant(Rules(policy, own), shown, [key for key in own if choices[key][1:]])
+
+
+def _cell(value: object) -> str | float | None:
+    if isinstance(value, float):
+        return exactly(float(value))
+    return value if value is None or type(value) in (bool, int) else str(value)  # type: ignore[return-value]
 
 
 def _has_option(policy: type, key: str) -> bool:
@@ -171,4 +212,9 @@ def _distinct(policy: type, key: str, values: list[Any]) -> list[Any]:
     """Without repeats, such as 1.0 after 1."""
     if len(values) == 1:
         return values
-    return list({repr(convert_option(policy, key, value)): value for value in values}.values())
+    distinct: dict[object, Any] = {}
+    for value in values:
+        converted = convert_option(policy, key, value)
+        is_plain = isinstance(converted, str | int | float)
+        distinct.setdefault(repr(converted) if is_plain else id(value), value)
+    return list(distinct.values())

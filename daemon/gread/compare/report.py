@@ -17,7 +17,7 @@ from gread.output.report.page import Block, Chart, Code, Note, Page, Section, Te
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import house_style, new_figure
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
-from gread.output.report.wording import amount, policy_labels, ratio
+from gread.output.report.wording import amount, ratio
 
 
 def comparison_page(
@@ -27,7 +27,7 @@ def comparison_page(
     command: str,
     reading_notes: Sequence[str],
 ) -> Page:
-    labels = policy_labels(comparison.policies)
+    labels = comparison.labels
     colours = {**style.policy_colours(sorted(labels.values())), FIXED_ORDER: style.INK}
     ranking: list[Block] = [TextTable(*comparison.cells(), marked_row=0), FIXED_ORDER_MEANING]
     ranking += map(Note, comparison.notes)
@@ -51,7 +51,7 @@ def comparison_page(
 
 @house_style()
 def _ranking_chart(comparison: Comparison, colours: dict[str, str]) -> Chart:
-    rows = comparison.rows()
+    rows = comparison.by_label()
     static = comparison.policies["static"].cost
     figure, [axes] = new_figure(height_inches=1 + 0.32 * len(rows))
     for place, (label, row) in enumerate(rows.items()):

@@ -2,16 +2,21 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 from gread.compare.comparison import FIXED_ORDER, Comparison, PolicyResult
 from gread.compare.fixed_order import COUNTED_PAIRS, find_fixed_order
-from gread.compare.policies import Policies, Variant, default_policies, listed_policies, variants_of
+from gread.compare.policies import (
+    Policies,
+    Variant,
+    default_policies,
+    labels_of,
+    listed_policies,
+    variants_of,
+)
 from gread.compare.runs import (
     Progress,
     Score,
@@ -24,7 +29,7 @@ from gread.compare.runs import (
 )
 from gread.engines.play import Observer
 from gread.engines.result import Result
-from gread.output.folder import OutputFolder
+from gread.output.folder import optional_folder
 from gread.output.history import History
 from gread.output.request_log import RequestLog
 from gread.policies.built_in import built_in
@@ -61,8 +66,7 @@ def run_comparison(
     swap_cost = Rules(swap_cost=swap_cost).swap_cost
     named = None if policies is None else listed_policies(policies)
 
-    with ExitStack() as stack:
-        folder = None if out is None else stack.enter_context(OutputFolder(Path(out)))
+    with optional_folder(out) as folder:
         remaining = starts(by_seed(demand, all_seeds[0]), order, nodes, all_seeds)
         first = next(remaining)
         chosen, notes = default_policies(engine, len(first.order)) if named is None else (named, [])
@@ -106,7 +110,7 @@ class _Runner:
         self._notes: list[str] = []
 
     def play_seed(self, start: Start) -> None:
-        only_seed_changed = self._last_start is not None and self._last_start[:2] == start[:2]
+        only_seed_changed = start.differs_only_in_seed(self._last_start)
         for variant in self._variants:
             if only_seed_changed and not variant.uses_seed:
                 self._repeat(variant.name, start.seed)
@@ -142,6 +146,7 @@ class _Runner:
             policies=ranked,
             fixed_order=fixed_order,
             notes=list(dict.fromkeys([*notes, *self._notes])),
+            variant_labels={v.name: text for v, text in labels_of(self._variants).items()},
         )
 
     def _play(self, name: str, engine: str, rules: Rules, start: Start) -> Result:

@@ -1,6 +1,7 @@
 """One run of a comparison or a sweep: where it starts, how it is played, and what it cost."""
 
 import os
+import statistics
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from gread.engines.play import Observer, play
 from gread.engines.result import Result
 from gread.errors import InputError
 from gread.model.opening import check_nodes
+from gread.output.report.wording import amount, ratio
 from gread.policies.loading import find_agent_policy
 from gread.policies.rules import Rules
 from gread.traces import Demand, Order, Trace, as_trace, read_trace, starting_order
@@ -34,6 +36,9 @@ class Start(NamedTuple):
     order: list[str]
     seed: int
 
+    def differs_only_in_seed(self, other: "Start | None") -> bool:
+        return other is not None and (self.trace, self.order) == (other.trace, other.order)
+
 
 @dataclass(frozen=True)
 class Score:
@@ -48,6 +53,62 @@ class Score:
     @classmethod
     def of(cls, result: Result) -> Self:
         return cls(result.seed, result.hops, result.swaps, result.cost, result.static_hops)
+
+
+@dataclass(frozen=True)
+class Scores:
+    """One policy on each seed. The figures are means."""
+
+    runs: Sequence[Score]
+
+    @property
+    def hops(self) -> float:
+        return statistics.mean(run.hops for run in self.runs)
+
+    @property
+    def swaps(self) -> float:
+        return statistics.mean(run.swaps for run in self.runs)
+
+    @property
+    def cost(self) -> float:
+        return statistics.mean(run.cost for run in self.runs)
+
+    @property
+    def static_hops(self) -> float:
+        return statistics.mean(run.static_hops for run in self.runs)
+
+    @property
+    def cost_stdev(self) -> float | None:
+        """The sample standard deviation; None with one seed."""
+        return statistics.stdev(run.cost for run in self.runs) if len(self.runs) > 1 else None
+
+    @property
+    def relative_cost(self) -> float | None:
+        """The mean cost as a share of static's; None if that is 0."""
+        return self.cost / self.static_hops if self.static_hops else None
+
+    @property
+    def relative_cost_range(self) -> tuple[float, float] | None:
+        """The least and the greatest share of static's cost on the same seed."""
+        shares = [run.cost / run.static_hops for run in self.runs if run.static_hops]
+        return (min(shares), max(shares)) if shares else None
+
+    @staticmethod
+    def header(several_seeds: bool) -> list[str]:
+        ending = ["± sd", "vs static", "range"] if several_seeds else ["vs static"]
+        return ["hops", "swaps", "cost", *ending]
+
+    def cells(self, several_seeds: bool) -> list[str]:
+        figures = [self.hops, self.swaps, self.cost]
+        if not several_seeds:
+            return [*map(amount, figures), ratio(self.relative_cost)]
+        span = self.relative_cost_range
+        return [
+            # A mean's decimals are noise beside its spread, and they would misalign the digits.
+            *(amount(round(figure)) for figure in (*figures, self.cost_stdev or 0)),
+            ratio(self.relative_cost),
+            " to ".join(map(ratio, span)) if span else "-",
+        ]
 
 
 def seed_range(seed: int, seeds: int) -> range:

@@ -1,0 +1,118 @@
+"""`gread sweep`."""
+
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator, Sized
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from gread.cli.compare import OptionValues, Seeds, option_values
+from gread.cli.demand import DemandOptions
+from gread.cli.options import EngineName, Json, Out, Seed, option
+from gread.cli.terminal import command_line, note, print_json, progress, show_log
+from gread.errors import GreadError, InputError
+from gread.output.report.wording import counted, visible
+
+if TYPE_CHECKING:
+    from gread.traces import Trace
+
+_PROGRESS_LINE_SECONDS = 5
+
+Sizes = Annotated[
+    list[str] | None,
+    option("Demand", "N,M", "The sizes of the line. For each N, the nodes are 0 to N-1."),
+]
+SwapCosts = Annotated[
+    list[str] | None, option("Policy", "A,B", "What one swap costs, in hops. 1 by default.")
+]
+Policies = Annotated[
+    list[str] | None,
+    option("Policy", "A,B", "The policies; yours as file.py:Name. By default, the built-in ones."),
+]
+Workers = Annotated[
+    int | None,
+    Option(metavar="K", help="Runs at a time. By default, one for each core.", show_default=False),
+]
+
+
+@dataclass(kw_only=True)
+class SweptDemandOptions(DemandOptions):
+    nodes: Sizes = None  # type: ignore[assignment]
+
+    def draw(self, nodes: Any, seed: int) -> "Trace":
+        return replace(self, nodes=nodes).load(seed)
+
+
+def sweep(
+    demand: SweptDemandOptions,
+    policies: Policies = None,
+    policy_option: OptionValues = None,
+    swap_cost: SwapCosts = None,
+    seed: Seed = 0,
+    seeds: Seeds = 1,
+    engine: EngineName = "model",
+    workers: Workers = None,
+    out: Out = None,
+    json: Json = False,
+) -> None:
+    """Run every combination of sizes, swap costs, policies, options' values and seeds."""
+    from gread import api
+
+    show_log()
+    result = api.sweep(
+        nodes=_numbers("--nodes", demand.nodes, int, "whole numbers, such as 16,32"),
+        swap_cost=_numbers("--swap-cost", swap_cost, float, "numbers, such as 1,2.5") or 1,
+        demand=demand.draw if demand.trace is None else demand.draw(None, seed).with_seed,
+        policies=None if policies is None else ",".join(policies),
+        options=option_values(policy_option),
+        seed=seed,
+        seeds=seeds,
+        order=demand.order,
+        engine=engine,
+        workers=workers,
+        out=out,
+        command=command_line(),
+        progress=progress if sys.stderr.isatty() else _progress_lines,
+    )
+    if json:
+        print_json(result.as_json())
+    else:
+        print(visible(str(result)), flush=True)
+    for text in result.notes:
+        note(text)
+    if out is not None:
+        note(f"The report is {out / 'report.html'}, and {out / 'sweep.csv'} has every run.")
+    if failures := result.failures:
+        raise GreadError(
+            f"{len(failures):,} of {counted(len(result.runs), 'run')} failed, "
+            f"first {failures[0].name}: {failures[0].error}"
+        )
+
+
+def _numbers(flag: str, texts: list[str] | None, kind: type, remedy: str) -> list[Any] | None:
+    if texts is None:
+        return None
+    text = ",".join(texts)
+    try:
+        return [kind(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} is {text!r}; give {remedy}") from None
+
+
+@contextmanager
+def _progress_lines(label: str, total: int) -> Iterator[Callable[[Sized], None]]:
+    """Progress for a batch job's log, where a bar would not show."""
+    done, last_seconds = 0, -math.inf
+
+    def advance(finished: Sized) -> None:
+        nonlocal done, last_seconds
+        done += len(finished)
+        if done == total or time.monotonic() - last_seconds >= _PROGRESS_LINE_SECONDS:
+            last_seconds = time.monotonic()
+            note(f"{done:,} of {total:,} {label} done")
+
+    yield advance

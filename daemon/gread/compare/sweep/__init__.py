@@ -1,0 +1,1 @@
+"""Sweeps: every combination of sizes, swap costs, policies, options and seeds."""

@@ -1,0 +1,43 @@
+"""The report of a sweep."""
+
+from collections.abc import Sequence
+
+from gread.compare.policies import fixed_options
+from gread.compare.sweep.charts import sweep_charts
+from gread.compare.sweep.result import Sweep, SweepRun
+from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
+from gread.output.report.wording import amount
+
+_SHOWN_ERRORS = 20
+
+
+def sweep_page(sweep: Sweep, command: str, reading_notes: Sequence[str]) -> Page:
+    sections = [_failures(sweep.failures)] if sweep.failures else []
+    sections += [Section(title, [chart]) for title, chart in sweep_charts(sweep).items()]
+    cells = sweep.cells()
+    table: list[Block] = [TextTable(*cells), "sweep.csv has every run.", *map(Note, sweep.notes)]
+    text = f"This ran on the {sweep.engine} engine: {sweep.scope}."
+    recipe: list[Block] = [" ".join([text, *fixed_options(sweep.variants)])]
+    recipe += [Code(command)] if command else []
+    sections += [
+        Section("Table", table),
+        Section("As Markdown", [Code(cells.markdown())]),
+        Section("As LaTeX", [Code(cells.latex())]),
+        Section("Reproduce", [*recipe, *map(Note, reading_notes)]),
+    ]
+    facts = [
+        ("runs", amount(len(sweep.runs))),
+        ("sizes", amount(len({setting.nodes for setting in sweep.settings}))),
+        ("swap costs", amount(len({setting.swap_cost for setting in sweep.settings}))),
+        ("policies", amount(len(sweep.variants))),
+        ("seeds", amount(len(sweep.seeds))),
+    ]
+    return Page(f"A sweep on {sweep.label}", sweep.verdict, sections, facts)
+
+
+def _failures(failures: Sequence[SweepRun]) -> Section:
+    rows = [[run.name, run.error or ""] for run in failures[:_SHOWN_ERRORS]]
+    text = "The figures and the table leave out each setting at which a seed failed."
+    if len(failures) > len(rows):
+        text += f" These are the first {len(rows)} failures; sweep.csv has them all."
+    return Section("Failed runs", [Note(text), TextTable(["run", "error"], rows, text_columns=2)])

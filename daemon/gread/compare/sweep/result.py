@@ -1,0 +1,185 @@
+"""What a sweep found."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from gread.compare.policies import Variant, exactly, labels_of, option_columns
+from gread.compare.runs import Score, Scores
+from gread.compare.tables import Cells
+from gread.output.report.wording import amount, counted, listed
+from gread.rows import Row, Tabular
+
+COLUMNS = (
+    *("nodes", "swap_cost", "policy", "seed"),
+    *("hops", "swaps", "cost", "static_hops", "relative_cost", "requests"),
+)
+
+
+class Setting(NamedTuple):
+    """All that a sweep varies, but for the seed."""
+
+    nodes: int
+    swap_cost: float
+    variant: Variant
+
+
+@dataclass(frozen=True)
+class SweepRun:
+    """A finished one has either a score or an error."""
+
+    setting: Setting
+    seed: int
+    requests: int
+    score: Score | None = None
+    error: str | None = None
+
+    @property
+    def name(self) -> str:
+        nodes, swap_cost, variant = self.setting
+        return (
+            f"{variant.name} on {counted(nodes, 'node')}, "
+            f"swap cost {exactly(swap_cost)}, seed {self.seed}"
+        )
+
+    def row(self, options: Mapping[str, str]) -> Row:
+        """`options` has the column of each option."""
+        nodes, swap_cost, variant = self.setting
+        row: Row = dict.fromkeys(COLUMNS)
+        row |= {"nodes": nodes, "swap_cost": exactly(swap_cost), "seed": self.seed}
+        row |= {"policy": variant.rules.policy_name, "requests": self.requests}
+        if score := self.score:
+            row |= asdict(score)
+            row["relative_cost"] = score.cost / score.static_hops if score.static_hops else None
+        return row | variant.cells(options) | {"error": self.error}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Sweep(Tabular):
+    """Every run of a sweep. `as_json` is what `--json` prints and `summary.json` holds."""
+
+    label: str
+    engine: str
+    seeds: list[int]
+    runs: list[SweepRun]  # By size, swap cost, policy and seed, each in the order given.
+    notes: list[str]
+
+    def rows(self) -> list[Row]:
+        """A row for each run, as in sweep.csv. A failed one has an `error` and no figures."""
+        options = sweep_options(self.variants)
+        return [run.row(options) for run in self.runs]
+
+    @property
+    def failures(self) -> list[SweepRun]:
+        return [run for run in self.runs if run.error is not None]
+
+    @cached_property
+    def variants(self) -> list[Variant]:
+        return list(dict.fromkeys(run.setting.variant for run in self.runs))
+
+    @cached_property
+    def labels(self) -> dict[Variant, str]:
+        return labels_of(self.variants)
+
+    @cached_property
+    def settings(self) -> dict[Setting, list[SweepRun]]:
+        """The runs of each setting: one for each seed."""
+        settings: dict[Setting, list[SweepRun]] = {}
+        for run in self.runs:
+            settings.setdefault(run.setting, []).append(run)
+        return settings
+
+    @cached_property
+    def scores(self) -> dict[Setting, Scores]:
+        """Only where every seed finished: a mean of the lucky ones would mislead."""
+        return {
+            setting: Scores([run.score for run in runs if run.score])
+            for setting, runs in self.settings.items()
+            if all(run.score for run in runs)
+        }
+
+    @property
+    def verdict(self) -> str:
+        """The result in a sentence or two."""
+        failed = len(self.failures)
+        ending = f" {failed:,} of {counted(len(self.runs), 'run')} failed." if failed else ""
+        return (self._winners() + ending).strip()
+
+    def _winners(self) -> str:
+        costs: dict[tuple[int, float], dict[Variant, float]] = {}
+        for (nodes, swap_cost, variant), scores in self.scores.items():
+            costs.setdefault((nodes, swap_cost), {})[variant] = scores.cost
+        if not costs:
+            return ""
+        if len(self.variants) == 1:
+            spent = [scores.cost for scores in self.scores.values()]
+            span = " to ".join(dict.fromkeys(amount(cost) for cost in (min(spent), max(spent))))
+            return f"{self.labels[self.variants[0]]} cost {span}."
+        wins = {
+            variant: sum(case.get(variant) == min(case.values()) for case in costs.values())
+            for variant in self.variants
+        }
+        most = max(wins.values())
+        best = [self.labels[variant] for variant, count in wins.items() if count == most]
+        who = listed(best) if len(best) <= 3 else f"{len(best):,} policies"
+        average = " on average" if self.seeds[1:] else ""
+        if len(costs) == 1:
+            return f"{who} {'tied for' if best[1:] else 'was'} cheapest{average}."
+        share = "all" if most == len(costs) else f"{most:,} of"
+        return (
+            f"{who} {'were each' if best[1:] else 'was'} unbeaten{average} "
+            f"at {share} {len(costs):,} combinations of size and swap cost."
+        )
+
+    @property
+    def scope(self) -> str:
+        first, last = self.seeds[0], self.seeds[-1]
+        seeds = f"seed {first}" if first == last else f"means of seeds {first} to {last}"
+        return f"{counted(len(self.runs), 'run')}, {seeds}"
+
+    def cells(self) -> Cells:
+        """A row for each setting, with means over the seeds."""
+        several = len(self.seeds) > 1
+        header = ["policy", "nodes", "swap cost", *Scores.header(several)]
+        rows = []
+        for setting, runs in self.settings.items():
+            nodes, swap_cost, variant = setting
+            row = [self.labels[variant], amount(nodes), str(exactly(swap_cost))]
+            if scores := self.scores.get(setting):
+                row += scores.cells(several)
+            else:
+                failed = sum(run.error is not None for run in runs)
+                row.append(f"{failed:,} of {len(runs):,} failed" if several else "failed")
+            rows.append(row + ["-"] * (len(header) - len(row)))
+        return Cells(header, rows)
+
+    def markdown(self) -> str:
+        """The table of means, to paste."""
+        return self.cells().markdown()
+
+    def latex(self) -> str:
+        """The table of means, to paste. It needs no package."""
+        return self.cells().latex()
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.scope}\n\n{self.cells().text()}\n\n{self.verdict}"
+
+    def __repr__(self) -> str:
+        return f"<Sweep on {self.label!r}: {len(self.runs):,} runs, {len(self.failures):,} failed>"
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "made_by": "gread",
+            "label": self.label,
+            "engine": self.engine,
+            "seeds": self.seeds,
+            "verdict": self.verdict,
+            "failed": len(self.failures),
+            "rows": self.rows(),
+            "notes": self.notes,
+        }
+
+
+def sweep_options(variants: Iterable[Variant]) -> dict[str, str]:
+    return option_columns(variants, taken=[*COLUMNS, "error"])
