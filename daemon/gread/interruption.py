@@ -1,37 +1,49 @@
 """Being interrupted without leaving a step half done, or losing what was done."""
 
+import math
 import signal
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
+_ECHO_SECONDS = 0.25
+
+_Handler = Callable[[int, FrameType | None], object]
+
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
     """A signal that comes during this short block is handled at its end."""
-    if threading.current_thread() is not threading.main_thread():  # Only that one is interrupted.
-        yield
-        return
     # Masking the signals would not do: another thread would take them, and still interrupt ours.
-    handlers = {
-        int(number): handler
-        for number in ENDING_SIGNALS
-        if callable(handler := signal.getsignal(number))
-    }
     held: dict[int, FrameType | None] = {}
+    handlers = _handlers()
     try:
-        for number in handlers:
-            signal.signal(number, held.__setitem__)
-        yield
+        with _standing_in(held.__setitem__, handlers):
+            yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
         for number, frame in held.items():
             handlers[number](number, frame)
+
+
+@contextmanager
+def ignoring_echoes() -> Iterator[None]:
+    """`timeout` and launchers pass on a signal that we also get ourselves. That counts once."""
+    last = -math.inf
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        nonlocal last
+        if time.monotonic() - last > _ECHO_SECONDS:
+            last = time.monotonic()
+            handlers[number](number, frame)
+
+    handlers = _handlers()
+    with _standing_in(handle, handlers):
+        yield
 
 
 def attach_partial(ending: BaseException, result: object, folder: Path | None) -> None:
@@ -39,3 +51,20 @@ def attach_partial(ending: BaseException, result: object, folder: Path | None) -
     vars(ending)["partial_result"] = result
     if folder:
         ending.add_note(f"The partial results are in {folder}")
+
+
+def _handlers() -> dict[int, _Handler]:
+    if threading.current_thread() is not threading.main_thread():  # Only that one is interrupted.
+        return {}
+    return {n: handler for n in ENDING_SIGNALS if callable(handler := signal.getsignal(n))}
+
+
+@contextmanager
+def _standing_in(stand_in: _Handler, handlers: dict[int, _Handler]) -> Iterator[None]:
+    try:
+        for number in handlers:
+            signal.signal(number, stand_in)
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -23,7 +24,7 @@ def test_with_no_arguments_it_explains_a_run_on_real_sockets_and_makes_no_noise(
         f"hops            {model['hops']:,}",
         f"swaps           {model['swaps']:,}",
         f"the {model['static_hops']:,} of a line that never moves",
-        "1 in the last 32",
+        f"against {model['static_hops'] / model['requests']:.1f} for the same requests",
         "0 requests did not fit a line",
         "link messages",
     ):
@@ -117,7 +118,7 @@ def start_long_run(*flags):
     """A run with its two processes of agents, once requests are flowing."""
     command = [*GREAD, "run", "--requests", "100000000", "--processes", "2", *flags]
     as_a_script_would = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", *command]
-    run = psutil.Popen(as_a_script_would, stderr=subprocess.PIPE, text=True)
+    run = psutil.Popen(as_a_script_would, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
     for _ in range(600):
         time.sleep(0.1)
         children = run.children()
@@ -125,6 +126,10 @@ def start_long_run(*flags):
             return run, children
     run.kill()
     pytest.fail("the run did not start")
+
+
+def without_progress(errors):
+    return [line for line in errors.splitlines() if not re.search("At this pace|so far:", line)]
 
 
 def is_gone(process):
@@ -139,8 +144,10 @@ def test_no_agent_outlives_a_run(ending):
     run, children = start_long_run()
     run.send_signal(ending)
     # The children share the pipe, so it closes only when they have ended too.
-    _, errors = run.communicate(timeout=30)
-    assert (run.returncode, errors) in ((1, "gread: interrupted\n"), (-signal.SIGKILL, ""))
+    printed, errors = run.communicate(timeout=30)
+    if ending != signal.SIGKILL:
+        assert (run.returncode, without_progress(errors)) == (1, ["gread: interrupted"])
+        assert printed.startswith("Partial result, interrupted: gread served ")
     assert any(all(map(is_gone, children)) or time.sleep(0.1) for _ in range(100))
 
 
@@ -148,7 +155,7 @@ def test_a_dead_agent_that_is_not_waited_for_ends_the_run_and_is_named():
     run, children = start_long_run("--recovery-timeout", "0")
     next(child for child in children if child.cmdline()[-1] == "slots=16-31").kill()
     _, errors = run.communicate(timeout=30)
-    assert (run.returncode, errors.count("\n")) == (1, 1)
+    assert (run.returncode, len(without_progress(errors))) == (1, 1)
     assert "slots 16 to 31" in errors or "slots 15 and 16" in errors
 
 

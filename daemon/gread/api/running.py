@@ -40,6 +40,8 @@ def run(
     `demand` is a trace, a file or pairs of names. `options` go to the policy. `out` is a folder
     for the results and a report, which quotes `command`. Each of the `observers` is called with
     every list of outcomes, in order. The rest are as the flags of `gread run`.
+
+    A KeyboardInterrupt or a failure on the way has what was served as its `partial_result`.
     """
     trace = as_trace(demand)
     names = starting_order(trace, order, nodes=nodes, seed=seed)

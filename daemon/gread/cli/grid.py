@@ -7,7 +7,7 @@ from typer import Option
 
 from gread.cli.demand import DemandOptions
 from gread.cli.options import AnyPolicyOptions
-from gread.cli.terminal import note, print_json, printable
+from gread.cli.terminal import PARTIAL, note, print_json, printable, showing_partial
 from gread.errors import InputError
 from gread.policies.built_in import DEFAULT_GRID_POLICY, GRID_POLICIES
 
@@ -32,6 +32,7 @@ def run_on_grid(
 ) -> None:
     """Serve the demand on a grid and print the result."""
     from gread import api
+    from gread.cli.watching import watching
     from gread.model.grid import Grid
     from gread.output.report.wording import amount, ratio
 
@@ -39,21 +40,28 @@ def run_on_grid(
         raise InputError("the policies of a grid have no options; drop --policy-option")
     host = Grid.of(grid)
     trace = demand.load(seed, default_nodes=host.slots)
-    result = api.run_on_grid(
-        trace,
-        grid,
-        policy=DEFAULT_GRID_POLICY if policy.policy is None else policy.policy,
-        order=demand.starting_order(trace, seed),
-        seed=seed,
-        swap_cost=policy.swap_cost,
-        out=out,
-    )
-    if out:
-        note(f"The report is {out / 'report.html'}")
-    if json:
-        print_json({"grid": str(host), **result.as_json()})
-        return
-    print(printable(f"{result.policy} on {trace.label}, on a grid of {host}"))
-    for name in ("requests", "hops", "swaps", "cost"):
-        print(f"  {name:<9} {amount(getattr(result, name))}")
-    print(f"  relative  {ratio(result.relative_cost)} of what a grid that never moves pays")
+
+    def show(result: api.Result) -> None:
+        if out and not result.interrupted:
+            note(f"The report is {out / 'report.html'}")
+        if json:
+            print_json({"grid": str(host), **result.as_json()})
+            return
+        mark = PARTIAL if result.interrupted else ""
+        print(printable(f"{mark}{result.policy} on {trace.label}, on a grid of {host}"))
+        for name in ("requests", "hops", "swaps", "cost"):
+            print(f"  {name:<9} {amount(getattr(result, name))}")
+        print(f"  relative  {ratio(result.relative_cost)} of what a grid that never moves pays")
+
+    with showing_partial(show), watching(trace.label, trace.requests, policy.swap_cost) as observer:
+        result = api.run_on_grid(
+            trace,
+            grid,
+            policy=DEFAULT_GRID_POLICY if policy.policy is None else policy.policy,
+            order=demand.starting_order(trace, seed),
+            seed=seed,
+            swap_cost=policy.swap_cost,
+            out=out,
+            observers=[observer],
+        )
+    show(result)

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from gread.cli.terminal import note
 from gread.errors import GreadError, InputError
+from gread.interruption import ENDING_SIGNALS
 
 _INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
 
@@ -16,7 +17,7 @@ _INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
 def main() -> None:
     # As exceptions, these all run the same clean-up. A script's `&` starts us with SIGINT
     # ignored, which would leave a cluster behind it; only SIGHUP stays ignored, for `nohup`.
-    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for ending in ENDING_SIGNALS:
         if ending != signal.SIGHUP or signal.getsignal(ending) == signal.SIG_DFL:
             signal.signal(ending, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -28,7 +29,8 @@ def main() -> None:
 
         build_app()(prog_name="gread")
     except GreadError as error:
-        _fail(str(error), 2 if isinstance(error, InputError) else 1)
+        message = "\n".join([str(error), *getattr(error, "__notes__", ())])
+        _fail(message, 2 if isinstance(error, InputError) else 1)
     except OSError as error:
         # If it was stdout that failed, the flush at exit must not try again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -1,5 +1,6 @@
 """`gread run`."""
 
+from functools import partial
 from typing import Annotated, Literal
 
 from typer import Option
@@ -8,7 +9,7 @@ from gread.cli.demand import DemandOptions
 from gread.cli.grid import GridSides, run_on_grid
 from gread.cli.network import NetworkOptions, Processes
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
-from gread.cli.terminal import command_line, note, progress
+from gread.cli.terminal import command_line, showing_partial
 from gread.errors import InputError
 from gread.policies.built_in import DEFAULT_POLICY
 
@@ -29,8 +30,6 @@ Faults = Annotated[
         "controller. crash:3 injects three.",
     ),
 ]
-
-_LONG_SECONDS = 10
 
 
 def run(
@@ -54,10 +53,13 @@ def run(
 
     from gread import api
     from gread.cli.summary import print_result
+    from gread.cli.watching import watching
 
     trace = demand.load(seed)
     order = demand.starting_order(trace, seed)
-    with progress(trace.label, trace.requests) as advance:
+    show = partial(print_result, label=trace.label, out=out, json=json)
+    watch = watching(trace.label, trace.requests, policy.swap_cost, suggest_model=engine != "model")
+    with showing_partial(show), watch as observer:
         result = api.run(
             trace,
             engine=engine or "grpc",
@@ -70,9 +72,7 @@ def run(
             faults=() if faults is None else faults,
             out=out,
             command=command_line(),
-            observers=[advance],
+            observers=[observer],
             **network.arguments(),
         )
-    print_result(result, trace.label, out=out, json=json)
-    if result.engine != "model" and result.seconds > _LONG_SECONDS and not json:
-        note("--engine model gives the same hops, swaps and order far sooner, with no messages.")
+    show(result)

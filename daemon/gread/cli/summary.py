@@ -3,14 +3,15 @@
 from pathlib import Path
 
 from gread.api import Layout, Result
-from gread.cli.terminal import note, print_json, printable
-from gread.output.report.wording import against_static, amount, counted, duration, shortened
+from gread.cli.terminal import PARTIAL, note, print_json, printable
+from gread.output.report.wording import against_static, amount, counted, duration, mean, shortened
 from gread.policies.built_in import built_in
 
 Row = tuple[str, str]
 
 _ENGINES = {"grpc": "on real sockets", "sim": "on a simulated network", "model": "on the model"}
 _LINE_CHARACTERS = 88
+_UNKNOWN = "not known: another client used the line too"
 _MANY_MISFITS = 0.2
 
 
@@ -19,15 +20,16 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
         print_json(result.as_json())
     else:
         _print_table(
+            f"{PARTIAL if result.interrupted else ''}"
             f"{result.policy} served {counted(result.requests, 'request')} of {label} among "
             f"{counted(result.nodes, 'node')}, {_ENGINES[result.engine]}",
-            [("before", _line(result.starting_order)), ("after", _line(result.order))],
+            [("before", _line(result.starting_order)), ("after", _line(result.order) or _UNKNOWN)],
             [*_costs(result), *_learning(result)],
             _network(result),
         )
         if result.misfits > _MANY_MISFITS * result.requests:
             print("\nThis demand is far from a line. Try --policy adaptive, or gread compare.")
-    if out is not None:
+    if out is not None and not result.interrupted:
         note(f"The report is {out / 'report.html'}")
 
 
@@ -53,13 +55,10 @@ def _costs(totals: Result | Layout) -> list[Row]:
 
 
 def _learning(result: Result) -> list[Row]:
-    rows = [
-        (
-            "hops a request",
-            f"{amount(result.hops_per_request_at_start)} in the first {result.window_requests:,}, "
-            f"{amount(result.hops_per_request_at_end)} in the last {result.window_requests:,}",
-        )
-    ]
+    if not result.requests:
+        return []
+    ours, static = (mean(hops, result.requests) for hops in (result.hops, result.static_hops))
+    rows = [("hops a request", f"{ours}, against {static} for the same requests if nothing moves")]
     if result.misfits or ((row := built_in(result.policy)) and row.learns_edges):
         misfits = counted(result.misfits, "request")
         rows.append(("misfits", f"{misfits} did not fit a line, and so taught it nothing"))

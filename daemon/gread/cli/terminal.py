@@ -9,7 +9,10 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 from gread.cli.flags import with_flags
+from gread.interruption import ignoring_echoes
 from gread.output.report.wording import visible
+
+PARTIAL = "Partial result, interrupted: "
 
 
 def printable(text: str) -> str:
@@ -48,12 +51,34 @@ def print_json(value: dict[str, Any]) -> None:
 
 
 @contextmanager
+def showing_partial(show: Callable[[Any], None]) -> Iterator[None]:
+    """If the block is interrupted, show the result so far and say where it was saved."""
+    with ignoring_echoes():
+        try:
+            yield
+        except KeyboardInterrupt as interruption:
+            if partial := getattr(interruption, "partial_result", None):
+                # Ctrl-C also ends the `tee` or `less` that reads our output.
+                with suppress(BrokenPipeError):
+                    show(partial)
+                for text in getattr(interruption, "__notes__", ()):
+                    note(text)
+            raise
+
+
+@contextmanager
 def progress(label: str, total: int) -> Iterator[Callable[[Sized], None]]:
     """A bar with the time left. Call what this yields with each list of finished things."""
     if not sys.stderr.isatty():
         yield lambda done: None
         return
+    with progress_bar(label, total) as show:
+        yield lambda done: show(len(done), "")
 
+
+@contextmanager
+def progress_bar(label: str, total: int) -> Iterator[Callable[[int, str], None]]:
+    """Call what this yields with how many more are done, and a remark to stand beside the bar."""
     from rich import progress as bars
     from rich.console import Console
 
@@ -62,10 +87,10 @@ def progress(label: str, total: int) -> Iterator[Callable[[Sized], None]]:
         bars.BarColumn(),
         bars.MofNCompleteColumn(),
         bars.TimeRemainingColumn(),
-        bars.TextColumn("left"),
+        bars.TextColumn("left  {task.fields[remark]}", markup=False),
         console=Console(stderr=True),
         transient=True,
         refresh_per_second=4,
     ) as bar:
-        task = bar.add_task(printable(label), total=total)
-        yield lambda done: bar.advance(task, len(done))
+        task = bar.add_task(printable(label), total=total, remark="")
+        yield lambda done, remark: bar.update(task, advance=done, remark=remark)

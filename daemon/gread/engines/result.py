@@ -27,12 +27,13 @@ class Result(Tabular):
     link_messages: int | None
     link_messages_by_kind: dict[str, int] | None
     latency_seconds: dict[str, float] | None  # p50, p90, p99 and max.
-    faults: int
+    faults: int | None  # None only in a partial result, which knows nothing of the traffic.
     recovery_seconds: list[float]
     seconds: float
     startup_seconds: float
     starting_order: list[str]
-    order: list[str]
+    order: list[str]  # Empty in a partial result, if another client has moved nodes too.
+    interrupted: bool = False  # If so, this is partial: it covers the first `requests`.
 
     @property
     def cost(self) -> float:

@@ -2,15 +2,21 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Any, Self
 
 from gread.engines.result import Result
+from gread.model.grid import Grid
 from gread.model.outcome import Outcome
 from gread.output.folder import OutputFolder
 from gread.output.history import History
+from gread.output.report.wording import counted
 from gread.output.request_log import RequestLog
 from gread.traces.pairs import PairCounter
+
+if TYPE_CHECKING:
+    from gread.output.report.page import Page
 
 _COUNTED_PAIRS = 200_000
 
@@ -19,7 +25,7 @@ class Recording:
     """Observes one run, then writes its summary, requests, report and figures.
 
     `label` names the demand for people, `notes` say how it was read, and `command` reproduces
-    the run. Unless `finish` succeeds, leaving the `with` block leaves `out` as it was.
+    the run. Only `finish` replaces the files that `out` has.
     """
 
     def __init__(
@@ -30,7 +36,9 @@ class Recording:
         label: str,
         command: str,
         notes: Sequence[str] = (),
+        grid: Grid | None = None,
     ) -> None:
+        self._grid = grid
         self._notes = notes
         self._label = label
         self._command = command
@@ -47,12 +55,30 @@ class Recording:
             self._pairs.add([(outcome.source, outcome.destination) for outcome in outcomes])
 
     def finish(self, result: Result) -> None:
+        self._folder.publish_report(self._summary(result), self.page(result))
+
+    def save_partial(self, result: Result) -> Path:
+        """Returns the folder, which has no report yet: drawing one takes seconds."""
+        return self._folder.save_partial(self._summary(result))
+
+    def page(self, result: Result) -> "Page":
         # Importing matplotlib takes a second, which the first request should not wait for.
+        from gread.output.report.grid import grid_page
         from gread.output.report.run import run_page
 
-        self._history.finish(result.order)
-        page = run_page(result, self._history, self._pairs, self._label, self._command, self._notes)
-        self._folder.publish_report(result.as_json(), page)
+        history = self._history
+        history.finish(result.order)
+        if self._grid:
+            page = grid_page(result, history, self._grid, self._label)
+        else:
+            page = run_page(result, history, self._pairs, self._label, self._command, self._notes)
+        if not result.interrupted:
+            return page
+        warning = f"Partial: the run ended early, after {counted(result.requests, 'request')}."
+        return replace(page, title=f"{page.title} (partial)", verdict=f"{warning} {page.verdict}")
+
+    def _summary(self, result: Result) -> dict[str, Any]:
+        return {"grid": str(self._grid), **result.as_json()} if self._grid else result.as_json()
 
     def __enter__(self) -> Self:
         return self

@@ -1,17 +1,13 @@
-"""The reports of `gread paper`, `gread adversary` and `gread run --grid`."""
+"""The reports of `gread paper` and `gread adversary`."""
 
 from collections.abc import Sequence
 from itertools import accumulate, groupby
 
 from matplotlib.axes import Axes
 
-from gread.engines.result import Result
-from gread.model.grid import Grid
-from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.page import Block, Chart, Code, Note, Page, Section, TextTable
 from gread.output.report.style import house_style, new_figure, policy_colours
-from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
 from gread.output.report.wording import amount, counted, policy_label, ratio
 from gread.paper.adversary import AdversaryResult
 from gread.paper.claims import Claim
@@ -179,22 +175,3 @@ def _rounds_chart(result: AdversaryResult, policy: str) -> Chart:
     style.add_legend(figure, axes)
     caption = "Each round reveals a batch of edges, and requests the longest again and again."
     return Chart("rounds", figure, caption)
-
-
-def grid_page(result: Result, history: History, grid: Grid, label: str) -> Page:
-    policy = result.policy
-    ours = Course.of(history, policy, policy_colours([policy])[policy])
-    courses = [] if policy == "static" else [ours]
-    static, axis = Course.static(history), RequestAxis(result.requests)
-    sections = [
-        Section("Cost", [cost_chart(courses, static, result.swap_cost, axis)]),
-        Section("Hops per request", [hops_chart(courses, static, axis)]),
-    ]
-    figures = ("requests", "hops", "swaps", "cost")
-    return Page(
-        f"{policy} on {label}, on a grid of {grid}",
-        f"{policy} cost {amount(result.cost)}, "
-        f"and a grid that never moves pays {amount(result.static_hops)}.",
-        sections,
-        [(name, amount(getattr(result, name))) for name in figures],
-    )

@@ -20,8 +20,14 @@ _DOTTED_NODES = 160
 
 
 @house_style()
-def arcs_chart(counter: PairCounter, orders: Mapping[str, Sequence[str]], requests: int) -> Chart:
-    """A panel for each titled order. The second, if any, gives the colours."""
+def arcs_chart(
+    counter: PairCounter, orders: Mapping[str, Sequence[str]], requests: int, *, means: bool = True
+) -> Chart:
+    """A panel for each titled order. The second, if any, gives the colours.
+
+    With `means`, each title says what that order would pay if it stood throughout.
+    """
+    means = means and counter.exact
     pairs, drawn = counter.busiest(), counter.busiest(_ARCS)
     nodes = len(counter.numbers)
     slots = [inverse(np.array([counter.numbers[n] for n in order])) for order in orders.values()]
@@ -43,10 +49,10 @@ def arcs_chart(counter: PairCounter, orders: Mapping[str, Sequence[str]], reques
         _draw_line(axes, order, slot_of, colours)
         axes.set_ylim(0, 1.04 * height * np.sqrt(max(longest)))
         mean = f": {counted(pairs.hops(slot_of) / requests, 'hop')} per request"
-        axes.set_title(title + mean if counter.exact else title)
+        axes.set_title(title + mean if means else title)
 
     caption = "An arc joins two nodes that talk; the more requests, the heavier it is."
-    if counter.exact:
+    if means:
         caption += " The means are for all the requests, had that order stood throughout."
     if len(drawn.requests) < len(pairs.requests):
         among = counted(len(pairs.requests), "pair")

@@ -16,6 +16,7 @@ from gread.output.report.wording import (
     amount,
     counted,
     duration,
+    mean,
     policy_label,
     ratio,
 )
@@ -52,17 +53,17 @@ def run_page(
 def _verdict(result: Result, policy: str) -> str:
     if not result.requests:
         return "There were no requests, so nothing moved and nothing was paid."
+    ours, static = (mean(hops, result.requests) for hops in (result.hops, result.static_hops))
     if not result.swaps and result.hops == result.static_hops:
-        mean = counted(result.hops / result.requests, "hop")
-        return f"{policy} moved no node, and a request took {mean} on average."
+        hops = "1 hop" if ours == "1" else f"{ours} hops"
+        return f"{policy} moved no node, and a request took {hops} on average."
     if result.relative_cost is None:
         return f"{policy} cost {amount(result.cost)}, where a line that never moves pays nothing."
     verdict = f"{policy} cost {against_static(result.relative_cost)} a line that never moves"
-    start, end = result.hops_per_request_at_start, result.hops_per_request_at_end
-    if end < start / 2 and result.relative_cost < 1:  # A smaller fall may be chance.
-        verdict += f", and cut the hops per request from {amount(round(start, 1))} to "
-        verdict += amount(round(end, 1))
-    return f"{verdict}."
+    if ours == static:
+        return f"{verdict}."
+    change = "cut" if result.hops < result.static_hops else "raised"
+    return f"{verdict}. On the same requests, it {change} the mean hops from {static} to {ours}."
 
 
 def _course(result: Result, history: History, pairs: PairCounter, policy: str) -> list[Section]:
@@ -84,9 +85,9 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
             )
         )
     trend = (
-        f"The mean was {amount(result.hops_per_request_at_start)} over the first "
-        f"{counted(result.window_requests, 'request')} and "
-        f"{amount(result.hops_per_request_at_end)} over the last {result.window_requests:,}."
+        f"The mean is {mean(result.hops, result.requests)}, where the same requests take "
+        f"{mean(result.static_hops, result.requests)} on a line that never moves. The demand may "
+        "change as it goes, so judge each step by the grey behind it, not by the steps before it."
     )
     sections = [
         Section("The demand", [_demand(result, history, pairs)]),
@@ -132,12 +133,14 @@ def _slots(result: Result, history: History, policy: str) -> Block:
 
 
 def _demand(result: Result, history: History, pairs: PairCounter) -> Block:
+    if not result.order:
+        return Note("Left out: another client used the line too, so the order is not known.")
     if pairs.numbers.keys() != set(result.order):
         return Note("Left out: another client gave the line other nodes during the run.")
     orders = {"Starting order": history.line.names, "Final order": result.order}
     if result.order == history.line.names:
         orders = {"Starting and final order": result.order}
-    return arcs_chart(pairs, orders, result.requests)
+    return arcs_chart(pairs, orders, result.requests, means=False)
 
 
 def _merges(history: History, policy: str) -> Block:
@@ -179,4 +182,6 @@ def _recipe(result: Result, history: History) -> str:
     text = f"This ran on the {result.engine} engine. The policy's seed was {result.seed}."
     if history.interleaved or history.first_seq > 1:
         return f"{text} Its figures also depend on the other requests that the cluster served."
+    if result.interrupted:
+        return f"{text} The command goes on past the requests that are shown here."
     return f"{text} The same command gives the same hops, swaps and order."

@@ -35,8 +35,8 @@ def slots_chart(histories: dict[str, History]) -> Chart:
     else:
         figure = _slot_maps(histories)
         caption = (
-            "Each row is a slot, coloured by where the node that is on it will end, "
-            "so a smooth blend means that the nodes have found their places."
+            "Each row is a slot, coloured by where the node that is on it will end, so the right "
+            "edge is sorted in every run. The line has settled only where the rows stop changing."
         )
         if len(first.watched_slots) < nodes:
             caption += f" {len(first.watched_slots)} evenly spaced slots of {nodes:,} are shown."

@@ -31,6 +31,20 @@ def counted(count: float, noun: str) -> str:
     return f"{amount(count)} {noun}{'' if amount(count) == '1' else 's'}"
 
 
+def mean(total: float, requests: int) -> str:
+    """Per request, rounded alike wherever it is shown: `3.4`, `21`, `0.02`."""
+    value = total / requests
+    return amount(round(value, 1 if value >= 1 else 2))
+
+
+def roughly(seconds: float) -> str:
+    """For an estimate: `about 40 seconds`, `about 3 hours`."""
+    for unit, name in ((86_400, "day"), (3600, "hour"), (60, "minute")):
+        if seconds >= 2 * unit:
+            return f"about {counted(round(seconds / unit), name)}"
+    return f"about {counted(max(10, int(round(seconds, -1))), 'second')}"
+
+
 def duration(seconds: float) -> str:
     for unit, name in ((1, "s"), (1e-3, "ms")):
         if seconds >= unit:

@@ -1,0 +1,125 @@
+"""However a run ends, what it served is kept, and its totals, order and requests agree."""
+
+import csv
+import json
+import signal
+from itertools import islice
+
+import pytest
+
+from gread import api
+from gread.interruption import ignoring_echoes, uninterrupted
+from gread.output.history import History
+from gread.output.report.page import Page
+from gread.policies import STAY, Policy
+
+TRACE = api.workload("uniform", nodes=9, requests=100_000)
+FIGURES = ("requests", "hops", "swaps", "static_hops", "order")
+
+RUNS = {
+    engine: lambda demand, engine=engine, **more: api.run(
+        demand, policy="chase", nodes=9, engine=engine, **more
+    )
+    for engine in ("model", "sim", "grpc")
+} | {"grid": lambda demand, **more: api.run_on_grid(demand, "3x3", order=TRACE.nodes, **more)}
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    monkeypatch.setattr("gread.output.recording.Recording.page", lambda *_: Page("", "", []))
+
+
+@pytest.fixture
+def ctrl_c_while_recording(monkeypatch):
+    """At the worst moment: requests.csv has some requests that the rest does not know of yet."""
+    observe = History.observe
+
+    def interrupted(history, outcomes):
+        if outcomes[-1].seq > 20:
+            signal.raise_signal(signal.SIGINT)
+        observe(history, outcomes)
+
+    monkeypatch.setattr(History, "observe", interrupted)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, handler)
+
+
+def assert_agree(result, folder, replay):
+    served = list(islice(TRACE, result.requests))
+    assert served == list(api.read_trace(folder / "requests.csv"))
+    summary, whole = json.loads((folder / "summary.json").read_text()), replay(served).as_json()
+    assert summary.items() >= result.as_json().items()
+    assert [summary[name] for name in FIGURES] == [whole[name] for name in FIGURES]
+    assert (summary["interrupted"], whole["interrupted"]) == (True, False)
+    with (folder / "requests.csv").open() as log:
+        assert sum(int(row["swaps"]) for row in csv.DictReader(log)) == result.swaps
+
+
+@pytest.mark.parametrize("kind", RUNS)
+@pytest.mark.usefixtures("ctrl_c_while_recording", "no_figures")
+def test_an_interrupted_run_keeps_what_it_served(tmp_path, kind):
+    with pytest.raises(KeyboardInterrupt) as caught:
+        RUNS[kind](TRACE, out=tmp_path)
+    assert 20 < caught.value.partial_result.requests < TRACE.requests
+    replay = RUNS["grid" if kind == "grid" else "model"]
+    assert_agree(caught.value.partial_result, tmp_path / "partial-1", replay)
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_partial_results_replace_neither_an_earlier_run_nor_each_other(tmp_path):
+    def interrupt(outcomes):
+        raise KeyboardInterrupt
+
+    api.run([(0, 2)], engine="model", out=tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for name in ("partial-1", "partial-2"):
+        with pytest.raises(KeyboardInterrupt) as caught:
+            api.run(TRACE, engine="model", out=tmp_path, observers=[interrupt])
+        assert caught.value.__notes__ == [f"The partial results are in {tmp_path / name}"]
+    assert {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()} == before
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_an_interruption_while_the_report_is_drawn_loses_no_request(tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Page, "write", interrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        RUNS["model"](list(islice(TRACE, 50)), out=tmp_path)
+    assert caught.value.partial_result.requests == 50
+    assert_agree(caught.value.partial_result, tmp_path / "partial-1", RUNS["model"])
+
+
+class FailsLate(Policy[None]):
+    def decide(self, meeting):
+        assert meeting.random.random() > 0.01
+        return STAY
+
+
+def test_a_run_that_fails_midway_keeps_what_it_served_with_a_report_that_says_so(tmp_path):
+    with pytest.raises(api.PolicyError) as caught:
+        api.run(TRACE, engine="model", policy=FailsLate, out=tmp_path)
+    result, folder = caught.value.partial_result, tmp_path / "partial-1"
+    assert 0 < result.requests < TRACE.requests
+    assert_agree(result, folder, lambda demand: api.run(demand, engine="model", policy="static"))
+    assert "Partial: the run ended early" in (folder / "report.html").read_text()
+
+
+@pytest.mark.usefixtures("ctrl_c_while_recording")
+def test_a_signal_waits_for_the_end_of_a_step_and_its_echo_is_ignored(monkeypatch):
+    monkeypatch.setattr("gread.interruption._ECHO_SECONDS", 1e9)
+    steps = []
+
+    def step():
+        with uninterrupted():
+            signal.raise_signal(signal.SIGINT)
+            steps.append("finished")
+
+    with ignoring_echoes():
+        with pytest.raises(KeyboardInterrupt):
+            step()
+        step()
+    assert steps == ["finished"] * 2
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
