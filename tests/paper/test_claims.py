@@ -56,6 +56,28 @@ def test_the_terminal_and_the_report_show_each_claim_and_claim_no_proof(paper):
     assert "do not prove it" in (out / "report.html").read_text()
 
 
+def test_the_verdict_counts_each_claim_once_and_our_constants_are_marked(paper):
+    printed, summary, out = paper
+    page = (out / "report.html").read_text(encoding="utf-8")
+    ours = [claim for claim in summary["claims"] if claim["bound_is_ours"]]
+    assert ours == [claim for claim in summary["claims"] if "limit is ours" in claim["method"]]
+    for text in (printed, page):
+        assert "12 of 14 claims as the paper states them, and 2 more once corrected" in text
+        assert text.count("†") == len(ours) + 1 == 10
+        assert all(claim["source"] and claim["source"] in text for claim in summary["claims"])
+
+
+def test_an_interruption_keeps_the_claims_so_far(tmp_path):
+    def interrupt(claims):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        api.check_paper(nodes=256, out=tmp_path, on_claims=interrupt)
+    [row] = caught.value.partial_result.rows()
+    assert (row["source"], row["holds"], row["erratum"]) == ("Theorem 1", True, False)
+    assert json.loads((tmp_path / "partial-1/summary.json").read_text())["interrupted"]
+
+
 def test_a_bad_policy_fails_every_claim_about_gread(monkeypatch):
     experiments = (upper_bound.merges, lower_bound.on_a_line, upper_bound.beside_closest)
     monkeypatch.setattr("gread.paper.checking.CLAIMS", experiments)
@@ -69,7 +91,8 @@ def test_a_bad_policy_fails_every_claim_about_gread(monkeypatch):
         "logarithmic-ratio": False,
         "beside-closest": False,
     }
-    assert "support 1 of 5 claims, and not merge-cost" in result.verdict
+    assert "support 1 of 5 claims" in result.verdict
+    assert "do not support merge-cost (Lemma 6), total-cost (Theorem 3)" in result.verdict
 
 
 def test_never_moving_keeps_merges_cheap_and_fails_the_total():
@@ -102,7 +125,7 @@ def test_the_star_is_dear_when_the_centre_stays(monkeypatch):
 def test_a_ratio_that_levels_off_does_not_pass_for_log_n(ratio, grows):
     ratios = {nodes: ratio(nodes) for nodes in Bench(Rules(), 4096).sizes()}
     assert list(ratios) == [16, 64, 256, 1024, 4096]
-    assert lower_bound.growth(5, "", "", "", {"policy": ratios}).holds is grows
+    assert lower_bound.growth(5, "", "", "", "", {"policy": ratios}).holds is grows
 
 
 def test_every_involution_is_counted_once():

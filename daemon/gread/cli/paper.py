@@ -1,5 +1,6 @@
 """`gread paper` and `gread adversary`."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -15,13 +16,13 @@ from gread.cli.options import (
     SwapCost,
     key_values,
 )
-from gread.cli.terminal import note, print_json, printable, progress
+from gread.cli.terminal import PARTIAL, note, print_json, printable, progress, showing_partial
 
 if TYPE_CHECKING:
     from gread.api import Claim, PaperResult
     from gread.paper.adversary import Round
 
-_CLAIM = "{:<48}{:<17}{:>8}  {}"
+_CLAIM = "{:<48}{:<18}{:>8}  {}"
 _ROUND = "{:>5} {:>6} {:>15} {:>15} {:>9} {:>13} {:>11}  {}"
 
 
@@ -37,7 +38,8 @@ def paper(
     from gread import api
     from gread.paper.claims import CLAIMS, ERRATA
 
-    with progress("experiments", len(CLAIMS) + len(ERRATA)) as advance:
+    show = partial(_print_findings, json=json)
+    with showing_partial(show), progress("experiments", len(CLAIMS) + len(ERRATA)) as advance:
         result = api.check_paper(
             policy,
             options=key_values("--policy-option", policy_option),
@@ -46,32 +48,34 @@ def paper(
             out=out,
             on_claims=lambda claims: advance([claims]),
         )
-    if json:
-        print_json(result.as_json())
-    else:
-        _print_findings(result)
+    show(result)
     if out:
         note(f"The report is {out / 'report.html'}")
 
 
-def _print_findings(result: "PaperResult") -> None:
+def _print_findings(result: "PaperResult", *, json: bool) -> None:
     from gread.paper.findings import CAVEAT
 
-    print(_CLAIM.format("   claim", "bound", "measured", "verdict"))
+    if json:
+        print_json(result.as_json())
+        return
+    print(_CLAIM.format("claim", "bound", "measured", "verdict"))
     for claim in result.claims:
         _print_claim(claim)
-    print("\nErrata: the paper's own wording, where it says more than its proof shows")
+    print(result.footnote)
+    if result.errata:
+        print("\nErrata: the corrected claims as the paper words them, beyond what its proofs show")
     for erratum in result.errata:
         _print_claim(erratum)
-    print(f"\n{result.verdict}\n{CAVEAT}")
+    print(f"\n{PARTIAL if result.interrupted else ''}{result.verdict}\n{CAVEAT}")
 
 
 def _print_claim(claim: "Claim") -> None:
     from gread.output.report.wording import amount
 
-    print(f"{claim.number}  {claim.claim}")
-    quantity = f"     {claim.quantity}"
-    print(_CLAIM.format(quantity, claim.bound, amount(claim.measured), claim.verdict))
+    print(claim.title)
+    quantity = f"    {claim.quantity}"
+    print(_CLAIM.format(quantity, claim.marked_bound, amount(claim.measured), claim.verdict))
 
 
 def adversary(

@@ -18,6 +18,7 @@ from gread.model.outcome import Outcome, Totals, cost_of
 from gread.paper.distortion import Integers
 from gread.paper.offline import move_once_cost
 from gread.paper.reveal import HiddenGrid
+from gread.rows import Row, Tabular
 from gread.traces import Request, Trace
 from gread.traces.trace import BATCH_REQUESTS, in_batches
 
@@ -39,7 +40,7 @@ class Round:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AdversaryResult:
+class AdversaryResult(Tabular):
     """What the adversary made a policy pay.
 
     `offline_cost` is that of moving once a phase. It is an upper bound on the optimum, so `ratio`
@@ -75,6 +76,10 @@ class AdversaryResult:
     def ratio(self) -> float | None:
         """None if the line is so short that there was nothing to ask."""
         return self.cost / self.offline_cost if self.offline_cost else None
+
+    def rows(self) -> list[Row]:
+        """One for each round."""
+        return [{"policy": self.policy, **asdict(played)} for played in self.rounds]
 
     def as_json(self) -> dict[str, Any]:
         return {

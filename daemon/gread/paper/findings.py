@@ -5,12 +5,19 @@ from typing import Any
 
 from gread.output.report.wording import listed
 from gread.paper.claims import Claim
+from gread.paper.claims.claim import OURS
+from gread.rows import Row, Tabular
 
 CAVEAT = "Measurements at these sizes can support an asymptotic claim; they do not prove it."
 
+_COLUMNS = (
+    *("name", "source", "claim", "quantity", "measured"),
+    *("relation", "limit", "bound_is_ours", "holds"),
+)
+
 
 @dataclass(frozen=True)
-class PaperResult:
+class PaperResult(Tabular):
     """Every claim, with those about GREAD turned on `policy`.
 
     `errata` are statements that the paper words too strongly, measured as it words them. The
@@ -26,16 +33,42 @@ class PaperResult:
     interrupted: bool = False  # If so, the lists hold only what was measured by then.
 
     @property
+    def corrected(self) -> list[Claim]:
+        """The claims that hold only in the form that their proofs support."""
+        refuted = {erratum.name for erratum in self.errata if not erratum.holds}
+        return [claim for claim in self.claims if claim.holds and claim.corrects in refuted]
+
+    @property
     def verdict(self) -> str:
-        failed = [claim.name for claim in self.claims if not claim.holds]
-        total = len(self.claims)
-        verdict = f"The measurements support all {total} claims."
-        if failed:
-            share = f"{total - len(failed)} of {total}"
-            verdict = f"The measurements support {share} claims, and not {listed(failed)}."
-        if refuted := sum(not erratum.holds for erratum in self.errata):
-            verdict += f" As the paper words them, {refuted} do not hold: see the errata."
+        """It counts each claim once: as stated, only as corrected, or not supported."""
+        failed = [claim for claim in self.claims if not claim.holds]
+        if self.interrupted:  # Without the errata, we cannot tell which needed correcting.
+            parts = [f"{len(self.claims) - len(failed)} of the {len(self.claims)} measured so far"]
+        else:
+            stated = len(self.claims) - len(failed) - len(self.corrected)
+            parts = [f"{stated} of {len(self.claims)} claims as the paper states them"]
+            if sources := [claim.source for claim in self.corrected]:
+                parts.append(f"{len(sources)} more once corrected ({listed(sources)})")
+        verdict = f"The measurements support {', and '.join(parts)}."
+        if names := [f"{claim.name} ({claim.source})" for claim in failed]:
+            verdict += f" They do not support {listed(names)}."
         return verdict
+
+    @property
+    def footnote(self) -> str:
+        ours = sum(claim.bound_is_ours for claim in self.claims)
+        return (
+            f"{OURS} The constant is ours, in {ours} of the {len(self.claims)} bounds: "
+            "there the paper gives at most an order of growth."
+        )
+
+    def rows(self) -> list[Row]:
+        """One for each claim, and then for each erratum."""
+        return [
+            {name: getattr(claim, name) for name in _COLUMNS} | {"erratum": claims is self.errata}
+            for claims in (self.claims, self.errata)
+            for claim in claims
+        ]
 
     def as_json(self) -> dict[str, Any]:
         return {

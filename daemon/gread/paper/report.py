@@ -31,18 +31,23 @@ _ENDINGS = {
 
 
 def paper_page(result: PaperResult, command: str) -> Page:
-    tables = [_verdicts("Claim", result.claims), _verdicts("Erratum", result.errata)]
+    tables: list[Block] = [
+        _verdicts("Claim", result.claims),
+        result.footnote,
+        _verdicts("Erratum: as the paper words it, before the correction", result.errata),
+    ]
     sections = [Section("The claims", [*tables, Note(CAVEAT)])]
     for number, claims in groupby(result.claims, lambda claim: claim.number):
         blocks = [block for claim in claims for block in _explain(claim)]
-        sections.append(Section(f"{number}. {_TOPICS[number]}", blocks))
+        sections.append(Section(_TOPICS[number], blocks))
     errata: list[Block] = [
         "Here the paper says more than its proof shows. These are measured as it words them.",
         *(block for erratum in result.errata for block in _explain(erratum)),
     ]
     sections += [Section("Errata", errata), Section("Reproduce", [Code(command)])]
+    ours = sum(claim.bound_is_ours for claim in result.claims)
     facts = [
-        ("supported", f"{sum(claim.holds for claim in result.claims)} of {len(result.claims)}"),
+        ("bounds with our constant", f"{ours} of {len(result.claims)}"),
         ("policy", policy_label(result.policy)),
         ("largest line", counted(result.nodes, "node")),
         ("seed", str(result.seed)),
@@ -51,17 +56,14 @@ def paper_page(result: PaperResult, command: str) -> Page:
 
 
 def _verdicts(title: str, claims: Sequence[Claim]) -> TextTable:
-    rows = [
-        (f"{c.number}. {c.claim}", c.quantity, c.bound, amount(c.measured), c.verdict)
-        for c in claims
-    ]
+    rows = [(c.title, c.quantity, c.marked_bound, amount(c.measured), c.verdict) for c in claims]
     return TextTable((title, "Quantity", "Bound", "Measured", "Verdict"), rows, text_columns=2)
 
 
 def _explain(claim: Claim) -> list[Block]:
     text = (
-        f"{claim.claim}: {claim.verdict}. Measured: {claim.quantity} = {amount(claim.measured)}. "
-        f"Bound: {claim.bound}."
+        f"{claim.title}: {claim.verdict}. Measured: {claim.quantity} = {amount(claim.measured)}. "
+        f"Bound: {claim.bound}{', a constant of ours' if claim.bound_is_ours else ''}."
     )
     finding = text if claim.holds else Note(text)
     if not claim.shows_growth:
@@ -78,7 +80,8 @@ def _explain(claim: Claim) -> list[Block]:
 def _bound_chart(claim: Claim) -> Chart:
     figure, [axes] = new_figure(height_inches=2.6)
     _draw(axes, claim, claim.series, dict(zip(claim.series, style.PALETTE, strict=False)))
-    axes.axhline(claim.limit, color=style.INK, linestyle=style.DASHES, lw=1, label=claim.bound)
+    bound = f"{claim.bound} (ours)" if claim.bound_is_ours else claim.bound
+    axes.axhline(claim.limit, color=style.INK, linestyle=style.DASHES, lw=1, label=bound)
     _scale(axes, max(greatest(claim.series), claim.limit), least(claim.series))
     style.add_legend(figure, axes)
     return Chart(claim.name, figure, claim.method)

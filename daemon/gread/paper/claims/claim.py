@@ -11,6 +11,7 @@ from gread.policies.rules import Rules
 Series = dict[str, dict[int, float]]  # For each label, a value at each size.
 
 MOST_SEEDS = 8
+OURS = "†"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,9 @@ class Claim:
     series: Series
     axes: tuple[str, str]  # What the series' sizes and values are.
     shows_growth: bool = False  # The series are ratios by policy, not the quantity itself.
+    source: str = ""  # Where the paper says it: "Theorem 2".
+    bound_is_ours: bool = False  # The paper gives only an order of growth, and we chose a constant.
+    corrects: str | None = None  # The name of the erratum of which this is the form that holds.
 
     @property
     def holds(self) -> bool:
@@ -38,6 +42,14 @@ class Claim:
     @property
     def bound(self) -> str:
         return f"{self.relation} {self.limit:.3g}"
+
+    @property
+    def marked_bound(self) -> str:
+        return self.bound + (OURS if self.bound_is_ours else "")
+
+    @property
+    def title(self) -> str:
+        return f"{self.source}{', corrected' if self.corrects else ''}: {self.claim}"
 
     @property
     def verdict(self) -> str:

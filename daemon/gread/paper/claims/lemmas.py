@@ -42,6 +42,7 @@ def matching(bench: Bench) -> list[Claim]:
         Claim(
             number=3,
             name="matching-distortion",
+            source="Lemma 1",
             claim="A random matching of k sublists gives distortion of order n³/k",
             quantity="least distortion / (n³/k)",
             measured=least(series),
@@ -71,6 +72,7 @@ def one_swap(bench: Bench) -> list[Claim]:
         Claim(
             number=3,
             name="swap-distortion",
+            source="Lemma 3",
             claim="One swap changes distortion by at most 2ℓ",
             quantity="greatest change / ℓ",
             measured=greatest(series),
@@ -100,6 +102,7 @@ def involutions(bench: Bench) -> list[Claim]:
         Claim(
             number=3,
             name="involution-weight",
+            source="Theorem 4",
             claim="An involution's mean weight is at least xy / ((1+√(k+1))(1+√(k−1)))",
             quantity="least mean / that bound",
             measured=least(series),

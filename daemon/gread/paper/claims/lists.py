@@ -1,6 +1,7 @@
 """Claims 1 and 2: "From List Update to Distributed List Update"."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from random import Random
 
 from gread.engines import Setup, open_engine
@@ -20,7 +21,8 @@ def front(bench: Bench) -> list[Claim]:
     method = (
         "The optimum pays an item's place for each access and 1 for each swap, as the proof counts."
     )
-    return [_within_4(bench, separate_optimum, "move-to-front", claim, method)]
+    found = _within_4(bench, separate_optimum, "move-to-front", claim, method)
+    return [replace(found, corrects="move-to-front-cursor")]
 
 
 def front_with_free_swaps(bench: Bench) -> list[Claim]:
@@ -44,6 +46,7 @@ def _within_4(
     return Claim(
         number=1,
         name=name,
+        source="Theorem 1",
         claim=claim,
         quantity="greatest cost / exact optimum",
         measured=greatest(series),
@@ -83,6 +86,8 @@ def star(bench: Bench) -> list[Claim]:
         Claim(
             number=2,
             name="star-moving-centre",
+            source="Section 2.2",
+            bound_is_ours=True,
             claim="The star sequence costs O(1) a request when the centre moves",
             quantity="greatest cost per request",
             measured=greatest(moving),
@@ -96,6 +101,8 @@ def star(bench: Bench) -> list[Claim]:
         Claim(
             number=2,
             name="star-list-update",
+            source="Section 2.2",
+            bound_is_ours=True,
             claim="The same sequence costs Θ(n) a request in list update",
             quantity="least cost per access / n",
             measured=least(fixed),

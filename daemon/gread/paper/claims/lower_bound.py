@@ -30,10 +30,12 @@ def gain_per_doubling(ratios: dict[int, float]) -> float:
     return min((ratios[high] - ratios[low]) / math.log2(high / low) for low, high in halves)
 
 
-def growth(number: int, name: str, claim: str, method: str, ratios: Series) -> Claim:
+def growth(number: int, name: str, source: str, claim: str, method: str, ratios: Series) -> Claim:
     return Claim(
         number=number,
         name=name,
+        source=source,
+        bound_is_ours=True,
         claim=claim,
         quantity="least gain in ratio per doubling of n",
         measured=min(map(gain_per_doubling, ratios.values())),
@@ -53,14 +55,15 @@ def on_a_line(bench: Bench) -> list[Claim]:
             return _forced_ratio(engine)
 
     name = bench.rules.policy_name
-    field = {policy: bench.built_in(policy) for policy in BUILT_IN}
-    field[name] = bench.rules
-    ratios = {policy: mean_by_size(ratio, rules, bench.sizes()) for policy, rules in field.items()}
+    tried = {policy: bench.built_in(policy) for policy in BUILT_IN}
+    tried[name] = bench.rules
+    ratios = {policy: mean_by_size(ratio, rules, bench.sizes()) for policy, rules in tried.items()}
     scaled = {name: {nodes: value / math.log2(nodes) for nodes, value in ratios[name].items()}}
     return [
         growth(
             5,
             "lower-bound",
+            "Theorem 2",
             "Against the adversary, the ratio of every policy tried grows at least like log n",
             "The adversary with epsilon 1/2. A policy that tosses coins is deterministic once its "
             "seed is fixed, and the adversary sees where they led.",
@@ -69,6 +72,8 @@ def on_a_line(bench: Bench) -> list[Claim]:
         Claim(
             number=5,
             name="logarithmic-ratio",
+            source="Corollary of Theorem 3",
+            bound_is_ours=True,
             claim=f"Against the adversary, the ratio of {bench.policy} grows no faster than log n",
             quantity="greatest ratio / log₂ n",
             measured=greatest(scaled),
@@ -92,6 +97,7 @@ def random_matchings(bench: Bench) -> list[Claim]:
         growth(
             5,
             "random-matchings",
+            "Remark after Lemma 1",
             "Random matchings alone make the ratio of gread grow at least like log n",
             "Each edge is requested once, in rounds that double the sublists up to the whole line "
             "(epsilon 1), without a look at the order.",
@@ -110,6 +116,7 @@ def on_a_grid(bench: Bench) -> list[Claim]:
         growth(
             6,
             "grid-lower-bound",
+            "Lemma 5",
             "On a two-dimensional grid too, the ratio grows at least like log n",
             "The adversary with epsilon 1/2, on square grids. Neither policy learns a grid, so "
             "both do worse than log n.",

@@ -57,6 +57,8 @@ def merges(bench: Bench) -> list[Claim]:
         Claim(
             number=4,
             name="merge-cost",
+            source="Lemma 6",
+            corrects="merge-displacement",
             claim=f"A merge by {bench.policy} costs at most n·min(|U|,|W|) swaps",
             quantity="greatest swaps / (n·min(|U|,|W|))",
             measured=greatest(dearest),
@@ -70,12 +72,15 @@ def merges(bench: Bench) -> list[Claim]:
         Claim(
             number=4,
             name="total-cost",
+            source="Theorem 3",
+            bound_is_ours=True,
             claim=f"On line demand, {bench.policy} costs O(m + nk log k) in all",
             quantity="greatest cost / (m + nk log₂ k)",
             measured=greatest(total),
             relation="at most",
             limit=1,
-            method=f"The same runs, of m = {REQUESTS_PER_NODE}n requests over k edges.",
+            method=f"The same runs, of m = {REQUESTS_PER_NODE}n requests over k edges. "
+            "The limit is ours.",
             series=total,
             axes=("nodes", "cost / (m + nk log₂ k)"),
         ),
@@ -97,6 +102,7 @@ def displacement(bench: Bench) -> list[Claim]:
         Claim(
             number=4,
             name="merge-displacement",
+            source="Lemma 6",
             claim="A merge needs a total displacement of at most n·min(|U|,|W|)",
             quantity="greatest displacement / (n·min(|U|,|W|))",
             measured=greatest(series),
@@ -124,6 +130,8 @@ def search(bench: Bench) -> list[Claim]:
         Claim(
             number=7,
             name="search-messages",
+            source="Appendix B",
+            bound_is_ours=True,
             claim="A first request's search costs O(distance) messages",
             quantity="greatest link messages per hop",
             measured=greatest(series),
@@ -150,6 +158,8 @@ def beside_closest(bench: Bench) -> list[Claim]:
         Claim(
             number=7,
             name="beside-closest",
+            source="Appendix B",
+            bound_is_ours=True,
             claim=f"{bench.policy} costs about as much as the centralised closest",
             quantity="greatest cost / cost of closest",
             measured=greatest(series),
