@@ -23,6 +23,8 @@ def with_flags(message: str) -> str:
 def _as_flag(mention: re.Match[str]) -> str:
     name, value = mention.groups()
     flag = _RENAMED.get(name) or f"--{name.removesuffix('_seconds').replace('_', '-')}"
+    if value == "False" and (negation := f"--no-{flag[2:]}") in _all_flags():
+        return negation
     if flag not in _all_flags():
         return mention[0]
     return flag if value in (None, "True") else f"{flag} {value.strip(chr(39))}"
