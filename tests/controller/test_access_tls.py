@@ -42,7 +42,7 @@ def theirs(tmp_path_factory):
 
 def gets_through(cluster, access):
     """Whether a caller gets as far as the controller, and as far as an agent's link port."""
-    [member] = cluster._driver.core.membership.members
+    [member] = cluster._driver._logic.membership.members
     with api.Client(cluster.address, access) as client:
         try:
             at_controller = client.layout().ready

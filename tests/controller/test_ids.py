@@ -69,7 +69,7 @@ def test_a_request_may_commit_after_its_deadline_and_its_id_tells():
         def is_taken():
             with pytest.raises(api.UnavailableError, match="may still commit"):
                 client.send(0, 3, id="a", timeout_seconds=0.1)
-            return cluster._driver.core.sequencer.window
+            return cluster._driver._logic.sequencer.window
 
         eventually(is_taken)
         with agents_here(cluster, 0, 3):

@@ -95,7 +95,7 @@ class Cluster:
         """Block until the line serves: every slot has its agent, and any outage is over."""
         driver = self._driver
         loop.finish(
-            driver.until(lambda: driver.core.serving and not driver.failure, patiently=True)
+            driver.until(lambda status: status.serving and not driver.failure, patiently=True)
         )
 
     def wait(self) -> NoReturn:

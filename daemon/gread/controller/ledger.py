@@ -83,7 +83,7 @@ class Ledger:
             except (OSError, sqlite3.Error) as error:
                 reason = getattr(error, "strerror", None) or error
                 raise InputError(
-                    f"cannot use the state folder {folder}: {reason}; mend that, {_ELSEWHERE}"
+                    f"cannot use the state folder {folder}: {reason}; fix that, {_ELSEWHERE}"
                 ) from None
             self._resources = stack.pop_all()
 
@@ -121,6 +121,7 @@ class Ledger:
             self._database.execute(statement)
         self._put("settings", self._settings)
         self._put("start", (committed.line_id, committed.starting_order))
+        self._put("earlier", committed.earlier_totals)
         self._write(Commit(dict(enumerate(committed.nodes)), [], committed.totals))
 
     def _write(self, commit: Commit) -> None:
@@ -187,6 +188,8 @@ class Ledger:
         if self._writes < self._counted_writes():
             raise ValueError("its latest writes are gone")
         committed = Committed(line_id, order, nodes, totals)
+        if "earlier" in line:  # The first release did not write it.
+            committed.earlier_totals = _unseal(line["earlier"], Totals)
         if sorted(committed.order()) != sorted(order):
             raise ValueError("a node is missing or doubled")
         for ids, sealed in database.execute("SELECT * FROM outcomes ORDER BY ids"):
@@ -213,7 +216,7 @@ class Ledger:
                 )
 
     def _check_states(self, policy: BoundPolicy) -> None:
-        """A policy may be mended between two starts, but not so that it misreads its states."""
+        """A policy may be fixed between two starts, but not so that it misreads its states."""
         try:
             for node in self.committed.nodes:
                 policy.decode(node.state)

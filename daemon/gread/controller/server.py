@@ -89,7 +89,7 @@ async def serve_controller(
 
 @asynccontextmanager
 async def _serve_grpc(driver: Driver, settings: ServerSettings) -> AsyncIterator[Address]:
-    most_calls = driver.core.nodes + limits.CLIENT_CALLS
+    most_calls = driver.status().nodes + limits.CLIENT_CALLS
     server, address = endpoints.listen(settings.listen, settings.access, most_calls=most_calls)
     checks = health.aio.HealthServicer()
     controller_pb2_grpc.add_ControllerServiceServicer_to_server(ControllerService(driver), server)

@@ -1,8 +1,9 @@
 """What one request cost, and what many add up to."""
 
 from collections.abc import Sequence
+from operator import add
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from gread.policies import Lesson, Move
 
@@ -10,7 +11,7 @@ from gread.policies import Lesson, Move
 class Outcome(Struct, array_like=True, gc=False):
     """One served request."""
 
-    seq: int  # From 1, in the order of arrival.
+    seq: int  # Its place, from 1, in the order of service.
     source: str
     destination: str
     hops: int
@@ -20,6 +21,10 @@ class Outcome(Struct, array_like=True, gc=False):
     moves: tuple[Move, ...] = ()
     # From entering the line to delivery, search included. None on `model`, virtual on `sim`.
     latency_seconds: float | None = None
+    source_slot: int | None = None  # Before the moves.
+    destination_slot: int | None = None
+    # Only from autonomous agents, who may serve requests out of turn: its place among the arrivals.
+    arrival: int | None = None
 
 
 class Totals(Struct):
@@ -30,6 +35,9 @@ class Totals(Struct):
     swaps: int = 0
     static_hops: int = 0
     misfits: int = 0
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(*map(add, structs.astuple(self), structs.astuple(other)))
 
     def add(self, outcomes: Sequence[Outcome]) -> None:
         self.requests += len(outcomes)

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gread/v1/controller.proto\x12\x08gread.v1\"O\n\x0bSendRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x0f\n\x07payload\x18\x03 \x01(\x0c\x12\n\n\x02id\x18\x04 \x01(\t\"l\n\x0cSendResponse\x12\x11\n\x04hops\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05swaps\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\"\n\x07outcome\x18\x03 \x01(\x0b\x32\x11.gread.v1.OutcomeB\x07\n\x05_hopsB\x08\n\x06_swaps\"I\n\rInjectRequest\x12\'\n\x08requests\x18\x01 \x03(\x0b\x32\x15.gread.v1.SendRequest\x12\x0f\n\x07line_id\x18\x02 \x01(\t\"5\n\x0eInjectResponse\x12#\n\x08outcomes\x18\x01 \x03(\x0b\x32\x11.gread.v1.Outcome\"\x12\n\x10GetLayoutRequest\"5\n\x11GetLayoutResponse\x12 \n\x06layout\x18\x01 \x01(\x0b\x32\x10.gread.v1.Layout\"\x0e\n\x0cWatchRequest\"f\n\rWatchResponse\x12 \n\x06layout\x18\x01 \x01(\x0b\x32\x10.gread.v1.Layout\x12#\n\x08outcomes\x18\x02 \x03(\x0b\x32\x11.gread.v1.Outcome\x12\x0e\n\x06missed\x18\x03 \x01(\x04\"8\n\x0eReceiveRequest\x12\x13\n\x0b\x64\x65stination\x18\x01 \x01(\t\x12\x11\n\tafter_seq\x18\x02 \x01(\x04\"T\n\x0fReceiveResponse\x12\x0b\n\x03seq\x18\x01 \x01(\x04\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x03 \x01(\t\x12\x0f\n\x07payload\x18\x04 \x01(\x0c\"\x1d\n\x0cResetRequest\x12\r\n\x05order\x18\x01 \x03(\t\"1\n\rResetResponse\x12 \n\x06layout\x18\x01 \x01(\x0b\x32\x10.gread.v1.Layout\"\xc7\x01\n\x07Outcome\x12\x0b\n\x03seq\x18\x01 \x01(\x04\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x03 \x01(\t\x12\x0c\n\x04hops\x18\x04 \x01(\r\x12\r\n\x05swaps\x18\x05 \x01(\r\x12\x13\n\x0bstatic_hops\x18\x06 \x01(\r\x12 \n\x06lesson\x18\x07 \x01(\x0e\x32\x10.gread.v1.Lesson\x12\x1d\n\x05moves\x18\x08 \x03(\x0b\x32\x0e.gread.v1.Move\x12\x17\n\x0flatency_seconds\x18\t \x01(\x01\"1\n\x04Move\x12\r\n\x05start\x18\x01 \x01(\r\x12\x0e\n\x06length\x18\x02 \x01(\r\x12\n\n\x02\x62y\x18\x03 \x01(\x11\"\xeb\x02\n\x06Layout\x12\x0f\n\x07line_id\x18\x01 \x01(\t\x12\r\n\x05order\x18\x02 \x03(\t\x12\x10\n\x08sublists\x18\x03 \x03(\r\x12\x10\n\x08requests\x18\x04 \x01(\x04\x12\x0c\n\x04hops\x18\x05 \x01(\x04\x12\r\n\x05swaps\x18\x06 \x01(\x04\x12\x13\n\x0bstatic_hops\x18\x07 \x01(\x04\x12\x0f\n\x07misfits\x18\x08 \x01(\x04\x12\x0e\n\x06policy\x18\t \x01(\t\x12\x0c\n\x04seed\x18\n \x01(\x04\x12\x11\n\tswap_cost\x18\x0b \x01(\x01\x12\x0f\n\x07trouble\x18\x0c \x01(\t\x12\x39\n\rlink_messages\x18\r \x03(\x0b\x32\".gread.v1.Layout.LinkMessagesEntry\x12\x0e\n\x06\x66\x61ults\x18\x0e \x01(\x04\x12\x18\n\x10recovery_seconds\x18\x0f \x03(\x01\x1a\x33\n\x11LinkMessagesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x04:\x02\x38\x01*D\n\x06Lesson\x12\x16\n\x12LESSON_UNSPECIFIED\x10\x00\x12\x0f\n\x0bLESSON_EDGE\x10\x01\x12\x11\n\rLESSON_MISFIT\x10\x02\x32\x89\x03\n\x11\x43ontrollerService\x12\x35\n\x04Send\x12\x15.gread.v1.SendRequest\x1a\x16.gread.v1.SendResponse\x12?\n\x06Inject\x12\x17.gread.v1.InjectRequest\x1a\x18.gread.v1.InjectResponse(\x01\x30\x01\x12\x44\n\tGetLayout\x12\x1a.gread.v1.GetLayoutRequest\x1a\x1b.gread.v1.GetLayoutResponse\x12:\n\x05Watch\x12\x16.gread.v1.WatchRequest\x1a\x17.gread.v1.WatchResponse0\x01\x12@\n\x07Receive\x12\x18.gread.v1.ReceiveRequest\x1a\x19.gread.v1.ReceiveResponse0\x01\x12\x38\n\x05Reset\x12\x16.gread.v1.ResetRequest\x1a\x17.gread.v1.ResetResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19gread/v1/controller.proto\x12\x08gread.v1\"O\n\x0bSendRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x02 \x01(\t\x12\x0f\n\x07payload\x18\x03 \x01(\x0c\x12\n\n\x02id\x18\x04 \x01(\t\"l\n\x0cSendResponse\x12\x11\n\x04hops\x18\x01 \x01(\rH\x00\x88\x01\x01\x12\x12\n\x05swaps\x18\x02 \x01(\rH\x01\x88\x01\x01\x12\"\n\x07outcome\x18\x03 \x01(\x0b\x32\x11.gread.v1.OutcomeB\x07\n\x05_hopsB\x08\n\x06_swaps\"I\n\rInjectRequest\x12\'\n\x08requests\x18\x01 \x03(\x0b\x32\x15.gread.v1.SendRequest\x12\x0f\n\x07line_id\x18\x02 \x01(\t\"5\n\x0eInjectResponse\x12#\n\x08outcomes\x18\x01 \x03(\x0b\x32\x11.gread.v1.Outcome\"\x12\n\x10GetLayoutRequest\"5\n\x11GetLayoutResponse\x12 \n\x06layout\x18\x01 \x01(\x0b\x32\x10.gread.v1.Layout\"\x0e\n\x0cWatchRequest\"f\n\rWatchResponse\x12 \n\x06layout\x18\x01 \x01(\x0b\x32\x10.gread.v1.Layout\x12#\n\x08outcomes\x18\x02 \x03(\x0b\x32\x11.gread.v1.Outcome\x12\x0e\n\x06missed\x18\x03 \x01(\x04\"8\n\x0eReceiveRequest\x12\x13\n\x0b\x64\x65stination\x18\x01 \x01(\t\x12\x11\n\tafter_seq\x18\x02 \x01(\x04\"d\n\x0fReceiveResponse\x12\x0b\n\x03seq\x18\x01 \x01(\x04\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x03 \x01(\t\x12\x0f\n\x07payload\x18\x04 \x01(\x0c\x12\x0e\n\x06missed\x18\x05 \x01(\x04\"\x1d\n\x0cResetRequest\x12\r\n\x05order\x18\x01 \x03(\t\"1\n\rResetResponse\x12 \n\x06layout\x18\x01 \x01(\x0b\x32\x10.gread.v1.Layout\"\xc7\x02\n\x07Outcome\x12\x0b\n\x03seq\x18\x01 \x01(\x04\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x03 \x01(\t\x12\x0c\n\x04hops\x18\x04 \x01(\r\x12\r\n\x05swaps\x18\x05 \x01(\r\x12\x13\n\x0bstatic_hops\x18\x06 \x01(\r\x12 \n\x06lesson\x18\x07 \x01(\x0e\x32\x10.gread.v1.Lesson\x12\x1d\n\x05moves\x18\x08 \x03(\x0b\x32\x0e.gread.v1.Move\x12\x17\n\x0flatency_seconds\x18\t \x01(\x01\x12\x18\n\x0bsource_slot\x18\n \x01(\rH\x00\x88\x01\x01\x12\x1d\n\x10\x64\x65stination_slot\x18\x0b \x01(\rH\x01\x88\x01\x01\x12\x14\n\x07\x61rrival\x18\x0c \x01(\x04H\x02\x88\x01\x01\x42\x0e\n\x0c_source_slotB\x13\n\x11_destination_slotB\n\n\x08_arrival\"1\n\x04Move\x12\r\n\x05start\x18\x01 \x01(\r\x12\x0e\n\x06length\x18\x02 \x01(\r\x12\n\n\x02\x62y\x18\x03 \x01(\x11\"U\n\nContention\x12\x0e\n\x06\x63laims\x18\x01 \x01(\x04\x12\x0f\n\x07retries\x18\x02 \x01(\x04\x12\r\n\x05waits\x18\x03 \x01(\x04\x12\x17\n\x0fwaiting_seconds\x18\x04 \x01(\x01\"\xa9\x03\n\x06Layout\x12\x0f\n\x07line_id\x18\x01 \x01(\t\x12\r\n\x05order\x18\x02 \x03(\t\x12\x10\n\x08sublists\x18\x03 \x03(\r\x12\x10\n\x08requests\x18\x04 \x01(\x04\x12\x0c\n\x04hops\x18\x05 \x01(\x04\x12\r\n\x05swaps\x18\x06 \x01(\x04\x12\x13\n\x0bstatic_hops\x18\x07 \x01(\x04\x12\x0f\n\x07misfits\x18\x08 \x01(\x04\x12\x0e\n\x06policy\x18\t \x01(\t\x12\x0c\n\x04seed\x18\n \x01(\x04\x12\x11\n\tswap_cost\x18\x0b \x01(\x01\x12\x0f\n\x07trouble\x18\x0c \x01(\t\x12\x39\n\rlink_messages\x18\r \x03(\x0b\x32\".gread.v1.Layout.LinkMessagesEntry\x12\x0e\n\x06\x66\x61ults\x18\x0e \x01(\x04\x12\x18\n\x10recovery_seconds\x18\x0f \x03(\x01\x12\x12\n\nautonomous\x18\x10 \x01(\x08\x12(\n\ncontention\x18\x11 \x01(\x0b\x32\x14.gread.v1.Contention\x1a\x33\n\x11LinkMessagesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x04:\x02\x38\x01*D\n\x06Lesson\x12\x16\n\x12LESSON_UNSPECIFIED\x10\x00\x12\x0f\n\x0bLESSON_EDGE\x10\x01\x12\x11\n\rLESSON_MISFIT\x10\x02\x32\x89\x03\n\x11\x43ontrollerService\x12\x35\n\x04Send\x12\x15.gread.v1.SendRequest\x1a\x16.gread.v1.SendResponse\x12?\n\x06Inject\x12\x17.gread.v1.InjectRequest\x1a\x18.gread.v1.InjectResponse(\x01\x30\x01\x12\x44\n\tGetLayout\x12\x1a.gread.v1.GetLayoutRequest\x1a\x1b.gread.v1.GetLayoutResponse\x12:\n\x05Watch\x12\x16.gread.v1.WatchRequest\x1a\x17.gread.v1.WatchResponse0\x01\x12@\n\x07Receive\x12\x18.gread.v1.ReceiveRequest\x1a\x19.gread.v1.ReceiveResponse0\x01\x12\x38\n\x05Reset\x12\x16.gread.v1.ResetRequest\x1a\x17.gread.v1.ResetResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,8 +33,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_LAYOUT_LINKMESSAGESENTRY']._loaded_options = None
   _globals['_LAYOUT_LINKMESSAGESENTRY']._serialized_options = b'8\001'
-  _globals['_LESSON']._serialized_start=1400
-  _globals['_LESSON']._serialized_end=1468
+  _globals['_LESSON']._serialized_start=1693
+  _globals['_LESSON']._serialized_end=1761
   _globals['_SENDREQUEST']._serialized_start=39
   _globals['_SENDREQUEST']._serialized_end=118
   _globals['_SENDRESPONSE']._serialized_start=120
@@ -54,19 +54,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RECEIVEREQUEST']._serialized_start=555
   _globals['_RECEIVEREQUEST']._serialized_end=611
   _globals['_RECEIVERESPONSE']._serialized_start=613
-  _globals['_RECEIVERESPONSE']._serialized_end=697
-  _globals['_RESETREQUEST']._serialized_start=699
-  _globals['_RESETREQUEST']._serialized_end=728
-  _globals['_RESETRESPONSE']._serialized_start=730
-  _globals['_RESETRESPONSE']._serialized_end=779
-  _globals['_OUTCOME']._serialized_start=782
-  _globals['_OUTCOME']._serialized_end=981
-  _globals['_MOVE']._serialized_start=983
-  _globals['_MOVE']._serialized_end=1032
-  _globals['_LAYOUT']._serialized_start=1035
-  _globals['_LAYOUT']._serialized_end=1398
-  _globals['_LAYOUT_LINKMESSAGESENTRY']._serialized_start=1347
-  _globals['_LAYOUT_LINKMESSAGESENTRY']._serialized_end=1398
-  _globals['_CONTROLLERSERVICE']._serialized_start=1471
-  _globals['_CONTROLLERSERVICE']._serialized_end=1864
+  _globals['_RECEIVERESPONSE']._serialized_end=713
+  _globals['_RESETREQUEST']._serialized_start=715
+  _globals['_RESETREQUEST']._serialized_end=744
+  _globals['_RESETRESPONSE']._serialized_start=746
+  _globals['_RESETRESPONSE']._serialized_end=795
+  _globals['_OUTCOME']._serialized_start=798
+  _globals['_OUTCOME']._serialized_end=1125
+  _globals['_MOVE']._serialized_start=1127
+  _globals['_MOVE']._serialized_end=1176
+  _globals['_CONTENTION']._serialized_start=1178
+  _globals['_CONTENTION']._serialized_end=1263
+  _globals['_LAYOUT']._serialized_start=1266
+  _globals['_LAYOUT']._serialized_end=1691
+  _globals['_LAYOUT_LINKMESSAGESENTRY']._serialized_start=1640
+  _globals['_LAYOUT_LINKMESSAGESENTRY']._serialized_end=1691
+  _globals['_CONTROLLERSERVICE']._serialized_start=1764
+  _globals['_CONTROLLERSERVICE']._serialized_end=2157
 # @@protoc_insertion_point(module_scope)

@@ -224,10 +224,13 @@ class ReceiveResponse(google.protobuf.message.Message):
     SOURCE_FIELD_NUMBER: builtins.int
     DESTINATION_FIELD_NUMBER: builtins.int
     PAYLOAD_FIELD_NUMBER: builtins.int
+    MISSED_FIELD_NUMBER: builtins.int
     seq: builtins.int
     source: builtins.str
     destination: builtins.str
     payload: builtins.bytes
+    missed: builtins.int
+    """The payloads for this node that were dropped, unread, just before this one."""
     def __init__(
         self,
         *,
@@ -235,8 +238,9 @@ class ReceiveResponse(google.protobuf.message.Message):
         source: builtins.str = ...,
         destination: builtins.str = ...,
         payload: builtins.bytes = ...,
+        missed: builtins.int = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "payload", b"payload", "seq", b"seq", "source", b"source"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "missed", b"missed", "payload", b"payload", "seq", b"seq", "source", b"source"]) -> None: ...
 
 Global___ReceiveResponse: typing_extensions.TypeAlias = ReceiveResponse
 
@@ -290,8 +294,11 @@ class Outcome(google.protobuf.message.Message):
     LESSON_FIELD_NUMBER: builtins.int
     MOVES_FIELD_NUMBER: builtins.int
     LATENCY_SECONDS_FIELD_NUMBER: builtins.int
+    SOURCE_SLOT_FIELD_NUMBER: builtins.int
+    DESTINATION_SLOT_FIELD_NUMBER: builtins.int
+    ARRIVAL_FIELD_NUMBER: builtins.int
     seq: builtins.int
-    """From 1, in the order of arrival."""
+    """Its place, from 1, in the order of service. In ordered mode that is the order of arrival."""
     source: builtins.str
     destination: builtins.str
     hops: builtins.int
@@ -301,6 +308,11 @@ class Outcome(google.protobuf.message.Message):
     lesson: Global___Lesson.ValueType
     latency_seconds: builtins.float
     """From entering the line to delivery, search included."""
+    source_slot: builtins.int
+    """Where the endpoints were, before the moves."""
+    destination_slot: builtins.int
+    arrival: builtins.int
+    """Only in autonomous mode: its place in the order of arrival."""
     @property
     def moves(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Move]:
         """Carried out one after the other."""
@@ -317,8 +329,18 @@ class Outcome(google.protobuf.message.Message):
         lesson: Global___Lesson.ValueType = ...,
         moves: collections.abc.Iterable[Global___Move] | None = ...,
         latency_seconds: builtins.float = ...,
+        source_slot: builtins.int | None = ...,
+        destination_slot: builtins.int | None = ...,
+        arrival: builtins.int | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "seq", b"seq", "source", b"source", "static_hops", b"static_hops", "swaps", b"swaps"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "arrival", b"arrival", "destination_slot", b"destination_slot", "source_slot", b"source_slot"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "arrival", b"arrival", "destination", b"destination", "destination_slot", b"destination_slot", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "seq", b"seq", "source", b"source", "source_slot", b"source_slot", "static_hops", b"static_hops", "swaps", b"swaps"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_arrival", b"_arrival"]) -> typing.Literal["arrival"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_destination_slot", b"_destination_slot"]) -> typing.Literal["destination_slot"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_source_slot", b"_source_slot"]) -> typing.Literal["source_slot"] | None: ...
 
 Global___Outcome: typing_extensions.TypeAlias = Outcome
 
@@ -345,6 +367,36 @@ class Move(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["by", b"by", "length", b"length", "start", b"start"]) -> None: ...
 
 Global___Move: typing_extensions.TypeAlias = Move
+
+@typing.final
+class Contention(google.protobuf.message.Message):
+    """What autonomous agents have spent on settling conflicts."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    CLAIMS_FIELD_NUMBER: builtins.int
+    RETRIES_FIELD_NUMBER: builtins.int
+    WAITS_FIELD_NUMBER: builtins.int
+    WAITING_SECONDS_FIELD_NUMBER: builtins.int
+    claims: builtins.int
+    """Requests that had to claim slots."""
+    retries: builtins.int
+    """Times that a claim turned back for a slot that it had passed."""
+    waits: builtins.int
+    """Times that a request queued for a slot that another held."""
+    waiting_seconds: builtins.float
+    """The time in those queues, over all requests."""
+    def __init__(
+        self,
+        *,
+        claims: builtins.int = ...,
+        retries: builtins.int = ...,
+        waits: builtins.int = ...,
+        waiting_seconds: builtins.float = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["claims", b"claims", "retries", b"retries", "waiting_seconds", b"waiting_seconds", "waits", b"waits"]) -> None: ...
+
+Global___Contention: typing_extensions.TypeAlias = Contention
 
 @typing.final
 class Layout(google.protobuf.message.Message):
@@ -381,6 +433,8 @@ class Layout(google.protobuf.message.Message):
     LINK_MESSAGES_FIELD_NUMBER: builtins.int
     FAULTS_FIELD_NUMBER: builtins.int
     RECOVERY_SECONDS_FIELD_NUMBER: builtins.int
+    AUTONOMOUS_FIELD_NUMBER: builtins.int
+    CONTENTION_FIELD_NUMBER: builtins.int
     line_id: builtins.str
     """New with each reset, and with each start that does not resume a state folder."""
     requests: builtins.int
@@ -394,6 +448,8 @@ class Layout(google.protobuf.message.Message):
     trouble: builtins.str
     """Which slot or link is down. Empty while the line serves."""
     faults: builtins.int
+    autonomous: builtins.bool
+    """Whether the agents settle conflicts themselves, and so may serve requests out of turn."""
     @property
     def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Names, slot 0 first."""
@@ -409,6 +465,10 @@ class Layout(google.protobuf.message.Message):
     @property
     def recovery_seconds(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The latest recoveries, from noticing a fault to serving again."""
+
+    @property
+    def contention(self) -> Global___Contention:
+        """Only in autonomous mode."""
 
     def __init__(
         self,
@@ -428,7 +488,10 @@ class Layout(google.protobuf.message.Message):
         link_messages: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
         faults: builtins.int = ...,
         recovery_seconds: collections.abc.Iterable[builtins.float] | None = ...,
+        autonomous: builtins.bool = ...,
+        contention: Global___Contention | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["faults", b"faults", "hops", b"hops", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "contention", b"contention", "faults", b"faults", "hops", b"hops", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

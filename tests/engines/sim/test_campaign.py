@@ -4,7 +4,8 @@ import pytest
 
 from gread import api
 from gread.cli.campaign import campaign as campaign_command
-from gread.controller import admission, core, sequencer
+from gread.controller.logic import admission, sequencer
+from gread.controller.logic import controller as core
 from gread.engines.faults import FaultKind
 from gread.engines.sim.campaign import Scenario
 from gread.policies.built_in import AGENT_POLICIES

@@ -5,9 +5,10 @@ import contextlib
 import secrets
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from gread import limits
+from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
@@ -15,14 +16,13 @@ from gread.controller.logic.events import Delivery, Event
 from gread.controller.logic.layout import Layout
 from gread.controller.logic.membership import Member
 from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.status import Status
 from gread.controller.logic.ticket import Submission, Ticket
 from gread.errors import GreadError, InputError, LineChangedError, PolicyError, UnavailableError
 from gread.model.outcome import Outcome
 from gread.protocol.control import Report
 
 _WATCHED_OUTCOMES = 16_384
-_KEPT_PAYLOAD_BYTES = 16 * limits.MIB
-_DELIVERY_BYTES = 256
 _POLL_SECONDS = 2.0
 
 
@@ -33,34 +33,44 @@ def new_id() -> int:
 
 @dataclass
 class Receipt:
-    """A batch that has been taken. If the policy failed on a request, those before it."""
+    """A batch that has been taken. Its results are there once `Driver.committed` has returned."""
 
-    line: Committed
-    outcomes: list[Outcome]
-    error: PolicyError | None = None
+    line_id: str
+    tickets: list[Ticket] = field(default_factory=list)
+    error: PolicyError | None = None  # Of the first request that the policy failed on.
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [ticket.outcome for ticket in self.tickets]
 
 
 class Driver:
     def __init__(
         self, committed: Committed, settings: ControllerSettings, store: Store | None = None
     ) -> None:
-        self.core = Controller(committed, settings, new_id, time.monotonic(), store)
-        self.listeners: list[Callable[[list[Ticket]], None]] = []  # Told of each commit.
-        self.outbox_filled: dict[Member, asyncio.Event] = {}
+        self.settings = settings
+        self.listeners: list[Callable[[list[Outcome]], None]] = []  # Told of each commit.
+        self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
+        self._logic = Controller(committed, settings, new_id, time.monotonic(), store)
+        self._outbox_filled: dict[Member, asyncio.Event] = {}
         self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
-        self._deliveries: Feed[Delivery] = Feed(
-            _KEPT_PAYLOAD_BYTES, lambda group: sum(len(d.payload) + _DELIVERY_BYTES for d in group)
-        )
+        self._deliveries = Deliveries()
         self._entrance = asyncio.Lock()  # First come, first served, a batch at a time.
         self._waiters: list[tuple[Callable[[], bool], bool, asyncio.Future[None]]] = []
         self._step_is_due = False
 
+    def status(self) -> Status:
+        return self._logic.status()
+
+    def layout(self) -> Layout:
+        return self._logic.layout()
+
     async def keep_ticking(self) -> None:
         while True:
             await asyncio.sleep(TICK_SECONDS)
-            self.core.tick(time.monotonic())
+            self._logic.tick(time.monotonic())
             self.step()
 
     def stop(self, why: GreadError) -> None:
@@ -73,7 +83,7 @@ class Driver:
 
     def receive(self, member: Member, epoch: int, reports: list[Report]) -> None:
         try:
-            self.core.receive(member, epoch, reports, time.monotonic())
+            self._logic.receive(member, epoch, reports, time.monotonic())
         except GreadError as error:
             self.stop(error)
         # Frames that arrive together share one commit, and so one write to the ledger.
@@ -87,11 +97,11 @@ class Driver:
         if self.failure:
             return
         try:
-            tickets = self.core.step(time.monotonic())
+            tickets = self._logic.step(time.monotonic())
         except GreadError as error:
             self.stop(error)
             return
-        for member, filled in self.outbox_filled.items():
+        for member, filled in self._outbox_filled.items():
             if member.outbox:
                 filled.set()
         if tickets:
@@ -104,68 +114,73 @@ class Driver:
             raise InputError(
                 f"a batch has {len(submissions):,} requests; keep it to {limits.BATCH_REQUESTS:,}"
             )
+        logic = self._logic
+        # A committed request has its answer, even while the line is down or full.
+        if repeats := self._committed_repeats(submissions, line_id):
+            return repeats
         async with self._entrance:
-            sequencer, now = self.core.sequencer, time.monotonic()
-            if line_id and line_id != sequencer.committed.line_id:
-                raise LineChangedError(
-                    "the line was reset, or its controller restarted without --state, in the "
-                    "middle of this injection; run it again"
-                )
-            sequencer.check(submissions)
+            receipt, now = self._receipt_for(submissions, line_id), time.monotonic()
             self._check_available()
-            receipt = Receipt(sequencer.committed, [])
             try:
                 for submission in submissions:
-                    if not sequencer.has_room():
+                    ticket = logic.ticket_of_id(submission.id) if submission.id else None
+                    if ticket is None and not logic.has_room():
                         self.step()
-                        await self.until(sequencer.has_room)
-                    receipt.outcomes.append(sequencer.submit(submission, now))
+                        await self._until(logic.has_room)
+                    receipt.tickets.append(ticket or logic.submit(submission, now))
             except PolicyError as error:
                 receipt.error = error
             self.step()
             return receipt
 
     async def committed(self, receipt: Receipt) -> None:
-        last = max([outcome.seq for outcome in receipt.outcomes], default=0)
-        await self.until(lambda: receipt.line.totals.requests >= last)
+        """Wait until each request of the batch is committed or refused."""
+        unanswered = receipt.tickets[:]
+
+        def is_answered() -> bool:
+            while unanswered and unanswered[-1].answered:
+                unanswered.pop()
+            return not unanswered
+
+        await self._until(is_answered)
 
     async def send(self, submission: Submission) -> Outcome:
         receipt = await self.submit([submission])
+        await self.committed(receipt)
         if receipt.error:
             raise receipt.error
-        await self.committed(receipt)
         return receipt.outcomes[0]
 
     async def reset(self, order: Sequence[str]) -> Layout:
         async with self._entrance:
-            await self.until(lambda: self.core.serving and not self.core.sequencer.window)
-            self.core.reset(order, time.monotonic())
+            await self.until(lambda status: status.serving and not status.uncommitted)
+            self._logic.reset(order, time.monotonic())
             self._outcomes.clear()
-            self._deliveries.clear()
+            self._deliveries.reset()
             self.step()
-            await self.until(lambda: self.core.serving)
+            await self.until(lambda status: status.serving)
             return await self.fresh_layout()
 
     async def fresh_layout(self) -> Layout:
         """The layout with the agents' latest counts, unless they are slow to give them."""
-        poll = self.core.poll()
+        poll = self._logic.poll()
         self.step()
         with contextlib.suppress(TimeoutError, UnavailableError):
             await asyncio.wait_for(
-                self.until(lambda: self.core.has_answers_to(poll)), _POLL_SECONDS
+                self._until(lambda: self._logic.has_answers_to(poll)), _POLL_SECONDS
             )
-        return self.core.layout()
+        return self._logic.layout()
 
     async def watch(self) -> AsyncIterator[Event]:
         """The layout and then the outcomes, with a new layout whenever they do not follow on."""
         missed = 0
         while not self.failure:
-            line, position = self.core.committed, self._outcomes.end
-            yield Event(layout=self.core.layout(), missed=missed)
+            line, position = self._logic.committed, self._outcomes.end
+            yield Event(layout=self._logic.layout(), missed=missed)
             missed = 0
-            while not self.failure and line is self.core.committed:
+            while not self.failure and line is self._logic.committed:
                 outcomes, end = await self._outcomes.after(position)
-                if line is not self.core.committed:
+                if line is not self._logic.committed:
                     break
                 if len(outcomes) < end - position:
                     missed = end - position
@@ -174,20 +189,35 @@ class Driver:
                 if outcomes:
                     yield Event(outcomes=outcomes)
 
-    async def deliveries(self, destination: str, after_seq: int = 0) -> AsyncIterator[Delivery]:
+    def deliveries(self, destination: str, after_seq: int = 0) -> AsyncIterator[Delivery]:
         """The payloads for one node, beginning with those that are still kept."""
-        self.core.sequencer.check([Submission(destination, destination)])
-        line, position = self.core.committed, 0
-        while not self.failure:
-            deliveries, position = await self._deliveries.after(position)
-            if line is not self.core.committed:  # A new line numbers its requests anew.
-                after_seq = 0
-            for delivery in deliveries:
-                if delivery.destination == destination and delivery.seq > after_seq:
-                    yield delivery
+        Submission("", destination).check_limits()
+        return self._deliveries.read(self._logic.find(destination), after_seq, lambda: self.failure)
 
-    async def until(self, condition: Callable[[], bool], *, patiently: bool = False) -> None:
-        """Wait for a condition on the core. Only a patient caller outwaits a line that is down."""
+    async def until(self, condition: Callable[[Status], bool], *, patiently: bool = False) -> None:
+        """Wait for a status. Only a patient caller outwaits a line that is down."""
+        await self._until(lambda: condition(self.status()), patiently)
+
+    def _receipt_for(self, submissions: list[Submission], line_id: str) -> Receipt:
+        receipt = Receipt(self.status().line_id)
+        if line_id and line_id != receipt.line_id:
+            raise LineChangedError(
+                "the line was reset, or its controller restarted without `state`, in the "
+                "middle of this injection; run it again"
+            )
+        self._logic.check(submissions)
+        return receipt
+
+    def _committed_repeats(self, submissions: list[Submission], line_id: str) -> Receipt | None:
+        tickets = []
+        for submission in submissions:
+            ticket = self._logic.ticket_of_id(submission.id)
+            if not (ticket and ticket.answered):
+                return None
+            tickets.append(ticket)
+        return replace(self._receipt_for(submissions, line_id), tickets=tickets)
+
+    async def _until(self, condition: Callable[[], bool], patiently: bool = False) -> None:
         if not condition():
             self._check_available(patiently)
             future = asyncio.get_running_loop().create_future()
@@ -198,7 +228,7 @@ class Driver:
         if self.failure:
             raise self.failure.with_traceback(None)
         if not patiently:
-            self.core.check_available(time.monotonic())
+            self._logic.check_available(time.monotonic())
 
     def _wake_waiters(self) -> None:
         waiters, self._waiters = self._waiters, []
@@ -216,7 +246,8 @@ class Driver:
                 future.set_exception(error)
 
     def _announce(self, tickets: list[Ticket]) -> None:
-        self._outcomes.publish([ticket.outcome for ticket in tickets])
+        outcomes, now = [ticket.outcome for ticket in tickets], time.monotonic()
+        self._outcomes.publish(outcomes)
         if deliveries := [
             Delivery(t.outcome.seq, t.outcome.source, t.outcome.destination, t.submission.payload)
             for t in tickets
@@ -224,4 +255,6 @@ class Driver:
         ]:
             self._deliveries.publish(deliveries)
         for listener in self.listeners:
-            listener(tickets)
+            listener(outcomes)
+        for timer in self.duration_listeners:
+            timer([now - ticket.arrived_seconds for ticket in tickets])

@@ -7,6 +7,7 @@ from grpc_health.v1 import health
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 
 from gread.controller.driver import Driver
+from gread.controller.logic.status import Status
 
 log = logging.getLogger("gread.controller")
 
@@ -19,11 +20,11 @@ async def follow_health(driver: Driver, service: health.aio.HealthServicer, name
     """Keep the status of the service `name`, and of the server as a whole, up to date."""
     serving = False
 
-    def has_changed() -> bool:
-        return driver.core.serving != serving
+    def has_changed(status: Status) -> bool:
+        return status.serving != serving
 
     while True:
-        serving = driver.core.serving
+        serving = driver.status().serving
         status = HealthCheckResponse.SERVING if serving else HealthCheckResponse.NOT_SERVING
         for key in (health.OVERALL_HEALTH, name):
             await service.set(key, status)
@@ -32,15 +33,15 @@ async def follow_health(driver: Driver, service: health.aio.HealthServicer, name
 
 async def log_health(driver: Driver) -> None:
     """Log each recovery, and trouble that lasts: each start, reset and stop has a moment of it."""
-    core, outages = driver.core, driver.core.outages
     trouble, faults, looks, recoveries = "", 0, 0, 0
     while True:
         await asyncio.sleep(_LOOK_SECONDS)
-        if outages.recoveries > recoveries:
-            recoveries = outages.recoveries
-            log.info("recovered from a fault in %.2f s", outages.recovery_seconds[-1])
-        looks = looks + 1 if (trouble, faults) == (core.trouble(), outages.faults) else 0
-        trouble, faults = core.trouble(), outages.faults
+        status = driver.status()
+        if status.recoveries > recoveries:
+            recoveries = status.recoveries
+            log.info("recovered from a fault in %.2f s", status.last_recovery_seconds)
+        looks = looks + 1 if (trouble, faults) == (status.trouble, status.faults) else 0
+        trouble, faults = status.trouble, status.faults
         if trouble and faults > recoveries and looks == _LOOKS_AT_A_FAULT:
             log.warning("%s", trouble)
         elif trouble and faults == recoveries and looks == _LOOKS_AT_A_START:

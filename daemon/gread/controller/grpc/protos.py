@@ -26,6 +26,9 @@ def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
             for m in outcome.moves
         ],
         latency_seconds=outcome.latency_seconds or 0,
+        source_slot=outcome.source_slot,
+        destination_slot=outcome.destination_slot,
+        arrival=outcome.arrival,
     )
 
 
@@ -43,6 +46,9 @@ def outcome_from_proto(proto: pb.Outcome) -> Outcome:
         _LESSONS[proto.lesson],
         moves,
         proto.latency_seconds,
+        proto.source_slot if proto.HasField("source_slot") else None,
+        proto.destination_slot if proto.HasField("destination_slot") else None,
+        proto.arrival or None,
     )
 
 
@@ -55,4 +61,6 @@ def layout_from_proto(proto: pb.Layout) -> Layout:
     for name in ("order", "sublists", "recovery_seconds"):
         values[name] = list(values[name])
     values["link_messages"] = dict(sorted(proto.link_messages.items()))
+    counts = proto.contention.DESCRIPTOR.fields_by_name if proto.autonomous else ()
+    values["contention"] = {name: getattr(proto.contention, name) for name in counts}
     return Layout(**values)

@@ -31,23 +31,23 @@ class RegistryService(RegistryServiceServicer):
             offer = await _read_offer(context)
             # Else they go with the first write, and gRPC sends them twice if that is cancelled.
             await context.send_initial_metadata(())
-            member = driver.core.join(offer, time.monotonic())
+            member = driver._logic.join(offer, time.monotonic())
         except GreadError as error:
             await abort(context, error)
         except STREAM_ERRORS:
             return
-        filled = driver.outbox_filled[member] = asyncio.Event()
+        filled = driver._outbox_filled[member] = asyncio.Event()
         try:
             driver.step()
             with contextlib.suppress(*STREAM_ERRORS):
                 await until_one_ends(
                     read_frames(context, lambda frame: self._take(member, frame)),
-                    write_frames(context.write, member.outbox, filled, lambda: driver.core.epoch),
+                    write_frames(context.write, member.outbox, filled, lambda: driver._logic.epoch),
                     driver.stopped.wait(),
                 )
         finally:
-            del driver.outbox_filled[member]
-            driver.core.leave(member, time.monotonic())
+            del driver._outbox_filled[member]
+            driver._logic.leave(member, time.monotonic())
             driver.step()
 
     def _take(self, member: Member, frame: Frame) -> None:

@@ -27,6 +27,8 @@ class Committed(Struct):
     nodes: list[StoredNode]  # By slot.
     totals: Totals = field(default_factory=Totals)
     outcomes_by_id: OrderedDict[str, Outcome] = field(default_factory=OrderedDict)
+    # Of the lines that resets have ended, so that a counter never falls.
+    earlier_totals: Totals = field(default_factory=Totals)
 
     @classmethod
     def fresh(cls, line_id: str, order: Sequence[str], policy: BoundPolicy) -> Self:

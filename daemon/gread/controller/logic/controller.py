@@ -8,6 +8,7 @@ run again. A driver passes events in, calls `step`, and sends what is in the mem
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from unicodedata import normalize
 
 from msgspec import structs
 
@@ -18,7 +19,8 @@ from gread.controller.logic.membership import Member, Membership
 from gread.controller.logic.outages import Outages
 from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.settings import ControllerSettings
-from gread.controller.logic.ticket import Ticket
+from gread.controller.logic.status import Contention, Phase, ProcessStatus, Status
+from gread.controller.logic.ticket import Submission, Ticket
 from gread.errors import InputError, MismatchError, UnavailableError
 from gread.model.line import with_idle_nodes
 from gread.protocol import control
@@ -56,13 +58,53 @@ class Controller:
         self.outages = Outages(settings.recovery_timeout_seconds, now)
         self.link_messages = Counter(dict.fromkeys(KINDS, 0))
         self.epoch = NO_EPOCH
-        self.serving = False
+        self.phase = Phase.GATHERING
+        self._contention = Contention()
         self._new_id, self._store = new_id, store
         self._unlinked: set[tuple[int, Side]] = set()
         self._link_trouble = _LINKING
         self._failed_at: tuple[str, int] | None = None
         self._polls = self._tick_poll = 0
         self._quiet_ticks = 0
+
+    @property
+    def serving(self) -> bool:
+        return self.phase is Phase.SERVING
+
+    def check(self, submissions: list[Submission]) -> None:
+        self.sequencer.check(submissions)
+
+    def find(self, name: str) -> str:
+        return self.sequencer.find(name)
+
+    def ticket_of_id(self, request_id: str) -> Ticket | None:
+        return self.sequencer.ticket_of_id(request_id)
+
+    def has_room(self) -> bool:
+        return self.sequencer.has_room()
+
+    def submit(self, submission: Submission, now: float) -> Ticket:
+        return self.sequencer.submit(submission, now)
+
+    def status(self) -> Status:
+        committed, outages = self.committed, self.outages
+        members = sorted(self.membership.members, key=lambda member: member.slots.start)
+        return Status(
+            phase=self.phase,
+            trouble=self.trouble(),
+            nodes=self.nodes,
+            processes=tuple(ProcessStatus(m.slots, m.address, m.metrics_address) for m in members),
+            line_id=committed.line_id,
+            totals=committed.totals,
+            earlier_totals=committed.earlier_totals,
+            uncommitted=len(self.sequencer.window),
+            link_messages=dict(self.link_messages),
+            contention=self._contention,
+            faults=outages.faults,
+            recoveries=outages.recoveries,
+            recovery_seconds_total=outages.recovery_seconds_total,
+            last_recovery_seconds=outages.recovery_seconds[-1] if outages.recoveries else 0,
+        )
 
     @property
     def committed(self) -> Committed:
@@ -146,8 +188,10 @@ class Controller:
 
     def reset(self, order: Sequence[str], now: float) -> None:
         """Start a new line. The old one must have no uncommitted requests."""
+        order = [normalize("NFC", name) for name in order]
         order = with_idle_nodes(order or self.committed.starting_order, self.nodes)
         committed = Committed.fresh(f"{self._new_id():x}", order, self.sequencer.model.policy)
+        committed.earlier_totals = self.committed.earlier_totals + self.committed.totals
         sequencer = self._sequencer_for(committed)
         if self._store:
             self._store.replace(committed)
@@ -224,10 +268,10 @@ class Controller:
         A new epoch has all links down at first, so only its caller knows which one is to blame.
         """
         self._link_trouble = link_trouble
-        self.epoch, self.serving, self._quiet_ticks = NO_EPOCH, False, 0
+        self.epoch, self.phase, self._quiet_ticks = NO_EPOCH, Phase.GATHERING, 0
         if not self.membership.is_complete():
             return
-        self.epoch = self._new_id()
+        self.epoch, self.phase = self._new_id(), Phase.LINKING
         self.sequencer.start_over()
         rules = self.settings.rules
         for member in self.membership.members:
@@ -250,7 +294,7 @@ class Controller:
 
     def _serve_if_linked(self, now: float) -> None:
         if not self._unlinked and not self.serving:
-            self.serving, self._quiet_ticks = True, 0
+            self.phase, self._quiet_ticks = Phase.SERVING, 0
             self.outages.on_serving(now)
 
 

@@ -23,3 +23,4 @@ class Delivery:
     source: str
     destination: str
     payload: bytes
+    missed: int = 0  # The payloads for this node that were dropped just before it.

@@ -1,6 +1,6 @@
 """A running line at one moment."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -28,6 +28,8 @@ class Layout:
     link_messages: dict[str, int]
     faults: int
     recovery_seconds: list[float]
+    autonomous: bool = False
+    contention: dict[str, float] = field(default_factory=dict)  # Empty in ordered mode.
 
     @property
     def nodes(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from functools import cache
+from unicodedata import normalize
 from zlib import crc32
 
 from msgspec import DecodeError, msgpack, structs
@@ -13,7 +14,6 @@ from gread.emulation import Emulation
 from gread.errors import InputError, MismatchError, UnknownNodeError
 from gread.limits import MIB
 from gread.model.model import Model
-from gread.model.outcome import Outcome
 from gread.policies.interface import MISFIT, STAY
 from gread.policies.rules import Rules
 from gread.protocol.control import Delivered, Enter, Settled, StoredNode, ballast_of
@@ -33,15 +33,24 @@ class Sequencer:
         self.model.resume(committed.order(), states, committed.totals.requests)
         self.window: deque[Ticket] = deque()
         self.running: dict[int, Ticket] = {}  # By seq.
+        self._by_composed_name = {normalize("NFC", name): name for name in committed.order()}
         self._admission = Admission()
         self._admitted: list[Ticket] = []
-        self._uncommitted_by_id: dict[str, Outcome] = {}
+        self._uncommitted_by_id: dict[str, Ticket] = {}
         self._in_flight, self._window_bytes = in_flight, 0
         self._filler = bytes(emulation.payload_bytes)
         self._checksum = cache(lambda name: crc32(ballast_of(name, emulation.node_bytes)))
 
     def has_room(self) -> bool:
         return len(self.window) < self._in_flight and self._window_bytes < _WINDOW_BYTES
+
+    def find(self, name: str) -> str:
+        """The line's own spelling of a name, whose accents may be composed or not."""
+        if name in self.model.line.numbers:
+            return name
+        if found := self._by_composed_name.get(normalize("NFC", name)):
+            return found
+        raise UnknownNodeError.named(name)
 
     def check(self, submissions: list[Submission]) -> None:
         """Refuse a batch whole if anything in it is wrong."""
@@ -52,23 +61,23 @@ class Sequencer:
                 new.check_limits()
             if new.source not in names or new.destination not in names:
                 new.check_limits()
-                raise UnknownNodeError.named(new.destination if new.source in names else new.source)
+                new.source, new.destination = self.find(new.source), self.find(new.destination)
             if new.id:
-                first = self._first_outcome(new.id) or earlier.setdefault(new.id, new)
+                known = self.ticket_of_id(new.id)
+                first = known.submission if known else earlier.setdefault(new.id, new)
                 if (first.source, first.destination) != (new.source, new.destination):
                     raise InputError(
                         f"the id {new.id!r} belongs to a request from {first.source!r} to "
                         f"{first.destination!r}; give each request an id of its own"
                     )
 
-    def submit(self, submission: Submission, now: float) -> Outcome:
-        """Take a request. Its outcome holds once `committed` has reached its seq."""
-        if submission.id and (first := self._first_outcome(submission.id)):
-            return first
+    def submit(self, submission: Submission, now: float) -> Ticket:
+        """Take a request that is not a repeat."""
         model, line = self.model, self.model.line
         source_slot = line.slot(submission.source)
         destination_slot = line.slot(submission.destination)
         outcome, decision = model.serve(submission.source, submission.destination)
+        outcome.source_slot, outcome.destination_slot = source_slot, destination_slot
         changes = {}
         if decision is not STAY and decision is not MISFIT:
             for slot in decision.changed_slots(source_slot, destination_slot):
@@ -80,10 +89,10 @@ class Sequencer:
         self.window.append(ticket)
         self._window_bytes += self._weight_bytes(ticket)
         if submission.id:
-            self._uncommitted_by_id[submission.id] = outcome
+            self._uncommitted_by_id[submission.id] = ticket
         if self._admission.join(ticket):
             self._admitted.append(ticket)
-        return outcome
+        return ticket
 
     def admit(self, now: float) -> list[Enter]:
         """The requests whose turn has come. An agent learns nothing of what the model expects."""
@@ -146,10 +155,13 @@ class Sequencer:
             self._window_bytes -= self._weight_bytes(ticket)
             commit.changes.update(ticket.changes)
             if request_id := ticket.submission.id:
-                commit.identified.append((request_id, self._uncommitted_by_id.pop(request_id)))
+                commit.identified.append((request_id, ticket.outcome))
+                del self._uncommitted_by_id[request_id]
         if store:
             store.append(commit)
         self.committed.apply(commit)
+        for ticket in tickets:
+            ticket.answered = True
         return tickets
 
     def _finish_if_confirmed(self, ticket: Ticket) -> None:
@@ -170,9 +182,11 @@ class Sequencer:
                 "which is not on the line; please report this with the command and its seed"
             ) from None
 
-    def _first_outcome(self, request_id: str) -> Outcome | None:
-        committed = self.committed.outcomes_by_id
-        return committed.get(request_id) or self._uncommitted_by_id.get(request_id)
+    def ticket_of_id(self, request_id: str) -> Ticket | None:
+        if outcome := self.committed.outcomes_by_id.get(request_id):
+            submission = Submission(outcome.source, outcome.destination)
+            return Ticket(submission, outcome, 0, 0, {}, 0, answered=True)
+        return self._uncommitted_by_id.get(request_id)
 
     def _weight_bytes(self, ticket: Ticket) -> int:
         return len(ticket.submission.payload or self._filler) + _CHANGE_BYTES * len(ticket.changes)

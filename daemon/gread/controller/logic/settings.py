@@ -14,6 +14,7 @@ class ControllerSettings:
     emulation: Emulation = field(default_factory=Emulation)
     in_flight: int = limits.IN_FLIGHT_REQUESTS
     recovery_timeout_seconds: float = limits.RECOVERY_TIMEOUT_SECONDS
+    autonomous: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.in_flight <= limits.IN_FLIGHT_REQUESTS:

@@ -43,3 +43,4 @@ class Ticket(Struct, eq=False, gc=False):
     settled: set[int] | None = None
     swaps: int = 0
     finished: bool = False
+    answered: bool = False

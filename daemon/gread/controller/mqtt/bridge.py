@@ -14,12 +14,12 @@ from prometheus_client.registry import Collector
 
 from gread.controller.driver import Driver
 from gread.controller.driver.tasks import background_task
-from gread.controller.logic.ticket import Ticket
 from gread.controller.mqtt import messages
 from gread.controller.mqtt.broker import Broker
 from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, connect
 from gread.controller.mqtt.outbox import Outbox
 from gread.controller.mqtt.requests import Requests
+from gread.model.outcome import Outcome
 from gread.wire.frames import until_one_ends
 
 log = logging.getLogger("gread.mqtt")
@@ -66,11 +66,11 @@ class Bridge(Collector):
             dropped.add_metric([topic], count)
         yield dropped
 
-    def _on_commit(self, tickets: list[Ticket]) -> None:
-        line_id = self._driver.core.committed.line_id
-        for ticket in tickets:
-            if ticket.outcome.moves:
-                self._moves.add(messages.moved(line_id, ticket.outcome))
+    def _on_commit(self, outcomes: list[Outcome]) -> None:
+        line_id = self._driver.status().line_id
+        for outcome in outcomes:
+            if outcome.moves:
+                self._moves.add(messages.moved(line_id, outcome))
 
     def _on_message(self, message: aiomqtt.Message) -> None:
         # The broker marks only what it had stored, and would send that on every connection.
@@ -130,7 +130,7 @@ class Bridge(Collector):
             await asyncio.gather(*[self._publish(client, outbox.topic, each) for each in batch])
 
     async def _report(self, client: aiomqtt.Client) -> None:
-        line, encode = self._driver.core.layout(), msgspec.json.encode
+        line, encode = self._driver.layout(), msgspec.json.encode
         # Moves that cancel out still change `swaps`, and a reader who missed one needs a layout.
         layout = (line.line_id, line.swaps, line.sublists)
         if layout != self._published_layout:

@@ -50,11 +50,11 @@ class Requests:
             try:
                 if isinstance(taken, GreadError):
                     raise taken
+                await self._driver.committed(taken)
                 if taken.error:
                     raise taken.error
-                await self._driver.committed(taken)
             except GreadError as error:
                 self._outcomes.add(messages.refused(request_id, error))
             else:
                 outcome = taken.outcomes[0]
-                self._outcomes.add(messages.served(request_id, taken.line.line_id, outcome))
+                self._outcomes.add(messages.served(request_id, taken.line_id, outcome))

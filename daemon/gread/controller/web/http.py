@@ -62,7 +62,7 @@ def _monitoring_routes(driver: Driver, registry: CollectorRegistry) -> list[web.
         return web.Response(body=encode(registry), headers={"Content-Type": content_type})
 
     async def targets(_: web.Request) -> web.Response:
-        members = sorted(driver.core.membership.members, key=lambda member: member.slots.start)
+        members = driver.status().processes
         return web.json_response(
             [
                 {"targets": [m.metrics_address], "labels": {"slots": f"{m.slots[0]}-{m.slots[-1]}"}}
@@ -72,7 +72,7 @@ def _monitoring_routes(driver: Driver, registry: CollectorRegistry) -> list[web.
         )
 
     async def healthz(_: web.Request) -> web.Response:
-        trouble = driver.core.trouble()
+        trouble = driver.status().trouble
         return web.Response(text=f"{trouble or 'ok'}\n", status=503 if trouble else 200)
 
     return [

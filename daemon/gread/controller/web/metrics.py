@@ -1,11 +1,9 @@
 """The controller's metrics for Prometheus. They are plain numbers until someone scrapes them."""
 
-import time
 from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import accumulate
 
-from msgspec import structs
 from prometheus_client.core import (
     CounterMetricFamily,
     GaugeMetricFamily,
@@ -16,7 +14,7 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 
 from gread.controller.driver import Driver
-from gread.controller.logic.ticket import Ticket
+from gread.model.outcome import Outcome
 
 _BOUNDS_SECONDS = [float(f"{step}e{power}") for power in range(-4, 2) for step in (1, 2.5, 5)]
 
@@ -39,51 +37,59 @@ class _Histogram:
 
 
 class ControllerCollector(Collector):
-    """The counters go on from a state folder's totals, and keep rising through a reset."""
+    """The totals keep rising through a reset, and with a state folder through a restart."""
 
     def __init__(self, driver: Driver) -> None:
-        self._core = driver.core
-        self._totals = structs.replace(driver.core.committed.totals)
+        self._driver = driver
         self._duration = _Histogram(
             "gread_request_duration_seconds", "From a request's arrival to its commit."
         )
         self._latency = _Histogram(
             "gread_request_latency_seconds", "From a request's entering the line to its delivery."
         )
-        driver.listeners.append(self._count)
+        driver.listeners.append(self._time_deliveries)
+        driver.duration_listeners.append(self._duration.observe)
 
-    def _count(self, tickets: list[Ticket]) -> None:
-        now = time.monotonic()
-        self._totals.add([ticket.outcome for ticket in tickets])
-        self._duration.observe([now - ticket.arrived_seconds for ticket in tickets])
-        self._latency.observe([ticket.outcome.latency_seconds or 0 for ticket in tickets])
+    def _time_deliveries(self, outcomes: list[Outcome]) -> None:
+        self._latency.observe([outcome.latency_seconds or 0 for outcome in outcomes])
 
     def collect(self) -> Iterator[Metric]:
-        core, totals, outages = self._core, self._totals, self._core.outages
+        driver = self._driver
+        status = driver.status()
+        totals, contention = status.earlier_totals + status.totals, status.contention
         for name, meaning, count in (
             ("requests", "Committed requests.", totals.requests),
             ("hops", "Hops of committed requests.", totals.hops),
             ("swaps", "Swaps of committed requests.", totals.swaps),
             ("static_hops", "What the starting order would have paid.", totals.static_hops),
             ("misfits", "Committed requests that did not fit a line.", totals.misfits),
-            ("faults", "Times that the line stopped serving.", outages.faults),
+            ("faults", "Times that the line stopped serving.", status.faults),
+            ("claims", "Requests that had to claim slots.", contention.claims),
+            ("claim_retries", "Times that a claim turned back.", contention.retries),
+            ("waits", "Times that a request queued for a held slot.", contention.waits),
+            ("waiting_seconds", "Time in the queues of held slots.", contention.waiting_seconds),
         ):
             yield CounterMetricFamily(f"gread_{name}", meaning, count)
-        agents = sum(len(member.slots) for member in core.membership.members)
+        messages = CounterMetricFamily(
+            "gread_link_messages", "Protocol messages that crossed a link.", labels=["kind"]
+        )
+        for kind, count in status.link_messages.items():
+            messages.add_metric([kind], count)
+        yield messages
         for name, meaning, level in (
-            ("nodes", "Nodes on the line.", core.nodes),
-            ("agents", "Agents that are registered.", agents),
-            ("ready", "1 while the line serves, else 0.", core.serving),
-            ("sublists", "Sublists on the line.", len(core.layout().sublists)),
-            ("swap_cost", "What a swap costs, in hops.", core.settings.rules.swap_cost),
-            ("requests_in_flight", "Requests not yet committed.", len(core.sequencer.window)),
+            ("nodes", "Nodes on the line.", status.nodes),
+            ("agents", "Agents that are registered.", status.agents),
+            ("ready", "1 while the line serves, else 0.", status.serving),
+            ("sublists", "Sublists on the line.", len(driver.layout().sublists)),
+            ("swap_cost", "What a swap costs, in hops.", driver.settings.rules.swap_cost),
+            ("requests_in_flight", "Requests not yet committed.", status.uncommitted),
         ):
             yield GaugeMetricFamily(f"gread_{name}", meaning, float(level))
         yield SummaryMetricFamily(
             "gread_recovery_seconds",
             "From noticing a fault to serving again.",
-            outages.recoveries,
-            outages.recovery_seconds_total,
+            status.recoveries,
+            status.recovery_seconds_total,
         )
         yield self._duration.family()
         yield self._latency.family()

@@ -36,15 +36,16 @@ async def local_cluster(
     except (TypeError, OverflowError) as error:
         raise InputError(f"a policy option cannot reach the agents: {error}; use text") from None
 
+    # Before the controller, which would leave a state folder behind.
+    runs = setup.runs_of_slots(len(order), _cores())
     async with serve_controller(order, setup, server) as controller:
         driver, address = controller.driver, controller.address.reached_at()
-        runs = setup.runs_of_slots(len(order), _cores())
         access = server.access
         if access.uses_tls:
             # The agents show the controller's certificate, though their links are on loopback.
             access = replace(access, tls_name=access.tls_name or address.host)
             await _check_tls(address, access)
-        supervisor = Supervisor(driver.core)
+        supervisor = Supervisor(driver.status)
         # The links stay on loopback. Metrics go wherever the controller's can be scraped.
         http = server.http and server.http._replace(port=0)
         try:
@@ -53,12 +54,12 @@ async def local_cluster(
                     AgentSettings(slots[0], slots[-1], address, policy, http=http, access=access)
                 )
             async with background_task(driver, supervisor.watch()):
-                ready = driver.until(lambda: driver.core.serving, patiently=True)
+                ready = driver.until(lambda status: status.serving, patiently=True)
                 try:
                     await asyncio.wait_for(ready, _STARTUP_SECONDS)
                 except TimeoutError:
                     raise UnavailableError(
-                        f"{driver.core.trouble()} after {_STARTUP_SECONDS} s of starting; "
+                        f"{driver.status().trouble} after {_STARTUP_SECONDS} s of starting; "
                         "use fewer nodes or processes, or raise `ulimit -n`"
                     ) from None
                 yield controller, supervisor

@@ -9,7 +9,7 @@ from concurrent.futures import wait
 from typing import Any
 
 from gread import limits
-from gread.controller.logic.ticket import Submission, Ticket
+from gread.controller.logic.ticket import Submission
 from gread.controller.server import ServerSettings
 from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
 from gread.engines.grpc import loop
@@ -34,7 +34,7 @@ class GrpcEngine(Engine):
         began = time.perf_counter()
         self.rules = setup.rules
         self._faults, self._faults_due = setup.faults, 0
-        self._committed: deque[list[Ticket]] = deque()  # From the loop's thread to the caller's.
+        self._committed: deque[list[Outcome]] = deque()  # From the loop's thread to the caller's.
         self._resources = contextlib.AsyncExitStack()
         try:
             loop.finish(self._start(order, setup))
@@ -51,7 +51,7 @@ class GrpcEngine(Engine):
         yield from self._outcomes_during(self._settle(0))
 
     def order(self) -> list[str]:
-        return self._driver.core.committed.order()
+        return self._driver.layout().order
 
     def traffic(self) -> Traffic:
         return Traffic.between(self._layout_when_ready, loop.finish(self._driver.fresh_layout()))
@@ -65,7 +65,7 @@ class GrpcEngine(Engine):
             while not done:
                 done = bool(wait([future], _PROGRESS_SECONDS).done)
                 if groups := [self._committed.popleft() for _ in range(len(self._committed))]:
-                    yield [ticket.outcome for group in groups for ticket in group]
+                    yield [outcome for group in groups for outcome in group]
             future.result()
         finally:
             future.cancel()
@@ -87,12 +87,11 @@ class GrpcEngine(Engine):
 
     async def _settle(self, under_way: int) -> None:
         """Wait until the faults so far have healed, and few enough requests are under way."""
-        core = self._driver.core
         await self._driver.until(
-            lambda: (
-                core.serving
-                and core.outages.faults >= self._faults_due
-                and len(core.sequencer.window) <= under_way
+            lambda status: (
+                status.serving
+                and status.faults >= self._faults_due
+                and status.uncommitted <= under_way
             )
         )
 
@@ -100,5 +99,5 @@ class GrpcEngine(Engine):
         await self._settle(REQUESTS_UNDER_WAY)
         # A blackhole goes unnoticed until something is sent into it.
         if fault.kind is not FaultKind.BLACKHOLE:
-            self._faults_due = self._driver.core.outages.faults + 1
+            self._faults_due = self._driver.status().faults + 1
         self._supervisor.strike(fault)

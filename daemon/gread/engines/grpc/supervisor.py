@@ -5,13 +5,14 @@ import contextlib
 import signal
 import subprocess
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from msgspec import json
 
 from gread.agent.child import Launch, Sabotage
 from gread.agent.process import AgentSettings
-from gread.controller.logic.controller import Controller
+from gread.controller.logic.status import Status
 from gread.engines.faults import Fault, FaultKind
 from gread.errors import UnavailableError
 
@@ -32,8 +33,8 @@ class _Child:
 
 
 class Supervisor:
-    def __init__(self, controller: Controller) -> None:
-        self._controller = controller
+    def __init__(self, status: Callable[[], Status]) -> None:
+        self._status = status
         self._children: list[_Child] = []
 
     def spawn(self, settings: AgentSettings) -> None:
@@ -43,9 +44,11 @@ class Supervisor:
         """Replace each process that dies or stays away."""
         while True:
             await asyncio.sleep(_CHECK_SECONDS)
+            status = self._status()
+            registered = {process.slots.start for process in status.processes}
             for child in self._children:
-                if not self._controller.serving:
-                    self._check(child)
+                if not status.serving:
+                    self._check(child, child.settings.first_slot in registered)
                 else:
                     child.has_registered, child.checks_away, child.failed_starts = True, 0, 0
 
@@ -65,9 +68,9 @@ class Supervisor:
         for child in self._children:
             _reap(child.process)
 
-    def _check(self, child: _Child) -> None:
+    def _check(self, child: _Child, is_registered: bool) -> None:
         slot, status = child.settings.first_slot, child.process.poll()
-        if status is None and self._controller.membership.by_slot[slot]:
+        if status is None and is_registered:
             child.has_registered, child.checks_away = True, 0
             return
         child.checks_away += 1

@@ -154,6 +154,8 @@ class _Audit:
             raise Violation(f"{len(self._requests)} requests had {len(outcomes)} outcomes")
         for outcome, expected in zip(outcomes, self._expected, strict=True):
             expected.latency_seconds = outcome.latency_seconds
+            expected.source_slot = outcome.source_slot
+            expected.destination_slot = outcome.destination_slot
             if outcome != expected:
                 raise Violation(f"{outcome} is not the model's {expected}")
 
