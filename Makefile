@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := sh tools/install.sh $(VENV)
+SCRIPT := PYTHONPATH=tests $(BIN)/python
 STUBS ?= proto
 # Stubs refuse a grpcio or protobuf older than what generated them, so the oldest that we allow
 # generates them. It lives apart, and all else runs on the newest.
@@ -10,7 +11,7 @@ GENERATOR_HOME := $(abspath $(VENV))/generator
 # The tests start hundreds of processes, which must not each compile the source.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-install bench test-deploy deploy check stubs
+.PHONY: run test test-install bench test-deploy deploy check stubs record-release
 
 run: $(VENV)/.has-gread  ## Run a cluster of 32 agents; pass flags in ARGS
 	@$(BIN)/gread run $(ARGS)
@@ -27,13 +28,13 @@ deploy: $(VENV)/.has-dev  ## Generate the dashboards and deploy/
 	$(BIN)/gread deploy kubernetes --checkout . --out deploy/kubernetes >/dev/null
 	cd deploy/kubernetes && rm -r secret.yaml Dockerfile prometheus grafana
 
-test-install:  ## Install a wheel and the last commit elsewhere, and run each
+test-install:  ## Install and run elsewhere, on the lowest versions and on the newest
 	PYTHON=$(PYTHON) sh tests/install.sh
 
-bench: $(VENV)/.has-test  ## Measure speed and memory beside their baselines; name cases in ARGS
-	PYTHONPATH=tests $(BIN)/python -m benchmarks $(ARGS)
+bench: $(VENV)/.has-test  ## Measure speed and memory beside the release; name cases in ARGS
+	$(SCRIPT) -m benchmarks $(ARGS)
 
-check: $(VENV)/.has-dev  ## Lint, check types and imports, and check that the stubs are current
+check: $(VENV)/.has-dev  ## Lint, and check types, imports, the stubs and what is released
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -42,6 +43,10 @@ check: $(VENV)/.has-dev  ## Lint, check types and imports, and check that the st
 	fresh=$$(mktemp -d) && $(MAKE) -s stubs STUBS=$$fresh && \
 	  diff -r -x '*.proto' -x __init__.py -x __pycache__ -x py.typed $$fresh/gread proto/gread && \
 	  rm -r $$fresh
+	$(SCRIPT) -m released
+
+record-release: $(VENV)/.has-dev  ## At a release: record all that later changes must keep
+	$(SCRIPT) -m released --record
 
 stubs: $(VENV)/generator/.ready  ## Generate the stubs from the protos
 	PATH="$(GENERATOR_HOME)/bin:$$PATH" PYTHONPATH="$(GENERATOR_HOME)" \
@@ -63,29 +68,27 @@ $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	@touch $@
 
 # The long runs behind docs/faults.md. Pass flags in ARGS.
-EVIDENCE := PYTHONPATH=tests $(BIN)/python
-.PHONY: evidence-campaign evidence-kills evidence-soak evidence-ledger evidence-full-disk
-.PHONY: evidence-frames evidence-traces
+.PHONY: long-campaign long-kills long-soak long-ledger long-full-disk fuzz-frames fuzz-traces
 
-evidence-campaign: $(VENV)/.has-test  ## Strike faults at 10,000 simulated clusters
+long-campaign: $(VENV)/.has-test  ## Inject faults into 10,000 simulated clusters
 	$(BIN)/gread campaign --seeds 10000 $(ARGS)
 
-evidence-kills: $(VENV)/.has-test  ## SIGKILL agents and the controller 100 times under load
-	$(EVIDENCE) tests/long_runs/kills.py $(ARGS)
+long-kills: $(VENV)/.has-test  ## SIGKILL agents and the controller 100 times under load
+	$(SCRIPT) tests/long_runs/kills.py $(ARGS)
 
-evidence-soak: $(VENV)/.has-test  ## Watch memory and disk through ten minutes of load
-	$(EVIDENCE) tests/long_runs/soak.py $(ARGS)
+long-soak: $(VENV)/.has-test  ## Watch memory and disk through ten minutes of load
+	$(SCRIPT) tests/long_runs/soak.py $(ARGS)
 
-evidence-ledger: $(VENV)/.has-test  ## Measure a state folder over five million requests
-	$(EVIDENCE) tests/long_runs/ledger_growth.py $(ARGS)
+long-ledger: $(VENV)/.has-test  ## Measure a state folder over five million requests
+	$(SCRIPT) tests/long_runs/ledger_growth.py $(ARGS)
 
-evidence-full-disk: $(VENV)/.has-test  ## Fill a real disk under a state folder; Linux only
-	unshare --map-root-user --mount env $(EVIDENCE) tests/long_runs/full_disk.py
+long-full-disk: $(VENV)/.has-test  ## Fill a real disk under a state folder; Linux only
+	unshare --map-root-user --mount env $(SCRIPT) tests/long_runs/full_disk.py
 
-evidence-frames: $(VENV)/.has-test  ## Fuzz the handlers of frames for five minutes
+fuzz-frames: $(VENV)/.has-test  ## Fuzz the handlers of frames for five minutes
 	$(INSTALL) atheris
 	$(BIN)/python tests/fuzz/fuzz_frames.py -max_total_time=300 -max_len=128 -len_control=0 $(ARGS)
 
-evidence-traces: $(VENV)/.has-test  ## Fuzz the readers of traces for three minutes
+fuzz-traces: $(VENV)/.has-test  ## Fuzz the readers of traces for three minutes
 	$(INSTALL) atheris
 	$(BIN)/python tests/fuzz/fuzz_traces.py -max_total_time=180 $(ARGS)

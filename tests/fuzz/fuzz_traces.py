@@ -1,6 +1,6 @@
 """Fuzz the trace and order readers. Only InputError may escape, and what is read must round-trip.
 
-`make evidence-traces` runs it. An input's first byte picks the options, and the rest is the file.
+`make fuzz-traces` runs it. An input's first byte picks the options, and the rest is the file.
 """
 
 import bz2
