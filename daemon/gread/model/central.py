@@ -41,7 +41,7 @@ class CentralModel:
             static_hops = abs(line.numbers[source] - line.numbers[destination])
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None
-        hops = abs(line.slot(source) - line.slot(destination))
+        here, there = line.slot(source), line.slot(destination)
         try:
             answer = self._policy.adjust(_View(line, self._rules, seq), source, destination)
             decision = STAY if answer is None else _decision_of(answer, line)
@@ -53,9 +53,10 @@ class CentralModel:
             line.apply(move)
             swaps += move.swaps
         self.served = seq
-        return Outcome(
-            seq, source, destination, hops, swaps, static_hops, decision.lesson, decision.moves
-        )
+        outcome = Outcome(seq, source, destination, abs(here - there), swaps, static_hops)
+        outcome.lesson, outcome.moves = decision.lesson, decision.moves
+        outcome.source_slot, outcome.destination_slot = here, there
+        return outcome
 
 
 class _View(LineView):

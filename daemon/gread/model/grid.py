@@ -103,7 +103,10 @@ class GridModel:
         if swaps:
             _walk(line, grid.route(here, there)[:-1])
         self.served += 1
-        return Outcome(self.served, source, destination, hops, swaps, grid.distance(first, second))
+        static_hops = grid.distance(first, second)
+        outcome = Outcome(self.served, source, destination, hops, swaps, static_hops)
+        outcome.source_slot, outcome.destination_slot = here, there
+        return outcome
 
 
 def _walk(line: Line, route: Sequence[int]) -> None:

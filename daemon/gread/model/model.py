@@ -13,7 +13,7 @@ from gread.policies.bound import BoundPolicy
 from gread.policies.interface import MISFIT
 from gread.policies.rules import Rules
 
-_Repeat = tuple[int, int, Decision[Any]]  # Hops, static hops, and STAY or MISFIT.
+_Repeat = tuple[int, int, int, Decision[Any]]  # The two slots, static hops, and STAY or MISFIT.
 _REPEATS = 1 << 15
 
 
@@ -65,20 +65,22 @@ class Model:
             for seq, request in enumerate(requests, self.served + 1):
                 source, destination = request
                 if repeat := repeats and repeats.get(request):
-                    hops, static_hops, decision = repeat
+                    here, there, static_hops, decision = repeat
                 else:
                     first, second = numbers[source], numbers[destination]
-                    one = Endpoint(source, slot_of[first], states[first])
-                    other = Endpoint(destination, slot_of[second], states[second])
-                    hops, static_hops = abs(one.slot - other.slot), abs(first - second)
-                    decision = policy.decide(seq + shift, one, other) if hops else STAY
+                    here, there, static_hops = slot_of[first], slot_of[second], abs(first - second)
+                    one = Endpoint(source, here, states[first])
+                    other = Endpoint(destination, there, states[second])
+                    decision = policy.decide(seq + shift, one, other) if here != there else STAY
+                hops = abs(here - there)
                 outcome = Outcome(seq, source, destination, hops, 0, static_hops, decision.lesson)
+                outcome.source_slot, outcome.destination_slot = here, there
                 if decision is not STAY and decision is not MISFIT:
                     self._apply(seq + shift, decision, first, second)
                     outcome.swaps = sum([move.swaps for move in decision.moves])
                     outcome.moves = decision.moves
                 elif self._room and not repeat:
-                    self._remember(request, (hops, static_hops, decision))
+                    self._remember(request, (here, there, static_hops, decision))
                 outcomes.append(outcome)
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None

@@ -5,9 +5,8 @@ from functools import lru_cache
 
 from gread.model.outcome import Outcome
 from gread.output.folder import OutputFolder
+from gread.policies import Move, Slide
 from gread.traces.spreadsheet import field
-
-_HEADER = "seq,source,destination,hops,swaps,static_hops,latency_seconds"
 
 _field = lru_cache(maxsize=1 << 17)(field)
 
@@ -17,18 +16,36 @@ class RequestLog:
 
     def __init__(self, folder: OutputFolder, *, by_policy: bool = False) -> None:
         self._folder = folder
+        # New columns go last, so that the others keep their places.
+        self._header = "seq,source,destination,hops,swaps,static_hops,latency_seconds"
+        self._header += f"{',policy' if by_policy else ''},source_slot,destination_slot,moves"
+        self._has_arrivals = False
         folder.claim("requests.csv")
-        self._append(f"{_HEADER},policy\n" if by_policy else f"{_HEADER}\n")
+        self._write(f"{self._header}\n", "wb")
 
     def write(self, outcomes: Sequence[Outcome], policy: str | None = None) -> None:
-        end = "\n" if policy is None else f",{_field(policy)}\n"
+        # The first outcome tells whether the agents are autonomous.
+        if outcomes and outcomes[0].arrival is not None and not self._has_arrivals:
+            self._has_arrivals = True
+            self._write(f"{self._header},arrival\n", "wb")
+        policy_cell = "" if policy is None else f"{_field(policy)},"
         rows = [
             f"{o.seq},{_field(o.source)},{_field(o.destination)},{o.hops},{o.swaps},{o.static_hops},"
-            f"{'' if o.latency_seconds is None else format(o.latency_seconds, '.9f')}{end}"
+            f"{'' if o.latency_seconds is None else format(o.latency_seconds, '.9f')},{policy_cell}"
+            f"{'' if o.source_slot is None else o.source_slot},"
+            f"{'' if o.destination_slot is None else o.destination_slot},"
+            f"{' then '.join(map(_in_words, o.moves)) if o.moves else ''}"
+            f"{f',{o.arrival}' if self._has_arrivals else ''}\n"
             for o in outcomes
         ]
-        self._append("".join(rows))
+        self._write("".join(rows), "ab")
 
-    def _append(self, text: str) -> None:
-        with self._folder.writing(), (self._folder.draft / "requests.csv").open("ab") as file:
+    def _write(self, text: str, mode: str) -> None:
+        with self._folder.writing(), (self._folder.draft / "requests.csv").open(mode) as file:
             file.write(text.encode(errors="backslashreplace"))
+
+
+def _in_words(move: Move) -> str:
+    """`slide 3..4 by -2`. With a word first, no spreadsheet takes it for a date or a formula."""
+    block = f"{move.start}..{move.start + move.length - 1}" if move.length > 1 else move.start
+    return f"slide {block} by {move.by}" if isinstance(move, Slide) else f"reverse {block}"
