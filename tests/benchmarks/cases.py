@@ -1,34 +1,18 @@
-"""The cases. Each measures gread and its baseline back to back, and yields its figures."""
+"""The cases. Each yields its figures for one round."""
 
-import statistics
-import tempfile
-import time
-import timeit
-from dataclasses import dataclass
-from pathlib import Path
+import random
+import sys
+from itertools import pairwise
+from tempfile import TemporaryDirectory
 
-from grpc_health.v1.health_pb2 import HealthCheckRequest
-from grpc_health.v1.health_pb2_grpc import HealthStub
-
-from benchmarks.floor import measure_floor
-from benchmarks.measuring import (
-    PROCESSES,
-    family,
-    gread,
-    python,
-    run,
-    run_watched,
-    up,
-    wall_seconds,
-)
+from benchmarks.bench import Figure
+from benchmarks.measuring import CHECKOUT, wall_seconds
 from gread import api
-from gread.wire.address import Address
-from gread.wire.endpoints import dial_blocking
 from support.commands import GREAD
 
-MIB = 1 << 20
-STEADY = ("--workload", "line", "--nodes", 64, "--requests", 300_000)
-LEARNING = ("--workload", "line", "--nodes", 256, "--requests", 2560)
+HOSPITAL = ("sociopatterns_hospital.dat", 32_424)
+PFABRIC = ("pfabric_100.csv", 48_690)
+ON_MODEL = ("--engine", "model")
 BARE_LOOP = """
 import sys
 def main(total=0):
@@ -41,131 +25,122 @@ main()
 """
 
 
-@dataclass
-class Figure:
-    name: str
-    measured: float
-    baseline: float = 1
-    at_least: float | None = None  # The target for the ratio of the two.
-    at_most: float | None = None
+def _line(nodes, requests):
+    return "--workload", "line", "--nodes", nodes, "--requests", requests
 
 
-def routing(trace):
-    demand = [trace] if trace else ["--workload", "bursty", "--nodes", 100, "--requests", 48_690]
-    result = run(*demand, "--policy", "static")
-    floor = measure_floor(result["nodes"], PROCESSES, tokens=1024)
-    rate = result["hops"] / result["seconds"]
-    yield Figure("hops a second / floor, 1,024 tokens", rate, floor.hops_per_second, at_least=4)
+# Beside the release.
 
 
-def steady(_):
-    result, floor = run(*STEADY), measure_floor(64, PROCESSES, tokens=1024)
-    rate = result["requests"] / result["seconds"]
-    yield Figure("requests a second / floor, 1,024 tokens", rate, floor.hops_per_second, at_least=1)
+def learning(bench):
+    return bench.race(*_line(bench.size(256), bench.size(2560)), at_least=2.5)
 
 
-def learning(_):
-    real, simulated = run(*LEARNING), run(*LEARNING, "--engine", "sim")
-    floor = measure_floor(256, PROCESSES, tokens=1).hops_per_second
-    rate, sim_rate = ((r["hops"] + r["swaps"]) / r["seconds"] for r in (real, simulated))
-    yield Figure("hops and swaps a second / floor, 1 token", rate, floor, at_least=0.5)
-    yield Figure("the same on sim / on grpc", sim_rate, rate, at_least=8)
+def hospital(bench):
+    return bench.race(*bench.trace(*HOSPITAL), "--policy", "adaptive", at_least=1.5)
 
 
-def send(_):
-    with up("--nodes", 64) as (_, address), api.Client(address) as client:
-        check = HealthStub(dial_blocking(Address.parse(address, ""), api.Access())).Check
-        sending = _median_microseconds(lambda: client.send("10", "11"))
-        checking = _median_microseconds(lambda: check(HealthCheckRequest()))
-    hop = 1e6 / measure_floor(64, PROCESSES, tokens=1).hops_per_second
-    yield Figure("µs a Send / a floor hop", sending, hop, at_most=6)
-    yield Figure("µs a bare health check / a floor hop", checking, hop)
+def routing(bench):
+    return bench.race(*bench.trace(*PFABRIC), "--policy", "static", at_least=0.8)
 
 
-def _median_microseconds(call):
-    return 1e6 * statistics.median(timeit.repeat(call, number=1, repeat=2000))
+def steady(bench):
+    return bench.race(*_line(64, bench.size(300_000)), at_least=0.8)
 
 
-def thousand(_):
-    small = run("--nodes", 64, "--requests", 1)["startup_seconds"]
-    large = run("--nodes", 1024, "--requests", 1)["startup_seconds"]
-    with up("--nodes", 1024) as (cluster, _):
-        time.sleep(2)
-        processes = family(cluster)
-        memory_bytes = sum(process.memory_info().rss for process in processes)
-        for process in processes:
-            process.cpu_percent()
-        time.sleep(5)
-        idle_percent = sum(process.cpu_percent() for process in processes)
-    floor = measure_floor(1024, PROCESSES, tokens=1024)
-    yield Figure("MiB / floor", memory_bytes / MIB, floor.memory_bytes / MIB, at_most=2)
-    yield Figure("seconds to ready / 64 agents", large, small, at_most=12)
-    yield Figure("idle, percent of a core", idle_percent)
+def pfabric_model(bench):
+    return bench.race(*bench.trace(*PFABRIC), "--policy", "adaptive", *ON_MODEL, at_least=2)
 
 
-def ledger(_):
+def hospital_sim(bench):
+    trace = bench.trace(*HOSPITAL)
+    return bench.race(*trace, "--policy", "adaptive", "--engine", "sim", at_least=1)
+
+
+def disjoint(bench):
+    trace = bench.csv((f"a{pair}", f"b{pair}") for pair in range(bench.size(40_000)))
+    return bench.race(trace, *ON_MODEL, at_least=3)
+
+
+# Beside baselines of their own.
+
+
+def ledger(bench):
     def rate(*flags):
-        with up("--nodes", 64, *flags) as (_, address):
-            result = gread("inject", "--to", address, *STEADY)
-        return result["requests"] / result["seconds"]
+        with bench.checkout.up("--nodes", 64, *flags) as address:
+            run = bench.checkout.gread("inject", "--to", address, *_line(64, bench.size(300_000)))
+        return run.result["requests"] / run.result["seconds"]
 
     # Not in the usual temporary folder, which may be in memory.
-    with tempfile.TemporaryDirectory(dir=".") as state:
+    with TemporaryDirectory(dir=CHECKOUT) as state:
         durable = rate("--state", state)
     yield Figure("requests a second with --state / without", durable, rate(), at_least=0.7)
 
 
-def model(_):
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "trace.csv")
-        for workload, nodes in (("line", 1000), ("uniform", 1000)):
-            _write_csv(path, workload, nodes, 2_000_000)
-            seconds = wall_seconds(*GREAD, "run", path, "--engine", "model")
-            bare = wall_seconds(*python(BARE_LOOP, path))
-            yield Figure(f"seconds for 2M of {workload} / a bare loop", seconds, bare, at_most=3)
+def model(bench):
+    for workload in ("line", "uniform"):
+        trace = bench.csv(api.workload(workload, nodes=1000, requests=bench.size(2_000_000)))
+        seconds = bench.checkout.gread("run", trace, *ON_MODEL).seconds
+        bare = wall_seconds(sys.executable, "-c", BARE_LOOP, trace)
+        yield Figure(f"seconds for 2M of {workload} / a bare loop", seconds, bare, at_most=3)
 
 
-def growth(_):
-    with tempfile.TemporaryDirectory() as scratch:
-        path, seconds, memory = Path(scratch, "trace.csv"), [], []
-        for requests in (20_000_000, 2_000_000):
-            _write_csv(path, "line", 1000, requests)
-            began = time.perf_counter()
-            memory.append(run_watched(path, "--engine", "model")[1] / MIB)
-            seconds.append(time.perf_counter() - began)
-    yield Figure("seconds for 20M requests / for 2M", *seconds, at_most=11)
-    yield Figure("MiB for 20M requests / for 2M", *memory, at_most=1.1)
+def growth(bench):
+    def run(requests):
+        trace = bench.csv(api.workload("line", nodes=1000, requests=bench.size(requests)))
+        return bench.checkout.gread("run", trace, *ON_MODEL, watch_memory=True)
 
-
-def long_line(_):
-    flags = ("--nodes", 100_000, "--requests", 1_500_000, "--engine", "model")
-    yield Figure("seconds to learn 100,000 nodes", wall_seconds(*GREAD, "run", *flags), at_most=60)
+    long, short = run(20_000_000), run(2_000_000)
+    yield Figure("seconds for 20M requests / for 2M", long.seconds, short.seconds, at_most=11)
+    yield Figure("MiB for 20M requests / for 2M", long.peak_mib, short.peak_mib, at_most=1.1)
 
 
 def start(_):
     yield Figure("seconds for --help", wall_seconds(*GREAD, "--help"), at_most=0.3)
 
 
-def _write_csv(path, workload, nodes, requests):
-    with path.open("w") as file:
-        file.write("src,dst\n")
-        trace = api.workload(workload, nodes=nodes, requests=requests)
-        file.writelines(f"{source},{destination}\n" for source, destination in trace)
+# Large, and run once.
 
 
-def whole_line(_):
-    result, memory_bytes = run_watched("--nodes", 1024, "--requests", 12_000)
-    yield Figure("seconds for 1,024 agents to learn a line", result["seconds"])
-    yield Figure("their hops and swaps", result["hops"] + result["swaps"])
-    yield Figure("their MiB", memory_bytes / MIB)
+def million(bench):
+    """Each edge of a hidden line comes once, so every request is a merge."""
+    chance, nodes = random.Random(0), bench.size(1_000_000)
+    line = list(map(str, chance.sample(range(nodes), nodes)))
+    trace = bench.csv(chance.sample(list(pairwise(line)), nodes - 1))
+    run = bench.checkout.gread("run", trace, *ON_MODEL, watch_memory=True)
+    if run.result["order"] not in (line, line[::-1]):
+        sys.exit("MISMATCH: the model did not learn the hidden line")
+    yield Figure(f"seconds to learn {nodes:,} nodes on model", run.seconds)
+    yield Figure("its MiB", run.peak_mib)
 
 
-def many_processes(_):
-    result, memory_bytes = run_watched("--nodes", 128, "--processes", 128)
-    yield Figure("seconds for 128 processes to start", result["startup_seconds"])
-    yield Figure("seconds for them to learn a line", result["seconds"])
-    yield Figure("their MiB", memory_bytes / MIB)
+def whole_line(bench):
+    nodes = bench.size(1024)
+    run = bench.checkout.gread("run", *_line(nodes, bench.size(12_000)), watch_memory=True)
+    yield Figure(f"seconds for {nodes:,} agents to learn a line", run.seconds, at_most=240)
+    yield Figure("hops a request at the end", run.result["hops_per_request_at_end"], at_most=1)
+    yield Figure("their hops and swaps", run.result["hops"] + run.result["swaps"])
+    yield Figure("their MiB", run.peak_mib)
 
 
-USUAL = [routing, steady, learning, send, thousand, ledger, model, growth, long_line, start]
-ON_REQUEST = [whole_line, many_processes]
+def ten_thousand(bench):
+    nodes = bench.size(10_000)
+    sources = [(nodes - 3) * request // 100 for request in range(100)]
+    trace = bench.csv((source, source + 3) for source in sources)
+    run = bench.checkout.gread("run", trace, "--nodes", nodes, watch_memory=True)
+    yield Figure(f"seconds for {nodes:,} agents to start", run.result["startup_seconds"])
+    yield Figure("seconds for 100 requests between near nodes", run.result["seconds"])
+    yield Figure("MiB an agent, all processes counted", run.peak_mib / nodes, at_most=0.35)
+
+
+def many_processes(bench):
+    nodes = bench.size(128)
+    run = bench.checkout.gread("run", "--nodes", nodes, "--processes", nodes, watch_memory=True)
+    yield Figure(f"seconds for {nodes} processes to start", run.result["startup_seconds"])
+    yield Figure("seconds for them to learn a line", run.result["seconds"])
+    yield Figure("their MiB", run.peak_mib)
+
+
+RACES = [learning, hospital, routing, steady, pfabric_model, hospital_sim, disjoint]
+OTHERS = [ledger, model, growth, start]
+LARGE = [million, whole_line, ten_thousand, many_processes]
