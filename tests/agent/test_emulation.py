@@ -1,21 +1,24 @@
 """`--link-delay`, `--link-jitter`, `--payload-bytes` and `--node-bytes`."""
 
+from itertools import cycle
+
 import pytest
 
 from gread import api, limits
 from gread.protocol.agent import Agent
 from support.commands import gread_json
 from support.lines import costs, line_here, modelled
+from support.services import eventually
 
 DEMAND = api.workload("uniform", nodes=8, requests=40)
 
 
-def latencies_by_hops(engine, emulation, repeats):
-    """On a line that never moves, one request at a time, and without the first one's search."""
+def latencies_by_hops(emulation, repeats):
+    """In virtual time on a line that never moves, one at a time, and without the first search."""
     outcomes = []
     demand = [(0, hops) for hops in (1, 3, 6) for _ in range(1 + repeats)]
-    settings = {"policy": "static", "nodes": 7, "in_flight": 1, "processes": 2}
-    api.run(demand, engine=engine, emulation=emulation, observers=[outcomes.extend], **settings)
+    settings = {"policy": "static", "nodes": 7, "in_flight": 1}
+    api.run(demand, engine="sim", emulation=emulation, observers=[outcomes.extend], **settings)
     return {hops: [o.latency_seconds for o in outcomes if o.hops == hops][1:] for hops in (1, 3, 6)}
 
 
@@ -33,31 +36,43 @@ def received(monkeypatch):
 
 
 def test_latency_is_delay_times_hops_on_sim():
-    for hops, latencies in latencies_by_hops("sim", api.Emulation(0.05), 3).items():
+    for hops, latencies in latencies_by_hops(api.Emulation(0.05), 3).items():
         assert latencies == pytest.approx([0.05 * hops] * 3, abs=0.001)
 
 
-def test_latency_follows_delay_times_hops_on_real_sockets():
-    # A busy machine only adds time, so the best of a few is near the truth.
-    for hops, latencies in latencies_by_hops("grpc", api.Emulation(0.04), 3).items():
-        assert 0.04 * hops <= min(latencies) < 0.04 * (1.5 * hops + 0.5)
+def test_each_hop_on_real_sockets_waits_for_a_delay_of_its_own(received, monkeypatch):
+    with line_here(4, policy="static", emulation=api.Emulation(0.001)) as (_, client):
+        client.send(0, 3)  # So that no search follows.
+        received.clear()
+        delays = [0, 0, 3600]
+        monkeypatch.setattr(api.Emulation, "delay_seconds", lambda *_: delays.pop(0))
+
+        def is_on_the_last_link():
+            with pytest.raises(api.UnavailableError, match="may still commit"):
+                client.send(0, 3, id="held", timeout_seconds=0.2)
+            return not delays
+
+        eventually(is_on_the_last_link)
+        assert is_on_the_last_link()
+        assert [slot for slot, _ in received] == [1, 2]
 
 
 def test_jitter_spreads_the_delay_either_way_and_no_further():
-    latencies = latencies_by_hops("sim", api.Emulation(0.05, 0.02), 100)[1]
+    latencies = latencies_by_hops(api.Emulation(0.05, 0.02), 100)[1]
     assert 0.03 <= min(latencies) < 0.035 < 0.065 < max(latencies) <= 0.071
 
 
-def test_jitter_delays_frames_on_real_sockets_and_never_reorders_them(received):
+def test_jitter_on_real_sockets_never_reorders_frames(received, monkeypatch):
+    # Every other frame is due well before the one ahead of it.
+    delays = cycle([0.05, 0])
+    monkeypatch.setattr(api.Emulation, "delay_seconds", lambda *_: next(delays))
     emulation = api.Emulation(link_jitter_seconds=0.05)
     with line_here(2, policy="static", emulation=emulation) as (_, client):
         client.send(0, 1)
         result = client.inject([(0, 1)] * 40, rate=39 * 4)
-        latencies = [client.send(0, 1).latency_seconds for _ in range(30)]
     seqs = [message.seq for _, message in received if message.kind in ("request", "hint")]
-    assert seqs == list(range(1, 72))
+    assert seqs == list(range(1, 42))
     assert result.faults == 0
-    assert max(latencies) > 0.025
 
 
 @pytest.mark.parametrize("engine", ["grpc", "sim"])

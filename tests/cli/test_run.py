@@ -5,12 +5,12 @@ import re
 import signal
 import subprocess
 import sys
-import time
 
 import psutil
 import pytest
 
 from support.commands import GREAD, gread, gread_json
+from support.services import eventually
 
 RESULT_KEYS = ("nodes", "requests", "hops", "swaps", "cost", "order")
 
@@ -114,18 +114,32 @@ def test_bad_input_gets_one_line_with_the_remedy(arguments, words):
     assert words in done.stderr
 
 
-def start_long_run(*flags):
+# It moves nothing, and leaves a file once its process has seen several windows of requests.
+COUNTING_POLICY = """
+import itertools, os, pathlib
+from gread.policies import STAY, Policy
+seen = itertools.count()
+class Counting(Policy):
+    def decide(self, meeting):
+        if next(seen) == 3000:
+            pathlib.Path(__file__).with_name(str(os.getpid())).touch()
+        return STAY
+"""
+
+
+def start_long_run(folder, *flags):
     """A run with its two processes of agents, once requests are flowing."""
+    (folder / "counting.py").write_text(COUNTING_POLICY)
+    flags = ("--policy", folder / "counting.py:Counting", "--nodes", "4", *flags)
     command = [*GREAD, "run", "--requests", "100000000", "--processes", "2", *flags]
     as_a_script_would = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", *command]
     run = psutil.Popen(as_a_script_would, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
-    for _ in range(600):
-        time.sleep(0.1)
-        children = run.children()
-        if len(children) == 2 and all(child.cpu_times().user > 1 for child in children):
-            return run, children
-    run.kill()
-    pytest.fail("the run did not start")
+    try:
+        eventually(lambda: any((folder / str(child.pid)).exists() for child in run.children()))
+    except AssertionError:
+        run.kill()
+        raise
+    return run, run.children()
 
 
 def without_progress(errors):
@@ -140,23 +154,24 @@ def is_gone(process):
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_no_agent_outlives_a_run(ending):
-    run, children = start_long_run()
+def test_no_agent_outlives_a_run(ending, tmp_path):
+    run, children = start_long_run(tmp_path)
     run.send_signal(ending)
     # The children share the pipe, so it closes only when they have ended too.
     printed, errors = run.communicate(timeout=30)
     if ending != signal.SIGKILL:
         assert (run.returncode, without_progress(errors)) == (1, ["gread: interrupted"])
-        assert printed.startswith("Partial result, interrupted: gread served ")
-    assert any(all(map(is_gone, children)) or time.sleep(0.1) for _ in range(100))
+        assert printed.startswith("Partial result, interrupted: ")
+    assert len(children) == 2
+    eventually(lambda: all(map(is_gone, children)))
 
 
-def test_a_dead_agent_that_is_not_waited_for_ends_the_run_and_is_named():
-    run, children = start_long_run("--recovery-timeout", "0")
-    next(child for child in children if child.cmdline()[-1] == "slots=16-31").kill()
+def test_a_dead_agent_that_is_not_waited_for_ends_the_run_and_is_named(tmp_path):
+    run, children = start_long_run(tmp_path, "--recovery-timeout", "0")
+    next(child for child in children if child.cmdline()[-1] == "slots=2-3").kill()
     _, errors = run.communicate(timeout=30)
     assert (run.returncode, len(without_progress(errors))) == (1, 1)
-    assert "slots 16 to 31" in errors or "slots 15 and 16" in errors
+    assert "slots 2 to 3" in errors or "slots 2 and 3" in errors or "slots 1 and 2" in errors
 
 
 def test_help_loads_nothing_heavy():

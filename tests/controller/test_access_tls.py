@@ -1,5 +1,6 @@
 """TLS and mutual TLS, on the controller's port and on the links."""
 
+from contextlib import contextmanager
 from dataclasses import replace
 
 import grpc
@@ -10,8 +11,8 @@ from gread import api
 from gread.v1.cluster_pb2_grpc import LinkServiceStub
 from gread.wire.address import Address
 from gread.wire.endpoints import dial_blocking
-from support.lines import agents_here, costs, line_here, modelled
-from support.services import eventually
+from support.lines import agents_here, costs, modelled
+from support.services import eventually, spare_port
 
 DEMAND = [(0, 3), (2, 0), (1, 3)]
 
@@ -40,16 +41,30 @@ def theirs(tmp_path_factory):
     return Authority(tmp_path_factory.mktemp("theirs"))
 
 
-def gets_through(cluster, access):
+@contextmanager
+def serving(access):
+    """Yields the addresses of a controller and of a link port, once they have served a demand."""
+    link = Address(port=spare_port())
+    with (
+        api.Cluster(4, agents=False, access=access) as cluster,
+        agents_here(cluster, 0, 3, access=access, listen=link),
+        cluster.client() as client,
+    ):
+        cluster.wait_until_ready()
+        assert costs(client.inject(DEMAND)) == modelled(DEMAND)
+        yield cluster.address, link
+
+
+def gets_through(ports, access):
     """Whether a caller gets as far as the controller, and as far as an agent's link port."""
-    [member] = cluster._driver._logic.membership.members
-    with api.Client(cluster.address, access) as client:
+    controller, link = ports
+    with api.Client(controller, access) as client:
         try:
             at_controller = client.layout().ready
         except api.UnavailableError:
             at_controller = False
     with (
-        dial_blocking(Address.parse(member.address, ""), access) as channel,
+        dial_blocking(link, access) as channel,
         pytest.raises(grpc.RpcError) as refused,
     ):
         next(LinkServiceStub(channel).Connect(iter([]), timeout=60))
@@ -57,20 +72,18 @@ def gets_through(cluster, access):
 
 
 def test_tls_keeps_out_plain_callers_and_those_who_trust_another_ca(ours, theirs):
-    with line_here(4, access=ours.issue("127.0.0.1")) as (cluster, client):
-        assert costs(client.inject(DEMAND)) == modelled(DEMAND)
-        assert gets_through(cluster, ours.trusting) == (True, True)
+    with serving(ours.issue("127.0.0.1")) as ports:
+        assert gets_through(ports, ours.trusting) == (True, True)
         for stranger in (api.Access(), theirs.trusting, replace(ours.trusting, tls_name="other")):
-            assert gets_through(cluster, stranger) == (False, False)
+            assert gets_through(ports, stranger) == (False, False)
 
 
 def test_mutual_tls_admits_only_callers_with_a_certificate_of_the_ca(ours, theirs):
-    with line_here(4, access=ours.issue("127.0.0.1", tls_mutual=True)) as (cluster, client):
-        assert costs(client.inject(DEMAND)) == modelled(DEMAND)
-        assert gets_through(cluster, ours.issue("client")) == (True, True)
+    with serving(ours.issue("127.0.0.1", tls_mutual=True)) as ports:
+        assert gets_through(ports, ours.issue("client")) == (True, True)
         forged = replace(theirs.issue("client"), tls_ca=ours.trusting.tls_ca)
         for stranger in (ours.trusting, forged):
-            assert gets_through(cluster, stranger) == (False, False)
+            assert gets_through(ports, stranger) == (False, False)
 
 
 @pytest.mark.parametrize(("name", "tls_name"), [("localhost", None), ("line.test", "line.test")])

@@ -9,6 +9,7 @@ from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.lines import agents_here, line_here
 from support.services import eventually
+from support.web import metric
 
 
 @pytest.fixture
@@ -69,7 +70,7 @@ def test_a_request_may_commit_after_its_deadline_and_its_id_tells():
         def is_taken():
             with pytest.raises(api.UnavailableError, match="may still commit"):
                 client.send(0, 3, id="a", timeout_seconds=0.1)
-            return cluster._driver._logic.sequencer.window
+            return metric(cluster.http_address, "gread_requests_in_flight")
 
         eventually(is_taken)
         with agents_here(cluster, 0, 3):

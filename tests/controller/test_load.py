@@ -1,5 +1,6 @@
 """Bounded queues and stated limits."""
 
+import json
 import socket
 import time
 from contextlib import ExitStack
@@ -14,6 +15,7 @@ from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.lines import agents_here, line_here
 from support.services import eventually
+from support.web import get, metric
 
 
 @pytest.fixture(scope="module")
@@ -56,10 +58,13 @@ class Flood:
 def test_a_fast_client_is_slowed_to_the_pace_of_the_line(requests, payload_bytes, most_in_window):
     with api.Cluster(2, agents=False, recovery_timeout_seconds=600) as cluster:
         flood = Flood(cluster, requests, bytes(payload_bytes))
-        window = cluster._driver.core.sequencer.window
-        eventually(lambda: len(window) >= most_in_window)
+
+        def in_flight():
+            return metric(cluster.http_address, "gread_requests_in_flight")
+
+        eventually(lambda: in_flight() >= most_in_window)
         assert once_it_stops_rising(lambda: flood.batches) < 200
-        assert len(window) == most_in_window
+        assert in_flight() == most_in_window
         with agents_here(cluster, 0, 1):
             assert len(next(flood.call).outcomes) == requests
             flood.call.cancel()
@@ -82,8 +87,8 @@ def test_stalled_scrapers_delay_no_one():
         cluster = stack.enter_context(api.Cluster(2, agents=False))
         stack.enter_context(agents_here(cluster, 0, 1, http=Address()))
         cluster.wait_until_ready()
-        [member] = cluster._driver.core.membership.members
-        for address in (cluster.http_address, member.metrics_address):
+        [agents] = json.loads(get(cluster.http_address, "/targets").text)
+        for address in (cluster.http_address, *agents["targets"]):
             for sent in (b"GET /metr", b"GET /metrics HTTP/1.1\r\nHost: localhost\r\n\r\n" * 100):
                 scraper = stack.enter_context(socket.create_connection(Address.parse(address, "")))
                 scraper.sendall(sent)
