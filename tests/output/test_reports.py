@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from gread import api
+from gread.cli.summary import print_result
 from gread.output.recording import Recording
 from gread.output.report.wording import brief, shortened
 from support.needs import need_module, need_program
@@ -68,7 +69,7 @@ def test_no_cell_is_a_formula(out):
     assert '"a;=b"' in (out / "requests.csv").read_text(encoding="utf-8")
 
 
-def test_the_page_says_when_the_swaps_had_paid_for_themselves(out):
+def test_the_page_says_from_when_the_policy_was_ahead(out):
     lead, behind = 0, 0
     for row in rows_in(out):
         lead += int(row["static_hops"]) - int(row["hops"]) - int(row["swaps"])
@@ -108,6 +109,17 @@ def test_the_smallest_runs_have_a_report(tmp_path, demand, settings, verdict):
     api.run(demand, engine="model", out=tmp_path, **settings)
     assert verdict in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert not (tmp_path / "latency.svg").exists()
+
+
+def test_the_report_and_the_terminal_compare_the_same_requests(tmp_path, capsys):
+    # The demand gets nearer by itself, which must not pass for learning.
+    demand = [(0, 9)] * 30 + [(4, 5)] * 10
+    for policy, story in (("static", "7, against 7 "), ("chase", "1.2, against 7 ")):
+        result = api.run(demand, engine="model", nodes=10, policy=policy)
+        print_result(result, "", out=None, json=False)
+        assert f"hops a request  {story}" in capsys.readouterr().out
+    api.run(demand, engine="model", nodes=10, policy="chase", out=tmp_path)
+    assert "mean hops from 7 to 1.2." in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_what_another_client_may_have_changed_is_left_out(tmp_path):

@@ -54,6 +54,8 @@ def arcs_chart(
     caption = "An arc joins two nodes that talk; the more requests, the heavier it is."
     if means:
         caption += " The means are for all the requests, had that order stood throughout."
+    elif len(orders) > 1:
+        caption += " All requests are drawn over each order, whichever order they really met."
     if len(drawn.requests) < len(pairs.requests):
         among = counted(len(pairs.requests), "pair")
         caption += (

@@ -114,7 +114,7 @@ def _account(result: Result, history: History) -> str:
             if mark.hops + result.swap_cost * mark.swaps >= mark.static_hops
         )
         ahead = history.marks[behind + 1].requests
-        text += f" The swaps had paid for themselves by request {ahead:,}."
+        text += f" The policy was ahead for good by request {ahead:,}."
     if result.misfits:
         text += (
             f" The demand is not a line: {counted(result.misfits, 'request')} "
