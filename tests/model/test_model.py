@@ -1,12 +1,14 @@
 """The model against GREAD's four rules, written out on plain lists."""
 
 from itertools import combinations
+from random import Random
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gread.errors import InputError, UnknownNodeError
+from gread.model.chunks import Chunks
 from gread.model.line import Line, with_idle_nodes
 from gread.model.model import Model
 from gread.policies import Reverse, Slide
@@ -86,3 +88,32 @@ def test_coins_follow_the_arrival_number_and_not_the_place_in_the_order():
     in_turn = [moves(served) for served in range(12)]
     assert len(set(in_turn)) > 1
     assert [moves(3, arrival=arrival) for arrival in range(1, 13)] == in_turn
+
+
+def test_a_line_in_chunks_moves_as_a_list_does():
+    nodes, random = 60_000, Random(0)  # Its numbers include those of the surrogate characters.
+    line, numbers = Line([str(number) for number in range(nodes)]), list(range(nodes))
+    earlier = None
+    for turn in range(120):
+        length = random.choice([1, 1, 100, 3000, 20_000])
+        start, target = (
+            random.choice([0, random.randint(0, nodes - length), nodes - length]) for _ in "ab"
+        )
+        by = random.choice([target - start, max(-2, min(2, target - start))])
+        block = numbers[start : start + length]
+        if turn % 4 == 3:
+            line.apply(Reverse(start, length))
+            numbers[start : start + length] = block[::-1]
+        else:
+            line.apply(Slide(start, length, by))
+            del numbers[start : start + length]
+            numbers[start + by : start + by] = block
+        for slot in (0, start, start + by, random.randrange(nodes), nodes - 1):
+            assert line.name_on(slot) == str(numbers[slot])
+            assert line.slot(str(numbers[slot])) == slot
+        if turn == 60:
+            earlier = line.order_for_later(), line.order()
+    assert isinstance(line.slot_by_number, Chunks)
+    assert list(line.number_on) == numbers
+    assert list(line.slot_of) == [line.slot(name) for name in line.names]
+    assert list(earlier[0]) == earlier[1]

@@ -1,7 +1,7 @@
 """`adaptive`: GREAD for as long as the demand fits a line, and stepping once it does not.
 
-A node starts as a `Learner`. It lets go, and is a `Walker` from then on, when it has a third
-partner, closes a cycle, or meets a node that has let go. On a true line none ever does.
+A node starts as a `Learner`. It becomes a `Walker` for good when it has a third partner, closes a
+cycle, or meets a walker. On a true line none ever does.
 """
 
 from typing import Any
@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from gread.policies.gread import Gread
 from gread.policies.interface import STAY, Decision, Endpoint, Meeting, Policy
 from gread.policies.stepping import Walker, step, with_partner
-from gread.policies.sublists import Member, Sublist
+from gread.policies.sublists import Sublist, SublistState
 
 # A merge that costs swaps waits until each endpoint has had this many requests, and as many again
 # for each hop that a swap costs. By then most demand that is no line has shown a third partner.
@@ -27,7 +27,7 @@ class Learner(Struct, frozen=True, array_like=True, gc=False, tag=0):
     home: int  # The slot on which it started.
     partners: tuple[str, ...] = ()
     requests: int = 0  # Over edges that were not yet learned.
-    member: Member = Member()
+    sublist: SublistState = SublistState()
 
 
 State = Learner | Walker
@@ -40,23 +40,23 @@ class Adaptive(Policy[State]):
         return Learner(home=slot)
 
     def neighbours(self, state: State) -> tuple[str, ...]:
-        return state.member.neighbours if isinstance(state, Learner) else ()
+        return state.sublist.neighbours if isinstance(state, Learner) else ()
 
     def on_notice(self, state: State, message: int) -> State:
         if isinstance(state, Walker):
             return state
-        return replace(state, member=_GREAD.on_notice(state.member, message))
+        return replace(state, sublist=_GREAD.on_notice(state.sublist, message))
 
     def decide(self, meeting: Meeting[Any]) -> Decision[Any]:
         source, destination = meeting.source, meeting.destination
         if isinstance(source.state, Walker) and isinstance(destination.state, Walker):
             return step(meeting)
         if isinstance(source.state, Learner) and isinstance(destination.state, Learner):
-            if meeting.hops == 1 and destination.name in source.state.member.neighbours:
+            if meeting.hops == 1 and destination.name in source.state.sublist.neighbours:
                 return STAY
             if _can_merge(meeting):
                 return _learn(meeting)
-        source, destination = _let_go(source, meeting), _let_go(destination, meeting)
+        source, destination = _as_walker(source, meeting), _as_walker(destination, meeting)
         return step(replace(meeting, source=source, destination=destination))
 
 
@@ -66,10 +66,10 @@ def _can_merge(meeting: Meeting[Learner]) -> bool:
     for node, partner in ((source, destination), (destination, source)):
         if len({*node.state.partners, partner.name}) > 2:
             return False
-        if partner.name in node.state.member.neighbours:  # A walker has come between them.
+        if partner.name in node.state.sublist.neighbours:  # A walker has come between them.
             return False
     # Walkers push through sublists, after which an end is wrong about where the other one is.
-    left, right = sorted((Sublist.of(_as_member(source)), Sublist.of(_as_member(destination))))
+    left, right = sorted((Sublist.of(_in_sublist(source)), Sublist.of(_in_sublist(destination))))
     return (
         left.start >= 0
         and left.start + left.size <= right.start
@@ -89,11 +89,13 @@ def _learn(meeting: Meeting[Learner]) -> Decision[Learner]:
     if meeting.hops > 1 and not (is_repeat and has_waited):
         return Decision(source_state=ours, destination_state=theirs)
 
-    members: Any = replace(meeting, source=_as_member(source), destination=_as_member(destination))
-    merge = _GREAD.decide(members)
+    of_sublists: Any = replace(
+        meeting, source=_in_sublist(source), destination=_in_sublist(destination)
+    )
+    merge = _GREAD.decide(of_sublists)
     return Decision(
-        source_state=replace(ours, member=merge.source_state),
-        destination_state=replace(theirs, member=merge.destination_state),
+        source_state=replace(ours, sublist=merge.source_state),
+        destination_state=replace(theirs, sublist=merge.destination_state),
         notices=merge.notices,
         moves=merge.moves,
     )
@@ -105,11 +107,11 @@ def _counted(state: Learner, partner: str) -> Learner:
     )
 
 
-def _as_member(node: Endpoint[Learner]) -> Endpoint[Member]:
-    return Endpoint(node.name, node.slot, node.state.member)
+def _in_sublist(node: Endpoint[Learner]) -> Endpoint[SublistState]:
+    return Endpoint(node.name, node.slot, node.state.sublist)
 
 
-def _let_go(node: Endpoint[State], meeting: Meeting[State]) -> Endpoint[Walker]:
+def _as_walker(node: Endpoint[State], meeting: Meeting[State]) -> Endpoint[Walker]:
     state = node.state
     if isinstance(state, Learner):
         state = Walker.setting_out(state.home, state.partners, node.slot, meeting)

@@ -1,5 +1,6 @@
 """A policy bound to one line. The model and the agents both consult it, and only through here."""
 
+from functools import partial
 from typing import Any, TypeVar, get_args, get_origin
 
 from msgspec import UNSET, ValidationError, msgpack, structs
@@ -21,6 +22,7 @@ from gread.policies.loading import create_policy, find_agent_policy
 from gread.policies.modules import describe
 from gread.policies.moves import Move, Reverse, Slide
 from gread.policies.rules import Rules
+from gread.policies.self_state import SelfWatch
 
 # States are compared as bytes, so sets and dicts must encode alike in every process.
 _encode = msgpack.Encoder(order="deterministic").encode
@@ -32,19 +34,22 @@ class BoundPolicy:
     It catches `BaseException`, because a policy's `sys.exit` must not take an agent down.
     """
 
-    def __init__(self, rules: Rules, nodes: int) -> None:
+    def __init__(self, rules: Rules, nodes: int, *, watch_self: bool = False) -> None:
+        """With `watch_self`, an answer that depends on state kept on `self` is a failure."""
         self.rules = rules
         self.nodes = nodes
-        self.policy = create_policy(find_agent_policy(rules.policy), rules.options)
+        create = partial(create_policy, find_agent_policy(rules.policy), rules.options)
+        self.policy: Policy[Any] = create()
+        # A user's policy sees its states as they come off the wire, on `model` too. Otherwise
+        # one that alters a state in place would give another result on each engine.
         self.is_built_in = built_in(type(self.policy)) is not None
         self.encode = _encode
         try:
             self.decode = msgpack.Decoder(_state_type(type(self.policy))).decode
         except Exception as error:
-            raise policy_failure(self.rules, "the type of its states", error) from error
-        # A user's policy sees its states as they come off the wire, on `model` too. Otherwise
-        # one that alters a state in place would give another result on each engine.
-        self._copies_states = not self.is_built_in
+            raise policy_failure(rules, "the type of its states", error) from error
+        is_watched = watch_self and not self.is_built_in
+        self._watch = SelfWatch(self.policy, create) if is_watched else None
 
     def first_state(self, name: str, slot: int) -> Any:
         try:
@@ -54,21 +59,35 @@ class BoundPolicy:
 
     def decide(self, seq: int, source: Endpoint[Any], destination: Endpoint[Any]) -> Decision[Any]:
         try:
-            if self._copies_states:
-                source = Endpoint(source.name, source.slot, self._copy(source.state))
-                destination = Endpoint(
-                    destination.name, destination.slot, self._copy(destination.state)
-                )
-            rules = self.rules
-            meeting = Meeting(source, destination, self.nodes, rules.swap_cost, rules.seed, seq)
-            decision = self.policy.decide(meeting)
-            return decision if decision is STAY or decision is MISFIT else self._checked(decision)
+            decision = self._ask(self.policy, seq, source, destination)
+            younger = self._watch.younger_copy() if self._watch else None
         except BaseException as error:
-            request = f"request {seq} ({source.name!r} to {destination.name!r})"
+            request = name_request(seq, source.name, destination.name)
             raise policy_failure(self.rules, request, error) from error
+        if younger is not None and not self._agrees(younger, seq, source, destination, decision):
+            request = name_request(seq, source.name, destination.name)
+            raise PolicyError(self.explain_mismatch(f"two copies of it disagree on {request}"))
+        return decision
+
+    def explain_mismatch(self, details: str) -> str:
+        """A message for copies of the policy that disagree, which opens with the likely cause."""
+        name = self.rules.policy_name
+        if changed := self._watch and self._watch.changed_attributes():
+            attributes = ", ".join(f"self.{attribute}" for attribute in changed)
+            return (
+                f"the policy keeps state on self, which agents do not share: {name!r} changes "
+                f"{attributes}, and {details}; keep that in the nodes' states, "
+                "or use `engine='model'`"
+            )
+        return (
+            f"{details}; policy {name!r} must decide from its meeting alone, "
+            "with no other chance or memory"
+        )
 
     def on_notice(self, seq: int, state: Any, notice: Notice) -> Any:
         try:
+            if self.is_built_in:
+                return self.policy.on_notice(state, notice.message)
             message = msgpack.decode(_encode(notice.message))
             return self._checked_state(self.policy.on_notice(self._copy(state), message))
         except BaseException as error:
@@ -79,6 +98,36 @@ class BoundPolicy:
             return tuple(self.policy.neighbours(self._copy(state)))
         except BaseException as error:
             raise policy_failure(self.rules, "naming a node's neighbours", error) from error
+
+    def _ask(
+        self, policy: Policy[Any], seq: int, source: Endpoint[Any], destination: Endpoint[Any]
+    ) -> Decision[Any]:
+        if not self.is_built_in:
+            source = Endpoint(source.name, source.slot, self._copy(source.state))
+            destination = Endpoint(
+                destination.name, destination.slot, self._copy(destination.state)
+            )
+        rules, nodes = self.rules, self.nodes
+        decision = policy.decide(
+            Meeting(source, destination, nodes, rules.swap_cost, rules.seed, seq)
+        )
+        if decision is STAY or decision is MISFIT:
+            return decision
+        # The tests hold the built-in policies to the checks, which take as long as a decision.
+        return decision if self.is_built_in else self._checked(decision)
+
+    def _agrees(
+        self,
+        policy: Policy[Any],
+        seq: int,
+        source: Endpoint[Any],
+        destination: Endpoint[Any],
+        decision: Decision[Any],
+    ) -> bool:
+        try:
+            return _encode(self._ask(policy, seq, source, destination)) == _encode(decision)
+        except Exception:
+            return False
 
     def _checked(self, decision: Decision[Any]) -> Decision[Any]:
         """The decision without its empty moves, if all of it can be carried out."""
@@ -112,7 +161,7 @@ class BoundPolicy:
 
     def _checked_state(self, state: Any) -> Any:
         """A new state as the wire would deliver it, if agents can work with it."""
-        if not self._copies_states:
+        if self.is_built_in:
             return state
         try:
             state = self.decode(_encode_within_limit("state", state))
@@ -125,7 +174,11 @@ class BoundPolicy:
         return state
 
     def _copy(self, state: Any) -> Any:
-        return self.decode(_encode(state)) if self._copies_states else state
+        return state if self.is_built_in else self.decode(_encode(state))
+
+
+def name_request(seq: int, source: str, destination: str) -> str:
+    return f"request {seq} ({source!r} to {destination!r})"
 
 
 def policy_failure(rules: Rules, task: str, error: BaseException) -> PolicyError:

@@ -35,6 +35,7 @@ BUILT_IN = {
         quick_nodes=256,
         most_nodes=limits.CLOSEST_NODES,
     ),
+    "sift": BuiltIn("sift", "Sift", on_agents=False, quick_nodes=256),
 }
 DEFAULT_POLICY = "gread"
 DEFAULT_GRID_POLICY = "chase"

@@ -2,14 +2,14 @@
 
 from gread.policies.interface import Meeting
 from gread.policies.moves import Move, Reverse, Slide
-from gread.policies.sublists import Member, MergingPolicy, Sublist
+from gread.policies.sublists import MergingPolicy, Sublist, SublistState
 
 
 class Gread(MergingPolicy):
     """The shorter sublist moves to the longer one; on a tie, the destination's."""
 
     def merge(
-        self, source: Sublist, destination: Sublist, meeting: Meeting[Member]
+        self, source: Sublist, destination: Sublist, meeting: Meeting[SublistState]
     ) -> tuple[Move, ...]:
         mover, stayer = source, destination
         if destination.size <= source.size:

@@ -21,7 +21,8 @@ class Slide(Struct, frozen=True, array_like=True, tag=0):
     @property
     def slots(self) -> range:
         """Every slot whose node takes part."""
-        return range(self.start + min(self.by, 0), self.start + self.length + max(self.by, 0))
+        start, stop, by = self.start, self.start + self.length, self.by
+        return range(start, stop + by) if by > 0 else range(start + by, stop)
 
     @property
     def swaps(self) -> int:
@@ -29,11 +30,12 @@ class Slide(Struct, frozen=True, array_like=True, tag=0):
 
     def landing(self, slot: int) -> int:
         """Where the node on `slot` is after the move."""
-        if self.start <= slot < self.start + self.length:
-            return slot + self.by
-        if slot in self.slots:
-            return slot - self.length if self.by > 0 else slot + self.length
-        return slot
+        start, stop, by = self.start, self.start + self.length, self.by
+        if slot < start:
+            return slot + self.length if slot >= start + by else slot
+        if slot >= stop:
+            return slot - self.length if slot < stop + by else slot
+        return slot + by
 
     def rearranged(self, nodes: Nodes) -> Nodes:
         """The nodes on `slots` after the move, given those before it."""

@@ -6,14 +6,14 @@ Melnyk and Schmid, 2024).
 
 from gread.policies.interface import Meeting
 from gread.policies.moves import Move, Reverse, Slide
-from gread.policies.sublists import Member, MergingPolicy, Sublist
+from gread.policies.sublists import MergingPolicy, Sublist, SublistState
 
 
 class Randomized(MergingPolicy):
     """Of two ways to do a thing, take each with the other's share of their swaps."""
 
     def merge(
-        self, source: Sublist, destination: Sublist, meeting: Meeting[Member]
+        self, source: Sublist, destination: Sublist, meeting: Meeting[SublistState]
     ) -> tuple[Move, ...]:
         left, right = sorted((source, destination))
         gap = right.start - left.start - left.size

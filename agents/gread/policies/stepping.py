@@ -3,12 +3,12 @@
 No one share suits all demand. Skewed traffic wants a few percent, bursts want the whole gap, and
 a line that is already in good order wants none. So three things are learned from the requests:
 
-How far.  For each pace a node keeps a ghost: where it would be had it always moved at that pace,
-          and what that would have cost lately. It takes the pace of its cheapest ghost. Partners
-          blend their ghosts' costs, so a quiet node learns from the busy ones.
-Who.      Each node remembers where its partners have been, its haunt. The two head for the point
-          between their haunts, so the one that has strayed does the walking.
-Whether.  Ghosts cannot see the nodes that a move pushes aside, so they can be wrong. Savings are
+How far.  For each pace a node keeps a trial position: where it would be had it always moved at
+          that pace, and what that would have cost lately. It takes the pace of its cheapest trial.
+          Partners blend their trials' costs, so a quiet node learns from the busy ones.
+Who.      Each node keeps a running mean of where its partners were. The two head for the point
+          between their means, so the one that has strayed does the walking.
+Whether.  Trials cannot see the nodes that a move pushes aside, so they can be wrong. Savings are
           exact: what the starting order would have paid, less what was paid. A pair that is too
           deep in debt stops, and goes home if it was closer together there.
 
@@ -27,15 +27,15 @@ PACES = (0.0, 1 / 32, 1 / 12, 1 / 5, 1 / 2, 1.0)
 # One request between strangers says less than a repeat, unless all demand comes in bursts.
 PACES_TO_A_STRANGER = (*(pace / 2 for pace in PACES[:-1]), 1.0)
 
-MEMORY = 1 - 1 / 256  # What is left of a ghost's cost after each of its node's requests.
-HEARSAY = 1 / 3  # The weight of the partner's costs.
-_OWN_WEIGHT = 1 - HEARSAY
-RELUCTANCE = 1 / 8  # A ghost starts as if it had paid for its pace over this share of the line.
-# A ghost walks alone, where a node's partner would come half way and draw others after it. So it
+MEMORY = 1 - 1 / 256  # What is left of a trial's cost after each of its node's requests.
+PARTNER_WEIGHT = 1 / 3  # In the blend of the trials' costs.
+_OWN_WEIGHT = 1 - PARTNER_WEIGHT
+START_DISTANCE = 1 / 8  # A trial starts as if it had paid for its pace over this share of the line.
+# A trial walks alone, where a node's partner would come half way and draw others after it. So it
 # pays for only this share of its swaps.
 SWAP_SHARE = 1 / 3
 # Ghosts take up no room, so they would gain just by crowding into the middle of the line. To
-# offset that, a ghost's target is pushed away from the partner's ghost by this share.
+# offset that, a trial's target is pushed away from the partner's trial by this share.
 CROWDING = 1 / 5
 
 TOLERANCE = 1.03  # Savings count from this multiple of the starting order's hops.
@@ -47,9 +47,9 @@ class Walker(Struct, frozen=True, array_like=True, gc=False, tag=1):
 
     home: int  # The slot on which it started.
     partners: tuple[str, ...]  # The last two, the latest first.
-    ghosts: tuple[float, ...]
+    trials: tuple[float, ...]  # A position for each pace.
     costs: tuple[float, ...]
-    haunt: float
+    partners_slot: float  # A running mean of where its partners were.
     stride: float = 0.0  # The part of a slot that it has yet to move; negative is to the left.
     savings: float = 0.0
 
@@ -57,24 +57,24 @@ class Walker(Struct, frozen=True, array_like=True, gc=False, tag=1):
     def setting_out(
         cls, home: int, partners: tuple[str, ...], slot: int, meeting: Meeting[Any]
     ) -> Self:
-        distance = RELUCTANCE * meeting.nodes
+        distance = START_DISTANCE * meeting.nodes
         return cls(
             home=home,
             partners=partners,
-            ghosts=(float(slot),) * len(PACES),
+            trials=(float(slot),) * len(PACES),
             costs=tuple(distance * pace * meeting.swap_cost for pace in PACES),
-            haunt=float(slot),
+            partners_slot=float(slot),
         )
 
 
 def step(meeting: Meeting[Walker]) -> Decision[Walker]:
     """Move the endpoints, and bring what they know up to date."""
-    source, destination = meeting.source, meeting.destination
-    ours, theirs = source.state, destination.state
-    hops, hops_at_home = meeting.hops, abs(ours.home - theirs.home)
+    source, destination, swap_cost = meeting.source, meeting.destination, meeting.swap_cost
+    ours, theirs, here, there = source.state, destination.state, source.slot, destination.slot
+    hops, hops_at_home = abs(there - here), abs(ours.home - theirs.home)
     acquainted = destination.name in ours.partners or source.name in theirs.partners
     paces = PACES if acquainted else PACES_TO_A_STRANGER
-    our_costs, their_costs = _costs(source, destination, paces, meeting.swap_cost)
+    our_costs, their_costs = _costs(source, destination, paces, swap_cost)
 
     savings = (ours.savings + theirs.savings) / 2
     if savings >= -CREDIT * meeting.nodes:
@@ -82,46 +82,52 @@ def step(meeting: Meeting[Walker]) -> Decision[Walker]:
         their_pace = paces[their_costs.index(min(their_costs))]
         our_stride, their_stride = _strides(source, destination, our_pace, their_pace)
     elif hops_at_home < hops:
-        our_stride = float(ours.home - source.slot)
-        their_stride = float(theirs.home - destination.slot)
+        our_stride, their_stride = float(ours.home - here), float(theirs.home - there)
     else:
         our_stride = their_stride = 0.0
 
-    our_goal = source.slot + int(our_stride)
-    their_goal = destination.slot + int(their_stride)
-    first = Slide(source.slot, 1, our_goal - source.slot)
-    start = first.landing(destination.slot)  # On its way home the source may pass it.
-    second = Slide(start, 1, their_goal - start)
-    paid = hops + meeting.swap_cost * (first.swaps + second.swaps)
+    our_steps, their_steps = int(our_stride), int(their_stride)
+    our_goal, their_goal = here + our_steps, there + their_steps
+    moves: tuple[Slide, ...] = ()
+    if our_steps:
+        moves = (Slide(here, 1, our_steps),)
+        there = moves[0].landing(there)  # On its way home the source may pass it.
+    if their_goal != there:
+        moves += (Slide(there, 1, their_goal - there),)
+    paid = hops + swap_cost * (abs(our_steps) + abs(their_goal - there))
     savings += (TOLERANCE * hops_at_home - paid) / 2
 
     return Decision(
-        source_state=_after(ours, destination, their_goal, paces, our_costs, our_stride, savings),
-        destination_state=_after(
-            theirs, source, our_goal, paces, their_costs, their_stride, savings
+        source_state=_after(
+            ours, destination, their_goal, paces, our_costs, our_stride - our_steps, savings
         ),
-        moves=(first, second),
+        destination_state=_after(
+            theirs, source, our_goal, paces, their_costs, their_stride - their_steps, savings
+        ),
+        moves=moves,
     )
 
 
 def _costs(
     one: Endpoint[Walker], other: Endpoint[Walker], paces: tuple[float, ...], swap_cost: float
 ) -> tuple[list[float], list[float]]:
-    """The costs of each endpoint's ghosts, with this request and what the other has to say."""
+    """The costs of each endpoint's trials, with this request and what the other has to say."""
     ours, theirs = one.state, other.state
     here, there = float(one.slot), float(other.slot)
     swap_price = SWAP_SHARE * swap_cost
     our_costs, their_costs = [], []
-    for pace, our_ghost, their_ghost, our_cost, their_cost in zip(
-        paces, ours.ghosts, theirs.ghosts, ours.costs, theirs.costs, strict=True
-    ):
+    for index, pace in enumerate(paces):
+        our_trial, their_trial = ours.trials[index], theirs.trials[index]
+        our_cost, their_cost = MEMORY * ours.costs[index], MEMORY * theirs.costs[index]
         price = 1.0 + swap_price * pace  # Of one slot of gap.
-        our_gap = abs(there + CROWDING * (there - their_ghost) - our_ghost) - 1.0
-        their_gap = abs(here + CROWDING * (here - our_ghost) - their_ghost) - 1.0
-        our_cost = MEMORY * our_cost + (price * our_gap if our_gap > 0.0 else 0.0)
-        their_cost = MEMORY * their_cost + (price * their_gap if their_gap > 0.0 else 0.0)
-        our_costs.append(_OWN_WEIGHT * our_cost + HEARSAY * their_cost)
-        their_costs.append(_OWN_WEIGHT * their_cost + HEARSAY * our_cost)
+        our_distance = abs(there + CROWDING * (there - their_trial) - our_trial)
+        their_distance = abs(here + CROWDING * (here - our_trial) - their_trial)
+        if our_distance > 1.0:
+            our_cost += price * (our_distance - 1.0)
+        if their_distance > 1.0:
+            their_cost += price * (their_distance - 1.0)
+        our_costs.append(_OWN_WEIGHT * our_cost + PARTNER_WEIGHT * their_cost)
+        their_costs.append(_OWN_WEIGHT * their_cost + PARTNER_WEIGHT * our_cost)
     return our_costs, their_costs
 
 
@@ -130,13 +136,16 @@ def _strides(
 ) -> tuple[float, float]:
     """How far each endpoint goes, with what it had left over. Neither passes the other."""
     span = other.slot - one.slot
-    gap, heading = abs(span) - 1, 1 if span > 0 else -1
-    meeting_point = (one.state.haunt + other.state.haunt) / 2
-    our_share = min(max((meeting_point - one.slot) / span, 0.0), 1.0)
+    gap, heading = abs(span) - 1.0, 1.0 if span > 0 else -1.0
+    meeting_point = (one.state.partners_slot + other.state.partners_slot) / 2
+    our_share = (meeting_point - one.slot) / span
+    our_share = 0.0 if our_share < 0.0 else 1.0 if our_share > 1.0 else our_share
     ours = heading * one.state.stride + our_pace * our_share * gap
-    theirs = -heading * other.state.stride + their_pace * (1 - our_share) * gap
-    ours = min(ours, float(gap))
-    theirs = min(theirs, float(gap - int(ours)))
+    theirs = -heading * other.state.stride + their_pace * (1.0 - our_share) * gap
+    if ours > gap:
+        ours = gap
+    if theirs > (rest := gap - int(ours)):
+        theirs = rest
     return heading * ours, -heading * theirs
 
 
@@ -149,22 +158,21 @@ def _after(
     stride: float,
     savings: float,
 ) -> Walker:
-    """A node's new state. Each ghost steps towards the nearer side of where the partner goes."""
+    """A node's new state. Each trial steps towards the nearer side of where the partner goes."""
     left, right = partners_goal - 1.0, partners_goal + 1.0
-    ghosts = []
-    for pace, ghost in zip(paces, node.ghosts, strict=True):
-        if ghost < left:
-            ghost += pace * (left - ghost)
-        elif ghost > right:
-            ghost += pace * (right - ghost)
-        ghosts.append(ghost)
+    trials = list(node.trials)
+    for index, trial in enumerate(node.trials):
+        if trial < left:
+            trials[index] = trial + paces[index] * (left - trial)
+        elif trial > right:
+            trials[index] = trial + paces[index] * (right - trial)
     partners = with_partner(node.partners, partner.name)
-    haunt = (node.haunt + partner.slot) / 2
-    return Walker(
-        node.home, partners, tuple(ghosts), tuple(costs), haunt, stride - int(stride), savings
-    )
+    partners_slot = (node.partners_slot + partner.slot) / 2
+    return Walker(node.home, partners, tuple(trials), tuple(costs), partners_slot, stride, savings)
 
 
 def with_partner(partners: tuple[str, ...], name: str) -> tuple[str, ...]:
     """The last two partners, after a request with `name`."""
-    return partners if partners[:1] == (name,) else (name, *partners[:1])
+    if not partners:
+        return (name,)
+    return partners if partners[0] == name else (name, partners[0])

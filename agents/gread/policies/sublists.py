@@ -18,7 +18,7 @@ from gread.policies.interface import (
 from gread.policies.moves import Move
 
 
-class Member(Struct, frozen=True, array_like=True, gc=False):
+class SublistState(Struct, frozen=True, array_like=True, gc=False):
     """What a node knows of its sublist."""
 
     neighbours: tuple[str, ...] = ()
@@ -33,7 +33,7 @@ class Sublist(NamedTuple):
     other_end: int
 
     @classmethod
-    def of(cls, endpoint: Endpoint[Member]) -> "Sublist":
+    def of(cls, endpoint: Endpoint[SublistState]) -> "Sublist":
         return cls(endpoint.slot, endpoint.slot + endpoint.state.other_end)
 
     @property
@@ -45,25 +45,25 @@ class Sublist(NamedTuple):
         return abs(self.other_end - self.end) + 1
 
 
-class MergingPolicy(Policy[Member]):
+class MergingPolicy(Policy[SublistState]):
     """Learns each edge that joins two sublists' ends. A subclass says how they come together."""
 
     @abstractmethod
     def merge(
-        self, source: Sublist, destination: Sublist, meeting: Meeting[Member]
+        self, source: Sublist, destination: Sublist, meeting: Meeting[SublistState]
     ) -> tuple[Move, ...]:
         """The moves that make one block of the two, with the endpoints adjacent."""
 
-    def first_state(self, name: str, slot: int, nodes: int) -> Member:
-        return Member()
+    def first_state(self, name: str, slot: int, nodes: int) -> SublistState:
+        return SublistState()
 
-    def neighbours(self, state: Member) -> tuple[str, ...]:
+    def neighbours(self, state: SublistState) -> tuple[str, ...]:
         return state.neighbours
 
-    def on_notice(self, state: Member, message: int) -> Member:
-        return Member(state.neighbours, other_end=message)
+    def on_notice(self, state: SublistState, message: int) -> SublistState:
+        return SublistState(state.neighbours, other_end=message)
 
-    def decide(self, meeting: Meeting[Member]) -> Decision[Member]:
+    def decide(self, meeting: Meeting[SublistState]) -> Decision[SublistState]:
         source, destination = meeting.source, meeting.destination
         if destination.name in source.state.neighbours:
             return STAY
@@ -73,11 +73,11 @@ class MergingPolicy(Policy[Member]):
             return MISFIT
 
         ours, theirs = Sublist.of(source), Sublist.of(destination)
-        moves = self.merge(ours, theirs, meeting)
+        moves = tuple([move for move in self.merge(ours, theirs, meeting) if move.swaps])
         span = _landing(theirs.other_end, moves) - _landing(ours.other_end, moves)
         return Decision(
-            source_state=Member((*source.state.neighbours, destination.name)),
-            destination_state=Member((*destination.state.neighbours, source.name)),
+            source_state=SublistState((*source.state.neighbours, destination.name)),
+            destination_state=SublistState((*destination.state.neighbours, source.name)),
             notices=(Notice(ours.other_end, span), Notice(theirs.other_end, -span)),
             moves=moves,
             lesson=Lesson.EDGE,

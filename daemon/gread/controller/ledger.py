@@ -28,6 +28,7 @@ from gread.controller.logic.committed import Commit, Committed
 from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome, Totals
 from gread.policies.bound import BoundPolicy
+from gread.policies.built_in import name_for_class
 from gread.policies.rules import Rules
 from gread.protocol.control import StoredNode
 
@@ -210,6 +211,13 @@ class Ledger:
         for name in stored.__struct_fields__:
             then, now = getattr(stored, name), getattr(self._settings, name)
             if then != now:
+                if name == "policy":
+                    then, now = name_for_class(then), name_for_class(now)
+                elif name == "policy_option":
+                    then, now = (
+                        " ".join(f"{key}={value}" for key, value in options.items()) or "unset"
+                        for options in (then, now)
+                    )
                 raise InputError(
                     f"the state folder {self._folder} was made with --{name.replace('_', '-')} "
                     f"{then}, not {now}; use the same settings, {_ELSEWHERE}"

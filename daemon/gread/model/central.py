@@ -12,7 +12,7 @@ from gread.errors import UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.policies import STAY, CentralPolicy, Decision, Lesson, LineView, Move, Reverse, Slide
-from gread.policies.bound import check_move, policy_failure
+from gread.policies.bound import check_move, name_request, policy_failure
 from gread.policies.interface import request_random
 from gread.policies.reordering import moves_to, shortest
 from gread.policies.rules import Rules
@@ -46,7 +46,7 @@ class CentralModel:
             answer = self._policy.adjust(_View(line, self._rules, seq), source, destination)
             decision = STAY if answer is None else _decision_of(answer, line)
         except BaseException as error:
-            request = f"request {seq} ({source!r} to {destination!r})"
+            request = name_request(seq, source, destination)
             raise policy_failure(self._rules, request, error) from error
         swaps = 0
         for move in decision.moves:

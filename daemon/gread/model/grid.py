@@ -11,7 +11,7 @@ from gread import limits
 from gread.errors import InputError, UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
-from gread.policies.built_in import DEFAULT_GRID_POLICY, GRID_POLICIES, built_in
+from gread.policies.built_in import GRID_POLICIES, built_in
 from gread.policies.rules import Rules
 
 
@@ -74,7 +74,7 @@ class GridModel:
         if row is None or row.on_grid is None:
             raise InputError(
                 f"policy {rules.policy_name!r} does not run on a grid; "
-                f"give `policy` {' or '.join(GRID_POLICIES)}; the default is {DEFAULT_GRID_POLICY}"
+                f"give `policy` {' or '.join(GRID_POLICIES)}"
             )
         if rules.options:
             raise InputError("the policies of a grid have no options; drop `options`")

@@ -1,15 +1,21 @@
 """Which node is on which slot."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count, islice
+from typing import TYPE_CHECKING
 
 from gread import limits
 from gread.errors import InputError
 from gread.policies import Move
 
+if TYPE_CHECKING:
+    from gread.model.chunks import Chunks
+
 # Below this many slots a plain loop beats the call into numpy, and small runs never import it.
 _NUMPY_FROM_SLOTS = 256
+# A line longer than any cluster's is kept in chunks, from its first move over this many slots.
+_CHUNKS_FROM_SLOTS = 2048
 
 
 class Line:
@@ -18,36 +24,70 @@ class Line:
     def __init__(self, order: Sequence[str]) -> None:
         check_order(order, limits.MODEL_NODES)
         self.names = list(order)
-        self.numbers = {name: number for number, name in enumerate(order)}
-        self.number_on = array("q", range(len(order)))
-        self.slot_of = array("q", range(len(order)))
+        self.numbers = dict(zip(order, count()))
+        self._keep(array("q", range(len(order))), array("q", range(len(order))))
 
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def number_on(self) -> "array[int]":
+        """By slot. A line in chunks has to build it: for one slot, use `number_on_slot`."""
+        return self._number_on if self._chunks is None else self._chunks.number_on()
+
+    @property
+    def slot_of(self) -> "array[int]":
+        """By number. A line in chunks has to build it: for one node, use `slot_by_number`."""
+        return self._slot_of if self._chunks is None else self._chunks.slot_of()
+
     def order(self) -> list[str]:
-        return [self.names[number] for number in self.number_on]
+        names = self.names
+        return [names[number] for number in self.number_on]
+
+    def order_for_later(self) -> Iterator[str]:
+        """The present order, at next to no cost unless it is read."""
+        numbers = self._number_on[:] if self._chunks is None else iter(self._chunks)
+        return map(self.names.__getitem__, numbers)
 
     def slot(self, name: str) -> int:
-        return self.slot_of[self.numbers[name]]
+        return self.slot_by_number[self.numbers[name]]
 
     def name_on(self, slot: int) -> str:
-        return self.names[self.number_on[slot]]
+        return self.names[self.number_on_slot(slot)]
+
+    def number_on_slot(self, slot: int) -> int:
+        return self._number_on[slot] if self._chunks is None else self._chunks.number_on_slot(slot)
+
+    def rearrange(self, order: Sequence[str]) -> None:
+        """Put the same nodes in another order."""
+        number_on = array("q", [self.numbers[name] for name in order])
+        self._keep(number_on, array("q", sorted(range(len(order)), key=number_on.__getitem__)))
 
     def apply(self, move: Move) -> None:
-        slots = move.slots
-        block = move.rearranged(self.number_on[slots.start : slots.stop])
-        self.number_on[slots.start : slots.stop] = block
-
-        if len(slots) < _NUMPY_FROM_SLOTS:
-            slot_of = self.slot_of
-            for slot, number in enumerate(block, slots.start):
+        if self._chunks is not None:
+            self._chunks.apply(move)
+            return
+        slots, number_on, slot_of = move.slots, self._number_on, self._slot_of
+        start, stop = slots.start, slots.stop
+        number_on[start:stop] = block = move.rearranged(number_on[start:stop])
+        if stop - start < _NUMPY_FROM_SLOTS:
+            for slot, number in enumerate(block, start):
                 slot_of[number] = slot
-        else:
+        elif stop - start < _CHUNKS_FROM_SLOTS or len(self) <= limits.CLUSTER_NODES:
             import numpy as np
 
-            landed = np.frombuffer(block, np.int64)
-            np.frombuffer(self.slot_of, np.int64)[landed] = np.arange(slots.start, slots.stop)
+            np.frombuffer(slot_of, np.int64)[np.frombuffer(block, np.int64)] = np.arange(
+                start, stop
+            )
+        else:
+            from gread.model.chunks import Chunks
+
+            self._chunks = self.slot_by_number = Chunks(number_on)
+
+    def _keep(self, number_on: "array[int]", slot_of: "array[int]") -> None:
+        self._number_on, self._slot_of = number_on, slot_of
+        self._chunks: Chunks | None = None
+        self.slot_by_number: array[int] | Chunks = slot_of  # A move may replace it.
 
 
 def check_size(nodes: int, most: int) -> None:

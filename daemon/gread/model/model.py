@@ -18,25 +18,28 @@ _REPEATS = 1 << 15
 
 
 class Model:
-    """A line, its nodes' states and a policy."""
+    """A line, its nodes' states and a policy.
 
-    def __init__(self, order: Sequence[str], rules: Rules) -> None:
+    `beside_agents`, it refuses a request whose answer depends on state that the policy keeps on
+    `self`, since their copies of the policy would not have that state.
+    """
+
+    def __init__(self, order: Sequence[str], rules: Rules, *, beside_agents: bool = True) -> None:
         self.line = Line(order)
-        self.policy = BoundPolicy(rules, len(order))
+        self.policy = BoundPolicy(rules, len(order), watch_self=beside_agents)
         self.states = [self.policy.first_state(name, slot) for slot, name in enumerate(order)]
         self.served = 0
         self._last_decision = STAY
         # Under a built-in policy, a request that changed nothing goes the same way until one does.
         # A user's policy may count or toss coins where we cannot see, so it is asked every time.
         self._repeats: dict[tuple[str, str], _Repeat] = {}
-        self._forget()
+        self._most_repeats = self._room = _REPEATS if self.policy.is_built_in else 0
 
     def resume(self, order: Sequence[str], states: Sequence[Any], served: int) -> None:
         """Go on from where `served` requests left the nodes. The states are by slot."""
-        for slot, (name, state) in enumerate(zip(order, states, strict=True)):
-            number = self.line.numbers[name]
-            self.line.number_on[slot], self.line.slot_of[number] = number, slot
-            self.states[number] = state
+        self.line.rearrange(order)
+        for name, state in zip(order, states, strict=True):
+            self.states[self.line.numbers[name]] = state
         self.served = served
         self._forget()
 
@@ -58,8 +61,8 @@ class Model:
     ) -> list[Outcome]:
         """Serve requests in turn. If one raises, those before it have been served."""
         shift = 0 if first_arrival is None else first_arrival - self.served - 1
-        numbers, slot_of, states = self.line.numbers, self.line.slot_of, self.states
-        policy, repeats, decision = self.policy, self._repeats, STAY
+        line, numbers, states = self.line, self.line.numbers, self.states
+        decide, repeats, decision = self.policy.decide, self._repeats, STAY
         outcomes = []
         try:
             for seq, request in enumerate(requests, self.served + 1):
@@ -68,16 +71,16 @@ class Model:
                     here, there, static_hops, decision = repeat
                 else:
                     first, second = numbers[source], numbers[destination]
-                    here, there, static_hops = slot_of[first], slot_of[second], abs(first - second)
+                    here, there = line.slot_by_number[first], line.slot_by_number[second]
                     one = Endpoint(source, here, states[first])
                     other = Endpoint(destination, there, states[second])
-                    decision = policy.decide(seq + shift, one, other) if here != there else STAY
+                    static_hops = abs(first - second)
+                    decision = decide(seq + shift, one, other) if here != there else STAY
                 hops = abs(here - there)
                 outcome = Outcome(seq, source, destination, hops, 0, static_hops, decision.lesson)
                 outcome.source_slot, outcome.destination_slot = here, there
                 if decision is not STAY and decision is not MISFIT:
-                    self._apply(seq + shift, decision, first, second)
-                    outcome.swaps = sum([move.swaps for move in decision.moves])
+                    outcome.swaps = self._apply(seq + shift, decision, first, second)
                     outcome.moves = decision.moves
                 elif self._room and not repeat:
                     self._remember(request, (here, there, static_hops, decision))
@@ -97,21 +100,28 @@ class Model:
 
     def _forget(self) -> None:
         self._repeats.clear()
-        self._room = _REPEATS if self.policy.is_built_in else 0
+        self._room = self._most_repeats
 
-    def _apply(self, seq: int, decision: Decision[Any], source: int, destination: int) -> None:
-        # A notice can still fail, so the new states wait here until the last has been read.
-        changed = {}
+    def _apply(self, seq: int, decision: Decision[Any], source: int, destination: int) -> int:
+        """Carry a decision out, and count its swaps."""
+        line, states = self.line, self.states
+        # A notice can still fail, so with those the new states wait until the last has been read.
+        changed: Any = {} if decision.notices else states
         if decision.source_state is not UNSET:
             changed[source] = decision.source_state
         if decision.destination_state is not UNSET:
             changed[destination] = decision.destination_state
-        for notice in decision.notices:
-            number = self.line.number_on[notice.slot]
-            state = changed.get(number, self.states[number])
-            changed[number] = self.policy.on_notice(seq, state, notice)
-        self._forget()
-        for number, state in changed.items():
-            self.states[number] = state
+        if decision.notices:
+            for notice in decision.notices:
+                number = line.number_on_slot(notice.slot)
+                state = changed.get(number, states[number])
+                changed[number] = self.policy.on_notice(seq, state, notice)
+            for number, state in changed.items():
+                states[number] = state
+        if self._room != self._most_repeats:
+            self._forget()
+        swaps = 0
         for move in decision.moves:
-            self.line.apply(move)
+            line.apply(move)
+            swaps += move.swaps
+        return swaps

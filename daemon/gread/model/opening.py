@@ -22,7 +22,7 @@ def open_model(
     check_nodes(rules, len(order))
     if issubclass(policy_class, CentralPolicy):
         return CentralModel(order, rules, create_policy(policy_class, rules.options))
-    return Model(order, rules)
+    return Model(order, rules, beside_agents=False)
 
 
 def check_nodes(rules: Rules, nodes: int) -> None:

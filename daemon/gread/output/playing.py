@@ -77,7 +77,8 @@ class _Run:
         self._engine, self._recording = engine, recording
         self._tally = Tally(engine)
         # The engine's own order is ahead of its outcomes, or caught in the middle of a move.
-        self._line: Line | None = Line(self._tally.starting_order)
+        self._line = None if isinstance(engine, ModelEngine) else Line(self._tally.starting_order)
+        self._models_order: Iterable[str] = () if self._line else self._tally.starting_order
         self._last_seq: int | None = None
 
     def play(self, batches: Iterable[Batch], observers: Sequence[Observer]) -> Result:
@@ -96,7 +97,8 @@ class _Run:
     def keep_partial(self, ending: BaseException) -> None:
         saved = None
         with uninterrupted():
-            result = self._tally.partial_result(self._line.order() if self._line else [])
+            order = self._line.order() if self._line else list(self._models_order)
+            result = self._tally.partial_result(order)
             if self._recording and result.requests:
                 try:
                     saved = self._recording.save_partial(result)
@@ -108,10 +110,9 @@ class _Run:
                 self._recording.page(result).write(saved)
 
     def _follow(self, outcomes: Sequence[Outcome]) -> None:
-        if not (self._line and outcomes):
-            return
         if isinstance(self._engine, ModelEngine):  # It is in step just now, and copying is quicker.
-            self._line.number_on = self._engine.model.line.number_on[:]
+            self._models_order = self._engine.model.line.order_for_later()
+        if not (self._line and outcomes):
             return
         before = outcomes[0].seq - 1 if self._last_seq is None else self._last_seq
         self._last_seq = outcomes[-1].seq

@@ -199,12 +199,11 @@ class Sequencer:
             else value
             for value in (seen, expected)
         )
-        return MismatchError(
+        details = (
             f"for request {outcome.seq} ({outcome.source!r} to {outcome.destination!r}) the agents "
-            f"reported {what} {seen} where the model has {expected}; policy "
-            f"{policy.rules.policy_name!r} must decide from its meeting alone, "
-            "with no other chance or memory"
+            f"reported {what} {seen} where the model has {expected}"
         )
+        return MismatchError(policy.explain_mismatch(details))
 
 
 def _shown(state: bytes) -> str:
