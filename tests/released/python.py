@@ -58,7 +58,7 @@ def _block(name, body):
 def _outline(name, value, exported):
     if inspect.isclass(value):
         return _block(name, list(_members(value, exported)))
-    if inspect.isroutine(value):
+    if inspect.isroutine(value) and callable(value):  # A cached property is not.
         return _function(name, inspect.signature(value), inspect.iscoroutinefunction(value))
     return f"{name}: ..."
 
