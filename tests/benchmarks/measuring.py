@@ -57,15 +57,15 @@ class Side:
     def gread(self, *arguments, watch_memory=False):
         """Watching takes some CPU, so the races do without."""
         began, peak_bytes, printed = time.perf_counter(), 0, None
-        with self._start(*arguments, "--json") as process:
+        with self._start(*arguments, "--json", stderr=subprocess.PIPE) as process:
             while printed is None:
                 with suppress(subprocess.TimeoutExpired):
-                    printed, _ = process.communicate(timeout=0.1 if watch_memory else None)
+                    printed, notes = process.communicate(timeout=0.1 if watch_memory else None)
                 with suppress(psutil.NoSuchProcess):
                     family = [process, *process.children(recursive=True)]
                     peak_bytes = max(peak_bytes, sum(each.memory_info().rss for each in family))
         if process.returncode:
-            sys.exit(f"FAILED: gread {' '.join(map(str, arguments))}")
+            sys.exit(f"FAILED: gread {' '.join(map(str, arguments))}\n{notes}")
         return Run(json.loads(printed), time.perf_counter() - began, peak_bytes / MIB)
 
     @contextmanager
