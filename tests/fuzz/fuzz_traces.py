@@ -19,7 +19,7 @@ import atheris
 with atheris.instrument_imports(include=["gread"]):
     from gread.errors import InputError
     from gread.traces import as_trace, read_trace, starting_order, write_trace
-    from gread.traces.tables import Table
+    from gread.traces.tables import TableReader
 
 OPTIONS = [
     {},
@@ -74,7 +74,7 @@ def check(data, folder):
     assert len(requests) == trace.requests
     assert len(set(trace.nodes)) == len(trace.nodes)
     assert {name for request in requests for name in request} <= set(trace.nodes)
-    with patch.object(Table, "_take_whole", lambda *_: False):
+    with patch.object(TableReader, "_take_whole", lambda *_: False):
         assert list(read_trace(path, **options)) == requests, "the fast way and the slow disagree"
     write_trace(copy, trace)
     again = read_trace(copy)

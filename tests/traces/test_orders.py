@@ -81,7 +81,7 @@ def test_an_order_may_add_silent_nodes():
     [
         ([0], None, "lacks node '1'"),
         ([0, 1, 0], None, "twice"),
-        ([0, 1, 2], 2, "--nodes"),
+        ([0, 1, 2], 2, "`nodes`"),
         (["My best order", 0, 1], None, "title"),
         ("shuffled", None, "sorted, first-seen, random"),
     ],

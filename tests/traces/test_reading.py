@@ -12,22 +12,12 @@ from random import Random
 import pytest
 
 from gread.errors import InputError
-from gread.traces import as_trace, read_trace
+from gread.traces import as_trace
 
 REQUESTS = [("Zoë", "New York"), ("007", "7"), ("10.0.0.1", "Zoë"), ("7", "7")]
 CLEAN = "src,dst\n" + "".join(f"{source},{destination}\n" for source, destination in REQUESTS)
 _random = Random(1)
 PAIRS = [tuple(map(str, _random.sample(range(12), 2))) for _ in range(60)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "trace"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_trace(path, **options)
-
-    return read
 
 
 def rows(template, requests=REQUESTS):
@@ -177,14 +167,13 @@ def test_roles_beside_the_nodes_are_not_taken_for_them(read):
         "1,2,3\n4,5,6\n7,8,9\n",
         rows("12,{s},{w}", PAIRS).replace(",5\n", ",11\n"),
         "a b c\nb c a\nc a b\n",
-        "0,1,2\n3,0,4\n5,6,0\n",
         "src,dst,from,to\n1,2,3,4\n",
         "time,src,bytes\n" + rows("{i}.5,{s},{w}", PAIRS),
         rows("10{i:02},{s},0.5", PAIRS),
     ],
 )
 def test_real_doubt_is_refused_with_the_first_rows(read, text):
-    with pytest.raises(InputError, match="--columns") as refusal:
+    with pytest.raises(InputError, match="`columns") as refusal:
         read(text)
     assert text.split("\n")[1] in str(refusal.value)
 
@@ -196,7 +185,7 @@ def test_columns_are_chosen_by_name_or_number(read, columns):
 
 @pytest.mark.parametrize("columns", ["0,1", "1,4", "a,z", "1,1", "1", ""])
 def test_impossible_columns_are_refused(read, columns):
-    with pytest.raises(InputError, match="--columns"):
+    with pytest.raises(InputError, match="`columns"):
         read("a,b,c\n1,2,3\n", columns=columns)
 
 
@@ -233,7 +222,7 @@ def test_the_user_has_the_last_word_on_the_first_row(read):
 
 def test_a_code_page_is_never_assumed_silently(read):
     content = "src,dst\nМосква,Киев\n".encode("cp1251")
-    assert "--encoding" in said(read(content))
+    assert "`encoding`" in said(read(content))
     assert list(read(content, encoding="cp1251")) == [("Москва", "Киев")]
 
 
@@ -294,7 +283,7 @@ def test_a_matrix_is_sampled_by_its_weights(read, text, options):
 
 def test_times_in_the_last_column_are_no_matrix(read):
     assert list(read("1 2 0.1\n2 3 0.2\n1 2 0.7\n")) == [("1", "2"), ("2", "3"), ("1", "2")]
-    with pytest.raises(InputError, match="--limit"):
+    with pytest.raises(InputError, match="`limit`"):
         read(CLEAN, requests=5)
 
 
@@ -303,7 +292,7 @@ def test_times_in_the_last_column_are_no_matrix(read):
 def test_a_bad_row_deep_in_a_file_is_reported_or_skipped(read, bad, line_end):
     good = rows("{s},{d}", PAIRS * 250)
     text = f"src,dst\n{good}{bad}\n1,2\n".replace("\n", line_end)
-    with pytest.raises(InputError, match=r"line 15002: .*--skip-bad-rows"):
+    with pytest.raises(InputError, match=r"line 15002: .*`skip_bad_rows=True`"):
         read(text)
     trace = read(text, skip_bad_rows=True)
     assert (trace.skipped_rows, trace.requests) == (1, 15_001)
@@ -318,7 +307,7 @@ def test_skipping_every_row_leaves_no_trace(read):
 
 def test_json_deep_in_a_file_is_read_as_at_its_start(read):
     good = rows('{{"Src": {s}, "dst": "{d}"}}', PAIRS * 100)
-    assert list(read(good + '{"DST": 1.0, "src": "a"}\n')) == [*PAIRS * 100, ("a", "1")]
+    assert list(read(good + '{"DST": 1.0, "src": "99"}\n')) == [*PAIRS * 100, ("99", "1")]
     for bad in ('{"Src": true, "dst": 1}', '{"Src": 1, "dst": 2}, {"Src": 1, "dst": 2}', "[1, 2]"):
         with pytest.raises(InputError, match="line 6001"):
             read(f"{good}{bad}\n")
@@ -342,7 +331,7 @@ def test_quoted_line_ends_survive_the_cuts_between_blocks(read):
         (b"a\nb\n", "one column"),
         (gzip.compress(CLEAN.encode())[:-9], "cut short"),
         (zipped({"a": CLEAN, "b": CLEAN}), "2 files"),
-        (zipped({"xl/workbook.xml": ""}), "save its sheet as CSV"),
+        (zipped({"content.xml": ""}), "save it as xlsx or CSV"),
         (Random(0).randbytes(5000), "not text"),
         (b'{"src": 1, "dst": 2}\n{"src": 1, "dst": null}\n', "line 2"),
         (b'{"src": 1, "dst": 2}\n{"src": 1, "dst"\n', "line 2"),

@@ -101,13 +101,13 @@ def test_bursts_have_their_mean_length():
     ("name", "arguments", "cause"),
     [
         ("lime", {}, "choose one of line"),
-        ("line", {"nodes": 1}, "--nodes"),
-        ("line", {"nodes": 10**9}, "--nodes"),
-        ("line", {"requests": 0}, "--requests"),
-        ("line", {"skew": 1}, "--workload zipf"),
+        ("line", {"nodes": 1}, "`nodes`"),
+        ("line", {"nodes": 10**9}, "`nodes`"),
+        ("line", {"requests": 0}, "`requests`"),
+        ("line", {"skew": 1}, "workload='zipf'"),
         ("line", {"colour": 1}, "no workload has"),
-        ("zipf", {"skew": float("nan")}, "--skew"),
-        ("shifting", {"phases": 1.5}, "--phases"),
+        ("zipf", {"skew": float("nan")}, "`skew`"),
+        ("shifting", {"phases": 1.5}, "`phases`"),
     ],
 )
 def test_impossible_arguments_are_refused(name, arguments, cause):

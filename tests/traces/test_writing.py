@@ -65,3 +65,16 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         write_trace(path, replace(workload("line"), batches=interrupted))
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_further_columns_of_a_result_change_nothing(read):
+    header = "seq,source,destination,hops,swaps,static_hops,latency_seconds"
+    more = "source_slot,destination_slot,moves,arrival"
+    trace = read(f"{header},{more}\n1,NA,7,1,0,1,,0,1,,2\n2,Total,7,1,0,1,,2,1,a b,1\n")
+    assert list(trace) == [("NA", "7"), ("Total", "7")]
+
+
+def test_stored_names_are_composed_unless_that_would_merge_two(read):
+    assert list(read("# gread nodes: e%CC%81 b\nsource,destination\n'e\u0301,b\n")) == [("é", "b")]
+    both = read("# gread nodes: e%CC%81 é\nsource,destination\n'e\u0301,é\n")
+    assert list(both) == [("e\u0301", "é")]

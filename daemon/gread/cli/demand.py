@@ -1,10 +1,11 @@
 """The options that choose the demand: a trace or a workload, and the starting order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
+from gread.cli.flags import with_flags
 from gread.cli.options import option
 from gread.cli.terminal import note
 from gread.errors import InputError
@@ -13,14 +14,15 @@ if TYPE_CHECKING:
     from gread.traces import Trace
 
 _PARAMETERS = ("phases", "reach", "width", "skew", "burst")
-_READING_FLAGS = ("columns", "limit", "skip_bad_rows", "header", "no_header", "encoding")
+_READING_FLAGS = ("format", "columns", "limit", "skip_bad_rows", "header", "no_header", "encoding")
 
 
 TracePath = Annotated[
     str | None,
     Argument(
         metavar="TRACE",
-        help="A table of requests, JSON Lines, coflows or a demand matrix, compressed or not; "
+        help="A table of requests, a demand matrix, a capture, a graph or a simulator's input, "
+        "compressed or not; "
         "- is standard input.",
         show_default=False,
     ),
@@ -77,6 +79,16 @@ Burst = Annotated[
 ]
 
 _READING = "Reading a trace"
+FormatName = Annotated[
+    str | None,
+    option(
+        _READING,
+        "NAME",
+        "Read the trace as this, whatever it looks like: table, json, matrix, matrix-rows, sndlib, "
+        "open-mpi, coflows, htsim, ns3, paraver, nfdump, aws-flow-log, call-graph, pcap, parquet, "
+        "xlsx, matrix-market, graphml, gml, pajek, metis, dimacs or gra.",
+    ),
+]
 Columns = Annotated[
     str | None,
     option(
@@ -140,6 +152,7 @@ class WorkloadOptions:
 @dataclass(kw_only=True)
 class DemandOptions(WorkloadOptions):
     trace: TracePath = None
+    format: FormatName = None
     columns: Columns = None
     limit: Limit = None
     skip_bad_rows: SkipBadRows = False
@@ -159,6 +172,7 @@ class DemandOptions(WorkloadOptions):
 
         trace = read_trace(
             self.trace,
+            format=self.format,
             columns=self.columns,
             limit=self.limit,
             skip_bad_rows=self.skip_bad_rows,
@@ -169,7 +183,7 @@ class DemandOptions(WorkloadOptions):
         )
         for text in trace.notes:
             note(text)
-        return trace
+        return replace(trace, notes=tuple(map(with_flags, trace.notes)))
 
     def _refuse(self, fields: tuple[str, ...], reason: str) -> None:
         for field in fields:

@@ -2,23 +2,36 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import chain, islice
 from operator import itemgetter
 
 from gread import limits
 from gread.errors import InputError
 from gread.traces.names import natural_order, tidy, whole_number_in
 from gread.traces.rows import SPREADSHEET_ERROR, Row
+from gread.traces.sampling import Weights
 from gread.traces.spool import Spool
-from gread.traces.trace import Trace
+from gread.traces.trace import Trace, in_batches
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_POINTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3}){1,2}")
 
 
 class BadRowError(Exception):
     """What is wrong with one row. Whoever catches it knows the line."""
+
+    remedy = "correct it, or use `skip_bad_rows=True`"
+
+
+class DoubtfulRowError(BadRowError):
+    """A row that is probably no request."""
+
+    remedy = "leave such rows out with `skip_bad_rows=True`, or keep them with `format='table'`"
+
+
+class NoRequestError(BadRowError):
+    """A row that is certainly no request. Its text completes "skipped ...", for a note."""
 
 
 def check_name(name: str) -> None:
@@ -40,34 +53,78 @@ def name_in_cell(cell: str) -> str:
 
 
 class Collector:
-    """Takes requests until its limit, and keeps account of the rows that were bad."""
+    """Takes requests until its limit, or a matrix's weights, and keeps account of bad rows."""
 
     def __init__(
-        self,
-        label: str,
-        *,
-        limit: int | None = None,
-        skip_bad_rows: bool = False,
-        declared: Iterable[str] = (),
-        name_in: Callable[[str], str] = name_in_cell,
+        self, label: str, *, limit: int | None = None, skip_bad_rows: bool = False
     ) -> None:
         self.label = label
-        self._name_in = name_in
-        self.names = list(declared)
+        self.name_in: Callable[[str], str] = name_in_cell
+        self.names: list[str] = []
+        self.order: list[str] | None = None  # The starting order, if the input gives one.
         self.notes: list[str] = []
+        self.details: list[str] = []  # How the input was read, for `Trace.form`.
         self.spool = Spool()
+        self.weights: Weights | None = None
         self.skipped_rows = 0
-        self._declared = bool(self.names)
+        self.unit = "line"
+        self._declared = False
         self._limit = sys.maxsize if limit is None else limit
         self._skip_bad_rows = skip_bad_rows
         self._first_bad_row = ""
-        self._number_of_name = {name: number for number, name in enumerate(self.names)}
+        self._remarks: dict[str, tuple[int, int]] = {}  # First line and count, by remark.
+        self._number_of_name: dict[str, int] = {}
         self._number_of_cell: dict[str, int] = {}  # So that each spelling is checked only once.
 
     @property
     def room(self) -> int:
         """How many more requests the limit allows."""
         return self._limit - self.spool.requests
+
+    @property
+    def spellings(self) -> Mapping[str, int]:
+        """Each cell that has been seen, with its place in `names`."""
+        return self._number_of_cell
+
+    def declare(self, names: Iterable[str]) -> None:
+        """Fix the nodes: each has a slot, and a row that names another is bad."""
+        for name in names:
+            self._number(name)
+        self._declared = True
+
+    def declare_count(self, count: int, *, first: int) -> None:
+        if count > limits.MODEL_NODES:
+            raise InputError(
+                f"{self.label} declares {count:,} nodes, and the limit is {limits.MODEL_NODES:,}; "
+                "give a smaller network"
+            )
+        self.declare(map(str, range(first, first + count)))
+
+    def include(self, cell: str) -> None:
+        """Give a node a slot, whether or not it has a request."""
+        self._learn([cell])
+
+    def add(self, source: str, destination: str) -> None:
+        if self.room:
+            self.spool.add(self.numbers((source, destination)))
+
+    def weigh(self, source: str, destination: str, weight: float | None) -> None:
+        """Add a pair of a demand matrix."""
+        if weight is None or not 0 <= weight <= sys.float_info.max:
+            raise BadRowError("its weight is not a number of at least 0")
+        numbers = self.numbers((source, destination))
+        self.weights = self.weights or Weights(self.label)
+        self.weights.add(numbers, weight)
+
+    def each(self, rows: Iterable[Row], read: Callable[[Row], object]) -> None:
+        """Read the rows up to the limit, and account for those that raise `BadRowError`."""
+        for row in rows:
+            try:
+                read(row)
+            except BadRowError as problem:
+                self.bad(row, problem)
+            if not self.room:
+                return
 
     def numbers(self, cells: Sequence[str]) -> Sequence[int]:
         """The nodes in two or more cells. If one cell is bad, none of the others becomes a node."""
@@ -84,7 +141,7 @@ class Collector:
         return {cell: self._node_in(cell) for cell in cells}
 
     def _node_in(self, cell: str) -> str:
-        name = self._name_in(cell)
+        name = self.name_in(cell)
         check_name(name)
         if not self._declared or name in self._number_of_name:
             return name
@@ -94,64 +151,76 @@ class Collector:
 
     def _learn(self, cells: Iterable[str]) -> None:
         for cell, name in self.check(cells).items():
-            number = self._number_of_name.setdefault(name, len(self.names))
-            if number == len(self.names):
-                self.names.append(name)
-            self._number_of_cell[cell] = number
-        if len(self.names) > limits.MODEL_NODES:
-            raise InputError(
-                f"{self.label} has more than the limit of {limits.MODEL_NODES:,} nodes; "
-                "check the columns with --columns, or take a prefix with --limit"
-            )
+            self._number_of_cell[cell] = self._number(name)
 
-    def bad(self, row: Row, problem: object) -> None:
-        where = f"line {row.line}: {problem}: {row.text[:80]!r}"
+    def _number(self, name: str) -> int:
+        number = self._number_of_name.setdefault(name, len(self.names))
+        if number == len(self.names):
+            self.names.append(name)
+            if number == limits.MODEL_NODES:
+                raise InputError(
+                    f"{self.label} has more than the limit of {limits.MODEL_NODES:,} nodes; "
+                    "check the columns with `columns`, or take a prefix with `limit`"
+                )
+        return number
+
+    def drop_first_request(self) -> None:
+        """Take back a first row that has turned out to be no request, and its nodes with it."""
+        self.spool.flush()
+        requests = chain.from_iterable(self.spool.batches(self.names))
+        self.names, self.spool, self._number_of_name = [], Spool(), {}
+        self._number_of_cell.clear()
+        for batch in in_batches(islice(requests, 1, None)):
+            self.spool.add([self._number(name) for request in batch for name in request])
+
+    def use_labels(self, labels: Mapping[str, str]) -> None:
+        """Call the nodes by their labels, if each has one of its own."""
+        names = [tidy(labels.get(name, "")) for name in self.names]
+        usable = all(0 < len(name) <= limits.NAME_CHARACTERS for name in names)
+        if usable and len(set(names)) == len(names):
+            self.names[:] = names
+        elif labels:
+            self.notes.append("the nodes are named by their ids, as labels are missing or repeat")
+
+    def bad(self, row: Row, problem: BadRowError) -> None:
+        if isinstance(problem, NoRequestError):
+            self.remark(f"skipped {problem}", row.line)
+            return
+        shown = f": {row.text[:80]!r}" if row.text else ""
+        where = f"{self.unit} {row.line}: {problem}{shown}"
         if not self._skip_bad_rows:
-            raise InputError(f"{self.label}, {where}; correct it, or use --skip-bad-rows")
+            raise InputError(f"{self.label}, {where}; {problem.remedy}")
         self.skipped_rows += 1
         self._first_bad_row = self._first_bad_row or where
 
-    def check_not_empty(self) -> None:
-        if not self.spool.requests:
-            why = f" but bad ones, first at {self._first_bad_row}" if self.skipped_rows else ""
-            raise InputError(f"{self.label} has no requests{why}; give at least one")
+    def remark(self, text: str, line: int) -> None:
+        """Count a row towards one note about all of its kind."""
+        first, count = self._remarks.get(text, (line, 0))
+        self._remarks[text] = first, count + 1
 
-    def trace(self, offered: Iterable[str] = ()) -> Trace:
-        """What was gathered. `offered` gives the starting order if it has all the nodes."""
+    def compare_count(self, announced: int | None, found: int, what: str) -> None:
+        if self.room and announced not in (None, found):
+            self.notes.append(f"it announces {announced:,} {what} but has {found:,}")
+
+    def trace(self) -> Trace:
+        """What was gathered. A matrix has its nodes, and no requests yet."""
+        remarks = [
+            f"{text} ({count:,}, from {self.unit} {line})"
+            for text, (line, count) in self._remarks.items()
+        ]
+        if not self.spool.requests and not self.weights:
+            why = f" but bad ones, first at {self._first_bad_row}" if self.skipped_rows else ""
+            why = why or "".join(f": {remark}" for remark in remarks[:1])
+            raise InputError(f"{self.label} has no requests{why}; give at least one")
         if self.skipped_rows:
             rows = "bad row" if self.skipped_rows == 1 else "bad rows, first"
-            self.notes.append(f"skipped {self.skipped_rows:,} {rows} at {self._first_bad_row}")
-        if self._declared:
-            nodes = self.names
-        elif set(self.names) <= set(offered := list(offered)):
-            nodes = offered
-            self.notes.append(f"its comment declares {len(nodes):,} nodes in starting order")
-        else:
-            nodes = natural_order(set(self.names))
+            remarks.append(f"skipped {self.skipped_rows:,} {rows} at {self._first_bad_row}")
+        self.spool.flush()
         return Trace(
             self.label,
-            list(nodes),
+            self.order or natural_order(set(self.names)),
             self.spool.requests,
             partial(self.spool.batches, self.names),
-            self.notes,
+            [*self.notes, *remarks],
             skipped_rows=self.skipped_rows,
         )
-
-    def review_names(self) -> None:
-        """Undo the formatting of numbered nodes, and point out names that look like accidents."""
-        others = [name for name in self.names if not (name.isascii() and name.isdecimal())]
-        plain = {name: digits for name in others if (digits := whole_number_in(name))}
-        twins = [name for name, digits in plain.items() if digits in self._number_of_name]
-        # 7 and 7.0 become one node only if the second is the file's usual way to write numbers.
-        usual = len(plain) > max(2, len(self.names) / 2)
-        distinct = not twins and len(set(plain.values())) == len(plain)
-        if plain and len(plain) == len(others) and (usual or distinct):
-            self.notes.append(f"read names such as {others[0]!r} as whole numbers")
-            self.names[:] = [plain.get(name, name) for name in self.names]
-        elif twins:
-            self.notes.append(f"{plain[twins[0]]!r} and {twins[0]!r} are different nodes")
-        elif others and all(map(_POINTED_THOUSANDS.fullmatch, others)):
-            self.notes.append(f"names such as {others[0]!r} are text; drop any thousands separator")
-        elif 0 < len(others) <= min(3, len(self.names) // 3):
-            listed = ", ".join(repr(name[:40]) for name in others)
-            self.notes.append(f"every node is a number except {listed}; is that meant?")

@@ -4,8 +4,11 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from enum import Enum
+from functools import lru_cache
 from itertools import pairwise
 
+from gread.traces.names import whole_number_in
 from gread.traces.rows import Row
 
 _NUMBER = re.compile(r"[-+]?([0-9]++[.,]?[0-9]*+|[.,][0-9]++)([eE][-+]?[0-9]++)?( ?%)?")
@@ -14,6 +17,7 @@ _TIME = re.compile(
 )
 _ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}(:\d+)?|(?=.*::|([^:]*:){5})[0-9a-fA-F:]{2,39}")
 _COUNT = re.compile(r"[0-9]{1,15}")
+_MISSING = re.compile(r"(?i)n/?a|<na>|null|nan|none|nil|undefined|unknown|\\n|--?|[–—?]|\(\?\)")
 _ARROWS = {"->", "-->", "=>", "→", ">"}
 _DIGIT = re.compile(r"\d")
 _EPOCH_SECONDS = 1e9
@@ -34,6 +38,55 @@ def counts_in(row: Row) -> list[int]:
     # Counts may be typed with spaces above a table that has commas.
     cells = row.cell(0).split() if row.width == 1 else list(map(row.cell, range(row.width)))
     return list(map(int, cells)) if all(map(_COUNT.fullmatch, cells)) else []
+
+
+class Kind(Enum):
+    NUMBER = "numbers"
+    ADDRESS = "addresses"
+    TIME = "times"
+    TEXT = "words"
+
+
+def is_missing(cell: str) -> bool:
+    """Whether it is one of the ways in which programs write that they have no value."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+@lru_cache(maxsize=1 << 13)
+def kind_of(cell: str) -> Kind | None:
+    """None for a cell that is empty or missing."""
+    if not cell or is_missing(cell):
+        return None
+    if cell.isdecimal() or _NUMBER.fullmatch(cell) or whole_number_in(cell):
+        return Kind.NUMBER
+    if _is_address(cell):
+        return Kind.ADDRESS
+    return Kind.TIME if _TIME.match(cell) else Kind.TEXT
+
+
+def usual_kind(cells: Sequence[str]) -> Kind | None:
+    """The kind of most of the cells that have one. A mixture is text."""
+    kinds = Counter(filter(None, map(kind_of, cells)))
+    for kind, count in kinds.most_common(1):
+        return kind if count >= 0.75 * kinds.total() else Kind.TEXT
+    return None
+
+
+def why_no_nodes(rows: Sequence[Row], pair: tuple[int, int]) -> str:
+    """What shows that two columns are not the ends of requests, if anything does."""
+    one, other = (Column(rows, at) for at in pair)
+    kinds = [usual_kind(column.cells) for column in (one, other)]
+    # Addresses go with host names, and a name in both columns shows that they belong together.
+    may_differ = not {Kind.NUMBER, Kind.TIME} & {*kinds} or one.values & other.values
+    if kinds[0] and kinds[1] and kinds[0] != kinds[1] and not may_differ:
+        return f"one holds {kinds[0].value} and the other {kinds[1].value}"
+    fractions = [c for c in (one, other) if not all(number.is_integer() for number in c.numbers)]
+    if len(fractions) == 1 or (fractions and not one.values & other.values):
+        return "they hold fractions, as measurements do"
+    is_clock = one.rises and one.numbers[0] > _EPOCH_SECONDS
+    if is_clock and other.numbers and max(other.numbers) < _EPOCH_SECONDS / 10:
+        return "the first holds times"
+    return ""
 
 
 class Column:
@@ -98,7 +151,8 @@ def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | Non
             one, other = columns[only[0]], columns[only[1]]
             # A clock beside one column of nodes is what is left when the other is lost.
             lost = one.rises and not other.rises and not one.likeness(other)
-            return None if lost else (only[0], only[1])
+            idle = one.values == other.values and one.is_constant
+            return None if lost or idle else (only[0], only[1])
     if width == 3 and [c.has_points for c in columns.values()] == [False, False, True]:
         # Whole weights, as in `1 2 3.0`, unless the first column is an index.
         return None if columns[0].rises and not columns[1].rises else (0, 1)
@@ -155,7 +209,13 @@ def _clear_winner(scores: dict[tuple[int, int], float], lead: float) -> tuple[in
 
 
 def _is_square_matrix(rows: Sequence[Row], width: int) -> bool:
-    return len(rows) == width and all(number_in(row.cell(at)) == 0 for at, row in enumerate(rows))
+    """Whether it may be one. A column that rises is the clock or the index of a table."""
+    if len(rows) != width or width > _MOST_COLUMNS:
+        return False
+    if all(number_in(row.cell(at)) == 0 for at, row in enumerate(rows)):
+        return True
+    columns = [Column(rows, at) for at in range(width)]
+    return width > 3 and all(c.numbers and not c.rises and not c.is_constant for c in columns)
 
 
 def looks_like_header(row: Row, below: Sequence[Row]) -> bool:

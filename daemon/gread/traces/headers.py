@@ -33,7 +33,11 @@ _QUALIFIERS = [
 _OTHER = len(_QUALIFIERS)
 _MEASURES = re.compile(r"byte|packet|pkt|time|date|size|count|len|rate")
 _PLAIN = re.compile(r"s(ou)?rc|^from|sender")
-_PROBABILITY = re.compile(r"prob(ability|abilities)?")
+_PROBABILITY = re.compile(r"prob(ability|abilities)?|demandvalue")
+_MEASURE = re.compile(
+    r"time(stamp)?|ts|date|bytes|packets|size|count|value|weight|rate|latency|duration|cdf|degree"
+)
+_WEIGHTS = {"weight", "demand", "rate", "share", "frequency", "freq", "count", "volume", "p"}
 _LONGEST_NAME = 64
 _MOST_COLUMNS = 1000
 
@@ -61,6 +65,14 @@ def is_plain(source: str, destination: str) -> bool:
 def names_one_side(names: Sequence[str]) -> bool:
     """Whether there is a `src` and no `dst`, or the reverse: a column was lost on the way."""
     return len({"src", "dst", "source", "destination"} & set(map(simplified, names))) == 1
+
+
+def is_measure(name: str) -> bool:
+    return bool(_MEASURE.fullmatch(simplified(name)))
+
+
+def is_weight(name: str) -> bool:
+    return simplified(name) in _WEIGHTS
 
 
 def probability_column(names: Sequence[str]) -> int | None:

@@ -8,13 +8,14 @@ from typing import Any
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.rows import Grid, Row, is_comment
+from gread.traces.headers import node_columns
+from gread.traces.rows import EvenRows, Row, is_comment
 from gread.traces.text import Block
 
 _MOST_KEYS = 1000
 _MOST_DEPTH = 4
-_LIST_KEYS = ("requests", "edges", "links")
-_DOCUMENT_START = re.compile(r'\s*(\[\s*[\[{]|\{\s*")')
+LIST_KEYS = ("requests", "edges", "links")
+DOCUMENT_START = re.compile(r'\s*(\[\s*[\[{]|\{\s*")')
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,14 @@ class JsonLines:
             value = _parse(text)
             if self.keys and isinstance(value, dict):
                 flat = dict(_flatten(value))
-                yield Row(line, text, [_as_cell(flat.get(key)) for key in self.keys])
+                yield Row(line, text, [as_cell(flat.get(key)) for key in self.keys])
             elif not self.keys and isinstance(value, list):
-                yield Row(line, text, [_as_cell(item) for item in value])
+                yield Row(line, text, [as_cell(item) for item in value])
             else:
                 problem = f"it is not a JSON {'object' if self.keys else 'list'}"
                 yield Row(line, text, [], is_comment(text), problem)
 
-    def grid(self, block: Block) -> Grid | None:
+    def even_rows(self, block: Block) -> EvenRows | None:
         lines = block.lines()
         records = _parse(f"[{','.join(lines)}]")
         if not records or len(records) != len(lines) or set(map(type, records)) != {dict}:
@@ -48,9 +49,9 @@ class JsonLines:
 
         def column(column: int) -> list[str]:
             key = spelling.get(self.keys[column])
-            return [_as_cell(record.get(key)) for record in records]
+            return [as_cell(record.get(key)) for record in records]
 
-        return Grid(len(self.keys), column)
+        return EvenRows(len(self.keys), column)
 
 
 def json_lines(lines: Sequence[str]) -> JsonLines | None:
@@ -65,39 +66,53 @@ def json_lines(lines: Sequence[str]) -> JsonLines | None:
 
 def is_document(lines: Sequence[str]) -> bool:
     """Whether the lines begin one JSON value that holds all the records."""
-    if not _DOCUMENT_START.match("".join(lines[:2])):
+    if not DOCUMENT_START.match("".join(lines[:2])):
         return False
     first = _parse(lines[0])
     if first is None:
         return len(lines) == 1 or not lines[1].startswith("{") or lines[0].startswith("[")
-    return len(lines) == 1 and _records_in(first) is not None
+    if len(lines) > 1:
+        return False
+    if records_in(first) or not isinstance(first, dict):
+        return bool(records_in(first))
+    # A lone record names its nodes, or at least has no structure inside.
+    is_flat = not any(map(_is_record, first.values()))
+    return not is_flat and not node_columns([key for key, _ in _flatten(first)])
 
 
-def document_as_lines(blocks: Iterable[Block], label: str) -> Block:
-    """A JSON document's records, one a line. The document is held in memory, so it is limited."""
-    remedy = "turn it into JSON Lines with `jq -c '.[]' FILE`, or in pandas with lines=True"
+def read_document(blocks: Iterable[Block], label: str) -> Any:
+    """One JSON value. It is held in memory, so it is limited."""
     text = ""
     for block in blocks:
         text += block.text
         if len(text) > limits.LINE_CHARACTERS:
-            raise InputError(
-                f"{label} is one JSON value of over {limits.LINE_CHARACTERS:,} characters; {remedy}"
-            )
+            raise too_long(label, text)
     try:
-        records = _records_in(json.loads(text))
-        if records is None:
-            raise InputError(f"{label} is one JSON value with no list of requests; {remedy}")
-        return Block(1, "".join(json.dumps(record) + "\n" for record in records))
+        return json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{label} is not valid JSON ({error}); put one JSON object on each line"
         ) from None
 
 
-def _records_in(value: Any) -> list[Any] | None:
+def too_long(label: str, start: str) -> InputError:
+    lists = " // ".join(f".{key}" for key in ("demands", *LIST_KEYS))
+    path = ".[]" if start.lstrip().startswith("[") else f"({lists})[]"
+    return InputError(
+        f"{label} is one JSON value of over {limits.LINE_CHARACTERS:,} characters; "
+        f"turn it into JSON Lines with `jq -c '{path}' FILE`, or in pandas with lines=True"
+    )
+
+
+def as_lines(records: Iterable[Any]) -> Block:
+    return Block(1, "".join(json.dumps(record) + "\n" for record in records))
+
+
+def records_in(value: Any) -> list[Any]:
+    """The list of records that the value is, or has under one of the usual keys."""
     if isinstance(value, dict):
-        value = next((value[key] for key in _LIST_KEYS if key in value), None)
-    return value if isinstance(value, list) and value and _is_record(value[0]) else None
+        value = next((value[key] for key in LIST_KEYS if key in value), None)
+    return value if isinstance(value, list) and value and _is_record(value[0]) else []
 
 
 def _is_record(value: Any) -> bool:
@@ -119,7 +134,7 @@ def _flatten(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, An
             yield (prefix + key).lower(), value
 
 
-def _as_cell(value: Any) -> str:
+def as_cell(value: Any) -> str:
     """A name is text or a number. Anything else makes an empty cell, and so a bad row."""
     if isinstance(value, float):
         if value.is_integer():

@@ -1,5 +1,6 @@
 """Where a table's requests begin, and which of its columns are the nodes."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,10 +11,13 @@ from gread.traces.json_rows import JsonLines
 from gread.traces.names import tidy
 from gread.traces.rows import COMMENT_MARKS, Row, usual_width
 from gread.traces.sample import MOST_TITLE_ROWS, Sample
-
-Columns = str | Sequence[str | int]
+from gread.traces.source import Cells, Columns, Source
 
 _UNIT = re.compile(r"|-+|\[.*\]|\(.*\)|[mnuµ]?s(ec(onds)?)?|[kKMG]?B|bytes|id|units?|text")
+_NEIGHBOURS_TO_PAIRS = (
+    "tr ',;:\\r' '    ' < FILE | "
+    "awk '!/^[#%]/ {for (i = 2; i <= NF; i++) print $1, $i}' | gread run -"
+)
 _RULE = re.compile(r"[-+:|,;\s]+")
 
 
@@ -45,40 +49,57 @@ class Layout:
         return f"the source is {source} and the destination {destination}"
 
 
-def find_layout(sample: Sample, columns: Columns | None, header: bool | None) -> Layout:
-    wanted = _parse_columns(columns)
+def find_layout(source: Source, usual_columns: Columns | None = None) -> Layout:
+    """`usual_columns` are where the format keeps its nodes, unless the user chooses others."""
+    sample, columns, header = source.sample, source.choices.columns, source.choices.header
+    wanted = parse_columns(usual_columns if columns is None else columns)
     layout = Layout(sample.rows)
     if isinstance(sample.splitter, JsonLines) and sample.splitter.keys:
         layout.header = Row(0, "", list(sample.splitter.keys))
+    elif isinstance(source.content, Cells) and source.content.has_header and sample.rows:
+        layout.header, *layout.rows = sample.rows
     elif header is not False:
         _find_header(sample, layout, wanted, forced=bool(header))
+    return _with_columns(source, layout, wanted)
+
+
+def layout_below(source: Source, place: int) -> Layout:
+    """For a format whose pairs follow that row of the sample, in the first two columns."""
+    wanted = parse_columns(source.choices.columns) or ["1", "2"]
+    return _with_columns(source, Layout(source.sample.rows[place + 1 :]), wanted)
+
+
+def _with_columns(source: Source, layout: Layout, wanted: list[str]) -> Layout:
+    sample = source.sample
     if not layout.rows:
         raise InputError(f"{sample.label} has no requests below its header; add one on each row")
     layout.width = layout.header.width if layout.header else usual_width(layout.rows)
-
     if wanted:
         chosen = [_column_for(word, layout, sample) for word in wanted]
         if len(set(chosen)) < len(chosen):
-            raise InputError("--columns names a column twice; name different ones")
+            raise InputError("`columns` names a column twice; name different ones")
         layout.source, layout.destination = chosen[:2]
         layout.weight = chosen[2] if chosen[2:] else None
         layout.least_width, layout.any_width = max(chosen) + 1, True
     else:
-        _choose_columns(sample, layout)
+        _choose_columns(source, layout)
         layout.least_width = 2 if {layout.source, layout.destination} == {0, 1} else layout.width
     if min(layout.source, layout.destination) == 0:
         _find_marks_in_names(sample, layout)
+    if source.choices.columns is None:
+        asked = source.choices.requests is not None
+        layout.weight = _weight_column(layout, whole=sample.whole, asked=asked)
     return layout
 
 
-def _parse_columns(columns: Columns | None) -> list[str]:
+def parse_columns(columns: Columns | None) -> list[str]:
     if columns is None:
         return []
     words = [
         tidy(str(word)) for word in (columns.split(",") if isinstance(columns, str) else columns)
     ]
     if len(words) not in (2, 3) or not all(words):
-        raise InputError(f"--columns is {columns!r}; give two, such as src,dst or 2,3")
+        raise InputError(f"`columns` is {columns!r}; give two, such as src,dst or 2,3")
     return words
 
 
@@ -214,12 +235,12 @@ def _sizes_a_matrix(row: Row, sample: Sample) -> bool:
     """Whether it is `rows columns entries`, with which a Matrix Market file begins."""
     if len(counts := column_guessing.counts_in(row)) != 3:
         return False
-    marked = any(comment.text.startswith("%%MatrixMarket") for comment in sample.comments)
+    marked = any(comment.text.lstrip("%").startswith("MatrixMarket") for comment in sample.comments)
     return marked or (counts[0] == counts[1] and counts[2] == len(sample.rows) - 1 > 2)
 
 
 def set_aside(row: Row, kind: str) -> str:
-    return f"took line {row.line} for {kind}: {row.text[:60]!r} (--no-header makes it a request)"
+    return f"took line {row.line} for {kind}: {row.text[:60]!r} (`header=False` makes it a request)"
 
 
 def _column_for(word: str, layout: Layout, sample: Sample) -> int:
@@ -230,13 +251,18 @@ def _column_for(word: str, layout: Layout, sample: Sample) -> int:
     elif names.count(word.casefold()) == 1:
         return names.index(word.casefold())
     raise InputError(
-        f"--columns: {sample.label} has no single column {word!r}; use a name from its header "
+        f"`columns`: {sample.label} has no single column {word!r}; use a name from its header "
         f"or a number from 1 to {layout.width}. It begins:{sample.shown()}"
     )
 
 
-def _choose_columns(sample: Sample, layout: Layout) -> None:
+def _choose_columns(source: Source, layout: Layout) -> None:
+    sample, choices = source.sample, source.choices
     groups = headers.node_columns(layout.names)
+    rows = [row for row in layout.rows if row.width == layout.width] or layout.rows
+    is_trusted = bool(groups or sample.declaration.binding) or choices.format == "table"
+    if not is_trusted and not layout.header and not choices.skip_bad_rows:
+        _check_even(sample, layout)
     if groups:
         pair = groups[0][0] if len(groups[0]) == 1 else None
     elif layout.width < 2:
@@ -247,14 +273,20 @@ def _choose_columns(sample: Sample, layout: Layout) -> None:
     elif headers.names_one_side(layout.names):
         pair = None
     else:
-        rows = [row for row in layout.rows if row.width == layout.width] or layout.rows
         pair = column_guessing.guess_node_columns(rows, layout.width)
     if pair is None:
         raise InputError(
             f"cannot tell which two columns of {sample.label} are the nodes; give them with "
-            f"--columns SRC,DST, by name or counted from 1. It begins:{sample.shown()}"
+            f"`columns='SRC,DST'`, by name or counted from 1{_if_a_matrix(rows)}. "
+            f"It begins:{sample.shown()}"
         )
     layout.source, layout.destination = pair
+    if not is_trusted and (reason := _why_no_nodes(layout, rows)):
+        raise InputError(
+            f"columns {pair[0] + 1} and {pair[1] + 1} of {sample.label} do not look like sources "
+            f"and destinations: {reason}; give a table with both ends of each request, or if "
+            f"these are nodes, head them src and dst. It begins:{sample.shown()}"
+        )
     if not layout.header:
         first = layout.rows[0]
         layout.notes.append(
@@ -262,7 +294,68 @@ def _choose_columns(sample: Sample, layout: Layout) -> None:
             f"{first.cell(pair[0])[:40]!r} to {first.cell(pair[1])[:40]!r}"
         )
     elif len(groups) != 1:
-        layout.notes.append(f"{layout.choice} (--columns chooses others)")
+        layout.notes.append(f"{layout.choice} (`columns` chooses others)")
+
+
+def _check_even(sample: Sample, layout: Layout) -> None:
+    """Skipping bad rows is no remedy where a good part of the file would go."""
+    width = max(layout.width, 2)
+    widths = [row.width for row in layout.rows if not row.cell(width).startswith("#")]
+    has_bad_rows = any(cells < 2 or cells > width for cells in widths)
+    uneven = sum(cells != width for cells in widths)
+    if has_bad_rows and len(set(widths)) > 2 and 4 * uneven >= len(layout.rows):
+        raise InputError(
+            f"{sample.label} is no table of requests: its rows have from {min(widths)} to "
+            f"{max(widths)} cells. If each lists a node and then its neighbours, convert it with "
+            f"`{_NEIGHBOURS_TO_PAIRS}`. It begins:{sample.shown()}"
+        )
+
+
+def _why_no_nodes(layout: Layout, rows: list[Row]) -> str:
+    pair = layout.source, layout.destination
+    for name in (layout.header.cell(column) for column in pair if layout.header):
+        if headers.is_measure(name):
+            return f"one is headed {name!r}"
+    return column_guessing.why_no_nodes(rows, pair)
+
+
+def _if_a_matrix(rows: list[Row]) -> str:
+    """The other remedy, for numbers in the shape of a matrix."""
+    width = rows[0].width
+    if any(column_guessing.number_in(rows[0].cell(at)) is None for at in range(1, width)):
+        return ""
+    if width - len(rows) in (0, 1):
+        return ", or if it is a square demand matrix, use `format='matrix'`"
+    if width > 4 and math.isqrt(width) ** 2 == width:
+        return ", or if each row is a whole demand matrix, use `format='matrix-rows'`"
+    return ""
+
+
+def _weight_column(layout: Layout, *, whole: bool, asked: bool) -> int | None:
+    """The column that makes the table a matrix. `asked` says that the user wants to sample."""
+    pair = layout.source, layout.destination
+    rows = [row for row in layout.rows if row.width == layout.width]
+    pairs_once = column_guessing.lists_pairs_once(rows, pair)
+    named = headers.probability_column(layout.names)
+    if named is not None and (pairs_once or layout.width == 3):
+        return named
+    if layout.width != 3 or 2 in pair:
+        return None
+    if layout.header and not headers.is_weight(layout.names[2]):
+        return None
+    column = column_guessing.Column(rows, 2)
+    # A pair may be listed twice, but then only the sum shows a matrix, and times can match that.
+    clear = pairs_once or (whole and column.numbers != sorted(column.numbers))
+    if clear and column_guessing.looks_like_probabilities(column.numbers, whole=whole):
+        return 2
+    if not pairs_once or not column.numbers or column.rises:
+        return None
+    if not asked and not column.may_be_nodes:
+        layout.notes.append(
+            "each row was taken as one request; if column 3 holds the weights of a demand "
+            "matrix, sample it with `requests`"
+        )
+    return 2 if asked else None
 
 
 def _find_marks_in_names(sample: Sample, layout: Layout) -> None:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Container
-from contextlib import closing
+from contextlib import ExitStack
 from functools import partial
 
 from gread import limits
@@ -15,6 +15,7 @@ from gread.traces.headers import simplified
 from gread.traces.names import name_of, tidy
 from gread.traces.rows import SEPARATORS, Row, Separated, is_comment
 from gread.traces.text import Block, Text
+from gread.traces.unpacking import Content
 
 _HEADERS = ("node", "nodes", "name", "names", "order", "nodeid", "id", "host", "rank")
 
@@ -50,13 +51,15 @@ def read_order(path: str, known: Container[str]) -> list[str]:
 
 def _whole_file(path: str) -> Block:
     pieces, characters = [], 0
-    with closing(Text(path, line_characters=limits.ORDER_CHARACTERS)) as text:
-        for block in text.blocks:
+    with ExitStack() as stack:
+        content = Content(path, stack)
+        text = Text(content.label, content.chunks(), line_characters=limits.ORDER_CHARACTERS)
+        for block in text.blocks():
             pieces.append(block.text)
             characters += len(block.text)
             if characters > limits.ORDER_CHARACTERS:
                 raise InputError(
-                    f"--order {path} is longer than the limit of {limits.ORDER_CHARACTERS:,} "
+                    f"`order` {path} is longer than the limit of {limits.ORDER_CHARACTERS:,} "
                     "characters; give a file that names each node once"
                 )
     return Block(1, "".join(pieces))
@@ -92,5 +95,5 @@ def _cells(rows: list[Row], known: Container[str]) -> list[str]:
 
 def _slot_in(row: Row, column: int) -> float:
     if (slot := number_in(row.cell(column))) is None:
-        raise InputError(f"--order, line {row.line}: {row.text[:80]!r} has no slot; give a number")
+        raise InputError(f"`order`, line {row.line}: {row.text[:80]!r} has no slot; give a number")
     return slot

@@ -45,9 +45,9 @@ def starting_order(
         path = os.fspath(order)
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an impossible name)
             raise InputError(
-                f"--order is {path!r}, which is no file; use sorted, first-seen, random or a path"
+                f"`order` is {path!r}, which is no file; use sorted, first-seen, random or a path"
             )
-        given, label = read_order(path, set(names)), f"--order {path}"
+        given, label = read_order(path, set(names)), f"`order` {path}"
     else:
         given, label = list(map(name_of, order)), "the order"
     _check_given(given, names, label, may_add=nodes is None)
@@ -55,7 +55,7 @@ def starting_order(
 
 
 def _check_given(given: list[str], names: list[str], label: str, *, may_add: bool) -> None:
-    """An order has every node once. It may add silent nodes, unless `--nodes` has fixed them."""
+    """An order has every node once. It may add silent nodes, unless `nodes` has fixed them."""
     counts = Counter(given)
     if missing := [name for name in names if name not in counts]:
         more = f" and {len(missing) - 1:,} more" if missing[1:] else ""
@@ -66,7 +66,7 @@ def _check_given(given: list[str], names: list[str], label: str, *, may_add: boo
     known = set(names)
     added = [name for name in given if name not in known]
     if not may_add:
-        raise InputError(f"{label} names {added[0]!r}, which --nodes leaves out; drop one of them")
+        raise InputError(f"{label} names {added[0]!r}, which `nodes` leaves out; drop one of them")
     # A title or a remark must not become a node and push all the others along.
     prose = next((name for name in added if " " in name), None)
     if prose and not any(" " in name for name in names):
@@ -87,7 +87,7 @@ def _mentioned(trace: Trace) -> list[str]:
 
 
 def _numbered_for(trace: Trace, nodes: int) -> list[str]:
-    check_count("--nodes", nodes, 1, limits.MODEL_NODES)
+    check_count("`nodes`", nodes, 1, limits.MODEL_NODES)
     names = numbered(nodes)
     known = set(names)
     if known == set(trace.nodes):
@@ -96,7 +96,7 @@ def _numbered_for(trace: Trace, nodes: int) -> list[str]:
         for name in _mentioned(trace):
             if name not in known:
                 raise InputError(
-                    f"--nodes {nodes} means the nodes 0 to {nodes - 1}, but {trace.label} names "
-                    f"{name!r}; drop --nodes to use the trace's own nodes"
+                    f"`nodes={nodes}` means the nodes 0 to {nodes - 1}, but {trace.label} names "
+                    f"{name!r}; drop `nodes` to use the trace's own nodes"
                 )
     return names

@@ -1,11 +1,10 @@
 """Reading a trace, in whatever form it was saved.
 
-A file passes once through these stages, and only the first rows are ever held in memory:
+A file passes once through these stages, and only its start is ever held in memory:
 
     unpacking, text    bytes become blocks of whole lines
-    sample             the first rows choose a splitter (rows, json_rows)
-    layout             they also show the header and the node columns (headers, evidence)
-    tables, coflows, matrix    rows become requests
+    source, sample     the start is kept, for the formats to look at
+    formats            the first that recognises the start reads the rest
     collector, spool   names become numbers in a temporary file, from which a `Trace` replays
 
 Whatever is inferred rather than stated by the file becomes a note. Real doubt is an error.
@@ -13,31 +12,42 @@ Whatever is inferred rather than stated by the file becomes a note. Real doubt i
 
 import os
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from gread.errors import InputError
-from gread.traces import column_guessing, matrix, spreadsheet
+from gread.traces import formats, name_review
 from gread.traces.checks import check_count
-from gread.traces.coflows import are_coflows, read_coflows
-from gread.traces.collector import BadRowError, Collector, name_in_cell
-from gread.traces.layout import Columns, Layout, find_layout, set_aside
+from gread.traces.collector import BadRowError, Collector
+from gread.traces.formats import frames
 from gread.traces.names import name_of
-from gread.traces.sample import Sample
-from gread.traces.tables import Table
-from gread.traces.text import Text
+from gread.traces.sampling import DEFAULT_REQUESTS
+from gread.traces.source import Cells, Choices, Columns, Source
 from gread.traces.trace import BATCH_REQUESTS, Trace
+from gread.traces.unpacking import Content
 
-Demand = Trace | str | os.PathLike[str] | Iterable[tuple[str | int, str | int]]
 
-_RESULT_COLUMNS = ["seq", "source", "destination", "hops", "swaps"]
+@runtime_checkable
+class Graph(Protocol):
+    """A NetworkX graph. Each edge is a request, and each node has a slot."""
+
+    @property
+    def nodes(self) -> Any: ...
+    @property
+    def edges(self) -> Any: ...
+    def is_multigraph(self) -> bool: ...
+
+
+_Pairs = Iterable[tuple[str | int, str | int]]
+Demand = Trace | str | os.PathLike[str] | _Pairs | frames.Frame | Graph
 
 
 def read_trace(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | frames.Frame,
     *,
+    format: str | None = None,
     columns: Columns | None = None,
     limit: int | None = None,
     skip_bad_rows: bool = False,
@@ -46,115 +56,94 @@ def read_trace(
     header: bool | None = None,
     encoding: str | None = None,
 ) -> Trace:
-    """Read and check a whole file, or standard input for "-". `Trace.notes` says what was chosen.
+    """Read and check a file, standard input for "-", or a pandas or polars frame.
 
+    `Trace.notes` says what was chosen. `format` names the format, in place of recognising it.
     `columns` gives the source and destination by name or counted from 1, as "src,dst" or (2, 3);
     a third holds the weights of a demand matrix. `requests` and `seed` sample a matrix. `limit`
     takes a prefix, and leaves the rest unread. `header` says whether the first row is a header
     rather than a request, and `encoding` names a code page, for files that do not show these.
     """
-    for flag, count in (("--limit", limit), ("--requests", requests)):
+    for argument, count in (("`limit`", limit), ("`requests`", requests)):
         if count is not None:
-            check_count(flag, count, 1)
-    with closing(Text(os.fspath(path), encoding)) as text:
-        sample = Sample(text)
-        declared = sample.declaration.binding
-        is_table = columns is not None or declared or not are_coflows(sample)
-        layout = find_layout(sample, columns, header) if is_table else None
-        if layout and columns is None:
-            asked = requests is not None
-            layout.weight = matrix.weight_column(layout, whole=sample.whole, asked=asked)
-        if requests is not None and (layout is None or layout.weight is None):
-            raise InputError(
-                f"--requests samples a demand matrix, and {text.label} is a sequence of requests; "
-                "take a prefix with --limit, or name a column of weights third in --columns"
-            )
-        is_ours = declared or (layout and layout.names[:5] == _RESULT_COLUMNS)
-        collector = Collector(
-            text.label,
-            limit=limit,
-            skip_bad_rows=skip_bad_rows,
-            declared=declared,
-            name_in=_name_in_our_cell if is_ours else name_in_cell,
-        )
-        weights = _collect(sample, layout, collector)
+            check_count(argument, count, 1)
+    formats.check_name(format)
+    choices = Choices(
+        format=format,
+        columns=columns,
+        header=header,
+        encoding=encoding,
+        requests=requests,
+        skip_bad_rows=skip_bad_rows,
+    )
+    with ExitStack() as stack:
+        source = _open(path, choices, stack)
+        found = formats.format_of(source)
+        collector = Collector(source.label, limit=limit, skip_bad_rows=skip_bad_rows)
+        found.read(source, collector)
 
-    if not is_ours:
-        collector.review_names()
-    trace = collector.trace(sample.declaration.offered)
-    if weights:
-        trace = weights.sampled(
-            trace, min(requests or matrix.DEFAULT_REQUESTS, collector.room), seed
+    name_review.point_out_case(collector)
+    trace = collector.trace()
+    if collector.weights:
+        count = min(requests or DEFAULT_REQUESTS, collector.room)
+        trace = collector.weights.sampled(trace, collector.names, count, seed)
+    elif requests is not None:
+        raise InputError(
+            f"`requests` samples a demand matrix, and {source.label} is {found.title}; "
+            "take a prefix with `limit`"
         )
-    elif layout and header is None and collector.room:
-        trace = _check_counts(trace, layout)
-    notes = [*text.notes, *(layout.notes if layout else ()), *trace.notes]
+    notes = [*(source.text.notes if found.is_text else ()), *trace.notes]
+    parts = [_storage(source, is_text=found.is_text), *(collector.details or [found.title])]
     return replace(
         trace,
-        label=text.label,
-        notes=tuple(f"{text.label}: {note}" for note in notes),
-        form=_form(text, sample, layout),
+        notes=tuple(f"{source.label}: {note}" for note in notes),
+        form="; ".join(filter(None, parts)),
     )
 
 
-def _collect(sample: Sample, layout: Layout | None, collector: Collector) -> matrix.Matrix | None:
-    """Give the collector the file's requests, or only the nodes of a matrix."""
-    if layout is None:
-        collector.notes.append("coflows; each is a request from every mapper to every reducer")
-        read_coflows(sample, collector)
-    else:
-        table = Table(sample.splitter, layout, collector)
-        if layout.weight is not None:
-            return matrix.read_matrix(table.requests(sample.blocks()), layout.weight, collector)
-        table.read(sample.blocks())
-    collector.check_not_empty()
-    return None
+def _open(path: object, choices: Choices, stack: ExitStack) -> Source:
+    if frames.is_frame(path):
+        return Source("the frame", frames.cells_of(path), choices)
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise InputError(f"`path` is of type {type(path).__name__}; give a path or a frame")
+    content = Content(os.fsdecode(path), stack)
+    return Source(content.label, formats.cells_in(content, choices.format) or content, choices)
 
 
-def _form(text: Text, sample: Sample, layout: Layout | None) -> str:
-    parts = [", ".join([*text.layers, f"{text.encoding} text"])]
-    parts += [sample.splitter.form, layout.choice] if layout else ["coflows"]
-    if layout and layout.weight is not None:
-        parts.append(f"a demand matrix with weights in {layout.column_name(layout.weight)}")
-    return "; ".join(parts)
-
-
-def _name_in_our_cell(text: str) -> str:
-    return spreadsheet.name_in(text) or name_in_cell(text)
-
-
-def _check_counts(trace: Trace, layout: Layout) -> Trace:
-    """Hold a first line of counts against the whole file, which the sample could not do."""
-    rows = trace.requests + trace.skipped_rows
-    if layout.counts and rows not in layout.counts:
-        layout.notes.append(f"it announces {layout.counts[1]:,} requests but has {rows:,}")
-    first = layout.rows[0]
-    if layout.counts or layout.header or layout.width != 2 or rows <= len(layout.rows):
-        return trace
-    counts = column_guessing.counts_in(first)
-    if len(counts) != 2 or not column_guessing.announces(counts, len(trace.nodes) - 2, rows - 1):
-        return trace
-    layout.notes[-1:] = [set_aside(first, "counts")]
-    rest = as_trace(islice(trace, 1, None))
-    return replace(rest, notes=trace.notes, skipped_rows=trace.skipped_rows)
+def _storage(source: Source, *, is_text: bool) -> str:
+    if isinstance(source.content, Cells):
+        return source.content.form
+    return ", ".join(source.content.layers + ([f"{source.text.encoding} text"] if is_text else []))
 
 
 def as_trace(demand: Demand) -> Trace:
-    """A trace, a file's trace, or pairs of nodes as a trace. Integers become their text."""
+    """Any demand as a trace: a path, pairs of nodes, a frame or a graph. Integers become text."""
     if isinstance(demand, Trace):
         return demand
-    if isinstance(demand, str | os.PathLike):
+    if isinstance(demand, str | os.PathLike) or frames.is_frame(demand):
         return read_trace(demand)
+    if isinstance(demand, Graph):
+        return _collect("the graph", demand.edges(), demand.nodes)
     if not isinstance(demand, Iterable):
-        raise InputError(f"{demand!r} is no demand; give a Trace, a path or pairs of nodes")
-    collector = Collector("the demand", name_in=str)
-    pairs = iter(demand)
-    while names := [name for pair in islice(pairs, BATCH_REQUESTS) for name in _names_in(pair)]:
-        try:
+        raise InputError(
+            f"{demand!r} is no demand; give a Trace, a path, pairs of nodes, a frame or a graph"
+        )
+    return _collect("the demand", demand)
+
+
+def _collect(label: str, requests: Iterable[Any], nodes: Iterable[object] = ()) -> Trace:
+    collector = Collector(label)
+    collector.name_in = str
+    pairs = iter(requests)
+    try:
+        for count, node in enumerate(nodes, 1):
+            collector.include(name_of(node))
+            if len(collector.names) < count:
+                raise BadRowError(f"two nodes have the name {name_of(node)!r}")
+        while names := [name for pair in islice(pairs, BATCH_REQUESTS) for name in _names_in(pair)]:
             collector.spool.add(collector.numbers(names))
-        except BadRowError as problem:
-            raise InputError(f"in the demand, {problem}; rename that node") from None
-    collector.check_not_empty()
+    except BadRowError as problem:
+        raise InputError(f"in {label}, {problem}; rename that node") from None
     return collector.trace()
 
 

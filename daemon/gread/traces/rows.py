@@ -43,7 +43,7 @@ class Row(NamedTuple):
         return self.cells[column].strip() if column < len(self.cells) else ""
 
 
-class Grid(NamedTuple):
+class EvenRows(NamedTuple):
     """The cells of a block whose rows all have the same width."""
 
     width: int
@@ -58,7 +58,7 @@ class Splitter(Protocol):
     def rows(self, block: Block) -> Iterator[Row]:
         """Every row, one by one, whatever it holds."""
 
-    def grid(self, block: Block) -> Grid | None:
+    def even_rows(self, block: Block) -> EvenRows | None:
         """The same cells many times faster, or None if the block is irregular."""
 
 
@@ -102,7 +102,7 @@ class Separated:
                 yield Row(block.first_line + at, text, cells, comment)
             at += span
 
-    def grid(self, block: Block) -> Grid | None:
+    def even_rows(self, block: Block) -> EvenRows | None:
         text = block.text
         if "\r" in text:
             # Python's csv module on Windows is apt to end its rows with \r\r\n.
@@ -110,14 +110,14 @@ class Separated:
         if _END in text or (any(mark in text for mark in "#%/`") and _COMMENT_LINE.search(text)):
             return None
         if '"' in text:
-            return self._quoted_grid(text)
+            return self._quoted_even_rows(text)
         cells = self._split(text.replace("\n", f"{self.separator}{_END}{self.separator}"))
         width, rows = cells.index(_END), text.count("\n")
         del cells[rows * (width + 1) :]
         # Every line's end falls on its place only if every row has the first one's width.
         if cells[width :: width + 1].count(_END) != rows:
             return None
-        return Grid(width, lambda column: cells[column :: width + 1])
+        return EvenRows(width, lambda column: cells[column :: width + 1])
 
     def _split(self, text: str) -> list[str]:
         return text.split(None if self.separator == " " else self.separator)
@@ -141,7 +141,7 @@ class Separated:
                 return None, 1
             return next(self._reader(lines[:1], strict=False)), 1  # A space after a quote, say.
 
-    def _quoted_grid(self, text: str) -> Grid | None:
+    def _quoted_even_rows(self, text: str) -> EvenRows | None:
         lines = text.split("\n")[:-1]
         try:
             rows = list(self._reader(lines))
@@ -149,4 +149,4 @@ class Separated:
             return None
         if len(rows) != len(lines) or len(set(map(len, rows))) != 1:
             return None
-        return Grid(len(rows[0]), lambda column: [row[column] for row in rows])
+        return EvenRows(len(rows[0]), lambda column: [row[column] for row in rows])

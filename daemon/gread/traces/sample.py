@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import chain, islice
+from typing import Any
 
 from gread import limits
 from gread.errors import InputError
@@ -13,7 +13,7 @@ from gread.traces.column_guessing import number_in
 from gread.traces.declaration import Declaration
 from gread.traces.headers import node_columns
 from gread.traces.rows import SEPARATORS, Row, Separated, Splitter, is_comment, usual_width
-from gread.traces.text import Block, Text
+from gread.traces.text import Block, LongLineError, Text
 
 SAMPLE_ROWS = 2000
 MOST_TITLE_ROWS = 50
@@ -28,24 +28,32 @@ _ATTRIBUTES = re.compile(r"^([^{\r\n]*[^{\s,;])[ \t,;]\{(?:'[^\r\n]*)?\}(?=\r?$)
 class Sample:
     """The first rows, split in the way that suits them."""
 
-    def __init__(self, text: Text) -> None:
+    def __init__(self, text: Text, *, is_csv: bool = False) -> None:
         self.label = text.label
         self.declaration = Declaration(text.label)
-        self._rest: Iterator[Block] = text.blocks
+        self.document: Any = None  # If the file is one JSON value.
+        self._text = text
         self._blocks: list[Block] = []
-        lines, ended = self._fill()
+        try:
+            lines, ended = self._fill()
+        except LongLineError:
+            if json_rows.DOCUMENT_START.match(text.start) and len(self._blocks) < 2:
+                raise json_rows.too_long(self.label, text.start) from None
+            raise
         if not lines:
             raise InputError(f"{self.label} has no requests; give a file with one on each row")
-        self.splitter = self._choose_splitter(lines)
+        self.splitter = Separated(",") if is_csv else self._choose_splitter(lines)
 
         rows = self._rows(self.splitter, 2 * SAMPLE_ROWS)
         self.comments = [row for row in rows if row.comment]
         self.rows = [row for row in rows if not row.comment]
         self.whole = ended and len(self.rows) < 2 * SAMPLE_ROWS  # The file has no more rows.
+        text.put_back(self._blocks)
 
-    def blocks(self) -> Iterator[Block]:
-        """The whole file, the sample included. This can be done once."""
-        return chain(self._blocks, self._rest)
+    def all_rows(self) -> Iterator[Row]:
+        """The whole file but its comments, the sample included. This can be done once."""
+        rows = chain.from_iterable(map(self.splitter.rows, self._text.blocks()))
+        return (row for row in rows if not row.comment)
 
     def shown(self) -> str:
         """The first rows, to end an error message."""
@@ -57,7 +65,7 @@ class Sample:
         """Read the first blocks. Give their lines of content, and whether the file has ended."""
         lines: list[str] = []
         characters = 0
-        for block in self._rest:
+        for block in self._text.blocks():
             if not lines:
                 # Leading comments are let go: a million declared nodes take megabytes.
                 del self._blocks[:-1]
@@ -89,13 +97,15 @@ class Sample:
             return self._table_splitter(lines)
         for wrapping in (_TUPLE, _ATTRIBUTES):
             if 2 * sum(bool(wrapping.match(line)) for line in lines) > len(lines):
-                self._blocks = list(map(partial(_unwrapped, wrapping), self._blocks))
-                self._rest = map(partial(_unwrapped, wrapping), self._rest)
+                self._blocks = [_unwrapped(wrapping, block) for block in self._blocks]
+                self._text.substitute(wrapping, r"\1")
         return self._json_splitter(lines) or self._table_splitter(lines)
 
     def _json_splitter(self, lines: list[str]) -> Splitter | None:
         if json_rows.is_document(lines):
-            self._blocks = [json_rows.document_as_lines(self.blocks(), self.label)]
+            blocks = chain(self._blocks, self._text.blocks())
+            self.document = json_rows.read_document(blocks, self.label)
+            self._blocks = [json_rows.as_lines(json_rows.records_in(self.document))]
             records = json_rows.json_lines(self._blocks[0].lines()[:SAMPLE_ROWS])
             return replace(records or json_rows.JsonLines(), form="a JSON list")
         bracketed = any(line.lstrip()[:1] in "[{" for line in lines[:5])

@@ -18,22 +18,30 @@ class Spool:
 
     def __init__(self) -> None:
         self.requests = 0
+        self._waiting = array("I")
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the spool)
         weakref.finalize(self, self._file.close)
 
     def add(self, numbers: Sequence[int]) -> None:
         """Append requests, given as source, destination, source, destination and so on."""
+        self._waiting += array("I", numbers)
+        self.requests += len(numbers) // 2
+        if len(self._waiting) >= 2 * BATCH_REQUESTS:
+            self.flush()
+
+    def flush(self) -> None:
         try:
-            self._file.write(array("I", numbers))
+            self._file.write(self._waiting)
             self._file.flush()
         except OSError as error:
             raise GreadError(
                 f"cannot keep the trace in {tempfile.gettempdir()}: {error.strerror}; "
                 f"set TMPDIR to a folder with {_REQUEST_BYTES} bytes free for each request"
             ) from None
-        self.requests += len(numbers) // 2
+        self._waiting = array("I")
 
     def batches(self, names: Sequence[str]) -> Iterator[list[Request]]:
+        """The requests up to the last `flush`."""
         size = BATCH_REQUESTS * _REQUEST_BYTES
         for offset in range(0, self.requests * _REQUEST_BYTES, size):
             # pread has no shared position, so several passes can be under way at once.

@@ -3,14 +3,14 @@
 import codecs
 import io
 import re
-from collections.abc import Generator, Iterator
-from contextlib import closing
+from collections import deque
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.unpacking import label_of, unpack
+from gread.traces.unpacking import CHUNK_BYTES
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",  # Before UTF-16, whose mark begins the same way.
@@ -25,6 +25,7 @@ _WINDOWS_1252 = {
 }
 _STAND_IN = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_XML_ENCODING = re.compile(rb"""(?i)<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""")
 _OPEN_QUOTE_CHARACTERS = 1 << 18  # How long a block waits for a quote to close.
 
 
@@ -39,37 +40,65 @@ class Block(NamedTuple):
         return io.StringIO(self.text, newline="").readlines()
 
 
+class LongLineError(InputError):
+    """A line is past the limit."""
+
+
 class Text:
     """One pass over a file, and what was learned about the file on the way."""
 
     def __init__(
-        self, path: str, encoding: str | None = None, line_characters: int = limits.LINE_CHARACTERS
+        self,
+        label: str,
+        chunks: Iterator[bytes],
+        encoding: str | None = None,
+        line_characters: int | None = None,
     ) -> None:
-        self.label = label_of(path)
-        self.layers: list[str] = []
+        self.label = label
         self.encoding = encoding or "UTF-8"
         self.notes: list[str] = []
-        self._line_characters = line_characters
-        self.blocks = self._cut(self._decode(path, encoding))
+        self._line_characters = line_characters or limits.LINE_CHARACTERS
+        rest = self._decode(chunks, encoding)
+        self.start = next(rest)  # What the first chunk holds.
+        self.pieces: Iterator[str] = chain([self.start], rest)  # Cut anywhere.
+        self._unread = self._cut(self.pieces)
+        self._ahead: deque[Block] = deque()
 
-    def close(self) -> None:
-        self.blocks.close()
+    def blocks(self) -> Iterator[Block]:
+        """The blocks that have not been taken."""
+        while self._ahead:
+            yield self._ahead.popleft()
+        # `yield from` would close the file's only pass when a caller stops early.
+        for block in self._unread:  # noqa: UP028
+            yield block
 
-    def _decode(self, path: str, given: str | None) -> Iterator[str]:
-        with closing(unpack(path, self.layers)) as chunks:
-            head = next(chunks)
-            self.encoding = given or self._encoding_of(head)
-            lenient = given is None and self.encoding == "UTF-8"
-            decoder = _decoder(self.encoding, "surrogateescape" if lenient else "strict")
-            try:
-                yield self._mend(decoder.decode(head)).lstrip("\ufeff")
-                for chunk in chain(chunks, [b""]):
-                    yield self._mend(decoder.decode(chunk, final=not chunk))
-            except UnicodeError as error:
-                raise InputError(
-                    f"{self.label} is not valid {self.encoding} "
-                    f"({getattr(error, 'reason', error)}); name its encoding with --encoding"
-                ) from None
+    def put_back(self, blocks: Iterable[Block]) -> None:
+        self._ahead.extendleft(reversed(list(blocks)))
+
+    def substitute(self, pattern: re.Pattern[str], replacement: str) -> None:
+        """Change the blocks that have not been taken. The lines must stay as many."""
+
+        def changed(block: Block) -> Block:
+            return Block(block.first_line, pattern.sub(replacement, block.text))
+
+        self._ahead = deque(map(changed, self._ahead))
+        self._unread = map(changed, self._unread)
+
+    def _decode(self, chunks: Iterator[bytes], given: str | None) -> Iterator[str]:
+        head = next(chunks, b"")
+        self.is_short = len(head) < CHUNK_BYTES  # Then `start` is all of it.
+        self.encoding = given or self._encoding_of(head)
+        lenient = given is None and self.encoding == "UTF-8"
+        decoder = _decoder(self.encoding, "surrogateescape" if lenient else "strict")
+        try:
+            yield self._fix(decoder.decode(head)).lstrip("\ufeff")
+            for chunk in chain(filter(None, chunks), [b""]):
+                yield self._fix(decoder.decode(chunk, final=not chunk))
+        except UnicodeError as error:
+            raise InputError(
+                f"{self.label} is not valid {self.encoding} "
+                f"({getattr(error, 'reason', error)}); name its encoding with `encoding`"
+            ) from None
 
     def _encoding_of(self, head: bytes) -> str:
         for mark, encoding in _MARKS.items():
@@ -81,26 +110,27 @@ class Text:
             return "UTF-16-LE" if odd > even else "UTF-16-BE"
         if len(_CONTROL.findall(head)) > max(len(head) // 16, 16) and not head.startswith(b"#"):
             raise InputError(f"{self.label} is not text; export its requests as CSV")
-        return "UTF-8"
+        declared = _XML_ENCODING.match(head)
+        return declared[1].decode() if declared else "UTF-8"
 
-    def _mend(self, text: str) -> str:
+    def _fix(self, text: str) -> str:
         if text.isascii() or not _STAND_IN.search(text):
             return text
         if not self.notes:
             self.encoding = "Windows-1252"
             self.notes.append(
                 "it is not valid UTF-8, so it was read as Windows-1252; "
-                "if names look wrong, give its code page with --encoding"
+                "if names look wrong, give its code page with `encoding`"
             )
         return text.translate(_WINDOWS_1252)
 
-    def _cut(self, pieces: Iterator[str]) -> Generator[Block, None, None]:
+    def _cut(self, pieces: Iterator[str]) -> Iterator[Block]:
         waiting: list[str] = []
         line, open_characters = 1, 0
         for piece in pieces:
             first_end = _first_line_end(piece)
             if open_characters + first_end > self._line_characters:
-                raise InputError(
+                raise LongLineError(
                     f"{self.label}, line {line + _count_lines(''.join(waiting))}: longer than the "
                     f"limit of {self._line_characters:,} characters; put one request on each line"
                 )

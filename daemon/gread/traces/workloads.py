@@ -174,10 +174,10 @@ def workload(
     for key, value in given.items():
         _check_parameter(name, key, value)
     nodes = DEFAULT_NODES if nodes is None else nodes
-    check_count("--nodes", nodes, 2, limits.MODEL_NODES)
+    check_count("`nodes`", nodes, 2, limits.MODEL_NODES)
     if requests is None:
         requests = nodes - 1 if name == "balanced" else REQUESTS_PER_NODE * nodes
-    check_count("--requests", requests, 1)
+    check_count("`requests`", requests, 1)
     names = numbered(nodes)
 
     def batches() -> Iterator[list[Request]]:
@@ -194,5 +194,5 @@ def _check_parameter(name: str, key: str, value: float) -> None:
         raise InputError(f"no workload has a parameter {key!r}; there are {', '.join(PARAMETERS)}")
     owner, check, least = PARAMETERS[key]
     if owner != name:
-        raise InputError(f"--{key} does nothing for {name}; drop it, or use --workload {owner}")
-    check(f"--{key}", value, least)
+        raise InputError(f"`{key}` does nothing for {name}; drop it, or use `workload='{owner}'`")
+    check(f"`{key}`", value, least)

@@ -1,39 +1,38 @@
 """Coflow files: `ports coflows`, then rows of `id arrival M mapper... R reducer:megabytes...`."""
 
-from itertools import chain
-
 from gread import limits
+from gread.traces import name_review
 from gread.traces.collector import BadRowError, Collector
 from gread.traces.column_guessing import counts_in, number_in
 from gread.traces.rows import Row
-from gread.traces.sample import Sample
+from gread.traces.source import Format, Source
 
 
-def are_coflows(sample: Sample) -> bool:
-    rows = [row for row in sample.rows[:100] if row.width > 2]
+def recognises(source: Source) -> bool:
+    rows = [row for row in source.sample.rows[:100] if row.width > 2]
     coflows = sum(_ends_of(row) is not None for row in rows)
-    return coflows > 0 and 2 * coflows >= len(rows)
+    return coflows > 0 and 2 * coflows >= len(rows) and source.choices.columns is None
 
 
-def read_coflows(sample: Sample, collector: Collector) -> None:
+def read(source: Source, collector: Collector) -> None:
     """A coflow is a request from each mapper, in order, to each reducer, in order."""
+    collector.notes.append("coflows; each is a request from every mapper to every reducer")
+    collector.details.append("coflows")
+    rows = source.sample.rows
     # Whatever comes before the line of counts is a title.
-    start = next(at for at, row in enumerate(sample.rows) if counts_in(row) or _ends_of(row))
-    counts = counts_in(sample.rows[start]) if sample.rows[start].width == 2 else []
-    first_line = sample.rows[start].line + bool(counts)
+    first = next((row for row in rows if counts_in(row) or _ends_of(row)), Row(0, "", []))
+    counts = counts_in(first) if first.width == 2 else []
+    first_line = first.line + bool(counts)
     coflows = 0
-    for row in chain.from_iterable(map(sample.splitter.rows, sample.blocks())):
-        if row.comment or row.line < first_line:
-            continue
+
+    def read_row(row: Row) -> None:
+        nonlocal coflows
         coflows += 1
-        try:
-            _add(row, collector)
-        except BadRowError as problem:
-            collector.bad(row, problem)
-        if not collector.room:
-            return
-    if counts and counts[1] != coflows:
-        collector.notes.append(f"it announces {counts[1]:,} coflows but has {coflows:,}")
+        _add(row, collector)
+
+    collector.each((row for row in source.sample.all_rows() if row.line >= first_line), read_row)
+    collector.compare_count(counts[1] if counts else None, coflows, "coflows")
+    name_review.undo_number_formatting(collector)
 
 
 def _add(row: Row, collector: Collector) -> None:
@@ -65,3 +64,6 @@ def _ends_of(row: Row) -> tuple[list[str], list[str]] | None:
     if any(not name or number_in(size) is None for name, _, size in reducers):
         return None
     return mappers, [name for name, _, _ in reducers]
+
+
+FORMAT = Format("coflows", "a file of coflows", recognises, read, has_columns=True)

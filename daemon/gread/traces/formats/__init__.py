@@ -1,0 +1,77 @@
+"""The formats. Each file says whether it recognises an input, and reads it."""
+
+from gread.errors import InputError
+from gread.traces.formats import (
+    aws_flow_log,
+    call_graph,
+    coflows,
+    dimacs,
+    foreign,
+    gml,
+    graphml,
+    htsim,
+    json_records,
+    matrix,
+    matrix_market,
+    matrix_rows,
+    metis,
+    nfdump,
+    ns3,
+    open_mpi,
+    pajek,
+    paraver,
+    parquet,
+    pcap,
+    petit,
+    sndlib,
+    table,
+    xlsx,
+)
+from gread.traces.source import Cells, Format, Source
+from gread.traces.unpacking import Content
+
+# These store cells in their own way. What the cells mean is then decided as for text.
+_CONTAINERS = {"parquet": parquet, "xlsx": xlsx}
+_ANNOUNCED = (graphml, sndlib, htsim, paraver, open_mpi, matrix_market, gml, pajek, dimacs, nfdump)
+# Known only by their shape, the most particular first.
+_SHAPED = (petit, metis, matrix, matrix_rows, ns3, coflows, aws_flow_log, call_graph, json_records)
+
+FORMATS: dict[str, Format] = {
+    module.FORMAT.name: module.FORMAT for module in (pcap, *_ANNOUNCED, *_SHAPED, table)
+}
+NAMES = sorted([*FORMATS, *_CONTAINERS])
+
+
+def check_name(name: str | None) -> None:
+    if name is not None and name not in NAMES:
+        raise InputError(f"`format` is {name!r}; choose one of {', '.join(NAMES)}")
+
+
+def cells_in(content: Content, chosen: str | None) -> Cells | None:
+    for name, container in _CONTAINERS.items():
+        if name == chosen or container.recognises(content):
+            cells: Cells = container.cells_of(content)
+            return cells._replace(form=", ".join([*content.layers, cells.form]))
+    return None
+
+
+def format_of(source: Source) -> Format:
+    choices = source.choices
+    found = FORMATS.get(choices.format or "") or _recognise(source)
+    for argument, value in (("columns", choices.columns), ("header", choices.header)):
+        if value is not None and not found.has_columns:
+            raise InputError(
+                f"{source.label} is {found.title}; drop `{argument}`, which is for tables"
+            )
+    return found
+
+
+def _recognise(source: Source) -> Format:
+    if pcap.recognises(source):
+        return pcap.FORMAT
+    foreign.refuse_bytes(source)
+    if table.is_ours(source):
+        return table.FORMAT  # Its names may look like anything.
+    if isinstance(source.content, Content):
+        foreign.refuse_text(source)
+    return next(found for found in FORMATS.values() if found.recognises(source))

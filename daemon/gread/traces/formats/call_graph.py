@@ -1,0 +1,23 @@
+"""Calls between microservices, as Alibaba publishes them: `um` calls `dm`."""
+
+from gread.traces.collector import Collector
+from gread.traces.formats.table import read_table
+from gread.traces.headers import simplified
+from gread.traces.layout import find_layout
+from gread.traces.source import Format, Source
+
+_LOST = {"", "(?)", "NAN", "NaN", "nan", "UNKNOWN", "UNAVAILABLE"}
+
+
+def recognises(source: Source) -> bool:
+    headers = ({*map(simplified, row.cells[:100])} for row in source.sample.rows[:5])
+    return any({"um", "dm", "rpcid"} <= names for names in headers)
+
+
+def read(source: Source, collector: Collector) -> None:
+    collector.details.append(FORMAT.title)
+    collector.notes.append("a call graph; each row is one request, from um to dm")
+    read_table(source, collector, find_layout(source, "um,dm"), missing=_LOST)
+
+
+FORMAT = Format("call-graph", "a call graph", recognises, read, has_columns=True)

@@ -1,0 +1,58 @@
+"""Files that say what they are, and that we do not read. None may pass for a table."""
+
+import re
+
+from gread.errors import InputError
+from gread.traces.elements import root_of
+from gread.traces.source import Source
+
+_EXPORT = "export its sources and destinations as CSV"
+_BYTES = {
+    rb"\xd0\xcf\x11\xe0": "a spreadsheet's workbook; save it as xlsx or CSV",
+    rb"(?s).{257}ustar(\x00| +\x00)": "a tar archive; use `tar -xOf FILE | gread run -`",
+    rb"7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18": "a 7z, RAR or LZ4 archive; unpack it first",
+    rb"\x0c\xa5[\x01\x02]\x00": "a file of nfcapd; print it with `nfdump -r FILE -o csv`",
+    rb"\x93NUMPY": "a NumPy array; write it as text with numpy.savetxt",
+    rb"ARROW1\x00": "an Arrow file; save it as Parquet or CSV",
+    rb"\x89HDF|MATLAB \d\.\d MAT": f"an HDF5 or MATLAB file; {_EXPORT}",
+    rb"SQLite format 3\x00": f"an SQLite database; {_EXPORT}",
+    rb"%PDF-\d": f"a PDF document; {_EXPORT}",
+}
+_ANNOUNCEMENTS = {
+    r'(strict +)?(di)?graph( +\w+| +"[^"\n]*")?\s*\{': f"a Graphviz graph; {_EXPORT}",
+    r"LEDA\.GRAPH$": f"a LEDA graph; {_EXPORT}",
+    r"dl[\s,]+n[rc]? ?= ?\d": f"a UCINET DL file; {_EXPORT}",
+    r"(NODE_COORD|EDGE_WEIGHT)_SECTION": "a TSPLIB file, which has no requests; give a trace",
+    r"<NUMBER OF ZONES>": f"a TNTP file; {_EXPORT}, with their flows",
+    r"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
+    r"Date (first seen|flow start) .*:Port": "nfdump's report; print it with `nfdump -o csv`",
+}
+_ROWS = {
+    r"\d+\s+\d+\s+[\d.]+[GMK]bps\s+[\d.]+[mun]?s\s": (
+        "an ns-3 topology, which has links and no requests; give the file of flows"
+    ),
+    r"[\d:. -]{8,30} IP6? \S+ > \S+: ": "tcpdump's report; give the capture, from `tcpdump -w`",
+}
+_READ_AS_XML = ("graphml", "gexf", "network")
+
+
+def refuse_bytes(source: Source) -> None:
+    for magic, kind in _BYTES.items():
+        if re.match(magic, source.head):
+            raise InputError(f"{source.label} is {kind}")
+
+
+def refuse_text(source: Source) -> None:
+    for pattern, kind in _ANNOUNCEMENTS.items():
+        if source.announces(pattern):
+            raise InputError(f"{source.label} is {kind}")
+    for pattern, kind in _ROWS.items():
+        if any(re.match(pattern, line) for line in source.first_lines[:5]):
+            raise InputError(f"{source.label} is {kind}")
+    start = source.text.start
+    root = root_of(start)
+    if root and root.lower() == "html":
+        raise InputError(f"{source.label} is a web page; download the file that it shows")
+    # `<a> <b>` may be a request, but has neither a declaration nor a closing tag.
+    if root and root not in _READ_AS_XML and re.search(r"<\?xml|</\w|/>", start):
+        raise InputError(f"{source.label} is XML with the root <{root[:40]}>; {_EXPORT}")

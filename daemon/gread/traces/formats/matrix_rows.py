@@ -1,0 +1,57 @@
+"""A series of demand matrices, each flattened into one row. Their sum is the demand."""
+
+import math
+from operator import add
+
+from gread.errors import InputError
+from gread.traces.collector import BadRowError, Collector
+from gread.traces.column_guessing import number_in
+from gread.traces.rows import Row
+from gread.traces.source import Format, Source
+
+_PLAINLY_MATRICES = 64  # Fewer numbers on a row must have zeros where the diagonal falls.
+
+
+def recognises(source: Source) -> bool:
+    rows = source.sample.rows[:20]
+    width = rows[0].width if rows else 0
+    nodes = math.isqrt(width)
+    if nodes < 3 or nodes**2 != width or source.choices.columns is not None:
+        return False
+    matrices = [weights for row in rows if (weights := _weights_in(row, width))]
+    has_diagonal = any(any(weights[:: nodes + 1]) for weights in matrices)
+    return len(matrices) == len(rows) and (width >= _PLAINLY_MATRICES or not has_diagonal)
+
+
+def read(source: Source, collector: Collector) -> None:
+    width = source.sample.rows[0].width if source.sample.rows else 0
+    nodes = math.isqrt(width)
+    if nodes < 2 or nodes**2 != width:
+        raise InputError(
+            f"{source.label} has {width:,} cells on a row, which is no square; drop `format`"
+        )
+    collector.notes.append(f"added up its rows, each a matrix of {nodes:,} nodes, source by source")
+    collector.declare_count(nodes, first=0)
+    sums = [0.0] * width
+
+    def read_row(row: Row) -> None:
+        if not (weights := _weights_in(row, width)):
+            raise BadRowError(f"it is not {width:,} numbers of at least 0")
+        sums[:] = map(add, sums, weights)
+
+    collector.each(source.sample.all_rows(), read_row)
+    if math.inf in sums:
+        raise InputError(f"the weights in {source.label} add up to inf; correct them")
+    for place, weight in enumerate(sums):
+        if weight:
+            collector.weigh(str(place // nodes), str(place % nodes), weight)
+
+
+def _weights_in(row: Row, width: int) -> list[float]:
+    """The row's numbers, or none unless it is a whole matrix."""
+    numbers = (number_in(row.cell(at)) for at in range(row.width))
+    weights = [number for number in numbers if number is not None and number >= 0]
+    return weights if len(weights) == row.width == width else []
+
+
+FORMAT = Format("matrix-rows", "a series of demand matrices", recognises, read)

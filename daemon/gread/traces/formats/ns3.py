@@ -1,0 +1,72 @@
+"""Flows for ns-3, as HPCC writes them: a count, then rows of `src dst priority port size start`.
+
+The simulator takes that many flows, so files keep spare ones and a legend below them. Older files
+have `size start stop` after the priority, and some forks only `size start`.
+"""
+
+from itertools import islice, takewhile
+
+from gread.errors import InputError
+from gread.traces.collector import BadRowError, Collector
+from gread.traces.column_guessing import counts_in, guess_node_columns, number_in
+from gread.traces.layout import parse_columns
+from gread.traces.rows import Row
+from gread.traces.source import Format, Source
+
+_USUAL_PRIORITY = "3"
+_PRIORITIES = set("01234567")
+
+
+def recognises(source: Source) -> bool:
+    rows = source.sample.rows
+    start = _place_of_count(rows)
+    if start is None or parse_columns(source.choices.columns) not in ([], ["1", "2"]):
+        return False
+    flows = list(takewhile(_is_flow, rows[start + 1 : start + 200]))
+    priorities = {row.cell(2) for row in flows}
+    if not flows or not priorities <= _PRIORITIES:
+        return False
+    if priorities == {_USUAL_PRIORITY}:
+        return True
+    # A table may also begin with a count, and have small numbers in its third column.
+    has_no_spares = len(flows) <= counts_in(rows[start])[0]
+    return has_no_spares and guess_node_columns(flows, flows[0].width) in (None, (0, 1))
+
+
+def read(source: Source, collector: Collector) -> None:
+    start = _place_of_count(source.sample.rows)
+    if start is None:
+        raise InputError(f"{source.label} does not begin with the number of its flows; add that")
+    count = counts_in(source.sample.rows[start])[0]
+    collector.notes.append("ns-3 flows; each is one request, from column 1 to column 2")
+
+    def read_row(row: Row) -> None:
+        if not _is_flow(row):
+            raise BadRowError("it is not `src dst priority port size start`")
+        collector.add(row.cell(0), row.cell(1))
+
+    first_line = source.sample.rows[start].line + 1
+    rows = (row for row in source.sample.all_rows() if row.line >= first_line)
+    collector.each(islice(rows, count), read_row)
+    collector.compare_count(count, collector.spool.requests, "flows")
+    if collector.room and (spare := next(rows, None)) and _is_flow(spare):
+        collector.notes.append(
+            f"took the {count:,} flows that its first line counts, as the simulator does, "
+            f"and left those from line {spare.line}"
+        )
+
+
+def _place_of_count(rows: list[Row]) -> int | None:
+    """The first row of numbers, if it has just one."""
+    numeric = (at for at, row in enumerate(rows[:5]) if row.text.strip()[:1].isdecimal())
+    start = next(numeric, None)
+    return start if start is not None and len(counts_in(rows[start])) == 1 else None
+
+
+def _is_flow(row: Row) -> bool:
+    if not 5 <= row.width <= 8 or not all(row.cell(at).isdecimal() for at in range(3)):
+        return False
+    return all(number_in(row.cell(at)) is not None for at in (3, 4))
+
+
+FORMAT = Format("ns3", "a file of ns-3 flows", recognises, read, has_columns=True)

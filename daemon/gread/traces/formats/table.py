@@ -1,0 +1,112 @@
+"""A table with a request on each row. It is what remains when no other format knows the input."""
+
+import re
+from collections.abc import Container
+
+from gread.errors import InputError
+from gread.traces import column_guessing, name_review, spreadsheet
+from gread.traces.collector import Collector, NoRequestError, name_in_cell
+from gread.traces.layout import Layout, find_layout, set_aside
+from gread.traces.screening import Screen
+from gread.traces.source import Cells, Format, Source
+from gread.traces.tables import TableReader
+
+_RESULT_COLUMNS = ["seq", "source", "destination", "hops", "swaps"]
+_OURS = re.compile(r'(?im)^[\s"]{0,9}#\s*gread nodes:|\A' + ",".join(_RESULT_COLUMNS))
+
+
+def is_ours(source: Source) -> bool:
+    """Whether gread wrote it: a trace that declares its nodes, or a run's requests.csv."""
+    return bool(_OURS.search(source.text.start))
+
+
+def read(source: Source, collector: Collector) -> None:
+    read_table(source, collector, find_layout(source))
+
+
+def read_table(
+    source: Source, collector: Collector, layout: Layout, missing: Container[str] = ()
+) -> None:
+    """Read the rows, for this format and others. `missing` has their words for an absent node."""
+    sample, choices = source.sample, source.choices
+    if choices.requests is not None and layout.weight is None:
+        raise InputError(
+            f"`requests` samples a demand matrix, and {source.label} is a sequence of requests; "
+            "take a prefix with `limit`, or name a column of weights third in `columns`"
+        )
+    _describe(source, layout, collector)
+    if sample.declaration.binding or layout.names[:5] == _RESULT_COLUMNS:
+        _read_ours(source, layout, collector)
+        return
+    pair = layout.source, layout.destination
+    screen = Screen(layout.rows, pair, whole=sample.whole, trusting=choices.format == "table")
+
+    def name_in(cell: str) -> str:
+        if cell.strip() in missing:
+            raise NoRequestError(f"rows with {cell.strip()!r} in place of a node")
+        return screen.name_in(cell)
+
+    # Declared nodes are a better judge of a name than its looks.
+    is_declared = bool(collector.names)
+    collector.name_in = name_in_cell if is_declared else name_in
+    reader = TableReader(sample.splitter, layout, collector, None if is_declared else screen)
+    reader.read(source.text.blocks())
+    if layout.weight is None and choices.header is None and collector.room:
+        _check_counts(layout, collector)
+    collector.notes[:0] = layout.notes
+    name_review.undo_number_formatting(collector)
+    offered = sample.declaration.offered
+    if offered and offered.keys() >= set(collector.names):
+        collector.order = list(offered)
+        collector.notes.append(f"its comment declares {len(offered):,} nodes in starting order")
+
+
+def _read_ours(source: Source, layout: Layout, collector: Collector) -> None:
+    collector.notes += layout.notes
+    collector.name_in = lambda cell: spreadsheet.name_in(cell) or name_in_cell(cell)
+    if declared := source.sample.declaration.binding:
+        collector.declare(declared)
+        collector.order = collector.names
+    TableReader(source.sample.splitter, layout, collector, None).read(source.text.blocks())
+    name_review.compose_stored(collector)
+
+
+def _describe(source: Source, layout: Layout, collector: Collector) -> None:
+    if not isinstance(source.content, Cells):
+        collector.details.append(source.sample.splitter.form)
+    collector.details.append(layout.choice)
+    if layout.weight is not None:
+        collector.details.append(
+            f"a demand matrix with weights in {layout.column_name(layout.weight)}"
+        )
+
+
+def _check_counts(layout: Layout, collector: Collector) -> None:
+    """Hold a first line of counts against the whole file, which the sample could not do."""
+    rows = collector.spool.requests + collector.skipped_rows
+    first, counts = layout.rows[0], layout.counts
+    if not counts and not layout.header and layout.width == 2 and rows > len(layout.rows):
+        found = column_guessing.counts_in(first)
+        if len(found) == 2 and column_guessing.announces(found, len(collector.names) - 2, rows - 1):
+            layout.notes[-1:] = [set_aside(first, "counts")]
+            collector.drop_first_request()
+            counts, rows = found, rows - 1
+    if not counts:
+        return
+    nodes, requests = counts[::-1] if counts[0] == rows else counts
+    collector.compare_count(requests, rows, "requests")
+    if len(collector.names) < nodes:
+        collector.notes.append(
+            f"it announces {nodes:,} nodes, but only the {len(collector.names):,} "
+            "that appear have a slot"
+            + (f" (`nodes={nodes}` numbers them all from 0)" if _fit(collector, nodes) else "")
+        )
+
+
+def _fit(collector: Collector, nodes: int) -> bool:
+    return all(
+        re.fullmatch("0|[1-9][0-9]*", name) and int(name) < nodes for name in collector.names
+    )
+
+
+FORMAT = Format("table", "a table", lambda _: True, read, has_columns=True)

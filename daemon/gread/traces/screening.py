@@ -1,0 +1,94 @@
+"""Telling a table's requests from what only stands among them: totals, footers, missing values."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from gread.traces.collector import DoubtfulRowError, NoRequestError, name_in_cell
+from gread.traces.column_guessing import Kind, is_missing, kind_of, usual_kind
+from gread.traces.rows import Row
+
+_TOTAL_WORDS = ("total", "sum", "gesamt", "average", "mean")
+_TOTAL = r"(grand |sub-?)?totals?|sum(me)?|gesamt(summe|ergebnis)?|average|mean"
+_TOTAL_CELL = re.compile(rf"(?i)({_TOTAL}):?")
+_TOTAL_WORD = re.compile(rf"(?i)\b({_TOTAL})\b")
+_ROW_COUNT = re.compile(r"(?i)[(\[]?\d+ (rows?|records?)\b[\w .()]{0,40}[)\]]?[\s,;]*")
+_LABEL_COLUMNS = 8
+
+
+def is_total(cell: str) -> bool:
+    return bool(_TOTAL_CELL.fullmatch(cell))
+
+
+class Screen:
+    """Judges rows and names by the first rows. `trusting` keeps what is only doubtful."""
+
+    def __init__(
+        self, rows: Sequence[Row], pair: tuple[int, int], *, whole: bool, trusting: bool
+    ) -> None:
+        self._pair = pair
+        self._trusting = trusting
+        self._sums_line = rows[-1].line if whole and _ends_in_sums(rows, pair) else 0
+        self._above = rows[:-1] if whole else rows
+        self._columns: dict[int, tuple[Kind | None, set[str]]] = {}
+        cells = Counter(row.cell(column) for row in rows for column in pair)
+        names = Counter({cell: count for cell, count in cells.items() if kind_of(cell)})
+        kinds = {usual_kind([row.cell(column) for row in rows[:500]]) for column in pair}
+        self._only_numbers = _are_numbers(names)
+        # `NA` may be a region and `null` a user, but neither is a number or an address.
+        self._may_be_missing = self._only_numbers or Kind.TEXT not in kinds
+
+    def name_in(self, cell: str) -> str:
+        name = name_in_cell(cell)
+        if name.isdecimal():
+            return name
+        if self._may_be_missing and is_missing(name):
+            raise NoRequestError(f"rows with {name!r} in place of a node")
+        if self._only_numbers and not self._trusting and kind_of(name) not in (Kind.NUMBER, None):
+            raise DoubtfulRowError(f"{name[:40]!r} stands among nodes that are numbers")
+        return name
+
+    def passes(self, text: str) -> bool:
+        """Whether `check` has nothing to say about any row of this block."""
+        lower = text.lower()
+        if any(word in lower for word in _TOTAL_WORDS) and _TOTAL_WORD.search(text):
+            return False
+        return not self._sums_line and " row" not in lower and " record" not in lower
+
+    def check(self, row: Row) -> None:
+        if row.line == self._sums_line:
+            raise NoRequestError("a row of totals")
+        if _ROW_COUNT.fullmatch(row.text.strip()) and (self._may_be_missing or row.width < 2):
+            raise NoRequestError("a footer")
+        # The label of a row of totals stands before its figures.
+        for column, cell in enumerate(row.cells[: min(max(self._pair) + 1, _LABEL_COLUMNS)]):
+            if _TOTAL_WORD.match(label := cell.strip()):
+                self._check_label(label, column)
+
+    def _check_label(self, label: str, column: int) -> None:
+        if column not in self._columns:
+            cells = [row.cell(column) for row in self._above]
+            others = [cell for cell in cells if not _TOTAL_WORD.match(cell)]
+            self._columns[column] = usual_kind(others), set(cells)
+        kind, seen = self._columns[column]
+        if kind not in (Kind.TEXT, None):
+            raise NoRequestError("a row of totals")
+        is_new = label not in seen and len(self._above) > 1
+        if is_new and is_total(label) and "total" in label.lower() and not self._trusting:
+            raise DoubtfulRowError("it looks like a row of totals")
+
+
+def _are_numbers(names: Counter[str]) -> bool:
+    """Whether the names are numbers, but for a few that are seldom seen."""
+    others = [count for name, count in names.items() if kind_of(name) != Kind.NUMBER]
+    few = len(others) <= min(3, len(names) // 3)
+    return bool(names) and few and sum(others) <= max(2, names.total() // 10)
+
+
+def _ends_in_sums(rows: Sequence[Row], pair: tuple[int, int]) -> bool:
+    """Whether the last row adds up both columns, with too many rows for chance."""
+    columns = [[row.cell(column) for row in rows] for column in pair]
+    if len(rows) < 6 or not all(c.isdecimal() and len(c) < 19 for cs in columns for c in cs):
+        return False
+    numbers = [list(map(int, cells)) for cells in columns]
+    return all(sum(above) == last > 2 * max(above) for *above, last in numbers)

@@ -1,0 +1,94 @@
+"""An input as the formats see it: bytes, text, lines or a sample of a table."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from gread.traces.collector import Collector
+from gread.traces.rows import Row, is_comment
+from gread.traces.sample import MOST_TITLE_ROWS, Sample
+from gread.traces.text import Block, Text
+from gread.traces.unpacking import Content
+
+Columns = str | Sequence[str | int]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """What the user has said about the input. See `read_trace`."""
+
+    format: str | None = None
+    columns: Columns | None = None
+    header: bool | None = None
+    encoding: str | None = None
+    requests: int | None = None
+    skip_bad_rows: bool = False
+
+
+class Cells(NamedTuple):
+    """A table that is not stored as text, turned into CSV."""
+
+    form: str
+    chunks: Iterator[bytes]
+    has_header: bool = False  # For certain.
+
+
+class Source:
+    """Any number of formats may look at the start. Only one may read on."""
+
+    def __init__(self, label: str, content: Content | Cells, choices: Choices) -> None:
+        self.label = label
+        self.content = content
+        self.choices = choices
+        self.head = content.head if isinstance(content, Content) else b""
+
+    @cached_property
+    def text(self) -> Text:
+        if isinstance(self.content, Cells):
+            return Text(self.label, self.content.chunks, "UTF-8")
+        return Text(self.label, self.content.chunks(), self.choices.encoding)
+
+    @cached_property
+    def sample(self) -> Sample:
+        return Sample(self.text, is_csv=isinstance(self.content, Cells))
+
+    @cached_property
+    def first_lines(self) -> list[str]:
+        """The lines at the start that are neither blank nor comments. The last may be cut short."""
+        lines = (line.strip() for line in Block(1, self.text.start).lines())
+        return list(islice((line for line in lines if line and not is_comment(line)), 200))
+
+    @cached_property
+    def _preamble(self) -> str:
+        """The lines above the first that begins with a digit, comments included."""
+        lines = [line.strip() for line in Block(1, self.text.start).lines()]
+        content = [at for at, line in enumerate(lines) if line and not is_comment(line)]
+        numeric = (at for at in content if lines[at][0].isdecimal())
+        end = min([*islice(numeric, 1), *content[4 * MOST_TITLE_ROWS :][:1], len(lines)])
+        return "\n".join(lines[:end])
+
+    def announces(self, pattern: str) -> bool:
+        """Whether a line begins so, in any letter case, before the data does."""
+        return bool(re.search(f"(?im)^(?:{pattern})", self._preamble))
+
+    def lines(self, *, blank: bool = False) -> Iterator[Row]:
+        """Every line, split at spaces."""
+        for block in self.text.blocks():
+            for line, text in enumerate(block.lines(), block.first_line):
+                if (text := text.strip().lstrip("\ufeff")) or blank:
+                    yield Row(line, text, text.split(), is_comment(text))
+
+    def content_lines(self) -> Iterator[Row]:
+        return (row for row in self.lines() if not row.comment)
+
+
+class Format(NamedTuple):
+    name: str  # What `format` calls it.
+    title: str  # Completes "the file is ...".
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, Collector], None]
+    has_columns: bool = False  # Whether `columns` and `header` mean anything.
+    is_text: bool = True

@@ -1,0 +1,120 @@
+"""What is no request is skipped with a note, or refused with a remedy that works."""
+
+import io
+import json
+import shutil
+import tarfile
+
+import pytest
+
+from gread import limits
+from gread.errors import InputError
+
+NUMBERS = "src,dst\n1,2\n2,3\n3,4\n4,1\n"
+READING = "1>2 2>3 3>4 4>1"
+needs_jq = pytest.mark.skipif(not shutil.which("jq"), reason="needs jq")
+
+
+@pytest.mark.parametrize("row", ["NA,1", "2,null", "-,-", "Total,10", "Sum:,10", "(4 rows)"])
+def test_what_is_certainly_no_request_is_skipped_with_a_note(read, check, row):
+    trace = read(f"{NUMBERS}{row}\n")
+    check(trace, READING, "1 2 3 4")
+    assert "(1, from line 6)" in trace.notes[0]
+
+
+@pytest.mark.parametrize("row", ["Total,30000,40000", "9,NaN,2"])
+def test_that_holds_deep_in_a_file(read, row):
+    trace = read("time,src,dst\n" + "9,1,2\n" * 20_000 + f"{row}\n9,2,1\n")
+    assert (trace.requests, trace.nodes) == (20_001, ["1", "2"])
+
+
+def test_totals_with_no_label_are_known_by_their_sums(read):
+    assert read(NUMBERS + "4,2\n14,12\n").nodes == ["1", "2", "3", "4"]
+
+
+def test_missing_addresses_are_skipped_and_host_names_kept(read, check):
+    check(read("src,dst\n" + "::1,::2\n" * 3 + "-,::1\ngw,::2\n"), "::1>::2 " * 3 + "gw>::2")
+
+
+@pytest.mark.parametrize(
+    ("text", "row", "clean"),
+    [(NUMBERS, "gw,1", READING), ("src,dst\na,b\nb,c\n", "Total,2", "a>b b>c")],
+)
+def test_a_doubtful_row_is_refused_and_both_remedies_work(read, check, text, row, clean):
+    with pytest.raises(InputError, match=r"`skip_bad_rows=True`.*`format='table'`"):
+        read(f"{text}{row}\n")
+    check(read(f"{text}{row}\n", skip_bad_rows=True), clean)
+    check(read(f"{text}{row}\n", format="table"), f"{clean} {row.replace(',', '>')}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "NA,EU\nEU,null\nmean,NA\n",
+        "1,101\n2,102\n1,103\n",
+        "alice,web1\nbob,web2\n",
+        "10.0.0.1,example.org\n10.0.0.2,example.com\n",
+        "1,hub\n2,hub\nhub,3\n4,hub\n",
+        "p,q\nq,r\n",
+        "<a>,<b>\n<b>,<c>\n",
+    ],
+)
+def test_ordinary_names_and_separate_lists_of_senders_and_receivers_are_read(read, text):
+    assert list(read(text)) == [tuple(line.split(",")) for line in text.split()]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1,ann\n2,bo\n3,cy\n", "numbers and the other words"),
+        ("10.0.0.1,443\n10.0.0.2,80\n", "addresses and the other numbers"),
+        ("100,0.15\n200,0.5\n900,1\n", "fractions"),
+        ("".join(f"170000000{i},{i % 2}\n" for i in range(5)), "times"),
+        ("node,bytes\n1,100\n2,300\n", "headed 'bytes'"),
+    ],
+)
+def test_two_columns_that_are_not_both_nodes_are_refused_unless_headed_so(read, text, cause):
+    with pytest.raises(InputError, match=f"{cause}.*head them src and dst"):
+        read(text, skip_bad_rows=True)
+    rows = text.removeprefix("node,bytes\n")
+    assert read(f"src,dst\n{rows}").requests == rows.count("\n")
+
+
+def test_lists_of_neighbours_are_refused_with_a_conversion(converted, check):
+    check(converted("# g\r\na b c d\r\nb c\r\nc d a\r\nd\r\n"), "a>b a>c a>d b>c c>d c>a")
+
+
+def test_a_tar_archive_is_refused_with_a_conversion(converted, check):
+    packed, member = io.BytesIO(), tarfile.TarInfo("trace.csv")
+    member.size = len(NUMBERS)
+    with tarfile.open(fileobj=packed, mode="w:gz") as archive:
+        archive.addfile(member, io.BytesIO(NUMBERS.encode()))
+    check(converted(packed.getvalue()), READING)
+
+
+@needs_jq
+@pytest.mark.parametrize("indent", [None, 1])
+@pytest.mark.parametrize("key", [None, "links"])
+def test_long_json_is_refused_with_a_conversion(converted, monkeypatch, indent, key):
+    monkeypatch.setattr(limits, "LINE_CHARACTERS", 40_000)
+    records = [{"src": 1, "dst": 2}] * 4000
+    assert converted(json.dumps({key: records} if key else records, indent=indent)).requests == 4000
+
+
+@needs_jq
+def test_links_are_not_taken_for_the_flows_beside_them(converted, check):
+    document = {"links": [{"source": 1, "target": 2}], "flows": [{"src": 1, "dst": 3}]}
+    check(converted(json.dumps(document)), "1>3")
+
+
+def test_names_that_differ_only_in_case_or_padding_are_pointed_out(read):
+    assert "'ann' and 'Ann' differ only in case" in read("src,dst\nann,Ann\n").notes[0]
+    padded = read('{"src": "a", "dst": "b"}\n{"src": "a ", "dst": "b"}\n')
+    assert "'a' and 'a ' differ only in padding" in padded.notes[0]
+    assert not read("src,dst\na,b\na ,b\n").notes
+
+
+def test_fewer_nodes_than_a_first_line_counts_are_pointed_out(read):
+    trace = read("128 6\n" + "1 2\n2 3\n" * 3)
+    assert trace.nodes == ["1", "2", "3"]
+    assert "announces 128 nodes, but only the 3" in trace.notes[-1]
