@@ -1,5 +1,6 @@
 import csv
 import json
+from dataclasses import replace
 from itertools import combinations, pairwise, product
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from gread import api
 from gread.engines import Setup, open_engine
+from gread.engines.model import ModelEngine
 from gread.engines.play import play
 from gread.errors import InputError
 from gread.model.model import Model
@@ -170,3 +172,20 @@ def test_bad_settings_are_refused_and_leave_no_folder(arguments, remedy, tmp_pat
     with pytest.raises(InputError, match=remedy):
         api.adversary(**arguments, out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_an_interrupted_game_keeps_its_finished_rounds(tmp_path, monkeypatch):
+    whole = api.adversary(64, epsilon=1 / 3)
+    left = iter(range(whole.requests + 2))
+    send = ModelEngine.send
+
+    def interrupted(engine, *request):
+        if next(left, None) is None:
+            raise KeyboardInterrupt
+        return send(engine, *request)
+
+    monkeypatch.setattr(ModelEngine, "send", interrupted)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        api.adversary(64, out=tmp_path)
+    assert caught.value.partial_result == replace(whole, epsilon=0.5, interrupted=True)
+    assert list(api.read_trace(tmp_path / "partial-1/trace.csv")) == list(whole.trace)

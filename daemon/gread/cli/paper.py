@@ -19,7 +19,7 @@ from gread.cli.options import (
 from gread.cli.terminal import PARTIAL, note, print_json, printable, progress, showing_partial
 
 if TYPE_CHECKING:
-    from gread.api import Claim, PaperResult
+    from gread.api import AdversaryResult, Claim, PaperResult
     from gread.paper.adversary import Round
 
 _CLAIM = "{:<48}{:<18}{:>8}  {}"
@@ -105,35 +105,43 @@ def adversary(
 ) -> None:
     """Play the adaptive adversary of the lower bound against a policy."""
     from gread import api
+
+    show = partial(_print_game, json=json)
+    with showing_partial(show):
+        result = api.adversary(
+            nodes,
+            grid=grid,
+            policy=policy,
+            options=key_values("--policy-option", policy_option),
+            engine=engine,
+            processes=processes,
+            epsilon=epsilon,
+            phases=phases,
+            seed=seed,
+            swap_cost=swap_cost,
+            out=out,
+            on_round=None if json else _print_round,
+        )
+    show(result)
+    if out:
+        note(f"The requests are in {out / 'trace.csv'}, and the report is {out / 'report.html'}")
+
+
+def _print_game(result: "AdversaryResult", *, json: bool) -> None:
     from gread.output.report.wording import amount, counted
 
-    result = api.adversary(
-        nodes,
-        grid=grid,
-        policy=policy,
-        options=key_values("--policy-option", policy_option),
-        engine=engine,
-        processes=processes,
-        epsilon=epsilon,
-        phases=phases,
-        seed=seed,
-        swap_cost=swap_cost,
-        out=out,
-        on_round=None if json else _print_round,
-    )
     if json:
         print_json(result.as_json())
     else:
         print(
-            f"\n{printable(result.policy)} paid {amount(result.cost)} for "
+            f"\n{PARTIAL if result.interrupted else ''}"
+            f"{printable(result.policy)} paid {amount(result.cost)} for "
             f"{counted(result.requests, 'request')} on {result.nodes:,} nodes.\n"
             f"Moving once a phase costs {amount(result.offline_cost)}, "
             "which is an upper bound on the optimum."
         )
         if result.ratio is not None:
             print(f"So the ratio to the optimum is at least {amount(result.ratio)}.")
-    if out:
-        note(f"The requests are in {out / 'trace.csv'}, and the report is {out / 'report.html'}")
 
 
 def _print_round(played: "Round") -> None:

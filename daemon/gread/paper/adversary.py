@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
-from itertools import islice
+from dataclasses import asdict, dataclass, field, replace
+from itertools import groupby, islice
+from operator import attrgetter
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from gread.engines import Engine
 from gread.engines.grid import GridEngine
 from gread.engines.play import Observer
 from gread.errors import MismatchError
+from gread.interruption import attach_partial, uninterrupted
 from gread.model.grid import Grid
 from gread.model.line import Line
 from gread.model.outcome import Outcome, Totals, cost_of
@@ -63,6 +65,7 @@ class AdversaryResult(Tabular):
     rounds: list[Round]
     order: list[str]
     trace: Trace = field(repr=False, compare=False)
+    interrupted: bool = False
 
     @property
     def cost(self) -> float:
@@ -117,27 +120,51 @@ class Adversary:
     def play(
         self, epsilon: float, phases: int = 1, on_round: Callable[[Round], None] | None = None
     ) -> AdversaryResult:
+        """A KeyboardInterrupt has the game up to its last whole round as its `partial_result`."""
+        random = np.random.default_rng(self._engine.rules.seed)
+        largest = largest_sublist(len(self._line), epsilon)
+        rounds: list[Round] = []
+        grids: list[HiddenGrid] = []
+        order = self._line.order()
+        try:
+            for phase in range(1, phases + 1):
+                grids.append(hidden := HiddenGrid(self._grid.sides, random))
+                while hidden.can_double(largest):
+                    with uninterrupted():
+                        hidden.double(self._positions())
+                    played = self._play_round(phase, hidden)
+                    with uninterrupted():
+                        rounds.append(played)
+                        order = self._line.order()
+                    if on_round:
+                        on_round(played)
+        except KeyboardInterrupt as ending:
+            partial = self._result(epsilon, phases, rounds, grids, order)
+            attach_partial(ending, replace(partial, interrupted=True), None)
+            raise
+        if self._engine.order() != order:
+            raise MismatchError("the line's order is not the one that its reported moves lead to")
+        return self._result(epsilon, phases, rounds, grids, order)
+
+    def _result(
+        self,
+        epsilon: float,
+        phases: int,
+        rounds: list[Round],
+        grids: list[HiddenGrid],
+        order: list[str],
+    ) -> AdversaryResult:
         engine, rules, names = self._engine, self._engine.rules, self._line.names
         on_grid = isinstance(engine, GridEngine)
-        random = np.random.default_rng(rules.seed)
         requests = self._requests
-        rounds = []
-        offline_hops = offline_swaps = 0
-        for phase in range(1, phases + 1):
-            hidden = HiddenGrid(self._grid.sides, random)
-            first = len(requests)
-            while hidden.can_double(largest_sublist(len(names), epsilon)):
-                hidden.double(self._positions())
-                rounds.append(self._play_round(phase, hidden))
-                if on_round:
-                    on_round(rounds[-1])
-            asked = requests[first:]
+        offline_hops = offline_swaps = done = 0
+        for hidden, (_, phase) in zip(grids, groupby(rounds, attrgetter("phase")), strict=False):
+            asked = requests[done : done + sum(played.requests for played in phase)]
             hops, swaps = self._embed_grid(hidden, asked) if on_grid else self._embed_paths(asked)
             offline_hops += hops
             offline_swaps += swaps
-
-        if engine.order() != self._line.order():
-            raise MismatchError("the line's order is not the one that its reported moves lead to")
+            done += len(asked)
+        del requests[done:]
         return AdversaryResult(
             engine=engine.name,
             policy=rules.policy_name,
@@ -153,7 +180,7 @@ class Adversary:
             offline_hops=offline_hops,
             offline_swaps=offline_swaps,
             rounds=rounds,
-            order=self._line.order(),
+            order=order,
             trace=Trace("adversary", names, len(requests), lambda: in_batches(requests)),
         )
 

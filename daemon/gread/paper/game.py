@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from gread import limits
 from gread.engines import Engine, Setup, open_engine
 from gread.engines.grid import GridEngine
 from gread.errors import InputError
+from gread.interruption import attach_partial
 from gread.model.grid import Grid
 from gread.output.folder import OutputFolder, optional_folder
 from gread.output.ownership import starts_with, summary_in
@@ -55,10 +57,16 @@ def play_adversary(
         if folder:
             folder.claim("trace.csv", _is_from_a_game)
             observers.append(RequestLog(folder).write)
-        with start() as line:
-            result = Adversary(line, observers).play(epsilon, phases, on_round)
-        if folder:
-            _publish(folder, result, rules)
+        result = None
+        try:
+            with start() as line:
+                result = Adversary(line, observers).play(epsilon, phases, on_round)
+            if folder:
+                _publish(folder, result, rules)
+        except KeyboardInterrupt as ending:
+            if played := getattr(ending, "partial_result", result):
+                _keep_partial(ending, replace(played, interrupted=True), folder)
+            raise
     return result
 
 
@@ -92,6 +100,18 @@ def _check_length(nodes: int, epsilon: float, phases: int) -> None:
 def _is_from_a_game(trace: Path) -> bool:
     """One that a user made with `gread generate` starts alike, but has no such summary."""
     return starts_with(trace, MARK) and "rounds" in summary_in(trace.with_name("summary.json"))
+
+
+def _keep_partial(
+    ending: BaseException, result: AdversaryResult, folder: OutputFolder | None
+) -> None:
+    saved = None
+    if folder and result.rounds:
+        # It runs on into the unfinished round. Replaying the trace makes it anew.
+        (folder.draft / "requests.csv").unlink(missing_ok=True)
+        write_trace(folder.draft / "trace.csv", result.trace)
+        saved = folder.save_partial(result.as_json())
+    attach_partial(ending, result, saved)
 
 
 def _publish(folder: OutputFolder, result: AdversaryResult, rules: Rules) -> None:
