@@ -44,15 +44,23 @@ def test_a_forked_worker_is_told_to_spawn_instead_of_hanging():
     script = """
 import os
 from gread import api
-api.run([(1, 2)], processes=1)
-if os.fork():
-    os.wait()
-else:
+
+def in_worker(work):
+    if os.fork():
+        os.wait()
+        return
     try:
-        api.run([(1, 2)])
+        work()
     except api.GreadError as error:
         print(error, flush=True)
     os._exit(0)
+
+with api.Cluster(2, agents=False, http=None) as cluster:
+    in_worker(lambda: api.run([(1, 2)]))
+    in_worker(lambda: api.Client(cluster.address))
+    in_worker(lambda: api.AsyncClient(cluster.address))
+    with cluster.client() as client:
+        in_worker(client.layout)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
-    assert b'get_context("spawn")' in done.stdout
+    assert done.stdout.count(b'get_context("spawn")') == 4

@@ -1,13 +1,17 @@
+import json
 import re
 import socket
 import subprocess
 from contextlib import ExitStack, contextmanager
+from random import Random
 
 import pytest
 
 from gread.cli.agent import parse_slots
 from gread.errors import InputError
 from support.commands import GREAD, gread, gread_json
+from support.lines import line_here
+from support.services import Service, eventually, spare_port
 
 ANY_PORTS = ("--listen", "127.0.0.1:0", "--http", "127.0.0.1:0")
 DEMAND = ("--workload", "line", "--nodes", 6, "--seed", 4)
@@ -64,6 +68,43 @@ def test_a_busy_port_is_named_with_its_flag_and_leaves_no_state_folder(flag, tmp
     assert errors.count("\n") == 1
     assert f"{address} is already in use" in errors
     assert flag in errors
+
+
+def test_a_file_is_piped_through_two_nodes_as_it_is():
+    data = Random(0).randbytes(2_500_000)
+    with line_here(6) as (cluster, _):
+        to = ("--to", cluster.address)
+        sent = subprocess.run([*GREAD, "send", "0", "5", *to], input=data, capture_output=True)
+        assert b"2,500,000 bytes in 3 payloads, for 7 hops and 4 swaps" in sent.stdout
+        assert gread_json("send", 1, 5, "Jos\xe9\n", *to)["after_seq"] == 3
+        got = subprocess.run([*GREAD, "receive", "5", "--count=4", *to], capture_output=True)
+        assert (got.returncode, got.stdout) == (0, data + "Jos\xe9\n".encode())
+        with running("receive", 5, "--after-seq", 3, *to) as receiver:
+            assert receiver.stdout.readline() == "Jos\xe9\n"
+
+
+def test_inject_repeats_and_waits_retry_for_seconds_for_its_controller():
+    to = f"127.0.0.1:{spare_port()}"
+    repeat = ("inject", *DEMAND, "--requests", 20, "--repeat", "--reset", "--to", to)
+    assert "no controller answers" in gread(*repeat, "--retry-for", 0.3, status=1).stderr
+    with Service(*repeat, "--retry-for", "inf") as injector, line_here(6, listen=to) as (_, client):
+        lines = set()
+        eventually(lambda: lines.add(client.layout().line_id) or len(lines) > 3)
+        injector.process.terminate()
+        assert injector.process.wait() == 0
+        assert injector.output().count("20 requests") >= 2
+
+
+def test_an_interrupted_inject_prints_what_it_has_served():
+    with line_here(6) as (cluster, client):
+        flags = ("--requests", 10**6, "--rate", 100, "--json", "--to", cluster.address)
+        with Service("inject", *DEMAND, *flags) as injector:
+            eventually(lambda: client.layout().requests > 60)
+            injector.process.terminate()
+            assert injector.process.wait() == 1
+            result = json.loads(injector.output().splitlines()[0])
+        assert result["interrupted"]
+        assert 0 < result["requests"] <= client.layout().requests
 
 
 @pytest.mark.parametrize("command", ["status", "inject"])

@@ -79,7 +79,7 @@ def test_a_run_has_a_token_of_its_own():
 @pytest.mark.parametrize("flag", ["listen", "http"])
 def test_listening_beyond_loopback_is_refused_without_a_token(flag, host):
     beyond = {flag: f"{host}:0"}
-    complaint = f"--{flag} .* is open to other machines.* or pass --insecure"
+    complaint = f"{flag}`? .* is open to other machines.* or pass `insecure=True`"
     with pytest.raises(api.InputError, match=complaint):
         api.Cluster(2, **beyond)
     with pytest.raises(api.InputError, match=complaint):

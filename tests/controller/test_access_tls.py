@@ -120,7 +120,7 @@ def test_files_that_cannot_work_are_refused_by_name(ours, theirs):
         ({"tls_ca": good.tls_key}, f"cannot use {good.tls_key}"),
         ({"tls_certificate": "nowhere.pem"}, "cannot use nowhere.pem"),
         ({"tls_key": None}, "go together"),
-        ({"tls_ca": None, "tls_mutual": True}, "need --tls-ca"),
+        ({"tls_ca": None, "tls_mutual": True}, "need `tls_ca`"),
     ]:
         with pytest.raises(api.InputError, match=complaint):
             replace(good, **bad)

@@ -4,7 +4,6 @@ import pytest
 
 from gread import api, limits
 from gread.client.connection import Connection
-from gread.client.remote import RemoteEngine
 from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.lines import agents_here, line_here
@@ -46,7 +45,7 @@ def test_ids_hold_within_a_batch_between_batches_and_between_inject_and_send(lin
         return pb.InjectRequest(requests=requests)
 
     client.send(0, 5, id="a")
-    answers = connect(cluster).stub.Inject(map(batch, ["abb", "cba"]))
+    answers = connect(cluster).start("Inject", map(batch, ["abb", "cba"]))
     assert [[o.seq for o in answer.outcomes] for answer in answers] == [[1, 2, 2], [3, 2, 1]]
 
 
@@ -76,19 +75,3 @@ def test_a_request_may_commit_after_its_deadline_and_its_id_tells():
         with agents_here(cluster, 0, 3):
             eventually(lambda: client.layout().requests == 1)
             assert client.send(0, 3, id="a").seq == 1
-
-
-def test_inject_stops_rather_than_resend_ids_that_may_be_forgotten(line, monkeypatch):
-    cluster, client = line
-    monkeypatch.setattr(limits, "REMEMBERED_IDS", 2)
-
-    def batches():
-        yield [("0", "1")]
-        engine._call.cancel()
-        client.inject([(2, 3)] * 3)
-
-    with (
-        RemoteEngine(connect(cluster), client.layout(), None, 60) as engine,
-        pytest.raises(api.GreadError, match="would count them twice"),
-    ):
-        list(engine.serve(batches()))

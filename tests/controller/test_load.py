@@ -43,7 +43,7 @@ class Flood:
         request = pb.SendRequest(source="0", destination="1", payload=payload)
         self._batch, self.batches = pb.InjectRequest(requests=[request] * requests), 0
         self._connection = connect(cluster)
-        self.call = self._connection.stub.Inject(self._endless())
+        self.call = self._connection.start("Inject", self._endless())
 
     def _endless(self):
         for self.batches in count(1):

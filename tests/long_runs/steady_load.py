@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import takewhile
 
 from gread import api
+from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.remote import RemoteEngine
 from gread.model.model import Model
@@ -18,7 +19,7 @@ class SteadyLoad:
     def __init__(self, address, workload):
         self.totals = Totals()
         self._connection = Connection(Address.parse(address, "--to"), api.Access())
-        self._layout = layout = self._connection.layout()
+        self._layout = layout = calls.layout(self._connection).answer()
         self._model = Model(layout.order, Rules(layout.policy))
         self._trace = api.workload(workload, nodes=layout.nodes, requests=10**12)
         self._wanted = True

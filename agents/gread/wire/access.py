@@ -30,18 +30,30 @@ class Access:
     def __post_init__(self) -> None:
         token = self.token
         if token is not None and not (
-            0 < len(token) <= _TOKEN_CHARACTERS and token.isascii() and token.isprintable()
+            isinstance(token, str)
+            and 0 < len(token) <= _TOKEN_CHARACTERS
+            and token.isascii()
+            and token.isprintable()
         ):
             raise InputError(
                 f"the token is not one line of 1 to {_TOKEN_CHARACTERS:,} ASCII characters; "
                 "make one with `openssl rand -hex 32`"
             )
         if bool(self.tls_certificate) != bool(self.tls_key):
-            raise InputError("--tls-cert and --tls-key go together; give both")
+            raise InputError("`tls_certificate` and `tls_key` go together; give both")
         if (self.tls_mutual and not self.tls_ca) or (self.tls_name and not self.uses_tls):
-            raise InputError("--tls-mutual and --tls-name need --tls-ca; give it too")
+            raise InputError("`tls_mutual` and `tls_name` need `tls_ca`; give it too")
         if self.uses_tls:
             self._check_tls_files()
+
+    @classmethod
+    def given(cls, access: "Access | None") -> "Access":
+        """What a caller passed as `access`, by default the environment's token."""
+        if access is None:
+            return cls(find_token())
+        if not isinstance(access, cls):  # Its value may be a token, so it is not shown.
+            raise InputError("`access` is no Access; pass a token as gread.api.Access(token)")
+        return access
 
     @property
     def uses_tls(self) -> bool:
@@ -60,15 +72,15 @@ class Access:
             authorization.encode(errors="replace"), f"Bearer {self.token}".encode()
         )
 
-    def check_listener(self, address: Address, flag: str) -> None:
+    def check_listener(self, address: Address, argument: str) -> None:
         if not (address.is_loopback or self.token or self.insecure):
             raise InputError(
-                f"{flag} {address} is open to other machines; set a token with --token-file "
-                f"or {TOKEN_VARIABLE}, or pass --insecure"
+                f"{argument} {address} is open to other machines; set a token with `token` "
+                f"or {TOKEN_VARIABLE}, or pass `insecure=True`"
             )
         if self.tls_ca and not self.tls_certificate:
             raise InputError(
-                "a listener needs a certificate for TLS; give --tls-cert and --tls-key"
+                "a listener needs a certificate for TLS; give `tls_certificate` and `tls_key`"
             )
 
     def _check_tls_files(self) -> None:

@@ -19,25 +19,29 @@ class Address(NamedTuple):
     port: int = 0  # To a listener, any free one.
 
     @classmethod
-    def parse(cls, text: str, flag: str) -> Self:
+    def parse(cls, text: str, argument: str) -> Self:
         """Read HOST:PORT, [IPV6]:PORT, or a port alone, which is on loopback."""
-        host, _, port = text.strip().rpartition(":")
+        host, _, port = str(text).strip().rpartition(":")
         bracketed = host.startswith("[") and host.endswith("]")
         host = host[1:-1] if bracketed else host
         plain = all(c.isalnum() or c in ".-_" or (bracketed and c in ":%") for c in host)
         if not (
             plain and port.isascii() and port.isdigit() and len(port) < 6 and int(port) < 65536
         ):
-            raise InputError(f"{flag} is {text!r}; write it as HOST:PORT, such as 127.0.0.1:7400")
+            raise InputError(
+                f"{argument} is {text!r}; write it as HOST:PORT, such as 127.0.0.1:7400"
+            )
         return cls(host or LOOPBACK, int(port))
 
     @classmethod
-    def parse_host(cls, text: str, flag: str) -> str:
+    def parse_host(cls, text: str, argument: str) -> str:
         """Read a name or an IP address, without a port."""
         with suppress(ValueError):
-            return str(ip_address(text.strip("[]")))
-        if not re.fullmatch(r"[\w.-]+", text):
-            raise InputError(f"{flag} is {text!r}; give a host's name or address, without a port")
+            return str(ip_address(str(text).strip("[]")))
+        if not (isinstance(text, str) and re.fullmatch(r"[\w.-]+", text)):
+            raise InputError(
+                f"{argument} is {text!r}; give a host's name or address, without a port"
+            )
         return text
 
     def __str__(self) -> str:
@@ -69,15 +73,15 @@ def binding_error(address: Address) -> OSError | None:
     return None
 
 
-def cannot_listen(address: Address, flag: str, error: OSError | None = None) -> GreadError:
+def cannot_listen(address: Address, argument: str, error: OSError | None = None) -> GreadError:
     """Why `address` cannot be bound. gRPC does not say, so without an `error` we try it."""
     error = error or binding_error(address)
     if error is None or error.errno == errno.EADDRINUSE:
         return GreadError(
-            f"{address} is already in use; stop what holds it, or give {flag} another port "
+            f"{address} is already in use; stop what holds it, or give {argument} another port "
             "(0 picks a free one)"
         )
     return GreadError(
         f"cannot listen on {address}: {error.strerror or error}; "
-        f"give {flag} an address of this machine and a port above 1023"
+        f"give {argument} an address of this machine and a port above 1023"
     )

@@ -1,8 +1,10 @@
 # One line a name, sorted by module.
 from .agents import serve_agents as serve_agents
+from .async_client import AsyncClient as AsyncClient
 from .campaigning import Campaign as Campaign
 from .campaigning import campaign as campaign
 from .client import Client as Client
+from .client import Transfer as Transfer
 from .cluster import Cluster as Cluster
 from .comparing import Comparison as Comparison
 from .comparing import compare as compare

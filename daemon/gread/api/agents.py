@@ -1,11 +1,8 @@
 """Agents for a controller that runs elsewhere."""
 
-from gread import limits
-from gread.agent.process import AgentProcess, AgentSettings
-from gread.engines.grpc import loop
-from gread.errors import InputError
-from gread.wire.access import Access, find_token
-from gread.wire.address import CONTROLLER_ADDRESS, Address
+from gread.engines.grpc import agents
+from gread.wire.access import Access
+from gread.wire.address import CONTROLLER_ADDRESS
 
 
 def serve_agents(
@@ -23,20 +20,12 @@ def serve_agents(
     The arguments are as the flags of `gread agent`. Metrics are on a free port of the `listen`
     host, unless `http` says otherwise.
     """
-    if slots.step != 1 or not 0 <= slots.start < slots.stop <= limits.CLUSTER_NODES:
-        raise InputError(
-            f"--slots runs from {slots.start} to {slots.stop - 1}; "
-            f"give adjacent slots, lowest first, from 0 to {limits.CLUSTER_NODES - 1:,}"
-        )
-    link = Address.parse(listen, "--listen")
-    settings = AgentSettings(
-        first_slot=slots[0],
-        last_slot=slots[-1],
-        controller=Address.parse(controller, "--controller"),
+    agents.serve(
+        slots,
+        controller,
         policy=policy,
-        listen=link,
-        advertise=None if advertise is None else Address.parse_host(advertise, "--advertise"),
-        http=link._replace(port=0) if http is None else Address.parse(http, "--http"),
-        access=access or Access(find_token()),
+        listen=listen,
+        advertise=advertise,
+        http=http,
+        access=access,
     )
-    loop.finish(AgentProcess(settings).run())

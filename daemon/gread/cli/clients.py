@@ -1,20 +1,17 @@
 """`gread inject` and `gread status`: the clients of a running cluster."""
 
-import time
-from contextlib import nullcontext, suppress
-from typing import TYPE_CHECKING, Annotated
+from contextlib import nullcontext
+from functools import partial
+from typing import Annotated
 
 from typer import Option
 
 from gread.cli.demand import DemandOptions
 from gread.cli.network import CallerOptions
 from gread.cli.options import Json, Out, Rate
-from gread.cli.terminal import command_line, print_json, progress, until_interrupted
-from gread.errors import InputError, UnavailableError
+from gread.cli.terminal import command_line, print_json, showing_partial, until_interrupted
+from gread.errors import InputError
 from gread.wire.address import CONTROLLER_ADDRESS
-
-if TYPE_CHECKING:
-    from gread.api import Client
 
 To = Annotated[str, Option(metavar="HOST:PORT", help="The controller.")]
 Reset = Annotated[
@@ -46,17 +43,22 @@ def inject(
     """Serve a trace or a workload on a running cluster, and print what that cost."""
     from gread import api
     from gread.cli.summary import print_result
+    from gread.cli.watching import watching
+    from gread.client.checks import duration
 
     if repeat and (json or out):
         raise InputError("--repeat never has one result for --json or --out; drop one of them")
     ending = until_interrupted() if repeat else nullcontext()
     with ending, api.Client(to, caller.access()) as client:
-        if repeat:
-            _await_controller(client, retry_for)
-        nodes = max(2, client.layout().nodes) if demand.trace is None else None
+        if repeat:  # An injector that runs beside a cluster may be started before it.
+            client.wait_until_ready(duration("retry_for_seconds", retry_for))
+        layout = client.layout()
+        nodes = max(2, layout.nodes) if demand.trace is None else None
         trace = demand.load(seed, default_nodes=nodes)
+        show = partial(print_result, label=trace.label, out=out, json=json)
         while True:
-            with progress(trace.label, trace.requests) as advance:
+            watch = watching(trace.label, trace.requests, layout.swap_cost)
+            with showing_partial(show), watch as observer:
                 result = client.inject(
                     trace,
                     rate=rate,
@@ -66,11 +68,12 @@ def inject(
                     retry_for_seconds=retry_for,
                     out=out,
                     command=command_line(),
-                    observers=[advance],
+                    observers=[observer],
                 )
-            print_result(result, trace.label, out=out, json=json)
+            show(result)
             if not repeat:
                 return
+            client.wait_until_ready(retry_for)
 
 
 def status(caller: CallerOptions, to: To = CONTROLLER_ADDRESS, json: Json = False) -> None:
@@ -84,13 +87,3 @@ def status(caller: CallerOptions, to: To = CONTROLLER_ADDRESS, json: Json = Fals
         print_json(layout.as_json())
     else:
         print_layout(layout, to)
-
-
-def _await_controller(client: "Client", seconds: float) -> None:
-    """An injector that runs beside a cluster may be started before it."""
-    give_up_at = time.monotonic() + seconds
-    while time.monotonic() < give_up_at:
-        with suppress(UnavailableError):
-            if client.layout().ready:
-                return
-        time.sleep(0.5)

@@ -16,13 +16,14 @@ from gread.cli.help import Command, Group
 from gread.cli.inspect import inspect
 from gread.cli.offline_costs import distortion, list_update, optimum
 from gread.cli.paper import adversary, paper
+from gread.cli.payloads import receive, send
 from gread.cli.run import run
 from gread.cli.sweep import sweep
 from gread.cli.up import controller, up
 
 COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Try a trace or a workload": [run, compare, sweep, inspect, generate],
-    "Run a cluster": [up, inject, status, controller, agent, campaign],
+    "Run a cluster": [up, inject, status, send, receive, controller, agent, campaign],
     "Check the paper": [paper, adversary, optimum, distortion, list_update],
 }
 

@@ -1,8 +1,6 @@
 """`gread up`, and `gread controller`, which is the same without the agents."""
 
 import shlex
-import time
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,12 +10,12 @@ from typer import Option
 from gread.cli.network import ListenerOptions, NetworkOptions, Processes
 from gread.cli.options import PolicyOptions, Rate, Seed, option
 from gread.cli.terminal import note, show_log, until_interrupted
-from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
+from gread.errors import InputError
 from gread.output.report.wording import counted
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK, Address, binding_error
 
 if TYPE_CHECKING:
-    from gread.api import Access, Cluster, Trace
+    from gread.api import Access, Cluster
 
 Nodes = Annotated[int, Option(metavar="N", help="The line has N slots, with the nodes 0 to N-1.")]
 Listen = Annotated[
@@ -77,10 +75,10 @@ def up(
 ) -> None:
     """Run a cluster on this machine until it is interrupted."""
     from gread import api
-    from gread.client.remote import check_rate
+    from gread.client.checks import pace
     from gread.traces.names import numbered
 
-    check_rate(rate)
+    rate = pace(rate)
     if rate is not None and workload is None:
         raise InputError("--rate does nothing without --workload; add that, or drop it")
     trace = None
@@ -102,7 +100,8 @@ def up(
                 advice = f"Try: gread status --to {cluster.address}"
         _announce(headline, cluster, access, advice)
         if trace:
-            _keep_injecting(cluster, trace, rate or 10)
+            cluster.keep_injecting(trace, rate=rate or 10)
+            note("The line has been reset or has other nodes, so the workload has stopped.")
         cluster.wait()
 
 
@@ -172,18 +171,3 @@ def _announce(headline: str, cluster: "Cluster", access: "Access", advice: str) 
 def _default_http() -> str:
     usual = Address(LOOPBACK, HTTP_PORT)
     return str(Address() if binding_error(usual) else usual)
-
-
-def _keep_injecting(cluster: "Cluster", trace: "Trace", rate: float) -> None:
-    """The workload is only for show, so it gives way to whoever takes the line over."""
-    with cluster.client() as client, suppress(LineChangedError, UnknownNodeError):
-        line_id = client.layout().line_id
-        while True:
-            try:
-                if client.layout().line_id != line_id:
-                    break
-                client.inject(trace, rate=rate, retry_for_seconds=0)
-            except UnavailableError:
-                time.sleep(1)
-                cluster.wait_until_ready()
-    note("The line has been reset or has other nodes, so the workload has stopped.")

@@ -1,56 +1,116 @@
-"""A blocking channel to a controller, whose failures come out as our errors."""
+"""A channel to a controller, whose failures come out as our errors."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Self
 
 import grpc
 
 from gread import limits
-from gread.controller.grpc.protos import layout_from_proto
-from gread.controller.logic.layout import Layout
-from gread.errors import GreadError, InputError, UnavailableError
-from gread.v1 import controller_pb2 as pb
+from gread.errors import GreadError, UnavailableError
 from gread.v1.controller_pb2_grpc import ControllerServiceStub
+from gread.wire import forks
 from gread.wire.access import Access
 from gread.wire.address import Address
 from gread.wire.endpoints import dial_blocking
 from gread.wire.status import error_of, is_ours
 
-_LAYOUT_SECONDS = 20
+# The controller refuses calls at its limit, and counts one for a while after it has ended here.
+CALLS_PER_CHANNEL = limits.CALLS_PER_CONNECTION // 2
+
+
+class _Channel:
+    def __init__(self, address: Address, access: Access) -> None:
+        self.channel = dial_blocking(address, access)
+        self.stub = ControllerServiceStub(self.channel)
+        self.calls: set[object] = set()
 
 
 class Connection:
-    def __init__(self, address: Address, access: Access) -> None:
-        self.address = address
-        self.metadata = access.metadata
-        self.channel = dial_blocking(address, access)
-        self.stub = ControllerServiceStub(self.channel)
+    """Threads may share one. Closing it ends all its calls and pauses, and those of its twins."""
 
-    def layout(self) -> Layout:
-        with self.explaining():
-            request = pb.GetLayoutRequest()
-            answer = self.stub.GetLayout(request, metadata=self.metadata, timeout=_LAYOUT_SECONDS)
-        return layout_from_proto(answer.layout)
+    def __init__(self, address: Address, access: Access) -> None:
+        forks.check()
+        self.address, self._access = address, access
+        self._channels = [_Channel(address, access)]
+        self._twins: set[Connection] = set()
+        self._lock, self._closed = threading.Lock(), threading.Event()
+        forks.users.add(self)
+
+    @classmethod
+    def to(cls, address: str, access: Access | None) -> Self:
+        return cls(Address.parse(address, "`address`"), Access.given(access))
+
+    def start(self, name: str, request: object, timeout_seconds: float | None = None) -> Any:
+        """Begin a call of `ControllerService`, on a channel that has room for it."""
+        forks.check()
+        with self._lock:
+            self._check_open()
+            if all(len(channel.calls) >= CALLS_PER_CHANNEL for channel in self._channels):
+                self._channels.append(_Channel(self.address, self._access))
+            channel = min(self._channels, key=lambda channel: len(channel.calls))
+            method = getattr(channel.stub, name)
+            begin = getattr(method, "future", method)  # A stream does not wait in any case.
+            rpc = begin(request, metadata=self._access.metadata, timeout=timeout_seconds)
+            channel.calls.add(call := object())
+        # The callback must not hold `rpc`: one that nobody has is cancelled.
+        if not rpc.add_callback(lambda: channel.calls.discard(call)):
+            channel.calls.discard(call)
+        return rpc
+
+    @contextmanager
+    def twin(self) -> Iterator["Connection"]:
+        """A second connection, for work that may have to be stopped on its own."""
+        twin = Connection(self.address, self._access)
+        self._twins.add(twin)
+        try:
+            self._check_open()
+            yield twin
+        finally:
+            self._twins.discard(twin)
+            twin.close()
+
+    def pause(self, seconds: float) -> None:
+        if self._closed.wait(min(seconds, threading.TIMEOUT_MAX)):
+            raise self._closed_error()
+
+    def close(self) -> None:
+        if forks.is_broken():
+            return
+        with self._lock:
+            self._closed.set()
+        for twin in list(self._twins):
+            twin.close()
+        for channel in self._channels:
+            channel.channel.close()
+        forks.users.discard(self)
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
         try:
             yield
         except grpc.RpcError as failure:
-            raise self.explain(failure) from None
-        except UnicodeEncodeError as error:
-            raise InputError(f"{error.object!r} is not valid text; use UTF-8") from None
+            raise self._explain(failure) from None
 
-    def explain(self, failure: Any) -> GreadError:
+    def timeout_error(self) -> GreadError:
+        return UnavailableError(
+            f"the controller at {self.address} did not answer in time; a request may still "
+            "commit, so send it again with the same id"
+        )
+
+    def _check_open(self) -> None:
+        if self._closed.is_set():
+            raise self._closed_error()
+
+    def _explain(self, failure: Any) -> GreadError:
         code, details = failure.code(), failure.details() or ""
         if is_ours(failure.trailing_metadata()):
             return error_of(code, details)
+        if self._closed.is_set():
+            return self._closed_error()
         if code is grpc.StatusCode.DEADLINE_EXCEEDED:
-            return UnavailableError(
-                f"the controller at {self.address} did not answer in time; a request may still "
-                "commit, so send it again with the same id"
-            )
+            return self.timeout_error()
         if code is grpc.StatusCode.RESOURCE_EXHAUSTED:
             return GreadError(
                 f"the controller refused the call ({details}); keep to "
@@ -59,5 +119,11 @@ class Connection:
         cause = details.rpartition("last error: ")[2].removeprefix("UNKNOWN: ")[-120:]
         return UnavailableError(
             f"no controller answers at {self.address} ({cause or code.name}); "
-            "start one with `gread up`, or check --to and the TLS flags"
+            "start one with `gread up`, or check `address` and the TLS settings"
+        )
+
+    def _closed_error(self) -> GreadError:
+        return UnavailableError(
+            f"this client of {self.address} has been closed, and a request under way may still "
+            "commit; open a new client"
         )

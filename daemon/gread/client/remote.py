@@ -1,38 +1,28 @@
 """A running cluster behind the engine interface: what `gread inject` plays its requests on."""
 
-import math
-import secrets
-import time
-from collections import deque
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from itertools import count
-from queue import SimpleQueue
-from typing import Any
+from operator import attrgetter
 
-from gread import limits
+from gread.client import calls
 from gread.client.connection import Connection
-from gread.controller.grpc.protos import outcome_from_proto
+from gread.client.pacing import Pace, retrying
+from gread.client.pipeline import Pipeline
 from gread.controller.logic.layout import Layout
 from gread.engines.interface import Batch, Engine, Traffic
-from gread.errors import GreadError, InputError, UnavailableError
+from gread.errors import GreadError, LineChangedError
+from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.policies.rules import Rules
-from gread.v1 import controller_pb2 as pb
 
 _BATCH_REQUESTS = 512
 _BATCHES_AHEAD = 8
 _PACED_BATCHES_PER_SECOND = 20
-_RETRY_SECONDS = 0.25
 
-
-def check_rate(rate: float | None) -> None:
-    if rate is not None and not (math.isfinite(rate) and rate > 0):
-        raise InputError(f"--rate is {rate:g}; give requests a second, above 0")
+_seq = attrgetter("seq")
 
 
 class RemoteEngine(Engine):
-    """Every request has an id, so after an outage all that is unanswered is simply sent again."""
-
     name = "grpc"
 
     def __init__(
@@ -41,105 +31,77 @@ class RemoteEngine(Engine):
         self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
         self._connection, self._rate, self._retry_for_seconds = connection, rate, retry_for_seconds
         self._first_layout = self._last_layout = layout
-        self._unanswered: deque[pb.InjectRequest] = deque()
-        self._sending: SimpleQueue[pb.InjectRequest | None] = SimpleQueue()
-        self._call: Any = None
-        self._answered_seq = layout.requests
-        prefix = secrets.token_urlsafe(12)
-        self._ids = (f"{prefix}-{number}" for number in count())
+        self._pipeline = Pipeline(connection, layout, retry_for_seconds)
+        # The line as our own moves leave it, until another client's request comes between ours.
+        self._line: Line | None = Line(layout.order)
+        self._last_seq = layout.requests
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
+        for outcomes in self._in_serial_order(self._answers(batches)):
+            if outcomes:
+                self._replay(outcomes)
+                yield outcomes
+
+    def order(self) -> list[str]:
+        """Right after our last request. On a shared line, as of the last call of `traffic`."""
+        if self._line:
+            return self._line.order()
+        if self._last_layout.line_id != self._first_layout.line_id:
+            raise LineChangedError(
+                "the requests were served among another client's, but the line was reset before "
+                "we could read its order; run it again"
+            )
+        return self._last_layout.order
+
+    def traffic(self) -> Traffic:
+        self._last_layout = retrying(
+            self._connection,
+            self._retry_for_seconds,
+            lambda: calls.layout(self._connection).answer(),
+        )
+        return Traffic.between(self._first_layout, self._last_layout)
+
+    def close(self) -> None:
+        self._pipeline.close()
+
+    def _answers(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         size, ahead = _BATCH_REQUESTS, _BATCHES_AHEAD
         if self._rate:
             size = min(size, max(1, int(self._rate / _PACED_BATCHES_PER_SECOND)))
             ahead = min(ahead, max(1, int(self._rate / size / 2)))
-        self._open_stream()
-        due = time.monotonic()
+        pipeline, pace = self._pipeline, Pace(self._connection, self._rate)
         for batch in batches:
             for start in range(0, len(batch), size):
                 requests = batch[start : start + size]
-                if self._rate:
-                    # Time lost to an outage is not made up for with a burst.
-                    due = max(due, time.monotonic() - 1)
-                    time.sleep(max(0.0, due - time.monotonic()))
-                    due += len(requests) / self._rate
-                self._send(requests)
-                if len(self._unanswered) >= ahead:
-                    yield self._next_answer()
-        while self._unanswered:
-            yield self._next_answer()
+                pace.wait_for_turn(len(requests))
+                pipeline.send(requests)
+                if pipeline.unanswered_batches >= ahead:
+                    yield pipeline.next_answer()
+        while pipeline.unanswered_batches:
+            yield pipeline.next_answer()
 
-    def order(self) -> list[str]:
-        """As of the start, or of the last call of `traffic`."""
-        return self._last_layout.order
+    def _in_serial_order(self, answers: Iterator[list[Outcome]]) -> Iterator[list[Outcome]]:
+        """Autonomous agents serve requests in flight in any order, so an outcome waits until no
+        unanswered request can precede it. That takes at most `_BATCHES_AHEAD` further answers.
+        """
+        if not self._first_layout.autonomous:
+            yield from answers
+            return
+        held: list[Outcome] = []
+        try:
+            for outcomes in answers:
+                held = sorted(held + outcomes, key=_seq)
+                due = bisect_right(held, self._pipeline.settled_seq, key=_seq)
+                outcomes, held = held[:due], held[due:]
+                yield outcomes
+        except GreadError:
+            yield held  # They were served all the same.
+            raise
 
-    def traffic(self) -> Traffic:
-        give_up_at = None
-        while True:
-            try:
-                self._last_layout = self._connection.layout()
-            except UnavailableError as error:
-                give_up_at = self._pause(error, give_up_at)
-            else:
-                return Traffic.between(self._first_layout, self._last_layout)
-
-    def close(self) -> None:
-        self._sending.put(None)
-        if self._call:
-            self._call.cancel()
-
-    def _send(self, requests: Batch) -> None:
-        batch = pb.InjectRequest(line_id=self._first_layout.line_id)
-        add = batch.requests.add
-        for (source, destination), request_id in zip(requests, self._ids, strict=False):
-            add(source=source, destination=destination, id=request_id)
-        self._unanswered.append(batch)
-        self._sending.put(batch)
-
-    def _open_stream(self) -> None:
-        self.close()
-        self._sending = SimpleQueue()
-        for batch in self._unanswered:
-            self._sending.put(batch)
-        connection = self._connection
-        self._call = connection.stub.Inject(
-            iter(self._sending.get, None), metadata=connection.metadata
-        )
-
-    def _next_answer(self) -> list[Outcome]:
-        give_up_at = None
-        while True:
-            try:
-                if give_up_at:
-                    self._check_ids_are_remembered()
-                    self._open_stream()
-                with self._connection.explaining():
-                    answer = next(self._call)
-            except UnavailableError as error:
-                give_up_at = self._pause(error, give_up_at)
-            else:
-                # An answer stops short of a request that the policy fails on. The error follows.
-                del self._unanswered[0].requests[: len(answer.outcomes)]
-                if not self._unanswered[0].requests:
-                    self._unanswered.popleft()
-                if answer.outcomes:
-                    self._answered_seq = answer.outcomes[-1].seq
-                return list(map(outcome_from_proto, answer.outcomes))
-
-    def _check_ids_are_remembered(self) -> None:
-        """Other clients may have pushed our ids out while we were cut off."""
-        layout = self._connection.layout()
-        since = layout.requests - self._answered_seq
-        if layout.line_id == self._first_layout.line_id and since > limits.REMEMBERED_IDS:
-            raise GreadError(
-                f"the line served {since:,} requests while we were cut off, so it may have "
-                "forgotten our unanswered ones and would count them twice; inject with --reset"
-            )
-
-    def _pause(self, error: UnavailableError, give_up_at: float | None) -> float:
-        """Wait before another attempt, or raise the error if it has lasted too long."""
-        give_up_at = give_up_at or time.monotonic() + self._retry_for_seconds
-        if time.monotonic() >= give_up_at:
-            raise error from None
-        time.sleep(_RETRY_SECONDS)
-        return give_up_at
+    def _replay(self, outcomes: list[Outcome]) -> None:
+        self._last_seq += len(outcomes)
+        if outcomes[-1].seq != self._last_seq:
+            self._line = None
+        if self._line:
+            for move in [move for outcome in outcomes for move in outcome.moves]:
+                self._line.apply(move)

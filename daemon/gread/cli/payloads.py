@@ -1,0 +1,98 @@
+"""`gread send` and `gread receive`: real data through a running cluster."""
+
+import io
+import os
+from contextlib import nullcontext
+from typing import Annotated, BinaryIO
+
+from typer import Argument, Option
+
+from gread.cli.clients import RetryFor, To
+from gread.cli.network import CallerOptions
+from gread.cli.options import Json
+from gread.cli.terminal import note, print_json, until_interrupted
+from gread.output.report.wording import counted
+from gread.wire.address import CONTROLLER_ADDRESS
+
+_STDIN, _STDOUT = 0, 1
+
+Source = Annotated[str, Argument(metavar="SOURCE", help="The node that sends.")]
+Destination = Annotated[str, Argument(metavar="DESTINATION", help="The node that receives.")]
+Text = Annotated[
+    str | None, Argument(metavar="[TEXT]", help="What to send. By default standard input.")
+]
+Rate = Annotated[
+    float | None, Option(metavar="R", help="At most this many payloads of 1 MiB a second.")
+]
+Count = Annotated[
+    int | None, Option(metavar="K", help="End after K payloads. By default when interrupted.")
+]
+AfterSeq = Annotated[
+    int, Option(metavar="SEQ", help="Leave out the payloads up to this request's number.")
+]
+New = Annotated[bool, Option("--new", help="Leave out the payloads that have arrived already.")]
+Timeout = Annotated[
+    float | None, Option(metavar="SECONDS", help="Fail if no payload comes for this long.")
+]
+
+
+def send(
+    source: Source,
+    destination: Destination,
+    caller: CallerOptions,
+    text: Text = None,
+    to: To = CONTROLLER_ADDRESS,
+    rate: Rate = None,
+    retry_for: RetryFor = 60,
+    json: Json = False,
+) -> None:
+    """Send text, or a file of any size, from one node of a running cluster to another."""
+    from dataclasses import asdict
+
+    from gread import api
+
+    file = _unbuffered(_STDIN, "r") if text is None else io.BytesIO(os.fsencode(text))
+    if file.isatty():
+        note("Type what to send, and end it with Ctrl-D.")
+    with file, api.Client(to, caller.access()) as client:
+        sent = client.send_file(source, destination, file, rate=rate, retry_for_seconds=retry_for)
+    if json:
+        print_json(asdict(sent))
+        return
+    print(
+        f"Sent {counted(sent.bytes, 'byte')} in {counted(sent.count, 'payload')}, "
+        f"for {counted(sent.hops, 'hop')} and {counted(sent.swaps, 'swap')}."
+    )
+    if sent.count:
+        note(f"To receive just this: --after-seq {sent.after_seq} --count {sent.count}")
+    else:
+        note("The input was empty, so this was a bare request, which no receiver sees.")
+
+
+def receive(
+    destination: Destination,
+    caller: CallerOptions,
+    to: To = CONTROLLER_ADDRESS,
+    count: Count = None,
+    after_seq: AfterSeq = 0,
+    new: New = False,
+    timeout: Timeout = None,
+) -> None:
+    """Write the payloads that reach a node to standard output, and fail if one is lost."""
+    # With a count, an interruption leaves the file short, which is a failure.
+    with until_interrupted() if count is None else nullcontext():
+        from gread import api
+
+        with _unbuffered(_STDOUT, "w") as file, api.Client(to, caller.access()) as client:
+            client.receive_file(
+                destination,
+                file,
+                count=count,
+                after_seq=after_seq,
+                new=new,
+                timeout_seconds=timeout,
+            )
+
+
+def _unbuffered(descriptor: int, mode: str) -> BinaryIO:
+    return io.FileIO(descriptor, mode, closefd=False)

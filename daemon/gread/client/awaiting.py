@@ -1,0 +1,108 @@
+"""Awaiting a client's calls and its longer jobs, from any event loop and without blocking it."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator, Callable, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from gread.client import calls, checks
+from gread.client.calls import Call
+from gread.client.connection import CALLS_PER_CHANNEL, Connection
+from gread.engines.play import Observer
+from gread.model.outcome import Outcome
+
+Value = TypeVar("Value")
+
+_TIDYING_SECONDS = 5
+
+
+class Sender:
+    """Any number of tasks may send at once. They take turns, to stay within the limit on calls."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._turns = WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Semaphore]()
+
+    async def send(
+        self,
+        source: str | int,
+        destination: str | int,
+        payload: bytes,
+        request_id: str,
+        timeout_seconds: float | None,
+    ) -> Outcome:
+        loop, connection = asyncio.get_running_loop(), self._connection
+        turn = self._turns.setdefault(loop, asyncio.Semaphore(CALLS_PER_CHANNEL))
+        try:
+            async with asyncio.timeout(checks.timeout(timeout_seconds)), turn:
+                call = calls.send(connection, source, destination, payload, request_id, None)
+                return await answer(call)
+        except TimeoutError:
+            raise connection.timeout_error() from None
+
+
+async def answer(call: Call[Value]) -> Value:
+    ended: Future[None] = Future()
+    ended.set_running_or_notify_cancel()
+    call.rpc.add_done_callback(lambda _: ended.set_result(None))
+    try:
+        await asyncio.wrap_future(ended)
+        return call.answer()
+    finally:
+        call.rpc.cancel()
+
+
+async def answers(call: Call[Value]) -> AsyncIterator[Value]:
+    """Each is read only when it is asked for, so a slow reader holds back the stream."""
+    read = partial(next, call.answers(), None)
+    try:
+        while (value := await _on_thread(read)) is not None:
+            yield value
+    finally:
+        call.rpc.cancel()
+
+
+async def job(
+    work: Callable[..., Value], connection: Connection, *arguments: Any, **settings: Any
+) -> Value:
+    """Do blocking work on a connection of its own. If we are cancelled, it stops and tidies up."""
+    with connection.twin() as twin:
+        working = _on_thread(partial(work, twin, *arguments, **settings))
+        try:
+            return await asyncio.shield(working)
+        finally:
+            twin.close()
+            with suppress(Exception):
+                await asyncio.wait_for(working, _TIDYING_SECONDS)
+
+
+def on_this_loop(observers: Sequence[Observer]) -> list[Observer]:
+    """Observers that a job may call from its thread, and that run where their caller does."""
+    loop = asyncio.get_running_loop()
+
+    async def observe(observer: Observer, outcomes: Sequence[Outcome]) -> None:
+        observer(outcomes)
+
+    def hand_over(observer: Observer, outcomes: Sequence[Outcome]) -> None:
+        asyncio.run_coroutine_threadsafe(observe(observer, outcomes), loop).result()
+
+    return [partial(hand_over, observer) for observer in checks.observers(observers)]
+
+
+def _on_thread(work: Callable[[], Value]) -> asyncio.Future[Value]:
+    """Not on the loop's pool, which a few idle streams would fill and an exit would wait for."""
+    result: Future[Value] = Future()
+    result.set_running_or_notify_cancel()
+
+    def run() -> None:
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, name="gread-client", daemon=True).start()
+    return asyncio.wrap_future(result)

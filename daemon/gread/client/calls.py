@@ -1,0 +1,110 @@
+"""The controller's calls. Each begins at once, and a thread or a coroutine may then wait for it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields
+from itertools import chain
+from typing import Any, Generic, TypeVar
+
+from gread.client import checks
+from gread.client.connection import Connection
+from gread.controller.grpc.protos import layout_from_proto, outcome_from_proto
+from gread.controller.logic.events import Delivery, Event
+from gread.controller.logic.layout import Layout
+from gread.errors import InputError
+from gread.model.outcome import Outcome
+from gread.traces.names import names_of
+from gread.v1 import controller_pb2 as pb
+
+Value = TypeVar("Value")
+
+_LAYOUT_SECONDS = 20
+
+
+@dataclass(frozen=True)
+class Call(Generic[Value]):
+    """A call under way, and how to read its answers. Whoever stops waiting for it cancels it."""
+
+    connection: Connection
+    rpc: Any
+    read: Callable[[Any], Value]
+
+    def answer(self) -> Value:
+        try:
+            with self.connection.explaining():
+                return self.read(self.rpc.result())
+        finally:
+            self.rpc.cancel()
+
+    def answers(self) -> Iterator[Value]:
+        try:
+            with self.connection.explaining():
+                yield from map(self.read, self.rpc)
+        finally:
+            self.rpc.cancel()
+
+    def answers_once_begun(self) -> Iterator[Value]:
+        """As `answers`, but returns only when the first is there."""
+        answers = self.answers()
+        return chain([next(answers)], answers)
+
+
+def send(
+    connection: Connection,
+    source: str | int,
+    destination: str | int,
+    payload: bytes,
+    request_id: str,
+    timeout_seconds: float | None,
+) -> Call[Outcome]:
+    if not isinstance(payload, bytes):
+        raise InputError(f"`payload` is {payload!r:.40}, and must be bytes; convert it")
+    request = pb.SendRequest(
+        source=checks.node(source),
+        destination=checks.node(destination),
+        payload=payload,
+        id=checks.text("id", request_id),
+    )
+    rpc = connection.start("Send", request, checks.timeout(timeout_seconds))
+    return Call(connection, rpc, lambda answer: outcome_from_proto(answer.outcome))
+
+
+def layout(connection: Connection) -> Call[Layout]:
+    rpc = connection.start("GetLayout", pb.GetLayoutRequest(), _LAYOUT_SECONDS)
+    return Call(connection, rpc, _layout_in)
+
+
+def reset(connection: Connection, order: Iterable[str | int]) -> Call[Layout]:
+    if not isinstance(order, Iterable):
+        raise InputError(f"`order` is {order!r}; give a list of names")
+    request = pb.ResetRequest(order=map(checks.node, names_of(order)))
+    return Call(connection, connection.start("Reset", request), _layout_in)
+
+
+def watch(connection: Connection) -> Call[Event]:
+    return Call(connection, connection.start("Watch", pb.WatchRequest()), _event_in)
+
+
+def receive(
+    connection: Connection,
+    destination: str | int,
+    after_seq: int,
+    timeout_seconds: float | None = None,
+) -> Call[Delivery]:
+    request = pb.ReceiveRequest(
+        destination=checks.node(destination), after_seq=checks.whole_number("after_seq", after_seq)
+    )
+    rpc = connection.start("Receive", request, timeout_seconds)
+    return Call(connection, rpc, _delivery_in)
+
+
+def _layout_in(answer: Any) -> Layout:
+    return layout_from_proto(answer.layout)
+
+
+def _event_in(answer: pb.WatchResponse) -> Event:
+    layout = _layout_in(answer) if answer.HasField("layout") else None
+    return Event(layout, list(map(outcome_from_proto, answer.outcomes)), answer.missed)
+
+
+def _delivery_in(answer: pb.ReceiveResponse) -> Delivery:
+    return Delivery(**{field.name: getattr(answer, field.name) for field in fields(Delivery)})

@@ -1,0 +1,85 @@
+"""Serving a whole demand on a running cluster."""
+
+import os
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from gread.client import calls, checks
+from gread.client.connection import Connection
+from gread.client.remote import RemoteEngine
+from gread.engines.play import Observer, play
+from gread.engines.result import Result
+from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
+from gread.model.line import with_idle_nodes
+from gread.output.playing import play_trace
+from gread.traces import Demand, Order, Trace, as_trace, starting_order
+from gread.wire.access import Access
+
+if TYPE_CHECKING:
+    from gread.engines.grpc.background import BackgroundCluster
+
+
+def inject(
+    connection: Connection,
+    demand: Demand,
+    *,
+    rate: float | None,
+    reset: bool,
+    order: Order,
+    nodes: int | None,
+    seed: int,
+    retry_for_seconds: float,
+    out: str | os.PathLike[str] | None,
+    command: str,
+    observers: Sequence[Observer],
+) -> Result:
+    rate = checks.pace(rate)
+    retry_for_seconds = checks.duration("retry_for_seconds", retry_for_seconds)
+    observers = checks.observers(observers)
+    for argument, value in (("order", order), ("nodes", nodes)):
+        if value is not None and not reset:
+            raise InputError(
+                f"`{argument}` does nothing to a running line; add `reset=True`, or drop it"
+            )
+    trace = as_trace(demand)
+    names = starting_order(trace, order, nodes=nodes, seed=seed)
+    layout = calls.layout(connection).answer()
+    if reset:
+        names = with_idle_nodes(names, layout.nodes)
+    else:
+        _check_names(trace, names := layout.order)
+
+    def start() -> RemoteEngine:
+        first = calls.reset(connection, names).answer() if reset else layout
+        return RemoteEngine(connection, first, rate, retry_for_seconds)
+
+    return play_trace(trace, names, start, out, command, observers)
+
+
+def keep_injecting(
+    cluster: "BackgroundCluster", access: Access, demand: Demand, rate: float
+) -> None:
+    trace, pace = as_trace(demand), checks.pace(rate)
+    connection, line_id = Connection.to(cluster.address, access), None
+    with closing(connection), suppress(LineChangedError, UnknownNodeError):
+        while trace.requests:
+            cluster.wait_until_ready()  # It raises if the cluster has stopped for good.
+            try:
+                layout = calls.layout(connection).answer()
+                if layout.line_id != (line_id := line_id or layout.line_id):
+                    return
+                _check_names(trace, layout.order)
+                with RemoteEngine(connection, layout, pace, 0) as engine:
+                    play(engine, trace.batches())
+            except UnavailableError:
+                connection.pause(1)
+
+
+def _check_names(trace: Trace, order: list[str]) -> None:
+    """Refuse a trace whole. A node that it declares and never names need not be on the line."""
+    try:
+        checks.on_the_line(trace.nodes, order)
+    except UnknownNodeError:
+        checks.on_the_line(chain.from_iterable(trace), order)
