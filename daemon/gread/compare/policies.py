@@ -1,6 +1,7 @@
 """Which policies run, and at which values of their options."""
 
 import inspect
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -157,15 +158,19 @@ def _variants(
         raise InputError(
             f"policy {found.__name__!r} cannot take the options {options}: {describe(error)}"
         ) from error
-    for count, values in enumerate(product(*choices.values()), 1):
-        if count > limits.OPTION_COMBINATIONS:
-            raise InputError(
-                f"`options` has over {limits.OPTION_COMBINATIONS:,} combinations; give fewer values"
-            )
+    _check_combinations(math.prod(map(len, choices.values())))
+    for values in product(*choices.values()):
         own = dict(zip(choices, values, strict=True))
         create_policy(found, own)
         shown = {key: _cell(convert_option(found, key, value)) for key, value in own.items()}
         yield Variant(Rules(policy, own), shown, [key for key in own if choices[key][1:]])
+
+
+def _check_combinations(count: int) -> None:
+    if count > limits.OPTION_COMBINATIONS:
+        raise InputError(
+            f"`options` has over {limits.OPTION_COMBINATIONS:,} combinations; give fewer values"
+        )
 
 
 def _cell(value: object) -> str | float | None:
@@ -187,6 +192,8 @@ def _values(policy: type, key: str, given: Any, split_text: bool) -> list[Any]:
     if isinstance(given, str):
         parts = [part.strip() for part in given.split(",")] if "," in given else [given]
     elif isinstance(given, Iterable) and not isinstance(given, Mapping | bytes):
+        if isinstance(given, range):
+            _check_combinations(len(given))
         given = list(given) if isinstance(given, Iterator | range) else given
         # numpy's numbers become Python's.
         parts = given.tolist() if hasattr(given, "tolist") else list(given)

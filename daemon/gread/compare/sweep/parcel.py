@@ -8,6 +8,7 @@ The digest covers all of that, so an edited policy never passes for the one that
 import ast
 import dis
 import hashlib
+import inspect
 import io
 import pickle
 import sys
@@ -21,7 +22,7 @@ from importlib.util import decode_source, find_spec, resolve_name
 from itertools import accumulate
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 from uuid import uuid4
 from weakref import WeakValueDictionary
 
@@ -64,8 +65,10 @@ class Parcel:
         # The code in memory counts too: a notebook keeps a module that was edited since.
         methods = [f.__code__ for f in vars(policy).values() if isinstance(f, FunctionType)]
         try:
-            pickled = cloudpickle.dumps(contents)
-            description = _Description((contents, policy.__mro__, methods))
+            # A function sent by value loses the names that only its annotations use.
+            types = inspect.get_annotations(policy.__init__, eval_str=True)
+            pickled = cloudpickle.dumps((contents, types))
+            description = _Description((contents, types, policy.__mro__, methods))
         except Exception as error:
             raise InputError(
                 f"policy {rules.policy_name!r} cannot be sent to a worker: {describe(error)}; "
@@ -84,6 +87,7 @@ class Parcel:
         """The user's files run anew each time, so that no run sees what another left in them."""
         if original := _originals.get(self.id):
             return original
+        rules: Any
         with _opening_lock:
             sys.meta_path[:] = [
                 _Importer(self.sources),
@@ -93,7 +97,9 @@ class Parcel:
                 sys.modules.pop(name, None)
             _opening.now = True
             try:
-                rules: Rules = pickle.loads(self.pickled)
+                rules, types = pickle.loads(self.pickled)
+                if types:
+                    inspect.unwrap(rules.policy.__init__).__annotations__ = types
             except Exception as error:
                 remedy = "install that there" if isinstance(error, ImportError) else _OWN_FILE
                 raise InputError(
@@ -101,7 +107,7 @@ class Parcel:
                 ) from error
             finally:
                 _opening.now = False
-        return rules
+        return cast(Rules, rules)
 
 
 class _Description(cloudpickle.Pickler):  # type: ignore[misc]

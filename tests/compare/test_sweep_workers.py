@@ -1,0 +1,138 @@
+"""Sweeps on real processes: ours, and a Dask cluster's."""
+
+import json
+import shutil
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+
+import pytest
+from distributed import Client, LocalCluster
+
+from gread import api
+from gread.cli.commands import build_app
+from gread.errors import GreadError, InputError
+from gread.policies.chase import Chase
+from support.commands import GREAD
+
+RISKY = """
+import os, time
+from pathlib import Path
+from gread.policies.chase import Chase
+
+class Risky(Chase):
+    def decide(self, meeting):
+        if meeting.swap_cost == 2:
+            os._exit(7)
+        if meeting.swap_cost == 3 and Path("hang").exists():
+            print("hanging")
+            time.sleep(100)
+        Path(f"ran {meeting.swap_cost:g}").touch()
+        return super().decide(meeting)
+"""
+SCRIPT = """
+from __future__ import annotations
+import json
+from fractions import Fraction
+from msgspec import Struct
+from gread import api
+from gread.policies import CentralPolicy
+
+class Count(Struct):
+    requests: int = 0
+
+class Every(CentralPolicy):
+    def __init__(self, period: Fraction = Fraction(2)):
+        self.period, self.count = period, Count()
+
+    def adjust(self, line, source, destination):
+        self.count.requests += 1
+        if self.count.requests % self.period == 0:
+            return [source, *(name for name in line.order if name != source)]
+
+settings = {"policies": [Every], "options": {"period": [1, 3]}}
+trace = api.workload("zipf", nodes=6)
+alone = [api.run(trace, engine="model", policy=Every, options={"period": n}) for n in (1, 3)]
+rows = api.sweep(trace, workers=1, **settings).rows()
+print(json.dumps([[row["error"] or row["cost"] for row in rows], [run.cost for run in alone]]))
+"""
+
+
+def test_a_dead_worker_is_a_row_and_a_killed_sweep_goes_on_and_leaves_no_worker(
+    tmp_path, monkeypatch, capsys
+):
+    (tmp_path / "risky.py").write_text(RISKY)
+    (tmp_path / "hang").touch()
+    flags = "sweep --nodes 6 --swap-cost 1,2,3 --policies risky.py:Risky --workers 1 --out out"
+    with subprocess.Popen(
+        [*GREAD, *flags.split()], cwd=tmp_path, stderr=subprocess.PIPE, text=True
+    ) as first:
+        try:
+            assert "hanging\n" in first.stderr
+        finally:
+            first.kill()
+        first.stderr.read()  # The worker holds this open for as long as it lives.
+    assert not (tmp_path / "ran 3").exists()
+
+    for name in ("hang", "ran 1"):
+        (tmp_path / name).unlink()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("gread.cli.sweep.show_log", lambda: None)
+    monkeypatch.setattr("gread.compare.sweep.report.sweep_charts", lambda sweep: {})
+    with pytest.raises(GreadError, match="1 of 3 runs failed"):
+        build_app()(flags.split(), standalone_mode=False)
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    errors = [row["error"] for row in summary["rows"]]
+    assert errors == [None, "its worker died (exit status 7)", None]
+    assert [path.name for path in tmp_path.glob("ran *")] == ["ran 3"]
+    assert "3 of 3 runs done" in capsys.readouterr().err
+
+
+def test_a_script_with_a_class_of_its_own_needs_no_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT)
+    swept, alone = json.loads(subprocess.check_output([sys.executable, tmp_path / "script.py"]))
+    assert swept == alone
+
+
+def test_a_class_that_cannot_travel_is_refused():
+    class Locked(Chase):
+        lock = threading.Lock()
+
+    with pytest.raises(InputError, match=r"'Locked' cannot be sent .* a file of its own"):
+        api.sweep(policies=Locked)
+
+
+def test_dask_workers_need_none_of_our_files(tmp_path):
+    class Local(Chase):
+        pass
+
+    ours = tmp_path / "ours"
+    ours.mkdir()
+    (ours / "trace.csv").write_text("a,d\nb,e\nc,a\na,d\n" * 5)
+    (ours / "far_base.py").write_text("from gread.policies.chase import Chase as Base")
+    (ours / "far.py").write_text("from far_base import Base\nclass Far(Base): pass")
+    policies = ["randomized", f"{ours}/far.py:Far", Local]
+    settings = {"demand": ours / "trace.csv", "policies": policies, "seeds": 2}
+
+    def remove_our_files(*_):
+        shutil.rmtree(ours)
+        return nullcontext(len)
+
+    with (
+        LocalCluster(
+            n_workers=1,
+            threads_per_worker=2,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+            local_directory=tmp_path / "dask",
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        here = api.sweep(executor=thread, **settings)
+        there = api.sweep(executor=client.get_executor(), progress=remove_our_files, **settings)
+    assert there.failures == []
+    assert there.rows() == here.rows()
