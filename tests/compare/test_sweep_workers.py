@@ -8,6 +8,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 
+import msgspec
 import pytest
 from distributed import Client, LocalCluster
 
@@ -35,12 +36,13 @@ class Risky(Chase):
 SCRIPT = """
 from __future__ import annotations
 import json
+from dataclasses import dataclass
 from fractions import Fraction
-from msgspec import Struct
 from gread import api
 from gread.policies import CentralPolicy
 
-class Count(Struct):
+@dataclass
+class Count:
     requests: int = 0
 
 class Every(CentralPolicy):
@@ -96,9 +98,10 @@ def test_a_script_with_a_class_of_its_own_needs_no_main_guard(tmp_path):
     assert swept == alone
 
 
-def test_a_class_that_cannot_travel_is_refused():
+@pytest.mark.parametrize("rooted", [threading.Lock(), msgspec.defstruct("Tab", ["hops"])])
+def test_a_class_that_cannot_travel_is_refused(rooted):
     class Locked(Chase):
-        lock = threading.Lock()
+        held = rooted
 
     with pytest.raises(InputError, match=r"'Locked' cannot be sent .* a file of its own"):
         api.sweep(policies=Locked)

@@ -17,6 +17,7 @@ from gread.output.report.page import Block, Chart, Code, Note, Page, Section, Te
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import house_style, new_figure
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
+from gread.policies.built_in import DEFAULT_POLICY
 from gread.output.report.wording import amount, ratio
 
 
@@ -95,15 +96,15 @@ def _first_seed(
     fixed = Course.of(data.histories[FIXED_ORDER], FIXED_ORDER)
     courses = [Course.of(histories[name], name, colours[name]) for name in histories]
     courses = [course for course in courses if course.name != "static"]
-    clock = RequestAxis.following(courses or [static], comparison.nodes)
+    axis = RequestAxis.following(courses or [static], comparison.nodes)
     courses.append(replace(fixed, dashes=style.DOTS))
 
-    cost: list[Block] = [cost_chart(courses, static, comparison.swap_cost, clock)]
+    cost: list[Block] = [cost_chart(courses, static, comparison.swap_cost, axis)]
     if len(comparison.seeds) > 1:
         cost.insert(0, f"From here on, the figures show seed {comparison.seeds[0]} alone.")
     sections = [
         Section("Cost", cost),
-        Section("Hops per request", [hops_chart(courses, static, clock)]),
+        Section("Hops per request", [hops_chart(courses, static, axis)]),
     ]
     orders = {"Starting order": histories["static"].line.names}
     if moved := {name: history for name, history in histories.items() if history.marks[-1].swaps}:
@@ -115,7 +116,7 @@ def _first_seed(
         arcs = arcs_chart(data.pairs, orders, comparison.requests)
         sections.append(Section("The demand", [arcs]))
     if merging := [name for name, history in histories.items() if history.merges]:
-        name = "gread" if "gread" in merging else merging[0]
+        name = DEFAULT_POLICY if DEFAULT_POLICY in merging else merging[0]
         sections.append(Section("Merges", [merges_chart(histories[name], name)]))
     if timed := {name: history for name, history in histories.items() if history.latency_steps}:
         sections.append(Section("Latency", [latency_chart(timed, colours, comparison.engine)]))

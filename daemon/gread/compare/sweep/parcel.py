@@ -27,6 +27,7 @@ from uuid import uuid4
 from weakref import WeakValueDictionary
 
 import cloudpickle
+from msgspec import Struct
 
 from gread.errors import InputError
 from gread.policies.modules import describe, source_of
@@ -71,7 +72,7 @@ class Parcel:
             description = _Description((contents, types, policy.__mro__, methods))
         except Exception as error:
             raise InputError(
-                f"policy {rules.policy_name!r} cannot be sent to a worker: {describe(error)}; "
+                f"policy {rules.policy_name!r} cannot be sent to a worker: {error}; "
                 f"{_OWN_FILE}, and give plain values as `options`"
             ) from error
         modules = sorted(description.modules - {"__main__"})
@@ -135,6 +136,8 @@ class _Description(cloudpickle.Pickler):  # type: ignore[misc]
         elif reduced is NotImplemented:
             self.modules.add(getattr(value, "__module__", None) or "builtins")
         elif isinstance(value, type):  # Without the random number that cloudpickle gives it.
+            if issubclass(value, Struct):  # It would arrive without its fields.
+                raise TypeError(f"{value.__name__} is a msgspec.Struct that is in no module")
             members = [(m.name, m.value) for m in getattr(value, "__members__", {}).values()]
             return tuple, (value.__qualname__, value.__bases__, members), *reduced[2:]
         return reduced
