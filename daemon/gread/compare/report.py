@@ -17,8 +17,8 @@ from gread.output.report.page import Block, Chart, Code, Note, Page, Section, Te
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import house_style, new_figure
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
-from gread.policies.built_in import DEFAULT_POLICY
 from gread.output.report.wording import amount, ratio
+from gread.policies.built_in import DEFAULT_POLICY
 
 
 def comparison_page(

@@ -76,10 +76,11 @@ def _thread(slots: Integers) -> Path:
     return Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1))
 
 
-def _sampled(axes: Axes, history: History, most: int) -> tuple[Integers, Integers]:
+def _sampled(
+    axes: Axes, history: History, axis: RequestAxis, most: int
+) -> tuple[Integers, Integers]:
     """Counts of requests, and the layout after each."""
     course = Course.of(history)
-    axis = RequestAxis.following([course], len(history.line))
     axis.mount(axes)
     axes.grid(visible=False)
     places = axis.sample(axes, course.requests, most)
@@ -90,9 +91,10 @@ def _slot_maps(histories: dict[str, History]) -> Figure:
     columns = min(2, len(histories))
     rows = math.ceil(len(histories) / columns)
     figure, panels = new_figure(rows, columns, height_inches=3.9 if columns == 1 else 2.5 * rows)
+    nodes = len(next(iter(histories.values())).line)
+    axis = RequestAxis.following(list(map(Course.of, histories.values())), nodes)
     for axes, (policy, history) in zip(panels, histories.items(), strict=False):
-        requests, layouts = _sampled(axes, history, 400 // columns)
-        nodes = len(history.line)
+        requests, layouts = _sampled(axes, history, axis, 400 // columns)
         colours = style.slot_colours(nodes)
         final_slots = np.array(history.line.slot_of)[layouts[:-1]]
         bands = np.linspace(-0.5, nodes - 0.5, len(history.watched_slots) + 1)

@@ -41,6 +41,7 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = PALETTE = (
 )
 DASHES = (0, (4, 2))
 DOTS = (0, (1, 1.6))
+MARKERS = "osD^vPX"
 WIDTH_INCHES = 9.0
 NAMED_NODES = 40  # More names than this would overlap.
 
