@@ -3,15 +3,26 @@
 import json
 import statistics
 
+import pandas
 import pytest
 
 from gread import api
+from gread.cli.compare import option_values
 from gread.errors import InputError
+from gread.output.report.page import Chart, Page
 from gread.output.report.wording import against_static
+from gread.policies import STAY, CentralPolicy
 from gread.policies.built_in import BUILT_IN
+from gread.policies.chase import Chase
+from gread.policies.gread import Gread
 from support.commands import gread, gread_json
 
 TRACE = api.workload("zipf", nodes=12, requests=200)
+
+
+class Restless(CentralPolicy):
+    def adjust(self, line, source, destination):
+        return line.order[::-1]
 
 
 def alone(policy, demand=TRACE, **settings):
@@ -55,6 +66,41 @@ def test_a_matrix_is_sampled_anew_for_each_seed(tmp_path):
     shown = gread_json("compare", "-", *flags, input=path.read_text())
     assert [run["hops"] for run in shown["policies"]["static"]["runs"]] == hops
     assert hops[0] != hops[1]
+
+
+def test_one_policy_is_compared_at_two_settings():
+    class Lazy(Chase):
+        def __init__(self, hops: int = 0):
+            self.hops = hops
+
+        def decide(self, meeting):
+            return super().decide(meeting) if meeting.hops > self.hops else STAY
+
+    options = option_values(["hops=2,4", "hops=6"])
+    comparison = api.compare(TRACE, policies=Lazy, options=options)
+    costs = pandas.DataFrame(comparison.rows()).set_index("policy").cost
+    for hops in (2, 4, 6):
+        assert costs[f"Lazy(hops={hops})"] == alone(Lazy, options={"hops": hops}).cost
+    assert comparison._repr_html_().count("<tr>") == 1 + len(costs) == 6
+    assert dict(comparison.rows())["static"] is comparison.policies["static"]
+
+
+def test_figures_share_one_time_axis_and_equal_curves_keep_marks_apart(tmp_path, monkeypatch):
+    pages = []
+    monkeypatch.setattr(Page, "write", lambda page, *_: pages.append(page))
+
+    class Twin(Gread):
+        pass
+
+    demand = api.workload("line", nodes=12, requests=600)
+    api.compare(demand, policies=["gread", Twin, Restless], out=tmp_path)
+    blocks = [block for section in pages[0].sections for block in section.blocks]
+    panels = {block.name: block.figure.axes for block in blocks if isinstance(block, Chart)}
+    timed = [*panels["cost"], *panels["hops"], *panels["slots"][:3]]
+    assert {axes.get_xscale() for axes in timed} == {"symlog"}
+    assert [len(axes.lines) for axes in panels["hops"]] == [1] * 4
+    marks = [set(marks.get_offsets()[:, 0]) for marks in panels["cost"][0].collections]
+    assert all(marks) and not marks[0] & marks[1]
 
 
 def test_iterators_are_read_once_for_all_seeds():
@@ -103,6 +149,15 @@ def test_closest_is_left_out_of_a_long_line_with_a_note():
         ({"policies": "gread,nonesuch"}, "nonesuch"),
         ({"policies": " , "}, "`policies`"),
         ({"policies": "gread", "options": {"colour": 1}}, "colour"),
+        ({"policies": [Chase()]}, "instance of Chase"),
+        ({"policies": Chase()}, "instance of Chase"),
+        ({"policies": [["gread"]]}, "not a policy"),
+        ({"policies": {"gread": {}}}, "`policies` is a mapping"),
+        ({"options": ["patience=1"]}, "`options`"),
+        ({"order": 3}, "`order`"),
+        ({"engine": ["sim"]}, "no engine"),
+        ({"progress": True}, "`progress`"),
+        ({"seed": "1"}, "`seed`"),
         ({"seeds": 0}, "`seeds`"),
         ({"swap_cost": -1}, "swap.cost"),
     ],

@@ -118,6 +118,14 @@ def test_a_list_is_several_values_unless_the_option_takes_a_list(options, column
     assert [row[column] for row in found.rows()] == values
 
 
+def test_the_verdict_does_not_praise_a_policy_that_static_beats():
+    found, _ = sweep([(0, 5)] * 9, nodes=6, policies=["gread", Step], swap_cost=[1, 100])
+    assert found.verdict == (
+        "gread had the lowest cost at all 2 combinations of size and swap cost. "
+        "Nothing beat the line that never moves at 1 of them."
+    )
+
+
 def test_a_failure_is_a_row_that_is_tried_again_and_text_stays_text(tmp_path, no_figures):
     settings = {"policies": Step, "options": {"most": -1, "seed": "=cmd"}, "swap_cost": [1, 2]}
     found, _ = sweep(PAIRS, out=tmp_path, **settings)

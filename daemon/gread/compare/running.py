@@ -22,6 +22,7 @@ from gread.compare.runs import (
     Score,
     Start,
     by_seed,
+    check_progress,
     check_start,
     play_run,
     seed_range,
@@ -62,6 +63,7 @@ def run_comparison(
     command: str,
     progress: Progress,
 ) -> Comparison:
+    check_progress(progress)
     all_seeds = seed_range(seed, seeds)
     swap_cost = Rules(swap_cost=swap_cost).swap_cost
     named = None if policies is None else listed_policies(policies)

@@ -29,6 +29,13 @@ def no_progress(name: str, count: int) -> AbstractContextManager[Callable[[Seque
     return nullcontext(lambda finished: None)
 
 
+def check_progress(progress: object) -> None:
+    if not callable(progress):
+        raise InputError(
+            f"`progress` is {progress!r:.40}; give a function of a name and a count, or drop it"
+        )
+
+
 class Start(NamedTuple):
     """What every policy is given on one seed."""
 

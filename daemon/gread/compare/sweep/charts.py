@@ -22,7 +22,6 @@ from gread.output.report.wording import counted, shortened
 _MOST_ROWS = 6
 _MOST_CURVES = 12
 _MOST_TICKS = 10
-_MARKERS = "osD^vP"
 
 Curve = dict[Any, Scores]  # By the value that varies.
 Rows = dict[str, dict[str, Curve]]  # By what is held fixed, then by policy.
@@ -89,7 +88,7 @@ def _chart(file: str, name: str, rows: Rows, several_seeds: bool) -> Chart:
     colours = style.policy_colours(drawn)
     looks: dict[str, dict[str, Any]] = {
         label: {"color": colours[label], "marker": marker, "markersize": 4.5, "linewidth": 1.3}
-        for label, marker in zip(drawn, cycle(_MARKERS), strict=False)
+        for label, marker in zip(drawn, cycle(style.MARKERS), strict=False)
     }
     values = list(dict.fromkeys(v for row in shown.values() for c in row.values() for v in c))
     figure, panels = new_figure(len(shown), 2, height_inches=0.9 + 2.5 * len(shown))
@@ -153,11 +152,13 @@ def _draw(
     step = min(0.018, 0.1 / len(looks), 0.5 / len(places) / len(looks)) if is_shared else 0
     for rank, (label, look) in enumerate(looks.items()):
         curve = curves.get(label, {})
-        at = np.array(list(places.values())) + step * (rank - (len(looks) - 1) / 2)
+        at = np.array(list(places.values()))
+        aside = at + step * (rank - (len(looks) - 1) / 2)
         # A setting that failed leaves a gap in the line.
         least, mean, most = np.array([_spread(curve.get(value), relative) for value in places]).T
-        axes.plot(at, mean, **look)
-        axes.vlines(at, least, most, color=look["color"], linewidth=1)
+        axes.plot(at, mean, **{**look, "marker": None})
+        axes.plot(aside, mean, **look, linestyle="none", zorder=3)
+        axes.vlines(aside, least, most, color=look["color"], linewidth=1)
     if relative:
         axes.axhline(1, color=style.MUTED, linewidth=1, linestyle=style.DASHES, zorder=0.9)
     if 0 < 30 * axes.dataLim.y0 < axes.dataLim.y1:

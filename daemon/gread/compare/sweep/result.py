@@ -1,5 +1,6 @@
 """What a sweep found."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -101,36 +102,37 @@ class Sweep(Tabular):
 
     @property
     def verdict(self) -> str:
-        """The result in a sentence or two."""
-        failed = len(self.failures)
-        ending = f" {failed:,} of {counted(len(self.runs), 'run')} failed." if failed else ""
-        return (self._winners() + ending).strip()
-
-    def _winners(self) -> str:
-        costs: dict[tuple[int, float], dict[Variant, float]] = {}
+        """The result in a sentence or three."""
+        cases: dict[tuple[int, float], dict[Variant, Scores]] = {}
         for (nodes, swap_cost, variant), scores in self.scores.items():
-            costs.setdefault((nodes, swap_cost), {})[variant] = scores.cost
-        if not costs:
-            return ""
+            cases.setdefault((nodes, swap_cost), {})[variant] = scores
+        sentences = [self._cheapest(list(cases.values()))] if cases else []
+        lost = sum(all(s.cost >= s.static_hops for s in case.values()) for case in cases.values())
+        if lost:
+            where = f" at {lost:,} of them" if lost < len(cases) else ""
+            sentences.append(f"Nothing beat the line that never moves{where}.")
+        if failed := len(self.failures):
+            sentences.append(f"{failed:,} of {counted(len(self.runs), 'run')} failed.")
+        return " ".join(sentences)
+
+    def _cheapest(self, cases: list[dict[Variant, Scores]]) -> str:
+        average = " on average" if self.seeds[1:] else ""
+        combinations = f"{len(cases):,} combinations of size and swap cost"
         if len(self.variants) == 1:
-            spent = [scores.cost for scores in self.scores.values()]
-            span = " to ".join(dict.fromkeys(amount(cost) for cost in (min(spent), max(spent))))
-            return f"{self.labels[self.variants[0]]} cost {span}."
-        wins = {
-            variant: sum(case.get(variant) == min(case.values()) for case in costs.values())
-            for variant in self.variants
-        }
+            costs = [scores.cost for scores in self.scores.values()]
+            span = " to ".join(dict.fromkeys(amount(cost) for cost in (min(costs), max(costs))))
+            where = f" at {combinations}" if cases[1:] else ""
+            return f"{self.labels[self.variants[0]]} cost {span}{average}{where}."
+        wins: Counter[Variant] = Counter()
+        for case in cases:
+            least = min(scores.cost for scores in case.values())
+            wins.update(variant for variant, scores in case.items() if scores.cost == least)
         most = max(wins.values())
         best = [self.labels[variant] for variant, count in wins.items() if count == most]
         who = listed(best) if len(best) <= 3 else f"{len(best):,} policies"
-        average = " on average" if self.seeds[1:] else ""
-        if len(costs) == 1:
-            return f"{who} {'tied for' if best[1:] else 'was'} cheapest{average}."
-        share = "all" if most == len(costs) else f"{most:,} of"
-        return (
-            f"{who} {'were each' if best[1:] else 'was'} unbeaten{average} "
-            f"at {share} {len(costs):,} combinations of size and swap cost."
-        )
+        share = "all" if most == len(cases) else f"{most:,} of"
+        where = f" at {share} {combinations}" if cases[1:] else ""
+        return f"{who} {'each ' if best[1:] else ''}had the lowest cost{average}{where}."
 
     @property
     def scope(self) -> str:

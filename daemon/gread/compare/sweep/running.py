@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, replace
-from pathlib import Path
 from queue import Empty, SimpleQueue
 
 from gread import limits
-from gread.compare.runs import Progress, Score
+from gread.compare.runs import Progress, Score, check_progress
 from gread.compare.sweep.job import run_job
 from gread.compare.sweep.journal import JOURNAL, Journal
 from gread.compare.sweep.plan import Plan, Planned
@@ -18,7 +17,7 @@ from gread.compare.sweep.result import Sweep, SweepRun
 from gread.compare.sweep.sheet import Sheet
 from gread.compare.sweep.workers import Workers, cores
 from gread.errors import GreadError, InputError
-from gread.output.folder import OutputFolder
+from gread.output.folder import optional_folder
 from gread.policies.modules import describe
 from gread.traces.checks import check_count
 
@@ -39,11 +38,11 @@ def run_sweep(
     command: str,
     progress: Progress,
 ) -> Sweep:
+    check_progress(progress)
     with ExitStack() as stack:
         executor = stack.enter_context(_executor(executor, workers))
         journal = sheet = None
-        if out is not None:
-            folder = stack.enter_context(OutputFolder(Path(out)))
+        if folder := stack.enter_context(optional_folder(out)):
             sheet = Sheet(folder, plan.variants)
             journal = stack.enter_context(Journal(folder))
 
@@ -76,7 +75,7 @@ def run_sweep(
         )
         if dispatcher.reused:
             _log.info(f"{dispatcher.reused:,} of {plan.runs:,} runs were already in {JOURNAL}.")
-        if sheet:
+        if folder and sheet:
             from gread.compare.sweep.report import sweep_page  # matplotlib is slow to import.
 
             sheet.draft(sweep.runs)
