@@ -149,6 +149,8 @@ class OutputFolder:
 def optional_folder(
     out: str | os.PathLike[str] | None,
 ) -> AbstractContextManager[OutputFolder | None]:
+    if not isinstance(out, str | os.PathLike | None):
+        raise InputError(f"`out` is {out!r:.40}; give the path of a folder")
     return nullcontext() if out is None else OutputFolder(Path(out))
 
 
