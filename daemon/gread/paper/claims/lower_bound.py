@@ -55,7 +55,9 @@ def on_a_line(bench: Bench) -> list[Claim]:
             return _forced_ratio(engine)
 
     name = bench.rules.policy_name
-    tried = {policy: bench.built_in(policy) for policy in BUILT_IN}
+    # A central policy that works at every request, not just at merges, would double the wait.
+    quick = [policy for policy, row in BUILT_IN.items() if row.on_agents or row.learns_edges]
+    tried = {policy: bench.built_in(policy) for policy in quick}
     tried[name] = bench.rules
     ratios = {policy: mean_by_size(ratio, rules, bench.sizes()) for policy, rules in tried.items()}
     scaled = {name: {nodes: value / math.log2(nodes) for nodes, value in ratios[name].items()}}
