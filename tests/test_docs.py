@@ -22,8 +22,10 @@ def test_every_link_leads_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_python_example_runs():
-    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+def test_the_python_examples_run():
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
     names = {}
-    exec(code, names)
+    for code in examples:
+        exec(code, names)
     assert names["result"].requests == 480
+    assert names["line"].hops == 1500

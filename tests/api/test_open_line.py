@@ -1,6 +1,7 @@
 import pytest
 
 from gread import api
+from gread.policies import CentralPolicy
 
 DEMAND = api.workload("walk", nodes=8, requests=30)
 
@@ -33,6 +34,18 @@ def test_a_wrong_name_changes_nothing_and_names_are_alike_however_they_are_typed
         assert line.serve("Jos\xe9", "2").hops == 2
         assert line.serve(2, "Jose\u0301").hops == 1
         assert line.requests == 2
+
+
+def test_a_central_policy_runs_on_the_model_alone():
+    class ToFront(CentralPolicy):
+        def adjust(self, line, source, destination):
+            return [source, *(name for name in line.order if name != source)]
+
+    with api.open_line(["a", "b", "c"], policy=ToFront, engine="model") as line:
+        outcome = line.serve("c", "a")
+        assert (outcome.hops, outcome.swaps, line.order, line.cost) == (2, 2, ["c", "a", "b"], 4)
+    with pytest.raises(api.InputError, match="model"):
+        api.open_line(3, policy=ToFront, engine="sim")
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from gread import api
+from gread.traces import names
+from support.lines import line_here
 
 CALLS = {
     "timeout_seconds": lambda client, value: client.send(0, 1, timeout_seconds=value),
@@ -62,3 +64,17 @@ def test_a_name_that_is_no_text_is_refused_at_every_door(client):
         ):
             with pytest.raises(api.InputError):
                 call(name)
+
+
+def test_a_stored_line_with_decomposed_names_is_reached_by_either_spelling(tmp_path, monkeypatch):
+    spellings = stored, _ = "Jose\u0301", "Jos\xe9"
+    with monkeypatch.context() as as_before:
+        as_before.setattr(names, "composed", str)
+        api.Cluster([stored, "a", "b"], agents=False, state=tmp_path / "s", http=None).close()
+    with line_here(3, state=tmp_path / "s", http=None) as (_, client):
+        for name in spellings:
+            assert client.inject([("b", name)]).order == client.layout().order
+            after_seq = client.send("a", name, b"x").seq - 1
+            assert next(client.receive(name, after_seq=after_seq)).destination == stored
+            client.receive_file(name, copy := io.BytesIO(), after_seq=after_seq, count=1)
+            assert copy.getvalue() == b"x"

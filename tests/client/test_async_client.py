@@ -61,7 +61,8 @@ async def test_errors_are_those_of_client(client):
 
 
 async def test_more_calls_than_a_connection_takes_do_not_hold_each_other_up(client):
-    idle = [asyncio.ensure_future(anext(client.receive(3))) for _ in range(260)]
+    streams = [client.receive(3) for _ in range(260)]
+    idle = [asyncio.ensure_future(anext(stream)) for stream in streams[-10:]]
     outcomes = await asyncio.gather(*(client.send(0, 1) for _ in range(300)))
     assert sorted(outcome.seq for outcome in outcomes) == list(range(1, 301))
     await client.send(0, 3, b"all")

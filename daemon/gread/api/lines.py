@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gread.engines.open_line import OpenLine
-from gread.policies import Policy
+from gread.policies.interface import PolicyClass
 from gread.policies.rules import Rules
 
 __all__ = ["OpenLine", "open_line"]
@@ -14,7 +14,7 @@ def open_line(
     nodes: int | Iterable[str | int],
     *,
     engine: str = "grpc",
-    policy: str | type[Policy[Any]] = "gread",
+    policy: str | PolicyClass = "gread",
     options: Mapping[str, Any] | None = None,
     swap_cost: float = 1,
     seed: int = 0,
