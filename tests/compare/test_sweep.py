@@ -3,14 +3,15 @@
 import csv
 import html
 import json
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext
 
+import numpy
 import pandas
 import pytest
 
 from gread import api
-from gread.compare.sweep import charts, report, running
+from gread.compare.sweep import charts, dispatcher, report
 from gread.compare.tables import Cells
 from gread.errors import GreadError, InputError
 from gread.policies import STAY, Decision, Policy, Slide
@@ -240,6 +241,23 @@ def test_bad_settings_are_refused_before_anything_is_written(tmp_path, settings,
     assert not (tmp_path / "out").exists()
 
 
+def test_a_job_that_an_executor_loses_is_tried_once_more(monkeypatch):
+    class Losing(Counting):
+        def submit(self, call, job):
+            if job.swap_cost == 2 or not self.jobs:
+                self.jobs += 1
+                lost = Future()
+                lost.set_exception(ConnectionError("lost"))
+                return lost
+            return super().submit(call, job)
+
+    monkeypatch.setattr(dispatcher, "_OPEN_JOBS", 2)
+    with Losing() as executor:
+        found = api.sweep(PAIRS, policies="gread", swap_cost=[1, 2, 3], executor=executor)
+    assert [run.error for run in found.runs] == [None, "ConnectionError: lost", None]
+    assert executor.jobs == 5
+
+
 def test_a_closed_executor_is_explained():
     executor = ThreadPoolExecutor()
     executor.shutdown()
@@ -257,14 +275,14 @@ def test_a_run_that_takes_long_is_named(monkeypatch, caplog):
 
             return super().submit(once_named)
 
-    monkeypatch.setattr(running, "_QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(dispatcher, "_QUIET_SECONDS", 0.01)
     with Waiting() as executor:
         api.sweep(PAIRS, policies="gread", executor=executor)
     assert "gread on 6 nodes, swap cost 1, seed 0" in caplog.text
 
 
 def test_the_report_draws_the_means_and_their_spread_and_has_the_tables(tmp_path):
-    found, _ = sweep(nodes=[12, 6], policies="gread", seeds=3, out=tmp_path)
+    found, _ = sweep(nodes=numpy.array([12, 6]), policies="gread", seeds=3, out=tmp_path)
     [chart] = charts.sweep_charts(found).values()
     axes = chart.figure.axes[0]
     costs = pandas.DataFrame(found.rows()).groupby("nodes").cost

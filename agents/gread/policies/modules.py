@@ -29,12 +29,17 @@ def load_file(path: Path) -> ModuleType:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)
         try:
-            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+            run_source(module, source)
         except BaseException:
             del sys.modules[name]
             raise
-        _file_sources[name] = source
     return sys.modules[name]
+
+
+def run_source(module: ModuleType, source: str) -> None:
+    """Fill a module from this text, whatever its file holds by now."""
+    exec(compile(source, getattr(module, "__file__", ""), "exec", dont_inherit=True), vars(module))
+    _file_sources[module.__name__] = source
 
 
 def load_module(name: str) -> ModuleType:

@@ -30,7 +30,7 @@ import cloudpickle
 from msgspec import Struct
 
 from gread.errors import InputError
-from gread.policies.modules import describe, source_of
+from gread.policies.modules import describe, run_source, source_of
 from gread.policies.rules import Rules
 
 _STANDARD_LIBRARY = Path(ast.__file__).parent
@@ -60,7 +60,10 @@ class Parcel:
     def pack(cls, rules: Rules) -> tuple[Self, Rules]:
         """The parcel, and what is in it: hold on to that for as long as the parcel is in use."""
         if getattr(_opening, "now", False):
-            raise InputError('its file starts a sweep outside `if __name__ == "__main__":`')
+            raise InputError(
+                "the policy's file starts a sweep whenever it is loaded; "
+                'put that under `if __name__ == "__main__":`'
+            )
         policy = rules.policy_class()
         contents = replace(rules, policy=policy)
         # The code in memory counts too: a notebook keeps a module that was edited since.
@@ -101,6 +104,8 @@ class Parcel:
                 rules, types = pickle.loads(self.pickled)
                 if types:
                     inspect.unwrap(rules.policy.__init__).__annotations__ = types
+            except InputError:
+                raise
             except Exception as error:
                 remedy = "install that there" if isinstance(error, ImportError) else _OWN_FILE
                 raise InputError(
@@ -159,8 +164,7 @@ class _Importer(MetaPathFinder, Loader):
         return self._sources[name].text
 
     def exec_module(self, module: ModuleType) -> None:
-        text, file, _ = self._sources[module.__name__]
-        exec(compile(text, file or "", "exec", dont_inherit=True), vars(module))
+        run_source(module, self.get_source(module.__name__))
 
 
 def _users_sources(modules: Iterable[str]) -> dict[str, _Source]:

@@ -51,7 +51,7 @@ class Plan:
         sizes = _values("`nodes`", nodes)
         for size in sizes if nodes is not None else ():
             check_count("`nodes`", size, 1, limits.MODEL_NODES)
-        sizes = list(dict.fromkeys(sizes))
+        sizes = [None] if nodes is None else list(dict.fromkeys(map(int, sizes)))
         named = None if policies is None else listed_policies(policies)
         if named == []:
             raise InputError("`policies` names no policy; give some, such as gread,adaptive")
