@@ -1,8 +1,12 @@
 """The live page in Chromium."""
 
+import re
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from gread import api
+from support.lines import agents_here, line_here
 from support.needs import need_module, need_program
 from support.services import Service, eventually, spare_port
 
@@ -19,6 +23,14 @@ SLOT_COLOURS = """slots => {
     return row.slice(4 * x, 4 * x + 4).join();
   });
 }"""
+RECORD_CANVAS_TEXT = """
+  window.drawn = new Set();
+  const { fillText } = CanvasRenderingContext2D.prototype;
+  CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+    drawn.add(text);
+    fillText.call(this, text, ...place);
+  };
+"""
 ARC_INK = """() => {
   const canvas = document.getElementById("line");
   return canvas.getContext("2d").getImageData(0, 0, canvas.width, 150).data.some(Boolean);
@@ -103,6 +115,62 @@ def test_names_that_look_like_html_stay_text(page):
         expect(page.locator("#recent td")).to_have_text([names[0], names[1], "1", "0"])
         assert page.locator("body img, body script").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_marks_that_turn_text_round_or_hide_in_it_are_spelled_out(page):
+    marks = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069\u200e\u200f\u061c\u200b"
+    names = [f"a{mark}z" for mark in marks]
+    spelled = [ascii(name)[1:-1] for name in names]
+    ordinary = ["שלום", "👩\u200d💻"]
+    page.add_init_script(RECORD_CANVAS_TEXT)
+    with line_here(len(names + ordinary)) as (cluster, client):
+        client.reset(names + ordinary)
+        client.send(names[3], names[4])
+        page.goto(f"http://{cluster.http_address}/")
+        expect(page.locator("#order li")).to_have_text([*spelled, *ordinary])
+        expect(page.locator("#recent td")).to_have_text([*spelled[3:5], "1", "0"])
+        eventually(lambda: spelled[4] in page.evaluate("[...drawn]"))
+        page.locator("#line").hover(position={"x": 10, "y": 80})
+        expect(page.locator("#line")).to_have_attribute("title", f"Slot 0: {spelled[0]}")
+        assert not set(marks) & set(page.content() + page.evaluate("[...drawn].join()"))
+
+
+def test_the_status_shows_the_backlog_until_it_is_served(page):
+    with api.Cluster(4, agents=False, in_flight=8) as cluster, cluster.client() as client:
+        page.goto(f"http://{cluster.http_address}/")
+        with ThreadPoolExecutor() as pool:
+            injection = pool.submit(client.inject, [("0", "3")] * 200)
+            expect(page.locator("#status")).to_contain_text("At least 8 requests waiting")
+            with agents_here(cluster, 0, 3):
+                assert injection.result().requests == 200
+                expect(page.locator("#status")).to_have_text("Live")
+
+
+def test_a_slow_line_that_serves_is_not_called_live_while_requests_wait(page):
+    slow = api.Emulation(link_delay_seconds=0.2)
+    with ThreadPoolExecutor() as pool, line_here(3, policy="chase", emulation=slow) as line:
+        cluster, client = line
+        pool.submit(client.inject, [("0", "2"), ("1", "2"), ("0", "1")] * 1000)
+        page.goto(f"http://{cluster.http_address}/")
+        expect(page.locator("#status")).to_have_text(re.compile(r"^[\d,]{3,} requests waiting$"))
+
+
+def test_the_close_up_follows_the_requests_until_the_reader_picks_a_place(page):
+    with line_here(80) as (cluster, client):
+        page.goto(f"http://{cluster.http_address}/")
+        window = page.locator("#window")
+        expect(window).to_have_text("Slots 0 to 31")
+        client.send(50, 51)
+        expect(window).to_have_text("Slots 35 to 66")
+
+        page.locator("#line").click(position={"x": 3, "y": 140})
+        client.send(78, 79)
+        expect_line(page, client.layout())
+        expect(page.locator("#follow")).not_to_be_checked()
+        expect(window).to_have_text("Slots 0 to 31")
+        page.locator("#follow").check()
+        client.send(78, 79)
+        expect(window).to_have_text("Slots 48 to 79")
 
 
 def test_a_thousand_nodes_get_a_close_up_that_follows_a_click(page):

@@ -63,6 +63,9 @@ class LiveView:
             "seconds": time.monotonic(),
             "policy": rules.policy_name,
             "trouble": status.trouble,
+            "waiting": status.uncommitted,
+            # Then callers may hold more, which the controller has had no room to take.
+            "is_full": status.uncommitted >= self._driver.settings.in_flight,
             "faults": status.faults,
             "totals": totals,
             "cost": cost_of(totals.hops, totals.swaps, rules.swap_cost),

@@ -7,6 +7,17 @@ export const font = (pixels, weight = 400) => `${weight} ${pixels}px ${style.fon
 export const count = (number) => number.toLocaleString("en", { maximumFractionDigits: 1 });
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
+// Controls and invisible marks, but for the joiners and tags that some scripts and emoji need.
+const UNSEEN = /(?![\u200c\u200d\u{e0020}-\u{e007f}])[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
+
+/** Users' text with those spelled out. U+202E, for one, would turn round all that follows it. */
+export function visible(text) {
+  return text.replace(UNSEEN, (mark) => {
+    const code = mark.codePointAt(0).toString(16);
+    return code.length > 4 ? `\\U${code.padStart(8, "0")}` : `\\u${code.padStart(4, "0")}`;
+  });
+}
+
 /** A cleared context that measures in CSS pixels and is sharp on any screen. */
 export function blank(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;

@@ -74,7 +74,7 @@ export class LineView {
 
 /** Names go inside their beads if all fit, else below them, and upright if they must. */
 function nameStyle(nodes, pitch, radius) {
-  const longest = nodes.reduce((a, b) => (b.name.length > a.name.length ? b : a)).name;
+  const longest = nodes.reduce((a, b) => (b.label.length > a.label.length ? b : a)).label;
   const size = clamp(Math.round(radius * 0.8), 10, 15);
   ruler.font = font(size, 600);
   if (ruler.measureText(longest).width <= 2 * radius - 2) return { inside: true, size, height: 0 };
@@ -144,13 +144,13 @@ function drawBeads({ pen, width, radius, x, y }, nodes, line, names) {
     }
     pen.fillStyle = names.inside && node.colour ? "#fff" : ink;
     if (names.inside) {
-      pen.fillText(node.name, 0, 0.5, 2 * radius - 2);
+      pen.fillText(node.label, 0, 0.5, 2 * radius - 2);
     } else if (names.upright) {
       pen.rotate(-Math.PI / 2);
       pen.textAlign = "right";
-      pen.fillText(shortened(pen, node.name, names.room), -radius - 5, 0);
+      pen.fillText(shortened(pen, node.label, names.room), -radius - 5, 0);
     } else {
-      pen.fillText(shortened(pen, node.name, names.room), 0, radius + 12);
+      pen.fillText(shortened(pen, node.label, names.room), 0, radius + 12);
     }
     pen.restore();
   }

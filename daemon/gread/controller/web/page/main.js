@@ -1,7 +1,8 @@
 // Puts the snapshots on the page. Names are only ever set as text.
 
-import { clamp, count } from "./canvas.js";
+import { clamp, count, visible } from "./canvas.js";
 import { drawHistory, Samples } from "./chart.js";
+import { Follower } from "./follow.js";
 import { LineView } from "./line.js";
 import { Scene } from "./scene.js";
 import { POLL_MS, snapshots } from "./source.js";
@@ -14,14 +15,20 @@ const main = document.querySelector("main");
 const scene = new Scene();
 const whole = new LineView($("line"));
 const closeUp = new LineView($("close-up"));
+const follower = new Follower();
 let samples, last;
 let frameAt = null;
 
 const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 
+function setText(target, text) {
+  const shown = visible(text);
+  if (target.textContent !== shown) target.textContent = shown;
+}
+
 function write(texts) {
   for (const [id, text] of Object.entries(texts)) {
-    if ($(id).textContent !== text) $(id).textContent = text;
+    setText($(id), text);
   }
 }
 
@@ -37,21 +44,31 @@ function showState(state, status) {
   write({ status });
 }
 
+function showHealth({ trouble, is_full }, backlog) {
+  const waiting = `${is_full ? "At least " : ""}${plural(backlog, "request")} waiting`;
+  if (trouble) showState("trouble", `Not serving: ${trouble}${backlog ? ` · ${waiting}` : ""}`);
+  else if (backlog) showState("backlog", waiting);
+  else showState("live", "Live");
+}
+
 function show(snapshot) {
-  const { totals, seconds, trouble, arrangement, recent } = snapshot;
+  const { totals, seconds, arrangement, recent } = snapshot;
   const follows = snapshot.line_id === last?.line_id && seconds >= last.seconds;
-  if (!follows) [samples, scene.arcs] = [new Samples(), []];
+  if (!follows) {
+    [samples, scene.arcs] = [new Samples(), []];
+    follower.forget();
+  }
   samples.add(seconds, totals);
   if (arrangement) showArrangement(arrangement);
-  if (follows) {
-    const unseen = recent.filter((outcome) => outcome.seq > last.totals.requests);
-    scene.addArcs(unseen, performance.now(), POLL_MS);
-  }
+  const unseen = recent.filter((outcome) => !follows || outcome.seq > last.totals.requests);
+  if (follows) scene.addArcs(unseen, performance.now(), POLL_MS);
+  if ($("follow").checked) follower.notice(unseen);
   if (!follows || totals.requests !== last.totals.requests) showRequests(snapshot);
+  // A request that one snapshot happens to catch on its way is no backlog.
+  const backlog = last?.waiting === 0 ? 0 : snapshot.waiting;
   last = snapshot;
 
-  if (trouble) showState("trouble", `Not serving: ${trouble}`);
-  else showState("live", "Live");
+  showHealth(snapshot, backlog);
   showTotals(snapshot);
   drawHistory($("history"), snapshot.marks, scene.nodes.length);
   samples.draw($("lately"), scene.nodes.length);
@@ -64,18 +81,17 @@ function showArrangement({ order, sublists }) {
   if (list.children.length !== order.length) {
     list.replaceChildren(...order.map(() => element("li")));
   }
-  order.forEach((name, slot) => {
-    if (list.children[slot].textContent !== name) list.children[slot].textContent = name;
-  });
+  order.forEach((name, slot) => setText(list.children[slot], name));
   const longest = `the longest has ${plural(Math.max(...sublists), "node")}`;
   write({ sublists: count(sublists.length), longest });
 }
 
 function showRequests({ recent, totals }) {
   const rows = recent.slice(-LISTED_REQUESTS).map(({ source, destination, hops, swaps }) => {
-    const cells = [source, destination, count(hops), count(swaps)];
+    const cells = [source, destination, count(hops), count(swaps)].map(visible);
     const row = element("tr", ...cells.map((text) => element("td", text)));
-    row.title = `${source} to ${destination}`;
+    // On one line, two names that read from right to left would change places.
+    row.title = `From ${cells[0]}\nto ${cells[1]}`;
     row.classList.toggle("moving", swaps > 0);
     return row;
   });
@@ -110,6 +126,8 @@ function drawLine() {
   if (isCrowded) {
     closeUp.slots = clamp(whole.room, 1, CLOSE_UP_SLOTS);
     $("first").max = whole.slots - closeUp.slots;
+    const first = $("first").valueAsNumber;
+    $("first").value = follower.firstSlot(scene, first, closeUp.slots, performance.now());
     closeUp.first = $("first").valueAsNumber;
     const ends = [closeUp.first, closeUp.first + closeUp.slots - 1];
     write({ window: `Slots ${ends.map(count).join(" to ")}` });
@@ -131,17 +149,26 @@ function animate() {
   });
 }
 
+/** A reader who picks a place stays there. */
+function placeCloseUp(first) {
+  $("first").value = first;
+  $("follow").checked = false;
+  follower.forget();
+  animate();
+}
+
 for (const view of [whole, closeUp]) {
   for (const type of ["pointerdown", "pointermove"]) {
     view.canvas.addEventListener(type, (event) => {
       const slot = view.slotAt(event.offsetX);
-      view.canvas.title = `Slot ${count(slot)}: ${scene.nodes[slot].name}`;
-      if (view === whole && event.buttons) $("first").value = slot - (closeUp.slots >> 1);
+      view.canvas.title = `Slot ${count(slot)}: ${scene.nodes[slot].label}`;
+      if (view === whole && event.buttons) placeCloseUp(slot - (closeUp.slots >> 1));
       animate();
     });
   }
 }
-$("first").addEventListener("input", animate);
+$("first").addEventListener("input", () => placeCloseUp($("first").valueAsNumber));
+$("follow").addEventListener("change", () => follower.forget());
 addEventListener("resize", animate);
 
 for await (const news of snapshots()) {

@@ -1,5 +1,7 @@
 // Where each node and arc is at this instant. Nothing here draws.
 
+import { visible } from "./canvas.js";
+
 // After Okabe and Ito's colours, but dark enough to carry a white name.
 const COLOURS = ["#0072b2", "#009e73", "#c98500", "#c2649a", "#6f52c9", "#2b9fd0", "#8c6248"];
 const GLIDE_MS = 130;
@@ -20,11 +22,15 @@ export class Scene {
   arrange({ order, sublists }, now) {
     if (!this.#isGliding(0.2)) this.#heldUntil = now + HOLD_MS;
     this.nodes = order.map((name, slot) => {
-      const node = this.#named.get(name) ?? { name, at: slot, colour: null };
+      const node = this.#named.get(name) ?? { name, label: visible(name), at: slot, colour: null };
       return Object.assign(node, { slot, at: Math.min(node.at, order.length - 1) });
     });
     this.#named = new Map(this.nodes.map((node) => [node.name, node]));
     this.#colour(sublists);
+  }
+
+  slotOf(name) {
+    return this.#named.get(name).slot;
   }
 
   /** Show requests between the slots where they were served, spread over `spreadMs`. */
