@@ -20,15 +20,18 @@ class Mosquitto:
             [need_program(name), "-h", "127.0.0.1", "-p", str(self.port), "-q", "1"]
             for name in ("mosquitto_sub", "mosquitto_pub")
         )
-        self._folder, self._processes = folder, ExitStack()
+        self._folder, self._guarded, self._processes = folder, guarded, ExitStack()
+        self.most_packet_bytes = None  # From the next start on.
+
+    def start(self):
+        folder = self._folder
+        limit = f"max_packet_size {self.most_packet_bytes}" if self.most_packet_bytes else ""
         (folder / "mosquitto.conf").write_text(
             f"per_listener_settings true\nuser {getpass.getuser()}\nlog_dest none\n"
             f"persistence true\npersistence_location {folder}/\n"
-            "max_queued_messages 0\nset_tcp_nodelay true\n"
-            f"listener {self.port} 127.0.0.1\nallow_anonymous true\n{guarded}\n"
+            f"max_queued_messages 0\nset_tcp_nodelay true\n{limit}\n"
+            f"listener {self.port} 127.0.0.1\nallow_anonymous true\n{self._guarded}\n"
         )
-
-    def start(self):
         self.process = self._spawn([self._program, "-c", self._folder / "mosquitto.conf"])
         ping = [*self._pub, "-t", "ping", "-n"]
         eventually(lambda: subprocess.run(ping, capture_output=True).returncode == 0)

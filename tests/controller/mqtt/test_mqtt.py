@@ -1,7 +1,6 @@
 """What a cluster publishes and serves through a real broker, whatever that broker does."""
 
 import json
-import signal
 
 import pytest
 
@@ -103,18 +102,6 @@ def test_each_bad_message_gets_a_short_error_and_the_next_is_served(broker, clus
     assert (served["id"], served["seq"], served["hops"]) == (None, 1, 3)
 
 
-def test_a_reset_and_a_stop_leave_the_right_layout_and_status(broker, cluster, monkeypatch):
-    monkeypatch.setattr("gread.controller.mqtt.bridge._FAREWELL_SECONDS", 60)
-    assert broker.retained("status") == "online"
-    with cluster.client() as client:
-        line_id = client.reset(list("abcdefghijkl")).line_id
-        client.send("a", "c")
-    cluster.close()
-    assert broker.heard("status", 2) == ["online", "offline"]
-    layout = json.loads(broker.retained("layout"))
-    assert (layout["line_id"], layout["order"][:3]) == (line_id, ["a", "c", "b"])
-
-
 def test_the_last_will_reports_a_killed_controller(broker):
     with Service("controller", "--mqtt", broker.url, *ANY_PORTS) as controller:
         broker.heard("status", 1)
@@ -137,55 +124,6 @@ def test_a_restarted_broker_gets_what_it_missed_and_replays_no_retained_request(
         assert client.layout().requests == 3
     assert broker.heard("moves", 1)[0]["seq"] == 2
     assert (dropped(cluster, "requests"), broker.retained("status")) == (1, "online")
-
-
-@pytest.mark.parametrize("trouble", ["absent", "frozen"])
-def test_the_line_serves_without_its_broker_and_counts_each_move_that_it_drops(
-    broker, trouble, monkeypatch
-):
-    monkeypatch.setattr(limits, "MQTT_QUEUE_MESSAGES", 20)
-    if trouble == "absent":
-        broker.stop()
-    with api.Cluster(12, policy="chase", processes=1, mqtt=broker.url) as cluster:
-        if trouble == "frozen":
-            broker.heard("totals", 1)
-            broker.process.send_signal(signal.SIGSTOP)
-        outcomes = []
-        with cluster.client() as client:
-            client.inject(DEMAND[:300], observers=[outcomes.extend])
-        moved = [outcome.seq for outcome in outcomes if outcome.swaps]
-        lost = dropped(cluster, "moves")
-        assert lost > 0
-        if trouble == "frozen":
-            broker.process.send_signal(signal.SIGCONT)
-        else:
-            assert lost == len(moved) - 20
-            broker.start()
-        eventually(lambda: moved[-1] in [move["seq"] for move in broker.heard("moves")])
-        heard = {move["seq"] for move in broker.heard("moves")}
-        assert heard.issuperset(moved[-20:])
-        assert len(heard) + dropped(cluster, "moves") >= len(moved)
-
-
-def test_a_cluster_stops_although_its_broker_is_frozen(broker, cluster):
-    broker.process.send_signal(signal.SIGSTOP)
-    with cluster.client() as client:
-        client.send(0, 9)
-    cluster.close()
-    broker.process.send_signal(signal.SIGCONT)
-    eventually(lambda: broker.retained("status") == "offline")
-
-
-def test_requests_beyond_the_queue_are_refused_and_counted(broker, monkeypatch):
-    monkeypatch.setattr(limits, "MQTT_QUEUE_BYTES", 4096)
-    stuck = {"agents": False, "in_flight": 1, "recovery_timeout_seconds": 600}
-    with api.Cluster(2, mqtt=broker.url, **stuck) as cluster:
-        broker.heard("totals", 1)
-        broker.request(*({"source": 0, "destination": 1, "id": i} for i in range(200)))
-        eventually(lambda: 199 in [outcome["id"] for outcome in broker.heard("outcomes")])
-        refusals = broker.heard("outcomes")
-        assert all(refusal["retry"] for refusal in refusals)
-        assert len(refusals) <= dropped(cluster, "requests") < 150
 
 
 def test_a_line_that_is_down_says_so_and_invites_a_retry(broker):

@@ -60,7 +60,7 @@ def test_a_url_gets_its_defaults(url, meaning):
     ],
 )
 def test_a_bad_url_is_refused_without_being_repeated(url):
-    with pytest.raises(InputError, match="--mqtt") as refusal:
+    with pytest.raises(InputError, match="`mqtt`") as refusal:
         Broker.parse(url)
     assert "hunter2" not in str(refusal.value)
 
@@ -72,7 +72,7 @@ def test_a_password_in_the_url_is_refused_with_the_remedy():
 
 
 def test_settings_that_would_do_nothing_or_cannot_be_read_are_refused(tmp_path, monkeypatch):
-    with pytest.raises(InputError, match="without --mqtt"):
+    with pytest.raises(InputError, match="does nothing without"):
         api.Cluster(2, mqtt_ca="ca.pem")
     with pytest.raises(InputError, match="without TLS"):
         Broker.parse("mqtt://b", "ca.pem")

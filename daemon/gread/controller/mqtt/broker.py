@@ -36,30 +36,30 @@ class Broker:
         """No error repeats the URL, because a password may have been typed into it."""
         if re.search(":.*@", url.partition("://")[2][:_FIELD_CHARACTERS]):
             raise InputError(
-                "--mqtt holds a password, which other users of this machine could read; "
+                "`mqtt` holds a password, which other users of this machine could read; "
                 f"put it in {PASSWORD_VARIABLE}, or in a file named by {PASSWORD_FILE_VARIABLE}"
             )
         parts = _URL.fullmatch(url.strip()) if len(url) <= _FIELD_CHARACTERS else None
         if not parts or not 0 < int(parts["port"] or 1) < 65536:
             raise InputError(
-                "--mqtt is not a broker's URL; write it as mqtt[s]://[USER@]HOST[:PORT][/PREFIX]"
+                "`mqtt` is not a broker's URL; write it as mqtt[s]://[USER@]HOST[:PORT][/PREFIX]"
             )
         scheme = parts["scheme"].lower()
         if ca is not None and scheme != "mqtts":
-            raise InputError("--mqtt-ca does nothing without TLS; begin --mqtt with mqtts://")
+            raise InputError("`mqtt_ca` does nothing without TLS; begin `mqtt` with mqtts://")
 
         prefix = unquote(parts["prefix"] or "").strip("/") or "gread"
         if re.search(r"[+#]|^\$", prefix) or not prefix.isprintable():
             raise InputError(
-                "the prefix in --mqtt cannot begin a topic; "
+                "the prefix in `mqtt` cannot begin a topic; "
                 "leave out +, #, a leading $ and control characters"
             )
         user, password = unquote(parts["user"] or "") or None, _find_password()
         if user and not user.isprintable():
-            raise InputError("the user in --mqtt is not printable text; check its spelling")
+            raise InputError("the user in `mqtt` is not printable text; check its spelling")
         if password and not user:
             raise InputError(
-                f"an MQTT password is set but --mqtt names no user; write {scheme}://USER@HOST"
+                f"an MQTT password is set but `mqtt` names no user; write {scheme}://USER@HOST"
             )
         address = Address(parts["host"].strip("[]"), int(parts["port"] or _PORTS[scheme]))
         return cls(address, prefix, user, password, _trusting(ca) if scheme == "mqtts" else None)
@@ -90,5 +90,5 @@ def _trusting(ca: str | os.PathLike[str] | None) -> ssl.SSLContext:
         return ssl.create_default_context(cafile=ca)
     except OSError as error:
         raise InputError(
-            f"cannot use {ca} for TLS: {error.strerror or error}; give --mqtt-ca a PEM file"
+            f"cannot use {ca} for TLS: {error.strerror or error}; give `mqtt_ca` a PEM file"
         ) from None

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice, takewhile
 
 import msgspec
 
@@ -31,9 +32,10 @@ class Outbox:
         self._filled.set()
 
     @contextmanager
-    def sending(self, most: int) -> Iterator[list[bytes]]:
+    def sending(self, most: int, goes_alone: Callable[[bytes], bool]) -> Iterator[list[bytes]]:
         """Lend out the oldest messages. If the block fails they are kept for another attempt."""
-        batch = [self._waiting.popleft() for _ in range(min(most, len(self._waiting)))]
+        together = list(takewhile(lambda each: not goes_alone(each), islice(self._waiting, most)))
+        batch = [self._waiting.popleft() for _ in range(len(together) or min(1, len(self)))]
         size = sum(map(len, batch))
         self._bytes -= size
         try:
