@@ -104,3 +104,12 @@ tests:
       - {expr: *firing, eval_time: 6m, exp_samples: [{labels: '{alertname="GreadMqttDown"}', value: 1}]}
       - {expr: *firing, eval_time: 8m, exp_samples: []}
       - {expr: *firing, eval_time: 10m, exp_samples: [{labels: '{alertname="GreadMqttDown"}', value: 1}]}
+
+  - name: a message was dropped before the first scrape
+    interval: 1m
+    input_series:
+      - {series: gread_ready, values: 1x9}
+      - {series: 'gread_mqtt_dropped_total{topic="layout"}', values: 1x9}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 1m, exp_samples: [{labels: '{alertname="GreadMqttDropping"}', value: 1}]}
+      - {expr: *firing, eval_time: 9m, exp_samples: []}

@@ -2,7 +2,9 @@
 
 import json
 import re
-from contextlib import suppress
+import time
+from contextlib import ExitStack, suppress
+from itertools import pairwise
 from pathlib import Path
 
 import psutil
@@ -11,8 +13,18 @@ import pytest
 from gread import api
 from gread.deploy.files import ASSETS
 from support.containers import output_of
+from support.lines import line_here
 from support.needs import need_program
-from support.prometheus import PANELS, as_grafana_sends, drawn, panel_query, prometheus_of, total
+from support.prometheus import (
+    PANELS,
+    as_grafana_sends,
+    drawn,
+    panel_query,
+    prometheus_of,
+    query,
+    samples,
+    total,
+)
 from support.services import Service, eventually, spare_port
 from support.web import get
 
@@ -75,3 +87,34 @@ def test_every_panel_has_data_a_fault_is_drawn_once_and_every_alert_has_its_metr
     assert not empty
     assert sum(drawn(prometheus, panel_query("Faults over time"))) == client.layout().faults == 1
     assert len(drawn(prometheus, panel_query("Recovery times"))) == 1
+
+
+def test_a_reset_and_a_restart_make_prometheus_see_nothing_that_did_not_happen(tmp_path):
+    listen, http = (f"127.0.0.1:{spare_port()}" for _ in range(2))
+
+    def line():
+        return line_here(4, listen=listen, http=http, state=tmp_path / "state")
+
+    def counted(name):
+        """As `rate` and `increase` count: after a fall, the whole new value is new."""
+        values = [value for _, value in samples(prometheus, name)]
+        return sum(now - before if now >= before else now for before, now in pairwise(values))
+
+    def wait_for_a_scrape():
+        began = time.time()
+        eventually(lambda: samples(prometheus, "gread_ready")[-1][0] > began)
+
+    with ExitStack() as stack:
+        with line() as (_, client):
+            prometheus = stack.enter_context(prometheus_of(http, tmp_path / "watch", targets=1))
+            results = [client.inject([("0", "3")] * count, reset=True) for count in (5000, 3000)]
+            messages = client.layout().link_messages["request"]
+            wait_for_a_scrape()
+        with line():
+            wait_for_a_scrape()
+        assert counted("gread_requests_total") == 8000
+        for name in ("hops", "swaps", "static_hops"):
+            assert counted(f"gread_{name}_total") == sum(getattr(each, name) for each in results)
+        assert counted("gread_request_duration_seconds_count") == 8000
+        assert counted("gread_faults_total") == counted("gread_recovery_seconds_count") == 0
+        assert counted('gread_link_messages_total{kind="request"}') == messages

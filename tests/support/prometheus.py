@@ -26,6 +26,7 @@ def prometheus_of(controller_http, folder, targets):
     text = settings.read_text().replace("controller:7480", controller_http)
     settings.write_text(re.sub(r"_interval: \w+", "_interval: 1s", text))
     flags = [f"--config.file={settings}", f"--web.listen-address={address}"]
+    flags.append(f"--storage.tsdb.path={folder}/data")  # Debian's default is the system's own.
 
     def scrapes_all():
         with suppress(OSError):
@@ -60,6 +61,12 @@ def query(address, expression):
 
 def total(address, expression):
     return sum(value for _, value in query(address, expression))
+
+
+def samples(address, series):
+    """The time and value of each scrape of one series."""
+    [found] = _ask(address, "query", query=f"{series}[1h]")
+    return [(seconds, float(value)) for seconds, value in found["values"]]
 
 
 def drawn(address, expression, step_seconds=2):

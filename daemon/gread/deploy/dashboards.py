@@ -30,6 +30,8 @@ from gread.deploy.files import ASSETS
 
 FOLDER = ASSETS / "grafana" / "dashboards"
 _PROMETHEUS = DataSourceRef(type_val="prometheus", uid="gread-prometheus")
+# The controller's count has every kind from the start, so a kind's first burst is drawn too.
+_LINK_MESSAGES = "gread_link_messages_total"
 # A shared Prometheus has other programs' process metrics too.
 _OURS = 'and on (job, instance) {__name__=~"gread_ready|gread_agent_hops_total"}'
 
@@ -155,7 +157,6 @@ def _overview() -> list[stat.Panel | timeseries.Panel]:
 
 
 def _agents() -> list[stat.Panel | timeseries.Panel]:
-    messages = "gread_agent_link_messages_total"
     return [
         _state(),
         _figure(
@@ -197,7 +198,7 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
                 "Link messages by kind",
                 "All that crosses a link each second, search and control included.",
                 "short",
-                {"{{kind}}": _rate(messages, "kind")},
+                {"{{kind}}": _rate(_LINK_MESSAGES, "kind")},
             )
         ),
         _chart(
@@ -235,6 +236,54 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
     ]
 
 
+def _contention() -> list[stat.Panel | timeseries.Panel]:
+    def per_request(counter: str, by: str = "") -> str:
+        return f"{_rate(counter, by)} / scalar({_rate('gread_requests_total')} > 0)"
+
+    def figure(title: str, meaning: str, unit: str, counter: str) -> stat.Panel:
+        query = f"{_increase(counter)} / ({_increase('gread_requests_total')} > 0)"
+        return _figure(title, f"{meaning} Over the time shown.", unit, query)
+
+    claims, retries, waits = (f"gread_{n}_total" for n in ("claims", "claim_retries", "waits"))
+    waiting, durations = "gread_waiting_seconds_total", "gread_request_duration_seconds"
+    return [
+        figure("Requests that claim", "The share that had to claim slots.", "percentunit", claims),
+        figure("Retries per request", "Claims that had to turn back.", "none", retries),
+        figure("Waiting per request", "Time in the queues of held slots.", "s", waiting),
+        figure("Link messages per request", "All that crossed a link.", "none", _LINK_MESSAGES),
+        _chart(
+            "Claims, retries and waits per request",
+            "Only autonomous agents claim slots. In ordered mode all three are 0.",
+            "none",
+            {
+                "claims": per_request(claims),
+                "retries": per_request(retries),
+                "waits": per_request(waits),
+            },
+        ),
+        _stacked(
+            _chart(
+                "Link messages per request, by kind",
+                "What settling conflicts adds to the hops and swaps.",
+                "short",
+                {"{{kind}}": per_request(_LINK_MESSAGES, "kind")},
+            )
+        ),
+        _chart(
+            "Time per request",
+            "The mean time from arrival to commit, and the part spent queueing for held slots.",
+            "s",
+            {"to commit": per_request(f"{durations}_sum"), "waiting": per_request(waiting)},
+        ),
+        _chart(
+            "Requests in flight",
+            "Taken and not yet committed. The more there are, the more of them conflict.",
+            "none",
+            {"in flight": "max(gread_requests_in_flight)"},
+        ),
+    ]
+
+
 def _link_to_the_others() -> DashboardLink:
     link = DashboardLink("gread").type(kinds.DashboardLinkType.DASHBOARDS).tags(["gread"])
     # The SDK would hide it in a menu. With no placement it stands above the panels.
@@ -247,6 +296,7 @@ def dashboards() -> dict[str, str]:
     for name, title, panels in (
         ("overview", "gread: overview", _overview()),
         ("agents", "gread: agents and links", _agents()),
+        ("contention", "gread: contention", _contention()),
     ):
         board = Dashboard(title).uid(f"gread-{name}").tags(["gread"]).link(_link_to_the_others())
         board.time("now-5m", "now").refresh("5s").tooltip(kinds.DashboardCursorSync.CROSSHAIR)

@@ -54,7 +54,10 @@ groups:
           summary: The controller cannot stay connected to its broker. Its log says why.
 
       - alert: GreadMqttDropping
-        expr: increase(gread_mqtt_dropped_total[5m]) > 0
+        # A layout that is too large is dropped before the first scrape, and shows as no increase.
+        expr: >-
+          increase(gread_mqtt_dropped_total[5m]) > 0
+          or (gread_mqtt_dropped_total > 0 unless gread_mqtt_dropped_total offset 5m)
         labels: {severity: warning}
         annotations:
           summary: "Messages on {{ $labels.topic }} were dropped. The broker is away, is too slow, or takes none so large."
