@@ -7,6 +7,7 @@ RUN python3 -m venv --without-pip /opt/gread \
  && python3 -m pip --python /opt/gread/bin/python install --quiet --no-cache-dir \
       "aiohttp>=3.10" \
       "aiomqtt<3,>=2.3" \
+      "cloudpickle>=3.0" \
       "grpcio-health-checking>=1.71.0" \
       "grpcio-reflection>=1.71.0" \
       "grpcio>=1.71.0" \
