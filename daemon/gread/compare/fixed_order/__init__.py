@@ -1,0 +1,46 @@
+"""The best fixed order that a heuristic finds with hindsight.
+
+This is minimum linear arrangement, which is NP-hard. `search` has the plan.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.search import best_order
+from gread.traces import Trace
+from gread.traces.pairs import PairCounter
+
+COUNTED_PAIRS = 1_000_000
+
+
+@dataclass(frozen=True)
+class FixedOrder:
+    order: list[str]
+    pairs: PairCounter  # The demand that it was fitted to.
+    cut_short: bool  # The demand has too many pairs for a full search.
+
+
+def find_fixed_order(trace: Trace, starting_order: Sequence[str]) -> FixedOrder:
+    counter = PairCounter(starting_order, COUNTED_PAIRS)
+    for batch in trace.batches():
+        counter.add(batch)
+    first, second, requests = counter.busiest()
+    if not len(requests):
+        return FixedOrder(list(starting_order), counter, cut_short=False)
+
+    # Numbered by name, the graph is the same from any starting order.
+    talking = np.array(sorted(np.union1d(first, second).tolist(), key=starting_order.__getitem__))
+    numbers = np.full(len(starting_order), -1)
+    numbers[talking] = np.arange(len(talking))
+    graph = Graph.of(numbers[first], numbers[second], requests, np.ones(len(talking)))
+    best, cut_short = best_order(graph, given=numbers[numbers >= 0])
+
+    slots = talking[best]
+    if slots[0] > slots[-1]:
+        slots = slots[::-1]
+    # A silent node only lengthens the requests that pass it, so those go to the end.
+    slots = np.concatenate([slots, np.flatnonzero(numbers < 0)])
+    return FixedOrder([starting_order[slot] for slot in slots], counter, cut_short)
