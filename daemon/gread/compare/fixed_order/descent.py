@@ -4,7 +4,11 @@ import numpy as np
 from numpy.random import Generator
 
 from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.moves import move_blocks
 from gread.traces.pairs import Integers
+
+_HEAT = 3  # Of a shake, in hops per node.
+_HOPE = 1.5  # A descent seldom saves more than this many times the gains in sight.
 
 
 class Descent:
@@ -21,20 +25,23 @@ class Descent:
         self._on_left = np.tri(graph.nodes, dtype=np.int64)
 
     def shake(self, order: Integers, random: Generator) -> Integers:
-        """Reverse a random stretch and descend, again and again, keeping what is no worse."""
-        order = self.descend(order)
+        """Throw blocks about and descend, again and again, keeping what is no worse."""
+        graph = self._graph
         while self._rounds_left:
-            start, stop = np.sort(random.integers(len(order) + 1, size=2))
-            shaken = np.concatenate([order[:start], order[start:stop][::-1], order[stop:]])
-            order = min(self.descend(shaken), order, key=self._graph.hops)
+            hops = graph.hops(order)
+            length = round(2 * (graph.nodes / 4) ** random.random())
+            shaken = move_blocks(graph, order, length, _HEAT * hops / graph.nodes, random)
+            order = min(self.descend(shaken, to_beat=hops), order, key=graph.hops)
         return order
 
-    def descend(self, order: Integers) -> Integers:
-        """Go on until no move of a single node helps."""
+    def descend(self, order: Integers, to_beat: float = np.inf) -> Integers:
+        """Go on until no move of a single node helps, or `to_beat` looks out of reach."""
         hops, slots = self._graph.hops(order), np.arange(len(order))
         while self._rounds_left:
             self._rounds_left -= 1
             gaps, gains = self._best_moves(order)
+            if hops - _HOPE * gains.sum() >= to_beat:
+                break
             movers = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains)]
             # Moves made together can spoil each other, but the best one alone is sure to help.
             while len(movers):

@@ -13,14 +13,15 @@ from gread.compare.fixed_order.multilevel import arrange
 from gread.compare.fixed_order.shape import best_of, chains
 from gread.traces.pairs import Integers
 
+_SEED = 0
 _MOST_WORK = 160_000_000
-_WORK_PER_NODE = 4000
-_WORK_PER_NODE_SQUARED = 25
+_WORK_PER_NODE = 7000
+_WORK_PER_NODE_SQUARED = 20
 _FULL_SEARCH_PAIRS = 200_000  # With more, the most work is too little to share among attempts.
-_ATTEMPTS = 4
+_ATTEMPTS = 6
 
 _DESCENT_NODES = 1500  # Its tables have a cell for each two nodes.
-_CELLS_PER_NODE = 80_000
+_CELLS_PER_NODE = 50_000
 _ROUND_CELLS = 5000  # Calling numpy for one round takes as long as this many cells do.
 
 
@@ -30,16 +31,17 @@ def best_order(graph: Graph, given: Integers) -> tuple[Integers, bool]:
     if graph.hops(chained) == graph.requests.sum():  # One hop for each request.
         return chained, False
 
-    random = np.random.default_rng(0)
+    random = np.random.default_rng(_SEED)
     work = min(graph.nodes * (_WORK_PER_NODE + _WORK_PER_NODE_SQUARED * graph.nodes), _MOST_WORK)
     cut_short = len(graph.requests) > _FULL_SEARCH_PAIRS
     attempts = 1 if cut_short else _ATTEMPTS
-    # Chance settles an attempt's outline early on, so half the work goes into several outlines.
-    orders = [arrange(graph, work // (2 * attempts), random) for _ in range(attempts)]
-    best = anneal(graph, best_of(graph, [given, chained, *orders]), work // 2, random)
+    # Chance settles an order's outline early on, so try several, and then refine the best.
+    share = work // (attempts + 1)
+    orders = [arrange(graph, share, random) for _ in range(attempts)]
+    best = anneal(graph, best_of(graph, [given, chained, *orders]), share, random)
     if graph.nodes <= _DESCENT_NODES:
         rounds = _CELLS_PER_NODE * graph.nodes // (graph.nodes**2 + _ROUND_CELLS)
         descent = Descent(graph, rounds)
-        orders = [descent.descend(order) for order in (best, *orders)]
+        orders = [descent.descend(order) for order in (best, *orders, chained)]
         best = descent.shake(best_of(graph, orders), random)
     return best_of(graph, [best]), cut_short
