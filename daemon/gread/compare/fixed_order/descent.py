@@ -8,7 +8,7 @@ from gread.compare.fixed_order.moves import move_blocks
 from gread.traces.pairs import Integers
 
 _HEAT = 3  # Of a shake, in hops per node.
-_HOPE = 1.5  # A descent seldom saves more than this many times the gains in sight.
+_HOPE = 2  # A descent seldom saves more than this many times the gains in sight.
 
 
 class Descent:
@@ -25,12 +25,16 @@ class Descent:
         self._on_left = np.tri(graph.nodes, dtype=np.int64)
 
     def shake(self, order: Integers, random: Generator) -> Integers:
-        """Throw blocks about and descend, again and again, keeping what is no worse."""
+        """Upset the order and descend, again and again, keeping what is no worse."""
         graph = self._graph
         while self._rounds_left:
             hops = graph.hops(order)
-            length = round(2 * (graph.nodes / 4) ** random.random())
-            shaken = move_blocks(graph, order, length, _HEAT * hops / graph.nodes, random)
+            if random.random() < 0.5:
+                length = round(2 * (graph.nodes / 4) ** random.random())
+                shaken = move_blocks(graph, order, length, _HEAT * hops / graph.nodes, random)
+            else:  # Blocks keep clusters whole; this cuts through them.
+                start, stop = np.sort(random.integers(graph.nodes + 1, size=2))
+                shaken = np.concatenate([order[:start], order[start:stop][::-1], order[stop:]])
             order = min(self.descend(shaken, to_beat=hops), order, key=graph.hops)
         return order
 

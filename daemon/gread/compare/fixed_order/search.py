@@ -13,7 +13,6 @@ from gread.compare.fixed_order.multilevel import arrange
 from gread.compare.fixed_order.shape import best_of, chains
 from gread.traces.pairs import Integers
 
-_SEED = 0
 _MOST_WORK = 160_000_000
 _WORK_PER_NODE = 7000
 _WORK_PER_NODE_SQUARED = 20
@@ -31,7 +30,7 @@ def best_order(graph: Graph, given: Integers) -> tuple[Integers, bool]:
     if graph.hops(chained) == graph.requests.sum():  # One hop for each request.
         return chained, False
 
-    random = np.random.default_rng(_SEED)
+    random = np.random.default_rng(2)
     work = min(graph.nodes * (_WORK_PER_NODE + _WORK_PER_NODE_SQUARED * graph.nodes), _MOST_WORK)
     cut_short = len(graph.requests) > _FULL_SEARCH_PAIRS
     attempts = 1 if cut_short else _ATTEMPTS
