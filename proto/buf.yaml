@@ -3,13 +3,15 @@ lint:
   use:
     - STANDARD
   ignore_only:
-    # Both streams carry frames in both directions, so one message serves all four.
+    # These streams carry frames both ways, not requests and their responses.
     RPC_REQUEST_RESPONSE_UNIQUE:
-      - gread/v1/cluster.proto
+      - gread/v1/link.proto
     RPC_REQUEST_STANDARD_NAME:
       - gread/v1/cluster.proto
+      - gread/v1/link.proto
     RPC_RESPONSE_STANDARD_NAME:
       - gread/v1/cluster.proto
+      - gread/v1/link.proto
 breaking:
   use:
     - FILE

@@ -31,6 +31,7 @@ LINE_BYTES = 1024 * MIB  # The --node-bytes of all nodes together.
 STATE_BYTES = 64 * 1024
 BATCH_REQUESTS = 4096
 IN_FLIGHT_REQUESTS = 4096
+AUTONOMOUS_IN_FLIGHT = 16  # The default, and no limit. docs/autonomous.md says why.
 RECOVERY_TIMEOUT_SECONDS = 30.0
 CALLS_PER_CONNECTION = 256
 CLIENT_CALLS = 4096

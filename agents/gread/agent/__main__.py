@@ -8,7 +8,7 @@ import threading
 
 from msgspec import json
 
-from gread.agent.child import Launch, Sabotage
+from gread.agent.child import Launch, LinkFault
 from gread.agent.process import AgentProcess
 from gread.errors import GreadError
 from gread.wire.endpoints import new_event_loop
@@ -17,11 +17,11 @@ from gread.wire.endpoints import new_event_loop
 def _follow_parent(loop: asyncio.AbstractEventLoop, process: AgentProcess) -> None:
     """On a thread, so that the parent's death ends us even if a policy has hung the loop."""
 
-    def strike(fault: Sabotage) -> None:
-        process.links.sabotage(fault.left_slot, fault.seconds, silently=fault.silently)
+    def inject(fault: LinkFault) -> None:
+        process.links.break_link(fault.left_slot, fault.seconds, silently=fault.silently)
 
     for line in sys.stdin.buffer:
-        loop.call_soon_threadsafe(strike, json.decode(line, type=Sabotage))
+        loop.call_soon_threadsafe(inject, json.decode(line, type=LinkFault))
     os._exit(0)  # Agents keep nothing, so there is nothing to tidy.
 
 

@@ -12,7 +12,7 @@ class Launch(Struct):
     import_path: list[str]  # The parent's, to find the same policy.
 
 
-class Sabotage(Struct):
+class LinkFault(Struct):
     """Each further line: a fault that the user asked for."""
 
     left_slot: int

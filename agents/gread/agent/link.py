@@ -4,18 +4,21 @@ import asyncio
 import contextlib
 import random
 import time
-from collections.abc import Callable
-
-from msgspec import msgpack
+from collections.abc import Callable, Sequence
 
 from gread.emulation import Emulation
 from gread.protocol.agent import Agent
 from gread.protocol.host import Host
-from gread.protocol.messages import Message, Side
-from gread.v1.cluster_pb2 import Frame
-from gread.wire.frames import STREAM_ERRORS, Stream, read_frames, until_one_ends, write_frames
-
-decode_messages = msgpack.Decoder(list[Message]).decode
+from gread.protocol.messages import Side
+from gread.v1.link_pb2 import LinkFrame, LinkMessage
+from gread.wire.frames import (
+    STREAM_ERRORS,
+    Stream,
+    pack,
+    read_frames,
+    until_one_ends,
+    write_frames,
+)
 
 
 class LinkEnd:
@@ -35,9 +38,9 @@ class LinkEnd:
         self.blackholed = False
         self._host, self._agent, self._side = host, agent, side
         self._emulation, self._flush = emulation, flush
-        self._epoch, self._outbox = agent.epoch, agent.outbox[side]
+        self._epoch, self._outbox = host.epoch, agent.slot.outbox[side]
 
-    async def run(self, stream: Stream, first: Frame | None = None) -> None:
+    async def run(self, stream: Stream, first: LinkFrame | None = None) -> None:
         """Carry frames until the link fails or is closed."""
         self.in_use = True
         self._agent.greet(self._side)
@@ -46,31 +49,39 @@ class LinkEnd:
             with contextlib.suppress(*STREAM_ERRORS):
                 await until_one_ends(*jobs)
         finally:
-            slot = self._agent.slot
+            slot = self._agent.slot.number
             self._host.lose_link(min(slot, slot + self._side), self._epoch)
             self._flush(self._agent)
 
-    async def _read(self, stream: Stream, first: Frame | None) -> None:
+    async def _read(self, stream: Stream, first: LinkFrame | None) -> None:
         if first is not None:
             self._take(first)
         await read_frames(stream, self._take)
 
-    def _take(self, frame: Frame) -> None:
+    def _take(self, frame: LinkFrame) -> None:
         if not self.blackholed:
-            messages = decode_messages(frame.messages)
-            self._host.receive(self._agent, self._side, frame.epoch, messages)
+            slot, now = self._agent.slot.number, time.monotonic()
+            self._host.receive(slot, self._side, frame.epoch, frame.messages, now)
             self._flush(self._agent)
+
+    def _waiting(self) -> list[LinkFrame]:
+        frames = pack(self._outbox, self._frame_of)
+        self._outbox.clear()
+        return frames
+
+    def _frame_of(self, messages: Sequence[LinkMessage]) -> LinkFrame:
+        return LinkFrame(epoch=self._epoch, messages=messages)
 
     async def _write(self, stream: Stream) -> None:
         emulation = self._emulation
         # The controller's window bounds all that can be on a link, and so this queue.
-        delayed: asyncio.Queue[tuple[float, Frame]] = asyncio.Queue()
+        delayed: asyncio.Queue[tuple[float, LinkFrame]] = asyncio.Queue()
 
-        async def send(frame: Frame) -> None:
+        async def send(frame: LinkFrame) -> None:
             if not self.blackholed:
                 await stream.write(frame)
 
-        async def hold(frame: Frame) -> None:
+        async def hold(frame: LinkFrame) -> None:
             delayed.put_nowait((time.monotonic() + emulation.delay_seconds(random.random()), frame))
 
         async def release() -> None:
@@ -81,7 +92,7 @@ class LinkEnd:
                 await send(frame)
 
         if emulation.link_delay_seconds or emulation.link_jitter_seconds:
-            writer = write_frames(hold, self._outbox, self.filled, lambda: self._epoch)
+            writer = write_frames(hold, self._waiting, self.filled)
             await until_one_ends(writer, release())
         else:
-            await write_frames(send, self._outbox, self.filled, lambda: self._epoch)
+            await write_frames(send, self._waiting, self.filled)

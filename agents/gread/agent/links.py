@@ -10,13 +10,14 @@ from typing import Any
 import grpc
 
 from gread.agent.link import LinkEnd
+from gread.emulation import Emulation
 from gread.protocol.agent import Agent
-from gread.protocol.control import Start
 from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, RIGHT, Side
-from gread.v1.cluster_pb2 import Frame
-from gread.v1.cluster_pb2_grpc import LinkServiceServicer, LinkServiceStub
-from gread.v1.cluster_pb2_grpc import add_LinkServiceServicer_to_server as add_link_service
+from gread.v1.cluster_pb2 import Start
+from gread.v1.link_pb2 import LinkFrame
+from gread.v1.link_pb2_grpc import LinkServiceServicer, LinkServiceStub
+from gread.v1.link_pb2_grpc import add_LinkServiceServicer_to_server as add_link_service
 from gread.wire import endpoints
 from gread.wire.access import Access
 from gread.wire.address import Address
@@ -61,10 +62,11 @@ class Links:
     def connect(self, start: Start) -> None:
         """Replace the links of the last epoch by those of the one that the host has begun."""
         self.disconnect()
+        emulation = Emulation(start.link_delay_seconds, start.link_jitter_seconds)
         for slot, agent in self._host.agents.items():
             ends = self._ends[slot] = {
-                side: LinkEnd(self._host, agent, side, start.emulation, self.flush)
-                for side in agent.outbox
+                side: LinkEnd(self._host, agent, side, emulation, self.flush)
+                for side in agent.slot.outbox
             }
             if RIGHT in ends:
                 task = asyncio.create_task(self._dial(slot, ends[RIGHT], start))
@@ -85,13 +87,13 @@ class Links:
 
     def flush(self, agent: Agent) -> None:
         """Wake the writers that the agent has given something to send."""
-        for side, waiting in agent.outbox.items():
+        for side, waiting in agent.slot.outbox.items():
             if waiting:
-                self._ends[agent.slot][side].filled.set()
-        if self._host.reports:
+                self._ends[agent.slot.number][side].filled.set()
+        if self._host.reports.are_due:
             self._report()
 
-    def sabotage(self, left_slot: int, seconds: float, *, silently: bool) -> None:
+    def break_link(self, left_slot: int, seconds: float, *, silently: bool) -> None:
         """Cut a link, or have it swallow all frames, and keep it down for a while."""
         self._down_until[left_slot] = time.monotonic() + seconds
         if end := self._ends.get(left_slot, {}).get(RIGHT):
@@ -101,7 +103,7 @@ class Links:
 
     async def _dial(self, slot: int, end: LinkEnd, start: Start) -> None:
         inner = self._addresses.get(slot + 1)
-        address = inner or Address.parse(start.right_address, "--advertise")
+        address = inner or Address.parse(start.right_address, "`advertise`")
         name = self._name if inner else None
         proof = (("gread-slot", str(slot)), ("gread-epoch", str(start.epoch)))
 
@@ -112,7 +114,7 @@ class Links:
                 call: Any = LinkServiceStub(channel).Connect(metadata=self._access.metadata + proof)
                 # The neighbour refuses us until it too has begun the epoch. Then it speaks first.
                 try:
-                    if isinstance(first := await call.read(), Frame):
+                    if isinstance(first := await call.read(), LinkFrame):
                         await end.run(call, first)
                         return
                 except STREAM_ERRORS as error:

@@ -17,7 +17,9 @@ class AgentCollector(Collector):
 
     def collect(self) -> Iterator[Metric]:
         hops = CounterMetricFamily(
-            "gread_agent_hops", "Requests that this agent sent over a link.", labels=["slot"]
+            "gread_agent_hops",
+            "Requests that this agent sent over a link; if autonomous, hops of those it decided.",
+            labels=["slot"],
         )
         swaps = CounterMetricFamily(
             "gread_agent_swaps", "Swaps over this agent's right link.", labels=["slot"]
@@ -27,10 +29,10 @@ class AgentCollector(Collector):
             "Protocol messages that this agent sent over a link.",
             labels=["slot", "kind"],
         )
-        for slot, agent in self._host.agents.items():
-            hops.add_metric([str(slot)], agent.hops)
-            swaps.add_metric([str(slot)], agent.swaps)
-            for kind, count in agent.sent.items():
+        for slot, counts in self._host.counts.items():
+            hops.add_metric([str(slot)], counts.hops)
+            swaps.add_metric([str(slot)], counts.swaps)
+            for kind, count in counts.sent.items():
                 messages.add_metric([str(slot), kind], count)
         yield from (hops, swaps, messages)
 
@@ -44,7 +46,7 @@ def serve_metrics(host: Host, address: Address) -> Iterator[Address]:
     try:
         server, _ = start_http_server(address.port, address.host, registry)
     except OSError as error:
-        raise cannot_listen(address, "--http", error) from None
+        raise cannot_listen(address, "`http`", error) from None
     try:
         yield address._replace(port=server.server_port)
     finally:

@@ -3,28 +3,26 @@
 import asyncio
 import contextlib
 import logging
+import time
 from dataclasses import dataclass, field
 from typing import Any
 
 import grpc
-from msgspec import msgpack
 
 from gread.agent.links import Links
-from gread.protocol.control import Command, Enter, Poll, Register
 from gread.protocol.host import Host
-from gread.v1.cluster_pb2 import Frame
+from gread.v1.cluster_pb2 import CommandFrame, Registration, Report, ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceStub
 from gread.wire import endpoints
 from gread.wire.access import Access
 from gread.wire.address import Address
-from gread.wire.frames import STREAM_ERRORS, read_frames, until_one_ends, write_frames
+from gread.wire.frames import STREAM_ERRORS, pack, read_frames, until_one_ends, write_frames
 from gread.wire.status import error_of
 
 log = logging.getLogger("gread.agent")
 
-_decode_commands = msgpack.Decoder(list[Command]).decode
 _RETRY_SECONDS = 0.25
-# Trying again cannot mend these.
+# Trying again cannot fix these.
 _REFUSALS = (grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.UNAUTHENTICATED)
 
 
@@ -56,7 +54,7 @@ class AgentProcess:
             if settings.http:
                 from gread.agent.metrics import serve_metrics
 
-                settings.access.check_listener(settings.http, "--http")
+                settings.access.check_listener(settings.http, "`http`")
                 metrics_address = str(stack.enter_context(serve_metrics(self._host, settings.http)))
             stack.push_async_callback(self.links.close)
             address = await self.links.listen(settings.listen, settings.advertise)
@@ -66,18 +64,17 @@ class AgentProcess:
                 self.links.disconnect()
                 await asyncio.sleep(_RETRY_SECONDS)
 
-    async def _attend(self, registration: Register) -> None:
+    async def _attend(self, registration: Registration) -> None:
         """One connection to the controller, until it ends."""
         host, access, controller = self._host, self._settings.access, self._settings.controller
-        host.reports[:] = [registration]
+        host.reports.take()
+        host.reports.add(Report(register=registration))
         async with endpoints.dial(controller, access) as channel:
             call: Any = RegistryServiceStub(channel).Register(metadata=access.metadata)
             with contextlib.suppress(*STREAM_ERRORS):
                 await until_one_ends(
-                    read_frames(call, self._obey),
-                    write_frames(
-                        call.write, host.reports, self._reports_filled, lambda: host.epoch
-                    ),
+                    read_frames(call, self._handle_commands),
+                    write_frames(call.write, self._waiting_reports, self._reports_filled),
                 )
             # A write fails before the status that explains it has arrived.
             with contextlib.suppress(TimeoutError):
@@ -87,16 +84,22 @@ class AgentProcess:
                 why = await call.details() or "it has gone"
                 self._say(f"waiting for the controller at {controller}: {why}")
 
-    def _obey(self, frame: Frame) -> None:
-        for command in _decode_commands(frame.messages):
-            if isinstance(command, Enter):
-                self.links.flush(self._host.enter(command))
-            elif isinstance(command, Poll):
-                self._host.poll(command)
+    def _waiting_reports(self) -> list[ReportFrame]:
+        host = self._host
+        return pack(host.reports.take(), lambda some: ReportFrame(epoch=host.epoch, reports=some))
+
+    def _handle_commands(self, frame: CommandFrame) -> None:
+        now = time.monotonic()
+        for command in frame.commands:
+            kind = command.WhichOneof("kind")
+            if kind == "enter":
+                self.links.flush(self._host.enter(command.enter, now))
+            elif kind == "poll":
+                self._host.poll(command.poll, now)
                 self._reports_filled.set()
-            else:
-                self._host.start(command)
-                self.links.connect(command)
+            elif kind == "start":
+                self._host.start(command.start)
+                self.links.connect(command.start)
                 self._say(f"serving with the controller at {self._settings.controller}")
 
     def _say(self, news: str) -> None:

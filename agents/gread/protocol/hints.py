@@ -18,6 +18,7 @@ class Hints(dict[str, Side]):
         self.capacity = capacity
 
     def note(self, name: str, side: Side) -> None:
+        self.pop(name, None)  # To be the newest again.
         self[name] = side
         if len(self) > self.capacity:
             del self[next(iter(self))]

@@ -3,88 +3,123 @@
 from collections.abc import Iterable
 from typing import Any
 
+from msgspec import DecodeError, msgpack
+
 from gread.errors import GreadError
-from gread.policies import Policy
 from gread.policies.bound import BoundPolicy
+from gread.policies.interface import PolicyClass
 from gread.policies.loading import find_agent_policy, fingerprint
 from gread.policies.rules import Rules
 from gread.protocol.agent import Agent
-from gread.protocol.control import (
+from gread.protocol.messages import (
+    KINDS,
     NO_EPOCH,
     PROTOCOL_VERSION,
-    Enter,
-    Failed,
-    LinkLost,
-    Poll,
-    Pulse,
-    Register,
-    Report,
-    Start,
-    ballast_of,
+    ProtocolError,
+    Side,
+    padding_of,
 )
-from gread.protocol.messages import KINDS, Message, Node, ProtocolError, Side
 from gread.protocol.reports import Reports
+from gread.protocol.slot import Counts, Epoch, Slot
+from gread.v1.cluster_pb2 import Failed, LinkLost, Poll, PollReply, Registration, Report, Start
+from gread.v1.controller_pb2 import Contention
+from gread.v1.link_pb2 import LinkMessage, Node, Request
+
+_CONTENTION = tuple(Contention.DESCRIPTOR.fields_by_name)
+# What a message that makes no sense can lead to.
+_NONSENSE = (ProtocolError, DecodeError, ValueError, OverflowError, IndexError, RecursionError)
 
 
 class Host:
-    """A run of adjacent slots. Its agents share the stream to the controller and nothing else."""
+    """A run of adjacent slots. Its agents share the stream to the controller and nothing else.
 
-    def __init__(self, slots: range, policy: str | type[Policy[Any]]) -> None:
+    `now` is any clock in seconds. Waits are measured by it, and nothing is decided.
+    """
+
+    def __init__(
+        self, slots: range, policy: str | PolicyClass, options: dict[str, Any] | None = None
+    ) -> None:
+        """Without `options` the controller sends them."""
         self.slots = slots
         self.epoch = NO_EPOCH
         self.reports = Reports(slots)
-        self.agents = {slot: Agent(slot, self.reports) for slot in slots}
-        self._rules = Rules(policy)
+        self.agents: dict[int, Agent] = {}  # Of the latest epoch.
+        self.counts = {slot: Counts() for slot in slots}
+        self._rules = Rules(policy, options or {})
         self._policy_class = find_agent_policy(policy)
-        self._reported = dict.fromkeys(KINDS, 0)
+        self._has_given_up = True
+        self._reported: dict[str, Any] = dict.fromkeys(KINDS + _CONTENTION, 0)
 
-    def registration(self, address: str = "", metrics_address: str = "") -> Register:
-        name, source = self._rules.policy_name, fingerprint(self._policy_class)
-        first, last = self.slots[0], self.slots[-1]
-        return Register(PROTOCOL_VERSION, first, last, name, source, address, metrics_address)
+    def registration(self, address: str = "", metrics_address: str = "") -> Registration:
+        return Registration(
+            version=PROTOCOL_VERSION,
+            first=self.slots[0],
+            last=self.slots[-1],
+            policy=self._rules.policy_name,
+            fingerprint=fingerprint(self._policy_class),
+            address=address,
+            metrics_address=metrics_address,
+        )
 
     def start(self, start: Start) -> None:
         """Throw away all that the agents hold, and give them the controller's nodes."""
-        rules = Rules(self._policy_class, start.options, start.seed, start.swap_cost)
+        options = msgpack.decode(start.options) if start.options else self._rules.options
+        rules = Rules(self._policy_class, options, start.seed, start.swap_cost)
         policy = BoundPolicy(rules, start.line_nodes)
-        self.epoch = start.epoch
+        epoch = Epoch(start.epoch, policy, start.autonomous, start.node_bytes)
+        self.epoch, self._has_given_up = start.epoch, False
         self.reports.end_epoch()
-        for agent, node in zip(self.agents.values(), start.nodes, strict=True):
-            ballast = ballast_of(node.name, start.emulation.node_bytes)
-            agent.begin(start.epoch, Node(node.name, node.state, ballast), policy)
+        for number, stored in zip(self.slots, start.nodes, strict=True):
+            padding = padding_of(stored.name, start.node_bytes)
+            node = Node(name=stored.name, state=stored.state, padding=padding)
+            self.agents[number] = Agent(
+                Slot(number, node, epoch, self.reports, self.counts[number])
+            )
 
-    def enter(self, enter: Enter) -> Agent:
+    def enter(self, request: Request, now: float) -> Agent:
         """Hand a request to its agent, which is returned with something to send."""
-        agent = self.agents[enter.slot]
-        if agent.epoch != NO_EPOCH:
+        agent, self.reports.now = self.agents[request.source_slot], now
+        if not self._has_given_up:
             try:
-                agent.enter(enter)
-            except ProtocolError as error:
-                self._give_up(Failed(str(error)))
+                agent.enter(request)
+            except _NONSENSE as error:
+                self._give_up(Report(failed=Failed(reason=str(error))))
         return agent
 
-    def receive(self, agent: Agent, side: Side, epoch: int, messages: Iterable[Message]) -> None:
+    def receive(
+        self, slot: int, side: Side, epoch: int, messages: Iterable[LinkMessage], now: float
+    ) -> None:
         """Hand a frame to an agent. One that makes no sense counts as the loss of its link."""
+        if epoch != self.epoch or self._has_given_up:
+            return
+        self.reports.now = now
         try:
-            agent.receive(side, epoch, messages)
+            self.agents[slot].receive(side, messages)
         except GreadError as error:
-            self._give_up(Failed(str(error)))
-        except (ProtocolError, ValueError, OverflowError):
-            self.lose_link(min(agent.slot, agent.slot + side), epoch)
+            self._give_up(Report(failed=Failed(reason=str(error))))
+        except _NONSENSE:
+            self.lose_link(min(slot, slot + side), epoch)
 
     def lose_link(self, left_slot: int, epoch: int) -> None:
         if epoch == self.epoch:
-            self._give_up(LinkLost(left_slot))
+            self._give_up(Report(link_lost=LinkLost(left_slot=left_slot)))
 
-    def poll(self, poll: Poll) -> None:
-        sent = {kind: sum([agent.sent[kind] for agent in self.agents.values()]) for kind in KINDS}
-        self.reports.append(
-            Pulse(poll.number, {kind: sent[kind] - self._reported[kind] for kind in KINDS})
+    def poll(self, poll: Poll, now: float) -> None:
+        all_counts, self.reports.now = self.counts.values(), now
+        sums = {kind: sum([counts.sent[kind] for counts in all_counts]) for kind in KINDS}
+        sums |= {
+            name: sum([getattr(counts, name) for counts in all_counts]) for name in _CONTENTION
+        }
+        new = {name: total - self._reported[name] for name, total in sums.items()}
+        self._reported = sums
+        reply = PollReply(
+            number=poll.number,
+            link_messages={kind: new[kind] for kind in KINDS},
+            contention=Contention(**{name: new[name] for name in _CONTENTION}),
         )
-        self._reported = sent
+        self.reports.add(Report(poll_reply=reply))
 
     def _give_up(self, why: Report) -> None:
         """With a message lost, nothing that follows can be trusted: wait for the next epoch."""
-        self.reports.append(why)
-        for agent in self.agents.values():
-            agent.epoch = NO_EPOCH
+        self.reports.add(why)
+        self._has_given_up = True

@@ -1,29 +1,57 @@
 """What the agents of one process have to tell the controller."""
 
-from gread.protocol.control import Pulse, Report, Settled
-from gread.protocol.messages import Plan
+from gread.v1.cluster_pb2 import Delivered, Report, Settled
 
 
-class Reports(list[Report]):
+class Reports:
     """The outbox of a process.
 
-    A request is not done before the last agent of its plan has settled. So the others' reports
-    are put in with that one, which delays nothing and saves a frame for each.
+    A request is not finished before the last agent of its plan has settled. So the reports before
+    that one need no frame of their own: they go with whichever is next.
     """
 
     def __init__(self, slots: range) -> None:
-        self._slots = slots
-        self._gathering: dict[int, tuple[int, list[Settled]]] = {}  # By seq: how many, and which.
+        self.slots = slots
+        self.now = 0.0  # The driver's, in seconds. It is only ever used to measure waits.
+        self.are_due = False
+        self._waiting: list[Report] = []
+        self._kept: list[tuple[Report, float]] = []
+        self._unsettled: dict[int, int] = {}  # By request, how many of our agents.
 
-    def add_settled(self, report: Settled, plan: Plan) -> None:
-        if plan.seq not in self._gathering:
-            self._gathering[plan.seq] = len(plan.changed_slots(self._slots)), []
-        due, gathered = self._gathering[plan.seq]
-        gathered.append(report)
-        if len(gathered) == due:
-            self.extend(self._gathering.pop(plan.seq)[1])
+    def add(self, report: Report) -> None:
+        self._waiting.append(report)
+        self.are_due = True
+
+    def add_delivered(self, delivered: Delivered, *, settles_here: bool = False) -> None:
+        report = Report(delivered=delivered)
+        self._waiting.append(report)
+        if settles_here:
+            self._kept.append((report, self.now))
+        else:
+            self.are_due = True
+
+    def is_expecting(self, number: int) -> bool:
+        return number in self._unsettled
+
+    def expect(self, number: int, agents: int) -> None:
+        self._unsettled[number] = agents
+
+    def add_settled(self, settled: Settled) -> None:
+        self._waiting.append(Report(settled=settled))
+        if others := self._unsettled.pop(settled.number) - 1:
+            self._unsettled[settled.number] = others
+        else:
+            self.are_due = True
+
+    def take(self) -> list[Report]:
+        for report, since in self._kept:
+            report.delivered.kept_seconds = self.now - since
+        self._kept.clear()
+        reports, self._waiting, self.are_due = self._waiting, [], False
+        return reports
 
     def end_epoch(self) -> None:
-        # A pulse belongs to no epoch, and its counts are not sent again.
-        self[:] = [report for report in self if isinstance(report, Pulse)]
-        self._gathering.clear()
+        self._unsettled.clear()
+        for report in self.take():
+            if report.HasField("poll_reply"):  # It belongs to no epoch, and is not sent again.
+                self.add(report)

@@ -1,33 +1,101 @@
-"""The two-sided doubling search, as its source sees it.
+"""The two-sided doubling search.
 
 A round sends a probe each way and waits for both echoes, which costs at most 4 x reach messages.
 A destination d slots away is found with a reach below 2d, so all rounds cost less than 14d.
 """
 
-from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Request, Side
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side
+from gread.protocol.slot import Slot
+from gread.v1.link_pb2 import Echo, LinkMessage, Probe, Request
+
+_NAMES_PASSED_ON = 128
 
 
+@dataclass(slots=True)
 class Search:
     """One destination's search, shared by the requests that wait for it."""
 
-    def __init__(self, slot: int, nodes: int) -> None:
-        self.waiting: list[Request] = []
-        self.reach = 0
-        self.found = UNKNOWN
-        self._slots_beyond = {LEFT: slot, RIGHT: nodes - 1 - slot}
-        self._echoes_due = 0
+    waiting: list[LinkMessage]
+    reach: int = 0
+    echoes_due: int = 0
+    found: Side = UNKNOWN
 
-    def next_round(self) -> list[Side]:
-        """Double the reach. Returns the sides to probe: those not yet searched to the end."""
-        sides = [side for side, slots in self._slots_beyond.items() if slots > self.reach]
-        if not sides:
-            raise ProtocolError(f"node {self.waiting[0].destination!r} is nowhere on the line")
-        self.reach = 2 * self.reach or 1
-        self._echoes_due = len(sides)
+
+class Searches:
+    """An agent's own searches, and its part in those of others."""
+
+    def __init__(self, slot: Slot) -> None:
+        self._slot = slot
+        self._by_destination: dict[str, Search] = {}
+
+    def begin(self, request: Request) -> None:
+        search = self._by_destination[request.destination] = Search([LinkMessage(request=request)])
+        self._next_round(request.destination, search)
+
+    def join(self, request: Request) -> bool:
+        """Let a request wait for the search for its destination, if one is under way."""
+        if search := self._by_destination and self._by_destination.get(request.destination):
+            search.waiting.append(LinkMessage(request=request))
+        return bool(search)
+
+    def on_probe(self, side: Side, message: LinkMessage) -> None:
+        slot, probe = self._slot, message.probe
+        if source := probe.source:
+            slot.hints.note(source, side)
+        self._pass_names_on(side, probe)
+        destination = probe.destination
+        found = -side if destination == slot.name else slot.hints.get(destination, UNKNOWN)
+        if found or probe.distance >= probe.reach or -side not in slot.outbox:
+            echo = Echo(destination=destination, side=found, distance=probe.distance - 1)
+            self._pass_names_on(-side, echo)
+            slot.send(side, "echo", LinkMessage(echo=echo))
+        else:
+            probe.distance += 1
+            slot.send(-side, "probe", message)
+
+    def on_echo(self, side: Side, message: LinkMessage) -> Search | None:
+        """Returns the search, if it is ours and over. A node may have slipped past it."""
+        slot, echo = self._slot, message.echo
+        destination, found = echo.destination, echo.side
+        self._pass_names_on(side, echo)
+        # A hint that points back holds for us too, unless the node may have moved in between.
+        if found == side or (found and not slot.epoch.autonomous):
+            slot.hints.note(destination, found)
+        if echo.distance:
+            echo.distance -= 1
+            slot.send(-side, "echo", message)
+            return None
+        search = self._by_destination.get(destination)
+        if search is None:
+            raise ProtocolError(f"slot {slot.number} is not searching for {destination!r}")
+        search.found = search.found or found
+        search.echoes_due -= 1
+        if search.echoes_due or (not search.found and self._next_round(destination, search)):
+            return None
+        return self._by_destination.pop(destination)
+
+    def _next_round(self, destination: str, search: Search) -> Sequence[Side]:
+        """Double the reach, and probe the sides that are not yet searched to the end."""
+        slot = self._slot
+        beyond = {LEFT: slot.number, RIGHT: slot.policy.nodes - 1 - slot.number}
+        sides = [side for side, slots in beyond.items() if slots > search.reach]
+        search.reach, search.echoes_due = 2 * search.reach or 1, len(sides)
+        for side in sides:
+            probe = Probe(source=slot.name, destination=destination, reach=search.reach, distance=1)
+            slot.send(side, "probe", LinkMessage(probe=probe))
         return sides
 
-    def hear(self, found: Side) -> bool:
-        """Take an echo. Returns whether the round is over, with no probe left on the line."""
-        self.found = self.found or found
-        self._echoes_due -= 1
-        return not self._echoes_due
+    def _pass_names_on(self, side: Side, message: Probe | Echo) -> None:
+        """Note the nodes that a message has passed on that side, and add ours.
+
+        None of them has got ahead of it, since a link keeps order and the message never waits.
+        """
+        met = message.met
+        if not self._slot.hints.fill(met[:], side):
+            del met[:]
+        elif name := self._slot.name:
+            del met[: 1 - _NAMES_PASSED_ON]
+            met.append(name)

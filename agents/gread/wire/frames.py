@@ -2,64 +2,64 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import grpc
-import msgspec
+from google.protobuf.message import DecodeError, Message
 
 from gread import limits
-from gread.v1.cluster_pb2 import Frame
 
 # All the ways in which a stream ends badly. A frame that cannot be read is one of them.
 STREAM_ERRORS = (
     grpc.aio.BaseError,
     grpc.RpcError,
     asyncio.InvalidStateError,
-    msgspec.DecodeError,
-    UnicodeDecodeError,
-    RecursionError,
+    DecodeError,
 )
 
 _FRAME_BYTES = 2 * limits.MIB
-_encode = msgspec.msgpack.Encoder().encode
+
+Frame = TypeVar("Frame", bound=Message)
+Item = TypeVar("Item")
 
 
 class Stream(Protocol):
     """Either end of a bidirectional call."""
 
     def read(self) -> Awaitable[Any]: ...
-    def write(self, frame: Frame, /) -> Awaitable[None]: ...
+    def write(self, frame: Any, /) -> Awaitable[None]: ...
 
 
-def pack(epoch: int, messages: Sequence[object]) -> list[Frame]:
-    """The messages as one frame, or as several if one would be too large."""
-    packed = _encode(messages)
-    if len(packed) <= _FRAME_BYTES or len(messages) == 1:
-        return [Frame(epoch=epoch, messages=packed)]
-    half = len(messages) // 2
-    return pack(epoch, messages[:half]) + pack(epoch, messages[half:])
+def pack(items: Sequence[Item], frame_of: Callable[[Sequence[Item]], Frame]) -> list[Frame]:
+    """The items as one frame, or as several if one would be too large."""
+    if not items:
+        return []
+    frame = frame_of(items)
+    if len(items) == 1 or frame.ByteSize() <= _FRAME_BYTES:
+        return [frame]
+    del frame
+    half = len(items) // 2
+    return pack(items[:half], frame_of) + pack(items[half:], frame_of)
 
 
-async def read_frames(stream: Stream, take: Callable[[Frame], None]) -> None:
+async def read_frames(stream: Stream, take: Callable[[Any], None]) -> None:
     """Hand on each frame until the stream ends."""
-    while isinstance(frame := await stream.read(), Frame):
+    while isinstance(frame := await stream.read(), Message):
         take(frame)
+        del frame  # Or an idle stream would keep its last one in memory.
 
 
 async def write_frames(
     write: Callable[[Frame], Awaitable[None]],
-    outbox: list[Any],
+    waiting: Callable[[], list[Frame]],
     filled: asyncio.Event,
-    epoch: Callable[[], int],
 ) -> None:
-    """Empty `outbox` each time that `filled` is set."""
+    """Send what is `waiting`, each time that `filled` is set."""
     while True:
-        while outbox:
-            frames = pack(epoch(), outbox)
-            outbox.clear()
-            for frame in frames:
-                await write(frame)
         filled.clear()
+        frames = waiting()
+        while frames:
+            await write(frames.pop(0))
         await filled.wait()
 
 

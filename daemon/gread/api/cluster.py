@@ -35,7 +35,8 @@ class Cluster(BackgroundCluster):
         agents: bool = True,
         processes: int | None = None,
         emulation: Emulation | None = None,
-        in_flight: int = limits.IN_FLIGHT_REQUESTS,
+        autonomous: bool = False,
+        in_flight: int | None = None,
         recovery_timeout_seconds: float = limits.RECOVERY_TIMEOUT_SECONDS,
         listen: str = "127.0.0.1:0",
         http: str | None = "127.0.0.1:0",
@@ -47,6 +48,7 @@ class Cluster(BackgroundCluster):
         setup = Setup(
             rules=Rules(policy, dict(options or {}), seed, swap_cost),
             emulation=emulation or Emulation(),
+            autonomous=autonomous,
             in_flight=in_flight,
             recovery_timeout_seconds=recovery_timeout_seconds,
             processes=processes,

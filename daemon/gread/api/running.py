@@ -28,7 +28,8 @@ def run(
     nodes: int | None = None,
     processes: int | None = None,
     emulation: Emulation | None = None,
-    in_flight: int = limits.IN_FLIGHT_REQUESTS,
+    autonomous: bool = False,
+    in_flight: int | None = None,
     faults: str | Sequence[str] = (),
     recovery_timeout_seconds: float = limits.RECOVERY_TIMEOUT_SECONDS,
     out: str | os.PathLike[str] | None = None,
@@ -48,6 +49,7 @@ def run(
     setup = Setup(
         rules=Rules(policy, dict(options or {}), seed, swap_cost),
         emulation=emulation or Emulation(),
+        autonomous=autonomous,
         in_flight=in_flight,
         recovery_timeout_seconds=recovery_timeout_seconds,
         processes=processes,

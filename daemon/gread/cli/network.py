@@ -26,13 +26,22 @@ PayloadBytes = Annotated[
     int, option(_NETWORK, "B", "The size of a request that brings no payload of its own.")
 ]
 NodeBytes = Annotated[int, option(_NETWORK, "B", "Bytes that a node takes along in every swap.")]
+Autonomous = Annotated[
+    bool,
+    option(
+        _NETWORK,
+        None,
+        "The agents settle conflicts themselves, and may serve requests out of turn.",
+        "--autonomous",
+    ),
+]
 InFlight = Annotated[
-    int,
+    int | None,
     option(
         _NETWORK,
         "M",
-        f"The most requests under way at once, {limits.IN_FLIGHT_REQUESTS} by default. "
-        "With 1, latency is free of queueing.",
+        f"The most requests under way at once: {limits.IN_FLIGHT_REQUESTS} by default, or "
+        f"{limits.AUTONOMOUS_IN_FLIGHT} if autonomous. With 1, latency is free of queueing.",
     ),
 ]
 RecoveryTimeout = Annotated[
@@ -69,7 +78,8 @@ class NetworkOptions:
     link_jitter: LinkJitter = "0"
     payload_bytes: PayloadBytes = 0
     node_bytes: NodeBytes = 0
-    in_flight: InFlight = limits.IN_FLIGHT_REQUESTS
+    autonomous: Autonomous = False
+    in_flight: InFlight = None
     recovery_timeout: RecoveryTimeout = limits.RECOVERY_TIMEOUT_SECONDS
 
     def arguments(self) -> dict[str, Any]:
@@ -83,6 +93,7 @@ class NetworkOptions:
                 self.payload_bytes,
                 self.node_bytes,
             ),
+            "autonomous": self.autonomous,
             "in_flight": self.in_flight,
             "recovery_timeout_seconds": self.recovery_timeout,
         }

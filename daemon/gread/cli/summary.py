@@ -10,6 +10,7 @@ from gread.policies.built_in import built_in
 Row = tuple[str, str]
 
 _ENGINES = {"grpc": "on real sockets", "sim": "on a simulated network", "model": "on the model"}
+_AUTONOMOUS = ", with autonomous agents"
 _LINE_CHARACTERS = 88
 _UNKNOWN = "not known: another client used the line too"
 _MANY_MISFITS = 0.2
@@ -22,7 +23,8 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
         _print_table(
             f"{PARTIAL if result.interrupted else ''}"
             f"{result.policy} served {counted(result.requests, 'request')} of {label} among "
-            f"{counted(result.nodes, 'node')}, {_ENGINES[result.engine]}",
+            f"{counted(result.nodes, 'node')}, {_ENGINES[result.engine]}"
+            f"{_AUTONOMOUS if result.autonomous else ''}",
             [("before", _line(result.starting_order)), ("after", _line(result.order) or _UNKNOWN)],
             [*_costs(result), *_learning(result)],
             _network(result),
@@ -40,7 +42,11 @@ def print_layout(layout: Layout, address: str) -> None:
         f"{layout.trouble or 'serving'}",
         [("line", _line(layout.order)), ("sublists", amount(len(layout.sublists)))],
         [("requests", amount(layout.requests)), *_costs(layout)],
-        [("link messages", amount(messages)), *_faults(layout)],
+        [
+            ("link messages", amount(messages)),
+            *_contention(layout.contention, layout.link_messages),
+            *_faults(layout),
+        ],
     )
 
 
@@ -69,6 +75,7 @@ def _network(result: Result) -> list[Row]:
     rows = []
     if result.link_messages is not None:
         rows.append(("link messages", f"{result.link_messages:,}, search and control included"))
+    rows += _contention(result.contention, result.link_messages_by_kind or {})
     if result.latency_seconds:
         quantiles = ", ".join(f"{name} {duration(s)}" for name, s in result.latency_seconds.items())
         rows.append(("latency", quantiles + (" (virtual)" if result.engine == "sim" else "")))
@@ -76,6 +83,18 @@ def _network(result: Result) -> list[Row]:
     if result.startup_seconds:
         time += f", after {duration(result.startup_seconds)} to start"
     return [*rows, *_faults(result), ("time", time)]
+
+
+def _contention(counts: dict[str, float] | None, link_messages: dict[str, int]) -> list[Row]:
+    if not counts:
+        return []
+    kinds = sorted(link_messages.items(), key=lambda kind: -kind[1])
+    waits = counted(int(counts["waits"]), "time")
+    return [
+        ("by kind", ", ".join(f"{count:,} {kind}" for kind, count in kinds if count) or "none"),
+        ("claims", f"{amount(counts['claims'])}, with {amount(counts['retries'])} retries"),
+        ("waiting", f"{waits} for a held slot, {duration(counts['waiting_seconds'])} in all"),
+    ]
 
 
 def _faults(run: Result | Layout) -> list[Row]:

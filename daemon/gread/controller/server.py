@@ -9,7 +9,7 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from gread import limits
-from gread.controller.driver import Driver, new_id
+from gread.controller.driver import Driver, encode_options, new_id
 from gread.controller.driver.tasks import background_task
 from gread.controller.grpc.health import follow_health, log_health
 from gread.controller.grpc.registry import RegistryService
@@ -51,11 +51,13 @@ async def serve_controller(
     """Serve a line that starts in `order`, unless the state folder already holds one."""
     # A start that fails must not leave a new state folder, which would hold us to its settings.
     makes_state = server.state is not None and not server.state.exists()
-    for flag, port in (("--listen", server.listen), ("--http", server.http)):
+    for flag, port in (("`listen`", server.listen), ("`http`", server.http)):
         if port:
             server.access.check_listener(port, flag)
             if makes_state and (error := binding_error(port)):
                 raise cannot_listen(port, flag, error)
+    settings.check_fits(len(order))
+    encode_options(settings.rules)
     committed = Committed.fresh(f"{new_id():x}", order, BoundPolicy(settings.rules, len(order)))
 
     async with AsyncExitStack() as stack:

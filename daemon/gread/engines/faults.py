@@ -8,7 +8,7 @@ from random import Random
 
 from gread.errors import InputError
 
-# A fault strikes with this many requests still under way, so that it may land in mid-merge.
+# A fault is injected with this many requests still under way, so that it may land in mid-merge.
 REQUESTS_UNDER_WAY = 16
 
 
@@ -38,13 +38,13 @@ def plan_faults(kinds: str | Sequence[str], *, nodes: int, requests: int, seed: 
         counted = times.isascii() and times.isdigit() and len(times) <= 4
         if name not in list(FaultKind) or (times and not counted):
             raise InputError(
-                f"--faults has {entry!r}; list some of {', '.join(FaultKind)}, "
+                f"`faults` has {entry!r}; list some of {', '.join(FaultKind)}, "
                 "each once or up to 9999 times as in crash:3"
             )
         kind = FaultKind(name)
         places = nodes - 1 if kind in (FaultKind.CUT, FaultKind.BLACKHOLE) else nodes
         if not places or not requests:
-            raise InputError(f"--faults {kind} needs a run with more nodes or requests")
+            raise InputError(f"`faults={kind}` needs a run with more nodes or requests")
         for _ in range(int(times or 1)):
             after, slot = random.randint(1, requests), random.randrange(places)
             faults.append(Fault(kind, after, slot, random.uniform(0.05, 0.5)))

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Self
 
 from gread.controller.logic.layout import Layout
-from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.settings import ControllerSettings, check_whole_number
 from gread.engines.faults import Fault
 from gread.errors import InputError
 from gread.model.outcome import Outcome
@@ -27,15 +27,15 @@ class Setup(ControllerSettings):
         """For an engine without agents: no setting may be accepted and do nothing."""
         if self != Setup(self.rules):
             raise InputError(
-                f"--engine {engine} has no processes, links or faults; "
-                "drop the flags for those, or use grpc or sim"
+                f"`engine='{engine}'` has no agents, processes, links or faults; "
+                "drop the settings for those, or use grpc or sim"
             )
 
     def runs_of_slots(self, nodes: int, default_processes: int) -> list[range]:
         """The slots that each process hosts."""
         processes = min(default_processes, nodes) if self.processes is None else self.processes
-        if not 1 <= processes <= nodes:
-            raise InputError(f"--processes is {processes}; give 1 to {nodes:,}, the nodes")
+        check_whole_number("`processes`", processes, nodes, ", the nodes")
+        processes = int(processes)
         cuts = [nodes * index // processes for index in range(processes + 1)]
         return [range(start, stop) for start, stop in pairwise(cuts)]
 
@@ -47,6 +47,7 @@ class Traffic:
     link_messages: dict[str, int]  # By kind.
     faults: int
     recovery_seconds: list[float]
+    contention: dict[str, float] | None = None  # Only of autonomous agents.
 
     @classmethod
     def between(cls, before: Layout, after: Layout) -> Self:
@@ -56,7 +57,12 @@ class Traffic:
             for kind, count in after.link_messages.items()
         }
         faults = max(0, after.faults - before.faults)
-        return cls(sent, faults, after.recovery_seconds[-faults:] if faults else [])
+        contention = {
+            name: max(0, count - before.contention.get(name, 0))
+            for name, count in after.contention.items()
+        }
+        recovery_seconds = after.recovery_seconds[-faults:] if faults else []
+        return cls(sent, faults, recovery_seconds, contention or None)
 
 
 class Engine(ABC):
@@ -64,6 +70,7 @@ class Engine(ABC):
 
     name: str
     rules: Rules
+    autonomous = False
     startup_seconds = 0.0
 
     @abstractmethod

@@ -87,6 +87,8 @@ class Tally:
             startup_seconds=engine.startup_seconds,
             starting_order=self.starting_order,
             order=order,
+            autonomous=engine.autonomous,
+            contention=traffic.contention if traffic else None,
         )
 
 

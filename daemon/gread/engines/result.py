@@ -33,6 +33,9 @@ class Result(Tabular):
     startup_seconds: float
     starting_order: list[str]
     order: list[str]  # Empty in a partial result, if another client has moved nodes too.
+    autonomous: bool = False
+    # Only if so: claims, retries, waits and waiting_seconds.
+    contention: dict[str, float] | None = None
     interrupted: bool = False  # If so, this is partial: it covers the first `requests`.
 
     @property

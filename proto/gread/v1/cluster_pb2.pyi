@@ -4,8 +4,12 @@ isort:skip_file
 """
 
 import builtins
+import collections.abc
 import google.protobuf.descriptor
+import google.protobuf.internal.containers
 import google.protobuf.message
+import gread.v1.controller_pb2
+import gread.v1.link_pb2
 import sys
 import typing
 
@@ -17,24 +21,409 @@ else:
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
 @typing.final
-class Frame(google.protobuf.message.Message):
-    """All that was waiting to be sent."""
+class ReportFrame(google.protobuf.message.Message):
+    """All that a process has to tell. If the epoch is not the present one, only poll replies count."""
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     EPOCH_FIELD_NUMBER: builtins.int
-    MESSAGES_FIELD_NUMBER: builtins.int
+    REPORTS_FIELD_NUMBER: builtins.int
     epoch: builtins.int
-    messages: builtins.bytes
-    """A MessagePack array of the messages in `gread.protocol`. They pass only between the parts of
-    one cluster, which registration holds to one protocol version.
-    """
+    @property
+    def reports(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Report]: ...
     def __init__(
         self,
         *,
         epoch: builtins.int = ...,
-        messages: builtins.bytes = ...,
+        reports: collections.abc.Iterable[Global___Report] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "messages", b"messages"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "reports", b"reports"]) -> None: ...
 
-Global___Frame: typing_extensions.TypeAlias = Frame
+Global___ReportFrame: typing_extensions.TypeAlias = ReportFrame
+
+@typing.final
+class CommandFrame(google.protobuf.message.Message):
+    """All that the controller has for one process."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    COMMANDS_FIELD_NUMBER: builtins.int
+    @property
+    def commands(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Command]: ...
+    def __init__(
+        self,
+        *,
+        commands: collections.abc.Iterable[Global___Command] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["commands", b"commands"]) -> None: ...
+
+Global___CommandFrame: typing_extensions.TypeAlias = CommandFrame
+
+@typing.final
+class Report(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    REGISTER_FIELD_NUMBER: builtins.int
+    LINKED_FIELD_NUMBER: builtins.int
+    LINK_LOST_FIELD_NUMBER: builtins.int
+    DELIVERED_FIELD_NUMBER: builtins.int
+    SETTLED_FIELD_NUMBER: builtins.int
+    FAILED_FIELD_NUMBER: builtins.int
+    POLL_REPLY_FIELD_NUMBER: builtins.int
+    @property
+    def register(self) -> Global___Registration: ...
+    @property
+    def linked(self) -> Global___Linked: ...
+    @property
+    def link_lost(self) -> Global___LinkLost: ...
+    @property
+    def delivered(self) -> Global___Delivered: ...
+    @property
+    def settled(self) -> Global___Settled: ...
+    @property
+    def failed(self) -> Global___Failed: ...
+    @property
+    def poll_reply(self) -> Global___PollReply: ...
+    def __init__(
+        self,
+        *,
+        register: Global___Registration | None = ...,
+        linked: Global___Linked | None = ...,
+        link_lost: Global___LinkLost | None = ...,
+        delivered: Global___Delivered | None = ...,
+        settled: Global___Settled | None = ...,
+        failed: Global___Failed | None = ...,
+        poll_reply: Global___PollReply | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["register", "linked", "link_lost", "delivered", "settled", "failed", "poll_reply"] | None: ...
+
+Global___Report: typing_extensions.TypeAlias = Report
+
+@typing.final
+class Command(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    START_FIELD_NUMBER: builtins.int
+    ENTER_FIELD_NUMBER: builtins.int
+    POLL_FIELD_NUMBER: builtins.int
+    @property
+    def start(self) -> Global___Start: ...
+    @property
+    def enter(self) -> gread.v1.link_pb2.Request:
+        """For the agent of its `source_slot`. It never holds a direction or a plan."""
+
+    @property
+    def poll(self) -> Global___Poll: ...
+    def __init__(
+        self,
+        *,
+        start: Global___Start | None = ...,
+        enter: gread.v1.link_pb2.Request | None = ...,
+        poll: Global___Poll | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "poll", b"poll", "start", b"start"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "poll", b"poll", "start", b"start"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["start", "enter", "poll"] | None: ...
+
+Global___Command: typing_extensions.TypeAlias = Command
+
+@typing.final
+class Registration(google.protobuf.message.Message):
+    """A process offers to serve the slots from `first` to `last`."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    VERSION_FIELD_NUMBER: builtins.int
+    FIRST_FIELD_NUMBER: builtins.int
+    LAST_FIELD_NUMBER: builtins.int
+    POLICY_FIELD_NUMBER: builtins.int
+    FINGERPRINT_FIELD_NUMBER: builtins.int
+    ADDRESS_FIELD_NUMBER: builtins.int
+    METRICS_ADDRESS_FIELD_NUMBER: builtins.int
+    version: builtins.int
+    """Of the protocol, which is now 2. It must be the controller's."""
+    first: builtins.int
+    last: builtins.int
+    policy: builtins.str
+    """The policy's name, for messages."""
+    fingerprint: builtins.str
+    """Its class's name and a digest of its code. It must be the controller's."""
+    address: builtins.str
+    """HOST:PORT at which the first slot accepts its link."""
+    metrics_address: builtins.str
+    """HOST:PORT of its metrics, if it has any."""
+    def __init__(
+        self,
+        *,
+        version: builtins.int = ...,
+        first: builtins.int = ...,
+        last: builtins.int = ...,
+        policy: builtins.str = ...,
+        fingerprint: builtins.str = ...,
+        address: builtins.str = ...,
+        metrics_address: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["address", b"address", "fingerprint", b"fingerprint", "first", b"first", "last", b"last", "metrics_address", b"metrics_address", "policy", b"policy", "version", b"version"]) -> None: ...
+
+Global___Registration: typing_extensions.TypeAlias = Registration
+
+@typing.final
+class Start(google.protobuf.message.Message):
+    """Throw away all that the agents hold, begin this epoch, and dial its links."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    EPOCH_FIELD_NUMBER: builtins.int
+    LINE_NODES_FIELD_NUMBER: builtins.int
+    NODES_FIELD_NUMBER: builtins.int
+    RIGHT_ADDRESS_FIELD_NUMBER: builtins.int
+    OPTIONS_FIELD_NUMBER: builtins.int
+    SEED_FIELD_NUMBER: builtins.int
+    SWAP_COST_FIELD_NUMBER: builtins.int
+    AUTONOMOUS_FIELD_NUMBER: builtins.int
+    LINK_DELAY_SECONDS_FIELD_NUMBER: builtins.int
+    LINK_JITTER_SECONDS_FIELD_NUMBER: builtins.int
+    NODE_BYTES_FIELD_NUMBER: builtins.int
+    epoch: builtins.int
+    """Never 0. It is also the secret by which an agent knows its neighbour."""
+    line_nodes: builtins.int
+    """Of the whole line."""
+    right_address: builtins.str
+    """HOST:PORT of the next process to the right, if there is one."""
+    options: builtins.bytes
+    """The policy's own, as a MessagePack map. If empty, the process has them already."""
+    seed: builtins.int
+    swap_cost: builtins.float
+    autonomous: builtins.bool
+    """Requests come as they arrive, and must claim the slots that they change."""
+    link_delay_seconds: builtins.float
+    """Each frame takes the delay, give or take the jitter, to cross a link."""
+    link_jitter_seconds: builtins.float
+    node_bytes: builtins.int
+    """The size of each node's padding."""
+    @property
+    def nodes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[gread.v1.link_pb2.Node]:
+        """The names and states for this process, first slot first."""
+
+    def __init__(
+        self,
+        *,
+        epoch: builtins.int = ...,
+        line_nodes: builtins.int = ...,
+        nodes: collections.abc.Iterable[gread.v1.link_pb2.Node] | None = ...,
+        right_address: builtins.str = ...,
+        options: builtins.bytes = ...,
+        seed: builtins.int = ...,
+        swap_cost: builtins.float = ...,
+        autonomous: builtins.bool = ...,
+        link_delay_seconds: builtins.float = ...,
+        link_jitter_seconds: builtins.float = ...,
+        node_bytes: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "epoch", b"epoch", "line_nodes", b"line_nodes", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "node_bytes", b"node_bytes", "nodes", b"nodes", "options", b"options", "right_address", b"right_address", "seed", b"seed", "swap_cost", b"swap_cost"]) -> None: ...
+
+Global___Start: typing_extensions.TypeAlias = Start
+
+@typing.final
+class Linked(google.protobuf.message.Message):
+    """An agent has heard `Hello` from its neighbour on one side, in this epoch."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    SLOT_FIELD_NUMBER: builtins.int
+    SIDE_FIELD_NUMBER: builtins.int
+    slot: builtins.int
+    side: builtins.int
+    def __init__(
+        self,
+        *,
+        slot: builtins.int = ...,
+        side: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["side", b"side", "slot", b"slot"]) -> None: ...
+
+Global___Linked: typing_extensions.TypeAlias = Linked
+
+@typing.final
+class LinkLost(google.protobuf.message.Message):
+    """The link between `left_slot` and the next slot has failed. The process awaits a new epoch."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    LEFT_SLOT_FIELD_NUMBER: builtins.int
+    left_slot: builtins.int
+    def __init__(
+        self,
+        *,
+        left_slot: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["left_slot", b"left_slot"]) -> None: ...
+
+Global___LinkLost: typing_extensions.TypeAlias = LinkLost
+
+@typing.final
+class Delivered(google.protobuf.message.Message):
+    """A request is decided. It is finished once `changes` agents have reported `Settled` for it."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: builtins.int
+    SOURCE_SLOT_FIELD_NUMBER: builtins.int
+    DESTINATION_SLOT_FIELD_NUMBER: builtins.int
+    CHANGES_FIELD_NUMBER: builtins.int
+    PAYLOAD_FIELD_NUMBER: builtins.int
+    TIME_FIELD_NUMBER: builtins.int
+    CLAIMED_FIELD_NUMBER: builtins.int
+    FAILURE_FIELD_NUMBER: builtins.int
+    KEPT_SECONDS_FIELD_NUMBER: builtins.int
+    number: builtins.int
+    source_slot: builtins.int
+    """Where the endpoints were. Their distance is the request's hops."""
+    destination_slot: builtins.int
+    changes: builtins.int
+    payload: builtins.bytes
+    """As it arrived."""
+    time: builtins.int
+    """In autonomous mode these two give its place in the order of service: by time, and at one time
+    those that claimed come first.
+    """
+    claimed: builtins.bool
+    failure: builtins.str
+    """Why the policy failed, if it did. Nothing has changed."""
+    kept_seconds: builtins.float
+    """How long this report has waited to share a frame with `Settled`. It is no part of the latency."""
+    def __init__(
+        self,
+        *,
+        number: builtins.int = ...,
+        source_slot: builtins.int = ...,
+        destination_slot: builtins.int = ...,
+        changes: builtins.int = ...,
+        payload: builtins.bytes = ...,
+        time: builtins.int = ...,
+        claimed: builtins.bool = ...,
+        failure: builtins.str = ...,
+        kept_seconds: builtins.float = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["changes", b"changes", "claimed", b"claimed", "destination_slot", b"destination_slot", "failure", b"failure", "kept_seconds", b"kept_seconds", "number", b"number", "payload", b"payload", "source_slot", b"source_slot", "time", b"time"]) -> None: ...
+
+Global___Delivered: typing_extensions.TypeAlias = Delivered
+
+@typing.final
+class Settled(google.protobuf.message.Message):
+    """An agent has done its part of a plan."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: builtins.int
+    SLOT_FIELD_NUMBER: builtins.int
+    NAME_FIELD_NUMBER: builtins.int
+    STATE_FIELD_NUMBER: builtins.int
+    PADDING_CHECKSUM_FIELD_NUMBER: builtins.int
+    SWAPS_FIELD_NUMBER: builtins.int
+    FAILURE_FIELD_NUMBER: builtins.int
+    number: builtins.int
+    slot: builtins.int
+    name: builtins.str
+    """Of the node that it now hosts."""
+    state: builtins.bytes
+    padding_checksum: builtins.int
+    """CRC-32."""
+    swaps: builtins.int
+    """Over its right link, so that each swap is counted once."""
+    failure: builtins.str
+    """Why the policy failed on a notice, if it did. The node has kept its state, and moved."""
+    def __init__(
+        self,
+        *,
+        number: builtins.int = ...,
+        slot: builtins.int = ...,
+        name: builtins.str = ...,
+        state: builtins.bytes = ...,
+        padding_checksum: builtins.int = ...,
+        swaps: builtins.int = ...,
+        failure: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["failure", b"failure", "name", b"name", "number", b"number", "padding_checksum", b"padding_checksum", "slot", b"slot", "state", b"state", "swaps", b"swaps"]) -> None: ...
+
+Global___Settled: typing_extensions.TypeAlias = Settled
+
+@typing.final
+class Failed(google.protobuf.message.Message):
+    """The policy failed outside any request. The process awaits a new epoch."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    REASON_FIELD_NUMBER: builtins.int
+    reason: builtins.str
+    def __init__(
+        self,
+        *,
+        reason: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["reason", b"reason"]) -> None: ...
+
+Global___Failed: typing_extensions.TypeAlias = Failed
+
+@typing.final
+class Poll(google.protobuf.message.Message):
+    """Asks for a `PollReply`. A line that answers, sends nothing and finishes nothing has lost a message."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: builtins.int
+    number: builtins.int
+    def __init__(
+        self,
+        *,
+        number: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["number", b"number"]) -> None: ...
+
+Global___Poll: typing_extensions.TypeAlias = Poll
+
+@typing.final
+class PollReply(google.protobuf.message.Message):
+    """What the agents have counted since the last reply."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    @typing.final
+    class LinkMessagesEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        value: builtins.int
+        def __init__(
+            self,
+            *,
+            key: builtins.str = ...,
+            value: builtins.int = ...,
+        ) -> None: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
+
+    NUMBER_FIELD_NUMBER: builtins.int
+    LINK_MESSAGES_FIELD_NUMBER: builtins.int
+    CONTENTION_FIELD_NUMBER: builtins.int
+    number: builtins.int
+    @property
+    def link_messages(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.int]:
+        """By kind."""
+
+    @property
+    def contention(self) -> gread.v1.controller_pb2.Contention: ...
+    def __init__(
+        self,
+        *,
+        number: builtins.int = ...,
+        link_messages: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
+        contention: gread.v1.controller_pb2.Contention | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["contention", b"contention", "link_messages", b"link_messages", "number", b"number"]) -> None: ...
+
+Global___PollReply: typing_extensions.TypeAlias = PollReply

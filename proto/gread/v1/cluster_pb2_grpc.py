@@ -26,8 +26,10 @@ if _version_not_supported:
 
 
 class RegistryServiceStub(object):
-    """The stream between the controller and one process of agents, which dials it.
-    The first frame registers the process. Then requests go in and reports come out.
+    """All that passes between the controller and a process of agents.
+
+    Agents keep nothing. Once every slot has one, the controller starts an epoch from the committed
+    line, and once every link has come up it hands in requests. Any fault ends the epoch.
     """
 
     def __init__(self, channel):
@@ -38,18 +40,22 @@ class RegistryServiceStub(object):
         """
         self.Register = channel.stream_stream(
                 '/gread.v1.RegistryService/Register',
-                request_serializer=gread_dot_v1_dot_cluster__pb2.Frame.SerializeToString,
-                response_deserializer=gread_dot_v1_dot_cluster__pb2.Frame.FromString,
+                request_serializer=gread_dot_v1_dot_cluster__pb2.ReportFrame.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_cluster__pb2.CommandFrame.FromString,
                 _registered_method=True)
 
 
 class RegistryServiceServicer(object):
-    """The stream between the controller and one process of agents, which dials it.
-    The first frame registers the process. Then requests go in and reports come out.
+    """All that passes between the controller and a process of agents.
+
+    Agents keep nothing. Once every slot has one, the controller starts an epoch from the committed
+    line, and once every link has come up it hands in requests. Any fault ends the epoch.
     """
 
     def Register(self, request_iterator, context):
-        """Missing associated documentation comment in .proto file."""
+        """The process dials, and its first report is `register`. INVALID_ARGUMENT refuses it for good.
+        After UNAVAILABLE it calls again.
+        """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
@@ -59,8 +65,8 @@ def add_RegistryServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
             'Register': grpc.stream_stream_rpc_method_handler(
                     servicer.Register,
-                    request_deserializer=gread_dot_v1_dot_cluster__pb2.Frame.FromString,
-                    response_serializer=gread_dot_v1_dot_cluster__pb2.Frame.SerializeToString,
+                    request_deserializer=gread_dot_v1_dot_cluster__pb2.ReportFrame.FromString,
+                    response_serializer=gread_dot_v1_dot_cluster__pb2.CommandFrame.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -71,8 +77,10 @@ def add_RegistryServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class RegistryService(object):
-    """The stream between the controller and one process of agents, which dials it.
-    The first frame registers the process. Then requests go in and reports come out.
+    """All that passes between the controller and a process of agents.
+
+    Agents keep nothing. Once every slot has one, the controller starts an epoch from the committed
+    line, and once every link has come up it hands in requests. Any fault ends the epoch.
     """
 
     @staticmethod
@@ -90,86 +98,8 @@ class RegistryService(object):
             request_iterator,
             target,
             '/gread.v1.RegistryService/Register',
-            gread_dot_v1_dot_cluster__pb2.Frame.SerializeToString,
-            gread_dot_v1_dot_cluster__pb2.Frame.FromString,
-            options,
-            channel_credentials,
-            insecure,
-            call_credentials,
-            compression,
-            wait_for_ready,
-            timeout,
-            metadata,
-            _registered_method=True)
-
-
-class LinkServiceStub(object):
-    """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
-    and the epoch in the metadata `gread-slot` and `gread-epoch`.
-    """
-
-    def __init__(self, channel):
-        """Constructor.
-
-        Args:
-            channel: A grpc.Channel.
-        """
-        self.Connect = channel.stream_stream(
-                '/gread.v1.LinkService/Connect',
-                request_serializer=gread_dot_v1_dot_cluster__pb2.Frame.SerializeToString,
-                response_deserializer=gread_dot_v1_dot_cluster__pb2.Frame.FromString,
-                _registered_method=True)
-
-
-class LinkServiceServicer(object):
-    """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
-    and the epoch in the metadata `gread-slot` and `gread-epoch`.
-    """
-
-    def Connect(self, request_iterator, context):
-        """Missing associated documentation comment in .proto file."""
-        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
-        context.set_details('Method not implemented!')
-        raise NotImplementedError('Method not implemented!')
-
-
-def add_LinkServiceServicer_to_server(servicer, server):
-    rpc_method_handlers = {
-            'Connect': grpc.stream_stream_rpc_method_handler(
-                    servicer.Connect,
-                    request_deserializer=gread_dot_v1_dot_cluster__pb2.Frame.FromString,
-                    response_serializer=gread_dot_v1_dot_cluster__pb2.Frame.SerializeToString,
-            ),
-    }
-    generic_handler = grpc.method_handlers_generic_handler(
-            'gread.v1.LinkService', rpc_method_handlers)
-    server.add_generic_rpc_handlers((generic_handler,))
-    server.add_registered_method_handlers('gread.v1.LinkService', rpc_method_handlers)
-
-
- # This class is part of an EXPERIMENTAL API.
-class LinkService(object):
-    """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
-    and the epoch in the metadata `gread-slot` and `gread-epoch`.
-    """
-
-    @staticmethod
-    def Connect(request_iterator,
-            target,
-            options=(),
-            channel_credentials=None,
-            call_credentials=None,
-            insecure=False,
-            compression=None,
-            wait_for_ready=None,
-            timeout=None,
-            metadata=None):
-        return grpc.experimental.stream_stream(
-            request_iterator,
-            target,
-            '/gread.v1.LinkService/Connect',
-            gread_dot_v1_dot_cluster__pb2.Frame.SerializeToString,
-            gread_dot_v1_dot_cluster__pb2.Frame.FromString,
+            gread_dot_v1_dot_cluster__pb2.ReportFrame.SerializeToString,
+            gread_dot_v1_dot_cluster__pb2.CommandFrame.FromString,
             options,
             channel_credentials,
             insecure,

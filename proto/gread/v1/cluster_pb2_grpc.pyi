@@ -28,119 +28,69 @@ GRPC_VERSION: str
 _RegistryServiceRegisterType = typing_extensions.TypeVar(
     '_RegistryServiceRegisterType',
     grpc.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.ReportFrame,
+        gread.v1.cluster_pb2.CommandFrame,
     ],
     grpc.aio.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.ReportFrame,
+        gread.v1.cluster_pb2.CommandFrame,
     ],
     default=grpc.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.ReportFrame,
+        gread.v1.cluster_pb2.CommandFrame,
     ],
 )
 
 class RegistryServiceStub(typing.Generic[_RegistryServiceRegisterType]):
-    """The stream between the controller and one process of agents, which dials it.
-    The first frame registers the process. Then requests go in and reports come out.
+    """All that passes between the controller and a process of agents.
+
+    Agents keep nothing. Once every slot has one, the controller starts an epoch from the committed
+    line, and once every link has come up it hands in requests. Any fault ends the epoch.
     """
 
     @typing.overload
     def __init__(self: RegistryServiceStub[
         grpc.StreamStreamMultiCallable[
-            gread.v1.cluster_pb2.Frame,
-            gread.v1.cluster_pb2.Frame,
+            gread.v1.cluster_pb2.ReportFrame,
+            gread.v1.cluster_pb2.CommandFrame,
         ],
     ], channel: grpc.Channel) -> None: ...
 
     @typing.overload
     def __init__(self: RegistryServiceStub[
         grpc.aio.StreamStreamMultiCallable[
-            gread.v1.cluster_pb2.Frame,
-            gread.v1.cluster_pb2.Frame,
+            gread.v1.cluster_pb2.ReportFrame,
+            gread.v1.cluster_pb2.CommandFrame,
         ],
     ], channel: grpc.aio.Channel) -> None: ...
 
     Register: _RegistryServiceRegisterType
+    """The process dials, and its first report is `register`. INVALID_ARGUMENT refuses it for good.
+    After UNAVAILABLE it calls again.
+    """
 
 RegistryServiceAsyncStub: typing_extensions.TypeAlias = RegistryServiceStub[
     grpc.aio.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
+        gread.v1.cluster_pb2.ReportFrame,
+        gread.v1.cluster_pb2.CommandFrame,
     ],
 ]
 
 class RegistryServiceServicer(metaclass=abc.ABCMeta):
-    """The stream between the controller and one process of agents, which dials it.
-    The first frame registers the process. Then requests go in and reports come out.
+    """All that passes between the controller and a process of agents.
+
+    Agents keep nothing. Once every slot has one, the controller starts an epoch from the committed
+    line, and once every link has come up it hands in requests. Any fault ends the epoch.
     """
 
     @abc.abstractmethod
     def Register(
         self,
-        request_iterator: _MaybeAsyncIterator[gread.v1.cluster_pb2.Frame],
+        request_iterator: _MaybeAsyncIterator[gread.v1.cluster_pb2.ReportFrame],
         context: _ServicerContext,
-    ) -> typing.Union[collections.abc.Iterator[gread.v1.cluster_pb2.Frame], collections.abc.AsyncIterator[gread.v1.cluster_pb2.Frame]]: ...
+    ) -> typing.Union[collections.abc.Iterator[gread.v1.cluster_pb2.CommandFrame], collections.abc.AsyncIterator[gread.v1.cluster_pb2.CommandFrame]]:
+        """The process dials, and its first report is `register`. INVALID_ARGUMENT refuses it for good.
+        After UNAVAILABLE it calls again.
+        """
 
 def add_RegistryServiceServicer_to_server(servicer: RegistryServiceServicer, server: typing.Union[grpc.Server, grpc.aio.Server]) -> None: ...
-
-_LinkServiceConnectType = typing_extensions.TypeVar(
-    '_LinkServiceConnectType',
-    grpc.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
-    ],
-    grpc.aio.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
-    ],
-    default=grpc.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
-    ],
-)
-
-class LinkServiceStub(typing.Generic[_LinkServiceConnectType]):
-    """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
-    and the epoch in the metadata `gread-slot` and `gread-epoch`.
-    """
-
-    @typing.overload
-    def __init__(self: LinkServiceStub[
-        grpc.StreamStreamMultiCallable[
-            gread.v1.cluster_pb2.Frame,
-            gread.v1.cluster_pb2.Frame,
-        ],
-    ], channel: grpc.Channel) -> None: ...
-
-    @typing.overload
-    def __init__(self: LinkServiceStub[
-        grpc.aio.StreamStreamMultiCallable[
-            gread.v1.cluster_pb2.Frame,
-            gread.v1.cluster_pb2.Frame,
-        ],
-    ], channel: grpc.aio.Channel) -> None: ...
-
-    Connect: _LinkServiceConnectType
-
-LinkServiceAsyncStub: typing_extensions.TypeAlias = LinkServiceStub[
-    grpc.aio.StreamStreamMultiCallable[
-        gread.v1.cluster_pb2.Frame,
-        gread.v1.cluster_pb2.Frame,
-    ],
-]
-
-class LinkServiceServicer(metaclass=abc.ABCMeta):
-    """The link between two adjacent agents, for one epoch. The left one dials, and gives its slot
-    and the epoch in the metadata `gread-slot` and `gread-epoch`.
-    """
-
-    @abc.abstractmethod
-    def Connect(
-        self,
-        request_iterator: _MaybeAsyncIterator[gread.v1.cluster_pb2.Frame],
-        context: _ServicerContext,
-    ) -> typing.Union[collections.abc.Iterator[gread.v1.cluster_pb2.Frame], collections.abc.AsyncIterator[gread.v1.cluster_pb2.Frame]]: ...
-
-def add_LinkServiceServicer_to_server(servicer: LinkServiceServicer, server: typing.Union[grpc.Server, grpc.aio.Server]) -> None: ...

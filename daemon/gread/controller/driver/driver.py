@@ -5,22 +5,26 @@ import contextlib
 import secrets
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+
+from msgspec import msgpack
 
 from gread import limits
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
+from gread.controller.driver.receipt import Receipt
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.events import Delivery, Event
 from gread.controller.logic.layout import Layout
-from gread.controller.logic.membership import Member
+from gread.controller.logic.membership import Process
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Status
 from gread.controller.logic.ticket import Submission, Ticket
 from gread.errors import GreadError, InputError, LineChangedError, PolicyError, UnavailableError
 from gread.model.outcome import Outcome
-from gread.protocol.control import Report
+from gread.policies.rules import Rules
+from gread.v1.cluster_pb2 import Registration, ReportFrame
 
 _WATCHED_OUTCOMES = 16_384
 _POLL_SECONDS = 2.0
@@ -31,17 +35,11 @@ def new_id() -> int:
     return 1 + secrets.randbelow((1 << 64) - 1)
 
 
-@dataclass
-class Receipt:
-    """A batch that has been taken. Its results are there once `Driver.committed` has returned."""
-
-    line_id: str
-    tickets: list[Ticket] = field(default_factory=list)
-    error: PolicyError | None = None  # Of the first request that the policy failed on.
-
-    @property
-    def outcomes(self) -> list[Outcome]:
-        return [ticket.outcome for ticket in self.tickets]
+def encode_options(rules: Rules) -> bytes:
+    try:
+        return msgpack.encode(rules.options)
+    except (TypeError, OverflowError) as error:
+        raise InputError(f"a policy option cannot reach the agents: {error}; use text") from None
 
 
 class Driver:
@@ -53,8 +51,9 @@ class Driver:
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
-        self._logic = Controller(committed, settings, new_id, time.monotonic(), store)
-        self._outbox_filled: dict[Member, asyncio.Event] = {}
+        options = encode_options(settings.rules)
+        self._logic = Controller(committed, settings, new_id, time.monotonic(), store, options)
+        self._outbox_filled: dict[Process, asyncio.Event] = {}
         self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
         self._deliveries = Deliveries()
         self._entrance = asyncio.Lock()  # First come, first served, a batch at a time.
@@ -81,9 +80,21 @@ class Driver:
         self._outcomes.publish([])
         self._deliveries.publish([])
 
-    def receive(self, member: Member, epoch: int, reports: list[Report]) -> None:
+    def join(self, offer: Registration, outbox_filled: asyncio.Event) -> Process:
+        """Take in a process of agents. The event is set whenever it has commands."""
+        process = self._logic.join(offer, time.monotonic())
+        self._outbox_filled[process] = outbox_filled
+        self.step()
+        return process
+
+    def leave(self, process: Process) -> None:
+        del self._outbox_filled[process]
+        self._logic.leave(process, time.monotonic())
+        self.step()
+
+    def receive(self, process: Process, frame: ReportFrame) -> None:
         try:
-            self._logic.receive(member, epoch, reports, time.monotonic())
+            self._logic.receive(process, frame.epoch, frame.reports, time.monotonic())
         except GreadError as error:
             self.stop(error)
         # Frames that arrive together share one commit, and so one write to the ledger.
@@ -92,7 +103,7 @@ class Driver:
             asyncio.get_running_loop().call_soon(self.step)
 
     def step(self) -> None:
-        """Act on whatever has just changed in the core."""
+        """Act on whatever has just changed in the logic."""
         self._step_is_due = False
         if self.failure:
             return
@@ -101,8 +112,8 @@ class Driver:
         except GreadError as error:
             self.stop(error)
             return
-        for member, filled in self._outbox_filled.items():
-            if member.outbox:
+        for process, filled in self._outbox_filled.items():
+            if process.outbox:
                 filled.set()
         if tickets:
             self._announce(tickets)
@@ -129,20 +140,13 @@ class Driver:
                         await self._until(logic.has_room)
                     receipt.tickets.append(ticket or logic.submit(submission, now))
             except PolicyError as error:
-                receipt.error = error
+                receipt.tickets.append(Ticket(submission, error=error))
             self.step()
             return receipt
 
     async def committed(self, receipt: Receipt) -> None:
         """Wait until each request of the batch is committed or refused."""
-        unanswered = receipt.tickets[:]
-
-        def is_answered() -> bool:
-            while unanswered and unanswered[-1].answered:
-                unanswered.pop()
-            return not unanswered
-
-        await self._until(is_answered)
+        await self._until(receipt.is_answered)
 
     async def send(self, submission: Submission) -> Outcome:
         receipt = await self.submit([submission])
@@ -212,7 +216,7 @@ class Driver:
         tickets = []
         for submission in submissions:
             ticket = self._logic.ticket_of_id(submission.id)
-            if not (ticket and ticket.answered):
+            if not (ticket and ticket.is_answered):
                 return None
             tickets.append(ticket)
         return replace(self._receipt_for(submissions, line_id), tickets=tickets)
@@ -246,15 +250,15 @@ class Driver:
                 future.set_exception(error)
 
     def _announce(self, tickets: list[Ticket]) -> None:
-        outcomes, now = [ticket.outcome for ticket in tickets], time.monotonic()
+        outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()
         self._outcomes.publish(outcomes)
         if deliveries := [
-            Delivery(t.outcome.seq, t.outcome.source, t.outcome.destination, t.submission.payload)
-            for t in tickets
-            if t.submission.payload
+            Delivery(outcome.seq, outcome.source, outcome.destination, ticket.submission.payload)
+            for ticket in tickets
+            if ticket.submission.payload and (outcome := ticket.outcome)
         ]:
             self._deliveries.publish(deliveries)
         for listener in self.listeners:
             listener(outcomes)
         for timer in self.duration_listeners:
-            timer([now - ticket.arrived_seconds for ticket in tickets])
+            timer([now - ticket.arrived_seconds for ticket in tickets if ticket.outcome])

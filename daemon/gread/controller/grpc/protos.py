@@ -5,7 +5,8 @@ from typing import Any
 
 from gread.controller.logic.layout import Layout
 from gread.model.outcome import Outcome
-from gread.policies import Lesson, Reverse, Slide
+from gread.policies import Lesson
+from gread.protocol.messages import move_from_proto, move_to_proto
 from gread.v1 import controller_pb2 as pb
 
 _LESSONS = tuple(Lesson)
@@ -21,10 +22,7 @@ def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
         swaps=outcome.swaps,
         static_hops=outcome.static_hops,
         lesson=lesson,
-        moves=[
-            pb.Move(start=m.start, length=m.length, by=m.by if isinstance(m, Slide) else 0)
-            for m in outcome.moves
-        ],
+        moves=map(move_to_proto, outcome.moves),
         latency_seconds=outcome.latency_seconds or 0,
         source_slot=outcome.source_slot,
         destination_slot=outcome.destination_slot,
@@ -33,9 +31,6 @@ def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
 
 
 def outcome_from_proto(proto: pb.Outcome) -> Outcome:
-    moves = tuple(
-        Slide(m.start, m.length, m.by) if m.by else Reverse(m.start, m.length) for m in proto.moves
-    )
     return Outcome(
         proto.seq,
         proto.source,
@@ -44,7 +39,7 @@ def outcome_from_proto(proto: pb.Outcome) -> Outcome:
         proto.swaps,
         proto.static_hops,
         _LESSONS[proto.lesson],
-        moves,
+        tuple(map(move_from_proto, proto.moves)),
         proto.latency_seconds,
         proto.source_slot if proto.HasField("source_slot") else None,
         proto.destination_slot if proto.HasField("destination_slot") else None,

@@ -10,7 +10,13 @@ from gread import limits
 from gread.model.line import check_order
 from gread.model.outcome import Outcome, Totals
 from gread.policies.bound import BoundPolicy
-from gread.protocol.control import StoredNode
+
+
+class StoredNode(Struct, array_like=True, gc=False):
+    """A node as the controller commits it."""
+
+    name: str
+    state: bytes
 
 
 class Commit(Struct):

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from msgspec import Struct
 
 from gread.model.outcome import Totals
+from gread.v1 import controller_pb2
 
 
 class Phase(Enum):
@@ -15,13 +16,17 @@ class Phase(Enum):
     SERVING = auto()
 
 
-class Contention(Struct):
+class Contention(Struct, frozen=True):
     """What autonomous agents have spent on settling conflicts."""
 
     claims: int = 0  # Requests that had to claim slots.
     retries: int = 0  # Times that a claim turned back for a slot that it had passed.
     waits: int = 0  # Times that a request queued for a slot that another held.
     waiting_seconds: float = 0
+
+    def plus(self, more: controller_pb2.Contention) -> "Contention":
+        names = self.__struct_fields__
+        return Contention(*(getattr(self, name) + getattr(more, name) for name in names))
 
 
 class ProcessStatus(Struct, frozen=True):

@@ -3,9 +3,10 @@
 from msgspec import Struct
 
 from gread import limits
-from gread.errors import InputError
+from gread.controller.logic.committed import StoredNode
+from gread.errors import InputError, PolicyError
 from gread.model.outcome import Outcome
-from gread.protocol.control import StoredNode
+from gread.v1.cluster_pb2 import Delivered, Settled
 
 
 class Submission(Struct, gc=False):
@@ -27,20 +28,35 @@ class Submission(Struct, gc=False):
                 raise InputError(f"{what} has a length of {size:,}; keep it to {most:,}")
 
 
-class Ticket(Struct, eq=False, gc=False):
-    """What the model expects of a request, and how far the agents have got with it."""
+class Forecast(Struct, gc=False):
+    """What the model makes of a request."""
 
-    submission: Submission
     outcome: Outcome
     source_slot: int
     destination_slot: int
     changes: dict[int, StoredNode]  # By slot.
-    arrived_seconds: float
+    continues_run: bool = False
 
-    blocked_slots: int = 0
-    entered_seconds: float = 0
-    delivered: bool = False
-    settled: set[int] | None = None
-    swaps: int = 0
-    finished: bool = False
-    answered: bool = False
+
+class Attempt(Struct, gc=False):
+    """How far the agents have got with a request, in this epoch."""
+
+    entered_seconds: float
+    entry_time: int = 0  # Logical, and only in autonomous mode.
+    delivered: Delivered | None = None
+    latency_seconds: float = 0
+    settled: list[Settled] = []
+
+
+class Ticket(Struct, eq=False, gc=False):
+    """In the end it has an outcome or an error."""
+
+    submission: Submission
+    number: int = 0  # Its place among the arrivals.
+    arrived_seconds: float = 0
+    outcome: Outcome | None = None  # Once it is committed.
+    error: PolicyError | None = None
+
+    @property
+    def is_answered(self) -> bool:
+        return self.outcome is not None or self.error is not None

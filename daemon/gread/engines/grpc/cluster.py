@@ -9,7 +9,6 @@ from typing import Any
 
 import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
-from msgspec import msgpack
 
 from gread.agent.process import AgentSettings
 from gread.controller.driver.tasks import background_task
@@ -31,11 +30,6 @@ async def local_cluster(
 ) -> AsyncIterator[tuple[RunningController, Supervisor]]:
     """A cluster that is ready to serve. Leaving the block ends all its processes."""
     policy = importable_name(setup.rules.policy)
-    try:
-        msgpack.encode(setup.rules.options)
-    except (TypeError, OverflowError) as error:
-        raise InputError(f"a policy option cannot reach the agents: {error}; use text") from None
-
     # Before the controller, which would leave a state folder behind.
     runs = setup.runs_of_slots(len(order), _cores())
     async with serve_controller(order, setup, server) as controller:
@@ -82,5 +76,5 @@ async def _check_tls(address: Address, access: Access) -> None:
         except grpc.RpcError:
             raise InputError(
                 f"the agents cannot verify the certificate at {address}; give its CA with "
-                "--tls-ca, and with --tls-name a name that it is made out to"
+                "`tls_ca`, and with `tls_name` a name that it is made out to"
             ) from None

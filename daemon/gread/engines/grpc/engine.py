@@ -9,6 +9,7 @@ from concurrent.futures import wait
 from typing import Any
 
 from gread import limits
+from gread.controller.driver import Receipt
 from gread.controller.logic.ticket import Submission
 from gread.controller.server import ServerSettings
 from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
@@ -28,13 +29,14 @@ class GrpcEngine(Engine):
     def __init__(self, order: Sequence[str], setup: Setup) -> None:
         if any(fault.kind is FaultKind.CONTROLLER for fault in setup.faults):
             raise InputError(
-                "--faults controller would end this very process; use --engine sim, "
+                "`faults='controller'` would end this very process; use `engine='sim'`, "
                 "or kill a `gread up --state DIR`"
             )
         began = time.perf_counter()
-        self.rules = setup.rules
+        self.rules, self.autonomous = setup.rules, setup.autonomous
         self._faults, self._faults_due = setup.faults, 0
         self._committed: deque[list[Outcome]] = deque()  # From the loop's thread to the caller's.
+        self._receipts: deque[Receipt] = deque()
         self._resources = contextlib.AsyncExitStack()
         try:
             loop.finish(self._start(order, setup))
@@ -46,7 +48,7 @@ class GrpcEngine(Engine):
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         faults, self._faults = self._faults, ()
         for item in interleave(batches, faults):
-            job = self._strike(item) if isinstance(item, Fault) else self._submit(item)
+            job = self._inject(item) if isinstance(item, Fault) else self._submit(item)
             yield from self._outcomes_during(job)
         yield from self._outcomes_during(self._settle(0))
 
@@ -82,8 +84,18 @@ class GrpcEngine(Engine):
         for start in range(0, len(batch), limits.BATCH_REQUESTS):
             requests = batch[start : start + limits.BATCH_REQUESTS]
             receipt = await self._driver.submit([Submission(*request) for request in requests])
-            if receipt.error:
-                raise receipt.error
+            self._receipts.append(receipt)
+            self._raise_refusals()
+
+    def _raise_refusals(self) -> None:
+        """In ordered mode one is known at once, and else when its turn to commit has come."""
+        receipts = self._receipts
+        error = receipts[-1].error if receipts else None
+        while receipts and receipts[0].is_answered():
+            error = receipts.popleft().error or error
+        if error:
+            receipts.clear()
+            raise error
 
     async def _settle(self, under_way: int) -> None:
         """Wait until the faults so far have healed, and few enough requests are under way."""
@@ -94,10 +106,11 @@ class GrpcEngine(Engine):
                 and status.uncommitted <= under_way
             )
         )
+        self._raise_refusals()
 
-    async def _strike(self, fault: Fault) -> None:
+    async def _inject(self, fault: Fault) -> None:
         await self._settle(REQUESTS_UNDER_WAY)
         # A blackhole goes unnoticed until something is sent into it.
         if fault.kind is not FaultKind.BLACKHOLE:
             self._faults_due = self._driver.status().faults + 1
-        self._supervisor.strike(fault)
+        self._supervisor.inject(fault)

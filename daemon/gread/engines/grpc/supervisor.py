@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from msgspec import json
 
-from gread.agent.child import Launch, Sabotage
+from gread.agent.child import Launch, LinkFault
 from gread.agent.process import AgentSettings
 from gread.controller.logic.status import Status
 from gread.engines.faults import Fault, FaultKind
@@ -52,14 +52,14 @@ class Supervisor:
                 else:
                     child.has_registered, child.checks_away, child.failed_starts = True, 0, 0
 
-    def strike(self, fault: Fault) -> None:
+    def inject(self, fault: Fault) -> None:
         process = next(c.process for c in self._children if fault.slot in _slots(c.settings))
         if fault.kind is FaultKind.CRASH:
             process.kill()
         elif fault.kind is FaultKind.FREEZE:
             process.send_signal(signal.SIGSTOP)
         else:
-            _tell(process, Sabotage(fault.slot, fault.seconds, fault.kind is FaultKind.BLACKHOLE))
+            _tell(process, LinkFault(fault.slot, fault.seconds, fault.kind is FaultKind.BLACKHOLE))
 
     def stop(self) -> None:
         """Agents keep nothing, so there is no gentler way worth waiting for."""
@@ -108,13 +108,13 @@ def _launch(settings: AgentSettings) -> subprocess.Popen[bytes]:
     except OSError as error:
         raise UnavailableError(
             f"cannot start the agent of slot {settings.first_slot}: {error.strerror}; "
-            "use fewer --processes"
+            "use fewer `processes`"
         ) from None
     _tell(process, Launch(settings, sys.path))
     return process
 
 
-def _tell(process: subprocess.Popen[bytes], message: Launch | Sabotage) -> None:
+def _tell(process: subprocess.Popen[bytes], message: Launch | LinkFault) -> None:
     assert process.stdin
     with contextlib.suppress(BrokenPipeError):  # The next check finds it dead.
         process.stdin.write(json.encode(message) + b"\n")

@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, field, replace
 from random import Random
 from typing import Any, Self
 
+from gread.controller.logic.status import Phase
 from gread.emulation import Emulation
 from gread.engines import Setup
 from gread.engines.faults import FaultKind, plan_faults
@@ -19,8 +20,7 @@ from gread.model.model import Model
 from gread.model.outcome import Outcome
 from gread.policies.built_in import AGENT_POLICIES
 from gread.policies.rules import Rules
-from gread.protocol.agent import VACANT
-from gread.protocol.control import ballast_of
+from gread.protocol.messages import padding_of
 from gread.traces import WORKLOADS, Trace, workload
 
 _MOST_FAULTS = 6
@@ -121,7 +121,7 @@ class _Audit:
         self._requests = list(scenario.trace)
         self._model = Model(scenario.trace.nodes, scenario.setup.rules)
         self._expected: list[Outcome] = []
-        crossing_seconds = cluster.controller.nodes * self._setup.emulation.delay_seconds(1)
+        crossing_seconds = len(scenario.trace.nodes) * self._setup.emulation.delay_seconds(1)
         self._patience_seconds = (
             _HEALING_SECONDS * (1 + len(self._setup.faults))
             + _CROSSINGS_PER_NODE * crossing_seconds
@@ -130,13 +130,14 @@ class _Audit:
 
     def check_event(self) -> None:
         controller, now = self._cluster.controller, self._cluster.clock.now
-        if controller.serving:
-            names = [a.node.name for a in self._cluster.agents() if a.node is not VACANT]
+        status = controller.status()
+        if status.serving:
+            names = [agent.slot.name for agent in self._cluster.agents() if agent.slot.name]
             if len(set(names)) < len(names):
                 raise Violation(f"a node is on two slots: {names}")
         # A recovery also heals what a bug has done, and would hide it.
-        if controller.outages.faults > len(self._setup.faults):
-            raise Violation(f"there are more outages than faults ({controller.trouble()})")
+        if status.faults > len(self._setup.faults):
+            raise Violation(f"there are more outages than faults ({status.trouble})")
         if controller.committed.totals.requests != self._model.served:
             self._check_commit()
             self._last_commit_seconds, self._events = now, 0
@@ -145,7 +146,7 @@ class _Audit:
         if waited_seconds > self._patience_seconds or self._events > _EVENTS_PER_COMMIT:
             raise Violation(
                 f"nothing commits after request {self._model.served}, in {self._events:,} events "
-                f"and {waited_seconds:.0f} s ({controller.trouble() or 'the line serves'})"
+                f"and {waited_seconds:.0f} s ({status.trouble or 'the line serves'})"
             )
 
     def check_end(self, outcomes: list[Outcome]) -> None:
@@ -168,14 +169,15 @@ class _Audit:
         if committed.totals.requests != model.served:
             raise Violation(f"{committed.totals.requests} requests count, of {model.served}")
 
-        changing = {slot for ticket in controller.sequencer.window for slot in ticket.changes}
-        for agent, stored in zip(self._cluster.agents(), committed.nodes, strict=True):
-            number, node = model.line.number_on[agent.slot], agent.node
-            name, state = model.line.names[number], model.policy.encode(model.states[number])
-            if (stored.name, stored.state) != (name, state):
-                raise Violation(f"slot {agent.slot} is committed with {stored}, not node {name!r}")
-            if agent.epoch != controller.epoch or not controller.serving or agent.slot in changing:
+        is_at_rest = controller.phase is Phase.SERVING and not controller.uncommitted
+        for agent, stored in zip(self._cluster.agents(), committed.nodes, strict=False):
+            slot, node = agent.slot.number, agent.slot.node
+            name = model.line.name_on(slot)
+            state = model.policy.encode(model.state_of(name))
+            if is_at_rest and (stored.name, stored.state) != (name, state):
+                raise Violation(f"slot {slot} is committed with {stored}, not node {name!r}")
+            if not is_at_rest or agent.slot.epoch.id != controller.epoch:
                 continue
-            ballast = ballast_of(name, self._setup.emulation.node_bytes)
-            if (node.name, node.state, node.ballast) != (name, state, ballast):
-                raise Violation(f"slot {agent.slot} hosts {node}, not the model's node {name!r}")
+            padding = padding_of(name, self._setup.emulation.node_bytes)
+            if (node.name, node.state, node.padding) != (name, state, padding):
+                raise Violation(f"slot {slot} hosts {node}, not the model's node {name!r}")

@@ -7,16 +7,17 @@ from typing import Any
 
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.controller import TICK_SECONDS, Controller
-from gread.controller.logic.membership import Member
+from gread.controller.logic.membership import Process
+from gread.controller.logic.ticket import Ticket
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
 from gread.engines.sim.clock import Clock
-from gread.model.outcome import Outcome
 from gread.policies.bound import BoundPolicy
 from gread.protocol.agent import Agent
-from gread.protocol.control import NO_EPOCH, Command, Enter, Poll, Report
 from gread.protocol.host import Host
-from gread.protocol.messages import LEFT, RIGHT, Message, Side
+from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
+from gread.v1.cluster_pb2 import Command, Report
+from gread.v1.link_pb2 import LinkMessage
 
 # Even without a link delay a frame takes a random time up to this, so seeds differ in interleaving.
 _WIRE_SECONDS = 0.0001
@@ -42,44 +43,53 @@ class _Link:
 
 
 @dataclass
-class _Process:
+class _SimProcess:
     host: Host
     alive: bool = True
-    member: Member | None = None
+    member: Process | None = None
     to_controller: _Stream = field(default_factory=_Stream)
     from_controller: _Stream = field(default_factory=_Stream)
+
+
+# Told of each frame as it is sent: the sender's slot, the side, the messages, and when it arrives.
+FrameWatcher = Callable[[int, Side, list[LinkMessage], float], None]
 
 
 class SimCluster:
     def __init__(self, order: Sequence[str], setup: Setup) -> None:
         self.clock = Clock()
-        self.outcomes: list[Outcome] = []  # Committed, for the engine to take.
+        self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
+        self.on_frame: FrameWatcher | None = None
         self._setup = setup
         self._random = Random(f"network {setup.rules.seed}")
         committed = Committed.fresh("sim", order, BoundPolicy(setup.rules, len(order)))
         self.controller = Controller(committed, setup, self._new_id, self.clock.now)
         self._links = [_Link() for _ in order[1:]]
-        self._processes: dict[Member, _Process] = {}
-        self._process_of: dict[int, _Process] = {}  # By slot.
+        self._processes: dict[Process, _SimProcess] = {}
+        self._process_of: dict[int, _SimProcess] = {}  # By slot.
         for slots in setup.runs_of_slots(len(order), _DEFAULT_PROCESSES):
             self._spawn(slots)
         self.clock.after(TICK_SECONDS, self._tick)
 
+    def hosts(self) -> list[Host]:
+        return list(dict.fromkeys(process.host for process in self._process_of.values()))
+
     def agents(self) -> list[Agent]:
-        return [self._process_of[slot].host.agents[slot] for slot in range(self.controller.nodes)]
+        """Those that have begun an epoch, from the left."""
+        return [agent for host in self.hosts() for agent in host.agents.values()]
 
     def step(self) -> None:
         """Act on whatever has just changed in the controller."""
-        self.outcomes += [ticket.outcome for ticket in self.controller.step(self.clock.now)]
-        for member in self.controller.membership.members:
+        controller = self.controller
+        self.answered += controller.step(self.clock.now)
+        for member, process in self._processes.items():
             if member.outbox:
-                process, commands = self._processes[member], member.outbox[:]
-                member.outbox.clear()
-                self._send(process.from_controller, 0, self._obey, process, member, commands)
-        if not self.controller.serving and self.controller.sequencer.window:
-            self.controller.check_available(self.clock.now)
+                frame = (process, member, member.take_commands())
+                self._send(process.from_controller, 0, self._handle_commands, *frame)
+        if controller.uncommitted:
+            controller.check_available(self.clock.now)
 
-    def strike(self, fault: Fault) -> None:
+    def inject(self, fault: Fault) -> None:
         if fault.kind is FaultKind.CONTROLLER:
             self._restart_controller(fault.seconds)
         elif fault.kind in (FaultKind.CUT, FaultKind.BLACKHOLE):
@@ -91,7 +101,7 @@ class SimCluster:
         elif (process := self._process_of[fault.slot]).alive:
             process.alive, slots = False, process.host.slots
             unnoticed = _PING_TIMEOUT_SECONDS if fault.kind is FaultKind.FREEZE else 0
-            self._send(process.to_controller, unnoticed, self._bury, process, fault.seconds)
+            self._send(process.to_controller, unnoticed, self._on_exit, process, fault.seconds)
             for left_slot in (slots[0] - 1, slots[-1]):
                 if 0 <= left_slot < len(self._links):
                     self._notice_loss(left_slot, unnoticed)
@@ -114,7 +124,7 @@ class SimCluster:
         self.step()
         self.clock.after(TICK_SECONDS, self._tick)
 
-    def _hear(self, member: Member, epoch: int, reports: list[Report]) -> None:
+    def _hear(self, member: Process, epoch: int, reports: list[Report]) -> None:
         if member.present:
             self.controller.receive(member, epoch, reports, self.clock.now)
             self.step()
@@ -123,9 +133,7 @@ class SimCluster:
         """Only the committed line survives. The figures are carried over for the summary."""
         old, now = self.controller, self.clock.now
         self.controller = Controller(old.committed, self._setup, self._new_id, now)
-        self.controller.link_messages, self.controller.outages = old.link_messages, old.outages
-        if old.serving:
-            old.outages.on_fault(now)
+        self.controller.count_on_from(old, now)
         for member, process in self._processes.items():
             member.present = False
             self.clock.after(seconds * self._random.random(), self._register, process)
@@ -134,57 +142,62 @@ class SimCluster:
     # The processes' side
 
     def _spawn(self, slots: range) -> None:
-        process = _Process(Host(slots, self._setup.rules.policy))
+        process = _SimProcess(Host(slots, self._setup.rules.policy, self._setup.rules.options))
         self._process_of.update(dict.fromkeys(slots, process))
         self._register(process)
 
-    def _register(self, process: _Process) -> None:
+    def _register(self, process: _SimProcess) -> None:
         if process.alive:
             process.member = self.controller.join(process.host.registration(), self.clock.now)
             self._processes[process.member] = process
             self.step()
 
-    def _bury(self, process: _Process, restart_seconds: float) -> None:
+    def _on_exit(self, process: _SimProcess, restart_seconds: float) -> None:
         if process.member and self._processes.pop(process.member, None):
             self.controller.leave(process.member, self.clock.now)
             self.step()
         self.clock.after(restart_seconds, self._spawn, process.host.slots)
 
-    def _obey(self, process: _Process, member: Member, commands: list[Command]) -> None:
+    def _handle_commands(
+        self, process: _SimProcess, member: Process, commands: list[Command]
+    ) -> None:
         if not process.alive or process.member is not member:
             return
-        host, entered = process.host, {}
+        host, now, entered = process.host, self.clock.now, {}
         for command in commands:
-            if isinstance(command, Enter):
-                entered[command.slot] = host.enter(command)
-            elif isinstance(command, Poll):
-                host.poll(command)
+            kind = command.WhichOneof("kind")
+            if kind == "enter":
+                agent = host.enter(command.enter, now)
+                entered[agent.slot.number] = agent
+            elif kind == "poll":
+                host.poll(command.poll, now)
             else:
-                host.start(command)
+                entered.clear()
+                host.start(command.start)
                 for left_slot in range(max(host.slots[0] - 1, 0), host.slots.stop):
                     self._connect(left_slot)
         for agent in entered.values():
             self._flush(process, agent)
         self._report(process)
 
-    def _flush(self, process: _Process, agent: Agent) -> None:
-        emulation, epoch = self._setup.emulation, process.host.epoch
+    def _flush(self, process: _SimProcess, agent: Agent) -> None:
+        emulation, epoch, slot = self._setup.emulation, process.host.epoch, agent.slot.number
         slow = emulation.link_delay_seconds or emulation.link_jitter_seconds
-        for side, waiting in agent.outbox.items():
+        for side, waiting in agent.slot.outbox.items():
             if waiting:
-                agent.outbox[side] = []
-                link = self._links[agent.slot if side == RIGHT else agent.slot - 1]
+                agent.slot.outbox[side] = []
+                link = self._links[slot if side == RIGHT else slot - 1]
                 delay_seconds = emulation.delay_seconds(self._random.random()) if slow else 0
-                frame = (link, agent.slot + side, -side, epoch, waiting)
+                frame = (link, slot + side, -side, epoch, waiting)
                 self._send(link.streams[side], delay_seconds, self._arrive, *frame)
-        if agent.reports:
-            self._report(process)
+                if self.on_frame:
+                    self.on_frame(slot, side, waiting, link.streams[side].last_arrival)
+        self._report(process)
 
-    def _report(self, process: _Process) -> None:
+    def _report(self, process: _SimProcess) -> None:
         host = process.host
-        if host.reports:
-            frame = (process.member, host.epoch, host.reports[:])
-            host.reports.clear()
+        if host.reports.are_due:
+            frame = (process.member, host.epoch, host.reports.take())
             self._send(process.to_controller, 0, self._hear, *frame)
 
     # The links
@@ -208,13 +221,13 @@ class SimCluster:
                 self._flush(process, process.host.agents[slot])
 
     def _arrive(
-        self, link: _Link, slot: int, side: Side, epoch: int, messages: list[Message]
+        self, link: _Link, slot: int, side: Side, epoch: int, messages: list[LinkMessage]
     ) -> None:
         process = self._process_of[slot]
         if process.alive and epoch not in link.broken_epochs:
-            agent = process.host.agents[slot]
-            process.host.receive(agent, side, epoch, messages)
-            self._flush(process, agent)
+            process.host.receive(slot, side, epoch, messages, self.clock.now)
+            if epoch == process.host.epoch:
+                self._flush(process, process.host.agents[slot])
 
     def _notice_loss(self, left_slot: int, after_seconds: float) -> None:
         def notice(slot: int, epoch: int) -> None:

@@ -1,10 +1,12 @@
 """Feeding requests and faults to a simulated cluster."""
 
 import time
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
 
-from gread.controller.logic.ticket import Submission
+from gread.controller.logic.status import Phase
+from gread.controller.logic.ticket import Submission, Ticket
 from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
 from gread.engines.interface import Batch, Engine, Setup, Traffic
 from gread.engines.sim.cluster import SimCluster
@@ -16,10 +18,11 @@ class SimEngine(Engine):
 
     def __init__(self, order: Sequence[str], setup: Setup) -> None:
         began = time.perf_counter()
-        self.rules = setup.rules
+        self.rules, self.autonomous = setup.rules, setup.autonomous
         self.cluster = SimCluster(order, setup)
         self._faults, self._faults_due = setup.faults, 0
-        self._random = Random(f"strikes {setup.rules.seed}")
+        self._random = Random(f"fault moments {setup.rules.seed}")
+        self._unanswered: deque[Ticket] = deque()  # From the oldest that is.
         self._await_counts()
         self._layout_when_ready = self.cluster.controller.layout()
         self.startup_seconds = time.perf_counter() - began
@@ -29,12 +32,15 @@ class SimEngine(Engine):
         faults, self._faults = self._faults, ()
         for item in interleave(batches, faults):
             if isinstance(item, Fault):
-                self._strike(item)
+                self._inject(item)
             else:
                 self._submit([Submission(*request) for request in item])
             yield from self._take_outcomes()
-        while window := cluster.controller.sequencer.window:
-            cluster.clock.run_until(lambda: not window or len(cluster.outcomes) >= 256)
+        controller = cluster.controller
+        while controller.uncommitted:
+            cluster.clock.run_until(
+                lambda: len(cluster.answered) >= 256 or not controller.uncommitted
+            )
             yield from self._take_outcomes()
 
     def order(self) -> list[str]:
@@ -45,47 +51,51 @@ class SimEngine(Engine):
         return Traffic.between(self._layout_when_ready, self.cluster.controller.layout())
 
     def _submit(self, submissions: list[Submission]) -> None:
-        cluster, sequencer = self.cluster, self.cluster.controller.sequencer
-        sequencer.check(submissions)
+        cluster, controller = self.cluster, self.cluster.controller
+        controller.check(submissions)
         try:
             for submission in submissions:
-                if not sequencer.has_room():
+                if not controller.has_room():
                     cluster.step()
-                    cluster.clock.run_until(sequencer.has_room)
-                sequencer.submit(submission, cluster.clock.now)
+                    cluster.clock.run_until(controller.has_room)
+                self._unanswered.append(controller.submit(submission, cluster.clock.now))
         finally:
             cluster.step()
 
-    def _strike(self, fault: Fault) -> None:
-        cluster, clock = self.cluster, self.cluster.clock
-        controller, window = cluster.controller, cluster.controller.sequencer.window
+    def _inject(self, fault: Fault) -> None:
+        cluster, clock, controller = self.cluster, self.cluster.clock, self.cluster.controller
         if not fault.overlaps:
-            clock.run_until(lambda: self._has_healed() and len(window) <= REQUESTS_UNDER_WAY)
+            clock.run_until(
+                lambda: controller.uncommitted <= REQUESTS_UNDER_WAY and self._has_healed()
+            )
         # Most of a run goes into searching, and most of the danger is in swapping.
-        movers = [ticket for ticket in window if ticket.outcome.swaps]
-        if movers and not fault.overlaps:
-            mover = self._random.choice(movers)
-            clock.run_until(lambda: mover.delivered)
-            most_events = 3 * mover.outcome.swaps
-        else:
-            most_events = 64
+        most_events = 64
+        if not fault.overlaps and self._random.random() < 0.75:
+            agents, most_events = cluster.agents(), 8
+            clock.run_until(lambda: controller.uncommitted <= 1 or any(a.part for a in agents))
         events = iter(range(self._random.randrange(most_events)))
-        clock.run_until(lambda: not window or next(events, None) is None)
+        clock.run_until(lambda: not controller.uncommitted or next(events, None) is None)
         # A blackhole goes unnoticed until something is sent into it.
-        if controller.serving and fault.kind is not FaultKind.BLACKHOLE:
-            self._faults_due = controller.outages.faults + 1
-        cluster.strike(fault)
+        if controller.phase is Phase.SERVING and fault.kind is not FaultKind.BLACKHOLE:
+            self._faults_due = controller.status().faults + 1
+        cluster.inject(fault)
         if fault.kind is FaultKind.CONTROLLER:
-            self._submit([ticket.submission for ticket in window])
+            lost, self._unanswered = self._unanswered, deque()
+            self._submit([ticket.submission for ticket in lost if not ticket.is_answered])
 
     def _has_healed(self) -> bool:
         controller = self.cluster.controller
-        return controller.serving and controller.outages.faults >= self._faults_due
+        return controller.phase is Phase.SERVING and controller.status().faults >= self._faults_due
 
     def _take_outcomes(self) -> Iterator[list[Outcome]]:
-        if outcomes := self.cluster.outcomes:
-            self.cluster.outcomes = []
+        tickets, self.cluster.answered = self.cluster.answered, []
+        while self._unanswered and self._unanswered[0].is_answered:
+            self._unanswered.popleft()
+        if outcomes := [ticket.outcome for ticket in tickets if ticket.outcome]:
             yield outcomes
+        for ticket in tickets:
+            if ticket.error:
+                raise ticket.error
 
     def _await_counts(self) -> None:
         """Run until the line serves and every process has told its link messages."""

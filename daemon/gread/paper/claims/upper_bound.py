@@ -12,7 +12,6 @@ from gread.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_siz
 from gread.policies import Lesson
 from gread.policies.paths import Paths
 from gread.policies.rules import Rules
-from gread.protocol.messages import Echo, Probe
 from gread.traces import Trace, workload
 from gread.traces.names import numbered
 
@@ -123,7 +122,7 @@ def search(bench: Bench) -> list[Claim]:
         with open_engine("sim", order, Setup(bench.built_in("gread"))) as engine:
             sent = play(engine, [[(order[middle], order[middle + distance])]]).link_messages_by_kind
         assert sent is not None
-        return sent[Probe.kind] + sent[Echo.kind]
+        return sent["probe"] + sent["echo"]
 
     series = {"gread": {distance: messages(distance) / distance for distance in SEARCH_DISTANCES}}
     return [

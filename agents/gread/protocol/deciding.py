@@ -1,0 +1,92 @@
+"""Asking the policy about a request, and turning its answer into a report and a plan."""
+
+from collections.abc import Collection
+from typing import Any
+
+from msgspec import UNSET
+
+from gread.errors import PolicyError
+from gread.policies import STAY, Decision, Endpoint
+from gread.protocol.messages import ProtocolError, move_to_proto, side_of
+from gread.protocol.slot import Slot
+from gread.v1.cluster_pb2 import Delivered
+from gread.v1.link_pb2 import LinkMessage, Request
+
+
+class Verdict:
+    """What the policy says to a request, given a slot and a state for each endpoint."""
+
+    __slots__ = ("_decision", "_destination", "_failure", "_request", "_slot", "_source", "changes")
+
+    def __init__(
+        self,
+        slot: Slot,
+        request: Request,
+        source: tuple[int, bytes],
+        destination: tuple[int, bytes],
+    ) -> None:
+        policy = slot.policy
+        if max(source[0], destination[0]) >= policy.nodes:
+            raise ProtocolError(f"an endpoint of request {request.number} is off the line")
+        self._slot, self._request = slot, request
+        self._source = Endpoint(request.source, source[0], policy.decode(source[1]))
+        self._destination = Endpoint(
+            request.destination, destination[0], policy.decode(destination[1])
+        )
+        self._decision: Decision[Any] = STAY
+        self._failure = ""
+        if source[0] != destination[0]:
+            try:
+                self._decision = policy.decide(request.number, self._source, self._destination)
+            except PolicyError as error:
+                self._failure = str(error)
+        decision = self._decision
+        self.changes: Collection[int] = (
+            () if decision is STAY else decision.changed_slots(source[0], destination[0])
+        )
+
+    def source_state(self) -> bytes | None:
+        """The source's new state, if it gets one."""
+        state = self._decision.source_state
+        return None if state is UNSET else self._slot.policy.encode(state)
+
+    def report(self, time: int = 0, *, claimed: bool = False) -> None:
+        """Let it stand."""
+        slot, request = self._slot, self._request
+        source_slot, destination_slot = self._source.slot, self._destination.slot
+        if slot.epoch.autonomous:  # Only now is it known which of the request's travel was hops.
+            slot.counts.hops += abs(destination_slot - source_slot)
+        delivered = Delivered(
+            number=request.number,
+            source_slot=source_slot,
+            destination_slot=destination_slot,
+            changes=len(self.changes),
+            payload=request.payload,
+            time=time,
+            claimed=claimed,
+            failure=self._failure,
+        )
+        slot.reports.add_delivered(delivered, settles_here=slot.number in self.changes)
+
+    def plan(self, slots: Collection[int], time: int = 0) -> LinkMessage:
+        """The plan, addressed to all from the lowest of the slots to the highest."""
+        decision, encode = self._decision, self._slot.policy.encode
+        message = LinkMessage()
+        plan = message.plan
+        plan.number, plan.time = self._request.number, time
+        plan.low, plan.high = min(slots), max(slots)
+        for endpoint, state, partner in (
+            (self._source, decision.source_state, self._destination),
+            (self._destination, decision.destination_state, self._source),
+        ):
+            if state is not UNSET:
+                plan.updates.add(
+                    slot=endpoint.slot,
+                    state=encode(state),
+                    partner=partner.name,
+                    partner_side=side_of(partner.slot, endpoint.slot),
+                )
+        for notice in decision.notices:
+            plan.notices.add(slot=notice.slot, message=encode(notice.message))
+        plan.moves.extend(map(move_to_proto, decision.moves))
+        return message

@@ -1,0 +1,75 @@
+"""What the parts of an agent share."""
+
+from dataclasses import dataclass, field
+
+from gread.policies.bound import BoundPolicy
+from gread.protocol.hints import Hints
+from gread.protocol.messages import KINDS, LEFT, RIGHT, ProtocolError, Side
+from gread.protocol.reports import Reports
+from gread.v1.link_pb2 import LinkMessage, Node, Request
+
+# What a slot holds while its node has left and the next has not landed. No real name is empty.
+VACANT = Node()
+_MOST_LOST_TURNS = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Epoch:
+    """What all agents are told at the start of an epoch."""
+
+    id: int
+    policy: BoundPolicy
+    autonomous: bool = False
+    node_bytes: int = 0
+
+
+@dataclass(slots=True)
+class Counts:
+    """Over an agent's whole life."""
+
+    sent: dict[str, int] = field(default_factory=lambda: dict.fromkeys(KINDS, 0))
+    hops: int = 0
+    swaps: int = 0
+    claims: int = 0
+    retries: int = 0
+    waits: int = 0
+    waiting_seconds: float = 0
+
+
+class Slot:
+    """One slot for one epoch: its node, what it knows of the others, and its outboxes."""
+
+    def __init__(
+        self, number: int, node: Node, epoch: Epoch, reports: Reports, counts: Counts
+    ) -> None:
+        self.number, self.epoch, self.policy = number, epoch, epoch.policy
+        self.reports, self.counts = reports, counts
+        self.hints = Hints()
+        self.outbox: dict[Side, list[LinkMessage]] = {
+            side: [] for side in (LEFT, RIGHT) if 0 <= number + side < self.policy.nodes
+        }
+        self.host(node)
+
+    def host(self, node: Node) -> None:
+        self.node = node
+        self.name = node.name  # Every message that passes asks for it.
+
+    def send(self, side: Side, kind: str, message: LinkMessage, count: int = 1) -> None:
+        try:
+            self.outbox[side].append(message)
+        except KeyError:
+            raise ProtocolError(f"a {kind} ran off the line at slot {self.number}") from None
+        self.counts.sent[kind] += count
+
+    def way_to(self, name: str, believed: Side, request: Request) -> Side:
+        """The side of a node that is not here. One that has left us has left a hint too.
+
+        If that is forgotten, the request goes on as it was going, and turns at the line's end.
+        """
+        side = self.hints.get(name) or believed or LEFT
+        if side in self.outbox:
+            return side
+        request.lost_turns += 1
+        if request.lost_turns > _MOST_LOST_TURNS:
+            raise ProtocolError(f"node {name!r} is nowhere on the line")
+        return -side

@@ -1,0 +1,96 @@
+"""Autonomous mode: requests enter as they come, and the model follows in the order reported.
+
+A request enters with the latest logical time that we have heard of. It will be read at that time or
+later, or change the line strictly later. So nothing that is still on the line can precede a
+finished request whose time is no later than the oldest time of entry, and that one may commit.
+
+Only so many requests can finish behind one that has not, and then none enters until it has. That
+is why a claim cannot be made to turn back for ever.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from heapq import heappop, heappush
+
+from gread.controller.logic.committed import Committed
+from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
+from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.ticket import Attempt, Forecast, Ticket
+from gread.errors import MismatchError, PolicyError
+from gread.v1.cluster_pb2 import Command, Delivered, Settled
+
+
+class AutonomousSequencer(Sequencer):
+    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
+        super().__init__(committed, settings)
+        self._waiting: deque[int] = deque()
+        # A heap of (time, whether it only read, number): the order of service.
+        self._finished: list[tuple[int, bool, int, Attempt]] = []
+        self.start_over()
+
+    def start_over(self) -> None:
+        super().start_over()
+        for *_, attempt in self._finished:
+            self._window_bytes -= CHANGE_BYTES * len(attempt.settled)
+        self._finished.clear()
+        self._waiting = deque(self.window)
+        self._latest_time = 0
+        self._reported_slots = {node.name: slot for slot, node in enumerate(self.committed.nodes)}
+
+    def on_settled(self, report: Settled) -> None:
+        if report.name not in self._names or report.slot >= len(self._names):
+            raise MismatchError(
+                f"an agent reported node {report.name!r} on slot {report.slot}, which is not of "
+                "this line; please report this with the command and its seed"
+            )
+        self._reported_slots[report.name] = report.slot
+        super().on_settled(report)
+
+    def _in_flight_now(self) -> int:
+        return len(self._waiting) + len(self.running)
+
+    def _on_arrival(self, ticket: Ticket) -> None:
+        self._waiting.append(ticket.number)
+
+    def admit(self, now: float) -> Iterator[tuple[int, Command]]:
+        while self._waiting and len(self.running) < self._in_flight:
+            number = self._waiting.popleft()
+            slot = self._reported_slots[self.window[number].submission.source]
+            command = self._enter(number, slot, now)
+            command.enter.time = self.running[number].entry_time = self._latest_time
+            yield slot, command
+
+    def _on_decided(self, ticket: Ticket, report: Delivered) -> None:
+        if report.time < (earliest := self.running[ticket.number].entry_time + report.claimed):
+            raise self.checker.mismatch(ticket, "the time", report.time, f"{earliest} or later")
+        self._latest_time = max(self._latest_time, report.time)
+
+    def _on_finished(self, ticket: Ticket, attempt: Attempt) -> None:
+        assert attempt.delivered is not None
+        report = attempt.delivered
+        self._window_bytes += CHANGE_BYTES * len(attempt.settled)
+        heappush(self._finished, (report.time, not report.claimed, ticket.number, attempt))
+
+    def _next_in_order(self) -> Iterator[tuple[Ticket, Forecast | None]]:
+        oldest = next(iter(self.running.values()), None)
+        safe_time = oldest.entry_time if oldest else self._latest_time
+        while self._finished and self._finished[0][0] <= safe_time and not self.agents_are_astray:
+            *_, number, attempt = self._finished[0]
+            ticket = self.window[number]
+            forecast = self._check(ticket, attempt)
+            heappop(self._finished)
+            self._window_bytes -= CHANGE_BYTES * len(attempt.settled)
+            yield ticket, forecast
+
+    def _check(self, ticket: Ticket, attempt: Attempt) -> Forecast | None:
+        try:
+            forecast = self.checker.forecast(ticket)
+        except PolicyError as error:
+            # A policy may fail on a notice, and by then the other nodes have moved.
+            ticket.error, self.agents_are_astray = error, bool(attempt.settled)
+            return None
+        assert attempt.delivered is not None
+        self.checker.check_decision(ticket, attempt.delivered, forecast)
+        self._confirm(ticket, attempt, forecast)
+        forecast.outcome.arrival = ticket.number
+        return forecast

@@ -1,0 +1,63 @@
+"""Ordered mode: the model runs ahead, and each request waits for those that it conflicts with."""
+
+from collections.abc import Iterator
+
+from gread.controller.logic.admission import Admission
+from gread.controller.logic.committed import Committed
+from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
+from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.ticket import Attempt, Forecast, Ticket
+from gread.v1.cluster_pb2 import Command, Delivered
+
+
+class OrderedSequencer(Sequencer):
+    """A request's number is its seq."""
+
+    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
+        super().__init__(committed, settings)
+        self._forecasts: dict[int, Forecast] = {}
+        self._admission = Admission()
+        self._admitted: list[int] = []
+        self._finished: set[int] = set()
+
+    def start_over(self) -> None:
+        super().start_over()
+        self._finished.clear()
+        self._admission = Admission()
+        self._admitted = [seq for seq, f in self._forecasts.items() if self._admission.join(f)]
+
+    def _in_flight_now(self) -> int:
+        return len(self.window)
+
+    def _on_arrival(self, ticket: Ticket) -> None:
+        forecast = self._forecasts[ticket.number] = self.checker.forecast(ticket)
+        self._window_bytes += CHANGE_BYTES * len(forecast.changes)
+        if self._admission.join(forecast):
+            self._admitted.append(ticket.number)
+
+    def admit(self, now: float) -> Iterator[tuple[int, Command]]:
+        admitted, self._admitted = self._admitted, []
+        for seq in admitted:
+            forecast = self._forecasts[seq]
+            command = self._enter(seq, forecast.source_slot, now)
+            if forecast.continues_run:
+                command.enter.continues_run = True
+            yield forecast.source_slot, command
+
+    def _on_decided(self, ticket: Ticket, report: Delivered) -> None:
+        self.checker.check_decision(ticket, report, self._forecasts[ticket.number])
+
+    def _on_finished(self, ticket: Ticket, attempt: Attempt) -> None:
+        forecast = self._forecasts[ticket.number]
+        self._confirm(ticket, attempt, forecast)
+        self._finished.add(ticket.number)
+        self._admitted += self._admission.leave(forecast)
+
+    def _next_in_order(self) -> Iterator[tuple[Ticket, Forecast]]:
+        seq = self.committed.totals.requests + 1
+        while seq in self._finished:
+            self._finished.remove(seq)
+            forecast = self._forecasts.pop(seq)
+            self._window_bytes -= CHANGE_BYTES * len(forecast.changes)
+            yield self.window[seq], forecast
+            seq += 1
