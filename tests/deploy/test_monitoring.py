@@ -21,7 +21,6 @@ from support.prometheus import (
     drawn,
     panel_query,
     prometheus_of,
-    query,
     samples,
     total,
 )

@@ -146,7 +146,7 @@ async def serve_http(
         try:
             await web.TCPSite(runner, address.host, address.port).start()
         except OSError as error:
-            raise cannot_listen(address, "--http", error) from None
+            raise cannot_listen(address, "`http`", error) from None
         yield address._replace(port=runner.addresses[0][1])
     finally:
         await runner.cleanup()
