@@ -7,6 +7,7 @@ import bz2
 import gzip
 import io
 import lzma
+import struct
 import sys
 import tempfile
 import zipfile
@@ -17,10 +18,13 @@ from unittest.mock import patch
 import atheris
 
 with atheris.instrument_imports(include=["gread"]):
+    from gread import limits
     from gread.errors import InputError
-    from gread.traces import as_trace, read_trace, starting_order, write_trace
+    from gread.traces import as_trace, read_trace, reading, starting_order, write_trace
+    from gread.traces.formats import FORMATS
     from gread.traces.tables import TableReader
 
+INPUTS = Path(__file__).parents[1] / "traces" / "inputs"
 OPTIONS = [
     {},
     {"skip_bad_rows": True},
@@ -31,6 +35,7 @@ OPTIONS = [
     {"header": True},
     {"header": False},
     {"encoding": "shift_jis"},
+    *({"format": name, "skip_bad_rows": True} for name in FORMATS),
 ]
 SEEDS = [
     b'Title\n\ntime;Src IP;Dst IP\r\n1,5;"a;b";c\r\n2,5;c;"d\ne"\r\n',
@@ -48,6 +53,22 @@ SEEDS = [
     b"sep=|\n1.0|2e+00\n#a|#b\n",
     b"slot,node\n1,a\n0,b\n",
     "src\tdst\né\tb\n".encode("utf-16"),
+    b"%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n3\n",
+    b'*Vertices 2\n1 "a b"\n2 c\n*Arcslist\n1 2 1\n*Matrix\n0 1\n1 0\n',
+    b'{"graph": {"demands": {"0": {"1": 3.0}}}, "nodes": [{"id": 0}, {"id": 1}]}',
+    b"<network><demands><demand><source>a</source><target>b</target>"
+    b"<demandValue>2</demandValue></demand></demands></network>",
+    b"src,a,b,All\na,0,3,3\nb,1,0,1\nAll,1,3,4\n",
+    b"3 2 011\n5 2 9\n6 1 9 3 8\n7 2 8\n",
+    *(path.read_bytes() for path in sorted(INPUTS.iterdir()) if path.name != "expected.tsv"),
+]
+# An IPv4 header behind a VLAN tag, in both kinds of capture.
+FRAME = bytes(12) + b"\x81\0\0\1\x08\0\x45\0\0\x14" + bytes(range(18))
+SEEDS += [
+    struct.pack("<IHH8I", 0xA1B2C3D4, 2, 4, 0, 0, 96, 1, 0, 0, 40, 40) + FRAME,
+    struct.pack("<3IHHqI", 0x0A0D0D0A, 28, 0x1A2B3C4D, 1, 0, -1, 28)
+    + struct.pack("<2IHH2I", 1, 20, 1, 0, 96, 20)
+    + struct.pack("<7I40sI", 6, 72, 0, 0, 0, 40, 40, FRAME, 72),
 ]
 
 
@@ -82,6 +103,8 @@ def check(data, folder):
 
 
 def main():
+    limits.MODEL_NODES = 5000  # A few bytes can declare a million nodes, which only wastes time.
+    reading.DEFAULT_REQUESTS = 20
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         corpus = folder / "corpus"

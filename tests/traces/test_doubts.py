@@ -32,6 +32,21 @@ def test_totals_with_no_label_are_known_by_their_sums(read):
     assert read(NUMBERS + "4,2\n14,12\n").nodes == ["1", "2", "3", "4"]
 
 
+def test_a_column_that_a_gap_has_turned_to_floats_has_the_same_nodes(read, check):
+    check(read("src,dst\n1.0,2\nnan,1\n2.0,1\n"), "1>2 2>1", "1 2")
+
+
+def test_a_table_with_zeros_on_its_diagonal_is_known_by_its_header(read, check):
+    check(read("src,dst,bytes\n0,1,5\n1,0,3\n1,2,0\n"), "0>1 1>0 1>2")
+
+
+def test_a_matrix_of_separate_senders_and_receivers_is_read_once_it_is_named(read, check):
+    text = ",x,y,z\nann,1,3,0\nbo,3,1,0\n"
+    with pytest.raises(InputError, match="`format='matrix'`"):
+        read(text)
+    check(read(text, format="matrix"), "ann>x=1 ann>y=3 bo>x=3 bo>y=1", "ann bo x y z")
+
+
 def test_missing_addresses_are_skipped_and_host_names_kept(read, check):
     check(read("src,dst\n" + "::1,::2\n" * 3 + "-,::1\ngw,::2\n"), "::1>::2 " * 3 + "gw>::2")
 

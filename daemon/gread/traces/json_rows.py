@@ -88,7 +88,8 @@ def read_document(blocks: Iterable[Block], label: str) -> Any:
         if len(text) > limits.LINE_CHARACTERS:
             raise too_long(label, text)
     try:
-        return json.loads(text)
+        lines = Block(1, text).lines()
+        return json.loads("".join("\n" if is_comment(line) else line for line in lines))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{label} is not valid JSON ({error}); put one JSON object on each line"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from gread.errors import InputError
 from gread.traces import column_guessing, headers
+from gread.traces.column_guessing import Kind
 from gread.traces.json_rows import JsonLines
 from gread.traces.names import tidy
 from gread.traces.rows import COMMENT_MARKS, Row, usual_width
@@ -270,14 +271,14 @@ def _choose_columns(source: Source, layout: Layout) -> None:
             f"{sample.label} has one column, and a request needs two; separate the source and "
             f"the destination with a comma, a tab or spaces. It begins:{sample.shown()}"
         )
-    elif headers.names_one_side(layout.names):
+    elif headers.names_one_side(layout.names) or _is_cross_table(layout, rows):
         pair = None
     else:
         pair = column_guessing.guess_node_columns(rows, layout.width)
     if pair is None:
         raise InputError(
             f"cannot tell which two columns of {sample.label} are the nodes; give them with "
-            f"`columns='SRC,DST'`, by name or counted from 1{_if_a_matrix(rows)}. "
+            f"`columns='SRC,DST'`, by name or counted from 1{_if_a_matrix(layout, rows)}. "
             f"It begins:{sample.shown()}"
         )
     layout.source, layout.destination = pair
@@ -300,10 +301,13 @@ def _choose_columns(source: Source, layout: Layout) -> None:
 def _check_even(sample: Sample, layout: Layout) -> None:
     """Skipping bad rows is no remedy where a good part of the file would go."""
     width = max(layout.width, 2)
-    widths = [row.width for row in layout.rows if not row.cell(width).startswith("#")]
+    # What passed for a title is a row too if it has a name that the others have.
+    names = {cell for row in layout.rows for cell in row.cells if not cell.isdecimal()}
+    rows = [row for row in sample.rows if row.line >= layout.rows[0].line or {*row.cells} & names]
+    widths = [row.width for row in rows if not row.cell(width).startswith("#")]
     has_bad_rows = any(cells < 2 or cells > width for cells in widths)
     uneven = sum(cells != width for cells in widths)
-    if has_bad_rows and len(set(widths)) > 2 and 4 * uneven >= len(layout.rows):
+    if has_bad_rows and len(set(widths)) > 2 and 4 * uneven >= len(rows):
         raise InputError(
             f"{sample.label} is no table of requests: its rows have from {min(widths)} to "
             f"{max(widths)} cells. If each lists a node and then its neighbours, convert it with "
@@ -316,16 +320,24 @@ def _why_no_nodes(layout: Layout, rows: list[Row]) -> str:
     for name in (layout.header.cell(column) for column in pair if layout.header):
         if headers.is_measure(name):
             return f"one is headed {name!r}"
-    return column_guessing.why_no_nodes(rows, pair)
+    return column_guessing.why_no_nodes(rows[:500], pair)
 
 
-def _if_a_matrix(rows: list[Row]) -> str:
+def _is_cross_table(layout: Layout, rows: list[Row]) -> bool:
+    """Whether it has an empty corner, words down its side, and numbers inside."""
+    if layout.names[:1] != [""] or layout.width < 4:
+        return False
+    kinds = [[column_guessing.kind_of(row.cell(at)) for row in rows[:20]] for at in range(4)]
+    return Kind.NUMBER not in kinds[0] and all(Kind.TEXT not in column for column in kinds[1:])
+
+
+def _if_a_matrix(layout: Layout, rows: list[Row]) -> str:
     """The other remedy, for numbers in the shape of a matrix."""
     width = rows[0].width
     if any(column_guessing.number_in(rows[0].cell(at)) is None for at in range(1, width)):
         return ""
-    if width - len(rows) in (0, 1):
-        return ", or if it is a square demand matrix, use `format='matrix'`"
+    if width - len(rows) in (0, 1) or _is_cross_table(layout, rows):
+        return ", or if it is a demand matrix, use `format='matrix'`"
     if width > 4 and math.isqrt(width) ** 2 == width:
         return ", or if each row is a whole demand matrix, use `format='matrix-rows'`"
     return ""

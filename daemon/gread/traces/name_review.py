@@ -9,14 +9,15 @@ from gread.traces.names import composed, whole_number_in
 _POINTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3}){1,2}")
 
 
-def undo_number_formatting(collector: Collector) -> None:
+def undo_number_formatting(collector: Collector, *, is_usual: bool = False) -> None:
+    """`is_usual` says that a whole column is formatted, as pandas does to one with a gap."""
     names = collector.names
     others = [name for name in names if not (name.isascii() and name.isdecimal())]
     plain = {name: digits for name in others if (digits := whole_number_in(name))}
     known = set(names) if plain else set()
     twins = [name for name, digits in plain.items() if digits in known]
     # 7 and 7.0 become one node only if the second is the file's usual way to write numbers.
-    usual = len(plain) > max(2, len(names) / 2)
+    usual = is_usual or len(plain) > max(2, len(names) / 2)
     distinct = not twins and len(set(plain.values())) == len(plain)
     if plain and len(plain) == len(others) and (usual or distinct):
         collector.notes.append(f"read names such as {others[0]!r} as whole numbers")

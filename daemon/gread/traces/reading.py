@@ -123,12 +123,18 @@ def as_trace(demand: Demand) -> Trace:
     if isinstance(demand, str | os.PathLike) or frames.is_frame(demand):
         return read_trace(demand)
     if isinstance(demand, Graph):
-        return _collect("the graph", demand.edges(), demand.nodes)
+        edges = (map(_node_of_graph, edge) for edge in demand.edges())
+        return _collect("the graph", edges, map(_node_of_graph, demand.nodes))
     if not isinstance(demand, Iterable):
         raise InputError(
             f"{demand!r} is no demand; give a Trace, a path, pairs of nodes, a frame or a graph"
         )
     return _collect("the demand", demand)
+
+
+def _node_of_graph(node: object) -> object:
+    """NetworkX names the nodes of a lattice by their coordinates."""
+    return str(node) if isinstance(node, tuple) else node
 
 
 def _collect(label: str, requests: Iterable[Any], nodes: Iterable[object] = ()) -> Trace:

@@ -12,6 +12,7 @@ _TOTAL_WORDS = ("total", "sum", "gesamt", "average", "mean")
 _TOTAL = r"(grand |sub-?)?totals?|sum(me)?|gesamt(summe|ergebnis)?|average|mean"
 _TOTAL_CELL = re.compile(rf"(?i)({_TOTAL}):?")
 _TOTAL_WORD = re.compile(rf"(?i)\b({_TOTAL})\b")
+_COUNTED_ROWS = re.compile(r"(?i) (rows?|records?)\b")
 _ROW_COUNT = re.compile(r"(?i)[(\[]?\d+ (rows?|records?)\b[\w .()]{0,40}[)\]]?[\s,;]*")
 _LABEL_COLUMNS = 8
 
@@ -50,16 +51,16 @@ class Screen:
 
     def passes(self, text: str) -> bool:
         """Whether `check` has nothing to say about any row of this block."""
-        lower = text.lower()
-        if any(word in lower for word in _TOTAL_WORDS) and _TOTAL_WORD.search(text):
-            return False
-        return not self._sums_line and " row" not in lower and " record" not in lower
+        has_footer = " r" in text.lower() and _COUNTED_ROWS.search(text)
+        return not (self._sums_line or has_footer or _mentions_totals(text))
 
     def check(self, row: Row) -> None:
         if row.line == self._sums_line:
             raise NoRequestError("a row of totals")
         if _ROW_COUNT.fullmatch(row.text.strip()) and (self._may_be_missing or row.width < 2):
             raise NoRequestError("a footer")
+        if not _mentions_totals(row.text):
+            return
         # The label of a row of totals stands before its figures.
         for column, cell in enumerate(row.cells[: min(max(self._pair) + 1, _LABEL_COLUMNS)]):
             if _TOTAL_WORD.match(label := cell.strip()):
@@ -76,6 +77,11 @@ class Screen:
         is_new = label not in seen and len(self._above) > 1
         if is_new and is_total(label) and "total" in label.lower() and not self._trusting:
             raise DoubtfulRowError("it looks like a row of totals")
+
+
+def _mentions_totals(text: str) -> bool:
+    # Looking for plain words first is many times faster.
+    return any(map(text.lower().__contains__, _TOTAL_WORDS)) and bool(_TOTAL_WORD.search(text))
 
 
 def _are_numbers(names: Counter[str]) -> bool:

@@ -162,6 +162,7 @@ def test_a_graph_keeps_its_silent_nodes_and_a_frame_may_be_its_matrix(check):
     graph.add_node("Jose\u0301")
     check(as_trace(graph), "a>b b>a", "José a b")
     check(as_trace(nx.to_pandas_adjacency(graph)), "a>b=3 b>a=1", "José a b")
+    check(as_trace(nx.grid_2d_graph(1, 2)), "(0, 0)>(0, 1)")
     with pytest.raises(InputError, match="two nodes have the name '1'"):
         as_trace(nx.Graph([(1, "1")]))
 

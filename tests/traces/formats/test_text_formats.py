@@ -23,7 +23,7 @@ SEQUENCES = {
     "htsim with no counts": ("5->1 start 0 size 9\n", "5>1", "1 5"),
     "ns-3 with spare flows": ("1 \n2 1 3 100 20 2\n3 1 3 100 20 2\n\nsrc dst\n", "2>1", "1 2"),
     "ns-3 of five columns": ("2\n2 1 3 2000 2.1\n3 0 3 9000 2.2\n", "2>1 3>0", "0 1 2 3"),
-    "ns-3 with priorities": ("2\n20 1 1 100 70 2\n31 1 5 100 90 2\n", "20>1 31>1", "1 20 31"),
+    "ns-3 with priorities": ("2\n20 31 1 100 70 2\n31 20 5 100 900 2\n", "20>31 31>20", "20 31"),
     "Paraver with a silent task": (
         PRV + "1:3(1:1,1:1,1:1)\n3:4:1:3:1:1:1:2:1:1:1:2:2:8:0\n", "3>1", "1 2 3",
     ),

@@ -53,6 +53,6 @@ def refuse_text(source: Source) -> None:
     root = root_of(start)
     if root and root.lower() == "html":
         raise InputError(f"{source.label} is a web page; download the file that it shows")
-    # `<a> <b>` may be a request, but has neither a declaration nor a closing tag.
-    if root and root not in _READ_AS_XML and re.search(r"<\?xml|</\w|/>", start):
+    # `<a> <b>` may be a request, but has no declaration, and no line that ends by closing a tag.
+    if root and root not in _READ_AS_XML and re.search(r"(?m)<\?xml|(</[\w:]+|/)>\r?$", start):
         raise InputError(f"{source.label} is XML with the root <{root[:40]}>; {_EXPORT}")

@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 
 from gread import limits
 from gread.errors import InputError
@@ -11,6 +12,7 @@ from gread.traces.rows import Row
 from gread.traces.source import Format, Source
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]]|[^\s"\[\]]+')
+_KEY = re.compile(r"[a-z_][\w.:-]*", re.ASCII)
 _FIELDS = {"node": ("id", "label"), "edge": ("source", "target")}
 
 
@@ -38,7 +40,8 @@ def _records(source: Source) -> Iterator[Row]:
     """Each node and edge of the graph, with the values of its `_FIELDS`."""
     depth, kind, key = 0, "", ""
     fields: dict[str, str] = {}
-    for line, token in _tokens(source):
+    # Before the graph there is only the name of the program, or a title.
+    for line, token in dropwhile(lambda found: found[1].lower() != "graph", _tokens(source)):
         if token == "[":
             depth += 1
             if depth == 2:
@@ -48,7 +51,10 @@ def _records(source: Source) -> Iterator[Row]:
                 yield Row(line, kind, [fields.get(name, "") for name in _FIELDS[kind]])
             depth -= 1
         elif not key:
-            key = token.lower()
+            if not _KEY.fullmatch(key := token.lower()):
+                raise InputError(
+                    f"{source.label}, line {line}: {token[:40]!r} is no key of GML; correct it"
+                )
             continue
         elif depth == 2 and key in _FIELDS.get(kind, ()):
             fields[key] = html.unescape(token.strip('"')[: 10 * limits.NAME_CHARACTERS])
@@ -60,7 +66,7 @@ def _records(source: Source) -> Iterator[Row]:
 def _tokens(source: Source) -> Iterator[tuple[int, str]]:
     unclosed = ""  # A string may run over several lines.
     for row in source.lines():
-        if unclosed and '"' not in row.text:
+        if '"' not in row.text and (unclosed or row.comment):
             continue
         tokens, unclosed = _TOKEN.findall(unclosed + row.text), ""
         if tokens and tokens[-1].count('"') == 1 and tokens[-1].startswith('"'):

@@ -14,7 +14,7 @@ _EVENT = re.compile(r"(?i)(trigger|failure)\b")
 
 def recognises(source: Source) -> bool:
     if source.announces(r"nodes[ \t,;]+\d+\W*\n(.*\n){0,9}connections[ \t,;]+\d"):
-        return True
+        return "->" in source.text.start
     return any(map(_WITH_SETTINGS.match, source.first_lines[:5]))
 
 

@@ -3,15 +3,15 @@
 Labels may head the columns, the rows, both or neither. Without any, the nodes count from 0.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gread.errors import InputError
-from gread.traces import headers, name_review
+from gread.traces import headers
 from gread.traces.collector import BadRowError, Collector, NoRequestError
 from gread.traces.column_guessing import Column, is_missing, number_in
 from gread.traces.json_rows import JsonLines
-from gread.traces.names import numbered, tidy
+from gread.traces.names import numbered, tidy, whole_number_in
 from gread.traces.rows import Row
 from gread.traces.screening import is_total
 from gread.traces.source import Format, Source
@@ -42,38 +42,46 @@ def read(source: Source, collector: Collector) -> None:
             f"column. It begins:{source.sample.shown()}"
         )
     collector.notes.append("a square matrix; rows are sources, and columns destinations")
-    rows = (row for row in source.sample.all_rows() if row.line >= shape.rows[0].line)
+    first_line = shape.rows[0].line
+    above = [row for row in source.sample.rows if row.line < first_line]
+    titles = above[:-1] if shape.labels else above
+    collector.notes += [f"skipped line {row.line} as a title: {row.text[:60]!r}" for row in titles]
     names = shape.labels or numbered(shape.size)
     if shape.has_row_labels and not shape.labels:
-        names = [row.cell(0) for row in shape.rows]
-    totals = {names[-1]} if _is_margin(names[-1]) else set()
-    if totals:
+        names = [_label_in(row.cell(0)) for row in shape.rows]
+    if _is_margin(names[-1]):
         collector.notes.append(f"skipped the column {names[-1]!r} as totals")
-    done = 0
+        names = names[:-1]
+    labels = (Row(above[-1].line if above else first_line, name, []) for name in names)
+    collector.each(labels, lambda label: collector.include(label.text))
+    known, done = set(names), 0
 
     def read_row(row: Row) -> None:
         nonlocal done
         done += 1
-        name = row.cell(0) if shape.has_row_labels else "".join(names[done - 1 : done])
-        if name in totals or (name not in known and _is_margin(name)):
+        name = _label_in(row.cell(0)) if shape.has_row_labels else "".join(names[done - 1 : done])
+        if name not in known and _is_margin(name):
             raise NoRequestError("a row of totals")
         weights = shape.weights(row)
         if not name or not _fits(row, shape) or any(w is None or w < 0 for w in weights):
             raise BadRowError(f"it is not a node's row of {shape.size:,} weights of at least 0")
         collector.include(name)
-        for destination, weight in zip(destinations, weights, strict=False):
+        if name not in known:
+            collector.remark("took rows whose label heads no column as further nodes", row.line)
+        for destination, weight in zip(names, weights, strict=False):
             if weight:
                 collector.weigh(name, destination, weight)
 
-    known, destinations = set(names), names[: len(names) - len(totals)]
-    collector.each((Row(1, name, []) for name in destinations), lambda r: collector.include(r.text))
-    collector.each(rows, read_row)
-    if done < len(destinations) and not (shape.labels and shape.has_row_labels):
+    collector.each((row for row in source.sample.all_rows() if row.line >= first_line), read_row)
+    if done < len(names) and not (shape.labels and shape.has_row_labels):
         raise InputError(
             f"{source.label} has {shape.size:,} columns of numbers but only {done:,} rows; "
             "give a square matrix, or a table with its node columns in `columns`"
         )
-    name_review.undo_number_formatting(collector)
+
+
+def _label_in(cell: str) -> str:
+    return whole_number_in(label := tidy(cell)) or label
 
 
 def _weight_in(cell: str) -> float | None:
@@ -100,49 +108,63 @@ def _shape_of(source: Source) -> _Shape | None:
     # Narrow rows at the top are titles, or the number of nodes.
     start = next((at for at, row in enumerate(sample.rows) if len(row.cells) >= widest - 1), 0)
     for rows in (sample.rows[at:] for at in range(start, start + 3)):
-        if len(rows) < 2 or len(rows) > widest + 8:
+        if len(rows) < 2 or (len(rows) > 2 * widest and not is_chosen):
             continue
-        first, below = rows[0], rows[1:]
-        cells = [tidy(cell) for cell in first.cells[: first.width]]
-        if shape := _labelled(cells, below, whole=sample.whole):
+        first = rows[0].cells[: rows[0].width]
+        header = list(map(_label_in, first))
+        if shape := _labelled(header, rows[1:], whole=sample.whole, is_chosen=is_chosen):
             return shape
         if choices.columns is not None or choices.header is not None:
-            continue
-        has_words = any(_weight_in(cell) is None for cell in cells)
-        is_header = has_words or cells in (numbered(len(cells)), numbered(len(cells) + 1)[1:])
-        width = max(row.width for row in rows)
-        shapes = [_Shape(rows, [], False, width)]
-        if is_header and len({*cells} - {""}) == len(cells) and not headers.node_columns(cells):
-            shapes.insert(0 if len(rows) != width else 1, _Shape(below, cells, False, len(cells)))
-        if sample.whole and len({row.cell(0) for row in rows}) == len(rows):
-            shapes.append(_Shape(rows, [], True, width - 1))
-        for shape in shapes:
+            return None
+        if headers.node_columns(header):
+            return None
+        has_words = any(_weight_in(cell.strip()) is None for cell in first)
+        for shape in _partly_labelled(header, rows, has_words=has_words, whole=sample.whole):
             if _is_square(shape, whole=sample.whole) and (is_chosen or _is_no_table(shape)):
                 return shape
-        if not has_words and first.width > 1:
-            break  # Only a title may be passed over.
+        if not has_words and len(first) > 1:
+            return None  # Only a title may be passed over.
     return None
 
 
-def _labelled(header: list[str], rows: Sequence[Row], *, whole: bool) -> _Shape | None:
+def _labelled(
+    header: list[str], rows: Sequence[Row], *, whole: bool, is_chosen: bool
+) -> _Shape | None:
     """A matrix whose first column repeats the labels of its first row."""
-    sources = [tidy(row.cell(0)) for row in rows]
+    sources = [_label_in(row.cell(0)) for row in rows]
     # R leaves out the corner. A number in the corner is more likely the first row of a table.
     has_corner = max(row.width for row in rows) <= len(header)
     if not header or (has_corner and number_in(header[0]) is not None):
         return None
     labels = header[1:] if has_corner else header
-    shared = len({*labels} & {*sources})
-    if shared < 2 or len({*labels}) < len(labels) or len({*sources}) < len(sources):
-        return None
-    if labels == numbered(len(labels)) and not header[0] and whole:
-        # pandas heads any frame so.
-        if len(labels) < 3 or labels != sources:
-            return None
-    elif 2 * shared < max(len(sources), len(labels) if whole else 0):
+    if not labels or len({*labels}) < len(labels) or len({*sources}) < len(sources):
         return None
     shape = _Shape(rows, labels, True, len(labels))
+    if is_chosen and has_corner and (not header[0] or None in map(_weight_in, sources)):
+        return shape  # The senders and the receivers may be different lists.
+    shared = len({*labels} & {*sources})
+    if shared < 2 or 2 * shared < max(len(sources), len(labels) if whole else 0):
+        return None
+    # A line of counts may stand above any table, and pandas numbers the columns of any frame.
+    is_weak = not has_corner or (not header[0] and labels == numbered(len(labels)))
+    if is_weak and whole and (labels != sources or (len(labels) < 3 and labels[0].isdecimal())):
+        return None
     return shape if _holds_weights(shape) else None
+
+
+def _partly_labelled(
+    header: list[str], rows: Sequence[Row], *, has_words: bool, whole: bool
+) -> Iterator[_Shape]:
+    """The shapes that the rows may have, with labels on one side or on neither."""
+    width = max(len(header), *(row.width for row in rows))
+    is_numbering = header in (numbered(len(header)), numbered(len(header) + 1)[1:])
+    if (has_words or is_numbering) and len({*header} - {""}) == len(header):
+        yield _Shape(rows[1:], header, False, len(header))
+    if any(row.cell(0) for row in rows):
+        # An empty diagonal leaves the last column short of a cell, and perhaps of all of them.
+        yield _Shape(rows, [], False, max(width, min(len(rows), len(rows[0].cells))))
+    if whole and len({row.cell(0) for row in rows}) == len(rows):
+        yield _Shape(rows, [], True, width - 1)
 
 
 def _is_square(shape: _Shape, *, whole: bool) -> bool:

@@ -1,20 +1,22 @@
 """A series of demand matrices, each flattened into one row. Their sum is the demand."""
 
 import math
+from collections.abc import Iterable, Iterator
+from itertools import dropwhile
 from operator import add
 
 from gread.errors import InputError
 from gread.traces.collector import BadRowError, Collector
 from gread.traces.column_guessing import number_in
-from gread.traces.rows import Row
+from gread.traces.rows import Row, usual_width
 from gread.traces.source import Format, Source
 
 _PLAINLY_MATRICES = 64  # Fewer numbers on a row must have zeros where the diagonal falls.
 
 
 def recognises(source: Source) -> bool:
-    rows = source.sample.rows[:20]
-    width = rows[0].width if rows else 0
+    width = usual_width(source.sample.rows[:20])
+    rows = list(_below_titles(source.sample.rows[:20], width))
     nodes = math.isqrt(width)
     if nodes < 3 or nodes**2 != width or source.choices.columns is not None:
         return False
@@ -24,7 +26,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, collector: Collector) -> None:
-    width = source.sample.rows[0].width if source.sample.rows else 0
+    width = usual_width(source.sample.rows[:20])
     nodes = math.isqrt(width)
     if nodes < 2 or nodes**2 != width:
         raise InputError(
@@ -39,12 +41,16 @@ def read(source: Source, collector: Collector) -> None:
             raise BadRowError(f"it is not {width:,} numbers of at least 0")
         sums[:] = map(add, sums, weights)
 
-    collector.each(source.sample.all_rows(), read_row)
+    collector.each(_below_titles(source.sample.all_rows(), width), read_row)
     if math.inf in sums:
         raise InputError(f"the weights in {source.label} add up to inf; correct them")
     for place, weight in enumerate(sums):
         if weight:
             collector.weigh(str(place // nodes), str(place % nodes), weight)
+
+
+def _below_titles(rows: Iterable[Row], width: int) -> Iterator[Row]:
+    return dropwhile(lambda row: row.width < width and number_in(row.cell(0)) is None, rows)
 
 
 def _weights_in(row: Row, width: int) -> list[float]:

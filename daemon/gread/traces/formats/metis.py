@@ -48,6 +48,8 @@ def recognises(source: Source) -> bool:
     if not is_whole:
         inside = sum(other <= len(lists) for _, other in arcs)
         return inside >= _ENOUGH_LINES or len(widths) > 2
+    if len(lists) < max((other for _, other in arcs), default=0):
+        return False
     # Three pairs are more often a table than a triangle.
     return len(known) == len(arcs) == 2 * header.edges > 0 and (header.nodes > 3 or widths != {2})
 

@@ -20,17 +20,20 @@ _PRIORITIES = set("01234567")
 def recognises(source: Source) -> bool:
     rows = source.sample.rows
     start = _place_of_count(rows)
-    if start is None or parse_columns(source.choices.columns) not in ([], ["1", "2"]):
+    columns = parse_columns(source.choices.columns)
+    if start is None or columns not in ([], ["1", "2"]):
         return False
     flows = list(takewhile(_is_flow, rows[start + 1 : start + 200]))
     priorities = {row.cell(2) for row in flows}
     if not flows or not priorities <= _PRIORITIES:
         return False
-    if priorities == {_USUAL_PRIORITY}:
-        return True
     # A table may also begin with a count, and have small numbers in its third column.
+    guess = (0, 1) if columns else guess_node_columns(flows, flows[0].width)
+    if priorities == {_USUAL_PRIORITY}:
+        return guess != (1, 2) or flows[0].width == 6
     has_no_spares = len(flows) <= counts_in(rows[start])[0]
-    return has_no_spares and guess_node_columns(flows, flows[0].width) in (None, (0, 1))
+    is_steady = guess is None and len(priorities) == 1 and len(flows) > 3
+    return has_no_spares and (guess == (0, 1) or is_steady)
 
 
 def read(source: Source, collector: Collector) -> None:

@@ -22,7 +22,7 @@ _VALUES = ("demandvalue", "value", "demand", "volume", "weight", "traffic", "rat
 
 
 def recognises(source: Source) -> bool:
-    if DOCUMENT_START.match(source.text.start):
+    if _is_json(source):
         return _demands_in(source.sample.document) is not None
     if root_of(source.text.start) == "network":
         return bool(re.search("sndlib|<networkStructure|<demands", source.text.start))
@@ -30,7 +30,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, collector: Collector) -> None:
-    if DOCUMENT_START.match(source.text.start):
+    if _is_json(source):
         _read_json(source.sample.document, collector)
     elif root_of(source.text.start):
         _read_xml(source, collector)
@@ -39,6 +39,10 @@ def read(source: Source, collector: Collector) -> None:
     if not collector.weights:
         raise InputError(f"{source.label} is an SNDlib file with no demands; give one with some")
     collector.notes.append("took its demands, not its links")
+
+
+def _is_json(source: Source) -> bool:
+    return bool(DOCUMENT_START.match("".join(source.first_lines[:2])))
 
 
 def _read_native(source: Source, collector: Collector) -> None:

@@ -7,6 +7,7 @@ from gread.errors import InputError
 from gread.traces import column_guessing, name_review, spreadsheet
 from gread.traces.collector import Collector, NoRequestError, name_in_cell
 from gread.traces.layout import Layout, find_layout, set_aside
+from gread.traces.names import whole_number_in
 from gread.traces.screening import Screen
 from gread.traces.source import Cells, Format, Source
 from gread.traces.tables import TableReader
@@ -54,11 +55,18 @@ def read_table(
     if layout.weight is None and choices.header is None and collector.room:
         _check_counts(layout, collector)
     collector.notes[:0] = layout.notes
-    name_review.undo_number_formatting(collector)
+    columns = ({row.cell(at) for row in layout.rows[:100]} for at in pair)
+    is_usual = any(map(_are_formatted, columns))
+    name_review.undo_number_formatting(collector, is_usual=is_usual)
     offered = sample.declaration.offered
     if offered and offered.keys() >= set(collector.names):
         collector.order = list(offered)
         collector.notes.append(f"its comment declares {len(offered):,} nodes in starting order")
+
+
+def _are_formatted(cells: set[str]) -> bool:
+    filled = list(filter(column_guessing.kind_of, cells))
+    return len(filled) > 1 and all(map(whole_number_in, filled))
 
 
 def _read_ours(source: Source, layout: Layout, collector: Collector) -> None:
