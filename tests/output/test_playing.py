@@ -26,7 +26,7 @@ RUNS = {
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr("gread.output.recording.Recording.page", lambda *_: Page("", "", []))
+    monkeypatch.setattr("gread.output.report.run.run_page", lambda *_: Page("", "", []))
 
 
 @pytest.fixture
@@ -57,7 +57,7 @@ def assert_agree(result, folder, replay):
 
 
 @pytest.mark.parametrize("kind", RUNS)
-@pytest.mark.usefixtures("ctrl_c_while_recording", "no_figures")
+@pytest.mark.usefixtures("ctrl_c_while_recording")
 def test_an_interrupted_run_keeps_what_it_served(tmp_path, kind):
     with pytest.raises(KeyboardInterrupt) as caught:
         RUNS[kind](TRACE, out=tmp_path)
@@ -98,13 +98,34 @@ class FailsLate(Policy[None]):
         return STAY
 
 
-def test_a_run_that_fails_midway_keeps_what_it_served_with_a_report_that_says_so(tmp_path):
+def test_a_run_that_fails_midway_keeps_what_it_served(tmp_path):
     with pytest.raises(api.PolicyError) as caught:
         api.run(TRACE, engine="model", policy=FailsLate, out=tmp_path)
     result, folder = caught.value.partial_result, tmp_path / "partial-1"
     assert 0 < result.requests < TRACE.requests
     assert_agree(result, folder, lambda demand: api.run(demand, engine="model", policy="static"))
-    assert "Partial: the run ended early" in (folder / "report.html").read_text()
+
+
+def test_an_interrupted_injection_gives_its_order_unless_the_line_was_shared(tmp_path):
+    def interrupt(outcomes):
+        raise KeyboardInterrupt
+
+    def inject_after_another_client(client):
+        # An injection reads the line's order, then opens its folder, and then begins.
+        class Out:
+            def __fspath__(self):
+                client.send(0, 8)
+                return str(tmp_path)
+
+        client.inject(TRACE, rate=100, out=Out(), observers=[interrupt])
+
+    with api.Cluster(9, policy="chase", processes=1) as cluster, cluster.client() as client:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            client.inject(TRACE, rate=100, out=tmp_path, observers=[interrupt])
+        assert_agree(caught.value.partial_result, tmp_path / "partial-1", RUNS["model"])
+        with pytest.raises(KeyboardInterrupt) as caught:
+            inject_after_another_client(client)
+        assert caught.value.partial_result.order == []
 
 
 @pytest.mark.usefixtures("ctrl_c_while_recording")

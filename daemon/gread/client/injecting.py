@@ -55,7 +55,8 @@ def inject(
         first = calls.reset(connection, names).answer() if reset else layout
         return RemoteEngine(connection, first, rate, retry_for_seconds)
 
-    return play_trace(trace, names, start, out, command, observers)
+    served = 0 if reset else layout.requests
+    return play_trace(trace, names, start, out, command, observers, served_before=served)
 
 
 def keep_injecting(

@@ -34,9 +34,11 @@ def play_trace(
     command: str,
     observers: Sequence[Observer],
     grid: Grid | None = None,
+    served_before: int = 0,
 ) -> Result:
     """Play a trace on a line that starts in `order`, once `out` has proved writable.
 
+    `served_before` is how many requests the line had served when it was in that order.
     An interruption or a failure on the way is raised with its `partial_result`.
     """
     with ExitStack() as stack:
@@ -56,7 +58,7 @@ def play_trace(
             )
         try:
             with start() as engine:
-                run = _Run(engine, recording)
+                run = _Run(engine, recording, served_before)
                 result = run.play(trace.batches(), observers)
             if recording:
                 recording.finish(result)
@@ -64,7 +66,7 @@ def play_trace(
             raise  # The demand, the figures or the folder cannot be trusted.
         except (KeyboardInterrupt, GreadError) as ending:
             if run:
-                with suppress(KeyboardInterrupt):  # A second one only saves waiting for the report.
+                with suppress(KeyboardInterrupt), uninterrupted():  # We are ending anyway.
                     run.keep_partial(ending)
             raise
     return result
@@ -73,13 +75,14 @@ def play_trace(
 class _Run:
     """Keeps the totals, the order and the recording at the same request."""
 
-    def __init__(self, engine: Engine, recording: "Recording | None") -> None:
+    def __init__(self, engine: Engine, recording: "Recording | None", served_before: int) -> None:
         self._engine, self._recording = engine, recording
         self._tally = Tally(engine)
-        # The engine's own order is ahead of its outcomes, or caught in the middle of a move.
-        self._line = None if isinstance(engine, ModelEngine) else Line(self._tally.starting_order)
-        self._models_order: Iterable[str] = () if self._line else self._tally.starting_order
-        self._last_seq: int | None = None
+        self._order = (
+            _CopiedOrder(engine)
+            if isinstance(engine, ModelEngine)
+            else _ReplayedOrder(self._tally.starting_order, served_before)
+        )
 
     def play(self, batches: Iterable[Batch], observers: Sequence[Observer]) -> Result:
         if isinstance(self._engine, ModelEngine):
@@ -87,7 +90,7 @@ class _Run:
         for outcomes in self._engine.serve(batches):
             with uninterrupted():
                 self._tally.add(outcomes)
-                self._follow(outcomes)
+                self._order.follow(outcomes)
                 if self._recording:
                     self._recording.observe(outcomes)
             for observe in observers:
@@ -95,32 +98,46 @@ class _Run:
         return self._tally.result()
 
     def keep_partial(self, ending: BaseException) -> None:
-        saved = None
-        with uninterrupted():
-            order = self._line.order() if self._line else list(self._models_order)
-            result = self._tally.partial_result(order)
-            if self._recording and result.requests:
-                try:
-                    saved = self._recording.save_partial(result)
-                except WriteError as error:
-                    ending.add_note(str(error))
-            attach_partial(ending, result, saved)
-        if self._recording and saved:
-            with suppress(OSError, ImportError):  # Neither may hide why the run ended.
-                self._recording.page(result).write(saved)
+        result, saved = self._tally.partial_result(self._order.names()), None
+        if self._recording and result.requests:
+            try:
+                saved = self._recording.save_partial(result)
+            except WriteError as error:
+                ending.add_note(str(error))
+        attach_partial(ending, result, saved)
 
-    def _follow(self, outcomes: Sequence[Outcome]) -> None:
-        if isinstance(self._engine, ModelEngine):  # It is in step just now, and copying is quicker.
-            self._models_order = self._engine.model.line.order_for_later()
-        if not (self._line and outcomes):
-            return
-        before = outcomes[0].seq - 1 if self._last_seq is None else self._last_seq
-        self._last_seq = outcomes[-1].seq
-        if self._last_seq != before + len(outcomes):  # Another client's moves came between ours.
+
+class _CopiedOrder:
+    """The model's order after its last outcomes. An interruption may catch its own in mid-move."""
+
+    def __init__(self, engine: ModelEngine) -> None:
+        self._line = engine.model.line
+        self.follow(())
+
+    def follow(self, outcomes: Sequence[Outcome]) -> None:
+        self._names = self._line.order_for_later()
+
+    def names(self) -> list[str]:
+        return list(self._names)
+
+
+class _ReplayedOrder:
+    """The order that the outcomes so far lead to. The agents' own is ahead of that."""
+
+    def __init__(self, order: list[str], served_before: int) -> None:
+        self._line: Line | None = Line(order)
+        self._last_seq = served_before
+
+    def follow(self, outcomes: Sequence[Outcome]) -> None:
+        self._last_seq += len(outcomes)
+        if outcomes and outcomes[-1].seq != self._last_seq:  # Another client came between.
             self._line = None
-            return
-        for move in [move for outcome in outcomes for move in outcome.moves]:
-            self._line.apply(move)
+        if self._line:
+            for move in [move for outcome in outcomes for move in outcome.moves]:
+                self._line.apply(move)
+
+    def names(self) -> list[str]:
+        return self._line.order() if self._line else []
 
 
 def _in_short_slices(batches: Iterable[Batch]) -> Iterator[Batch]:

@@ -2,21 +2,16 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from gread.engines.result import Result
 from gread.model.grid import Grid
 from gread.model.outcome import Outcome
 from gread.output.folder import OutputFolder
 from gread.output.history import History
-from gread.output.report.wording import counted
 from gread.output.request_log import RequestLog
 from gread.traces.pairs import PairCounter
-
-if TYPE_CHECKING:
-    from gread.output.report.page import Page
 
 _COUNTED_PAIRS = 200_000
 
@@ -55,13 +50,6 @@ class Recording:
             self._pairs.add([(outcome.source, outcome.destination) for outcome in outcomes])
 
     def finish(self, result: Result) -> None:
-        self._folder.publish_report(self._summary(result), self.page(result))
-
-    def save_partial(self, result: Result) -> Path:
-        """Returns the folder, which has no report yet: drawing one takes seconds."""
-        return self._folder.save_partial(self._summary(result))
-
-    def page(self, result: Result) -> "Page":
         # Importing matplotlib takes a second, which the first request should not wait for.
         from gread.output.report.grid import grid_page
         from gread.output.report.run import run_page
@@ -72,10 +60,11 @@ class Recording:
             page = grid_page(result, history, self._grid, self._label)
         else:
             page = run_page(result, history, self._pairs, self._label, self._command, self._notes)
-        if not result.interrupted:
-            return page
-        warning = f"Partial: the run ended early, after {counted(result.requests, 'request')}."
-        return replace(page, title=f"{page.title} (partial)", verdict=f"{warning} {page.verdict}")
+        self._folder.publish_report(self._summary(result), page)
+
+    def save_partial(self, result: Result) -> Path:
+        """Returns the folder. It gets no report: whoever interrupts us wants us gone at once."""
+        return self._folder.save_partial(self._summary(result))
 
     def _summary(self, result: Result) -> dict[str, Any]:
         return {"grid": str(self._grid), **result.as_json()} if self._grid else result.as_json()

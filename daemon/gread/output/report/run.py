@@ -133,8 +133,6 @@ def _slots(result: Result, history: History, policy: str) -> Block:
 
 
 def _demand(result: Result, history: History, pairs: PairCounter) -> Block:
-    if not result.order:
-        return Note("Left out: another client used the line too, so the order is not known.")
     if pairs.numbers.keys() != set(result.order):
         return Note("Left out: another client gave the line other nodes during the run.")
     orders = {"Starting order": history.line.names, "Final order": result.order}
@@ -182,6 +180,4 @@ def _recipe(result: Result, history: History) -> str:
     text = f"This ran on the {result.engine} engine. The policy's seed was {result.seed}."
     if history.interleaved or history.first_seq > 1:
         return f"{text} Its figures also depend on the other requests that the cluster served."
-    if result.interrupted:
-        return f"{text} The command goes on past the requests that are shown here."
     return f"{text} The same command gives the same hops, swaps and order."
