@@ -8,7 +8,7 @@ import pytest
 import trustme
 
 from gread import api
-from gread.v1.cluster_pb2_grpc import LinkServiceStub
+from gread.v1.link_pb2_grpc import LinkServiceStub
 from gread.wire.address import Address
 from gread.wire.endpoints import dial_blocking
 from support.lines import agents_here, costs, modelled

@@ -13,10 +13,9 @@ from msgspec import structs
 
 from gread import api, limits
 from gread.controller.ledger import Ledger
-from gread.controller.logic.committed import Commit, Committed
+from gread.controller.logic.committed import Commit, Committed, StoredNode
 from gread.model.model import Model
 from gread.policies.rules import Rules
-from gread.protocol.control import StoredNode
 
 GROUP_REQUESTS = 250
 MOST_GROWTH = 1.25

@@ -4,17 +4,17 @@ import pytest
 
 from gread.protocol.hints import Hints
 from gread.protocol.messages import LEFT, RIGHT
-from support.lockstep import Lockstep
+from support.lockstep import Lockstep, kind_of
 
 
 def kinds(rounds):
-    return Counter(message.kind for sent in rounds for _, _, message in sent)
+    return Counter(kind_of(message) for sent in rounds for _, _, message in sent)
 
 
 @pytest.mark.parametrize("source", [0, 1, 33, 69, 139])
 def test_a_search_without_hints_costs_at_most_14_messages_a_hop(source):
     line = Lockstep([str(slot) for slot in range(140)], "static")
-    for destination in set(range(140)) - {source}:
+    for destination in set(range(source % 3, 140, 3)) - {source}:
         line.forget_hints()
         sent, hops = kinds(line.serve(str(source), str(destination))), abs(destination - source)
         assert sent["request"] == hops

@@ -1,46 +1,88 @@
-"""Agents whose frames all cross their links at once, so that a person can follow them."""
+"""A controller and agents whose frames all cross at once, so that a person can follow them."""
 
+from itertools import count
+
+from gread.controller.logic.committed import Committed
+from gread.controller.logic.controller import Controller
+from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.ticket import Submission
 from gread.policies.bound import BoundPolicy
 from gread.policies.rules import Rules
-from gread.protocol.agent import Agent
-from gread.protocol.control import Enter
-from gread.protocol.messages import Node
-from gread.protocol.reports import Reports
+from gread.protocol.host import Host
+
+CONTROLLER = "c"
 
 
 class Lockstep:
-    def __init__(self, order, policy="gread"):
-        bound = BoundPolicy(Rules(policy), len(order))
-        self.reports = Reports(range(len(order)))
-        self.agents = [Agent(slot, self.reports) for slot in range(len(order))]
-        for agent, name in zip(self.agents, order, strict=True):
-            agent.begin(1, Node(name, bound.encode(bound.first_state(name, agent.slot))), bound)
-        self._seq = 0
+    """A round is a list of (sender, receiver, message), where each party is a slot or "c"."""
+
+    def __init__(self, order, policy="gread", **settings):
+        settings = ControllerSettings(Rules(policy), **settings)
+        committed = Committed.fresh("line", order, BoundPolicy(settings.rules, len(order)))
+        self.controller = Controller(committed, settings, count(1).__next__, 0)
+        self.host = Host(range(len(order)), policy)
+        self.outcomes = []
+        self._process = self.controller.join(self.host.registration(), 0)
+        self.run()
 
     def order(self):
-        return [agent.node.name for agent in self.agents]
+        return [agent.slot.name for agent in self.host.agents.values()]
 
     def forget_hints(self):
-        for agent in self.agents:
-            agent.hints.clear()
+        for agent in self.host.agents.values():
+            agent.slot.hints.clear()
+
+    def submit(self, source, destination):
+        return self.controller.submit(Submission(source, destination), 0)
 
     def serve(self, source, destination):
-        """Returns the rounds, each a list of (sender's slot, side, message)."""
-        self._seq += 1
-        slot = self.order().index(source)
-        self.agents[slot].enter(Enter(slot, self._seq, source, destination, b""))
+        """Returns the rounds, with the link messages alone."""
+        self.submit(source, destination)
+        rounds = [[sent for sent in each if CONTROLLER not in sent[:2]] for each in self.run()]
+        return [each for each in rounds if each]
+
+    def run(self, most_rounds=10_000):
         rounds = []
-        while frames := self._take_frames():
-            rounds.append([(at, side, m.__copy__()) for at, side, sent in frames for m in sent])
-            for at, side, sent in frames:
-                self.agents[at + side].receive(-side, 1, sent)
+        while len(rounds) < most_rounds and (sent := self._round()):
+            rounds.append(sent)
         return rounds
 
-    def _take_frames(self):
+    def cut(self, left_slot):
+        self.host.lose_link(left_slot, self.host.epoch)
+
+    def _round(self):
+        """The controller is heard and answers at once, and then each frame crosses its link."""
+        host, controller = self.host, self.controller
+        reports = host.reports.take() if host.reports.are_due else []
+        controller.receive(self._process, host.epoch, reports, 0)
+        self.outcomes += [ticket.outcome for ticket in controller.step(0) if ticket.outcome]
+        sent = [(None, CONTROLLER, report) for report in reports]
+        for command in self._process.take_commands():
+            sent.append((CONTROLLER, None, copy_of(command)))
+            if command.HasField("enter"):
+                host.enter(command.enter, 0)
+                continue
+            host.start(command.start)
+            for agent in host.agents.values():
+                for side in agent.slot.outbox:
+                    agent.greet(side)
         frames = []
-        for agent in self.agents:
-            for side, waiting in agent.outbox.items():
+        for slot, agent in host.agents.items():
+            for side, waiting in agent.slot.outbox.items():
                 if waiting:
-                    frames.append((agent.slot, side, waiting[:]))
+                    frames.append((slot, side, waiting[:]))
+                    sent += [(slot, slot + side, copy_of(message)) for message in waiting]
                     waiting.clear()
-        return frames
+        for slot, side, messages in frames:
+            host.receive(slot + side, -side, host.epoch, messages, 0)
+        return sent
+
+
+def copy_of(message):
+    copy = type(message)()
+    copy.CopyFrom(message)
+    return copy
+
+
+def kind_of(message):
+    return message.WhichOneof("kind")

@@ -29,6 +29,7 @@ class RemoteEngine(Engine):
         self, connection: Connection, layout: Layout, rate: float | None, retry_for_seconds: float
     ) -> None:
         self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
+        self.autonomous = layout.autonomous
         self._connection, self._rate, self._retry_for_seconds = connection, rate, retry_for_seconds
         self._first_layout = self._last_layout = layout
         self._pipeline = Pipeline(connection, layout, retry_for_seconds)

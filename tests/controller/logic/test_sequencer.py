@@ -3,37 +3,44 @@
 from zlib import crc32
 
 import pytest
-from msgspec import structs
 
+from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed
-from gread.controller.logic.sequencer import Sequencer
+from gread.controller.logic.ordered import OrderedSequencer
+from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
-from gread.emulation import Emulation
 from gread.errors import MismatchError
 from gread.policies.bound import BoundPolicy
 from gread.policies.rules import Rules
-from gread.protocol.control import Delivered, Settled, StoredNode
-from support.lockstep import Lockstep
+from gread.v1.cluster_pb2 import Delivered
+from support.lockstep import CONTROLLER, Lockstep, kind_of
 
 ORDER = list("abcdefgh")
 
 
-def sequencer_with(*requests, policy="gread"):
+def sequencer_with(*requests, policy="gread", autonomous=False, in_flight=None):
     committed = Committed.fresh("line", ORDER, BoundPolicy(Rules(policy), len(ORDER)))
-    sequencer = Sequencer(committed, Rules(policy), Emulation(), in_flight=100)
+    settings = ControllerSettings(Rules(policy), autonomous=autonomous, in_flight=in_flight)
+    sequencer = (AutonomousSequencer if autonomous else OrderedSequencer)(committed, settings)
     for request in requests:
         sequencer.submit(Submission(*request), 0)
     return sequencer
 
 
 def entering(sequencer):
-    return [enter.source + enter.destination for enter in sequencer.admit(0)]
+    return [command.enter.source + command.enter.destination for _, command in sequencer.admit(0)]
 
 
-def reports_of(request):
-    line = Lockstep(ORDER)
-    line.serve(*request)
-    return line.reports
+def reports_of(request, autonomous=False):
+    line = Lockstep(ORDER, autonomous=autonomous)
+    line.submit(*request)
+    reports = [report for sent in line.run() for _, to, report in sent if to == CONTROLLER]
+    return [getattr(report, kind_of(report)) for report in reports]
+
+
+def delivered(number, source_slot, destination_slot, **fields):
+    slots = {"source_slot": source_slot, "destination_slot": destination_slot}
+    return Delivered(number=number, **slots, **fields)
 
 
 def tell(sequencer, reports):
@@ -71,31 +78,77 @@ def test_a_request_holds_its_slots_until_the_last_swap_is_confirmed():
 
 def test_a_finished_request_commits_only_after_those_before_it():
     sequencer = sequencer_with("ab", "gh", policy="static")
-    sequencer.admit(0)
-    tell(sequencer, [Delivered(2, 7, 1, 0, b"")])
+    entering(sequencer)
+    tell(sequencer, [delivered(2, 6, 7)])
     assert sequencer.commit(None) == []
-    tell(sequencer, [Delivered(1, 1, 1, 0, b"")])
+    tell(sequencer, [delivered(1, 0, 1)])
     assert [ticket.outcome.seq for ticket in sequencer.commit(None)] == [1, 2]
 
 
+def test_requests_between_the_same_two_nodes_enter_as_a_run_until_another_comes_between():
+    sequencer = sequencer_with("ad", "ad", "ad", "de", "ad", policy="adaptive")
+    entered = [command.enter for _, command in sequencer.admit(0)]
+    assert [(e.number, e.continues_run) for e in entered] == [(1, False), (2, True), (3, True)]
+
+
+def test_autonomous_requests_enter_at_once_and_the_model_has_not_seen_them():
+    sequencer = sequencer_with("af", "hc", "af", autonomous=True)
+    assert entering(sequencer) == ["af", "hc", "af"]
+    assert sequencer.checker.model.served == 0
+
+
+def test_after_a_fault_no_more_autonomous_requests_enter_than_may_be_in_flight():
+    sequencer = sequencer_with("ab", "cd", "ef", autonomous=True, in_flight=2)
+    sequencer.start_over()
+    assert entering(sequencer) == ["ab", "cd"]
+
+
+def test_an_autonomous_request_commits_once_nothing_on_the_line_can_precede_it():
+    sequencer = sequencer_with("ab", "cd", "gh", policy="static", autonomous=True)
+    entering(sequencer)
+    tell(sequencer, [delivered(3, 6, 7), delivered(2, 2, 3, time=1, claimed=True)])
+    assert [ticket.outcome.arrival for ticket in sequencer.commit(None)] == [3]
+    tell(sequencer, [delivered(1, 0, 1, time=1)])
+    assert [(t.outcome.seq, t.outcome.arrival) for t in sequencer.commit(None)] == [(2, 2), (3, 1)]
+
+
+def test_a_request_may_not_be_served_before_one_that_was_acknowledged_when_it_came():
+    sequencer = sequencer_with("ab", policy="static", autonomous=True)
+    entering(sequencer)
+    tell(sequencer, [delivered(1, 0, 1, time=5)])
+    sequencer.commit(None)
+    sequencer.submit(Submission("g", "h"), 0)
+    entering(sequencer)
+    with pytest.raises(MismatchError, match="the time 4"):
+        tell(sequencer, [delivered(2, 6, 7, time=4)])
+
+
+@pytest.mark.parametrize("autonomous", [False, True])
 @pytest.mark.parametrize(
-    ("kind", "wrong"),
+    ("kind", "field", "wrong"),
     [
-        (Delivered, {"hops": 2}),
-        (Delivered, {"slot": 2}),
-        (Delivered, {"changes": 0}),
-        (Delivered, {"payload": b"?"}),
-        (Delivered, {"seq": 9}),
-        (Settled, {"node": StoredNode("h", b"")}),
-        (Settled, {"slot": 7}),
-        (Settled, {"swaps": 5}),
-        (Settled, {"ballast_checksum": crc32(b"?")}),
+        ("Delivered", "source_slot", 1),
+        ("Delivered", "destination_slot", 2),
+        ("Delivered", "changes", 0),
+        ("Delivered", "payload", b"?"),
+        ("Delivered", "number", 9),
+        ("Delivered", "failure", "no"),
+        ("Settled", "name", "h"),
+        ("Settled", "state", b""),
+        ("Settled", "slot", 7),
+        ("Settled", "swaps", 5),
+        ("Settled", "padding_checksum", crc32(b"?")),
+        ("Settled", "failure", "no"),
     ],
 )
-def test_a_report_that_differs_from_the_model_is_a_loud_failure(kind, wrong):
-    sequencer = sequencer_with("ad")
-    sequencer.admit(0)
-    reports = [structs.replace(r, **wrong) if isinstance(r, kind) else r for r in reports_of("ad")]
+def test_a_report_that_differs_from_the_model_is_a_loud_failure(kind, field, wrong, autonomous):
+    sequencer = sequencer_with("ad", autonomous=autonomous)
+    entering(sequencer)
+    reports = reports_of("ad", autonomous)
+    for report in reports:
+        if type(report).__name__ == kind:
+            setattr(report, field, wrong)
     with pytest.raises(MismatchError, match="request"):
         tell(sequencer, reports)
-    assert sequencer.commit(None) == []
+        sequencer.commit(None)
+    assert sequencer.committed.totals.requests == 0

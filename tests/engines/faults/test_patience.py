@@ -10,9 +10,9 @@ from gread.controller.logic.controller import Controller
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
 from gread.policies.bound import BoundPolicy
-from gread.protocol.control import Failed, Linked, LinkLost, Poll, Pulse
 from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, RIGHT
+from gread.v1.cluster_pb2 import Report
 
 
 class Line:
@@ -22,102 +22,110 @@ class Line:
         settings = ControllerSettings(**settings)
         committed = Committed.fresh("line", list("abcd"), BoundPolicy(settings.rules, 4))
         self.now = 0
-        self.core = Controller(committed, settings, count(1).__next__, self.now)
-        self.member = self.core.join(Host(range(4), "gread").registration(), self.now)
+        self.controller = Controller(committed, settings, count(1).__next__, self.now)
+        self.member = self.controller.join(Host(range(4), "gread").registration(), self.now)
         self.link(0, 1, 2)
-        self.core.sequencer.submit(Submission("a", "d"), self.now)
-        self.core.step(self.now)
+        self.controller.submit(Submission("a", "d"), self.now)
+        self.controller.step(self.now)
 
     def report(self, *reports):
-        self.core.receive(self.member, self.core.epoch, reports, self.now)
-        self.core.step(self.now)
+        self.controller.receive(self.member, self.controller.epoch, reports, self.now)
+        self.controller.step(self.now)
 
     def link(self, *left_slots):
         for slot in left_slots:
-            self.report(Linked(slot, RIGHT), Linked(slot + 1, LEFT))
+            self.report(
+                Report(linked={"slot": slot, "side": RIGHT}),
+                Report(linked={"slot": slot + 1, "side": LEFT}),
+            )
 
     def tick(self, ticks, *, answering=True, sent=0):
         for _ in range(ticks):
             self.now += 1
-            self.core.tick(self.now)
-            polls = [command for command in self.member.outbox if isinstance(command, Poll)]
+            self.controller.tick(self.now)
+            polls = [command.poll for command in self.member.outbox if command.HasField("poll")]
             if answering:
                 self.member.outbox.clear()
-                self.report(*(Pulse(poll.number, {"probe": sent}) for poll in polls))
+                for poll in polls:
+                    reply = {"number": poll.number, "link_messages": {"probe": sent}}
+                    self.report(Report(poll_reply=reply))
 
 
 def test_a_line_that_answers_but_sends_nothing_has_lost_a_message():
     line = Line()
     line.tick(5)
-    assert line.core.serving
+    assert line.controller.status().serving
     line.tick(1)
-    assert line.core.trouble() == "a link loses the messages of a request from slot 0 to slot 3"
+    assert (
+        line.controller.status().trouble
+        == "a link loses the messages of a request from slot 0 to slot 3"
+    )
 
 
 def test_a_request_may_take_any_time_while_messages_flow():
     line = Line()
     line.tick(1000, sent=1)
-    assert line.core.outages.faults == 0
+    assert line.controller.status().faults == 0
 
 
 def test_a_slow_link_is_no_fault():
     line = Line(emulation=api.Emulation(link_delay_seconds=10, link_jitter_seconds=10))
     line.tick(25)
-    assert line.core.outages.faults == 0
+    assert line.controller.status().faults == 0
 
 
 def test_a_busy_process_is_given_a_minute():
     line = Line()
     line.tick(60, answering=False)
-    assert line.core.serving
+    assert line.controller.status().serving
     line.tick(1, answering=False)
-    assert line.core.trouble() == "the agents of slots 0 to 3 are down"
+    assert line.controller.status().trouble == "the agents of slots 0 to 3 are down"
 
 
 def test_a_controller_that_was_held_up_blames_no_one():
     line = Line()
     line.now += 3600
     line.tick(2, answering=False)
-    line.core.check_available(line.now)
-    assert line.core.outages.faults == 0
+    line.controller.check_available(line.now)
+    assert line.controller.status().faults == 0
 
 
 def test_the_lost_link_is_named_though_a_new_epoch_has_all_links_down():
     line = Line()
-    line.report(LinkLost(2))
+    line.report(Report(link_lost={"left_slot": 2}))
     line.tick(1)
-    assert line.core.trouble() == "the link between slots 2 and 3 is down"
+    assert line.controller.status().trouble == "the link between slots 2 and 3 is down"
     line.link(0, 2)
     line.tick(1)
-    assert line.core.trouble() == "the link between slots 1 and 2 is down"
+    assert line.controller.status().trouble == "the link between slots 1 and 2 is down"
 
 
 def test_an_epoch_whose_links_do_not_come_up_is_begun_again_as_one_outage():
     line = Line()
-    line.report(LinkLost(2))
-    epoch = line.core.epoch
+    line.report(Report(link_lost={"left_slot": 2}))
+    epoch = line.controller.epoch
     line.tick(11)
     line.link(0, 1, 2)
-    assert line.core.epoch != epoch
-    assert (line.core.outages.faults, list(line.core.outages.recovery_seconds)) == (1, [11])
+    assert line.controller.epoch != epoch
+    assert (line.controller.status().faults, line.controller.layout().recovery_seconds) == (1, [11])
 
 
 def test_an_agents_failure_is_a_fault_once_and_a_mismatch_if_it_repeats():
     line = Line()
-    line.report(Failed("no"))
+    line.report(Report(failed={"reason": "no"}))
     line.link(0, 1, 2)
-    assert line.core.serving
+    assert line.controller.status().serving
     with pytest.raises(api.MismatchError, match="failed where the model did not: no"):
-        line.report(Failed("no"))
+        line.report(Report(failed={"reason": "no"}))
 
 
 def test_a_fault_that_keeps_returning_runs_the_timeout_out():
     line = Line(recovery_timeout_seconds=3)
     for _ in range(3):
-        line.report(LinkLost(1))
-        line.core.check_available(line.now)
+        line.report(Report(link_lost={"left_slot": 1}))
+        line.controller.check_available(line.now)
         line.link(0, 1, 2)
         line.tick(1)
-    line.report(LinkLost(1))
+    line.report(Report(link_lost={"left_slot": 1}))
     with pytest.raises(api.UnavailableError, match="the link between slots 1 and 2 is down"):
-        line.core.check_available(line.now)
+        line.controller.check_available(line.now)

@@ -37,11 +37,11 @@ def served(line, requests):
 
 
 def sent(line):
-    return sum((Counter(agent.sent) for agent in line.cluster.agents()), Counter())
+    return sum((Counter(agent.slot.counts.sent) for agent in line.cluster.agents()), Counter())
 
 
 def hosted(line):
-    return [agent.node.name for agent in line.cluster.agents()]
+    return [agent.slot.node.name for agent in line.cluster.agents()]
 
 
 @given(scenes())
@@ -59,8 +59,8 @@ def test_the_agents_own_counts_add_up_to_the_outcomes(scene):
     line = open_engine("sim", order, setup)
     outcomes = served(line, requests)
     hops, swaps = sum(o[1] for o in outcomes), sum(o[2] for o in outcomes)
-    assert sum(agent.hops for agent in line.cluster.agents()) == hops
-    assert sum(agent.swaps for agent in line.cluster.agents()) == swaps
+    assert sum(agent.slot.counts.hops for agent in line.cluster.agents()) == hops
+    assert sum(agent.slot.counts.swaps for agent in line.cluster.agents()) == swaps
     assert sent(line)["swap"] == 2 * swaps
     assert sent(line)["probe"] + sent(line)["echo"] <= 16 * hops
 
@@ -88,14 +88,15 @@ def test_each_request_keeps_the_papers_bounds(scene):
         assert edges <= set(map(frozenset, pairwise(hosted(line))))
 
 
-@given(scenes(), st.sampled_from(["gread", "chase"]))
-def test_no_hint_is_ever_stale(scene, policy):
+@given(scenes(), st.sampled_from(["gread", "chase"]), st.booleans())
+def test_no_hint_is_ever_stale(scene, policy, autonomous):
     order, requests, setup = scene
+    setup = replace(setup, autonomous=autonomous)
     line = open_engine("sim", order, replace(setup, rules=replace(setup.rules, policy=policy)))
     served(line, requests)
     slot_of = {name: slot for slot, name in enumerate(hosted(line))}
-    for agent in line.cluster.agents():
-        assert all((slot_of[name] - agent.slot) * side >= 0 for name, side in agent.hints.items())
+    for slot in (agent.slot for agent in line.cluster.agents()):
+        assert all((slot_of[name] - slot.number) * side >= 0 for name, side in slot.hints.items())
 
 
 @given(scenes(only_lines=True))
@@ -103,7 +104,9 @@ def test_only_the_ends_of_a_sublist_know_its_size(scene):
     order, requests, setup = scene
     line = open_engine("sim", order, setup)
     assert all(lesson is not Lesson.MISFIT for *_, lesson in served(line, requests))
-    known = [agent.policy.decode(agent.node.state).other_end for agent in line.cluster.agents()]
+    known = [
+        agent.slot.policy.decode(agent.slot.node.state).other_end for agent in line.cluster.agents()
+    ]
     expected = []
     for size in line.cluster.controller.layout().sublists:
         expected += [size - 1, *[0] * (size - 2), 1 - size][:size]
@@ -153,4 +156,4 @@ def test_a_policy_sees_the_swap_cost_as_the_agents_are_sent_it():
     line = open_engine("sim", ["a", "b"], Setup(Rules(Remembering, swap_cost=2)))
     line.send("a", "b")
     [agent, _] = line.cluster.agents()
-    assert repr(agent.policy.decode(agent.node.state)) == "2.0"
+    assert repr(agent.slot.policy.decode(agent.slot.node.state)) == "2.0"
