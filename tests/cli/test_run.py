@@ -17,7 +17,7 @@ RESULT_KEYS = ("nodes", "requests", "hops", "swaps", "cost", "order")
 
 def test_with_no_arguments_it_explains_a_run_on_real_sockets_and_makes_no_noise():
     done, model = gread("run"), gread_json("run", "--engine", "model")
-    assert done.stderr == ""
+    assert without_progress(done.stderr) == []
     for words in (
         "32 nodes, on real sockets",
         f"after   {' '.join(model['order'])}",

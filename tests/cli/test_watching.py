@@ -16,13 +16,20 @@ def watch(requests, *, seconds, arrival=None, suggest_model=True):
 
 
 def test_a_long_run_points_to_the_model_early_and_once_and_tells_its_cost(capsys):
-    watch(600, seconds=40)
+    watch(900, seconds=40)
     hint, *costs = capsys.readouterr().err.splitlines()
-    assert "about 10 minutes more. --engine model gives the same costs" in hint
+    assert "about 15 minutes more. --engine model gives the same costs" in hint
     assert costs == [
-        "6 of 600 requests so far: cost 30, 50% less than static",
-        "36 of 600 requests so far: cost 180, 50% less than static",
+        "6 of 900 requests so far: cost 30, 50% less than static",
+        "36 of 900 requests so far: cost 180, 50% less than static",
     ]
+
+
+def test_a_run_that_is_only_just_long_gets_a_second_look_first(capsys):
+    watch(70, seconds=10)
+    assert capsys.readouterr().err == ""
+    watch(70, seconds=11)
+    assert "--engine model" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from gread.output.report.wording import against_static, amount, roughly
 _PACE_SECONDS = 5  # The pace is measured anew this often: a policy is slowest while it learns.
 _LOG_SECONDS = 30
 _LONG_RUN_SECONDS = 60
+_SURELY_LONG_SECONDS = 600  # The first pace may be many times too slow, so it must show this.
 
 
 class CostSoFar:
@@ -32,6 +33,7 @@ class CostSoFar:
         self._totals = Totals()
         self._began = self._logged = clock()
         self._paced: tuple[float, int] | None = None
+        self._limit_seconds = _SURELY_LONG_SECONDS
 
     def __call__(self, outcomes: Sequence[Outcome]) -> None:
         self._totals.add(outcomes)
@@ -58,8 +60,9 @@ class CostSoFar:
         if not self._suggest_model or outcome.arrival is not None or now - then < _PACE_SECONDS:
             return False
         self._paced = now, served
+        limit, self._limit_seconds = self._limit_seconds, _LONG_RUN_SECONDS
         left = (self._requests - served) * (now - then) / (served - served_then)
-        if now - self._began + left <= _LONG_RUN_SECONDS or left < _PACE_SECONDS:
+        if now - self._began + left <= limit or left < _PACE_SECONDS:
             return False
         self._suggest_model = False
         note(
