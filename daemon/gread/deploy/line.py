@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from gread import limits
+from gread.controller.logic.settings import ControllerSettings
 from gread.errors import InputError
 from gread.policies.bound import BoundPolicy
 from gread.policies.built_in import BUILT_IN
@@ -26,9 +27,11 @@ def deployed_line(
     nodes: int, rules: Rules, *, autonomous: bool, in_flight: int | None
 ) -> DeployedLine:
     """Refuses now whatever the controller would refuse later, in a container's log."""
-    _check_count("nodes", nodes, 2, limits.CLUSTER_NODES)
-    if in_flight is not None:
-        _check_count("in_flight", in_flight, 1, limits.IN_FLIGHT_REQUESTS)
+    if not isinstance(nodes, Integral):
+        raise InputError(f"`nodes` is {nodes!r}; give a whole number")
+    if not 2 <= nodes <= limits.CLUSTER_NODES:
+        raise InputError(f"`nodes` is {nodes:,}; give 2 to {limits.CLUSTER_NODES:,}")
+    settings = ControllerSettings(rules, in_flight=in_flight, autonomous=autonomous)
     BoundPolicy(rules, nodes)
     name, file = rules.policy_name, policy_file(rules.policy_name)
     if file:
@@ -48,15 +51,8 @@ def deployed_line(
             f"--swap-cost={float(rules.swap_cost)}",
             f"--seed={rules.seed}",
             *(["--autonomous"] if autonomous else []),
-            *([] if in_flight is None else [f"--in-flight={in_flight}"]),
+            *([] if in_flight is None else [f"--in-flight={settings.most_in_flight}"]),
         ],
         policy_file=file.read_bytes() if file else None,
         policy_fingerprint=fingerprint(rules.policy_class()),
     )
-
-
-def _check_count(argument: str, value: int, least: int, most: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"`{argument}` is {value!r}; give a whole number")
-    if not least <= value <= most:
-        raise InputError(f"`{argument}` is {value:,}; give {least} to {most:,}")

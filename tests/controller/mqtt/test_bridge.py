@@ -5,10 +5,11 @@ import json
 import signal
 from asyncio import to_thread
 from contextlib import AsyncExitStack, asynccontextmanager
+from operator import itemgetter
 
 import pytest
 
-from gread import limits
+from gread import api, limits
 from gread.agent.process import AgentProcess, AgentSettings
 from gread.controller.driver.tasks import background_task
 from gread.controller.logic.settings import ControllerSettings
@@ -98,6 +99,31 @@ def restart(broker, most_packet_bytes):
     broker.stop()
     broker.most_packet_bytes = most_packet_bytes
     broker.start()
+
+
+@pytest.mark.parametrize("autonomous", [False, True])
+async def test_requests_in_conflict_are_answered_in_turn_and_replay_in_the_order_of_seq(
+    broker, open_line, autonomous
+):
+    line = await open_line(policy="chase", autonomous=autonomous)
+    pairs = [(NAMES[turn % 6], NAMES[(turn * turn + 3) % 6]) for turn in range(120)]
+    sent = requests(pairs)
+    async with line.serving():
+        await to_thread(broker.request, *sent, sent[0])
+        *outcomes, repeat = await heard(broker, "outcomes", len(pairs) + 1)
+        assert repeat == outcomes[0]
+        assert [(each["source"], each["destination"]) for each in outcomes] == pairs
+        outcomes.sort(key=itemgetter("seq"))
+        moved = [each["seq"] for each in outcomes if each["swaps"]]
+        assert [move["seq"] for move in await heard(broker, "moves", len(moved))] == moved
+
+    assert [each["seq"] for each in outcomes] == list(range(1, len(pairs) + 1))
+    with api.open_line(NAMES, policy="chase", engine="model") as model:
+        for each in outcomes:
+            expected = model.serve(each["source"], each["destination"])
+            assert (each["hops"], each["swaps"]) == (expected.hops, expected.swaps)
+        assert line.driver.layout().order == model.order
+    assert (line.driver.status().contention.claims > 0) == autonomous
 
 
 async def test_shutdown_publishes_what_is_left_and_then_says_offline(

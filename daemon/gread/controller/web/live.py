@@ -65,7 +65,7 @@ class LiveView:
             "trouble": status.trouble,
             "waiting": status.uncommitted,
             # Then callers may hold more, which the controller has had no room to take.
-            "is_full": status.uncommitted >= self._driver.settings.in_flight,
+            "is_full": status.uncommitted >= self._driver.settings.most_in_flight,
             "faults": status.faults,
             "totals": totals,
             "cost": cost_of(totals.hops, totals.swaps, rules.swap_cost),
