@@ -53,7 +53,13 @@ def test_missing_addresses_are_skipped_and_host_names_kept(read, check):
 
 @pytest.mark.parametrize(
     ("text", "row", "clean"),
-    [(NUMBERS, "gw,1", READING), ("src,dst\na,b\nb,c\n", "Total,2", "a>b b>c")],
+    [
+        (NUMBERS, "gw,1", READING),
+        (NUMBERS, "Exported,today", READING),
+        ("src,dst\na,b\nb,c\n", "Total,2", "a>b b>c"),
+        ("src,dst\na,b\nb,c\nc,a\n", "Exported,2024-05-01", "a>b b>c c>a"),
+        ("src,dst\n::1,::2\n::2,::1\n::1,::1\n", "Flows,3", "::1>::2 ::2>::1 ::1>::1"),
+    ],
 )
 def test_a_doubtful_row_is_refused_and_both_remedies_work(read, check, text, row, clean):
     with pytest.raises(InputError, match=r"`skip_bad_rows=True`.*`format='table'`"):
@@ -97,6 +103,16 @@ def test_two_columns_that_are_not_both_nodes_are_refused_unless_headed_so(read, 
 
 def test_lists_of_neighbours_are_refused_with_a_conversion(converted, check):
     check(converted("# g\r\na b c d\r\nb c\r\nc d a\r\nd\r\n"), "a>b a>c a>d b>c c>d c>a")
+
+
+def test_a_tree_of_neighbours_is_not_said_to_have_one_column(converted, check):
+    check(converted("0 1 2\n1 3 4\n2\n3\n4\n"), "0>1 0>2 1>3 1>4")
+
+
+def test_choosing_columns_is_not_suggested_where_none_holds_nodes(read):
+    with pytest.raises(InputError, match="holds measurements") as refusal:
+        read("0.5 1.5 2.5 3.5 4.5\n1.5 0.5 2.5 4.5 3.5\n")
+    assert "`columns" not in str(refusal.value)
 
 
 def test_a_tar_archive_is_refused_with_a_conversion(converted, check):

@@ -2,7 +2,7 @@
 
 import io
 import tracemalloc
-from itertools import count, repeat
+from itertools import chain, count, repeat
 from types import SimpleNamespace
 
 import pytest
@@ -69,3 +69,25 @@ def test_declared_nodes_may_take_many_lines(tmp_path):
     write_trace(tmp_path / "trace.csv", trace)
     again = read_trace(tmp_path / "trace.csv")
     assert (again.nodes, list(again)) == (trace.nodes, list(trace))
+
+
+@pytest.mark.parametrize(
+    ("start", "request_"),
+    [
+        (b"Nodes 3\nConnections 9\n", b"1->2 start 0 size 9\n"),
+        (b"#Paraver (x):9:0:1:2(1:1,1:1)\n", b"3:1:1:1:1:0:0:2:1:2:1:0:0:8:0\n"),
+        (b"<graphml><graph>", b'<edge source="1" target="2"/>'),
+        (b"graph [\n", b"edge [ source 1 target 2 ]\n"),
+        (b"*Vertices 2\n*Arcs\n", b"1 2\n"),
+    ],
+)
+def test_other_formats_are_streams_too(endless, start, request_):
+    endless(chain([start + request_ * 100], repeat(request_ * 1000)))
+    assert list(read_trace("-", limit=1500)) == [("1", "2")] * 1500
+
+
+def test_an_endless_tag_is_refused(endless, monkeypatch):
+    monkeypatch.setattr(limits, "LINE_CHARACTERS", 100_000)
+    endless(chain([b'<graphml><graph id="'], repeat(b"x" * 30_000)))
+    with pytest.raises(InputError, match="a tag of over"):
+        read_trace("-")

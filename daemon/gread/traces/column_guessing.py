@@ -89,6 +89,13 @@ def why_no_nodes(rows: Sequence[Row], pair: tuple[int, int]) -> str:
     return ""
 
 
+def are_measurements(rows: Sequence[Row], width: int) -> bool:
+    """Whether nearly every column holds fractions or a constant, so that no two can be nodes."""
+    columns = [Column(rows, at) for at in range(min(width, _MOST_COLUMNS))]
+    candidates = sum(column.may_be_nodes and not column.is_constant for column in columns)
+    return width > 3 and candidates < 2 and sum(not c.may_be_nodes for c in columns) > 2
+
+
 class Column:
     """The values of one column in the first rows."""
 

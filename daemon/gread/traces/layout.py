@@ -12,7 +12,7 @@ from gread.traces.json_rows import JsonLines
 from gread.traces.names import tidy
 from gread.traces.rows import COMMENT_MARKS, Row, usual_width
 from gread.traces.sample import MOST_TITLE_ROWS, Sample
-from gread.traces.source import Cells, Columns, Source
+from gread.traces.source import Columns, ConvertedTable, Source
 
 _UNIT = re.compile(r"|-+|\[.*\]|\(.*\)|[mnuµ]?s(ec(onds)?)?|[kKMG]?B|bytes|id|units?|text")
 _NEIGHBOURS_TO_PAIRS = (
@@ -23,7 +23,7 @@ _RULE = re.compile(r"[-+:|,;\s]+")
 
 
 @dataclass
-class Layout:
+class TableLayout:
     rows: list[Row]  # The sample's rows of data.
     header: Row | None = None
     width: int = 0
@@ -50,27 +50,27 @@ class Layout:
         return f"the source is {source} and the destination {destination}"
 
 
-def find_layout(source: Source, usual_columns: Columns | None = None) -> Layout:
+def find_layout(source: Source, usual_columns: Columns | None = None) -> TableLayout:
     """`usual_columns` are where the format keeps its nodes, unless the user chooses others."""
     sample, columns, header = source.sample, source.choices.columns, source.choices.header
     wanted = parse_columns(usual_columns if columns is None else columns)
-    layout = Layout(sample.rows)
+    layout = TableLayout(sample.rows)
     if isinstance(sample.splitter, JsonLines) and sample.splitter.keys:
         layout.header = Row(0, "", list(sample.splitter.keys))
-    elif isinstance(source.content, Cells) and source.content.has_header and sample.rows:
+    elif isinstance(source.content, ConvertedTable) and source.content.has_header and sample.rows:
         layout.header, *layout.rows = sample.rows
     elif header is not False:
         _find_header(sample, layout, wanted, forced=bool(header))
     return _with_columns(source, layout, wanted)
 
 
-def layout_below(source: Source, place: int) -> Layout:
+def layout_below(source: Source, place: int) -> TableLayout:
     """For a format whose pairs follow that row of the sample, in the first two columns."""
     wanted = parse_columns(source.choices.columns) or ["1", "2"]
-    return _with_columns(source, Layout(source.sample.rows[place + 1 :]), wanted)
+    return _with_columns(source, TableLayout(source.sample.rows[place + 1 :]), wanted)
 
 
-def _with_columns(source: Source, layout: Layout, wanted: list[str]) -> Layout:
+def _with_columns(source: Source, layout: TableLayout, wanted: list[str]) -> TableLayout:
     sample = source.sample
     if not layout.rows:
         raise InputError(f"{sample.label} has no requests below its header; add one on each row")
@@ -104,7 +104,7 @@ def parse_columns(columns: Columns | None) -> list[str]:
     return words
 
 
-def _find_header(sample: Sample, layout: Layout, wanted: list[str], *, forced: bool) -> None:
+def _find_header(sample: Sample, layout: TableLayout, wanted: list[str], *, forced: bool) -> None:
     rows = sample.rows
     start = _named_header(rows, wanted)
     if start is not None:
@@ -212,7 +212,7 @@ def _commented_header(sample: Sample, rows: list[Row]) -> Row | None:
     return None
 
 
-def _take_first_row(sample: Sample, layout: Layout, *, forced: bool) -> None:
+def _take_first_row(sample: Sample, layout: TableLayout, *, forced: bool) -> None:
     """Set aside a first row that is a header in words that we do not know, or counts."""
     if not layout.rows:
         return
@@ -244,7 +244,7 @@ def set_aside(row: Row, kind: str) -> str:
     return f"took line {row.line} for {kind}: {row.text[:60]!r} (`header=False` makes it a request)"
 
 
-def _column_for(word: str, layout: Layout, sample: Sample) -> int:
+def _column_for(word: str, layout: TableLayout, sample: Sample) -> int:
     names = [name.casefold() for name in layout.names]
     if word.isdecimal() and len(word) < 9:
         if 1 <= int(word) <= max(layout.width, usual_width(layout.rows)):
@@ -257,7 +257,7 @@ def _column_for(word: str, layout: Layout, sample: Sample) -> int:
     )
 
 
-def _choose_columns(source: Source, layout: Layout) -> None:
+def _choose_columns(source: Source, layout: TableLayout) -> None:
     sample, choices = source.sample, source.choices
     groups = headers.node_columns(layout.names)
     rows = [row for row in layout.rows if row.width == layout.width] or layout.rows
@@ -275,6 +275,11 @@ def _choose_columns(source: Source, layout: Layout) -> None:
         pair = None
     else:
         pair = column_guessing.guess_node_columns(rows, layout.width)
+    if pair is None and not groups and column_guessing.are_measurements(rows[:100], layout.width):
+        raise InputError(
+            f"{sample.label} holds measurements, and no two columns of nodes; give a table with "
+            f"both ends of each request{_if_a_matrix(layout, rows)}. It begins:{sample.shown()}"
+        )
     if pair is None:
         raise InputError(
             f"cannot tell which two columns of {sample.label} are the nodes; give them with "
@@ -298,7 +303,7 @@ def _choose_columns(source: Source, layout: Layout) -> None:
         layout.notes.append(f"{layout.choice} (`columns` chooses others)")
 
 
-def _check_even(sample: Sample, layout: Layout) -> None:
+def _check_even(sample: Sample, layout: TableLayout) -> None:
     """Skipping bad rows is no remedy where a good part of the file would go."""
     width = max(layout.width, 2)
     # What passed for a title is a row too if it has a name that the others have.
@@ -306,8 +311,9 @@ def _check_even(sample: Sample, layout: Layout) -> None:
     rows = [row for row in sample.rows if row.line >= layout.rows[0].line or {*row.cells} & names]
     widths = [row.width for row in rows if not row.cell(width).startswith("#")]
     has_bad_rows = any(cells < 2 or cells > width for cells in widths)
-    uneven = sum(cells != width for cells in widths)
-    if has_bad_rows and len(set(widths)) > 2 and 4 * uneven >= len(rows):
+    is_ragged = has_bad_rows and (len(set(widths)) > 2 or layout.width < 2 < max(widths))
+    uneven = sum(cells != layout.width for cells in widths)
+    if is_ragged and 4 * uneven >= len(rows):
         raise InputError(
             f"{sample.label} is no table of requests: its rows have from {min(widths)} to "
             f"{max(widths)} cells. If each lists a node and then its neighbours, convert it with "
@@ -315,7 +321,7 @@ def _check_even(sample: Sample, layout: Layout) -> None:
         )
 
 
-def _why_no_nodes(layout: Layout, rows: list[Row]) -> str:
+def _why_no_nodes(layout: TableLayout, rows: list[Row]) -> str:
     pair = layout.source, layout.destination
     for name in (layout.header.cell(column) for column in pair if layout.header):
         if headers.is_measure(name):
@@ -323,7 +329,7 @@ def _why_no_nodes(layout: Layout, rows: list[Row]) -> str:
     return column_guessing.why_no_nodes(rows[:500], pair)
 
 
-def _is_cross_table(layout: Layout, rows: list[Row]) -> bool:
+def _is_cross_table(layout: TableLayout, rows: list[Row]) -> bool:
     """Whether it has an empty corner, words down its side, and numbers inside."""
     if layout.names[:1] != [""] or layout.width < 4:
         return False
@@ -331,7 +337,7 @@ def _is_cross_table(layout: Layout, rows: list[Row]) -> bool:
     return Kind.NUMBER not in kinds[0] and all(Kind.TEXT not in column for column in kinds[1:])
 
 
-def _if_a_matrix(layout: Layout, rows: list[Row]) -> str:
+def _if_a_matrix(layout: TableLayout, rows: list[Row]) -> str:
     """The other remedy, for numbers in the shape of a matrix."""
     width = rows[0].width
     if any(column_guessing.number_in(rows[0].cell(at)) is None for at in range(1, width)):
@@ -343,7 +349,7 @@ def _if_a_matrix(layout: Layout, rows: list[Row]) -> str:
     return ""
 
 
-def _weight_column(layout: Layout, *, whole: bool, asked: bool) -> int | None:
+def _weight_column(layout: TableLayout, *, whole: bool, asked: bool) -> int | None:
     """The column that makes the table a matrix. `asked` says that the user wants to sample."""
     pair = layout.source, layout.destination
     rows = [row for row in layout.rows if row.width == layout.width]
@@ -370,7 +376,7 @@ def _weight_column(layout: Layout, *, whole: bool, asked: bool) -> int | None:
     return 2 if asked else None
 
 
-def _find_marks_in_names(sample: Sample, layout: Layout) -> None:
+def _find_marks_in_names(sample: Sample, layout: TableLayout) -> None:
     """If `#general` is a destination, a row that starts with # may be a request."""
     other = max(layout.source, layout.destination)
     names = {row.cell(other) for row in layout.rows + sample.comments if row.width == layout.width}

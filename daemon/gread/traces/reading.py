@@ -24,13 +24,13 @@ from gread.traces.collector import BadRowError, Collector
 from gread.traces.formats import frames
 from gread.traces.names import name_of
 from gread.traces.sampling import DEFAULT_REQUESTS
-from gread.traces.source import Cells, Choices, Columns, Source
+from gread.traces.source import Choices, Columns, ConvertedTable, Source
 from gread.traces.trace import BATCH_REQUESTS, Trace
 from gread.traces.unpacking import Content
 
 
 @runtime_checkable
-class Graph(Protocol):
+class NetworkXGraph(Protocol):
     """A NetworkX graph. Each edge is a request, and each node has a slot."""
 
     @property
@@ -41,11 +41,11 @@ class Graph(Protocol):
 
 
 _Pairs = Iterable[tuple[str | int, str | int]]
-Demand = Trace | str | os.PathLike[str] | _Pairs | frames.Frame | Graph
+Demand = Trace | str | os.PathLike[str] | _Pairs | frames.DataFrame | NetworkXGraph
 
 
 def read_trace(
-    path: str | os.PathLike[str] | frames.Frame,
+    path: str | os.PathLike[str] | frames.DataFrame,
     *,
     format: str | None = None,
     columns: Columns | None = None,
@@ -111,7 +111,7 @@ def _open(path: object, choices: Choices, stack: ExitStack) -> Source:
 
 
 def _storage(source: Source, *, is_text: bool) -> str:
-    if isinstance(source.content, Cells):
+    if isinstance(source.content, ConvertedTable):
         return source.content.form
     return ", ".join(source.content.layers + ([f"{source.text.encoding} text"] if is_text else []))
 
@@ -122,7 +122,7 @@ def as_trace(demand: Demand) -> Trace:
         return demand
     if isinstance(demand, str | os.PathLike) or frames.is_frame(demand):
         return read_trace(demand)
-    if isinstance(demand, Graph):
+    if isinstance(demand, NetworkXGraph):
         edges = (map(_node_of_graph, edge) for edge in demand.edges())
         return _collect("the graph", edges, map(_node_of_graph, demand.nodes))
     if not isinstance(demand, Iterable):

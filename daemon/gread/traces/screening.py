@@ -32,39 +32,45 @@ class Screen:
         self._sums_line = rows[-1].line if whole and _ends_in_sums(rows, pair) else 0
         self._above = rows[:-1] if whole else rows
         self._columns: dict[int, tuple[Kind | None, set[str]]] = {}
-        cells = Counter(row.cell(column) for row in rows for column in pair)
+        body = _above_footer(rows, pair) if whole else rows
+        self._footer_line = rows[len(body)].line if len(body) < len(rows) else 0
+        cells = Counter(row.cell(column) for row in body for column in pair)
         names = Counter({cell: count for cell, count in cells.items() if kind_of(cell)})
-        kinds = {usual_kind([row.cell(column) for row in rows[:500]]) for column in pair}
+        kinds = {usual_kind([row.cell(column) for row in body[:500]]) for column in pair}
         self._only_numbers = _are_numbers(names)
+        self._only_addresses = {*map(kind_of, names)} == {Kind.ADDRESS}
         # `NA` may be a region and `null` a user, but neither is a number or an address.
         self._may_be_missing = self._only_numbers or Kind.TEXT not in kinds
 
     def name_in(self, cell: str) -> str:
         name = name_in_cell(cell)
-        if name.isdecimal():
-            return name
         if self._may_be_missing and is_missing(name):
             raise NoRequestError(f"rows with {name!r} in place of a node")
-        if self._only_numbers and not self._trusting and kind_of(name) not in (Kind.NUMBER, None):
+        if self._trusting:
+            return name
+        if self._only_numbers and not name.isdecimal() and kind_of(name) not in (Kind.NUMBER, None):
             raise DoubtfulRowError(f"{name[:40]!r} stands among nodes that are numbers")
+        if self._only_addresses and _is_no_host(name):
+            raise DoubtfulRowError(f"{name[:40]!r} stands among nodes that are addresses")
         return name
 
     def passes(self, text: str) -> bool:
         """Whether `check` has nothing to say about any row of this block."""
         has_footer = " r" in text.lower() and _COUNTED_ROWS.search(text)
-        return not (self._sums_line or has_footer or _mentions_totals(text))
+        return not (self._sums_line or self._footer_line or has_footer or _mentions_totals(text))
 
     def check(self, row: Row) -> None:
         if row.line == self._sums_line:
             raise NoRequestError("a row of totals")
         if _ROW_COUNT.fullmatch(row.text.strip()) and (self._may_be_missing or row.width < 2):
             raise NoRequestError("a footer")
-        if not _mentions_totals(row.text):
-            return
-        # The label of a row of totals stands before its figures.
-        for column, cell in enumerate(row.cells[: min(max(self._pair) + 1, _LABEL_COLUMNS)]):
-            if _TOTAL_WORD.match(label := cell.strip()):
-                self._check_label(label, column)
+        if _mentions_totals(row.text):
+            # The label of a row of totals stands before its figures.
+            for column, cell in enumerate(row.cells[: min(max(self._pair) + 1, _LABEL_COLUMNS)]):
+                if _TOTAL_WORD.match(label := cell.strip()):
+                    self._check_label(label, column)
+        if 0 < self._footer_line <= row.line and not self._trusting:
+            raise DoubtfulRowError("it looks like a footer")
 
     def _check_label(self, label: str, column: int) -> None:
         if column not in self._columns:
@@ -84,11 +90,29 @@ def _mentions_totals(text: str) -> bool:
     return any(map(text.lower().__contains__, _TOTAL_WORDS)) and bool(_TOTAL_WORD.search(text))
 
 
+def _above_footer(rows: Sequence[Row], pair: tuple[int, int]) -> Sequence[Row]:
+    """The rows less any last ones that are words below numbers, or a label and a figure."""
+    kinds = [tuple(kind_of(row.cell(column)) for column in pair) for row in rows]
+    end = len(rows)
+    while end and kinds[end - 1] == (Kind.TEXT, Kind.TEXT):
+        end -= 1
+    if end >= max(3, len(rows) - end) and all(Kind.NUMBER in row for row in kinds[:end]):
+        return rows[:end] if all(Kind.TEXT not in row for row in kinds[:end]) else rows
+    is_labelled = kinds[-1][0] == Kind.TEXT and kinds[-1][1] in (Kind.NUMBER, Kind.TIME)
+    is_new = all(rows[-1].cell(pair[0]) not in row.cells for row in rows[:-1])
+    has_figures = any(kind in (Kind.NUMBER, Kind.TIME) for row in kinds[:-1] for kind in row)
+    return rows[:-1] if len(rows) > 3 and is_labelled and is_new and not has_figures else rows
+
+
+def _is_no_host(name: str) -> bool:
+    return " " in name or name.isdecimal()
+
+
 def _are_numbers(names: Counter[str]) -> bool:
     """Whether the names are numbers, but for a few that are seldom seen."""
     others = [count for name, count in names.items() if kind_of(name) != Kind.NUMBER]
-    few = len(others) <= min(3, len(names) // 3)
-    return bool(names) and few and sum(others) <= max(2, names.total() // 10)
+    few = len(others) <= min(3, len(names) // 3) and sum(others) <= max(2, names.total() // 10)
+    return bool(names) and (few or sum(others) <= min(20, names.total() // 100))
 
 
 def _ends_in_sums(rows: Sequence[Row], pair: tuple[int, int]) -> bool:

@@ -28,7 +28,7 @@ class Choices:
     skip_bad_rows: bool = False
 
 
-class Cells(NamedTuple):
+class ConvertedTable(NamedTuple):
     """A table that is not stored as text, turned into CSV."""
 
     form: str
@@ -39,7 +39,7 @@ class Cells(NamedTuple):
 class Source:
     """Any number of formats may look at the start. Only one may read on."""
 
-    def __init__(self, label: str, content: Content | Cells, choices: Choices) -> None:
+    def __init__(self, label: str, content: Content | ConvertedTable, choices: Choices) -> None:
         self.label = label
         self.content = content
         self.choices = choices
@@ -47,13 +47,13 @@ class Source:
 
     @cached_property
     def text(self) -> Text:
-        if isinstance(self.content, Cells):
+        if isinstance(self.content, ConvertedTable):
             return Text(self.label, self.content.chunks, "UTF-8")
         return Text(self.label, self.content.chunks(), self.choices.encoding)
 
     @cached_property
     def sample(self) -> Sample:
-        return Sample(self.text, is_csv=isinstance(self.content, Cells))
+        return Sample(self.text, is_csv=isinstance(self.content, ConvertedTable))
 
     @cached_property
     def first_lines(self) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from gread.traces.collector import BadRowError, Collector
 from gread.traces.column_guessing import number_in
-from gread.traces.layout import Layout, starts_name
+from gread.traces.layout import TableLayout, starts_name
 from gread.traces.names import tidy
 from gread.traces.rows import COMMENT_MARKS, EvenRows, Row, Splitter
 from gread.traces.screening import Screen
@@ -15,7 +15,7 @@ class TableReader:
     """A regular block is taken whole. Any other goes row by row, which alone explains faults."""
 
     def __init__(
-        self, splitter: Splitter, layout: Layout, collector: Collector, screen: Screen | None
+        self, splitter: Splitter, layout: TableLayout, collector: Collector, screen: Screen | None
     ) -> None:
         self._splitter = splitter
         self._layout = layout

@@ -27,7 +27,7 @@ from gread.traces.formats import (
     table,
     xlsx,
 )
-from gread.traces.source import Cells, Format, Source
+from gread.traces.source import ConvertedTable, Format, Source
 from gread.traces.unpacking import Content
 
 # These store cells in their own way. What the cells mean is then decided as for text.
@@ -47,10 +47,10 @@ def check_name(name: str | None) -> None:
         raise InputError(f"`format` is {name!r}; choose one of {', '.join(NAMES)}")
 
 
-def cells_in(content: Content, chosen: str | None) -> Cells | None:
+def cells_in(content: Content, chosen: str | None) -> ConvertedTable | None:
     for name, container in _CONTAINERS.items():
         if name == chosen or container.recognises(content):
-            cells: Cells = container.cells_of(content)
+            cells: ConvertedTable = container.cells_of(content)
             return cells._replace(form=", ".join([*content.layers, cells.form]))
     return None
 

@@ -6,30 +6,30 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, Protocol, TypeGuard
 
-from gread.traces.source import Cells
+from gread.traces.source import ConvertedTable
 from gread.traces.trace import BATCH_REQUESTS
 
 
-class Frame(Protocol):
+class DataFrame(Protocol):
     @property
     def columns(self) -> Any: ...
     @property
     def dtypes(self) -> Any: ...
 
 
-def is_frame(value: object) -> TypeGuard[Frame]:
+def is_frame(value: object) -> TypeGuard[DataFrame]:
     return any(hasattr(type(value), name) for name in ("itertuples", "iter_rows", "collect_schema"))
 
 
-def cells_of(frame: Any) -> Cells:
+def cells_of(frame: Any) -> ConvertedTable:
     if hasattr(type(frame), "itertuples"):
         names, rows = _pandas(frame)
     else:
         frame = frame.lazy().collect()
         names, rows = frame.columns, frame.iter_rows()
     if names == list(range(len(names))):
-        return Cells("a frame", as_csv(rows))  # Those are pandas' numbers, not names.
-    return Cells("a frame", as_csv(chain([names], rows)), has_header=True)
+        return ConvertedTable("a frame", as_csv(rows))  # Those are pandas' numbers, not names.
+    return ConvertedTable("a frame", as_csv(chain([names], rows)), has_header=True)
 
 
 def _pandas(frame: Any) -> tuple[list[Any], Iterable[Iterable[Any]]]:

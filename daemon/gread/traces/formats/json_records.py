@@ -10,7 +10,7 @@ from gread.traces.collector import BadRowError, Collector
 from gread.traces.formats.table import read_table
 from gread.traces.headers import node_columns
 from gread.traces.json_rows import LIST_KEYS, JsonLines, as_cell, as_lines, records_in
-from gread.traces.layout import Layout, find_layout
+from gread.traces.layout import TableLayout, find_layout
 from gread.traces.names import numbered, tidy
 from gread.traces.source import Format, Source
 
@@ -54,7 +54,7 @@ def _has_ends(value: Any) -> bool:
     return bool(is_list and node_columns(list(value[0])))
 
 
-def _include_nodes(source: Source, layout: Layout, collector: Collector) -> None:
+def _include_nodes(source: Source, layout: TableLayout, collector: Collector) -> None:
     """The links name their nodes by a key, or by their places in the list."""
     nodes = source.sample.document["nodes"]
     rows = source.sample.splitter.rows(as_lines(records_in(source.sample.document)))

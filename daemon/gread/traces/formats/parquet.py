@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from gread.traces.extras import library
-from gread.traces.source import Cells
+from gread.traces.source import ConvertedTable
 from gread.traces.trace import BATCH_REQUESTS
 from gread.traces.unpacking import Content, damaged
 
@@ -14,8 +14,8 @@ def recognises(content: Content) -> bool:
     return content.head.startswith(b"PAR1\x15")
 
 
-def cells_of(content: Content) -> Cells:
-    return Cells("Parquet", _chunks(content), has_header=True)
+def cells_of(content: Content) -> ConvertedTable:
+    return ConvertedTable("Parquet", _chunks(content), has_header=True)
 
 
 def _chunks(content: Content) -> Iterator[bytes]:

@@ -6,10 +6,10 @@ from collections.abc import Container
 from gread.errors import InputError
 from gread.traces import column_guessing, name_review, spreadsheet
 from gread.traces.collector import Collector, NoRequestError, name_in_cell
-from gread.traces.layout import Layout, find_layout, set_aside
+from gread.traces.layout import TableLayout, find_layout, set_aside
 from gread.traces.names import whole_number_in
 from gread.traces.screening import Screen
-from gread.traces.source import Cells, Format, Source
+from gread.traces.source import ConvertedTable, Format, Source
 from gread.traces.tables import TableReader
 
 _RESULT_COLUMNS = ["seq", "source", "destination", "hops", "swaps"]
@@ -26,7 +26,7 @@ def read(source: Source, collector: Collector) -> None:
 
 
 def read_table(
-    source: Source, collector: Collector, layout: Layout, missing: Container[str] = ()
+    source: Source, collector: Collector, layout: TableLayout, missing: Container[str] = ()
 ) -> None:
     """Read the rows, for this format and others. `missing` has their words for an absent node."""
     sample, choices = source.sample, source.choices
@@ -69,7 +69,7 @@ def _are_formatted(cells: set[str]) -> bool:
     return len(filled) > 1 and all(map(whole_number_in, filled))
 
 
-def _read_ours(source: Source, layout: Layout, collector: Collector) -> None:
+def _read_ours(source: Source, layout: TableLayout, collector: Collector) -> None:
     collector.notes += layout.notes
     collector.name_in = lambda cell: spreadsheet.name_in(cell) or name_in_cell(cell)
     if declared := source.sample.declaration.binding:
@@ -79,8 +79,8 @@ def _read_ours(source: Source, layout: Layout, collector: Collector) -> None:
     name_review.compose_stored(collector)
 
 
-def _describe(source: Source, layout: Layout, collector: Collector) -> None:
-    if not isinstance(source.content, Cells):
+def _describe(source: Source, layout: TableLayout, collector: Collector) -> None:
+    if not isinstance(source.content, ConvertedTable):
         collector.details.append(source.sample.splitter.form)
     collector.details.append(layout.choice)
     if layout.weight is not None:
@@ -89,7 +89,7 @@ def _describe(source: Source, layout: Layout, collector: Collector) -> None:
         )
 
 
-def _check_counts(layout: Layout, collector: Collector) -> None:
+def _check_counts(layout: TableLayout, collector: Collector) -> None:
     """Hold a first line of counts against the whole file, which the sample could not do."""
     rows = collector.spool.requests + collector.skipped_rows
     first, counts = layout.rows[0], layout.counts

@@ -9,7 +9,7 @@ from gread.traces.extras import library
 from gread.traces.formats.frames import as_csv
 from gread.traces.headers import node_columns
 from gread.traces.sample import MOST_TITLE_ROWS
-from gread.traces.source import Cells
+from gread.traces.source import ConvertedTable
 from gread.traces.unpacking import Content, damaged
 
 _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
@@ -19,7 +19,7 @@ def recognises(content: Content) -> bool:
     return content.is_workbook
 
 
-def cells_of(content: Content) -> Cells:
+def cells_of(content: Content) -> ConvertedTable:
     label = content.label
     if not content.is_workbook:
         raise InputError(f"{label} is no xlsx workbook; drop `format`")
@@ -44,7 +44,7 @@ def cells_of(content: Content) -> Cells:
             f"cannot tell which sheet of {label} has the requests ({listed}); "
             "save that one alone, as xlsx or CSV"
         )
-    return Cells(f"xlsx, sheet {likely[0].name!r}", as_csv(likely[0].iter_rows()))
+    return ConvertedTable(f"xlsx, sheet {likely[0].name!r}", as_csv(likely[0].iter_rows()))
 
 
 def _has_header(sheet: Any) -> bool:
