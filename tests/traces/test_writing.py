@@ -71,7 +71,7 @@ def test_further_columns_of_a_result_change_nothing(read):
     header = "seq,source,destination,hops,swaps,static_hops,latency_seconds"
     more = "source_slot,destination_slot,moves,arrival"
     trace = read(f"{header},{more}\n1,NA,7,1,0,1,,0,1,,2\n2,Total,7,1,0,1,,2,1,a b,1\n")
-    assert list(trace) == [("NA", "7"), ("Total", "7")]
+    assert (list(trace), trace.notes) == ([("NA", "7"), ("Total", "7")], ())
 
 
 def test_stored_names_are_composed_unless_that_would_merge_two(read):

@@ -70,7 +70,8 @@ def _are_formatted(cells: set[str]) -> bool:
 
 
 def _read_ours(source: Source, layout: TableLayout, collector: Collector) -> None:
-    collector.notes += layout.notes
+    # A result's `source_slot` and `destination_slot` leave no doubt about its nodes.
+    collector.notes += [note for note in layout.notes if not note.startswith(layout.choice)]
     collector.name_in = lambda cell: spreadsheet.name_in(cell) or name_in_cell(cell)
     if declared := source.sample.declaration.binding:
         collector.declare(declared)
