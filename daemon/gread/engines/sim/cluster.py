@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
-from gread.controller.logic.committed import Committed
+from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.membership import Process
 from gread.controller.logic.ticket import Ticket
@@ -53,17 +53,23 @@ class _SimProcess:
 
 # Told of each frame as it is sent: the sender's slot, the side, the messages, and when it arrives.
 FrameWatcher = Callable[[int, Side, list[LinkMessage], float], None]
+# Told of each frame that the controller is about to read: its epoch, and the reports.
+ReportWatcher = Callable[[int, list[Report]], None]
+# Called as each controller starts, with a fresh line. It returns the stored one, and its store.
+StoreOpener = Callable[[Committed], tuple[Committed, Store]]
 
 
 class SimCluster:
-    def __init__(self, order: Sequence[str], setup: Setup) -> None:
+    def __init__(
+        self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
+    ) -> None:
         self.clock = Clock()
         self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
         self.on_frame: FrameWatcher | None = None
-        self._setup = setup
+        self.on_reports: ReportWatcher | None = None
+        self._order, self._setup, self._open_store = order, setup, open_store
         self._random = Random(f"network {setup.rules.seed}")
-        committed = Committed.fresh("sim", order, BoundPolicy(setup.rules, len(order)))
-        self.controller = Controller(committed, setup, self._new_id, self.clock.now)
+        self.controller = self._new_controller()
         self._links = [_Link() for _ in order[1:]]
         self._processes: dict[Process, _SimProcess] = {}
         self._process_of: dict[int, _SimProcess] = {}  # By slot.
@@ -119,6 +125,15 @@ class SimCluster:
 
     # The controller's side
 
+    def _new_controller(self, committed: Committed | None = None) -> Controller:
+        """Without a store, it takes over what its predecessor had committed."""
+        setup, order, store = self._setup, self._order, None
+        if self._open_store or not committed:
+            committed = Committed.fresh("sim", order, BoundPolicy(setup.rules, len(order)))
+        if self._open_store:
+            committed, store = self._open_store(committed)
+        return Controller(committed, setup, self._new_id, self.clock.now, store)
+
     def _tick(self) -> None:
         self.controller.tick(self.clock.now)
         self.step()
@@ -126,13 +141,15 @@ class SimCluster:
 
     def _hear(self, member: Process, epoch: int, reports: list[Report]) -> None:
         if member.present:
+            if self.on_reports:
+                self.on_reports(epoch, reports)
             self.controller.receive(member, epoch, reports, self.clock.now)
             self.step()
 
     def _restart_controller(self, seconds: float) -> None:
         """Only the committed line survives. The figures are carried over for the summary."""
         old, now = self.controller, self.clock.now
-        self.controller = Controller(old.committed, self._setup, self._new_id, now)
+        self.controller = self._new_controller(old.committed)
         self.controller.count_on_from(old, now)
         for member, process in self._processes.items():
             member.present = False

@@ -3,13 +3,12 @@
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from random import Random
 
-from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Submission, Ticket
-from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
+from gread.engines.faults import Fault, FaultKind, interleave
 from gread.engines.interface import Batch, Engine, Setup, Traffic
 from gread.engines.sim.cluster import SimCluster
+from gread.engines.sim.injector import Injector
 from gread.model.outcome import Outcome
 
 
@@ -20,8 +19,7 @@ class SimEngine(Engine):
         began = time.perf_counter()
         self.rules, self.autonomous = setup.rules, setup.autonomous
         self.cluster = SimCluster(order, setup)
-        self._faults, self._faults_due = setup.faults, 0
-        self._random = Random(f"fault moments {setup.rules.seed}")
+        self._faults, self._injector = setup.faults, Injector(self.cluster, setup.rules.seed)
         self._unanswered: deque[Ticket] = deque()  # From the oldest that is.
         self._await_counts()
         self._layout_when_ready = self.cluster.controller.layout()
@@ -63,29 +61,10 @@ class SimEngine(Engine):
             cluster.step()
 
     def _inject(self, fault: Fault) -> None:
-        cluster, clock, controller = self.cluster, self.cluster.clock, self.cluster.controller
-        if not fault.overlaps:
-            clock.run_until(
-                lambda: controller.uncommitted <= REQUESTS_UNDER_WAY and self._has_healed()
-            )
-        # Most of a run goes into searching, and most of the danger is in swapping.
-        most_events = 64
-        if not fault.overlaps and self._random.random() < 0.75:
-            agents, most_events = cluster.agents(), 8
-            clock.run_until(lambda: controller.uncommitted <= 1 or any(a.part for a in agents))
-        events = iter(range(self._random.randrange(most_events)))
-        clock.run_until(lambda: not controller.uncommitted or next(events, None) is None)
-        # A blackhole goes unnoticed until something is sent into it.
-        if controller.phase is Phase.SERVING and fault.kind is not FaultKind.BLACKHOLE:
-            self._faults_due = controller.status().faults + 1
-        cluster.inject(fault)
+        self._injector.inject(fault)
         if fault.kind is FaultKind.CONTROLLER:
             lost, self._unanswered = self._unanswered, deque()
             self._submit([ticket.submission for ticket in lost if not ticket.is_answered])
-
-    def _has_healed(self) -> bool:
-        controller = self.cluster.controller
-        return controller.phase is Phase.SERVING and controller.status().faults >= self._faults_due
 
     def _take_outcomes(self) -> Iterator[list[Outcome]]:
         tickets, self.cluster.answered = self.cluster.answered, []
@@ -101,7 +80,7 @@ class SimEngine(Engine):
         """Run until the line serves and every process has told its link messages."""
         cluster, controller = self.cluster, self.cluster.controller
         while True:
-            cluster.clock.run_until(self._has_healed)
+            cluster.clock.run_until(self._injector.has_healed)
             epoch, poll = controller.epoch, controller.poll()
             cluster.step()
             cluster.clock.run_until(lambda: controller.has_answers_to(poll))  # noqa: B023

@@ -1,0 +1,36 @@
+"""Choosing the moment at which a fault hits a simulated cluster."""
+
+from random import Random
+
+from gread.controller.logic.status import Phase
+from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind
+from gread.engines.sim.cluster import SimCluster
+
+
+class Injector:
+    def __init__(self, cluster: SimCluster, seed: int) -> None:
+        self._cluster, self._faults_due = cluster, 0
+        self._random = Random(f"fault moments {seed}")
+
+    def inject(self, fault: Fault) -> None:
+        """Let the cluster run on to a telling moment, and inject the fault there."""
+        cluster, clock, controller = self._cluster, self._cluster.clock, self._cluster.controller
+        if not fault.overlaps:
+            clock.run_until(
+                lambda: controller.uncommitted <= REQUESTS_UNDER_WAY and self.has_healed()
+            )
+        # Most of a run goes into searching, and most of the danger is in swapping.
+        most_events = 64
+        if not fault.overlaps and self._random.random() < 0.75:
+            agents, most_events = cluster.agents(), 8
+            clock.run_until(lambda: controller.uncommitted <= 1 or any(a.part for a in agents))
+        events = iter(range(self._random.randrange(most_events)))
+        clock.run_until(lambda: not controller.uncommitted or next(events, None) is None)
+        # A blackhole goes unnoticed until something is sent into it.
+        if controller.phase is Phase.SERVING and fault.kind is not FaultKind.BLACKHOLE:
+            self._faults_due = controller.status().faults + 1
+        cluster.inject(fault)
+
+    def has_healed(self) -> bool:
+        controller = self._cluster.controller
+        return controller.phase is Phase.SERVING and controller.status().faults >= self._faults_due
