@@ -242,9 +242,11 @@ def test_bad_settings_are_refused_before_anything_is_written(tmp_path, settings,
 
 
 def test_a_job_that_an_executor_loses_is_tried_once_more(monkeypatch):
+    first = {}  # As on Dask, an equal job would fail again.
+
     class Losing(Counting):
         def submit(self, call, job):
-            if job.swap_cost == 2 or not self.jobs:
+            if job.swap_cost == 2 or job == first.setdefault("job", job):
                 self.jobs += 1
                 lost = Future()
                 lost.set_exception(ConnectionError("lost"))

@@ -1,5 +1,6 @@
 """One run of a comparison or a sweep: where it starts, how it is played, and what it cost."""
 
+import inspect
 import os
 import statistics
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -128,11 +129,21 @@ def seed_range(seed: int, seeds: int) -> range:
 def by_seed(demand: Demand | Callable[[int], Demand], first_seed: int) -> Callable[[int], Trace]:
     """The demand as a function of the seed. No file or iterator is read twice."""
     if callable(demand):
+        if not accepts(demand, first_seed):
+            raise InputError("as a function, the demand must take a seed, and need nothing else")
         return lambda seed: as_trace(demand(seed))
     if isinstance(demand, str | os.PathLike):
         return read_trace(demand, seed=first_seed).with_seed
     trace = as_trace(demand)
     return lambda seed: trace
+
+
+def accepts(function: Callable[..., object], *arguments: object, **named: object) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments, **named)
+    except TypeError:
+        return False
+    return True
 
 
 def starts(

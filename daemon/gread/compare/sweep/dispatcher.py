@@ -71,9 +71,10 @@ class Dispatcher:
             self._open_bytes += planned.job.demand.size_bytes
             self._submit(key)
 
-    def _submit(self, key: str) -> None:
+    def _submit(self, key: str, *, is_retry: bool = False) -> None:
+        job = replace(self._open[key][0].job, is_retry=is_retry)
         try:
-            future = self._executor.submit(run_job, self._open[key][0].job)
+            future = self._executor.submit(run_job, job)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
@@ -86,7 +87,7 @@ class Dispatcher:
         if self._futures:
             self._collect()
         else:  # Only lost jobs are left. A worker may have died of another, so each runs alone.
-            self._submit(next(iter(self._open)))
+            self._submit(next(iter(self._open)), is_retry=True)
             self._collect(last_try=True)
 
     def _collect(self, *, last_try: bool = False) -> None:
@@ -109,7 +110,10 @@ class Dispatcher:
                 return self._done.get(timeout=_QUIET_SECONDS)
             except Empty:
                 oldest = self._open[next(iter(self._futures))][0].run
-                _log.warning(f"No run has finished in a minute. The oldest is {oldest.name}.")
+                _log.warning(
+                    f"No run has finished in a minute. The oldest is {oldest.name}; "
+                    "it may be slow or stuck, or have no worker."
+                )
 
     def _close(self, key: str, answer: Score | str) -> None:
         rows = self._open.pop(key)

@@ -63,6 +63,7 @@ class Job:
     seed: int
     engine: str
     version: str
+    is_retry: bool = False  # Dask would answer an equal call with the error that it remembers.
 
     @property
     def key(self) -> str:

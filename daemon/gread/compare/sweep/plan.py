@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from gread import limits, traces
 from gread.compare.policies import Policies, default_policies, listed_policies, variants_of
-from gread.compare.runs import Start, by_seed, check_start, seed_range, starts
+from gread.compare.runs import Start, accepts, by_seed, check_start, seed_range, starts
 from gread.compare.sweep.job import Job, PackedDemand, our_version
 from gread.compare.sweep.parcel import Parcel
 from gread.compare.sweep.result import Setting, SweepRun
@@ -115,18 +115,9 @@ def _drawing(
     elif workload is not None or requests is not None:
         raise InputError("`workload` and `requests` do nothing beside a demand; give one or other")
     if callable(demand):
-        signature = inspect.signature(demand)
-        if _accepts(signature, nodes=None, seed=0):
+        if accepts(demand, nodes=None, seed=0):
             return lambda nodes, seed: as_trace(demand(nodes=nodes, seed=seed))
-        if "nodes" in signature.parameters or not _accepts(signature, 0):
+        if "nodes" in inspect.signature(demand).parameters or not accepts(demand, 0):
             raise InputError("as a function, the demand must take (nodes, seed), or only a seed")
     draw = by_seed(demand, first_seed)
     return lambda nodes, seed: draw(seed)
-
-
-def _accepts(signature: inspect.Signature, *arguments: object, **named: object) -> bool:
-    try:
-        signature.bind(*arguments, **named)
-    except TypeError:
-        return False
-    return True
