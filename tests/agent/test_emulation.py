@@ -8,6 +8,7 @@ from gread import api, limits
 from gread.protocol.agent import Agent
 from support.commands import gread_json
 from support.lines import costs, line_here, modelled
+from support.lockstep import copy_of, kind_of
 from support.services import eventually
 
 DEMAND = api.workload("uniform", nodes=8, requests=40)
@@ -27,9 +28,9 @@ def received(monkeypatch):
     """Every message that an agent of this process has taken off a link, with its slot."""
     receive, seen = Agent.receive, []
 
-    def spy(self, side, epoch, messages):
-        seen.extend((self.slot, message.__copy__()) for message in messages)
-        receive(self, side, epoch, messages)
+    def spy(self, side, messages):
+        seen.extend((self.slot.number, copy_of(message)) for message in messages)
+        receive(self, side, messages)
 
     monkeypatch.setattr(Agent, "receive", spy)
     return seen
@@ -70,7 +71,7 @@ def test_jitter_on_real_sockets_never_reorders_frames(received, monkeypatch):
     with line_here(2, policy="static", emulation=emulation) as (_, client):
         client.send(0, 1)
         result = client.inject([(0, 1)] * 40, rate=39 * 4)
-    seqs = [message.seq for _, message in received if message.kind in ("request", "hint")]
+    seqs = [getattr(m, kind_of(m)).number for _, m in received if kind_of(m) in ("request", "hint")]
     assert seqs == list(range(1, 42))
     assert result.faults == 0
 
@@ -86,23 +87,23 @@ def test_the_largest_payload_and_nodes_really_cross_every_link(received):
     emulation = api.Emulation(payload_bytes=limits.PAYLOAD_BYTES, node_bytes=limits.NODE_BYTES)
     with line_here(4, emulation=emulation) as (_, client):
         outcome = client.send(0, 3)
-    payloads = [(slot, len(m.payload)) for slot, m in received if m.kind == "request"]
+    payloads = [(slot, len(m.request.payload)) for slot, m in received if m.HasField("request")]
     assert payloads == [(slot, limits.PAYLOAD_BYTES) for slot in (1, 2, 3)]
-    halves = [len(m.node.ballast) for _, m in received if m.kind == "swap"]
+    halves = [len(node.padding) for _, m in received for node in m.swap.nodes]
     assert halves == [limits.NODE_BYTES] * 2 * outcome.swaps != []
 
 
-@pytest.mark.parametrize(("kind", "complaint"), [("swap", "--node-bytes"), ("request", "payload")])
+@pytest.mark.parametrize(("kind", "complaint"), [("swap", "node_bytes"), ("request", "payload")])
 def test_bytes_that_are_damaged_on_the_way_are_a_loud_failure(kind, complaint, monkeypatch):
     receive = Agent.receive
 
-    def damage(self, side, epoch, messages):
+    def damage(self, side, messages):
         for message in messages:
-            if message.kind == kind == "swap":
-                message.node.ballast = message.node.ballast[1:]
-            elif message.kind == kind:
-                message.payload = message.payload[1:]
-        receive(self, side, epoch, messages)
+            if kind_of(message) == kind == "swap":
+                message.swap.nodes[0].padding = message.swap.nodes[0].padding[1:]
+            elif kind_of(message) == kind:
+                message.request.payload = message.request.payload[1:]
+        receive(self, side, messages)
 
     monkeypatch.setattr(Agent, "receive", damage)
     with pytest.raises(api.MismatchError, match=complaint):

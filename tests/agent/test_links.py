@@ -8,17 +8,15 @@ from queue import SimpleQueue
 
 import grpc
 import pytest
-from msgspec import msgpack, structs
+from msgspec import msgpack
 
 from gread import api
-from gread.policies import Slide
 from gread.policies.bound import BoundPolicy
 from gread.policies.rules import Rules
-from gread.protocol.control import Command, Start
 from gread.protocol.host import Host
-from gread.protocol.messages import Echo, Hello, Message, Node, Plan, Request, Swap, Update
-from gread.v1.cluster_pb2 import Frame
-from gread.v1.cluster_pb2_grpc import LinkServiceStub, RegistryServiceStub
+from gread.v1.cluster_pb2 import ReportFrame
+from gread.v1.cluster_pb2_grpc import RegistryServiceStub
+from gread.v1.link_pb2 import LinkFrame
 from gread.wire.address import Address
 from gread.wire.endpoints import dial_blocking
 from support.lines import agents_here, costs, modelled
@@ -27,20 +25,24 @@ from support.services import eventually
 ACCESS = api.Access("secret")
 
 
+def frame_of(epoch, *messages):
+    return LinkFrame(epoch=epoch, messages=messages).SerializeToString()
+
+
 class Neighbour:
     def __init__(self, stack, cluster):
         self._stack = stack
         stub = RegistryServiceStub(self._dial(cluster.address))
         reports, self._commands = self._call(stub.Register, ACCESS.metadata)
         offer = Host(range(1), "gread").registration("127.0.0.1:1")
-        reports.put(Frame(messages=msgpack.encode([offer])))
+        reports.put(ReportFrame(reports=[{"register": offer}]))
         self.await_epoch()
 
     def await_epoch(self):
         for frame in self._commands:
-            for command in msgpack.decode(frame.messages, type=list[Command]):
-                if isinstance(command, Start):
-                    self.start = command
+            for command in frame.commands:
+                if command.HasField("start"):
+                    self.start = command.start
                     return
         raise AssertionError("the controller has stopped")
 
@@ -48,11 +50,13 @@ class Neighbour:
         self._commands.cancel()
 
     def connect(self, slot=0, epoch=None, access=ACCESS):
-        """Returns a queue for our frames and the call, once the agent has greeted us."""
+        """Returns a queue for our frames, as bytes, and the call, once the agent has greeted us."""
         proof = (("gread-slot", str(slot)), ("gread-epoch", str(epoch or self.start.epoch)))
-        stub = LinkServiceStub(self._dial(self.start.right_address))
-        frames, call = self._call(stub.Connect, access.metadata + proof)
-        assert msgpack.decode(next(call).messages, type=list[Message]) == [Hello("1")]
+        method = self._dial(self.start.right_address).stream_stream(
+            "/gread.v1.LinkService/Connect", response_deserializer=LinkFrame.FromString
+        )
+        frames, call = self._call(method, access.metadata + proof)
+        assert [message.hello.name for message in next(call).messages] == ["1"]
         return frames, call
 
     def link(self):
@@ -97,8 +101,7 @@ def test_a_neighbour_that_lies_stops_the_line_and_nothing_of_it_commits():
         stack.enter_context(agents_here(cluster, 1, 2, access=ACCESS))
         neighbour = Neighbour(stack, cluster)
         frames, _ = neighbour.link()
-        forged = msgpack.encode([Request(1, "0", "1", STATE, b"")])
-        frames.put(Frame(epoch=neighbour.start.epoch, messages=forged))
+        frames.put(frame_of(neighbour.start.epoch, {"request": REQUEST}))
         with pytest.raises(api.MismatchError, match="request 1, which is not on the line"):
             cluster.wait()
         assert stack.enter_context(cluster.client()).layout().requests == 0
@@ -131,39 +134,52 @@ def test_a_link_of_an_earlier_epoch_is_refused(line):
 
 def test_a_frame_of_another_epoch_is_dropped(line):
     frames, call = line.link()
-    probe = [1, "0", "1", 1, 1]
-    frames.put(Frame(epoch=line.start.epoch ^ 1, messages=msgpack.encode([probe, probe])))
-    frames.put(Frame(epoch=line.start.epoch, messages=msgpack.encode([[1, "0", "x", 1, 1]])))
-    [echo] = msgpack.decode(next(call).messages, type=list[Message])
-    assert echo.destination == "x"
+    probe = {"source": "0", "destination": "1", "reach": 1, "distance": 1}
+    frames.put(frame_of(line.start.epoch ^ 1, {"probe": probe}, {"probe": probe}))
+    frames.put(frame_of(line.start.epoch, {"probe": probe | {"destination": "x"}}))
+    [message] = next(call).messages
+    assert message.echo.destination == "x"
+
+
+def test_a_process_of_the_first_release_is_told_to_upgrade():
+    # Its registration: MessagePack in field 2.
+    offer = msgpack.encode([[10, 1, 0, 0, "gread", "Gread@0", "127.0.0.1:1", ""]])
+    with (
+        api.Cluster(3, agents=False, http=None) as cluster,
+        dial_blocking(Address.parse(cluster.address, ""), api.Access()) as channel,
+        pytest.raises(grpc.RpcError, match="upgrade the agent") as refused,
+    ):
+        register = channel.stream_stream("/gread.v1.RegistryService/Register")
+        next(register(iter([bytes([0x12, len(offer)]) + offer]), timeout=60))
+    assert refused.value.code() is grpc.StatusCode.INVALID_ARGUMENT
 
 
 POLICY = BoundPolicy(Rules(), 3)
 STATE = POLICY.encode(POLICY.first_state("0", 0))
-PLAN = Plan(1, 1, 1, (), (), ())
+REQUEST = {"number": 1, "source": "0", "destination": "1", "source_state": STATE}
+PLAN = {"number": 1, "low": 1, "high": 1}
 NONSENSE = {
-    "empty": b"",
-    "not msgpack": b"\xc1",
-    "cut short": msgpack.encode([Hello("0")])[:-1],
-    "an unknown message": msgpack.encode([[99]]),
-    "bad text": b"\x91\x92\x00\xa1\xff",
-    "deep nesting": b"\x91\x97\x05\x01\x01\x01\x90\x91\x92\x01" + b"\x91" * 100_000,
-    "a swap out of the blue": msgpack.encode([Swap(1, Node("x", b""))]),
-    "an echo of no probe": msgpack.encode([Echo("x", 1, 0)]),
-    "a request for no node": msgpack.encode([Request(1, "0", "x", b"", b"")]),
-    "an unreadable source": msgpack.encode([Request(1, "0", "1", b"\xc1", b"")]),
-    "a move off the line": msgpack.encode([structs.replace(PLAN, moves=(Slide(1, 1, 2**62),))]),
-    "an unreadable state": msgpack.encode(
-        [structs.replace(PLAN, updates=(Update(1, b"\xc1", "0", -1),))]
-    ),
-    "a source off the line": msgpack.encode([Request(1, "0", "1", STATE, b"", hops=99)]),
-    "hops beyond counting": msgpack.encode([Request(1, "0", "1", STATE, b"", hops=2**64 - 1)]),
+    "not protobuf": b"\xff",
+    "cut short": frame_of(0, {"hello": {"name": "0"}})[:-1],
+    "bad text": frame_of(0, {"hello": {"name": "0"}})[:-1] + b"\xff",
+    "a message of no kind": {},
+    "deep nesting": {"plan": PLAN | {"notices": [{"slot": 1, "message": b"\x91" * 100_000}]}},
+    "a swap out of the blue": {"swap": {"number": 1, "nodes": [{"name": "x"}]}},
+    "an echo of no probe": {"echo": {"destination": "x", "side": 1}},
+    "a request for no node": {"request": REQUEST | {"destination": "x"}},
+    "an unreadable source": {"request": REQUEST | {"source_state": b"\xc1"}},
+    "a source off the line": {"request": REQUEST | {"source_slot": 99}},
+    "a move off the line": {"plan": PLAN | {"moves": [{"start": 1, "length": 1, "by": 2**30}]}},
+    "an unreadable state": {"plan": PLAN | {"updates": [{"slot": 1, "state": b"\xc1"}]}},
+    "a claim for no node": {
+        "claim": {"request": REQUEST | {"source": "x", "lost_turns": 99}, "source": {"gone": 1}}
+    },
 }
 
 
-@pytest.mark.parametrize("messages", NONSENSE.values(), ids=NONSENSE)
-def test_a_malformed_frame_ends_the_epoch_and_nothing_else(line, messages):
+@pytest.mark.parametrize("nonsense", NONSENSE.values(), ids=NONSENSE)
+def test_a_malformed_frame_ends_the_epoch_and_nothing_else(line, nonsense):
     frames, _ = line.link()
-    frames.put(Frame(epoch=line.start.epoch, messages=messages))
+    frames.put(nonsense if isinstance(nonsense, bytes) else frame_of(line.start.epoch, nonsense))
     line.await_epoch()
     line.link()

@@ -53,6 +53,15 @@ def test_hints_are_bounded_and_the_oldest_go_first():
 def test_hearsay_pushes_out_no_hint():
     hints = Hints(capacity=2)
     hints.note("a", LEFT)
-    assert hints.fill(["b", "c"], RIGHT)
-    assert not hints.fill(["d"], RIGHT)
-    assert hints == {"a": LEFT, "c": RIGHT}
+    hints.fill(["b", "c"], RIGHT)
+    hints.fill(["d"], RIGHT)
+    assert hints == {"a": LEFT, "b": RIGHT}
+
+
+def test_a_neighbour_is_told_of_each_node_behind_us_once():
+    hints = Hints()
+    hints.fill(["a", "b"], LEFT)
+    hints.note("z", RIGHT)
+    assert (hints.news_for(RIGHT), hints.news_for(RIGHT)) == (["b", "a"], [])
+    hints.note("c", LEFT)
+    assert (hints.news_for(RIGHT), hints.news_for(LEFT)) == (["c"], ["z"])

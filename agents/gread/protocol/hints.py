@@ -1,8 +1,11 @@
 """What an agent remembers of where nodes lie."""
 
-from gread.protocol.messages import Side
+from collections.abc import Sequence
+from itertools import islice
 
-CAPACITY = 512
+from gread.protocol.messages import LEFT, RIGHT, Side
+
+CAPACITY = 1024
 
 
 class Hints(dict[str, Side]):
@@ -12,20 +15,28 @@ class Hints(dict[str, Side]):
     it, and the agent notes the new side as the node leaves.
     """
 
-    __slots__ = ("capacity",)
+    __slots__ = ("_noted", "_noted_when_told", "capacity")
 
     def __init__(self, capacity: int = CAPACITY) -> None:
         self.capacity = capacity
+        self._noted = 0
+        self._noted_when_told = {LEFT: 0, RIGHT: 0}
 
     def note(self, name: str, side: Side) -> None:
         self.pop(name, None)  # To be the newest again.
         self[name] = side
+        self._noted += 1
         if len(self) > self.capacity:
             del self[next(iter(self))]
 
-    def fill(self, names: list[str], side: Side) -> bool:
-        """Note nodes that nobody asked for, in spare room only. Returns whether there was any."""
-        room = self.capacity - len(self)
-        if room:
-            self.update(dict.fromkeys(names[-room:], side))
-        return bool(room)
+    def fill(self, names: Sequence[str], side: Side) -> None:
+        """Note nodes that nobody asked for, in spare room only."""
+        known = len(self)
+        self.update(dict.fromkeys(names[: self.capacity - known], side))
+        self._noted += len(self) - known
+
+    def news_for(self, side: Side) -> list[str]:
+        """The nodes on our other side that the neighbour on this side has not been told of."""
+        new = self._noted - self._noted_when_told[side]
+        self._noted_when_told[side] = self._noted
+        return [name for name, where in islice(reversed(self.items()), new) if where != side]

@@ -11,8 +11,6 @@ from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side
 from gread.protocol.slot import Slot
 from gread.v1.link_pb2 import Echo, LinkMessage, Probe, Request
 
-_NAMES_PASSED_ON = 128
-
 
 @dataclass(slots=True)
 class Search:
@@ -45,28 +43,27 @@ class Searches:
         slot, probe = self._slot, message.probe
         if source := probe.source:
             slot.hints.note(source, side)
-        self._pass_names_on(side, probe)
+        slot.hints.fill(probe.behind, side)
         destination = probe.destination
         found = -side if destination == slot.name else slot.hints.get(destination, UNKNOWN)
         if found or probe.distance >= probe.reach or -side not in slot.outbox:
             echo = Echo(destination=destination, side=found, distance=probe.distance - 1)
-            self._pass_names_on(-side, echo)
-            slot.send(side, "echo", LinkMessage(echo=echo))
+            self._send(side, "echo", LinkMessage(echo=echo))
         else:
             probe.distance += 1
-            slot.send(-side, "probe", message)
+            self._send(-side, "probe", message)
 
     def on_echo(self, side: Side, message: LinkMessage) -> Search | None:
         """Returns the search, if it is ours and over. A node may have slipped past it."""
         slot, echo = self._slot, message.echo
         destination, found = echo.destination, echo.side
-        self._pass_names_on(side, echo)
+        slot.hints.fill(echo.behind, side)
         # A hint that points back holds for us too, unless the node may have moved in between.
         if found == side or (found and not slot.epoch.autonomous):
             slot.hints.note(destination, found)
         if echo.distance:
             echo.distance -= 1
-            slot.send(-side, "echo", message)
+            self._send(-side, "echo", message)
             return None
         search = self._by_destination.get(destination)
         if search is None:
@@ -85,17 +82,12 @@ class Searches:
         search.reach, search.echoes_due = 2 * search.reach or 1, len(sides)
         for side in sides:
             probe = Probe(source=slot.name, destination=destination, reach=search.reach, distance=1)
-            slot.send(side, "probe", LinkMessage(probe=probe))
+            self._send(side, "probe", LinkMessage(probe=probe))
         return sides
 
-    def _pass_names_on(self, side: Side, message: Probe | Echo) -> None:
-        """Note the nodes that a message has passed on that side, and add ours.
-
-        None of them has got ahead of it, since a link keeps order and the message never waits.
-        """
-        met = message.met
-        if not self._slot.hints.fill(met[:], side):
-            del met[:]
-        elif name := self._slot.name:
-            del met[: 1 - _NAMES_PASSED_ON]
-            met.append(name)
+    def _send(self, side: Side, kind: str, message: LinkMessage) -> None:
+        """Tell the neighbour who lies behind us. None can get ahead of that, as links keep order."""
+        slot = self._slot
+        behind = slot.hints.news_for(side)
+        getattr(message, kind).behind[:] = [slot.name, *behind] if slot.name else behind
+        slot.send(side, kind, message)

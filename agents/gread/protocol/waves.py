@@ -10,12 +10,11 @@ from dataclasses import dataclass
 
 from gread import limits
 from gread.policies import Move, Reverse, Slide
-from gread.protocol.hints import CAPACITY
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, Side
 
 _WAVE_BYTES = limits.MIB
-# The nodes of both waves must still be among the hints when the move is over.
-_WAVE_NODES = CAPACITY // 2
+# So many of the largest states fit in a frame, and both waves' names in the hints.
+_WAVE_NODES = 256
 
 
 @dataclass(slots=True)

@@ -132,7 +132,7 @@ class Probe(google.protobuf.message.Message):
     DESTINATION_FIELD_NUMBER: builtins.int
     REACH_FIELD_NUMBER: builtins.int
     DISTANCE_FIELD_NUMBER: builtins.int
-    MET_FIELD_NUMBER: builtins.int
+    BEHIND_FIELD_NUMBER: builtins.int
     source: builtins.str
     """The node on the searching slot, as a hint for the agents on the way. Empty in mid-swap."""
     destination: builtins.str
@@ -140,8 +140,8 @@ class Probe(google.protobuf.message.Message):
     distance: builtins.int
     """From the searching slot to the agent that receives this."""
     @property
-    def met(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
-        """The last nodes that it passed, as further hints."""
+    def behind(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """Further hints: the sender's node, and those beyond it that it has not yet told of."""
 
     def __init__(
         self,
@@ -150,9 +150,9 @@ class Probe(google.protobuf.message.Message):
         destination: builtins.str = ...,
         reach: builtins.int = ...,
         distance: builtins.int = ...,
-        met: collections.abc.Iterable[builtins.str] | None = ...,
+        behind: collections.abc.Iterable[builtins.str] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "distance", b"distance", "met", b"met", "reach", b"reach", "source", b"source"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["behind", b"behind", "destination", b"destination", "distance", b"distance", "reach", b"reach", "source", b"source"]) -> None: ...
 
 Global___Probe: typing_extensions.TypeAlias = Probe
 
@@ -165,14 +165,14 @@ class Echo(google.protobuf.message.Message):
     DESTINATION_FIELD_NUMBER: builtins.int
     SIDE_FIELD_NUMBER: builtins.int
     DISTANCE_FIELD_NUMBER: builtins.int
-    MET_FIELD_NUMBER: builtins.int
+    BEHIND_FIELD_NUMBER: builtins.int
     destination: builtins.str
     side: builtins.int
     """Where the destination lies, as seen from the agent that answered. 0 if it did not know."""
     distance: builtins.int
     """From the agent that receives this to the searching slot."""
     @property
-    def met(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+    def behind(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """As in a probe."""
 
     def __init__(
@@ -181,9 +181,9 @@ class Echo(google.protobuf.message.Message):
         destination: builtins.str = ...,
         side: builtins.int = ...,
         distance: builtins.int = ...,
-        met: collections.abc.Iterable[builtins.str] | None = ...,
+        behind: collections.abc.Iterable[builtins.str] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "distance", b"distance", "met", b"met", "side", b"side"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["behind", b"behind", "destination", b"destination", "distance", b"distance", "side", b"side"]) -> None: ...
 
 Global___Echo: typing_extensions.TypeAlias = Echo
 
