@@ -12,7 +12,7 @@ from gread.compare.sweep.journal import JOURNAL, Journal
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep, SweepRun
 from gread.compare.sweep.sheet import Sheet
-from gread.compare.sweep.workers import Workers, cores
+from gread.engines.workers import Workers, cores
 from gread.errors import InputError
 from gread.output.folder import optional_folder
 from gread.traces.checks import check_count

@@ -1,4 +1,4 @@
-"""The executor that a sweep uses by default: a process for each core.
+"""The executor for sweeps and campaigns: a process for each core.
 
 `ProcessPoolExecutor` would not do. It fails every run when one worker dies, cannot stop a run under
 way, leaves its workers behind when killed, and either forks beside gRPC or runs the script again.
@@ -28,7 +28,7 @@ class Workers(ThreadPoolExecutor):
     """Each thread has a process of its own, and starts another when that one has died."""
 
     def __init__(self, count: int) -> None:
-        super().__init__(count, "gread-sweep")
+        super().__init__(count, "gread-worker")
         self._by_thread: dict[int, _Worker] = {}
         self._lock = threading.Lock()
         self._closed = False
