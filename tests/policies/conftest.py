@@ -13,7 +13,7 @@ def manual():
 @pytest.fixture
 def patient(manual, tmp_path, monkeypatch):
     """The manual's example, saved in the working directory as the manual says."""
-    [code] = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    code, _ = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path[:])
     file = tmp_path / "patient.py"

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gread import api
+from gread import api, limits
 from gread.model.model import Model
 from gread.policies.adaptive import Learner
 from gread.policies.rules import Rules
@@ -116,7 +116,7 @@ def nearly_lines(draw):
 
 
 @settings(max_examples=25)
-@given(nearly_lines(), st.sampled_from([0, 0.25, 1, 16, 1e308]))
+@given(nearly_lines(), st.sampled_from([0, 0.25, 1, 16, limits.SWAP_COST]))
 def test_its_moves_stay_on_the_line_and_its_states_survive_the_wire_to_the_byte(scene, swap_cost):
     model, outcomes = served(*scene, swap_cost)
     slots = {slot for outcome in outcomes for move in outcome.moves for slot in move.slots}

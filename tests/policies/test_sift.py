@@ -1,5 +1,6 @@
 """`sift` against its definition, which tries every slot and adds up every request."""
 
+import re
 from random import Random
 
 import pytest
@@ -43,6 +44,16 @@ def test_each_endpoint_goes_where_it_would_have_saved_most(options, swap_cost, p
         engine.send(*pair)
         order = engine.order()
         assert order == expected
+
+
+def test_the_manuals_example_is_sift(manual):
+    _, code = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    names = {}
+    exec(code, names)
+    demand = [*api.workload("zipf", nodes=16, requests=400), (3, 3)]
+    shown, built_in = (api.run(demand, engine="model", policy=p) for p in (names["Sift"], "sift"))
+    assert (shown.hops, shown.swaps, shown.order) == (built_in.hops, built_in.swaps, built_in.order)
+    assert shown.swaps > 0
 
 
 def test_a_memory_follows_demand_that_changes():

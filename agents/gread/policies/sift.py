@@ -22,16 +22,16 @@ class Sift(CentralPolicy):
         self.weights: defaultdict[str, dict[str, float]] = defaultdict(dict)  # Of each pair.
         self.balance: defaultdict[str, float] = defaultdict(float)  # To the left, less the right.
 
-    def adjust(self, line: LineView, source: str, destination: str) -> list[Slide]:
+    def adjust(self, line: LineView, source: str, destination: str) -> list[Slide] | None:
         if source == destination:
-            return []
+            return None
         self.count(*sorted((source, destination), key=line.slot))
         order, price = line.order, self.margin * line.swap_cost * self.unit
         offers = {node: self.best_slide(order, node, price) for node in (source, destination)}
         first, second = sorted(offers, key=lambda node: -offers[node][0])
         gain, slide = offers[first]
         if gain <= 0:
-            return []
+            return None
         self.follow(order, slide)
         _, next_slide = self.best_slide(order, second, price)
         self.follow(order, next_slide)
@@ -51,12 +51,14 @@ class Sift(CentralPolicy):
     def best_slide(self, order: list[str], node: str, price: float) -> tuple[float, Slide]:
         """The node's greatest gain, and the slide to it. Passing a node stretches its pairs too."""
         slot, weights, balance = order.index(node), self.weights[node], self.balance
-        best, by = 0.0, 0
+        best, by, most_balance = 0.0, 0, max(map(abs, balance.values()))
         for way, others in ((1, order[slot + 1 :]), (-1, order[:slot][::-1])):
             gain, drag = 0.0, way * balance[node] + price
             for distance, other in enumerate(others, 1):
                 if other in weights:
                     drag += 2 * weights[other]
+                    if drag > most_balance:  # From here on, every step loses.
+                        break
                 gain += way * balance[other] - drag
                 if gain >= best:  # Of slots that are equally good, take the rightmost.
                     best, by = max((best, by), (gain, way * distance))

@@ -21,6 +21,9 @@ _CHUNKS_FROM_SLOTS = 2048
 class Line:
     """An order of nodes that moves change. A node's number is the slot on which it started."""
 
+    slot_by_number: "array[int] | Chunks"  # A move may replace it.
+    _chunks: "Chunks | None"
+
     def __init__(self, order: Sequence[str]) -> None:
         check_order(order, limits.MODEL_NODES)
         self.names = list(order)
@@ -86,8 +89,7 @@ class Line:
 
     def _keep(self, number_on: "array[int]", slot_of: "array[int]") -> None:
         self._number_on, self._slot_of = number_on, slot_of
-        self._chunks: Chunks | None = None
-        self.slot_by_number: array[int] | Chunks = slot_of  # A move may replace it.
+        self._chunks, self.slot_by_number = None, slot_of
 
 
 def check_size(nodes: int, most: int) -> None:
