@@ -106,4 +106,5 @@ def _weak_gaps(cuts: Floats, length: int, random: Generator) -> Marks:
 
 def _ranks(slots: Integers, gaps: Integers, taken: Marks) -> Integers:
     """Keys that sort each mover into its gap. They never tie, so any sort gives the same order."""
-    return np.where(taken, 2 * gaps, 2 * slots + 1) * len(slots) + slots
+    places: Integers = np.where(taken, 2 * gaps, 2 * slots + 1)
+    return places * len(slots) + slots
