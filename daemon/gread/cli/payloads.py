@@ -19,7 +19,7 @@ _STDIN, _STDOUT = 0, 1
 Source = Annotated[str, Argument(metavar="SOURCE", help="The node that sends.")]
 Destination = Annotated[str, Argument(metavar="DESTINATION", help="The node that receives.")]
 Text = Annotated[
-    str | None, Argument(metavar="[TEXT]", help="What to send. By default standard input.")
+    str | None, Argument(metavar="TEXT", help="What to send. By default standard input.")
 ]
 Rate = Annotated[
     float | None, Option(metavar="R", help="At most this many payloads of 1 MiB a second.")

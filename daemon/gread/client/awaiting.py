@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from gread.client import calls, checks
-from gread.client.calls import Call
+from gread.client.calls import Call, Stream
 from gread.client.connection import CALLS_PER_CHANNEL, Connection
 from gread.engines.play import Observer
 from gread.model.outcome import Outcome
@@ -48,22 +48,24 @@ class Sender:
 async def answer(call: Call[Value]) -> Value:
     ended: Future[None] = Future()
     ended.set_running_or_notify_cancel()
-    call.rpc.add_done_callback(lambda _: ended.set_result(None))
+    rpc = call.connection.start(call.name, call.request, call.timeout_seconds)
+    rpc.add_done_callback(lambda _: ended.set_result(None))
     try:
         await asyncio.wrap_future(ended)
-        return call.answer()
+        with call.connection.explaining():
+            return call.read(rpc.result())
     finally:
-        call.rpc.cancel()
+        rpc.cancel()
 
 
-async def answers(call: Call[Value]) -> AsyncIterator[Value]:
+async def answers(stream: Stream[Value]) -> AsyncIterator[Value]:
     """Each is read only when it is asked for, so a slow reader holds back the stream."""
-    read = partial(next, call.answers(), None)
+    read = partial(next, stream.answers(), None)
     try:
         while (value := await _on_thread(read)) is not None:
             yield value
     finally:
-        call.rpc.cancel()
+        stream.rpc.cancel()
 
 
 async def job(

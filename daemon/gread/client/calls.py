@@ -1,4 +1,4 @@
-"""The controller's calls. Each begins at once, and a thread or a coroutine may then wait for it."""
+"""The controller's calls. A thread or a coroutine may wait for any of them."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
@@ -22,18 +22,25 @@ _LAYOUT_SECONDS = 20
 
 @dataclass(frozen=True)
 class Call(Generic[Value]):
-    """A call under way, and how to read its answers. Whoever stops waiting for it cancels it."""
+    """A call that is ready to be made, and how to read its answer."""
+
+    connection: Connection
+    name: str
+    request: object
+    read: Callable[[Any], Value]
+    timeout_seconds: float | None = None
+
+    def answer(self) -> Value:
+        return self.read(self.connection.call(self.name, self.request, self.timeout_seconds))
+
+
+@dataclass(frozen=True)
+class Stream(Generic[Value]):
+    """A call under way, and how to read its answers. Whoever stops reading cancels it."""
 
     connection: Connection
     rpc: Any
     read: Callable[[Any], Value]
-
-    def answer(self) -> Value:
-        try:
-            with self.connection.explaining():
-                return self.read(self.rpc.result())
-        finally:
-            self.rpc.cancel()
 
     def answers(self) -> Iterator[Value]:
         try:
@@ -64,24 +71,22 @@ def send(
         payload=payload,
         id=checks.text("id", request_id),
     )
-    rpc = connection.start("Send", request, checks.timeout(timeout_seconds))
-    return Call(connection, rpc, lambda answer: outcome_from_proto(answer.outcome))
+    return Call(connection, "Send", request, _outcome_in, checks.timeout(timeout_seconds))
 
 
 def layout(connection: Connection) -> Call[Layout]:
-    rpc = connection.start("GetLayout", pb.GetLayoutRequest(), _LAYOUT_SECONDS)
-    return Call(connection, rpc, _layout_in)
+    return Call(connection, "GetLayout", pb.GetLayoutRequest(), _layout_in, _LAYOUT_SECONDS)
 
 
 def reset(connection: Connection, order: Iterable[str | int]) -> Call[Layout]:
     if not isinstance(order, Iterable):
         raise InputError(f"`order` is {order!r}; give a list of names")
     request = pb.ResetRequest(order=map(checks.node, names_of(order)))
-    return Call(connection, connection.start("Reset", request), _layout_in)
+    return Call(connection, "Reset", request, _layout_in)
 
 
-def watch(connection: Connection) -> Call[Event]:
-    return Call(connection, connection.start("Watch", pb.WatchRequest()), _event_in)
+def watch(connection: Connection) -> Stream[Event]:
+    return Stream(connection, connection.start("Watch", pb.WatchRequest()), _event_in)
 
 
 def receive(
@@ -89,12 +94,16 @@ def receive(
     destination: str | int,
     after_seq: int,
     timeout_seconds: float | None = None,
-) -> Call[Delivery]:
+) -> Stream[Delivery]:
     request = pb.ReceiveRequest(
         destination=checks.node(destination), after_seq=checks.whole_number("after_seq", after_seq)
     )
     rpc = connection.start("Receive", request, timeout_seconds)
-    return Call(connection, rpc, _delivery_in)
+    return Stream(connection, rpc, _delivery_in)
+
+
+def _outcome_in(answer: pb.SendResponse) -> Outcome:
+    return outcome_from_proto(answer.outcome)
 
 
 def _layout_in(answer: Any) -> Layout:

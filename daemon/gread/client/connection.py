@@ -1,8 +1,9 @@
 """A channel to a controller, whose failures come out as our errors."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Self
 
 import grpc
@@ -42,21 +43,23 @@ class Connection:
     def to(cls, address: str, access: Access | None) -> Self:
         return cls(Address.parse(address, "`address`"), Access.given(access))
 
+    def call(self, name: str, request: object, timeout_seconds: float | None = None) -> Any:
+        """Make a call of `ControllerService`, and wait for its one answer."""
+        method, release = self._reserve(name)
+        try:
+            with self.explaining():
+                return method(request, timeout=timeout_seconds, metadata=self._access.metadata)
+        finally:
+            release()
+
     def start(self, name: str, request: object, timeout_seconds: float | None = None) -> Any:
-        """Begin a call of `ControllerService`, on a channel that has room for it."""
-        forks.check()
-        with self._lock:
-            self._check_open()
-            if all(len(channel.calls) >= CALLS_PER_CHANNEL for channel in self._channels):
-                self._channels.append(_Channel(self.address, self._access))
-            channel = min(self._channels, key=lambda channel: len(channel.calls))
-            method = getattr(channel.stub, name)
-            begin = getattr(method, "future", method)  # A stream does not wait in any case.
-            rpc = begin(request, metadata=self._access.metadata, timeout=timeout_seconds)
-            channel.calls.add(call := object())
-        # The callback must not hold `rpc`: one that nobody has is cancelled.
-        if not rpc.add_callback(lambda: channel.calls.discard(call)):
-            channel.calls.discard(call)
+        """Begin a call, and return gRPC's future or stream."""
+        method, release = self._reserve(name)
+        begin = getattr(method, "future", method)
+        with self.explaining():
+            rpc = begin(request, timeout=timeout_seconds, metadata=self._access.metadata)
+        if not rpc.add_callback(release):
+            release()
         return rpc
 
     @contextmanager
@@ -92,12 +95,26 @@ class Connection:
             yield
         except grpc.RpcError as failure:
             raise self._explain(failure) from None
+        except ValueError:  # What gRPC raises if another thread has just closed the channel.
+            self._check_open()
+            raise
 
     def timeout_error(self) -> GreadError:
         return UnavailableError(
             f"the controller at {self.address} did not answer in time; a request may still "
             "commit, so send it again with the same id"
         )
+
+    def _reserve(self, name: str) -> tuple[Any, Callable[[], None]]:
+        """The method on a channel that has room for a call, and how to give that room back."""
+        forks.check()
+        with self._lock:
+            self._check_open()
+            if all(len(channel.calls) >= CALLS_PER_CHANNEL for channel in self._channels):
+                self._channels.append(_Channel(self.address, self._access))
+            channel = min(self._channels, key=lambda channel: len(channel.calls))
+            channel.calls.add(call := object())
+        return getattr(channel.stub, name), partial(channel.calls.discard, call)
 
     def _check_open(self) -> None:
         if self._closed.is_set():

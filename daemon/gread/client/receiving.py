@@ -34,8 +34,8 @@ def receive_file(
     patience = math.inf if (seconds := checks.timeout(timeout_seconds)) is None else seconds
     layout = calls.layout(connection).answer()
     checks.on_the_line([checks.node(destination)], layout.order)
-    call = calls.receive(connection, destination, layout.requests if new else after_seq)
-    with closing(_Inbox(call, layout.line_id, patience)) as inbox:
+    stream = calls.receive(connection, destination, layout.requests if new else after_seq)
+    with closing(_Inbox(stream, layout.line_id, patience)) as inbox:
         for payload in islice(inbox, count):
             rest = memoryview(payload)
             while rest:  # An unbuffered file may take only a part.
@@ -48,16 +48,18 @@ def receive_file(
 class _Inbox:
     """A node's payloads on one line. The stream itself goes on over a reset, without a word."""
 
-    def __init__(self, call: calls.Call[Delivery], line_id: str, patience_seconds: float) -> None:
+    def __init__(
+        self, stream: calls.Stream[Delivery], line_id: str, patience_seconds: float
+    ) -> None:
         self.taken = 0
-        self._call, self._line_id, self._patience_seconds = call, line_id, patience_seconds
+        self._stream, self._line_id, self._patience_seconds = stream, line_id, patience_seconds
         self._give_up_at = math.inf
         self._failure: GreadError | None = None
         self._closed = threading.Event()
         threading.Thread(target=self._keep_checking, name="gread-client", daemon=True).start()
 
     def __iter__(self) -> Iterator[bytes]:
-        deliveries, seq = self._call.answers(), 0
+        deliveries, seq = self._stream.answers(), 0
         while True:
             delivery = self._wait_for(deliveries)
             if delivery.seq <= seq:
@@ -70,12 +72,12 @@ class _Inbox:
 
     def check_line(self) -> None:
         with suppress(UnavailableError):  # The stream tells of that, if it still matters.
-            if calls.layout(self._call.connection).answer().line_id != self._line_id:
+            if calls.layout(self._stream.connection).answer().line_id != self._line_id:
                 raise self._reset_error()
 
     def close(self) -> None:
         self._closed.set()
-        self._call.rpc.cancel()
+        self._stream.rpc.cancel()
 
     def _wait_for(self, deliveries: Iterator[Delivery]) -> Delivery:
         self._give_up_at = time.monotonic() + self._patience_seconds
@@ -100,7 +102,7 @@ class _Inbox:
                     )
         except GreadError as error:
             self._failure = error
-            self._call.rpc.cancel()
+            self._stream.rpc.cancel()
 
     def _reset_error(self) -> GreadError:
         return LineChangedError(

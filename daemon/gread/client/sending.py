@@ -85,13 +85,13 @@ def _payloads(connection: Connection, file: BinaryIO) -> Iterator[bytes]:
 
 def _check_not_forgotten(connection: Connection, destination: str, transfer: Transfer) -> None:
     """A restarted controller has no payloads, and would pass the rest off as a whole file."""
-    call = calls.receive(connection, destination, transfer.after_seq, _LOOKING_SECONDS)
+    stream = calls.receive(connection, destination, transfer.after_seq, _LOOKING_SECONDS)
     try:
-        oldest = next(call.answers())
+        oldest = next(stream.answers())
         if oldest.missed or oldest.seq == transfer.after_seq + 1:
             return
     except UnavailableError:
-        if call.rpc.code() is not StatusCode.DEADLINE_EXCEEDED:
+        if stream.rpc.code() is not StatusCode.DEADLINE_EXCEEDED:
             raise
     raise GreadError(
         f"the controller has restarted, and lost the first {transfer.bytes:,} bytes; "
