@@ -1,6 +1,7 @@
 """A policy's options are the keyword arguments of its `__init__`."""
 
 import inspect
+from functools import lru_cache
 from inspect import Parameter
 from typing import Any
 
@@ -40,6 +41,7 @@ def convert_option(policy: type, key: str, value: Any) -> Any:
         ) from None
 
 
+@lru_cache(maxsize=64)  # Every process makes the policy anew for each epoch.
 def _parameters(policy: type) -> tuple[dict[str, Parameter], Parameter | None]:
     """The named parameters of `__init__`, and its `**options` if it has them."""
     parameters = inspect.signature(policy, eval_str=True).parameters.values()
