@@ -60,7 +60,7 @@ class Claims:
         claim.request.ClearField("source_state")
         claim.source.slot, claim.source.state = request.source_slot, request.source_state
         claim.destination.slot, claim.destination.state = self._slot.number, self._slot.node.state
-        _aim_for(claim, guess)
+        self._aim_for(claim, guess)
         return message
 
     def advance(self, came_from: Side, message: LinkMessage) -> LinkMessage | None:
@@ -136,11 +136,12 @@ class Claims:
             (source.slot, source.state),
             (destination.slot, destination.state),
         )
-        _aim_for(claim, verdict)
+        self._aim_for(claim, verdict)
         return verdict
 
-
-def _aim_for(claim: Claim, verdict: Verdict) -> None:
-    # An endpoint is claimed by its name, wherever it may have got to.
-    slots = set(verdict.changes).difference(claim.held, (claim.source.slot, claim.destination.slot))
-    claim.missing[:] = sorted(slots)
+    def _aim_for(self, claim: Claim, verdict: Verdict) -> None:
+        # An endpoint is claimed by its name, wherever it may have got to.
+        ends = (claim.source.slot, claim.destination.slot)
+        slots = set(verdict.changes).difference(claim.held, ends)
+        # A guess comes of two states from different times, and so it may even leave the line.
+        claim.missing[:] = [slot for slot in sorted(slots) if 0 <= slot < self._slot.policy.nodes]

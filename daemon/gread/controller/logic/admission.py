@@ -6,7 +6,7 @@ slot requests take turns in order of arrival, and a run of readers shares one tu
 enters once it is its turn on all of its slots, which makes the result that of one by one.
 
 Requests in a row between the same two nodes share their turn too, as long as each changes only the
-two states. The destination's agent then knows both, and can decide the next at once.
+two states, and by no notice. The destination's agent then knows both, and can decide the next.
 """
 
 from collections import defaultdict, deque
@@ -70,7 +70,7 @@ class Admission:
         ends = (request.source_slot, request.destination_slot)
         request.continues_run = self._last_run(ends[0]) == self._last_run(ends[1]) == ends
         only_ends = len(request.changes) == 2 and request.changes.keys() == set(ends)
-        run = ends if only_ends and not request.outcome.swaps else None
+        run = ends if only_ends and not (request.outcome.swaps or request.has_notices) else None
         for slot in _slots_of(request):
             turns, reads = self._turns[slot], slot not in request.changes
             if (request.continues_run and slot in ends) or (reads and turns and turns[-1].shared):

@@ -32,7 +32,7 @@ class Checker:
             for slot in decision.changed_slots(source_slot, destination_slot):
                 name = line.name_on(slot)
                 changes[slot] = StoredNode(name, model.policy.encode(model.state_of(name)))
-        return Forecast(outcome, source_slot, destination_slot, changes)
+        return Forecast(outcome, source_slot, destination_slot, changes, bool(decision.notices))
 
     def check_decision(self, ticket: Ticket, report: Delivered, expected: Forecast) -> None:
         if report.failure:

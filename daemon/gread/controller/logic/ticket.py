@@ -35,6 +35,7 @@ class Forecast(Struct, gc=False):
     source_slot: int
     destination_slot: int
     changes: dict[int, StoredNode]  # By slot.
+    has_notices: bool = False
     continues_run: bool = False
 
 
