@@ -61,7 +61,7 @@ class LinkEnd:
     def _take(self, frame: LinkFrame) -> None:
         if not self.blackholed:
             slot, now = self._agent.slot.number, time.monotonic()
-            self._host.receive(slot, self._side, frame.epoch, frame.messages, now)
+            self._host.receive(slot, self._side, frame.epoch, frame.messages[:], now)
             self._flush(self._agent)
 
     def _waiting(self) -> list[LinkFrame]:

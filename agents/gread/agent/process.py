@@ -90,7 +90,7 @@ class AgentProcess:
 
     def _handle_commands(self, frame: CommandFrame) -> None:
         now = time.monotonic()
-        for command in frame.commands:
+        for command in frame.commands[:]:
             kind = command.WhichOneof("kind")
             if kind == "enter":
                 self.links.flush(self._host.enter(command.enter, now))

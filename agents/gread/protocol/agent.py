@@ -5,7 +5,7 @@ from typing import Any
 
 from gread.protocol.claims import Claims, Lock
 from gread.protocol.deciding import Verdict
-from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side
+from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
 from gread.protocol.plans import Part, take_part
 from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
@@ -23,7 +23,7 @@ class Agent:
         self._searches = Searches(slot)
         self._claims = Claims(slot, self.lock, self._is_here)
         self._node_queued_for = slot.name
-        self._last_source_state = b""  # As the last request to our node left it, for a run.
+        self._last_plan = LinkMessage()  # That we made. The next request of a run builds on it.
 
     def greet(self, side: Side) -> None:
         """The link on this side has come up."""
@@ -80,9 +80,9 @@ class Agent:
         slot, source = self.slot, request.source
         if not self._is_here(source):
             side = slot.way_to(source, heading, request)
-            slot.send(side, "follow", LinkMessage(follow=request))
+            slot.send(side, "follow", wrapped("follow", request))
         elif self.lock.holder:
-            self.lock.wait(LinkMessage(follow=request))
+            self.lock.wait(wrapped("follow", request))
         else:
             self._set_out(request)
 
@@ -97,9 +97,9 @@ class Agent:
         elif self._searches.join(request):  # A run must keep its order.
             pass
         elif side := slot.node.sides.get(destination):
-            self._pass_on(side, "request", LinkMessage(request=request))
+            self._pass_on(side, "request", wrapped("request", request))
         elif side := slot.hints.get(destination):
-            self._pass_on(side, "hint", LinkMessage(hint=request))
+            self._pass_on(side, "hint", wrapped("hint", request))
         else:
             self._searches.begin(request)
 
@@ -132,14 +132,16 @@ class Agent:
 
     def _deliver(self, request: Request) -> None:
         slot = self.slot
-        state = self._last_source_state if request.continues_run else request.source_state
-        source = (request.source_slot, state)
+        source = (request.source_slot, request.source_state)
+        if request.continues_run:
+            updates = {update.slot: update.state for update in self._last_plan.plan.updates[:]}
+            source = (source[0], updates.get(source[0], source[1]))
         verdict = Verdict(slot, request, source, (slot.number, slot.node.state))
         if not slot.epoch.autonomous:
             verdict.report()
             if verdict.changes:
-                self._last_source_state = verdict.source_state() or state
-                self._on_plan(UNKNOWN, verdict.plan({slot.number, *verdict.changes}))
+                self._last_plan = verdict.plan({slot.number, *verdict.changes})
+                self._on_plan(UNKNOWN, self._last_plan)
         elif not verdict.changes and self.lock.read(request.time):
             verdict.report(request.time)
         else:

@@ -9,7 +9,7 @@ from gread.errors import PolicyError
 from gread.policies import STAY, Decision, Endpoint
 from gread.protocol.messages import ProtocolError, move_to_proto, side_of
 from gread.protocol.slot import Slot
-from gread.v1.cluster_pb2 import Delivered
+from gread.v1.cluster_pb2 import Report
 from gread.v1.link_pb2 import LinkMessage, Request
 
 
@@ -45,28 +45,23 @@ class Verdict:
             () if decision is STAY else decision.changed_slots(source[0], destination[0])
         )
 
-    def source_state(self) -> bytes | None:
-        """The source's new state, if it gets one."""
-        state = self._decision.source_state
-        return None if state is UNSET else self._slot.policy.encode(state)
-
     def report(self, time: int = 0, *, claimed: bool = False) -> None:
         """Let it stand."""
         slot, request = self._slot, self._request
         source_slot, destination_slot = self._source.slot, self._destination.slot
-        if slot.epoch.autonomous:  # Only now is it known which of the request's travel was hops.
+        report = Report()
+        delivered = report.delivered
+        delivered.number, delivered.payload = request.number, request.payload
+        delivered.source_slot, delivered.destination_slot = source_slot, destination_slot
+        if self.changes:
+            delivered.changes = len(self.changes)
+        if self._failure:
+            delivered.failure = self._failure
+        if slot.epoch.autonomous:
+            delivered.time, delivered.claimed = time, claimed
+            # Only now is it known which of the request's travel was hops.
             slot.counts.hops += abs(destination_slot - source_slot)
-        delivered = Delivered(
-            number=request.number,
-            source_slot=source_slot,
-            destination_slot=destination_slot,
-            changes=len(self.changes),
-            payload=request.payload,
-            time=time,
-            claimed=claimed,
-            failure=self._failure,
-        )
-        slot.reports.add_delivered(delivered, settles_here=slot.number in self.changes)
+        slot.reports.add_delivered(report, settles_here=slot.number in self.changes)
 
     def plan(self, slots: Collection[int], time: int = 0) -> LinkMessage:
         """The plan, addressed to all from the lowest of the slots to the highest."""
@@ -88,5 +83,6 @@ class Verdict:
                 )
         for notice in decision.notices:
             plan.notices.add(slot=notice.slot, message=encode(notice.message))
-        plan.moves.extend(map(move_to_proto, decision.moves))
+        for move in decision.moves:
+            plan.moves.add().CopyFrom(move_to_proto(move))
         return message

@@ -1,10 +1,14 @@
-"""What the protos cannot say in Python: their constants, and a move in both of its forms."""
+"""What the protos cannot say in Python: their constants, and a move in both of its forms.
+
+Two habits keep protobuf quick. A message is filled in place, because a constructor copies the
+messages that it is given. And a repeated field is sliced before a loop, which costs a quarter.
+"""
 
 from hashlib import shake_128
 
 from gread.policies import Move, Reverse, Slide
 from gread.v1 import controller_pb2
-from gread.v1.link_pb2 import LinkMessage
+from gread.v1.link_pb2 import LinkMessage, Request
 
 # Raise it with any change to `link.proto` or `cluster.proto` that an older process would misread.
 PROTOCOL_VERSION = 2
@@ -22,6 +26,12 @@ class ProtocolError(Exception):
 
 def side_of(there: int, here: int) -> Side:
     return (there > here) - (there < here)
+
+
+def wrapped(kind: str, request: Request) -> LinkMessage:
+    message = LinkMessage()
+    getattr(message, kind).CopyFrom(request)
+    return message
 
 
 def padding_of(name: str, node_bytes: int) -> bytes:

@@ -1,6 +1,5 @@
 """An agent's part in a plan: a new state, notices, and the waves of each move."""
 
-from collections import deque
 from collections.abc import Sequence
 from zlib import crc32
 
@@ -13,22 +12,23 @@ from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, m
 from gread.protocol.slot import VACANT, Slot
 from gread.protocol.waves import Wave, pieces_of, waves_at
 from gread.v1 import link_pb2
-from gread.v1.cluster_pb2 import Settled
-from gread.v1.link_pb2 import LinkMessage, Node, Plan, Swap, Update
+from gread.v1.cluster_pb2 import Report
+from gread.v1.link_pb2 import LinkMessage, Node, Plan, Update
 
 
 def take_part(slot: Slot, plan: Plan) -> "Part | None":
     """Give the node its new state, and return the rest of what the plan has for this slot."""
-    here = slot.number
-    updates = [update for update in plan.updates if update.slot == here]
-    notices = [notice for notice in plan.notices if notice.slot == here]
-    all_moves = [move_from_proto(move) for move in plan.moves]
-    moves = [check_move(move, slot.policy.nodes) for move in all_moves if here in move.slots]
+    here, all_updates, all_notices = slot.number, plan.updates[:], plan.notices[:]
+    all_moves = list(map(move_from_proto, plan.moves[:]))
+    updates = [update for update in all_updates if update.slot == here]
+    notices = all_notices and [notice for notice in all_notices if notice.slot == here]
+    moves = all_moves and [move for move in all_moves if here in move.slots]
     if not (updates or notices or moves):
         return None
     part = Part(slot, plan.number, plan.time, moves)
     if not slot.reports.is_expecting(part.number):
-        slot.reports.expect(part.number, _count_parts(plan, all_moves, slot.reports.slots))
+        told = [each.slot for each in all_updates + all_notices]
+        slot.reports.expect(part.number, _count_parts(told, all_moves, slot.reports.slots))
     if updates or notices:
         try:
             slot.host(_changed_node(slot, part.number, updates, notices))
@@ -43,12 +43,16 @@ class Part:
     def __init__(self, slot: Slot, number: int, time: int, moves: Sequence[Move]) -> None:
         self.number, self.time, self.failure = number, time, ""
         self._slot = slot
-        pieces = (piece for move in moves for piece in pieces_of(move, slot.epoch.node_bytes))
-        self._pieces = deque(piece for piece in pieces if slot.number in piece.slots)
+        self._pieces = [  # The last first.
+            piece
+            for move in moves
+            for piece in pieces_of(check_move(move, slot.policy.nodes), slot.epoch.node_bytes)
+            if slot.number in piece.slots
+        ][::-1]
         self._waves: list[Wave] = []  # Those of the present piece that have yet to pass.
         self._started_here, self._landed = "", VACANT
         # A neighbour may reach a piece before we do.
-        self._arrived: dict[Side, deque[LinkMessage]] = {LEFT: deque(), RIGHT: deque()}
+        self._arrived: dict[Side, list[LinkMessage]] = {LEFT: [], RIGHT: []}
         self._swaps = 0
 
     def has_node(self, name: str) -> bool:
@@ -64,7 +68,7 @@ class Part:
         slot = self._slot
         while self._waves or self._pieces:
             if not self._waves:
-                self._waves = waves_at(slot.number, self._pieces.popleft())
+                self._waves = waves_at(slot.number, self._pieces.pop())
                 self._started_here = slot.name
             self._waves = [wave for wave in self._waves if not self._pass(wave)]
             if self._waves:
@@ -76,36 +80,41 @@ class Part:
             slot.host(node)
         if self._arrived[LEFT] or self._arrived[RIGHT]:
             raise ProtocolError(f"slot {slot.number} got more nodes than the plan moves")
-        slot.reports.add_settled(
-            Settled(
-                number=self.number,
-                slot=slot.number,
-                name=slot.name,
-                state=slot.node.state,
-                padding_checksum=crc32(slot.node.padding),
-                swaps=self._swaps,
-                failure=self.failure,
-            )
-        )
+        self._report()
         return True
+
+    def _report(self) -> None:
+        slot, report = self._slot, Report()
+        settled = report.settled
+        settled.number, settled.slot = self.number, slot.number
+        settled.name, settled.state = slot.name, slot.node.state
+        if slot.epoch.node_bytes:
+            settled.padding_checksum = crc32(slot.node.padding)
+        if self._swaps:
+            settled.swaps = self._swaps
+        if self.failure:
+            settled.failure = self.failure
+        slot.reports.add_settled(self.number, report)
 
     def _pass(self, wave: Wave) -> bool:
         """Do what can be done for a wave. Returns whether that was all."""
         if wave.goes_to and wave.brings == wave.lands_one:  # No node goes through, so why wait.
-            self._send_on(wave, LinkMessage(swap=Swap(number=self.number)))
+            message = LinkMessage()
+            message.swap.number = self.number
+            self._send_on(wave, message)
         if not wave.brings:
             return True
         if not self._arrived[wave.comes_from]:
             return False
 
-        message = self._arrived[wave.comes_from].popleft()
+        message = self._arrived[wave.comes_from].pop(0)
         nodes = message.swap.nodes
         if len(nodes) != wave.brings:
             raise ProtocolError(f"slot {self._slot.number} got other nodes than the plan moves")
         if wave.comes_from == RIGHT:
             self._swaps += wave.brings
             self._slot.counts.swaps += wave.brings
-        for node in nodes:
+        for node in nodes[:]:
             if self._started_here in node.sides:
                 node.sides[self._started_here] = wave.comes_from
         if wave.lands_one:
@@ -119,9 +128,9 @@ class Part:
     def _send_on(self, wave: Wave, message: LinkMessage) -> None:
         slot, nodes = self._slot, message.swap.nodes
         if wave.takes_ours:
-            nodes.append(slot.node)
+            nodes.add().CopyFrom(slot.node)
             slot.host(VACANT)
-        for node in nodes:
+        for node in nodes[:]:
             slot.hints.note(node.name, wave.goes_to)
         slot.send(wave.goes_to, "swap", message, len(nodes))
         wave.goes_to = UNKNOWN
@@ -135,15 +144,15 @@ def _changed_node(
     state = policy.decode(updates[0].state if updates else node.state)
     for notice in notices:
         state = policy.on_notice(number, state, Notice(notice.slot, msgpack.decode(notice.message)))
-    changed = Node(name=slot.name, state=policy.encode(state), padding=node.padding)
+    encoded = policy.encode(state) if notices else updates[0].state
+    changed = Node(name=slot.name, state=encoded, padding=node.padding)
     if neighbours := policy.neighbours(state):
         known = {**node.sides, **{update.partner: update.partner_side for update in updates}}
         changed.sides.update({name: known[name] for name in neighbours if name in known})
     return changed
 
 
-def _count_parts(plan: Plan, moves: Sequence[Move], among: range) -> int:
-    told = [update.slot for update in plan.updates] + [notice.slot for notice in plan.notices]
+def _count_parts(told: list[int], moves: Sequence[Move], among: range) -> int:
     slots = {slot for slot in told if slot in among}
     for moved in (move.slots for move in moves):
         slots.update(range(max(moved.start, among.start), min(moved.stop, among.stop)))

@@ -1,6 +1,6 @@
 """What the agents of one process have to tell the controller."""
 
-from gread.v1.cluster_pb2 import Delivered, Report, Settled
+from gread.v1.cluster_pb2 import Report
 
 
 class Reports:
@@ -22,8 +22,7 @@ class Reports:
         self._waiting.append(report)
         self.are_due = True
 
-    def add_delivered(self, delivered: Delivered, *, settles_here: bool = False) -> None:
-        report = Report(delivered=delivered)
+    def add_delivered(self, report: Report, *, settles_here: bool) -> None:
         self._waiting.append(report)
         if settles_here:
             self._kept.append((report, self.now))
@@ -36,10 +35,10 @@ class Reports:
     def expect(self, number: int, agents: int) -> None:
         self._unsettled[number] = agents
 
-    def add_settled(self, settled: Settled) -> None:
-        self._waiting.append(Report(settled=settled))
-        if others := self._unsettled.pop(settled.number) - 1:
-            self._unsettled[settled.number] = others
+    def add_settled(self, number: int, report: Report) -> None:
+        self._waiting.append(report)
+        if others := self._unsettled.pop(number) - 1:
+            self._unsettled[number] = others
         else:
             self.are_due = True
 

@@ -7,7 +7,7 @@ A destination d slots away is found with a reach below 2d, so all rounds cost le
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side
+from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
 from gread.protocol.slot import Slot
 from gread.v1.link_pb2 import Echo, LinkMessage, Probe, Request
 
@@ -30,13 +30,13 @@ class Searches:
         self._by_destination: dict[str, Search] = {}
 
     def begin(self, request: Request) -> None:
-        search = self._by_destination[request.destination] = Search([LinkMessage(request=request)])
+        search = self._by_destination[request.destination] = Search([wrapped("request", request)])
         self._next_round(request.destination, search)
 
     def join(self, request: Request) -> bool:
         """Let a request wait for the search for its destination, if one is under way."""
         if search := self._by_destination and self._by_destination.get(request.destination):
-            search.waiting.append(LinkMessage(request=request))
+            search.waiting.append(wrapped("request", request))
         return bool(search)
 
     def on_probe(self, side: Side, message: LinkMessage) -> None:
@@ -86,7 +86,7 @@ class Searches:
         return sides
 
     def _send(self, side: Side, kind: str, message: LinkMessage) -> None:
-        """Tell the neighbour who lies behind us. None can get ahead of that, as links keep order."""
+        """Tell the neighbour who lies behind us. None can overtake that: links keep order."""
         slot = self._slot
         behind = slot.hints.news_for(side)
         getattr(message, kind).behind[:] = [slot.name, *behind] if slot.name else behind

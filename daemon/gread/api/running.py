@@ -53,6 +53,7 @@ def run(
         in_flight=in_flight,
         recovery_timeout_seconds=recovery_timeout_seconds,
         processes=processes,
+        arrivals=trace.arrivals,
         faults=tuple(plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed)),
     )
     return play_trace(

@@ -134,8 +134,9 @@ def by_seed(demand: Demand | Callable[[int], Demand], first_seed: int) -> Callab
         return lambda seed: as_trace(demand(seed))
     if isinstance(demand, str | os.PathLike):
         return read_trace(demand, seed=first_seed).with_seed
-    trace = as_trace(demand)
-    return lambda seed: trace
+    if isinstance(demand, Trace):
+        return lambda seed: demand
+    return as_trace(demand).with_seed
 
 
 def accepts(function: Callable[..., object], *arguments: object, **named: object) -> bool:

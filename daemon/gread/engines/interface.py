@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Self
 
@@ -22,6 +22,7 @@ class Setup(ControllerSettings):
 
     processes: int | None = None
     faults: Sequence[Fault] = ()
+    arrivals: Sequence[int] = field(default=(), compare=False)  # To replay a run on `model`.
 
     def refuse_network(self, engine: str) -> None:
         """For an engine without agents: no setting may be accepted and do nothing."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from gread.engines.interface import Batch, Engine, Setup
 from gread.model.grid import Grid
+from gread.model.model import Model
 from gread.model.opening import open_model
 from gread.model.outcome import Outcome
 
@@ -13,12 +14,18 @@ class ModelEngine(Engine):
 
     def __init__(self, order: Sequence[str], setup: Setup, grid: Grid | None = None) -> None:
         setup.refuse_network("model")
-        self.rules = setup.rules
+        self.rules, self._arrivals = setup.rules, setup.arrivals
         self.model = open_model(order, setup.rules, grid)
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
+        model = self.model
         for batch in batches:
-            yield self.model.serve_all(batch)
+            if self._arrivals and isinstance(model, Model):
+                yield [
+                    model.serve(*each, arrival=self._arrivals[model.served])[0] for each in batch
+                ]
+            else:
+                yield model.serve_all(batch)
 
     def order(self) -> list[str]:
         return self.model.line.order()

@@ -12,8 +12,10 @@ from gread.model.outcome import Outcome, Totals, cost_of
 from gread.policies.rules import Rules
 from gread.traces.names import name_of
 
-# Faults are spread over a demand, and here there is none.
-_SETTINGS = [field.name for field in fields(Setup) if field.name not in ("rules", "faults")]
+# Faults and arrivals belong to a demand, and here there is none.
+_SETTINGS = [
+    field.name for field in fields(Setup) if field.name not in ("rules", "faults", "arrivals")
+]
 
 
 class OpenLine:

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice
@@ -67,6 +68,7 @@ class Collector:
         self.spool = Spool()
         self.weights: Weights | None = None
         self.skipped_rows = 0
+        self.arrivals = array("Q")
         self.unit = "line"
         self._declared = False
         self._limit = sys.maxsize if limit is None else limit
@@ -223,4 +225,5 @@ class Collector:
             partial(self.spool.batches, self.names),
             [*self.notes, *remarks],
             skipped_rows=self.skipped_rows,
+            arrivals=self.arrivals,
         )

@@ -22,6 +22,8 @@ class Trace:
     form: str = ""  # How it was read or made, in full, choices or none.
     skipped_rows: int = 0
     draw: Callable[[int], Iterator[list[Request]]] | None = None  # A matrix's batches for a seed.
+    # In the log of an autonomous run, the numbers from which the requests drew their coins.
+    arrivals: Sequence[int] = ()
 
     def with_seed(self, seed: int) -> "Trace":
         """A demand matrix sampled anew. Any other trace is itself."""

@@ -94,7 +94,7 @@ class Driver:
 
     def receive(self, process: Process, frame: ReportFrame) -> None:
         try:
-            self._logic.receive(process, frame.epoch, frame.reports, time.monotonic())
+            self._logic.receive(process, frame.epoch, frame.reports[:], time.monotonic())
         except GreadError as error:
             self.stop(error)
         # Frames that arrive together share one commit, and so one write to the ledger.

@@ -49,13 +49,13 @@ class Checker:
     def check_changes(self, ticket: Ticket, attempt: Attempt, expected: Forecast) -> None:
         changes, swaps = dict(expected.changes), 0
         for report in attempt.settled:
-            node, where = StoredNode(report.name, report.state), f"on slot {report.slot}"
+            node, slot = StoredNode(report.name, report.state), report.slot
             if report.failure:
                 raise self.mismatch(ticket, "a failure", f"({report.failure})", "none")
-            if node != (ours := changes.pop(report.slot, None)):
-                raise self.mismatch(ticket, where, _shown(node), _shown(ours))
+            if node != (ours := changes.pop(slot, None)):
+                raise self.mismatch(ticket, f"on slot {slot}", _shown(node), _shown(ours))
             if report.padding_checksum != self._checksum(node.name):
-                raise self.mismatch(ticket, where, "damaged `node_bytes`", "them whole")
+                raise self.mismatch(ticket, f"on slot {slot}", "damaged `node_bytes`", "them whole")
             swaps += report.swaps
         if swaps != expected.outcome.swaps:
             raise self.mismatch(ticket, "swaps", swaps, expected.outcome.swaps)

@@ -11,6 +11,8 @@ from gread.engines.sim.cluster import SimCluster
 from gread.engines.sim.injector import Injector
 from gread.model.outcome import Outcome
 
+_EVENTS_AT_A_TIME = 4096
+
 
 class SimEngine(Engine):
     name = "sim"
@@ -36,9 +38,7 @@ class SimEngine(Engine):
             yield from self._take_outcomes()
         controller = cluster.controller
         while controller.uncommitted:
-            cluster.clock.run_until(
-                lambda: len(cluster.answered) >= 256 or not controller.uncommitted
-            )
+            self._run_a_little()
             yield from self._take_outcomes()
 
     def order(self) -> list[str]:
@@ -47,6 +47,11 @@ class SimEngine(Engine):
     def traffic(self) -> Traffic:
         self._await_counts()
         return Traffic.between(self._layout_when_ready, self.cluster.controller.layout())
+
+    def _run_a_little(self) -> None:
+        """Until all is answered, or for so few events that progress shows on a slow line too."""
+        controller, events = self.cluster.controller, iter(range(_EVENTS_AT_A_TIME, -1, -1))
+        self.cluster.clock.run_until(lambda: not (next(events) and controller.uncommitted))
 
     def _submit(self, submissions: list[Submission]) -> None:
         cluster, controller = self.cluster, self.cluster.controller

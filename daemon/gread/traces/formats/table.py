@@ -1,7 +1,7 @@
 """A table with a request on each row. It is what remains when no other format knows the input."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
 
 from gread.errors import InputError
 from gread.traces import column_guessing, name_review, spreadsheet
@@ -11,6 +11,7 @@ from gread.traces.names import whole_number_in
 from gread.traces.screening import Screen
 from gread.traces.source import ConvertedTable, Format, Source
 from gread.traces.tables import TableReader
+from gread.traces.text import Block
 
 _RESULT_COLUMNS = ["seq", "source", "destination", "hops", "swaps"]
 _OURS = re.compile(r'(?im)^[\s"]{0,9}#\s*gread nodes:|\A' + ",".join(_RESULT_COLUMNS))
@@ -76,8 +77,25 @@ def _read_ours(source: Source, layout: TableLayout, collector: Collector) -> Non
     if declared := source.sample.declaration.binding:
         collector.declare(declared)
         collector.order = collector.names
-    TableReader(source.sample.splitter, layout, collector, None).read(source.text.blocks())
+    blocks = source.text.blocks()
+    if "arrival" in layout.names:
+        blocks = _noting_arrivals(blocks, source, layout.names.index("arrival"), collector)
+    TableReader(source.sample.splitter, layout, collector, None).read(blocks)
     name_review.compose_stored(collector)
+    arrivals, requests = len(collector.arrivals), collector.spool.requests
+    if arrivals and (arrivals < requests or collector.skipped_rows):
+        del collector.arrivals[:]
+        collector.notes.append("some rows lack their arrival, so a policy's coins will differ")
+
+
+def _noting_arrivals(
+    blocks: Iterator[Block], source: Source, column: int, collector: Collector
+) -> Iterator[Block]:
+    for block in blocks:
+        cells = (row.cell(column) for row in source.sample.splitter.rows(block) if not row.comment)
+        numbers = (cell if cell.isdecimal() else whole_number_in(cell) for cell in cells)
+        collector.arrivals.extend(int(n) for n in numbers if n and len(n) < 19)
+        yield block
 
 
 def _describe(source: Source, layout: TableLayout, collector: Collector) -> None:
