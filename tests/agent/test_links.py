@@ -157,7 +157,7 @@ def test_a_process_of_the_first_release_is_told_to_upgrade():
 POLICY = BoundPolicy(Rules(), 3)
 STATE = POLICY.encode(POLICY.first_state("0", 0))
 REQUEST = {"number": 1, "source": "0", "destination": "1", "source_state": STATE}
-PLAN = {"number": 1, "low": 1, "high": 1}
+PLAN = {"number": 1, "low": 1, "high": 1, "parts": [1, 2]}
 NONSENSE = {
     "not protobuf": b"\xff",
     "cut short": frame_of(0, {"hello": {"name": "0"}})[:-1],

@@ -6,7 +6,7 @@ from typing import Any
 from gread.protocol.claims import Claims, Lock
 from gread.protocol.deciding import Verdict
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
-from gread.protocol.plans import Part, take_part
+from gread.protocol.plans import Part, has_part, take_part
 from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
 from gread.v1.cluster_pb2 import Linked, Report
@@ -167,14 +167,17 @@ class Agent:
             slot.send(LEFT, "plan", message)
         if came_from != RIGHT and slot.number < plan.high:
             slot.send(RIGHT, "plan", message)
-        is_held = self.lock.holder == plan.number
-        if part := take_part(slot, plan):
-            if self.part or is_held != slot.epoch.autonomous:
-                raise ProtocolError(f"slot {slot.number} is not free for request {plan.number}")
+        is_held = slot.epoch.autonomous and self.lock.holder == plan.number
+        if not has_part(slot, plan):
+            if is_held:
+                self.lock.let_go(plan.time, changed=False)
+        elif self.part or is_held != slot.epoch.autonomous:
+            raise ProtocolError(f"slot {slot.number} is not free for request {plan.number}")
+        elif part := take_part(slot, plan):
             self.part = part
             self._go_on(part)
         elif is_held:
-            self.lock.let_go(plan.time, changed=False)
+            self.lock.let_go(plan.time, changed=True)
 
     def _on_swap(self, side: Side, message: LinkMessage) -> None:
         if self.part is None or self.part.number != message.swap.number:

@@ -7,7 +7,7 @@ from msgspec import UNSET
 
 from gread.errors import PolicyError
 from gread.policies import STAY, Decision, Endpoint
-from gread.protocol.messages import ProtocolError, move_to_proto, side_of
+from gread.protocol.messages import LEFT, RIGHT, ProtocolError, move_to_proto
 from gread.protocol.slot import Slot
 from gread.v1.cluster_pb2 import Report
 from gread.v1.link_pb2 import LinkMessage, Request
@@ -70,17 +70,17 @@ class Verdict:
         plan = message.plan
         plan.number, plan.time = self._request.number, time
         plan.low, plan.high = min(slots), max(slots)
+        changes = self.changes
+        plan.parts.extend(sorted({*changes} ^ {slot + 1 for slot in changes}))
         for endpoint, state, partner in (
             (self._source, decision.source_state, self._destination),
             (self._destination, decision.destination_state, self._source),
         ):
             if state is not UNSET:
-                plan.updates.add(
-                    slot=endpoint.slot,
-                    state=encode(state),
-                    partner=partner.name,
-                    partner_side=side_of(partner.slot, endpoint.slot),
-                )
+                update = plan.updates.add()
+                update.slot, update.state = endpoint.slot, encode(state)
+                update.partner = partner.name
+                update.partner_side = RIGHT if endpoint.slot < partner.slot else LEFT
         for notice in decision.notices:
             plan.notices.add(slot=notice.slot, message=encode(notice.message))
         for move in decision.moves:

@@ -1,54 +1,61 @@
 """An agent's part in a plan: a new state, notices, and the waves of each move."""
 
-from collections.abc import Sequence
+from bisect import bisect
 from zlib import crc32
 
 from msgspec import msgpack
 
 from gread.errors import PolicyError
 from gread.policies import Move, Notice
-from gread.policies.bound import check_move
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, move_from_proto
 from gread.protocol.slot import VACANT, Slot
-from gread.protocol.waves import Wave, pieces_of, waves_at
+from gread.protocol.waves import Wave, pieces_at, waves_at
 from gread.v1 import link_pb2
 from gread.v1.cluster_pb2 import Report
 from gread.v1.link_pb2 import LinkMessage, Node, Plan, Update
 
 
+def has_part(slot: Slot, plan: Plan) -> bool:
+    return bisect(plan.parts[:], slot.number) % 2 == 1
+
+
 def take_part(slot: Slot, plan: Plan) -> "Part | None":
-    """Give the node its new state, and return the rest of what the plan has for this slot."""
-    here, all_updates, all_notices = slot.number, plan.updates[:], plan.notices[:]
-    all_moves = list(map(move_from_proto, plan.moves[:]))
-    updates = [update for update in all_updates if update.slot == here]
-    notices = all_notices and [notice for notice in all_notices if notice.slot == here]
-    moves = all_moves and [move for move in all_moves if here in move.slots]
-    if not (updates or notices or moves):
-        return None
-    part = Part(slot, plan.number, plan.time, moves)
-    if not slot.reports.is_expecting(part.number):
-        told = [each.slot for each in all_updates + all_notices]
-        slot.reports.expect(part.number, _count_parts(told, all_moves, slot.reports.slots))
-    if updates or notices:
+    """Give the node its new state. Returns the slot's moves, or if it has none, reports."""
+    here, number, failure = slot.number, plan.number, ""
+    slot.reports.expect(number, plan.parts)
+    update = None
+    for each in plan.updates[:]:
+        if each.slot == here:
+            update = each
+    if notices := plan.notices[:]:
+        notices = [notice for notice in notices if notice.slot == here]
+    if update or notices:
         try:
-            slot.host(_changed_node(slot, part.number, updates, notices))
+            slot.host(_changed_node(slot, number, update, notices))
         except PolicyError as error:  # The others are moving already, and must not be left to wait.
-            part.failure = str(error)
-    return part
+            failure = str(error)
+
+    pieces: list[Move] = []
+    for move in map(move_from_proto, plan.moves[:]):
+        if here in (slots := move.slots):
+            if slots.start < 0 or slots.stop > slot.policy.nodes:
+                raise ProtocolError(f"{move} is off the line")
+            pieces += pieces_at(here, move, slot.epoch.node_bytes)
+    if pieces:
+        return Part(slot, number, plan.time, pieces, failure)
+    _report(slot, number, 0, failure)
+    return None
 
 
 class Part:
     """An agent's progress through the moves of one plan."""
 
-    def __init__(self, slot: Slot, number: int, time: int, moves: Sequence[Move]) -> None:
-        self.number, self.time, self.failure = number, time, ""
-        self._slot = slot
-        self._pieces = [  # The last first.
-            piece
-            for move in moves
-            for piece in pieces_of(check_move(move, slot.policy.nodes), slot.epoch.node_bytes)
-            if slot.number in piece.slots
-        ][::-1]
+    def __init__(
+        self, slot: Slot, number: int, time: int, pieces: list[Move], failure: str
+    ) -> None:
+        self.number, self.time = number, time
+        self._slot, self._failure = slot, failure
+        self._pieces = pieces[::-1]  # The last first.
         self._waves: list[Wave] = []  # Those of the present piece that have yet to pass.
         self._started_here, self._landed = "", VACANT
         # A neighbour may reach a piece before we do.
@@ -80,21 +87,8 @@ class Part:
             slot.host(node)
         if self._arrived[LEFT] or self._arrived[RIGHT]:
             raise ProtocolError(f"slot {slot.number} got more nodes than the plan moves")
-        self._report()
+        _report(slot, self.number, self._swaps, self._failure)
         return True
-
-    def _report(self) -> None:
-        slot, report = self._slot, Report()
-        settled = report.settled
-        settled.number, settled.slot = self.number, slot.number
-        settled.name, settled.state = slot.name, slot.node.state
-        if slot.epoch.node_bytes:
-            settled.padding_checksum = crc32(slot.node.padding)
-        if self._swaps:
-            settled.swaps = self._swaps
-        if self.failure:
-            settled.failure = self.failure
-        slot.reports.add_settled(self.number, report)
 
     def _pass(self, wave: Wave) -> bool:
         """Do what can be done for a wave. Returns whether that was all."""
@@ -137,23 +131,37 @@ class Part:
 
 
 def _changed_node(
-    slot: Slot, number: int, updates: list[Update], notices: list[link_pb2.Notice]
+    slot: Slot, number: int, update: Update | None, notices: list[link_pb2.Notice]
 ) -> Node:
     """A new message, since one that is changed in place never gives its memory back."""
     node, policy = slot.node, slot.policy
-    state = policy.decode(updates[0].state if updates else node.state)
+    encoded = (update or node).state
+    state = policy.decode(encoded)
     for notice in notices:
         state = policy.on_notice(number, state, Notice(notice.slot, msgpack.decode(notice.message)))
-    encoded = policy.encode(state) if notices else updates[0].state
-    changed = Node(name=slot.name, state=encoded, padding=node.padding)
-    if neighbours := policy.neighbours(state):
-        known = {**node.sides, **{update.partner: update.partner_side for update in updates}}
-        changed.sides.update({name: known[name] for name in neighbours if name in known})
+        encoded = policy.encode(state)
+    changed = Node(name=slot.name, state=encoded)
+    if slot.epoch.node_bytes:
+        changed.padding = node.padding
+    for name in policy.neighbours(state):
+        if (
+            side := update.partner_side
+            if update and name == update.partner
+            else node.sides.get(name)
+        ):
+            changed.sides[name] = side
     return changed
 
 
-def _count_parts(told: list[int], moves: Sequence[Move], among: range) -> int:
-    slots = {slot for slot in told if slot in among}
-    for moved in (move.slots for move in moves):
-        slots.update(range(max(moved.start, among.start), min(moved.stop, among.stop)))
-    return len(slots)
+def _report(slot: Slot, number: int, swaps: int, failure: str) -> None:
+    report = Report()
+    settled = report.settled
+    settled.number, settled.slot = number, slot.number
+    settled.name, settled.state = slot.name, slot.node.state
+    if slot.epoch.node_bytes:
+        settled.padding_checksum = crc32(slot.node.padding)
+    if swaps:
+        settled.swaps = swaps
+    if failure:
+        settled.failure = failure
+    slot.reports.add_settled(number, report)

@@ -1,5 +1,7 @@
 """What the agents of one process have to tell the controller."""
 
+from collections.abc import Sequence
+
 from gread.v1.cluster_pb2 import Report
 
 
@@ -29,11 +31,13 @@ class Reports:
         else:
             self.are_due = True
 
-    def is_expecting(self, number: int) -> bool:
-        return number in self._unsettled
-
-    def expect(self, number: int, agents: int) -> None:
-        self._unsettled[number] = agents
+    def expect(self, number: int, parts: Sequence[int]) -> None:
+        """Count our slots among the parts of a plan, unless that is done."""
+        if number not in self._unsettled:
+            bounds, first, stop = parts[:], self.slots.start, self.slots.stop
+            if bounds[0] < first or bounds[-1] > stop:
+                bounds = [min(max(bound, first), stop) for bound in bounds]
+            self._unsettled[number] = sum(bounds[1::2]) - sum(bounds[::2])
 
     def add_settled(self, number: int, report: Report) -> None:
         self._waiting.append(report)

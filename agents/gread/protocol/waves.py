@@ -12,7 +12,7 @@ from gread import limits
 from gread.policies import Move, Reverse, Slide
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, Side
 
-_WAVE_BYTES = limits.MIB
+_WAVE_BYTES = limits.NODE_BYTES
 # So many of the largest states fit in a frame, and both waves' names in the hints.
 _WAVE_NODES = 256
 
@@ -28,12 +28,15 @@ class Wave:
     goes_to: Side  # Unknown once it has gone, or if it ends here.
 
 
-def pieces_of(move: Move, node_bytes: int) -> Iterator[Move]:
-    """The move as smaller ones with the same swaps, so that no wave is too large for a frame."""
-    most = max(1, min(_WAVE_NODES, _WAVE_BYTES // max(1, node_bytes)))
-    if isinstance(move, Slide) and min(move.length, abs(move.by)) <= most:
-        yield move
-        return
+def pieces_at(slot: int, move: Move, node_bytes: int) -> list[Move]:
+    """A slot's share of smaller moves with the same swaps, whose waves all fit in a frame."""
+    most = min(_WAVE_NODES, _WAVE_BYTES // node_bytes) if node_bytes else _WAVE_NODES
+    if isinstance(move, Slide) and (move.length <= most or abs(move.by) <= most):
+        return [move]
+    return [piece for piece in _pieces(move, most) if slot in piece.slots]
+
+
+def _pieces(move: Move, most: int) -> Iterator[Move]:
     for done in range(0, move.length, most):
         length = min(most, move.length - done)
         if isinstance(move, Slide):  # The leaders go first.

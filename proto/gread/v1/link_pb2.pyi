@@ -344,6 +344,7 @@ class Plan(google.protobuf.message.Message):
     NOTICES_FIELD_NUMBER: builtins.int
     MOVES_FIELD_NUMBER: builtins.int
     TIME_FIELD_NUMBER: builtins.int
+    PARTS_FIELD_NUMBER: builtins.int
     number: builtins.int
     low: builtins.int
     high: builtins.int
@@ -355,6 +356,10 @@ class Plan(google.protobuf.message.Message):
     def notices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Notice]: ...
     @property
     def moves(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[gread.v1.controller_pb2.Move]: ...
+    @property
+    def parts(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The slots that have a part in it, as runs: the first of one, the first after it, and so on."""
+
     def __init__(
         self,
         *,
@@ -365,8 +370,9 @@ class Plan(google.protobuf.message.Message):
         notices: collections.abc.Iterable[Global___Notice] | None = ...,
         moves: collections.abc.Iterable[gread.v1.controller_pb2.Move] | None = ...,
         time: builtins.int = ...,
+        parts: collections.abc.Iterable[builtins.int] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["high", b"high", "low", b"low", "moves", b"moves", "notices", b"notices", "number", b"number", "time", b"time", "updates", b"updates"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["high", b"high", "low", b"low", "moves", b"moves", "notices", b"notices", "number", b"number", "parts", b"parts", "time", b"time", "updates", b"updates"]) -> None: ...
 
 Global___Plan: typing_extensions.TypeAlias = Plan
 

@@ -88,6 +88,7 @@ class SimCluster:
         """Act on whatever has just changed in the controller."""
         controller = self.controller
         self.answered += controller.step(self.clock.now)
+        self.clock.is_paused = True  # Only now can there be news for whoever runs the clock.
         for member, process in self._processes.items():
             if member.outbox:
                 frame = (process, member, member.take_commands())
@@ -121,7 +122,7 @@ class SimCluster:
         arrival = self.clock.now + delay_seconds + _WIRE_SECONDS * self._random.random()
         if arrival > stream.last_arrival:
             stream.last_arrival = arrival
-        self.clock.at(stream.last_arrival, action, *arguments)
+        self.clock.at(stream.last_arrival, action, arguments)
 
     # The controller's side
 
@@ -209,7 +210,8 @@ class SimCluster:
                 self._send(link.streams[side], delay_seconds, self._arrive, *frame)
                 if self.on_frame:
                     self.on_frame(slot, side, waiting, link.streams[side].last_arrival)
-        self._report(process)
+        if process.host.reports.are_due:
+            self._report(process)
 
     def _report(self, process: _SimProcess) -> None:
         host = process.host
@@ -228,7 +230,7 @@ class SimCluster:
         if not (left.alive and right.alive and left.host.epoch == right.host.epoch):
             return
         if self.clock.now < link.down_until:
-            self.clock.at(link.down_until, self._connect, left_slot)
+            self.clock.at(link.down_until, self._connect, (left_slot,))
         elif left.host.epoch not in (link.epoch, NO_EPOCH):
             link.epoch = left.host.epoch
             # A new connection: the old one's frames may still come, and after ours.

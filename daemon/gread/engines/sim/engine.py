@@ -11,7 +11,7 @@ from gread.engines.sim.cluster import SimCluster
 from gread.engines.sim.injector import Injector
 from gread.model.outcome import Outcome
 
-_EVENTS_AT_A_TIME = 4096
+_STEPS_AT_A_TIME, _EVENTS_AT_A_TIME = 64, 256
 
 
 class SimEngine(Engine):
@@ -38,7 +38,10 @@ class SimEngine(Engine):
             yield from self._take_outcomes()
         controller = cluster.controller
         while controller.uncommitted:
-            self._run_a_little()
+            # Outcomes go in batches, but not so seldom that a slow line shows no progress.
+            for _ in range(_STEPS_AT_A_TIME):
+                if controller.uncommitted:
+                    cluster.clock.run(_EVENTS_AT_A_TIME)
             yield from self._take_outcomes()
 
     def order(self) -> list[str]:
@@ -48,11 +51,6 @@ class SimEngine(Engine):
         self._await_counts()
         return Traffic.between(self._layout_when_ready, self.cluster.controller.layout())
 
-    def _run_a_little(self) -> None:
-        """Until all is answered, or for so few events that progress shows on a slow line too."""
-        controller, events = self.cluster.controller, iter(range(_EVENTS_AT_A_TIME, -1, -1))
-        self.cluster.clock.run_until(lambda: not (next(events) and controller.uncommitted))
-
     def _submit(self, submissions: list[Submission]) -> None:
         cluster, controller = self.cluster, self.cluster.controller
         controller.check(submissions)
@@ -60,7 +58,8 @@ class SimEngine(Engine):
             for submission in submissions:
                 if not controller.has_room():
                     cluster.step()
-                    cluster.clock.run_until(controller.has_room)
+                    while not controller.has_room():
+                        cluster.clock.run(_EVENTS_AT_A_TIME)
                 self._unanswered.append(controller.submit(submission, cluster.clock.now))
         finally:
             cluster.step()
