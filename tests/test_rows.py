@@ -10,7 +10,7 @@ class Listed(Tabular):
     def __init__(self, *rows):
         self._rows = list(rows)
 
-    def rows(self):
+    def records(self):
         return self._rows
 
 
@@ -21,7 +21,7 @@ def cells(table):
 
 def test_a_result_is_one_flat_row_that_is_shown_down_the_page():
     result = api.run([(0, 3)], engine="sim", nodes=4)
-    [row] = result.rows()
+    [row] = result.records()
     assert (row["cost"], row["latency_seconds_max"]) == (5, result.latency_seconds["max"])
     assert all(isinstance(value, str | int | float | None) for value in row.values())
     assert ["hops", "3"] in cells(result)
@@ -29,8 +29,8 @@ def test_a_result_is_one_flat_row_that_is_shown_down_the_page():
 
 def test_a_game_has_a_row_for_each_round():
     game = api.adversary(16)
-    assert [row["sublist_size"] for row in game.rows()] == [2, 4]
-    assert sum(row["hops"] for row in game.rows()) == game.hops
+    assert [row["sublist_size"] for row in game.records()] == [2, 4]
+    assert sum(row["hops"] for row in game.records()) == game.hops
 
 
 def test_names_stay_text():

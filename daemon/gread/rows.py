@@ -14,11 +14,11 @@ class Tabular(ABC):
     """A result that is a table."""
 
     @abstractmethod
-    def rows(self) -> list[Row]:
+    def records(self) -> list[Row]:
         """Flat dicts, as `pandas.DataFrame` takes them."""
 
     def _repr_html_(self) -> str:
-        rows = self.rows()
+        rows = self.records()
         columns = list(dict.fromkeys(column for row in rows for column in row))
         if len(rows) == 1:  # It reads better down the page than across it.
             shown = [(name, value) for name, value in rows[0].items() if value is not None]
@@ -27,7 +27,9 @@ class Tabular(ABC):
         body = (f"<tr>{_cells('td', map(row.get, columns))}</tr>" for row in rows[:_SHOWN_ROWS])
         table = f"<table><thead><tr>{_cells('th', columns)}</tr></thead>{''.join(body)}</table>"
         if len(rows) > _SHOWN_ROWS:
-            table += f"<p>The first {_SHOWN_ROWS} of {len(rows):,} rows; rows() has them all.</p>"
+            table += (
+                f"<p>The first {_SHOWN_ROWS} of {len(rows):,} rows; records() has them all.</p>"
+            )
         return table
 
 

@@ -7,7 +7,8 @@ import pandas
 import pytest
 
 from gread import api
-from gread.cli.compare import option_values
+from gread.cli.commands import build_app
+from gread.compare.comparison import FIXED_ORDER
 from gread.errors import InputError
 from gread.output.report.page import Chart, Page
 from gread.output.report.wording import against_static
@@ -76,13 +77,27 @@ def test_one_policy_is_compared_at_two_settings():
         def decide(self, meeting):
             return super().decide(meeting) if meeting.hops > self.hops else STAY
 
-    options = option_values(["hops=2,4", "hops=6"])
-    comparison = api.compare(TRACE, policies=Lazy, options=options)
-    costs = pandas.DataFrame(comparison.rows()).set_index("policy").cost
+    comparison = api.compare(TRACE, policies=Lazy, options={"hops": "2,4,6"})
+    costs = pandas.DataFrame(comparison.records()).set_index("policy").cost
     for hops in (2, 4, 6):
         assert costs[f"Lazy(hops={hops})"] == alone(Lazy, options={"hops": hops}).cost
     assert comparison._repr_html_().count("<tr>") == 1 + len(costs) == 6
-    assert dict(comparison.rows())["static"] is comparison.policies["static"]
+    assert comparison.rows() == {**comparison.policies, FIXED_ORDER: comparison.fixed_order}
+
+
+def test_the_last_of_a_repeated_option_holds_and_commas_may_spell_one_value(tmp_path, capfd):
+    (tmp_path / "picky.py").write_text(
+        "from gread.policies.chase import Chase\n"
+        "class Picky(Chase):\n"
+        "    def __init__(self, wait=0, word='', sizes: tuple[int, ...] = ()):\n"
+        "        assert (wait, word, sizes) == (2, 'a,b', (1, 2))\n"
+    )
+    options = [f"--policy-option={pair}" for pair in ("wait=1", "wait=2", "word=a,b", "sizes=1,2")]
+    flags = ["compare", "--nodes=4", "--json", f"--policies={tmp_path}/picky.py:Picky", *options]
+    build_app()(flags, standalone_mode=False)
+    printed = capfd.readouterr()
+    assert len(json.loads(printed.out)["policies"]) == 2
+    assert "last value" in printed.err
 
 
 def test_figures_share_one_time_axis_and_equal_curves_keep_marks_apart(tmp_path, monkeypatch):

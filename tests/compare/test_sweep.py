@@ -83,9 +83,9 @@ def test_each_combination_costs_what_it_costs_alone():
         seeds=2,
         order="random",
     )
-    frame = pandas.DataFrame(found.rows())
+    frame = pandas.DataFrame(found.records())
     assert len(frame) == len(frame.drop_duplicates(["nodes", "swap_cost", "most", "seed"])) == 24
-    for row in found.rows():
+    for row in found.records():
         alone = api.run(
             api.workload("zipf", nodes=row["nodes"], requests=40, seed=row["seed"]),
             engine="model",
@@ -101,7 +101,7 @@ def test_each_combination_costs_what_it_costs_alone():
 
 def test_a_policy_without_coins_runs_once_for_all_seeds_of_a_trace():
     found, jobs = sweep(iter(PAIRS), policies="gread,randomized", seeds=3)
-    assert [row["seed"] for row in found.rows()] == [0, 1, 2] * 2
+    assert [row["seed"] for row in found.records()] == [0, 1, 2] * 2
     assert jobs == 1 + 3
 
 
@@ -116,7 +116,7 @@ def test_a_policy_without_coins_runs_once_for_all_seeds_of_a_trace():
 )
 def test_a_list_is_several_values_unless_the_option_takes_a_list(options, column, values):
     found, _ = sweep(PAIRS, policies=Step, options=options)
-    assert [row[column] for row in found.rows()] == values
+    assert [row[column] for row in found.records()] == values
 
 
 def test_the_verdict_does_not_praise_a_policy_that_static_beats():
@@ -151,7 +151,7 @@ def test_an_interrupted_sweep_goes_on_past_a_line_that_was_cut_short(tmp_path, n
     journal.write_bytes(journal.read_bytes()[:-3])
     found, jobs = sweep(out=tmp_path, **settings)
     assert jobs == 4
-    assert found.rows() == sweep(**settings)[0].rows()
+    assert found.records() == sweep(**settings)[0].records()
     assert sweep(out=tmp_path, **settings)[1] == 0
 
 
@@ -287,7 +287,7 @@ def test_the_report_draws_the_means_and_their_spread_and_has_the_tables(tmp_path
     found, _ = sweep(nodes=numpy.array([12, 6]), policies="gread", seeds=3, out=tmp_path)
     [chart] = charts.sweep_charts(found).values()
     axes = chart.figure.axes[0]
-    costs = pandas.DataFrame(found.rows()).groupby("nodes").cost
+    costs = pandas.DataFrame(found.records()).groupby("nodes").cost
     assert list(axes.lines[0].get_ydata()) == pytest.approx(list(costs.mean()))
     whiskers = [list(ends[:, 1]) for ends in axes.collections[0].get_segments()]
     assert whiskers == costs.agg(["min", "max"]).values.tolist()

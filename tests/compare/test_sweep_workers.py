@@ -57,7 +57,7 @@ class Every(CentralPolicy):
 settings = {"policies": [Every], "options": {"period": [1, 3]}}
 trace = api.workload("zipf", nodes=6)
 alone = [api.run(trace, engine="model", policy=Every, options={"period": n}) for n in (1, 3)]
-rows = api.sweep(trace, workers=1, **settings).rows()
+rows = api.sweep(trace, workers=1, **settings).records()
 print(json.dumps([[row["error"] or row["cost"] for row in rows], [run.cost for run in alone]]))
 """
 
@@ -138,4 +138,4 @@ def test_dask_workers_need_none_of_our_files(tmp_path):
         here = api.sweep(executor=thread, **settings)
         there = api.sweep(executor=client.get_executor(), progress=remove_our_files, **settings)
     assert there.failures == []
-    assert there.rows() == here.rows()
+    assert there.records() == here.records()

@@ -73,7 +73,7 @@ def test_an_interruption_keeps_the_claims_so_far(tmp_path):
 
     with pytest.raises(KeyboardInterrupt) as caught:
         api.check_paper(nodes=256, out=tmp_path, on_claims=interrupt)
-    [row] = caught.value.partial_result.rows()
+    [row] = caught.value.partial_result.records()
     assert (row["source"], row["holds"], row["erratum"]) == ("Theorem 1", True, False)
     assert json.loads((tmp_path / "partial-1/summary.json").read_text())["interrupted"]
 

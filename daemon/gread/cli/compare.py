@@ -1,6 +1,6 @@
 """`gread compare`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -38,17 +38,6 @@ Seeds = Annotated[
 ]
 
 
-def option_values(pairs: list[str] | None) -> dict[str, Any]:
-    """Every value that `--policy-option` gave to each key."""
-    from gread.compare.policies import Repeated
-
-    options: dict[str, Repeated] = {}
-    for pair in pairs or ():
-        [(key, value)] = key_values("--policy-option", [pair]).items()
-        options.setdefault(key, Repeated()).append(value)
-    return options
-
-
 def compare(
     demand: DemandOptions,
     policies: Policies = None,
@@ -65,11 +54,14 @@ def compare(
     from gread.compare.comparison import FIXED_ORDER_MEANING
     from gread.traces.orders import is_listed
 
+    options = key_values("--policy-option", policy_option)
+    if len(options) < len(policy_option or ()):
+        note("The last value of a repeated option holds; to compare values, write KEY=A,B.")
     trace = demand.load(seed)
     comparison = api.compare(
         demand.load if demand.trace is None else trace.with_seed,
         policies=None if policies is None else ",".join(policies),
-        options=option_values(policy_option),
+        options=options,
         swap_cost=swap_cost,
         seed=seed,
         seeds=seeds,

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from gread.cli.compare import OptionValues, Seeds, option_values
+from gread.cli.compare import OptionValues, Seeds
 from gread.cli.demand import DemandOptions
-from gread.cli.options import EngineName, Json, Out, Seed, option
+from gread.cli.options import EngineName, Json, Out, Seed, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress, show_log
 from gread.errors import GreadError, InputError
 from gread.output.report.wording import counted, visible
@@ -45,6 +45,17 @@ class SweptDemandOptions(DemandOptions):
 
     def draw(self, nodes: Any, seed: int) -> "Trace":
         return replace(self, nodes=nodes).load(seed)
+
+
+def option_values(pairs: list[str] | None) -> dict[str, Any]:
+    """Every value that `--policy-option` gave to each key."""
+    from gread.compare.policies import Repeated
+
+    options: dict[str, Repeated] = {}
+    for pair in pairs or ():
+        [(key, value)] = key_values("--policy-option", [pair]).items()
+        options.setdefault(key, Repeated()).append(value)
+    return options
 
 
 def sweep(

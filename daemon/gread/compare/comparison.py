@@ -39,22 +39,6 @@ class PolicyResult(Scores):
         }
 
 
-class _Rows(list[Row]):
-    """Programs also use a comparison's rows as a mapping from each label to its result."""
-
-    def __init__(self, rows: list[Row], results: dict[str, PolicyResult]) -> None:
-        super().__init__(rows)
-        self._results = results
-        self.keys, self.values = results.keys, results.values
-        self.items, self.get = results.items, results.get
-
-    def __getitem__(self, key: Any) -> Any:
-        return self._results[key] if isinstance(key, str) else super().__getitem__(key)
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._results if isinstance(key, str) else super().__contains__(key)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Tabular):
     """What each policy cost. `as_json` is what `--json` prints and `summary.json` holds."""
@@ -118,12 +102,12 @@ class Comparison(Tabular):
             + (f"seed {first}" if first == last else f"means of seeds {first} to {last}")
         )
 
-    def by_label(self) -> dict[str, PolicyResult]:
-        """The policies and then the fixed order."""
+    def rows(self) -> dict[str, PolicyResult]:
+        """The policies and then the fixed order, by their labels."""
         results = {self.labels[name]: result for name, result in self.policies.items()}
         return {**results, FIXED_ORDER: self.fixed_order}
 
-    def rows(self) -> list[Row]:
+    def records(self) -> list[Row]:
         """A row for each policy and one for the fixed order, with means over the seeds."""
         rows: list[Row] = []
         for name, result in {**self.policies, FIXED_ORDER: self.fixed_order}.items():
@@ -144,12 +128,12 @@ class Comparison(Tabular):
                     "relative_cost_max": most,
                 }
             )
-        return _Rows(rows, self.by_label())
+        return rows
 
     def cells(self) -> Cells:
         """The table that the terminal and the report both show."""
         several = len(self.seeds) > 1
-        rows = [[label, *result.cells(several)] for label, result in self.by_label().items()]
+        rows = [[label, *result.cells(several)] for label, result in self.rows().items()]
         return Cells(["policy", *Scores.header(several)], rows)
 
     def markdown(self) -> str:

@@ -52,7 +52,7 @@ def comparison_page(
 
 @house_style()
 def _ranking_chart(comparison: Comparison, colours: dict[str, str]) -> Chart:
-    rows = comparison.by_label()
+    rows = comparison.rows()
     static = comparison.policies["static"].cost
     figure, [axes] = new_figure(height_inches=1 + 0.32 * len(rows))
     for place, (label, row) in enumerate(rows.items()):

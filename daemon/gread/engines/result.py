@@ -50,6 +50,6 @@ class Result(Tabular):
     def as_json(self) -> dict[str, Any]:
         return {"cost": self.cost, "relative_cost": self.relative_cost, **asdict(self)}
 
-    def rows(self) -> list[Row]:
+    def records(self) -> list[Row]:
         """One row, so that those of several runs add up to a table. It leaves out the lists."""
         return [flat(self.as_json())]

@@ -80,7 +80,7 @@ class AdversaryResult(Tabular):
         """None if the line is so short that there was nothing to ask."""
         return self.cost / self.offline_cost if self.offline_cost else None
 
-    def rows(self) -> list[Row]:
+    def records(self) -> list[Row]:
         """One for each round."""
         return [{"policy": self.policy, **asdict(played)} for played in self.rounds]
 

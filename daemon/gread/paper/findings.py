@@ -62,7 +62,7 @@ class PaperResult(Tabular):
             "there the paper gives at most an order of growth."
         )
 
-    def rows(self) -> list[Row]:
+    def records(self) -> list[Row]:
         """One for each claim, and then for each erratum."""
         return [
             {name: getattr(claim, name) for name in _COLUMNS} | {"erratum": claims is self.errata}

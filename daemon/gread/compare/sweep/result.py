@@ -66,7 +66,7 @@ class Sweep(Tabular):
     runs: list[SweepRun]  # By size, swap cost, policy and seed, each in the order given.
     notes: list[str]
 
-    def rows(self) -> list[Row]:
+    def records(self) -> list[Row]:
         """A row for each run, as in sweep.csv. A failed one has an `error` and no figures."""
         options = sweep_options(self.variants)
         return [run.row(options) for run in self.runs]
@@ -178,7 +178,7 @@ class Sweep(Tabular):
             "seeds": self.seeds,
             "verdict": self.verdict,
             "failed": len(self.failures),
-            "rows": self.rows(),
+            "rows": self.records(),
             "notes": self.notes,
         }
 
