@@ -14,6 +14,8 @@ from .demand import workload as workload
 from .demand import write_trace as write_trace
 from .deploying import write_compose as write_compose
 from .deploying import write_kubernetes as write_kubernetes
+from .explaining import Explanation as Explanation
+from .explaining import explain as explain
 from .grid import run_on_grid as run_on_grid
 from .inspecting import Inspection as Inspection
 from .inspecting import inspect as inspect

@@ -10,6 +10,7 @@ from gread.cli.campaign import campaign
 from gread.cli.clients import inject, status
 from gread.cli.compare import compare
 from gread.cli.deploy import deploy_commands
+from gread.cli.explain import explain
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
 from gread.cli.help import Command, Group
@@ -22,7 +23,7 @@ from gread.cli.sweep import sweep
 from gread.cli.up import controller, up
 
 COMMANDS: dict[str, list[Callable[..., None]]] = {
-    "Try a trace or a workload": [run, compare, sweep, inspect, generate],
+    "Try a trace or a workload": [run, compare, sweep, explain, inspect, generate],
     "Run a cluster": [up, inject, status, send, receive, controller, agent, campaign],
     "Check the paper": [paper, adversary, optimum, distortion, list_update],
 }

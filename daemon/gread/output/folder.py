@@ -31,16 +31,18 @@ class OutputFolder:
     any other name before the work begins, except a report's figures. Use it in a `with` block.
     """
 
-    def __init__(self, out: Path) -> None:
-        self.out = out
+    def __init__(self, out: Path, *, report: bool = True) -> None:
+        """Without a `report`, it claims nothing and leaves an earlier run's report in place."""
+        self.out, self._has_report = out, report
         self._recognisers: dict[str, Callable[[Path], bool]] = {
             # A shell that sends our JSON there makes the file before we start.
             "summary.json": lambda path: is_ours(path) or _is_empty_file(path),
         }
         self._cleanup = ExitStack()
         try:
-            self.claim("summary.json")
-            self.claim("report.html")
+            if report:
+                self.claim("summary.json")
+                self.claim("report.html")
             for folder in reversed((out, *out.parents)):
                 if not folder.is_dir():
                     folder.mkdir(exist_ok=True)
@@ -132,7 +134,7 @@ class OutputFolder:
 
     def _earlier_report(self) -> list[str]:
         """Its page, and the figures that the page lists in its head."""
-        if listed := _FIGURES.search(head_of(self.out / "report.html")):
+        if self._has_report and (listed := _FIGURES.search(head_of(self.out / "report.html"))):
             return ["report.html", *(f"{name}.svg" for name in listed[1].decode().split())]
         return []
 
@@ -147,11 +149,11 @@ class OutputFolder:
 
 
 def optional_folder(
-    out: str | os.PathLike[str] | None,
+    out: str | os.PathLike[str] | None, *, report: bool = True
 ) -> AbstractContextManager[OutputFolder | None]:
     if not isinstance(out, str | os.PathLike | None):
         raise InputError(f"`out` is {out!r:.40}; give the path of a folder")
-    return nullcontext() if out is None else OutputFolder(Path(out))
+    return nullcontext() if out is None else OutputFolder(Path(out), report=report)
 
 
 def _is_empty_file(path: Path) -> bool:

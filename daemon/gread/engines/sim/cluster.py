@@ -56,7 +56,7 @@ FrameWatcher = Callable[[int, Side, list[LinkMessage], float], None]
 # Told of each frame that the controller is about to read: its epoch, and the reports.
 ReportWatcher = Callable[[int, list[Report]], None]
 # Called as each controller starts, with a fresh line. It returns the stored one, and its store.
-StoreOpener = Callable[[Committed], tuple[Committed, Store]]
+StoreOpener = Callable[[Committed], tuple[Committed, Store | None]]
 
 
 class SimCluster:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from gread.controller.logic.ticket import Submission, Ticket
 from gread.engines.faults import Fault, FaultKind, interleave
 from gread.engines.interface import Batch, Engine, Setup, Traffic
-from gread.engines.sim.cluster import SimCluster
+from gread.engines.sim.cluster import SimCluster, StoreOpener
 from gread.engines.sim.injector import Injector
 from gread.model.outcome import Outcome
 
@@ -17,10 +17,12 @@ _STEPS_AT_A_TIME, _EVENTS_AT_A_TIME = 64, 256
 class SimEngine(Engine):
     name = "sim"
 
-    def __init__(self, order: Sequence[str], setup: Setup) -> None:
+    def __init__(
+        self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
+    ) -> None:
         began = time.perf_counter()
         self.rules, self.autonomous = setup.rules, setup.autonomous
-        self.cluster = SimCluster(order, setup)
+        self.cluster = SimCluster(order, setup, open_store)
         self._faults, self._injector = setup.faults, Injector(self.cluster, setup.rules.seed)
         self._unanswered: deque[Ticket] = deque()  # From the oldest that is.
         self._await_counts()
