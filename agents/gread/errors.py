@@ -52,6 +52,10 @@ class PolicyError(GreadError):
     """A policy raised or asked for the impossible. That request has not happened."""
 
 
+class PolicyTimeoutError(PolicyError):
+    """A policy has not returned in time. That request has not happened."""
+
+
 class MismatchError(GreadError):
     """The agents did not do what the model did, and the line has stopped.
 

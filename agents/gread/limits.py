@@ -35,6 +35,7 @@ BATCH_REQUESTS = 4096
 IN_FLIGHT_REQUESTS = 4096
 AUTONOMOUS_IN_FLIGHT = 16  # The default, and no limit. docs/autonomous.md says why.
 RECOVERY_TIMEOUT_SECONDS = 30.0
+POLICY_SECONDS = 30.0  # For one call of a user's policy.
 CALLS_PER_CONNECTION = 256
 CLIENT_CALLS = 4096
 MESSAGE_BYTES = 32 * MIB

@@ -1,12 +1,13 @@
 """A policy bound to one line. The model and the agents both consult it, and only through here."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar, get_args, get_origin
 
 from msgspec import UNSET, ValidationError, msgpack, structs
 
 from gread import limits
-from gread.errors import PolicyError
+from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies.built_in import built_in
 from gread.policies.interface import (
     MISFIT,
@@ -23,6 +24,7 @@ from gread.policies.modules import describe
 from gread.policies.moves import Move, Reverse, Slide
 from gread.policies.rules import Rules
 from gread.policies.self_state import SelfWatch
+from gread.policies.watchdog import REMEDY, OverdueError, limited
 
 # States are compared as bytes, so sets and dicts must encode alike in every process.
 _encode = msgpack.Encoder(order="deterministic").encode
@@ -53,7 +55,9 @@ class BoundPolicy:
 
     def first_state(self, name: str, slot: int) -> Any:
         try:
-            return self._checked_state(self.policy.first_state(name, slot, self.nodes))
+            if self.is_built_in:
+                return self.policy.first_state(name, slot, self.nodes)
+            return limited(self._state_from, self.policy.first_state, name, slot, self.nodes)
         except BaseException as error:
             raise policy_failure(self.rules, f"the first state of node {name!r}", error) from error
 
@@ -89,11 +93,12 @@ class BoundPolicy:
             if self.is_built_in:
                 return self.policy.on_notice(state, notice.message)
             message = msgpack.decode(_encode(notice.message))
-            return self._checked_state(self.policy.on_notice(self._copy(state), message))
+            return limited(self._state_from, self.policy.on_notice, self._copy(state), message)
         except BaseException as error:
             raise policy_failure(self.rules, f"a notice of request {seq}", error) from error
 
     def neighbours(self, state: Any) -> tuple[str, ...]:
+        """Without a time limit: each state was put to this when it was made."""
         try:
             return tuple(self.policy.neighbours(self._copy(state)))
         except BaseException as error:
@@ -108,13 +113,18 @@ class BoundPolicy:
                 destination.name, destination.slot, self._copy(destination.state)
             )
         rules, nodes = self.rules, self.nodes
-        decision = policy.decide(
-            Meeting(source, destination, nodes, rules.swap_cost, rules.seed, seq)
-        )
-        if decision is STAY or decision is MISFIT:
-            return decision
+        meeting = Meeting(source, destination, nodes, rules.swap_cost, rules.seed, seq)
         # The tests hold the built-in policies to the checks, which take as long as a decision.
-        return decision if self.is_built_in else self._checked(decision)
+        if self.is_built_in:
+            return policy.decide(meeting)
+        return limited(self._decision_from, policy, meeting)
+
+    def _decision_from(self, policy: Policy[Any], meeting: Meeting[Any]) -> Decision[Any]:
+        decision = policy.decide(meeting)
+        return decision if decision is STAY or decision is MISFIT else self._checked(decision)
+
+    def _state_from(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        return self._checked_state(method(*arguments))
 
     def _agrees(
         self,
@@ -161,8 +171,6 @@ class BoundPolicy:
 
     def _checked_state(self, state: Any) -> Any:
         """A new state as the wire would deliver it, if agents can work with it."""
-        if self.is_built_in:
-            return state
         try:
             state = self.decode(_encode_within_limit("state", state))
         except ValidationError as error:
@@ -184,10 +192,10 @@ def name_request(seq: int, source: str, destination: str) -> str:
 def policy_failure(rules: Rules, task: str, error: BaseException) -> PolicyError:
     if isinstance(error, KeyboardInterrupt):
         raise error
-    return PolicyError(
-        f"policy {rules.policy_name!r} failed on {task}: "
-        f"{describe(error)}; the line is unchanged, so fix the policy"
-    )
+    failed = f"policy {rules.policy_name!r} failed on {task}"
+    if isinstance(error, OverdueError):
+        return PolicyTimeoutError(f"{failed}: {error}; the line is unchanged, so {REMEDY}")
+    return PolicyError(f"{failed}: {describe(error)}; the line is unchanged, so fix the policy")
 
 
 def check_move(move: Move, nodes: int) -> Move:

@@ -7,12 +7,13 @@ import inspect
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
 from gread.errors import InputError
-from gread.policies import modules
+from gread.policies import modules, watchdog
 from gread.policies.built_in import BUILT_IN, built_in
 from gread.policies.interface import CentralPolicy, Policy, PolicyClass
 from gread.policies.options import convert_options
@@ -56,7 +57,11 @@ def create_policy(policy: type[Instance], options: dict[str, Any]) -> Instance:
     name = getattr(policy, "__name__", repr(policy))
     with _refusing(f"policy {name!r} cannot start with the options {options}"):
         _checked(policy, name)
-        return policy(**convert_options(policy, options))
+        create = partial(policy, **convert_options(policy, options))
+        if built_in(policy):
+            return create()
+        watchdog.start_watching()
+        return watchdog.limited(create)
 
 
 def fingerprint(policy: PolicyClass) -> str:
@@ -144,5 +149,7 @@ def _refusing(what: str) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except watchdog.OverdueError as error:
+        raise InputError(f"{what}: {error}; {watchdog.REMEDY}") from None
     except (Exception, SystemExit) as error:
         raise InputError(f"{what}: {modules.describe(error)}") from error

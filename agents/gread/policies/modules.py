@@ -5,10 +5,11 @@ import hashlib
 import inspect
 import sys
 import traceback
+from collections.abc import Iterable
 from importlib import import_module
 from importlib.util import decode_source
 from pathlib import Path
-from types import ModuleType
+from types import FrameType, ModuleType
 
 from gread.errors import InputError
 
@@ -84,13 +85,18 @@ def digest(*texts: str) -> str:
 def describe(error: BaseException) -> str:
     """An error in one line, with its place in the user's code: no traceback will show that."""
     summary = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
-    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+    return summary + place_in(reversed(list(traceback.walk_tb(error.__traceback__))))
+
+
+def place_in(stack: Iterable[tuple[FrameType, int]]) -> str:
+    """The first line of the user's code in a stack, as words to append; or nothing."""
+    for frame, line in stack:
         path = Path(frame.f_code.co_filename)
         is_ours = frame.f_globals.get("__name__", "").startswith("gread.")
         is_standard = path.is_relative_to(_STANDARD_LIBRARY) and "site-packages" not in path.parts
         if path.suffix == ".py" and not is_ours and not is_standard:
-            return f"{summary} ({path.name}, line {line})"
-    return summary
+            return f" ({path.name}, line {line})"
+    return ""
 
 
 def _is_on_path(module: str) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec import UNSET
 
-from gread.errors import PolicyError
+from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies import STAY, Decision, Endpoint
 from gread.protocol.messages import LEFT, RIGHT, ProtocolError, move_to_proto
 from gread.protocol.slot import Slot
@@ -38,6 +38,8 @@ class Verdict:
         if source[0] != destination[0]:
             try:
                 self._decision = policy.decide(request.number, self._source, self._destination)
+            except PolicyTimeoutError:
+                raise
             except PolicyError as error:
                 self._failure = str(error)
         decision = self._decision

@@ -5,7 +5,7 @@ from typing import Any
 
 from msgspec import DecodeError, msgpack
 
-from gread.errors import GreadError
+from gread.errors import GreadError, PolicyTimeoutError
 from gread.policies.bound import BoundPolicy
 from gread.policies.interface import PolicyClass
 from gread.policies.loading import find_agent_policy, fingerprint
@@ -82,8 +82,8 @@ class Host:
         if not self._has_given_up:
             try:
                 agent.enter(request)
-            except _NONSENSE as error:
-                self._give_up(Report(failed=Failed(reason=str(error))))
+            except (GreadError, *_NONSENSE) as error:
+                self._fail(error)
         return agent
 
     def receive(
@@ -96,7 +96,7 @@ class Host:
         try:
             self.agents[slot].receive(side, messages)
         except GreadError as error:
-            self._give_up(Report(failed=Failed(reason=str(error))))
+            self._fail(error)
         except _NONSENSE:
             self.lose_link(min(slot, slot + side), epoch)
 
@@ -118,6 +118,10 @@ class Host:
             contention=Contention(**{name: new[name] for name in _CONTENTION}),
         )
         self.reports.add(Report(poll_reply=reply))
+
+    def _fail(self, error: Exception) -> None:
+        timed_out = isinstance(error, PolicyTimeoutError)
+        self._give_up(Report(failed=Failed(reason=str(error), timed_out=timed_out)))
 
     def _give_up(self, why: Report) -> None:
         """With a message lost, nothing that follows can be trusted: wait for the next epoch."""

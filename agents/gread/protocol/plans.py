@@ -5,7 +5,7 @@ from zlib import crc32
 
 from msgspec import msgpack
 
-from gread.errors import PolicyError
+from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies import Move, Notice
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, move_from_proto
 from gread.protocol.slot import VACANT, Slot
@@ -32,6 +32,8 @@ def take_part(slot: Slot, plan: Plan) -> "Part | None":
     if update or notices:
         try:
             slot.host(_changed_node(slot, number, update, notices))
+        except PolicyTimeoutError:
+            raise
         except PolicyError as error:  # The others are moving already, and must not be left to wait.
             failure = str(error)
 

@@ -10,6 +10,7 @@ from grpc_reflection.v1alpha import reflection
 
 from gread import limits
 from gread.controller.driver import Driver, encode_options, new_id
+from gread.controller.driver.model_thread import off_the_loop
 from gread.controller.driver.tasks import background_task
 from gread.controller.grpc.health import follow_health, log_health
 from gread.controller.grpc.registry import RegistryService
@@ -58,7 +59,9 @@ async def serve_controller(
                 raise cannot_listen(port, flag, error)
     settings.check_fits(len(order))
     encode_options(settings.rules)
-    committed = Committed.fresh(f"{new_id():x}", order, BoundPolicy(settings.rules, len(order)))
+    committed = await off_the_loop(
+        lambda: Committed.fresh(f"{new_id():x}", order, BoundPolicy(settings.rules, len(order)))
+    )
 
     async with AsyncExitStack() as stack:
         ledger = None

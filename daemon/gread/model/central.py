@@ -1,10 +1,10 @@
 """Serving requests under a policy that sees the whole line."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from functools import cached_property
 from itertools import compress, count
-from operator import ne
+from operator import call, ne
 from random import Random
 from typing import Any
 
@@ -13,9 +13,11 @@ from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.policies import STAY, CentralPolicy, Decision, Lesson, LineView, Move, Reverse, Slide
 from gread.policies.bound import check_move, name_request, policy_failure
+from gread.policies.built_in import built_in
 from gread.policies.interface import request_random
 from gread.policies.reordering import moves_to, shortest
 from gread.policies.rules import Rules
+from gread.policies.watchdog import limited
 
 
 class CentralModel:
@@ -26,8 +28,9 @@ class CentralModel:
         self.served = 0
         self._rules = rules
         self._policy = policy
+        self._call: Callable[..., Any] = call if built_in(type(policy)) else limited
         try:
-            policy.on_start(_View(self.line, rules, 0))
+            self._call(policy.on_start, _View(self.line, rules, 0))
         except BaseException as error:
             raise policy_failure(rules, "the starting order", error) from error
 
@@ -43,8 +46,7 @@ class CentralModel:
             raise UnknownNodeError.named(unknown.args[0]) from None
         here, there = line.slot(source), line.slot(destination)
         try:
-            answer = self._policy.adjust(_View(line, self._rules, seq), source, destination)
-            decision = STAY if answer is None else _decision_of(answer, line)
+            decision = self._call(self._decide, seq, source, destination)
         except BaseException as error:
             request = name_request(seq, source, destination)
             raise policy_failure(self._rules, request, error) from error
@@ -57,6 +59,10 @@ class CentralModel:
         outcome.lesson, outcome.moves = decision.lesson, decision.moves
         outcome.source_slot, outcome.destination_slot = here, there
         return outcome
+
+    def _decide(self, seq: int, source: str, destination: str) -> Decision[Any]:
+        answer = self._policy.adjust(_View(self.line, self._rules, seq), source, destination)
+        return STAY if answer is None else _decision_of(answer, self.line)
 
 
 class _View(LineView):

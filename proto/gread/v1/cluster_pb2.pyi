@@ -352,18 +352,22 @@ Global___Settled: typing_extensions.TypeAlias = Settled
 
 @typing.final
 class Failed(google.protobuf.message.Message):
-    """The policy failed outside any request. The process awaits a new epoch."""
+    """The policy failed outside any request, or did not return. The process awaits a new epoch."""
 
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     REASON_FIELD_NUMBER: builtins.int
+    TIMED_OUT_FIELD_NUMBER: builtins.int
     reason: builtins.str
+    timed_out: builtins.bool
+    """It did not return in time. Of autonomous agents, all that is uncommitted is then refused."""
     def __init__(
         self,
         *,
         reason: builtins.str = ...,
+        timed_out: builtins.bool = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["reason", b"reason"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["reason", b"reason", "timed_out", b"timed_out"]) -> None: ...
 
 Global___Failed: typing_extensions.TypeAlias = Failed
 

@@ -12,7 +12,9 @@ from msgspec import msgpack
 from gread import limits
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
+from gread.controller.driver.model_thread import ModelThread, off_the_loop
 from gread.controller.driver.receipt import Receipt
+from gread.controller.logic.checking import BusyError
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.events import Delivery, Event
@@ -23,6 +25,7 @@ from gread.controller.logic.status import Status
 from gread.controller.logic.ticket import Submission, Ticket
 from gread.errors import GreadError, InputError, LineChangedError, PolicyError, UnavailableError
 from gread.model.outcome import Outcome
+from gread.policies.built_in import built_in
 from gread.policies.rules import Rules
 from gread.v1.cluster_pb2 import Registration, ReportFrame
 
@@ -52,7 +55,10 @@ class Driver:
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
         options = encode_options(settings.rules)
-        self._logic = Controller(committed, settings, new_id, time.monotonic(), store, options)
+        self._model_thread = ModelThread(self.step)
+        consult = None if built_in(settings.rules.policy) else self._model_thread.consult
+        now = time.monotonic()
+        self._logic = Controller(committed, settings, new_id, now, store, options, consult)
         self._outbox_filled: dict[Process, asyncio.Event] = {}
         self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
         self._deliveries = Deliveries()
@@ -136,9 +142,11 @@ class Driver:
                 for submission in submissions:
                     ticket = logic.ticket_of_id(submission.id) if submission.id else None
                     if ticket is None and not logic.has_room():
-                        self.step()
-                        await self._until(logic.has_room)
-                    receipt.tickets.append(ticket or logic.submit(submission, now))
+                        await self._until_room()
+                    try:
+                        receipt.tickets.append(ticket or logic.submit(submission, now))
+                    except BusyError:
+                        receipt.tickets.append(await self._submit_later(submission, now))
             except PolicyError as error:
                 receipt.tickets.append(Ticket(submission, error=error))
             self.step()
@@ -158,7 +166,9 @@ class Driver:
     async def reset(self, order: Sequence[str]) -> Layout:
         async with self._entrance:
             await self.until(lambda status: status.serving and not status.uncommitted)
-            self._logic.reset(order, time.monotonic())
+            line = await off_the_loop(lambda: self._logic.fresh_line(order))
+            self._check_available(patiently=True)
+            self._logic.reset(line, time.monotonic())
             self._outcomes.clear()
             self._deliveries.reset()
             self.step()
@@ -201,6 +211,29 @@ class Driver:
     async def until(self, condition: Callable[[Status], bool], *, patiently: bool = False) -> None:
         """Wait for a status. Only a patient caller outwaits a line that is down."""
         await self._until(lambda: condition(self.status()), patiently)
+
+    async def _until_room(self) -> None:
+        logic, earlier = self._logic, self._logic.last_timeout
+        self.step()
+        await self._until(logic.has_room)
+        if logic.last_timeout and logic.last_timeout is not earlier:
+            raise logic.last_timeout
+
+    async def _submit_later(self, submission: Submission, now: float) -> Ticket:
+        """The model has begun on this request, so it is taken even if its caller has gone."""
+        cancellation = None
+        self.step()
+        try:
+            while self._model_thread.is_busy():
+                try:
+                    await self._until(lambda: not self._model_thread.is_busy(), patiently=True)
+                except asyncio.CancelledError as error:
+                    cancellation = error
+            return self._logic.submit(submission, now)
+        finally:
+            if cancellation:
+                self.step()
+                raise cancellation
 
     def _receipt_for(self, submissions: list[Submission], line_id: str) -> Receipt:
         receipt = Receipt(self.status().line_id)

@@ -10,19 +10,28 @@ is why a claim cannot be made to turn back for ever.
 
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from heapq import heappop, heappush
 
-from gread.controller.logic.committed import Committed
+from gread.controller.logic.checking import BusyError, Checker, Consult
+from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
-from gread.errors import MismatchError, PolicyError
+from gread.errors import MismatchError, PolicyError, PolicyTimeoutError
 from gread.v1.cluster_pb2 import Command, Delivered, Settled
 
 
 class AutonomousSequencer(Sequencer):
-    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
-        super().__init__(committed, settings)
+    def __init__(
+        self, committed: Committed, settings: ControllerSettings, consult: Consult | None = None
+    ) -> None:
+        super().__init__(committed, settings, consult)
+        self._new_checker = partial(
+            Checker, committed, settings.rules, settings.emulation.node_bytes, consult
+        )
+        self._checking: tuple[Ticket, Attempt] | None = None  # While the model is busy with it.
+        self._refusal: PolicyError | None = None  # For all that the next commit leaves.
         self._waiting: deque[int] = deque()
         # A heap of (time, whether it only read, number): the order of service.
         self._finished: list[tuple[int, bool, int, Attempt]] = []
@@ -30,6 +39,8 @@ class AutonomousSequencer(Sequencer):
 
     def start_over(self) -> None:
         super().start_over()
+        if self._checking:  # That model is getting ahead of the committed line.
+            self.checker, self._checking = self._new_checker(), None
         for *_, attempt in self._finished:
             self._window_bytes -= CHANGE_BYTES * len(attempt.settled)
         self._finished.clear()
@@ -45,6 +56,19 @@ class AutonomousSequencer(Sequencer):
             )
         self._reported_slots[report.name] = report.slot
         super().on_settled(report)
+
+    def on_timeout(self, reason: str) -> None:
+        self._refusal = PolicyTimeoutError(reason)
+
+    def commit(self, store: Store | None) -> list[Ticket]:
+        """After a timeout all the rest is refused, since each request might take as long."""
+        tickets = super().commit(store)
+        if self._refusal:
+            for ticket in self.window.values():
+                ticket.error = self._refusal
+            tickets += self._release(list(self.window.values()))
+            self.last_timeout, self._refusal, self.agents_are_astray = self._refusal, None, True
+        return tickets
 
     def _in_flight_now(self) -> int:
         return len(self._waiting) + len(self.running)
@@ -74,17 +98,27 @@ class AutonomousSequencer(Sequencer):
     def _next_in_order(self) -> Iterator[tuple[Ticket, Forecast | None]]:
         oldest = next(iter(self.running.values()), None)
         safe_time = oldest.entry_time if oldest else self._latest_time
-        while self._finished and self._finished[0][0] <= safe_time and not self.agents_are_astray:
-            *_, number, attempt = self._finished[0]
-            ticket = self.window[number]
-            forecast = self._check(ticket, attempt)
-            heappop(self._finished)
-            self._window_bytes -= CHANGE_BYTES * len(attempt.settled)
+        while not self.agents_are_astray:
+            if not self._checking:
+                if not self._finished or self._finished[0][0] > safe_time:
+                    return
+                *_, number, attempt = heappop(self._finished)
+                self._window_bytes -= CHANGE_BYTES * len(attempt.settled)
+                self._checking = self.window[number], attempt
+            ticket, attempt = self._checking
+            try:
+                forecast = self._check(ticket, attempt)
+            except BusyError:
+                return
+            self._checking = None
             yield ticket, forecast
 
     def _check(self, ticket: Ticket, attempt: Attempt) -> Forecast | None:
         try:
             forecast = self.checker.forecast(ticket)
+        except PolicyTimeoutError as error:
+            ticket.error, self._refusal, self.agents_are_astray = error, error, True
+            return None
         except PolicyError as error:
             # A policy may fail on a notice, and by then the other nodes have moved.
             ticket.error, self.agents_are_astray = error, bool(attempt.settled)

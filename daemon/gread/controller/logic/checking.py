@@ -1,5 +1,6 @@
 """The model as a check on the agents. Any difference is a `MismatchError`."""
 
+from collections.abc import Callable
 from functools import cache
 from zlib import crc32
 
@@ -15,14 +16,28 @@ from gread.protocol.messages import padding_of
 from gread.v1.cluster_pb2 import Delivered
 
 
+class BusyError(Exception):
+    """The model is still at this request. Ask again later, and for no other until then."""
+
+
+# How a driver has `Checker.serve` run. It may raise `BusyError`.
+Consult = Callable[["Checker", Ticket], Forecast]
+
+
 class Checker:
-    def __init__(self, committed: Committed, rules: Rules, node_bytes: int) -> None:
+    def __init__(
+        self, committed: Committed, rules: Rules, node_bytes: int, consult: Consult | None = None
+    ) -> None:
+        self._consult = consult or Checker.serve
         self.model = Model(committed.starting_order, rules)
         states = [self.model.policy.decode(node.state) for node in committed.nodes]
         self.model.resume(committed.order(), states, committed.totals.requests)
         self._checksum = cache(lambda name: crc32(padding_of(name, node_bytes)))
 
     def forecast(self, ticket: Ticket) -> Forecast:
+        return self._consult(self, ticket)
+
+    def serve(self, ticket: Ticket) -> Forecast:
         """Serve the request on the model. After a `PolicyError` nothing has changed."""
         model, line, request = self.model, self.model.line, ticket.submission
         source_slot, destination_slot = line.slot(request.source), line.slot(request.destination)

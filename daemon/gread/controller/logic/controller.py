@@ -12,6 +12,7 @@ from unicodedata import normalize
 from msgspec import structs
 
 from gread.controller.logic.autonomous import AutonomousSequencer
+from gread.controller.logic.checking import Consult
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.layout import Layout, sublist_sizes
 from gread.controller.logic.membership import Membership, Process
@@ -21,7 +22,7 @@ from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Contention, Phase, ProcessStatus, Status
 from gread.controller.logic.ticket import Submission, Ticket
-from gread.errors import MismatchError, UnavailableError
+from gread.errors import MismatchError, PolicyError, UnavailableError
 from gread.model.line import with_idle_nodes
 from gread.protocol.messages import KINDS, LEFT, NO_EPOCH, RIGHT, Side
 from gread.v1.cluster_pb2 import Command, Poll, PollReply, Registration, Report, Start
@@ -45,12 +46,14 @@ class Controller:
         now: float,
         store: Store | None = None,
         encoded_options: bytes = b"",
+        consult: Consult | None = None,
     ) -> None:
         """`new_id` gives the ids of epochs and lines, which must never repeat or be 0."""
         self.epoch = NO_EPOCH
         self.phase = Phase.GATHERING
         self._settings, self._nodes = settings, len(committed.nodes)
         self._new_id, self._store, self._encoded_options = new_id, store, encoded_options
+        self._consult = consult
         settings.check_fits(self._nodes)
         self._sequencer = self._sequencer_for(committed)
         self._membership = Membership(self._nodes, settings.rules)
@@ -82,11 +85,15 @@ class Controller:
         """Take a checked request whose id is new, if there is room."""
         return self._sequencer.submit(submission, now)
 
-    def reset(self, order: Sequence[str], now: float) -> None:
+    def fresh_line(self, order: Sequence[str]) -> Committed:
+        """A line for `reset`. This asks the policy for its first states, and changes nothing."""
+        order = [normalize("NFC", name) for name in order] or self.committed.starting_order
+        policy = self._sequencer.checker.model.policy
+        return Committed.fresh(f"{self._new_id():x}", with_idle_nodes(order, self._nodes), policy)
+
+    def reset(self, new: Committed, now: float) -> None:
         """Start a new line. The old one must have no uncommitted requests."""
-        old, order = self.committed, [normalize("NFC", name) for name in order]
-        order = with_idle_nodes(order or old.starting_order, self._nodes)
-        new = Committed.fresh(f"{self._new_id():x}", order, self._sequencer.checker.model.policy)
+        old = self.committed
         new.earlier_totals = old.earlier_totals + old.totals
         sequencer = self._sequencer_for(new)
         if self._store:
@@ -125,6 +132,8 @@ class Controller:
                 self._serve_if_linked(now)
             elif kind == "link_lost":
                 self._on_fault(now, _link_is_down(report.link_lost.left_slot))
+            elif kind == "failed" and report.failed.timed_out:
+                self._sequencer.on_timeout(report.failed.reason)
             elif kind == "failed":
                 reason = report.failed.reason
                 self._on_failure(f"an agent failed where the model did not: {reason}", now)
@@ -192,6 +201,11 @@ class Controller:
     def uncommitted(self) -> int:
         return len(self._sequencer.window)
 
+    @property
+    def last_timeout(self) -> PolicyError | None:
+        """If this changes while a batch waits for room, the rest of the batch is refused too."""
+        return self._sequencer.last_timeout
+
     def has_answers_to(self, poll: int) -> bool:
         return all(process.answered_poll >= poll for process in self._membership.processes)
 
@@ -248,7 +262,7 @@ class Controller:
 
     def _sequencer_for(self, committed: Committed) -> Sequencer:
         kind = AutonomousSequencer if self._settings.autonomous else OrderedSequencer
-        return kind(committed, self._settings)
+        return kind(committed, self._settings, self._consult)
 
     def _trouble(self) -> str:
         if gap := self._membership.first_gap():

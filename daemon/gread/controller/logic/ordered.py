@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 
 from gread.controller.logic.admission import Admission
+from gread.controller.logic.checking import Consult
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
+from gread.errors import MismatchError
 from gread.v1.cluster_pb2 import Command, Delivered
 
 
 class OrderedSequencer(Sequencer):
     """A request's number is its seq."""
 
-    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
-        super().__init__(committed, settings)
+    def __init__(
+        self, committed: Committed, settings: ControllerSettings, consult: Consult | None = None
+    ) -> None:
+        super().__init__(committed, settings, consult)
         self._forecasts: dict[int, Forecast] = {}
         self._admission = Admission()
         self._admitted: list[int] = []
@@ -25,6 +29,9 @@ class OrderedSequencer(Sequencer):
         self._finished.clear()
         self._admission = Admission()
         self._admitted = [seq for seq, f in self._forecasts.items() if self._admission.join(f)]
+
+    def on_timeout(self, reason: str) -> None:
+        raise MismatchError(f"an agent failed where the model did not: {reason}")
 
     def _in_flight_now(self) -> int:
         return len(self.window)

@@ -7,11 +7,11 @@ from unicodedata import normalize
 from msgspec import structs
 
 from gread import limits
-from gread.controller.logic.checking import Checker
+from gread.controller.logic.checking import Checker, Consult
 from gread.controller.logic.committed import Commit, Committed, Store
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Submission, Ticket
-from gread.errors import InputError, MismatchError, UnknownNodeError
+from gread.errors import InputError, MismatchError, PolicyError, UnknownNodeError
 from gread.v1.cluster_pb2 import Command, Delivered, Settled
 
 # The window is also bounded by what its requests weigh: payloads, and changed nodes.
@@ -20,12 +20,15 @@ CHANGE_BYTES = 512
 
 
 class Sequencer(ABC):
-    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
+    def __init__(
+        self, committed: Committed, settings: ControllerSettings, consult: Consult | None = None
+    ) -> None:
         self.committed = committed
-        self.checker = Checker(committed, settings.rules, settings.emulation.node_bytes)
+        self.checker = Checker(committed, settings.rules, settings.emulation.node_bytes, consult)
         self.window: dict[int, Ticket] = {}  # The uncommitted requests, by number.
         self.running: dict[int, Attempt] = {}  # Those on the line, in order of entering.
         self.agents_are_astray = False  # They have carried out a request that was refused.
+        self.last_timeout: PolicyError | None = None  # It also ends the batches that wait for room.
         self._in_flight = settings.most_in_flight
         self._last_number = committed.totals.requests
         self._window_bytes = 0
@@ -76,7 +79,7 @@ class Sequencer(ABC):
         )
 
     def submit(self, submission: Submission, now: float) -> Ticket:
-        """Take a request that is not a repeat. After a `PolicyError` it has not been taken."""
+        """Take a request that is not a repeat. After any error it has not been taken."""
         ticket = Ticket(submission, self._last_number + 1, now)
         self._on_arrival(ticket)
         self._last_number += 1
@@ -156,10 +159,14 @@ class Sequencer(ABC):
         self.committed.apply(commit)
         for ticket, result in answered:
             ticket.outcome = result.outcome if result else None
+        return self._release([ticket for ticket, _ in answered])
+
+    def _release(self, tickets: list[Ticket]) -> list[Ticket]:
+        for ticket in tickets:
             del self.window[ticket.number]
             self._window_bytes -= len(ticket.submission.payload or self._filler)
             self._uncommitted_by_id.pop(ticket.submission.id, None)
-        return [ticket for ticket, _ in answered]
+        return tickets
 
     def _confirm(self, ticket: Ticket, attempt: Attempt, forecast: Forecast) -> None:
         """Make the model's outcome the request's, if it is what the agents did."""
@@ -168,6 +175,10 @@ class Sequencer(ABC):
         forecast.outcome.latency_seconds = attempt.latency_seconds
 
     # What a mode decides
+
+    @abstractmethod
+    def on_timeout(self, reason: str) -> None:
+        """The policy has not returned in an agent."""
 
     @abstractmethod
     def _in_flight_now(self) -> int: ...

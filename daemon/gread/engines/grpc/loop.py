@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from gread.errors import GreadError
+from gread.policies.watchdog import spare_this_thread
 from gread.wire.endpoints import new_event_loop
 
 Value = TypeVar("Value")
@@ -22,6 +23,7 @@ _starting = threading.Lock()
 @cache
 def _loop_and_owner() -> tuple[asyncio.AbstractEventLoop, int]:
     loop = new_event_loop()
+    loop.call_soon(spare_this_thread)
     threading.Thread(target=loop.run_forever, name="gread", daemon=True).start()
     return loop, os.getpid()
 

@@ -56,12 +56,15 @@ class SimEngine(Engine):
     def _submit(self, submissions: list[Submission]) -> None:
         cluster, controller = self.cluster, self.cluster.controller
         controller.check(submissions)
+        timeout = controller.last_timeout
         try:
             for submission in submissions:
                 if not controller.has_room():
                     cluster.step()
                     while not controller.has_room():
                         cluster.clock.run(_EVENTS_AT_A_TIME)
+                    if controller.last_timeout is not timeout:
+                        break
                 self._unanswered.append(controller.submit(submission, cluster.clock.now))
         finally:
             cluster.step()
