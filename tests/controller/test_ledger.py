@@ -121,10 +121,10 @@ def test_a_folder_of_a_newer_format_is_refused(killed):
 @pytest.mark.parametrize(
     ("settings", "complaint"),
     [
-        ({"nodes": 5}, "--nodes 4, not 5"),
-        ({"rules": Rules("static")}, "--policy gread, not static"),
-        ({"rules": Rules(seed=1)}, "--seed 0, not 1"),
-        ({"rules": Rules(swap_cost=2)}, "--swap-cost 1.0, not 2"),
+        ({"nodes": 5}, "`nodes` 4, not 5"),
+        ({"rules": Rules("static")}, "`policy` gread, not static"),
+        ({"rules": Rules(seed=1)}, "`seed` 0, not 1"),
+        ({"rules": Rules(swap_cost=2)}, "`swap_cost` 1.0, not 2"),
     ],
 )
 def test_a_folder_made_with_other_settings_is_refused(killed, settings, complaint):

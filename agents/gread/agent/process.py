@@ -13,7 +13,7 @@ from gread.agent.links import Links
 from gread.protocol.host import Host
 from gread.v1.cluster_pb2 import CommandFrame, Registration, Report, ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceStub
-from gread.wire import endpoints
+from gread.wire import endpoints, open_files
 from gread.wire.access import Access
 from gread.wire.address import Address
 from gread.wire.frames import STREAM_ERRORS, pack, read_frames, until_one_ends, write_frames
@@ -59,10 +59,13 @@ class AgentProcess:
             stack.push_async_callback(self.links.close)
             address = await self.links.listen(settings.listen, settings.advertise)
             registration = self._host.registration(str(address), metrics_address)
-            while True:
-                await self._attend(registration)
-                self.links.disconnect()
-                await asyncio.sleep(_RETRY_SECONDS)
+            await until_one_ends(self._keep_attending(registration), _fail_without_files())
+
+    async def _keep_attending(self, registration: Registration) -> None:
+        while True:
+            await self._attend(registration)
+            self.links.disconnect()
+            await asyncio.sleep(_RETRY_SECONDS)
 
     async def _attend(self, registration: Registration) -> None:
         """One connection to the controller, until it ends."""
@@ -106,3 +109,7 @@ class AgentProcess:
         if news != self._last_said:
             log.info("%s", news)
         self._last_said = news
+
+
+async def _fail_without_files() -> None:
+    raise await open_files.until_exhausted()

@@ -1,8 +1,6 @@
 """Servers and channels, with the options that make gRPC behave on a line."""
 
 import asyncio
-import contextlib
-import resource
 from collections.abc import Awaitable, Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +9,7 @@ import grpc
 
 from gread import limits
 from gread.errors import AccessError
+from gread.wire import open_files
 from gread.wire.access import TOKEN_VARIABLE, Access
 from gread.wire.address import Address, cannot_listen
 from gread.wire.status import abort
@@ -80,7 +79,7 @@ def listen(
     address: Address, access: Access, *, most_calls: int, pings: bool = True
 ) -> tuple[grpc.aio.Server, Address]:
     """A server that is bound but not started, and the address with its real port."""
-    access.check_listener(address, "--listen")
+    access.check_listener(address, "`listen`")
     server = grpc.aio.server(
         interceptors=[_TokenCheck(access)] if access.token else [],
         maximum_concurrent_rpcs=most_calls,
@@ -102,7 +101,7 @@ def listen(
         else:
             port = server.add_insecure_port(str(address))
     except RuntimeError:
-        raise cannot_listen(address, "--listen") from None
+        raise cannot_listen(address, "`listen`") from None
     return server, address._replace(port=port)
 
 
@@ -126,15 +125,13 @@ class _TokenCheck(grpc.aio.ServerInterceptor):
         return grpc.stream_stream_rpc_method_handler(self._refuse)
 
     async def _refuse(self, _: object, context: Any) -> None:
-        remedy = f"give the cluster's with --token-file or {TOKEN_VARIABLE}"
+        remedy = f"give the cluster's with `token` or {TOKEN_VARIABLE}"
         await abort(context, AccessError(f"the token is missing or wrong; {remedy}"))
 
 
 def new_event_loop() -> asyncio.AbstractEventLoop:
     """The fastest loop at hand, in a process that may open as many sockets as it is allowed."""
-    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-    with contextlib.suppress(ValueError, OSError):  # macOS reports a limit that it won't grant.
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+    open_files.limit()
     try:
         import uvloop
     except ImportError:

@@ -43,7 +43,7 @@ _SCHEMA = (
     # `ids` counts all that were ever written, up to and including this row's.
     "CREATE TABLE IF NOT EXISTS outcomes (ids INTEGER PRIMARY KEY, identified BLOB NOT NULL)",
 )
-_ELSEWHERE = "or give --state another folder"
+_ELSEWHERE = "or give `state` another folder"
 
 Value = TypeVar("Value")
 
@@ -68,10 +68,15 @@ class Ledger:
         self._settings = _Settings(len(fresh.nodes), policy, options, rules.seed, rules.swap_cost)
         self._folder, self._path = folder, folder / FILE_NAME
         self._ids = self._writes = 0
+        self._is_new, self._has_failed = False, True
         with ExitStack() as stack:
             try:
+                self._new_folders = [
+                    each for each in (folder, *folder.parents) if not each.exists()
+                ]
                 lock = _lock(folder)
                 stack.callback(os.close, lock)
+                stack.callback(self._undo_failed_start)
                 if not self._path.exists():
                     self._create(fresh)
                     os.fsync(lock)
@@ -85,13 +90,19 @@ class Ledger:
                 raise InputError(
                     f"cannot use the state folder {folder}: {reason}; fix that, {_ELSEWHERE}"
                 ) from None
-            self._resources = stack.pop_all()
+            self._resources, self._has_failed = stack.pop_all(), False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        if exception[0]:
+            self.remove_if_unused()
         self._resources.close()
+
+    def remove_if_unused(self) -> None:
+        """On closing. A start that failed must not hold the next one to its settings."""
+        self._has_failed = True
 
     def replace(self, committed: Committed) -> None:
         with self._transaction():
@@ -101,10 +112,20 @@ class Ledger:
         with self._transaction():
             self._write(commit)
 
+    def _undo_failed_start(self) -> None:
+        if self._has_failed and self._is_new:
+            with suppress(OSError):
+                for name in (COUNT_NAME, f"{FILE_NAME}-*", FILE_NAME, f"new-{FILE_NAME}*"):
+                    for path in self._folder.glob(name):
+                        path.unlink()
+                for folder in self._new_folders:
+                    folder.rmdir()
+
     def _create(self, fresh: Committed) -> None:
         """Under another name at first, so that a ledger that lacks anything must be damaged."""
         if any(self._folder.glob(f"{FILE_NAME}-*")) or (self._folder / COUNT_NAME).exists():
             raise self._damaged(f"{FILE_NAME} is missing")
+        self._is_new = True
         for leftover in self._folder.glob(f"new-{FILE_NAME}*"):
             leftover.unlink()
         draft = self._folder / f"new-{FILE_NAME}"
@@ -151,6 +172,7 @@ class Ledger:
                 f"cannot write to the state folder {self._folder}: {error}; all that was "
                 "acknowledged is safe, so make room and run the same command again"
             ) from None
+        self._is_new = False
         with suppress(OSError):  # The write stands, and a count that is behind does no harm.
             os.pwrite(self._count, _seal(self._writes.to_bytes(8)), 0)
 
@@ -217,8 +239,9 @@ class Ledger:
                         " ".join(f"{key}={value}" for key, value in options.items()) or "unset"
                         for options in (then, now)
                     )
+                argument = "options" if name == "policy_option" else name
                 raise InputError(
-                    f"the state folder {self._folder} was made with --{name.replace('_', '-')} "
+                    f"the state folder {self._folder} was made with `{argument}` "
                     f"{then}, not {now}; use the same settings, {_ELSEWHERE}"
                 )
 

@@ -12,7 +12,7 @@ from gread import limits
 from gread.controller.driver import Driver, encode_options, new_id
 from gread.controller.driver.model_thread import off_the_loop
 from gread.controller.driver.tasks import background_task
-from gread.controller.grpc.health import follow_health, log_health
+from gread.controller.grpc.health import follow_health, log_health, watch_open_files
 from gread.controller.grpc.registry import RegistryService
 from gread.controller.grpc.service import ControllerService
 from gread.controller.ledger import Ledger
@@ -24,7 +24,7 @@ from gread.policies.bound import BoundPolicy
 from gread.v1 import cluster_pb2_grpc, controller_pb2, controller_pb2_grpc
 from gread.wire import endpoints
 from gread.wire.access import Access
-from gread.wire.address import Address, binding_error, cannot_listen
+from gread.wire.address import Address
 
 SERVICE_NAME = controller_pb2.DESCRIPTOR.services_by_name["ControllerService"].full_name
 
@@ -50,13 +50,9 @@ async def serve_controller(
     order: Sequence[str], settings: ControllerSettings, server: ServerSettings
 ) -> AsyncIterator[RunningController]:
     """Serve a line that starts in `order`, unless the state folder already holds one."""
-    # A start that fails must not leave a new state folder, which would hold us to its settings.
-    makes_state = server.state is not None and not server.state.exists()
-    for flag, port in (("`listen`", server.listen), ("`http`", server.http)):
+    for argument, port in (("`listen`", server.listen), ("`http`", server.http)):
         if port:
-            server.access.check_listener(port, flag)
-            if makes_state and (error := binding_error(port)):
-                raise cannot_listen(port, flag, error)
+            server.access.check_listener(port, argument)
     settings.check_fits(len(order))
     encode_options(settings.rules)
     committed = await off_the_loop(
@@ -87,9 +83,12 @@ async def serve_controller(
         address = await stack.enter_async_context(_serve_grpc(driver, server))
         await stack.enter_async_context(background_task(driver, driver.keep_ticking()))
         await stack.enter_async_context(background_task(driver, log_health(driver)))
+        await stack.enter_async_context(background_task(driver, watch_open_files(driver)))
         if bridge:  # Last, so that a controller that cannot start leaves the broker alone.
             await stack.enter_async_context(bridge.running())
         yield RunningController(driver, address, http)
+        if ledger and driver.failure:
+            ledger.remove_if_unused()
 
 
 @asynccontextmanager

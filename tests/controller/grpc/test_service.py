@@ -107,10 +107,10 @@ def test_inject_with_reset_brings_its_own_names_and_leaves_idle_nodes_on_the_rig
 @pytest.mark.parametrize(
     ("demand", "arguments", "remedy"),
     [
-        ([("0", "5")] * 2000 + [("0", "nobody")], {}, "--reset"),
-        ([(n, n + 1) for n in range(12)], {"reset": True}, "--nodes 13"),
-        ([("0", "5")], {"order": "random"}, "--reset"),
-        ([("0", "5")], {"rate": 0}, "--rate"),
+        ([("0", "5")] * 2000 + [("0", "nobody")], {}, "`reset=True`"),
+        ([(n, n + 1) for n in range(12)], {"reset": True}, "nodes=13"),
+        ([("0", "5")], {"order": "random"}, "`reset=True`"),
+        ([("0", "5")], {"rate": 0}, "`rate`"),
         ([("0", "5")], {"reset": True, "out": "/dev/null/out"}, "`out`"),
     ],
 )

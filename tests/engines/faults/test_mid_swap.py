@@ -67,5 +67,5 @@ def test_an_agent_that_stays_away_is_named():
         with agents_here(cluster, 4, 4):
             cluster.wait_until_ready()
         eventually(lambda: client.layout().trouble == "the agent of slot 4 is down")
-        with pytest.raises(api.UnavailableError, match=r"slot 4 is down.*timeout \(0.2 s\)"):
+        with pytest.raises(api.UnavailableError, match=r"slot 4 is down.*timeout_seconds` \(0.2 s\)"):
             client.send(0, 1)

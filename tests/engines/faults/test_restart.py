@@ -63,7 +63,7 @@ def test_inject_says_so_when_a_controller_comes_back_without_its_state(client):
 
     restarted, controller = [], line_here(12, listen=client.address)
     controller.__enter__()
-    with pytest.raises(api.LineChangedError, match="restarted without --state"):
+    with pytest.raises(api.LineChangedError, match="restarted without `state`"):
         client.inject(DEMAND, rate=100, observers=[restart_once])
     with restarted[1]:
         assert client.layout().requests == 0

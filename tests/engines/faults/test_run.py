@@ -54,12 +54,12 @@ def test_no_patience_is_needed_without_faults():
     [
         ({"faults": "meteor"}, "list some of crash, freeze"),
         ({"faults": "cut:many"}, "as in crash:3"),
-        ({"faults": "controller"}, "use --engine sim"),
-        ({"faults": "cut", "engine": "model"}, "has no processes, links or faults"),
+        ({"faults": "controller"}, "use `engine='sim'`"),
+        ({"faults": "cut", "engine": "model"}, "has no agents, processes, links or faults"),
         ({"recovery_timeout_seconds": -1}, "give 0 or more"),
     ],
 )
-def test_faults_that_cannot_be_struck_are_refused(settings, complaint):
+def test_faults_that_cannot_be_injected_are_refused(settings, complaint):
     with pytest.raises(api.InputError, match=complaint):
         api.run(DEMAND, **settings)
 

@@ -8,6 +8,7 @@ from grpc_health.v1.health_pb2 import HealthCheckResponse
 
 from gread.controller.driver import Driver
 from gread.controller.logic.status import Status
+from gread.wire import open_files
 
 log = logging.getLogger("gread.controller")
 
@@ -29,6 +30,18 @@ async def follow_health(driver: Driver, service: health.aio.HealthServicer, name
         for key in (health.OVERALL_HEALTH, name):
             await service.set(key, status)
         await driver.until(has_changed, patiently=True)
+
+
+async def watch_open_files(driver: Driver) -> None:
+    """Without them no agent can return. A line that serves goes on, since callers may leave."""
+    said = False
+    while True:
+        error = await open_files.until_exhausted()
+        if not driver.status().serving:
+            raise error
+        if not said:
+            log.error("no more callers can connect: %s", error)
+            said = True
 
 
 async def log_health(driver: Driver) -> None:

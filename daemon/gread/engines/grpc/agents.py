@@ -4,6 +4,7 @@ from gread import limits
 from gread.agent.process import AgentProcess, AgentSettings
 from gread.engines.grpc import loop
 from gread.errors import InputError
+from gread.wire import open_files
 from gread.wire.access import Access
 from gread.wire.address import Address
 
@@ -35,5 +36,10 @@ def serve(
         advertise=None if advertise is None else Address.parse_host(advertise, "`advertise`"),
         http=link._replace(port=0) if http is None else Address.parse(http, "`http`"),
         access=Access.given(access),
+    )
+    open_files.check(
+        open_files.PER_PROCESS + open_files.PER_AGENT * len(slots),
+        f"a process for slots {slots[0]} to {slots[-1]}",
+        ", or share the `slots` among more processes" if len(slots) > 1 else "",
     )
     loop.finish(AgentProcess(settings).run())

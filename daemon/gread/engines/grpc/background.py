@@ -11,10 +11,11 @@ from gread.controller.mqtt.broker import Broker
 from gread.controller.server import ServerSettings, serve_controller
 from gread.engines.grpc import loop
 from gread.engines.grpc.cluster import local_cluster
+from gread.engines.grpc.processes import share_slots
 from gread.engines.interface import Setup
 from gread.engines.nodes import counted_or_named
 from gread.errors import InputError
-from gread.wire import forks
+from gread.wire import forks, open_files
 from gread.wire.access import Access
 from gread.wire.address import Address
 
@@ -52,11 +53,13 @@ class BackgroundCluster:
         order = counted_or_named(nodes, limits.CLUSTER_NODES)
         if setup.processes is not None and not agents:
             raise InputError("`processes` does nothing without agents; drop it")
+        runs = share_slots(len(order), setup) if agents else []
+        open_files.check(open_files.PER_PROCESS, "a controller")
         forks.check()
         self._server = server
         self._resources = AsyncExitStack()
         try:
-            loop.finish(self._start(order, setup, agents))
+            loop.finish(self._start(order, runs, setup))
         except BaseException:
             self.close()
             raise
@@ -87,10 +90,10 @@ class BackgroundCluster:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    async def _start(self, order: list[str], setup: Setup, agents: bool) -> None:
+    async def _start(self, order: list[str], runs: list[range], setup: Setup) -> None:
         enter = self._resources.enter_async_context
-        if agents:
-            controller, _ = await enter(local_cluster(order, setup, self._server))
+        if runs:
+            controller, _ = await enter(local_cluster(order, runs, setup, self._server))
         else:
             controller = await enter(serve_controller(order, setup, self._server))
         self._driver = controller.driver

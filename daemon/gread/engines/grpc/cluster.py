@@ -1,7 +1,6 @@
 """A controller in this process, with its agents in child processes."""
 
 import asyncio
-import os
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from dataclasses import replace
@@ -26,12 +25,10 @@ _STARTUP_SECONDS = 300
 
 @asynccontextmanager
 async def local_cluster(
-    order: Sequence[str], setup: Setup, server: ServerSettings
+    order: Sequence[str], runs: list[range], setup: Setup, server: ServerSettings
 ) -> AsyncIterator[tuple[RunningController, Supervisor]]:
-    """A cluster that is ready to serve. Leaving the block ends all its processes."""
+    """A cluster that is ready to serve, with a process for each run of slots until the end."""
     policy = importable_name(setup.rules.policy)
-    # Before the controller, which would leave a state folder behind.
-    runs = setup.runs_of_slots(len(order), _cores())
     async with serve_controller(order, setup, server) as controller:
         driver, address = controller.driver, controller.address.reached_at()
         access = server.access
@@ -54,17 +51,11 @@ async def local_cluster(
                 except TimeoutError:
                     raise UnavailableError(
                         f"{driver.status().trouble} after {_STARTUP_SECONDS} s of starting; "
-                        "use fewer nodes or processes, or raise `ulimit -n`"
+                        "use fewer nodes or `processes`"
                     ) from None
                 yield controller, supervisor
         finally:
             supervisor.stop()
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 async def _check_tls(address: Address, access: Access) -> None:

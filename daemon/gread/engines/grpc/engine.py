@@ -15,6 +15,7 @@ from gread.controller.server import ServerSettings
 from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind, interleave
 from gread.engines.grpc import loop
 from gread.engines.grpc.cluster import local_cluster
+from gread.engines.grpc.processes import share_slots
 from gread.engines.interface import Batch, Engine, Setup, Traffic
 from gread.errors import InputError
 from gread.model.outcome import Outcome
@@ -37,9 +38,10 @@ class GrpcEngine(Engine):
         self._faults, self._faults_due = setup.faults, 0
         self._committed: deque[list[Outcome]] = deque()  # From the loop's thread to the caller's.
         self._receipts: deque[Receipt] = deque()
+        runs = share_slots(len(order), setup)
         self._resources = contextlib.AsyncExitStack()
         try:
-            loop.finish(self._start(order, setup))
+            loop.finish(self._start(order, runs, setup))
         except BaseException:
             self.close()
             raise
@@ -72,9 +74,10 @@ class GrpcEngine(Engine):
         finally:
             future.cancel()
 
-    async def _start(self, order: Sequence[str], setup: Setup) -> None:
+    async def _start(self, order: Sequence[str], runs: list[range], setup: Setup) -> None:
         # Nobody else has business with this cluster, another user of the machine included.
-        cluster = local_cluster(order, setup, ServerSettings(access=Access(secrets.token_hex())))
+        server = ServerSettings(access=Access(secrets.token_hex()))
+        cluster = local_cluster(order, runs, setup, server)
         controller, self._supervisor = await self._resources.enter_async_context(cluster)
         self._driver = controller.driver
         self._driver.listeners.append(self._committed.append)

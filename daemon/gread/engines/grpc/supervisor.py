@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import errno
 import signal
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from gread.agent.process import AgentSettings
 from gread.controller.logic.status import Status
 from gread.engines.faults import Fault, FaultKind
 from gread.errors import UnavailableError
+from gread.wire import open_files
 
 _CHECK_SECONDS = 0.1
 # A process that has lost the controller calls again at once, unless it is frozen or hung.
@@ -106,6 +108,8 @@ def _launch(settings: AgentSettings) -> subprocess.Popen[bytes]:
             process_group=0,  # Ctrl-C is for the parent, which then ends its children.
         )
     except OSError as error:
+        if error.errno == errno.EMFILE:
+            raise open_files.exhausted() from None
         raise UnavailableError(
             f"cannot start the agent of slot {settings.first_slot}: {error.strerror}; "
             "use fewer `processes`"
