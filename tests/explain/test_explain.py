@@ -38,8 +38,8 @@ def test_the_story_of_a_merge_that_passes_through_and_reverses():
     assert str(explanation).splitlines()[:5] == [
         "Request 6, c → g: 4 hops, 9 swaps",
         "  where     c is on slot 2 and g on slot 6",
-        "  search    probes go out with a reach of 1, 2 and 4, "
-        "and an echo says that g lies to the right",
+        "  search    probes go out with a reach of 1, 2 and 4; "
+        "slot 5 echoes that g lies to the right",
         "  decision  gread learns the edge, which merges sublists of 4 and 2 nodes",
         "  moves     g and h slide left past c, d, e and f (8 swaps); "
         "then g and h reverse (1 swap)",

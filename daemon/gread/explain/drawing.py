@@ -153,7 +153,7 @@ class _Drawing:
                 )
             elif name in endpoints:
                 canvas.dot(x, y + (14 if label == "before" else -14), 2.5, _BLUE)
-                places = [(x + shift, y) for shift in (0, 12, -12, 24, -24, 48, -48)]
+                places = [(x + shift, y) for shift in sorted(range(-40, 41, 2), key=abs)]
                 canvas.chip_if_room(places, shortened(name, 12), fill, ink)
 
     def _short(self, name: str) -> str:

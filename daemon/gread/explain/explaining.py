@@ -14,6 +14,7 @@ from gread.explain.explanation import Explanation
 from gread.explain.replay import Replay, replay
 from gread.explain.story import numbered, tell
 from gread.explain.timeline import Message
+from gread.model.line import check_order
 from gread.output.folder import optional_folder
 from gread.policies import CentralPolicy
 from gread.traces import Trace
@@ -35,6 +36,7 @@ def explain_requests(
             f"policy {rules.policy_name!r} is central: no agent runs it, so there are no messages "
             "to explain; choose another `policy`, or see its moves in a run's requests.csv"
         )
+    check_order(order, limits.CLUSTER_NODES)
     with optional_folder(out, report=False) as folder:
         if folder:
             folder.claim(_PICTURE)
@@ -89,6 +91,7 @@ def _notes(found: Replay, setup: Setup, wanted: range) -> list[str]:
         end = timeline.end_of(wanted)
         active = {message.request for message in timeline.messages if message.time < end}
         active |= {wait.request for wait in timeline.waits if wait.time < end}
+        active |= {number for number, time in timeline.entry_times.items() if 0 <= time < end}
         notes.append(
             f"On the line in this time, at most {setup.most_in_flight:,} at once: "
             f"{numbered('request', list(active.union(wanted)))}."

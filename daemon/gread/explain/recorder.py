@@ -53,13 +53,9 @@ class Recorder:
             number = self._searches.request_of(sent, slot, side, now, arrival)
             if not self._is_recording:
                 continue
-            kind, nodes = (
-                str(sent.WhichOneof("kind")),
-                tuple([node.name for node in sent.swap.nodes]),
-            )
-            message = Message(
-                number, kind, slot, slot + side, now, arrival, nodes, sent.probe.reach
-            )
+            message = Message(number, str(sent.WhichOneof("kind")), slot, slot + side, now, arrival)
+            message.nodes = tuple([node.name for node in sent.swap.nodes])
+            message.reach, message.found = sent.probe.reach, sent.echo.side
             self._timeline.messages.append(message)
             self._receivers[arrival].append(slot + side)
             if number in self._wanted:

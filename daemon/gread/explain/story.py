@@ -60,8 +60,11 @@ def _search(served: Served, sent: Sequence[Message], timeline: Timeline) -> str:
     found = f"{destination} lies to the {_SIDES[first.side]}" if first else ""
     if reaches:
         rounds = listed([f"{reach:,}" for reach in reaches])
-        ending = f"an echo says that {found}" if found else f"{destination} lands on that slot"
-        return f"{chase}probes go out with a reach of {rounds}, and {ending}"
+        probes = f"{chase}probes go out with a reach of {rounds}"
+        if not (echo := next((message for message in sent if message.found), None)):
+            return f"{probes}, and miss {destination}, which is on the move"
+        way = _SIDES[echo.found]
+        return f"{probes}; slot {echo.from_slot} echoes that {destination} lies to the {way}"
     if not first:
         return f"{chase}none is needed"
     if owner := timeline.shared_searches.get(served.number):

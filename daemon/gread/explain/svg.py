@@ -115,7 +115,7 @@ class Canvas:
         half = text_width(text) / 2 + padding
         for x, y in places:
             near = [box for step in (-1, 0, 1) for box in self._taken[int(y // _ROW) + step]]
-            if half <= x <= self._width - half and not any(
+            if half + 4 <= x <= self._width - half - 4 and not any(
                 abs(x - its_x) < half + its_half and abs(y - its_y) < _ROW - 2
                 for its_x, its_y, its_half in near
             ):

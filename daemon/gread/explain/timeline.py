@@ -18,6 +18,7 @@ class Message(Struct, gc=False):
     arrival_time: float
     nodes: tuple[str, ...] = ()  # Those that a wave carries.
     reach: int = 0  # Of a probe.
+    found: int = 0  # The side that an echo tells, if any.
 
     @property
     def side(self) -> int:
