@@ -11,7 +11,7 @@ GENERATOR_HOME := $(abspath $(VENV))/generator
 # The tests start hundreds of processes, which must not each compile the source.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-install bench test-deploy deploy check stubs record-release
+.PHONY: run test test-install bench test-deploy deploy check stubs pictures record-release
 
 run: $(VENV)/.has-gread  ## Run a cluster of 32 agents; pass flags in ARGS
 	@$(BIN)/gread run $(ARGS)
@@ -53,6 +53,9 @@ stubs: $(VENV)/generator/.ready  ## Generate the stubs from the protos
 	  $(BIN)/python -m grpc_tools.protoc -I proto \
 	  --python_out=$(STUBS) --grpc_python_out=$(STUBS) \
 	  --mypy_out=quiet:$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/gread/v1/*.proto
+
+pictures: $(VENV)/.has-gread  ## Draw the SVGs in docs/images from real runs
+	$(BIN)/python tools/pictures.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
