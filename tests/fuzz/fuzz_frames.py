@@ -13,11 +13,11 @@ from contextlib import suppress
 from itertools import count
 
 import atheris
-from msgspec import inspect, msgpack
+from google.protobuf.descriptor import FieldDescriptor
+from google.protobuf.message import DecodeError
+from msgspec import msgpack
 
 with atheris.instrument_imports(include=["gread"]):
-    from gread.agent.link import decode_messages
-    from gread.controller.grpc.registry import decode_reports
     from gread.controller.logic.committed import Committed
     from gread.controller.logic.controller import Controller
     from gread.controller.logic.settings import ControllerSettings
@@ -27,20 +27,20 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.policies.built_in import AGENT_POLICIES
     from gread.policies.loading import find_policy
     from gread.policies.rules import Rules
-    from gread.protocol.control import Enter, Linked, Report, Start
     from gread.protocol.host import Host
-    from gread.protocol.messages import LEFT, RIGHT, Message
-    from gread.wire.frames import STREAM_ERRORS, pack
+    from gread.protocol.messages import LEFT, RIGHT
+    from gread.v1.cluster_pb2 import Linked, Report, ReportFrame, Start
+    from gread.v1.link_pb2 import LinkFrame, Node, Request
 
 NAMES = list("abcdef")
 POLICIES = [find_policy(name) for name in AGENT_POLICIES]
-NUMBERS = [*range(-2, 8), 2**31, 2**63 - 1, -(2**63), 2**64 - 1]
-MESSAGES, REPORTS = inspect.type_info(list[Message]), inspect.type_info(list[Report])
-MOST_ROUNDS = 200
+OFFERS = {policy: Host(range(len(NAMES)), policy).registration() for policy in POLICIES}
+NUMBERS = [*range(8), -1, -2, 2**31 - 1, -(2**31), 2**32 - 1, 2**63 - 1, 2**64 - 1]
+MOST_ROUNDS = 400
 
 
 class Recipe:
-    """Builds values of a type, as the fuzzer's bytes say."""
+    """Builds protos, as the fuzzer's bytes say."""
 
     def __init__(self, data):
         self._data = atheris.FuzzedDataProvider(data)
@@ -51,29 +51,48 @@ class Recipe:
 
     def frames(self, kind):
         while self._data.remaining_bytes():
+            frame = kind()
             if self.pick(range(8)):
-                yield msgpack.encode(self._value(kind))
+                self._fill(frame)
             else:
-                yield self._data.ConsumeBytes(self.pick(range(64)))
+                with suppress(DecodeError):
+                    frame.ParseFromString(self._data.ConsumeBytes(self.pick(range(64))))
+            yield frame
 
-    def _value(self, kind):
-        match kind:
-            case inspect.IntType():
-                return self.pick(NUMBERS)
-            case inspect.StrType():
+    def _fill(self, message):
+        message.SetInParent()
+        descriptor = message.DESCRIPTOR
+        for field in [self.pick(descriptor.fields)] if descriptor.oneofs else descriptor.fields:
+            with suppress(ValueError):  # A number that the field has no room for.
+                self._fill_field(message, field)
+
+    def _fill_field(self, message, field):
+        value, inner = getattr(message, field.name), field.message_type
+        if inner and inner.GetOptions().map_entry:
+            value[self._plain(inner.fields[0])] = self._plain(inner.fields[1])
+        elif hasattr(value, "extend"):
+            for _ in range(self.pick((1, 0, 2, 3))):
+                if inner:
+                    self._fill(value.add())
+                else:
+                    value.append(self._plain(field))
+        elif inner:
+            self._fill(value)
+        else:
+            setattr(message, field.name, self._plain(field))
+
+    def _plain(self, field):
+        match field.type:
+            case FieldDescriptor.TYPE_STRING:
                 return self.pick([*NAMES, "", "probe"])
-            case inspect.BytesType():
+            case FieldDescriptor.TYPE_BYTES:
                 state = self.pick([*self.states, None])
                 return msgpack.encode(self._anything()) if state is None else state
-            case inspect.UnionType():
-                return self._value(self.pick(kind.types))
-            case inspect.StructType():
-                return kind.cls(*[self._value(field.type) for field in kind.fields])
-            case inspect.DictType():
-                return {self._value(kind.key_type): self._value(kind.value_type)}
-            case inspect.CollectionType():
-                return [self._value(kind.item_type) for _ in range(self.pick((1, 0, 2, 3)))]
-        return self._anything()
+            case FieldDescriptor.TYPE_BOOL:
+                return self.pick((False, True))
+            case FieldDescriptor.TYPE_DOUBLE:
+                return self.pick((0, 0.5, -1, float("inf"), float("nan")))
+        return self.pick(NUMBERS)
 
     def _anything(self):
         plain = self.pick([None, *NUMBERS, *NAMES, 0.5, {}, "list", "list", "list", "list"])
@@ -83,57 +102,58 @@ class Recipe:
 def check_agents(recipe, committed, settings):
     """Slots 1 to 4 are real, and the frames come from the two beyond them."""
     host = Host(range(1, 5), settings.rules.policy)
-    host.start(Start(1, len(NAMES), committed.nodes[1:5], "", {}, 0, 1, settings.emulation))
-    host.enter(Enter(1, 1, "b", recipe.pick(NAMES), b""))
-    for frame in recipe.frames(MESSAGES):
-        slot, side = recipe.pick([(1, LEFT), (4, RIGHT)])
-        try:
-            messages = decode_messages(frame)
-        except STREAM_ERRORS:
-            continue
-        host.receive(host.agents[slot], side, 1, messages)
+    nodes = [Node(name=node.name, state=node.state) for node in committed.nodes[1:5]]
+    host.start(
+        Start(
+            epoch=1, line_nodes=len(NAMES), nodes=nodes, swap_cost=1, autonomous=settings.autonomous
+        )
+    )
+    host.enter(Request(number=1, source="b", destination=recipe.pick(NAMES), source_slot=1), 0)
+    for frame in recipe.frames(LinkFrame):
+        host.receive(*recipe.pick([(1, LEFT), (4, RIGHT)]), 1, frame.messages, 0)
         for _ in range(MOST_ROUNDS):
             if not pass_frames_on(host):
                 break
         else:
             raise AssertionError("the agents never come to rest")
-        pack(1, host.reports)
+        ReportFrame(reports=host.reports.take()).SerializeToString()
 
 
 def pass_frames_on(host):
     passed = False
     for slot, agent in host.agents.items():
-        for side, waiting in agent.outbox.items():
-            frames = pack(1, waiting) if waiting else []
+        for side, waiting in agent.slot.outbox.items():
+            if not waiting:
+                continue
+            frame = LinkFrame.FromString(LinkFrame(messages=waiting).SerializeToString())
             waiting.clear()
-            for frame in frames if slot + side in host.agents else []:
+            if slot + side in host.agents:
                 passed = True
-                with suppress(*STREAM_ERRORS):
-                    messages = decode_messages(frame.messages)
-                    host.receive(host.agents[slot + side], -side, 1, messages)
+                host.receive(slot + side, -side, 1, frame.messages, 0)
     return passed
 
 
 def check_controller(recipe, committed, settings):
-    core = Controller(committed, settings, count(1).__next__, 0)
-    member = core.join(Host(range(len(NAMES)), settings.rules.policy).registration(), 0)
-    linked = [Linked(slot, side) for slot in range(len(NAMES)) for side in (LEFT, RIGHT)]
-    core.receive(member, core.epoch, linked, 0)
+    controller = Controller(committed, settings, count(1).__next__, 0)
+    process = controller.join(OFFERS[settings.rules.policy], 0)
+    ends = [Linked(slot=slot, side=side) for slot in range(len(NAMES)) for side in (LEFT, RIGHT)]
+    controller.receive(process, controller.epoch, [Report(linked=end) for end in ends], 0)
     for _ in range(2):
-        core.sequencer.submit(Submission(recipe.pick(NAMES), recipe.pick(NAMES)), 0)
+        controller.submit(Submission(recipe.pick(NAMES), recipe.pick(NAMES)), 0)
     with suppress(GreadError):
-        for frame in recipe.frames(REPORTS):
-            core.step(0)
-            with suppress(*STREAM_ERRORS):
-                core.receive(member, core.epoch, decode_reports(frame), 0)
-            core.tick(0)
-    assert sorted(core.layout().order) == NAMES
+        for frame in recipe.frames(ReportFrame):
+            controller.step(0)
+            controller.receive(process, controller.epoch, frame.reports, 0)
+            controller.tick(0)
+        controller.step(0)
+    assert sorted(controller.layout().order) == NAMES
 
 
 def check(data):
     recipe = Recipe(data)
-    settings = ControllerSettings(Rules(recipe.pick(POLICIES)))
-    committed = Committed.fresh("line", NAMES, BoundPolicy(settings.rules, len(NAMES)))
+    rules = Rules(recipe.pick(POLICIES))
+    settings = ControllerSettings(rules, autonomous=recipe.pick((False, True)))
+    committed = Committed.fresh("line", NAMES, BoundPolicy(rules, len(NAMES)))
     recipe.states += [node.state for node in committed.nodes]
     recipe.pick([check_agents, check_agents, check_controller])(recipe, committed, settings)
 

@@ -2,12 +2,9 @@
 
 from collections.abc import Callable
 
-from gread.engines.sim.campaign import Campaign, try_seed
-from gread.traces.checks import check_count
+from gread.engines.sim.campaign.running import Campaign, run_campaign
 
 __all__ = ["Campaign", "campaign"]
-
-_MOST_FAILURES = 10
 
 
 def campaign(
@@ -15,16 +12,7 @@ def campaign(
 ) -> Campaign:
     """Run the scenarios of `seeds` seeds, from `seed` on, and stop early at the tenth failure.
 
-    A seed picks the size, demand, policy, delays and faults of a run on `sim`. `on_seed` is
-    called with each when it is done.
+    A seed picks the size, demand, policy, mode, delays and faults of a run on `sim`. `on_seed` is
+    called with each, in order, when it is done. Many seeds use all cores, with the same result.
     """
-    check_count("--seeds", seeds, 1)
-    check_count("--seed", seed, 0)
-    result = Campaign()
-    for each in range(seed, seed + seeds):
-        try_seed(each, result)
-        if on_seed:
-            on_seed(each)
-        if len(result.failures) == _MOST_FAILURES:
-            break
-    return result
+    return run_campaign(seeds, seed, on_seed)

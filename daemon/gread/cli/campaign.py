@@ -14,7 +14,7 @@ def campaign(
     seed: Annotated[int, Option(metavar="S", help="The first of them.")] = 0,
     json: Json = False,
 ) -> None:
-    """Strike seeded faults at simulated clusters, and check that none loses anything."""
+    """Inject seeded faults into simulated clusters, and check that none loses anything."""
     from gread import api
     from gread.output.report.wording import counted
 

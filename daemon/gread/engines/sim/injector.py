@@ -5,11 +5,12 @@ from random import Random
 from gread.controller.logic.status import Phase
 from gread.engines.faults import REQUESTS_UNDER_WAY, Fault, FaultKind
 from gread.engines.sim.cluster import SimCluster
+from gread.protocol.messages import NO_EPOCH
 
 
 class Injector:
     def __init__(self, cluster: SimCluster, seed: int) -> None:
-        self._cluster, self._faults_due = cluster, 0
+        self._cluster, self._doomed_epoch = cluster, NO_EPOCH
         self._random = Random(f"fault moments {seed}")
 
     def inject(self, fault: Fault) -> None:
@@ -28,9 +29,9 @@ class Injector:
         clock.run_until(lambda: not controller.uncommitted or next(events, None) is None)
         # A blackhole goes unnoticed until something is sent into it.
         if controller.phase is Phase.SERVING and fault.kind is not FaultKind.BLACKHOLE:
-            self._faults_due = controller.status().faults + 1
+            self._doomed_epoch = controller.epoch
         cluster.inject(fault)
 
     def has_healed(self) -> bool:
         controller = self._cluster.controller
-        return controller.phase is Phase.SERVING and controller.status().faults >= self._faults_due
+        return controller.phase is Phase.SERVING and controller.epoch != self._doomed_epoch

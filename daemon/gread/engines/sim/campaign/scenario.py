@@ -1,0 +1,75 @@
+"""All that a seed picks."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cache
+from random import Random
+from typing import Self
+
+from gread import limits
+from gread.emulation import Emulation
+from gread.engines import Setup
+from gread.engines.faults import FaultKind, plan_faults
+from gread.engines.sim.campaign.erratic import Erratic
+from gread.policies.built_in import AGENT_POLICIES
+from gread.policies.loading import find_policy
+from gread.policies.rules import Rules
+from gread.traces import WORKLOADS, Trace, workload
+
+# The most nodes, requests and faults. A small run is quick, and its requests conflict the most.
+_SIZES = ((6, 12, 2), (10, 24, 3), (24, 48, 6))
+_SIZE_WEIGHTS = (14, 5, 1)
+# A wave then has room for two nodes, or for one. That is slow, and so it is rare.
+_HEAVY_BYTES = (limits.MIB // 3 + 1, limits.MIB // 2 + 1)
+_HEAVY_SHARE = 0.005
+_policy_named = cache(find_policy)  # Else each process of each run would look it up again.
+
+
+@dataclass(frozen=True)
+class Scenario:
+    trace: Trace
+    setup: Setup
+    most_unacknowledged: int  # The client's own window.
+    forgets_hints: bool  # As agents do on a line with more nodes than they have room for.
+
+    @classmethod
+    def of(cls, seed: int) -> Self:
+        random = Random(f"campaign {seed}")
+        [(most_nodes, most_requests, most_faults)] = random.choices(_SIZES, _SIZE_WEIGHTS)
+        nodes, requests = random.randint(2, most_nodes), random.randint(2, most_requests)
+        node_bytes = random.choice((0, 8))
+        if random.random() < _HEAVY_SHARE:
+            nodes, requests, most_faults = random.randint(4, 7), random.randint(4, 12), 1
+            node_bytes = random.choice(_HEAVY_BYTES)
+        kinds = random.choices(list(FaultKind), k=random.randint(0, most_faults))
+        faults = plan_faults(kinds, nodes=nodes, requests=requests, seed=seed)
+        delay, jitter = random.choices((0, 0.001, 0.02, 0.3), (8, 8, 8, 1), k=2)
+        policies = [Rules(_policy_named(name), seed=seed) for name in AGENT_POLICIES]
+        policies += [Rules(Erratic, {"failures": share}, seed) for share in (0, 0.1)]
+        return cls(
+            workload(random.choice(list(WORKLOADS)), nodes=nodes, requests=requests, seed=seed),
+            Setup(
+                rules=random.choice(policies),
+                emulation=Emulation(delay, jitter, node_bytes=node_bytes),
+                in_flight=random.choice((1, 3, 16, 64)),
+                recovery_timeout_seconds=math.inf,
+                autonomous=random.random() < 0.6,
+                processes=random.randint(1, min(nodes, 6)),
+                faults=[replace(fault, overlaps=random.random() < 0.4) for fault in faults],
+            ),
+            most_unacknowledged=random.choice((2, 8, 64, 64)),
+            forgets_hints=random.random() < 0.25,
+        )
+
+    def has_fault(self, kind: FaultKind) -> bool:
+        return any(fault.kind is kind for fault in self.setup.faults)
+
+    def __str__(self) -> str:
+        setup, links = self.setup, self.setup.emulation
+        faults = ", ".join(f"{fault.kind} at slot {fault.slot}" for fault in setup.faults)
+        return (
+            f"{setup.rules.policy_name}, {'autonomous' if setup.autonomous else 'ordered'}, "
+            f"{self.trace.form}, {setup.processes} processes, {setup.in_flight} in flight, "
+            f"links of {links.link_delay_seconds:g} ± {links.link_jitter_seconds:g} s"
+            f"{', forgotten hints' if self.forgets_hints else ''}; {faults or 'no fault'}"
+        )

@@ -1,0 +1,57 @@
+"""What is explored. The states grow about tenfold with each slot."""
+
+from itertools import combinations_with_replacement, permutations
+
+from exploration.explorer import Case
+from gread.engines.sim.campaign.erratic import Erratic
+from gread.policies.loading import find_policy
+from gread.policies.rules import Rules
+
+GREAD, CHASE, ADAPTIVE, RANDOMIZED = (
+    Rules(find_policy(name)) for name in ("gread", "chase", "adaptive", "randomized")
+)
+# Among three nodes any two requests share an endpoint.
+_TRIPLES = [
+    " ".join(triple)
+    for triple in combinations_with_replacement(map("".join, permutations("abc", 2)), 3)
+]
+
+
+def erratic(seed):
+    return Rules(Erratic, {"failures": 0.15}, seed)
+
+
+def groups():
+    """The whole exploration, by the title of each part."""
+    return {
+        "every triple on 3 slots": [
+            Case(rules, "abc", requests) for rules in (GREAD, ADAPTIVE) for requests in _TRIPLES
+        ],
+        "the same with a fault": [
+            Case(rules, "abc", requests, has_fault=True)
+            for seed, requests in enumerate(_TRIPLES)
+            for rules in (CHASE, erratic(seed))
+        ],
+        "the same in ordered mode": [
+            Case(rules, "abc", requests, autonomous=False, has_fault=True, has_late_reports=True)
+            for seed, requests in enumerate(_TRIPLES)
+            for rules in (GREAD, Rules(Erratic, seed=seed))
+        ],
+        "searches, late reports and faults on 3 slots": [
+            Case(rules, "abc", "ac cb ba", **trait)
+            for rules in (GREAD, CHASE, ADAPTIVE, RANDOMIZED)
+            for trait in (
+                {"hints": "learned", "has_fault": True},
+                {"hints": "forgotten"},
+                {"has_late_reports": True},
+            )
+        ],
+        "4 and 5 slots": [
+            Case(GREAD, "abcd", "ad db ca"),
+            Case(GREAD, "abcd", "ad ca bd", before="ab"),
+            Case(RANDOMIZED, "abcd", "ac bd da", before="ab cd"),
+            Case(CHASE, "abcd", "ad db ca", has_fault=True),
+            Case(ADAPTIVE, "abcd", "ad db ca", before="ad ab ac " * 3, has_fault=True),
+            Case(CHASE, "abcde", "ad eb ca"),
+        ],
+    }

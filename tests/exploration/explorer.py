@@ -1,0 +1,170 @@
+"""A depth-first walk through every state that a small cluster can reach.
+
+A state is each party's own, and the messages under way between each two. A step delivers the oldest
+message of any one such channel. The client's requests and the fault wait in channels too, so they
+come at every possible moment.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+from exploration.parties import CLIENT, CONTROLLER, FAULTS, AgentParty, ControllerParty, Machine
+from gread.engines.sim.campaign.audit import Violation
+from gread.errors import PolicyError
+from gread.model.model import Model
+from gread.policies.rules import Rules
+
+_LONGEST_PATH = 2000
+
+
+@dataclass(frozen=True)
+class Case:
+    rules: Rules
+    order: str  # A letter for each node.
+    requests: str  # Such as "ac ca bc".
+    before: str = ""  # Requests that are served one by one before the walk begins.
+    autonomous: bool = True
+    has_fault: bool = False
+    has_late_reports: bool = False  # Else the controller hears each as soon as it is due.
+    hints: str = "known"  # From the start. Or "learned" by searching, or "forgotten" at once.
+
+    def __str__(self):
+        traits = {
+            f"after {self.before}": self.before,
+            "ordered": not self.autonomous,
+            "a fault": self.has_fault,
+            "late reports": self.has_late_reports,
+            f"hints {self.hints}": self.hints != "known",
+        }
+        head = f"{self.rules.policy_name} on {self.order}: {self.requests}"
+        return ", ".join([head, *(name for name, holds in traits.items() if holds)])
+
+
+class Explorer:
+    """`run` raises at the first broken promise. `states` and `endings` are what it has found."""
+
+    def __init__(self, case):
+        self.states, self.endings = 0, set()
+        self._case, slots = case, range(len(case.order))
+        # A party's number is its index here, and the controller's is -1.
+        self._machines = [Machine(partial(AgentParty, case, slot)) for slot in slots]
+        self._machines.append(Machine(partial(ControllerParty, case)))
+        # In the order in which a recovery empties them, so that no `Hello` is ahead of a `Start`.
+        self._channels = [
+            *[(CONTROLLER, slot) for slot in slots],
+            *[(slot, other) for slot in slots for other in (slot - 1, slot + 1) if other in slots],
+            *[(slot, CONTROLLER) for slot in slots],
+            (CLIENT, CONTROLLER),
+            (FAULTS, CONTROLLER),
+        ]
+        # A state is one tuple: the messages of each channel, and then the state of each party.
+        self._place = {channel: place for place, channel in enumerate(self._channels)}
+        self._inner = range(len(self._channels) - 2)
+        self._prompt = () if case.has_late_reports else self._inner[-len(slots) :]
+
+    def run(self):
+        start = self._start()
+        is_on_path = {start: True}
+        path = [(start, self._successors(start))]
+        while path:
+            state, successors = path[-1]
+            for successor in successors:
+                if successor not in is_on_path:
+                    is_on_path[successor] = True
+                    path.append((successor, self._successors(successor)))
+                    break
+                if is_on_path[successor]:
+                    raise Violation("messages can go round for ever")
+            else:
+                is_on_path[state] = False
+                path.pop()
+            if len(path) > _LONGEST_PATH:
+                raise Violation("messages can go on for ever")
+        self.states = len(is_on_path)
+        return self
+
+    def _start(self):
+        case = self._case
+        state = [()] * len(self._channels) + [0] * len(self._machines)
+        client, faults = self._place[CLIENT, CONTROLLER], self._place[FAULTS, CONTROLLER]
+        for place, message in [(faults, "start"), *[(client, r) for r in case.before.split()]]:
+            state[place] = (message,)
+            self._deliver(state, place)
+            self._deliver_all(state, self._inner)
+        state[client] = tuple(case.requests.split())
+        state[faults] = ("crash",) * case.has_fault
+        return tuple(state)
+
+    def _successors(self, state):
+        if not any(state[: len(self._channels) - 1]):
+            self._check_ending(state)
+        for place in range(len(self._channels)):
+            if state[place]:
+                successor = list(state)
+                self._deliver(successor, place)
+                self._deliver_all(successor, self._prompt)
+                self._recover(successor)
+                yield tuple(successor)
+
+    def _recover(self, state):
+        """The start of an epoch takes one fixed order. What was under way comes too late."""
+        while not self._view(state, CONTROLLER)[0]:
+            place = next((place for place in self._inner if state[place]), None)
+            if place is None:
+                raise Violation("the line never serves again")
+            self._deliver(state, place)
+
+    def _deliver_all(self, state, places):
+        for _ in range(_LONGEST_PATH):
+            for place in places:
+                if state[place]:
+                    self._deliver(state, place)
+                    break
+            else:
+                return
+        raise Violation("messages go on for ever")
+
+    def _deliver(self, state, place):
+        sender, receiver = self._channels[place]
+        message, state[place] = state[place][0], state[place][1:]
+        own = self._own_place(receiver)
+        state[own], sent = self._machines[receiver].step(state[own], sender, message)
+        for other, message in sent:
+            state[self._place[receiver, other]] += (message,)
+
+    def _own_place(self, party):
+        return party if party == CONTROLLER else len(self._channels) + party
+
+    def _view(self, state, party):
+        return self._machines[party].views[state[self._own_place(party)]]
+
+    def _check_ending(self, state):
+        """All is answered, and the agents hold what serving one by one in that order leads to."""
+        case, (_, answers) = self._case, self._view(state, CONTROLLER)
+        agents = tuple(self._view(state, slot) for slot in range(len(case.order)))
+        if (answers, agents) in self.endings:
+            return
+        served = ["".join(request) for request, *_ in answers]
+        if sorted(served) != sorted(f"{case.before} {case.requests}".split()):
+            raise Violation(f"nothing moves, and only {served} are answered")
+        model = Model(list(case.order), case.rules, beside_agents=False)
+        for request, number, cost in answers:
+            try:
+                outcome, _ = model.serve(*request, arrival=number)
+                expected = (outcome.hops, outcome.swaps)
+            except PolicyError:
+                expected = None
+            if cost != expected:
+                raise Violation(f"in {served}, {request} cost {cost} and not {expected}")
+        for slot, view in enumerate(agents):
+            name = model.line.name_on(slot)
+            if view != (name, model.policy.encode(model.state_of(name)), True):
+                raise Violation(f"after {served}, slot {slot} has {view}; the model has {name!r}")
+        self.endings.add((answers, agents))
+
+
+def count_states(case):
+    try:
+        return Explorer(case).run().states
+    except Exception as error:
+        raise Violation(f"{case}: {error}") from error

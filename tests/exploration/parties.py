@@ -1,0 +1,196 @@
+"""The real agents and the real controller, each as a machine with numbered states.
+
+A party hears a message, and answers with messages. Both are plain tuples, with protos as bytes.
+"""
+
+from collections import deque
+from enum import Enum
+from functools import cache
+from itertools import count
+
+from google.protobuf.message import Message
+from msgspec import UnsetType
+
+from gread.controller.logic.committed import Committed
+from gread.controller.logic.controller import Controller
+from gread.controller.logic.outages import Outages
+from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.status import Phase
+from gread.controller.logic.ticket import Submission
+from gread.engines.sim.campaign.audit import Violation
+from gread.policies.bound import BoundPolicy
+from gread.policies.rules import Rules
+from gread.protocol.hints import Hints
+from gread.protocol.host import Host
+from gread.protocol.messages import side_of
+from gread.protocol.slot import Counts
+from gread.v1.cluster_pb2 import Command, Report
+from gread.v1.link_pb2 import LinkMessage
+
+CONTROLLER, CLIENT, FAULTS = -1, -2, -3  # The other parties are slots.
+
+
+class AgentParty:
+    """A process with one slot."""
+
+    def __init__(self, case, slot):
+        self.host = Host(range(slot, slot + 1), case.rules.policy, case.rules.options)
+        self._slot, self._hints, self._order = slot, case.hints, case.order
+
+    def hear(self, sender, message):
+        host, here = self.host, self._slot
+        if sender != CONTROLLER:
+            epoch, data = message
+            host.receive(here, sender - here, epoch, [LinkMessage.FromString(data)], 0)
+        elif (command := Command.FromString(message)).HasField("enter"):
+            host.enter(command.enter, 0)
+        else:
+            host.start(command.start)
+            self._begin(host.agents[here])
+
+        agent, sent = host.agents[here], []
+        for side, waiting in agent.slot.outbox.items():
+            sent += [(here + side, (host.epoch, _bytes(each))) for each in waiting]
+            waiting.clear()
+        if host.reports.are_due:
+            sent.append((CONTROLLER, (host.epoch, *map(_bytes, host.reports.take()))))
+        if self._hints == "forgotten" and not agent.part:
+            agent.slot.hints.clear()
+        return sent
+
+    def _begin(self, agent):
+        for side in agent.slot.outbox:
+            agent.greet(side)
+        if self._hints == "known" and self.host.epoch == 1:
+            for slot, name in enumerate(self._order):
+                if slot != self._slot:
+                    agent.slot.hints.note(name, side_of(slot, self._slot))
+
+    def view(self):
+        """Its node, and whether it has nothing left to do."""
+        if agent := self.host.agents.get(self._slot):
+            is_idle = not (agent.part or agent.lock.holder or agent.lock.queue)
+            return agent.slot.name, agent.slot.node.state, is_idle
+        return None
+
+
+class ControllerParty:
+    def __init__(self, case):
+        settings = ControllerSettings(case.rules, autonomous=case.autonomous)
+        committed = Committed.fresh("line", case.order, BoundPolicy(case.rules, len(case.order)))
+        self.controller = Controller(committed, settings, count(1).__next__, 0)
+        self._offers = _offers(case.rules.policy, len(case.order))
+        self._processes = []
+        self._answers = []  # In the order of service: the request, its number, and its cost.
+        self._faults = 0
+
+    def hear(self, sender, message):
+        controller = self.controller
+        if sender == CLIENT:
+            controller.submit(Submission(*message), 0)
+        elif sender != FAULTS:
+            epoch, *reports = message
+            controller.receive(self._processes[sender], epoch, map(Report.FromString, reports), 0)
+        elif message == "start":
+            self._processes = [controller.join(offer, 0) for offer in self._offers]
+        else:
+            self._faults += 1
+            controller.leave(self._processes[0], 0)
+            self._processes[0] = controller.join(self._offers[0], 0)
+
+        for ticket in controller.step(0):
+            request, outcome = ticket.submission, ticket.outcome
+            cost = outcome and (outcome.hops, outcome.swaps)
+            self._answers.append(((request.source, request.destination), ticket.number, cost))
+        # A recovery also heals what a bug has done, and would hide it.
+        if (status := controller.status()).faults > self._faults:
+            raise Violation(f"there is an outage without a fault ({status.trouble})")
+        return [
+            (slot, _bytes(command))
+            for slot, process in enumerate(self._processes)
+            for command in process.take_commands()
+        ]
+
+    def view(self):
+        return self.controller.phase is Phase.SERVING, tuple(self._answers)
+
+
+class Machine:
+    """Works each step of a party out once. A state is restored by replaying what led to it."""
+
+    def __init__(self, create):
+        self._create = create
+        self._numbers, self._histories, self._steps = {}, [], {}
+        self._unused = {}  # The party that has just reached a state, which saves a replay.
+        self.views = []
+        self._number(create(), ())
+
+    def step(self, state, sender, message):
+        """The next state, and what is sent: pairs of receiver and message."""
+        key = (state, sender, message)
+        if key not in self._steps:
+            party = self._unused.pop(state, None) or self._replay(state)
+            sent = party.hear(sender, message)
+            history = (*self._histories[state], (sender, message))
+            self._steps[key] = self._number(party, history), sent
+        return self._steps[key]
+
+    def _replay(self, state):
+        party = self._create()
+        for heard in self._histories[state]:
+            party.hear(*heard)
+        return party
+
+    def _number(self, party, history):
+        state = self._numbers.setdefault(fingerprint(party, set()), len(self._numbers))
+        if state == len(self._histories):
+            self._histories.append(history)
+            self.views.append(party.view())
+            self._unused[state] = party
+        return state
+
+
+def fingerprint(value, seen):
+    """All that an object holds, however deep, so that a new member is never overlooked."""
+    kind = type(value)
+    if kind in _PLAIN or isinstance(value, Enum):
+        return value
+    if isinstance(value, Message):
+        return _bytes(value)
+    if kind in (list, tuple, deque):
+        return tuple([fingerprint(each, seen) for each in value])
+    if kind is set:
+        return frozenset(value)
+    if isinstance(value, _WITHOUT_EFFECT) or callable(value):
+        return None
+    members = ()
+    if isinstance(value, dict):
+        members = tuple([(key, fingerprint(each, seen)) for key, each in value.items()])
+        if kind is not Hints:
+            return members
+    elif kind.__name__ == "array":
+        return value.tobytes()
+    if id(value) in seen:
+        return None
+    seen.add(id(value))
+    names = getattr(value, "__dict__", None) or _slots_of(kind)
+    return members, *[fingerprint(getattr(value, name), seen) for name in names]
+
+
+_PLAIN = {int, str, bytes, bool, float, range, type(None), UnsetType}
+# These are constant, or only counted.
+_WITHOUT_EFFECT = (BoundPolicy, Rules, ControllerSettings, Counts, Outages)
+
+
+@cache
+def _slots_of(kind):
+    return getattr(kind, "__struct_fields__", None) or kind.__slots__
+
+
+@cache
+def _offers(policy, nodes):
+    return [Host(range(slot, slot + 1), policy).registration() for slot in range(nodes)]
+
+
+def _bytes(message):
+    return message.SerializeToString(deterministic=True)
