@@ -70,11 +70,14 @@ $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	@$(INSTALL) -e '.$(if $(filter gread,$*),,[$*])'
 	@touch $@
 
-# The long runs behind docs/faults.md. Pass flags in ARGS.
-.PHONY: long-campaign long-kills long-soak long-ledger long-full-disk fuzz-frames fuzz-traces
+# The long runs behind docs/checking.md. Pass flags in ARGS.
+.PHONY: long-campaign long-explore long-kills long-soak long-ledger long-full-disk fuzz-frames fuzz-traces
 
-long-campaign: $(VENV)/.has-test  ## Inject faults into 10,000 simulated clusters
-	$(BIN)/gread campaign --seeds 10000 $(ARGS)
+long-campaign: $(VENV)/.has-test  ## Inject faults into 100,000 simulated clusters
+	$(BIN)/gread campaign --seeds 100000 $(ARGS)
+
+long-explore: $(VENV)/.has-test  ## Explore every interleaving of three requests on small lines
+	$(SCRIPT) -m exploration
 
 long-kills: $(VENV)/.has-test  ## SIGKILL agents and the controller 100 times under load
 	$(SCRIPT) tests/long_runs/kills.py $(ARGS)
