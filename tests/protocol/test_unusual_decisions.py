@@ -1,6 +1,8 @@
-"""Decisions that the short cuts of each mode must not trip over."""
+"""Decisions and messages that the short cuts of each mode must not trip over."""
 
 from gread.policies import Decision, Notice, Policy
+from gread.protocol.messages import LEFT
+from gread.v1.link_pb2 import Claim, LinkMessage, Request
 from support.lockstep import Lockstep
 
 
@@ -36,3 +38,11 @@ def test_a_guess_that_leaves_the_line_costs_no_epoch():
     line.run(most_rounds=500)
     assert line.controller.status().faults == 0
     assert len(line.outcomes) == 16
+
+
+def test_a_claim_without_a_number_costs_an_epoch_and_hangs_nothing():
+    line = Lockstep(list("abc"), autonomous=True)
+    claim = Claim(request=Request(source="b", destination="b"))
+    line.host.receive(1, LEFT, line.host.epoch, [LinkMessage(claim=claim)], 0)
+    line.run()
+    assert line.controller.status().recoveries == 1

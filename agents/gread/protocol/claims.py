@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 
 from gread.protocol.deciding import Verdict
-from gread.protocol.messages import LEFT, RIGHT, Side, side_of
+from gread.protocol.messages import LEFT, RIGHT, ProtocolError, Side, side_of
 from gread.protocol.slot import Slot
 from gread.v1.link_pb2 import Claim, LinkMessage, Request, Sighting
 
@@ -66,6 +66,8 @@ class Claims:
     def advance(self, came_from: Side, message: LinkMessage) -> LinkMessage | None:
         """Apply the rules. Returns the plan, once the claim holds all that it needs."""
         slot, lock, claim = self._slot, self._lock, message.claim
+        if claim.request.number == NOBODY:
+            raise ProtocolError("a claim has no number")
         while (way := self._way(claim)) == _HERE:
             if lock.holder:
                 lock.wait(message)
