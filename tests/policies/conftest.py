@@ -4,16 +4,18 @@ from pathlib import Path
 
 import pytest
 
+DOCS = Path(__file__).parents[2] / "docs"
+
 
 @pytest.fixture
 def manual():
-    return (Path(__file__).parents[2] / "docs/own-policy.md").read_text()
+    return (DOCS / "own-policy.md").read_text()
 
 
 @pytest.fixture
-def patient(manual, tmp_path, monkeypatch):
-    """The manual's example, saved in the working directory as the manual says."""
-    code, _ = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+def patient(tmp_path, monkeypatch):
+    """The tutorial's policy, saved in the working directory."""
+    (code,) = re.findall(r"```python\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path[:])
     file = tmp_path / "patient.py"

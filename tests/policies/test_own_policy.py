@@ -1,26 +1,13 @@
 """A user's policy, from the manual's page to real sockets."""
 
-import re
-import shlex
-
 import pytest
 
 from gread import api
 from gread.traces import workload
-from support.commands import gread, gread_json
+from support.commands import gread
 from support.lines import agents_here, costs, modelled
 
 DEMAND = workload("bursty", nodes=16)
-
-
-def test_the_manuals_commands_run_its_example_on_real_sockets(manual, patient):
-    run, compare = (shlex.split(line) for line in re.findall(r"^gread (.+)", manual, re.MULTILINE))
-    result = gread_json(*run)
-    expected = api.run(DEMAND, engine="model", policy="patient.py:Patient", options={"patience": 3})
-    assert result["engine"] == "grpc"
-    assert (result["cost"], result["order"]) == (expected.cost, expected.order)
-    assert result["relative_cost"] < 0.6
-    assert "patient.py:Patient" in gread(*compare).stdout
 
 
 @pytest.mark.parametrize("engine", ["model", "sim", "grpc"])

@@ -47,7 +47,7 @@ def test_each_endpoint_goes_where_it_would_have_saved_most(options, swap_cost, p
 
 
 def test_the_manuals_example_is_sift(manual):
-    _, code = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
+    (code,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
     names = {}
     exec(code, names)
     demand = [*api.workload("zipf", nodes=16, requests=400), (3, 3)]
