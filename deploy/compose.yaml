@@ -18,7 +18,7 @@ x-confined: &confined
 
 x-gread: &gread
   <<: *confined
-  image: &image ${GREAD_IMAGE:-gread:0.1.0}
+  image: &image ${GREAD_IMAGE:-gread:0.2.0}
   pull_policy: never
   init: true
   environment:

@@ -1,9 +1,11 @@
 """The docs stay true: what they link and name exists, and their examples run."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
+import yaml
 from typer.main import get_command
 
 from gread.cli.commands import build_app
@@ -63,3 +65,13 @@ def test_every_command_flag_and_make_target_exists(page):
         elif code.startswith("--"):
             assert flags <= flags_of(program) | FLAGS_OF_OTHERS, code
         assert set(re.findall(r"\bmake ([a-z][\w-]*)", code)) <= set(targets), code
+
+
+def test_the_manual_stays_within_2000_lines():
+    assert sum(len(page.read_text().splitlines()) for page in PAGES) <= 2000
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert citation["version"] == project["version"]

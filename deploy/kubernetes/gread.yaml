@@ -49,7 +49,7 @@ spec:
         - {name: tmp, emptyDir: {}}
       containers:
         - name: controller
-          image: "gread:0.1.0"
+          image: "gread:0.2.0"
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
@@ -128,7 +128,7 @@ spec:
         - {name: tmp, emptyDir: {}}
       containers:
         - name: agent
-          image: "gread:0.1.0"
+          image: "gread:0.2.0"
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
