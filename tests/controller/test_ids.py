@@ -7,14 +7,21 @@ from gread.client.connection import Connection
 from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.lines import agents_here, line_here
+from support.mosquitto import Mosquitto
 from support.services import eventually
 from support.web import metric
 
 
-@pytest.fixture
-def line():
-    with line_here(6) as line:
+@pytest.fixture(scope="module", params=[False, True], ids=["ordered", "autonomous"])
+def shared_line(request):
+    with line_here(6, autonomous=request.param, http=None) as line:
         yield line
+
+
+@pytest.fixture
+def line(shared_line):
+    shared_line[1].reset()
+    return shared_line
 
 
 def connect(cluster):
@@ -29,9 +36,13 @@ def test_a_request_sent_again_gets_its_first_outcome_and_counts_once(line):
     assert client.layout().requests == 3
 
 
-def test_copies_that_are_under_way_together_count_once():
+@pytest.mark.parametrize("autonomous", [False, True])
+def test_copies_that_are_under_way_together_count_once(autonomous):
     emulation = api.Emulation(link_delay_seconds=0.005)
-    with line_here(6, emulation=emulation) as (_, client), ThreadPoolExecutor(8) as pool:
+    with (
+        line_here(6, emulation=emulation, autonomous=autonomous) as (_, client),
+        ThreadPoolExecutor(8) as pool,
+    ):
         outcomes = list(pool.map(lambda _: client.send(0, 5, id="a"), range(8)))
         assert outcomes == [outcomes[0]] * 8
         assert client.layout().requests == 1
@@ -61,6 +72,22 @@ def test_only_the_latest_ids_are_remembered(line, monkeypatch):
     _, client = line
     monkeypatch.setattr(limits, "REMEMBERED_IDS", 2)
     assert [client.send(0, 1, id=each).seq for each in "abcba"] == [1, 2, 3, 2, 4]
+
+
+def test_over_mqtt_a_committed_id_gets_its_outcome_while_the_line_is_down(tmp_path):
+    with Mosquitto(tmp_path) as broker:
+        broker.record()
+        with api.Cluster(4, agents=False, recovery_timeout_seconds=0, mqtt=broker.url) as cluster:
+            with agents_here(cluster, 0, 3):
+                cluster.wait_until_ready()
+                broker.heard("totals", 1)
+                broker.request({"source": 0, "destination": 3, "id": "a"})
+                broker.heard("outcomes", 1)
+            eventually(lambda: not broker.heard("totals")[-1]["ready"])
+            for each in "ba":
+                broker.request({"source": 0, "destination": 3, "id": each})
+            first, refusal, again = broker.heard("outcomes", 3)
+    assert (refusal["retry"], again) == (True, first)
 
 
 def test_a_request_may_commit_after_its_deadline_and_its_id_tells():

@@ -20,6 +20,8 @@ from support.lines import costs, line_here, modelled
 # What a SIGKILL left of `gread up --nodes 6 --state`, after these requests with ids "0" to "3".
 FORMAT_1 = Path(__file__).with_name("state-format-1")
 FORMAT_1_REQUESTS = [(0, 5), (3, 1), (5, 3), (2, 3)]
+# The first release wrote this, with the node "Jose\u0301" and a request to it from "b".
+DECOMPOSED = Path(__file__).with_name("state-decomposed-names")
 RULES = Rules()
 
 
@@ -72,14 +74,39 @@ def test_a_killed_controllers_folder_holds_all_that_it_committed(killed):
         assert ledger.committed == committed
 
 
-def test_a_folder_of_format_1_still_resumes_with_its_states_totals_and_ids(tmp_path):
+@pytest.mark.parametrize("autonomous", [False, True])
+def test_a_folder_of_format_1_still_resumes_with_its_states_totals_and_ids(tmp_path, autonomous):
     more = [(1, 4), (4, 2), (0, 2)]
-    with line_here(6, state=shutil.copytree(FORMAT_1, tmp_path / "state")) as (_, client):
+    state = shutil.copytree(FORMAT_1, tmp_path / "state")
+    with line_here(6, state=state, autonomous=autonomous, in_flight=1) as (_, client):
         assert costs(client.layout()) == modelled(FORMAT_1_REQUESTS, nodes=6)
         first = client.send(0, 5, id="0")
         assert (first.seq, first.hops, first.swaps, len(first.moves)) == (1, 5, 4, 1)
         client.inject(more)
         assert costs(client.layout()) == modelled(FORMAT_1_REQUESTS + more, nodes=6)
+
+
+def test_a_folder_written_in_one_mode_opens_in_the_other(tmp_path):
+    served, demand = [], api.workload("uniform", nodes=6, requests=30)
+    for turn, autonomous in enumerate([True, False, True]):
+        with line_here(6, policy="chase", state=tmp_path, autonomous=autonomous) as (_, client):
+            served.append(client.send(0, 5, id=str(turn)))
+            assert client.send(0, 5, id="0") == served[0]
+            client.inject(demand, observers=[served.extend])
+            pairs = [(outcome.source, outcome.destination) for outcome in served]
+            assert costs(client.layout()) == modelled(pairs, nodes=6, policy="chase")
+
+
+@pytest.mark.parametrize("name", ["Jose\u0301", "Jos\xe9"], ids=["as stored", "composed"])
+def test_a_stored_name_that_is_decomposed_is_found_at_every_door(tmp_path, name):
+    with line_here(3, state=shutil.copytree(DECOMPOSED, tmp_path / "state")) as (_, client):
+        assert client.send("b", name, id="first").seq == 1
+        assert client.inject([("a", name)]).requests == 1
+        for order in (None, [], ["a", name, "b"]):
+            if order is not None:
+                client.reset(order)
+            client.send("a", name, b"hello")
+            assert next(client.receive(name)).payload == b"hello"
 
 
 def test_a_reset_is_durable_too(tmp_path):

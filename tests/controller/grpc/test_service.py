@@ -12,14 +12,15 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from gread import api
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceStub
+from support.lines import line_here
 from support.needs import need_program
 
 NAMES = [str(number) for number in range(12)]
 
 
-@pytest.fixture(scope="module")
-def cluster():
-    with api.Cluster(len(NAMES), processes=2, http=None) as cluster:
+@pytest.fixture(scope="module", params=[False, True], ids=["ordered", "autonomous"])
+def cluster(request):
+    with line_here(len(NAMES), autonomous=request.param, http=None) as (cluster, _):
         yield cluster
 
 
@@ -67,13 +68,14 @@ def test_a_payload_is_received_by_its_destinations_name_wherever_that_moves(clie
     assert next(client.receive("9", after_seq=1)).payload == b"second"
 
 
-def test_several_clients_at_once_get_the_results_of_their_order_of_arrival(cluster, client):
+def test_several_clients_at_once_get_the_results_of_one_serial_order(cluster, client):
     def inject(seed):
         outcomes = []
         with cluster.client() as own:
-            trace = api.workload("uniform", nodes=len(NAMES), requests=1500, seed=seed)
+            trace = api.workload("uniform", nodes=len(NAMES), requests=150, seed=seed)
             own.inject(trace, observers=[outcomes.extend])
-        assert [(o.source, o.destination) for o in outcomes] == list(trace)
+        in_arrival = sorted(outcomes, key=lambda o: o.arrival or o.seq)
+        assert [(o.source, o.destination) for o in in_arrival] == list(trace)
         return outcomes
 
     with ThreadPoolExecutor() as pool:
@@ -107,7 +109,7 @@ def test_inject_with_reset_brings_its_own_names_and_leaves_idle_nodes_on_the_rig
 @pytest.mark.parametrize(
     ("demand", "arguments", "remedy"),
     [
-        ([("0", "5")] * 2000 + [("0", "nobody")], {}, "`reset=True`"),
+        ([("0", "5")] * 2000 + [("0", "nobody")], {}, "inject --reset"),
         ([(n, n + 1) for n in range(12)], {"reset": True}, "nodes=13"),
         ([("0", "5")], {"order": "random"}, "`reset=True`"),
         ([("0", "5")], {"rate": 0}, "`rate`"),

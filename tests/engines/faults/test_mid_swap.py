@@ -10,12 +10,17 @@ from support.relay import MERGES, left_half
 from support.services import Service, eventually
 
 EXPECTED = modelled(MERGES, nodes=8)
+# With one request in flight, the modes agree.
+BOTH_MODES = pytest.mark.parametrize(
+    "settings", [{}, {"autonomous": True, "in_flight": 1}], ids=["ordered", "autonomous"]
+)
 
 
-def test_a_link_cut_in_mid_swap_loses_nothing():
+@BOTH_MODES
+def test_a_link_cut_in_mid_swap_loses_nothing(settings):
     with (
         ThreadPoolExecutor() as pool,
-        left_half() as (cluster, client, relay),
+        left_half(**settings) as (cluster, client, relay),
         agents_here(cluster, 4, 7, listen=relay.target, advertise=relay.host),
     ):
         injection = pool.submit(client.inject, MERGES)
@@ -26,8 +31,9 @@ def test_a_link_cut_in_mid_swap_loses_nothing():
     assert result.faults == len(result.recovery_seconds) == 1
 
 
-def test_an_agent_killed_in_mid_swap_and_restarted_at_a_new_address_loses_nothing():
-    with ThreadPoolExecutor() as pool, left_half() as (cluster, client, relay):
+@BOTH_MODES
+def test_an_agent_killed_in_mid_swap_and_restarted_at_a_new_address_loses_nothing(settings):
+    with ThreadPoolExecutor() as pool, left_half(**settings) as (cluster, client, relay):
         flags = ("--controller", cluster.address, "--listen", relay.target)
         with Service("agent", "--slots", "4-7", "--advertise", relay.host, *flags):
             cluster.wait_until_ready()
@@ -67,5 +73,5 @@ def test_an_agent_that_stays_away_is_named():
         with agents_here(cluster, 4, 4):
             cluster.wait_until_ready()
         eventually(lambda: client.layout().trouble == "the agent of slot 4 is down")
-        with pytest.raises(api.UnavailableError, match=r"slot 4 is down.*timeout_seconds` \(0.2 s\)"):
+        with pytest.raises(api.UnavailableError, match=r"slot 4 is down.*seconds` \(0.2 s\)"):
             client.send(0, 1)

@@ -48,5 +48,5 @@ class ControllerSettings:
 def check_whole_number(name: str, value: object, most: int, reason: str = "") -> None:
     if not isinstance(value, Real) or value % 1:
         raise InputError(f"{name} is {value!r:.80}; give a whole number from 1 to {most:,}{reason}")
-    if not 1 <= float(value) <= most:
-        raise InputError(f"{name} is {value}; give 1 to {most:,}{reason}")
+    if value < 1 or not value <= most:
+        raise InputError(f"{name} is {value!s:.80}; give 1 to {most:,}{reason}")
