@@ -54,7 +54,9 @@ def test_missing_addresses_are_skipped_and_host_names_kept(read, check):
 @pytest.mark.parametrize(
     ("text", "row", "clean"),
     [
-        (NUMBERS, "gw,1", READING),
+        (NUMBERS, "oops,1", READING),
+        ("src,dst\nh1,h2\nh2,h3\nh3,h1\n", "Elapsed:,3s", "h1>h2 h2>h3 h3>h1"),
+        ("src,dst\n::1,::2\n::2,::3\n::3,::1\n", "All,All", "::1>::2 ::2>::3 ::3>::1"),
         (NUMBERS, "Exported,today", READING),
         ("src,dst\na,b\nb,c\n", "Total,2", "a>b b>c"),
         ("src,dst\na,b\nb,c\nc,a\n", "Exported,2024-05-01", "a>b b>c c>a"),
@@ -149,3 +151,84 @@ def test_fewer_nodes_than_a_first_line_counts_are_pointed_out(read):
     trace = read("128 6\n" + "1 2\n2 3\n" * 3)
     assert trace.nodes == ["1", "2", "3"]
     assert "announces 128 nodes, but only the 3" in trace.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "requests",
+    [
+        "1>server 2>server 3>server",
+        "1>srv1 2>srv2 3>srv1",
+        "hub>1 hub>2 hub>3",
+        "1>2 2>3 3>4 4>1 3>gateway",
+        "1>2 2>3 3>4 4>1 3>zeus zeus>4 1>3",
+    ],
+)
+def test_numbered_nodes_may_talk_to_a_named_one(read, check, requests):
+    check(read(requests.replace(" ", "\n").replace(">", ",")), requests)
+
+
+def test_totals_with_one_end_are_skipped_and_a_node_called_null_is_pointed_out(read, check):
+    trace = read("src,dst,bytes\na,b,1\nb,NULL,2\nSum,-,3\n")
+    check(trace, "a>b b>NULL")
+    assert "totals" in str(trace.notes)
+    assert "'NULL' is a node" in str(trace.notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0 0\n2000 20\n50000 70\n900000 100\n", "distribution"),
+        ("6 1 0\n13 1 0.2\n667 1 0.7\n20000 1 1\n", "distribution"),
+        ("name: test\nmode: fast\n", "settings"),
+        ("a = x\nb = y\nc = z\n", "settings"),
+        ("Dear reader, this file has moved.\nPlease, see the new site.\n", "sentences"),
+        ("A title\nPSA 2 2 2 0\n(16I5)  (16I5)\n1 2 3\n", "Harwell-Boeing"),
+        ("1\n100 5 3 1500 7\n", "cannot tell"),
+        (
+            '<!DOCTYPE graphml SYSTEM "graphml.dtd"><graphml><graph>'
+            '<edge source="a&x;" target="b"/></graph></graphml>',
+            "entities",
+        ),
+    ],
+)
+def test_what_lies_beside_traces_is_refused_for_its_cause(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_the_sides_of_a_bipartite_graph_are_kept_apart(converted, check):
+    check(converted("% bip unweighted\n1 1\n1 2\n"), "L1>R1 L1>R2")
+
+
+_DAY = "2024-05-01 10:00:00"
+_ONE_PAIR = ["0", "7", *["0"] * 142]
+
+
+@pytest.mark.parametrize(
+    ("text", "requests"),
+    [
+        ("Problem name: tiny\n4 4 3\n2 1\n3 2\n4 3\n", "2>1 3>2 4>3"),
+        ("+---+---+\n|src|dst|\n+---+---+\n| 1 | 2 |\n| 2 | 3 |\n+---+---+\n", "1>2 2>3"),
+        ('*Vertices 2\n0 "a"\n1 "b"\n*Arcs\n0 1\n', "a>b"),
+        ("2\n0 4 1 100 2000 2\n1 4 2 100 2000 2\n2 4 0 100 2000 2\n", "0>4 1>4"),
+        (f"{_DAY},{_DAY},1.2,::1,::2,5,6,UDP,0.0.0.0,0.0.0.0\n", "::1>::2"),
+        (" ".join(f"{weight} 9 9 9 9" for weight in _ONE_PAIR), "0>1=1"),
+        (",".join([_DAY, *_ONE_PAIR]), "0>1=1"),
+    ],
+    ids=["sizes", "borders", "pajek", "priorities", "nfdump", "abilene", "timed"],
+)
+def test_rarer_forms_of_known_formats_are_read(read, check, text, requests):
+    check(read(text), requests)
+
+
+def test_a_header_above_timed_matrices_has_a_remedy(read, check):
+    text = "time," + ",".join(f"od{at}" for at in range(9)) + f"\n{_DAY},0.0,1.5{',0.0' * 7}" * 3
+    with pytest.raises(InputError, match="`format='matrix-rows'`"):
+        read(text)
+    check(read(text, format="matrix-rows"), "0>1=1")
+
+
+def test_named_weights_in_a_wide_table_are_pointed_out(read, check):
+    text = "DEMANDS 2\nlabel src dest bw\nd0 0 1 30\nd1 1 2 10\n"
+    assert "`columns='2,3,4'`" in str(read(text).notes)
+    check(read(text, columns="2,3,4"), "0>1=3 1>2=1")

@@ -18,7 +18,12 @@ _TIME = re.compile(
 _ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}(:\d+)?|(?=.*::|([^:]*:){5})[0-9a-fA-F:]{2,39}")
 _COUNT = re.compile(r"[0-9]{1,15}")
 _MISSING = re.compile(r"(?i)n/?a|<na>|null|nan|none|nil|undefined|unknown|\\n|--?|[–—?]|\(\?\)")
-_ARROWS = {"->", "-->", "=>", "→", ">"}
+_ARROWS = {"->", "-->", "=>", "→", ">", "--", "<->"}
+_MACHINE = re.compile(
+    r"(?i)(server|srv|client|host|node|hub|gateway|gw|router|switch|sw|tor|spine|leaf|core|root|"
+    r"master|leader|primary|worker|controller|coordinator|broker|proxy|lb|cache|db|storage|sink|"
+    r"ps|cent(er|re)|cloud|internet|localhost|broadcast)([-_.]?\d+|[-_.][a-z])?"
+)
 _DIGIT = re.compile(r"\d")
 _EPOCH_SECONDS = 1e9
 _MOST_COLUMNS = 64
@@ -52,6 +57,11 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
+def names_a_machine(cell: str) -> bool:
+    """Whether it is like `server` or `gw2`, which may be a node beside names of any kind."""
+    return bool(_MACHINE.fullmatch(cell))
+
+
 @lru_cache(maxsize=1 << 13)
 def kind_of(cell: str) -> Kind | None:
     """None for a cell that is empty or missing."""
@@ -78,7 +88,7 @@ def why_no_nodes(rows: Sequence[Row], pair: tuple[int, int]) -> str:
     kinds = [usual_kind(column.cells) for column in (one, other)]
     # Addresses go with host names, and a name in both columns shows that they belong together.
     may_differ = not {Kind.NUMBER, Kind.TIME} & {*kinds} or one.values & other.values
-    if kinds[0] and kinds[1] and kinds[0] != kinds[1] and not may_differ:
+    if kinds[0] and kinds[1] and kinds[0] != kinds[1] and not (may_differ or _serve(one, other)):
         return f"one holds {kinds[0].value} and the other {kinds[1].value}"
     fractions = [c for c in (one, other) if not all(number.is_integer() for number in c.numbers)]
     if len(fractions) == 1 or (fractions and not one.values & other.values):
@@ -87,6 +97,38 @@ def why_no_nodes(rows: Sequence[Row], pair: tuple[int, int]) -> str:
     if is_clock and other.numbers and max(other.numbers) < _EPOCH_SECONDS / 10:
         return "the first holds times"
     return ""
+
+
+def other_content(rows: Sequence[Row]) -> str:
+    """What the rows hold instead of requests, if they show it."""
+    first, second, last = (Column(rows, at) for at in (0, 1, max(rows[0].width - 1, 0)))
+    if rows[0].width <= 3 and _is_distribution(first, last):
+        return "a distribution of sizes"
+    has_keys = all(cell.endswith(":") and kind_of(cell) == Kind.TEXT for cell in first.cells)
+    if second.values == {"="} or (has_keys and rows[0].width == 2):
+        return "settings"
+    return "sentences" if rows[0].width == 2 and _are_sentences(first.cells + second.cells) else ""
+
+
+def _serve(one: "Column", other: "Column") -> bool:
+    """Whether numbered nodes call machines, or one calls them. `host7 12` may be a load."""
+    if one.numbers:
+        return all(map(names_a_machine, other.values))
+    return bool(other.numbers) and one.is_constant and names_a_machine(one.cells[0])
+
+
+def _is_distribution(sizes: "Column", shares: "Column") -> bool:
+    """Whether it is the CDF of flow sizes that simulators keep beside their flows."""
+    if len(sizes.numbers) < 4 or shares.is_constant or shares.numbers[-1:] not in ([1], [100]):
+        return False
+    is_sorted = all(column.numbers == sorted(column.numbers) for column in (sizes, shares))
+    return is_sorted and sizes.numbers[-1] > max(1000, 10 * sizes.numbers[0])
+
+
+def _are_sentences(cells: list[str]) -> bool:
+    """Names of places and firms have several words too, but they recur or have capitals."""
+    wordy = sum(sum(word.islower() for word in cell.split()) > 2 for cell in cells)
+    return len({*cells}) == len(cells) and 4 * wordy > len(cells)
 
 
 def are_measurements(rows: Sequence[Row], width: int) -> bool:

@@ -13,6 +13,7 @@ from gread.traces.text import Text
 _ROOT = re.compile(
     r"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:\w+:)?([\w.-]+)[\s/>\[]"
 )
+_REFERENCE = re.compile(r"&(?!(amp|lt|gt|quot|apos);)[^\W\d][\w.-]{0,99};")
 _MOST_DEPTH = 200
 
 
@@ -56,6 +57,9 @@ def elements(text: Text) -> Iterator[Element]:
     unparsed, position = 0, -1
     try:
         for piece in pieces:
+            # After a DOCTYPE, expat drops an unknown entity from an attribute without a word.
+            if "<!DOCTYPE" in text.start and _REFERENCE.search(piece):
+                entity()
             parser.Parse(piece)
             unparsed = unparsed + len(piece) if position == parser.CurrentByteIndex else 0
             position = parser.CurrentByteIndex

@@ -37,7 +37,7 @@ _PROBABILITY = re.compile(r"prob(ability|abilities)?|demandvalue")
 _MEASURE = re.compile(
     r"time(stamp)?|ts|date|bytes|packets|size|count|value|weight|rate|latency|duration|cdf|degree"
 )
-_WEIGHTS = {"weight", "demand", "rate", "share", "frequency", "freq", "count", "volume", "p"}
+_WEIGHTS = {"weight", "demand", "rate", "share", "frequency", "freq", "count", "volume", "bw", "p"}
 _LONGEST_NAME = 64
 _MOST_COLUMNS = 1000
 

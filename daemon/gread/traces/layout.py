@@ -188,7 +188,9 @@ def _count_titles(rows: list[Row]) -> int:
     for at, row in enumerate(rows[:MOST_TITLE_ROWS]):
         below = rows[at + 1 :]
         if row.width != width:
-            is_counts = at == 0 and 0 < len(column_guessing.counts_in(row)) <= 3
+            counts = column_guessing.counts_in(row)
+            # Below a title, only `nodes nodes edges` is plainly no request.
+            is_counts = 0 < len(counts) <= 3 if at == 0 else counts[:-1] == counts[:1] * 2 != []
             is_remarked = row.cell(width).startswith("#")
             has_words = re.search(r"[^\W\d]|---|===", row.text)
             if row.problem or is_remarked or not (is_counts or has_words):
@@ -264,6 +266,11 @@ def _choose_columns(source: Source, layout: TableLayout) -> None:
     is_trusted = bool(groups or sample.declaration.binding) or choices.format == "table"
     if not is_trusted and not layout.header and not choices.skip_bad_rows:
         _check_even(sample, layout)
+    if not is_trusted and (content := column_guessing.other_content(rows[:500])):
+        raise InputError(
+            f"{sample.label} holds {content}; give a table with both ends of each request, or if "
+            f"it is one, head their columns src and dst. It begins:{sample.shown()}"
+        )
     if groups:
         pair = groups[0][0] if len(groups[0]) == 1 else None
     elif layout.width < 2:
@@ -344,7 +351,8 @@ def _if_a_matrix(layout: TableLayout, rows: list[Row]) -> str:
         return ""
     if width - len(rows) in (0, 1) or _is_cross_table(layout, rows):
         return ", or if it is a demand matrix, use `format='matrix'`"
-    if width > 4 and math.isqrt(width) ** 2 == width:
+    cells = width - (column_guessing.kind_of(rows[0].cell(0)) == Kind.TIME)
+    if cells > 4 and math.isqrt(cells) ** 2 == cells:
         return ", or if each row is a whole demand matrix, use `format='matrix-rows'`"
     return ""
 
@@ -358,6 +366,13 @@ def _weight_column(layout: TableLayout, *, whole: bool, asked: bool) -> int | No
     if named is not None and (pairs_once or layout.width == 3):
         return named
     if layout.width != 3 or 2 in pair:
+        weights = [name for name in layout.names if headers.is_weight(name)]
+        if weights and pairs_once and layout.width > 3:
+            columns = f"{pair[0] + 1},{pair[1] + 1},{layout.names.index(weights[0]) + 1}"
+            layout.notes.append(
+                f"each row was taken as one request; if {weights[0]!r} holds the weights of a "
+                f"demand matrix, sample it with `columns='{columns}'`"
+            )
         return None
     if layout.header and not headers.is_weight(layout.names[2]):
         return None

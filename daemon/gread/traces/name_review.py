@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from gread.traces.collector import Collector
 from gread.traces.names import composed, whole_number_in
 
+_MISSING = {"NA", "N/A", "NULL", "null", "nan", "NaN", "None", "-", "\\N"}
 _POINTED_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(\.[0-9]{3}){1,2}")
 
 
@@ -33,6 +34,14 @@ def undo_number_formatting(collector: Collector, *, is_usual: bool = False) -> N
 def point_out_case(collector: Collector) -> None:
     if twins := _first_twins((name.casefold(), name) for name in collector.names):
         collector.notes.append(f"{twins} differ only in case, and are different nodes")
+
+
+def point_out_missing(collector: Collector) -> None:
+    """Among words, such a name may be a node or the lack of one."""
+    if name := next((name for name in collector.names if name in _MISSING), None):
+        collector.notes.append(
+            f"{name!r} is a node here, as the names are neither numbers nor addresses"
+        )
 
 
 def point_out_padding(collector: Collector) -> None:

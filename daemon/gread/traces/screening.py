@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from gread.traces.collector import DoubtfulRowError, NoRequestError, name_in_cell
-from gread.traces.column_guessing import Kind, is_missing, kind_of, usual_kind
+from gread.traces.column_guessing import Kind, is_missing, kind_of, names_a_machine, usual_kind
 from gread.traces.rows import Row
 
 _TOTAL_WORDS = ("total", "sum", "gesamt", "average", "mean")
@@ -14,6 +14,8 @@ _TOTAL_CELL = re.compile(rf"(?i)({_TOTAL}):?")
 _TOTAL_WORD = re.compile(rf"(?i)\b({_TOTAL})\b")
 _COUNTED_ROWS = re.compile(r"(?i) (rows?|records?)\b")
 _ROW_COUNT = re.compile(r"(?i)[(\[]?\d+ (rows?|records?)\b[\w .()]{0,40}[)\]]?[\s,;]*")
+_BORDER = re.compile(r"\+(-+\+)+")
+_DIGIT = re.compile(r"\d")
 _LABEL_COLUMNS = 8
 
 
@@ -41,12 +43,15 @@ class Screen:
         self._only_addresses = {*map(kind_of, names)} == {Kind.ADDRESS}
         # `NA` may be a region and `null` a user, but neither is a number or an address.
         self._may_be_missing = self._only_numbers or Kind.TEXT not in kinds
+        ends = [(row.cell(pair[0]), row.cell(pair[1])) for row in body]
+        senders = {one for one, other in ends if other.isdecimal()}
+        self._send_and_receive = senders & {other for one, other in ends if one.isdecimal()}
 
     def name_in(self, cell: str) -> str:
         name = name_in_cell(cell)
         if self._may_be_missing and is_missing(name):
             raise NoRequestError(f"rows with {name!r} in place of a node")
-        if self._trusting:
+        if self._trusting or name in self._send_and_receive or names_a_machine(name):
             return name
         if self._only_numbers and not name.isdecimal() and kind_of(name) not in (Kind.NUMBER, None):
             raise DoubtfulRowError(f"{name[:40]!r} stands among nodes that are numbers")
@@ -62,23 +67,26 @@ class Screen:
     def check(self, row: Row) -> None:
         if row.line == self._sums_line:
             raise NoRequestError("a row of totals")
+        if _BORDER.fullmatch(row.text.strip()):
+            raise NoRequestError("a border")
         if _ROW_COUNT.fullmatch(row.text.strip()) and (self._may_be_missing or row.width < 2):
             raise NoRequestError("a footer")
         if _mentions_totals(row.text):
             # The label of a row of totals stands before its figures.
             for column, cell in enumerate(row.cells[: min(max(self._pair) + 1, _LABEL_COLUMNS)]):
                 if _TOTAL_WORD.match(label := cell.strip()):
-                    self._check_label(label, column)
+                    self._check_label(label, column, row)
         if 0 < self._footer_line <= row.line and not self._trusting:
             raise DoubtfulRowError("it looks like a footer")
 
-    def _check_label(self, label: str, column: int) -> None:
+    def _check_label(self, label: str, column: int, row: Row) -> None:
         if column not in self._columns:
             cells = [row.cell(column) for row in self._above]
             others = [cell for cell in cells if not _TOTAL_WORD.match(cell)]
             self._columns[column] = usual_kind(others), set(cells)
         kind, seen = self._columns[column]
-        if kind not in (Kind.TEXT, None):
+        lacks_an_end = is_total(label) and any(row.cell(at) in ("", "-") for at in self._pair)
+        if kind not in (Kind.TEXT, None) or (lacks_an_end and label not in seen):
             raise NoRequestError("a row of totals")
         is_new = label not in seen and len(self._above) > 1
         if is_new and is_total(label) and "total" in label.lower() and not self._trusting:
@@ -91,17 +99,30 @@ def _mentions_totals(text: str) -> bool:
 
 
 def _above_footer(rows: Sequence[Row], pair: tuple[int, int]) -> Sequence[Row]:
-    """The rows less any last ones that are words below numbers, or a label and a figure."""
+    """The rows less any last ones that are words below numbers, or a label and its value."""
     kinds = [tuple(kind_of(row.cell(column)) for column in pair) for row in rows]
     end = len(rows)
     while end and kinds[end - 1] == (Kind.TEXT, Kind.TEXT):
         end -= 1
+    if any(names_a_machine(rows[-1].cell(column)) for column in pair):
+        return rows
     if end >= max(3, len(rows) - end) and all(Kind.NUMBER in row for row in kinds[:end]):
         return rows[:end] if all(Kind.TEXT not in row for row in kinds[:end]) else rows
+    if len(rows) > 3 and _ends_in_words(rows, pair):
+        return rows[:-1]
     is_labelled = kinds[-1][0] == Kind.TEXT and kinds[-1][1] in (Kind.NUMBER, Kind.TIME)
     is_new = all(rows[-1].cell(pair[0]) not in row.cells for row in rows[:-1])
     has_figures = any(kind in (Kind.NUMBER, Kind.TIME) for row in kinds[:-1] for kind in row)
     return rows[:-1] if len(rows) > 3 and is_labelled and is_new and not has_figures else rows
+
+
+def _ends_in_words(rows: Sequence[Row], pair: tuple[int, int]) -> bool:
+    """Whether the last row has only words, or a label with a colon, below names such as `h7`."""
+    last = [rows[-1].cell(column) for column in pair]
+    is_words = all(kind_of(cell) and not _DIGIT.search(cell) for cell in last)
+    is_label = last[0].endswith(":") and kind_of(last[0]) == Kind.TEXT
+    above = (row.cell(column) for row in rows[:-1] for column in pair)
+    return (is_words or is_label) and all(_DIGIT.search(c) and c[-1] != ":" for c in above)
 
 
 def _is_no_host(name: str) -> bool:

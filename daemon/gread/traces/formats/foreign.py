@@ -24,10 +24,16 @@ _ANNOUNCEMENTS = {
     r"dl[\s,]+n[rc]? ?= ?\d": f"a UCINET DL file; {_EXPORT}",
     r"(NODE_COORD|EDGE_WEIGHT)_SECTION": "a TSPLIB file, which has no requests; give a trace",
     r"<NUMBER OF ZONES>": f"a TNTP file; {_EXPORT}, with their flows",
+    r"% bip \w+": (
+        "a bipartite KONECT graph, whose two sides are numbered apart; name them apart with "
+        """`awk '!/^%/ {print "L" $1, "R" $2}' FILE | gread run -`"""
+    ),
+    r"p aux sp co \d": "a DIMACS file of coordinates; give the graph, from the .gr file",
     r"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
     r"Date (first seen|flow start) .*:Port": "nfdump's report; print it with `nfdump -o csv`",
 }
 _ROWS = {
+    r"\(\d+I\d+\)\s+\(\d+I\d+\)": "a Harwell-Boeing matrix; give its Matrix Market form",
     r"\d+\s+\d+\s+[\d.]+[GMK]bps\s+[\d.]+[mun]?s\s": (
         "an ns-3 topology, which has links and no requests; give the file of flows"
     ),

@@ -11,12 +11,21 @@ _SUMMARY = re.compile(
     r'(?<![^\r\n])[ ",;\t]*+(Summary|No match\w+ flows|(flows\W+)?bytes\W+packets\W+avg_[^\r\n]*'
     r'|\d++([ ",;\t]++\d++){4,5})[ ",;\t]*(?=[\r\n])'
 )
+_FLOW = re.compile(
+    r"(\d{4}-\d\d-\d\d [\d:.]+,){2}[\d.]+,([\da-f]*[.:][\da-f.:]+,){2}[\d.]+,[\d.]+,"
+)
 
 
 def recognises(source: Source) -> bool:
     # A table with these headings but with numbers for addresses would lose its rows as summaries.
     has_addresses = re.search(r"\d\.\d+\.\d+\.\d|::|No match", source.text.start)
-    return bool(has_addresses) and any(map(_is_header, source.first_lines[:5]))
+    has_header = any(map(_is_header, source.first_lines[:5]))
+    return bool(has_addresses and has_header) or _is_quiet(source)
+
+
+def _is_quiet(source: Source) -> bool:
+    """Whether it begins with a flow, as with `nfdump -q`."""
+    return bool(_FLOW.match("".join(source.first_lines[:1])))
 
 
 def _is_header(line: str) -> bool:
@@ -28,7 +37,7 @@ def read(source: Source, collector: Collector) -> None:
     collector.details.append(FORMAT.title)
     collector.notes.append("nfdump; each flow is one request, and any summary is left out")
     source.text.substitute(_SUMMARY, "")
-    read_table(source, collector, find_layout(source))
+    read_table(source, collector, find_layout(source, (4, 5) if _is_quiet(source) else None))
 
 
 FORMAT = Format("nfdump", "nfdump's CSV", recognises, read, has_columns=True)

@@ -14,6 +14,7 @@ from gread.traces.rows import Row
 from gread.traces.source import Format, Source
 
 _USUAL_PRIORITY = "3"
+_USUAL_PORT = "100"
 _PRIORITIES = set("01234567")
 
 
@@ -29,8 +30,13 @@ def recognises(source: Source) -> bool:
         return False
     # A table may also begin with a count, and have small numbers in its third column.
     guess = (0, 1) if columns else guess_node_columns(flows, flows[0].width)
+    if all(row.width == 6 and row.cell(3) == _USUAL_PORT for row in flows) and guess != (1, 2):
+        return True
     if priorities == {_USUAL_PRIORITY}:
-        return guess != (1, 2) or flows[0].width == 6
+        # In a single row, a 3 may be chance.
+        return flows[0].width == 6 or (
+            guess != (1, 2) and (len(flows) > 1 or "." in flows[0].cell(4))
+        )
     has_no_spares = len(flows) <= counts_in(rows[start])[0]
     is_steady = guess is None and len(priorities) == 1 and len(flows) > 3
     return has_no_spares and (guess == (0, 1) or is_steady)

@@ -29,9 +29,13 @@ class _Network:
         self._collector = collector
         self._section = ""
         self._matrix_row = 0
+        self._undeclared = 0  # The first vertex shows whether they count from 0.
 
     def read_row(self, row: Row) -> None:
         add = self._collector.add
+        if count := self._undeclared:
+            self._undeclared = 0
+            self._collector.declare_count(count, first=0 if row.cells[0] == "0" else 1)
         if row.text.startswith("*"):
             self._begin_section(row)
         elif self._section == "vertices":
@@ -44,12 +48,13 @@ class _Network:
             for other in row.cells[1:]:
                 add(row.cells[0], other.lstrip("-"))
         elif self._section == "matrix":
+            names = self._collector.names
             self._matrix_row += 1
-            if len(row.cells) != len(self._collector.names):
+            if not self._matrix_row <= len(row.cells) == len(names):
                 raise BadRowError("it does not have a cell for each vertex")
-            for column, cell in enumerate(row.cells, 1):
+            for name, cell in zip(names, row.cells, strict=True):
                 if number_in(cell):
-                    add(str(self._matrix_row), str(column))
+                    add(names[self._matrix_row - 1], name)
 
     def _begin_section(self, row: Row) -> None:
         previous, self._section = self._section, row.cells[0][1:].lower()
@@ -64,7 +69,7 @@ class _Network:
                 "save the one that you mean in a file of its own"
             )
         else:
-            self._collector.declare_count(int(vertices[1]), first=1)
+            self._undeclared = int(vertices[1])
 
 
 FORMAT = Format("pajek", "a Pajek network", recognises, read)

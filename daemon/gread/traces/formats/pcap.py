@@ -54,7 +54,8 @@ def read(source: Source, collector: Collector) -> None:
             if header is None:
                 raise InputError(
                     f"{source.label} is a capture of link type {link}, which is not read; pipe it "
-                    "in with `tshark -r FILE -Y ip -T fields -e ip.src -e ip.dst | gread run -`"
+                    "in with `tshark -r FILE -Y ip -T fields -E occurrence=f -e ip.src -e ip.dst "
+                    "| gread run -`"
                 )
             if ends := _addresses(header):
                 collector.add(*ends)

@@ -59,6 +59,8 @@ def read_table(
     columns = ({row.cell(at) for row in layout.rows[:100]} for at in pair)
     is_usual = any(map(_are_formatted, columns))
     name_review.undo_number_formatting(collector, is_usual=is_usual)
+    if not is_declared:
+        name_review.point_out_missing(collector)
     offered = sample.declaration.offered
     if offered and offered.keys() >= set(collector.names):
         collector.order = list(offered)
