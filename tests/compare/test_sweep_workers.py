@@ -98,6 +98,16 @@ def test_a_script_with_a_class_of_its_own_needs_no_main_guard(tmp_path):
     assert swept == alone
 
 
+def test_a_workers_agents_find_a_policys_file(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from gread.policies.chase import Chase\nclass Mine(Chase): pass"
+    )
+    pairs = [("a", "c"), ("a", "b")]
+    found = api.sweep(pairs, policies=f"{tmp_path}/mine.py:Mine", engine="grpc", workers=1)
+    [row] = found.records()
+    assert (row["error"], row["cost"]) == (None, api.run(pairs, policy=Chase, engine="model").cost)
+
+
 @pytest.mark.parametrize("rooted", [threading.Lock(), msgspec.defstruct("Tab", ["hops"])])
 def test_a_class_that_cannot_travel_is_refused(rooted):
     class Locked(Chase):

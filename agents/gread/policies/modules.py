@@ -102,7 +102,9 @@ def place_in(stack: Iterable[tuple[FrameType, int]]) -> str:
 def _is_on_path(module: str) -> bool:
     """Whether a fresh process would find it, whatever has been put into `sys.modules` here."""
     package = module.partition(".")[0]
-    return any(finder.find_spec(package, None) for finder in sys.meta_path)
+    # A sweep's worker has a finder of ours, which its agents lack.
+    finders = (finder for finder in sys.meta_path if not finder.__module__.startswith("gread."))
+    return any(finder.find_spec(package, None) for finder in finders)
 
 
 def _would_start_a_run(module: ModuleType, policy: type) -> bool:
