@@ -13,7 +13,7 @@ from gread.protocol.messages import Side
 from gread.v1.link_pb2 import LinkFrame, LinkMessage
 from gread.wire.frames import (
     STREAM_ERRORS,
-    Stream,
+    FrameStream,
     pack,
     read_frames,
     until_one_ends,
@@ -40,7 +40,7 @@ class LinkEnd:
         self._emulation, self._flush = emulation, flush
         self._epoch, self._outbox = host.epoch, agent.slot.outbox[side]
 
-    async def run(self, stream: Stream, first: LinkFrame | None = None) -> None:
+    async def run(self, stream: FrameStream, first: LinkFrame | None = None) -> None:
         """Carry frames until the link fails or is closed."""
         self.in_use = True
         self._agent.greet(self._side)
@@ -53,7 +53,7 @@ class LinkEnd:
             self._host.lose_link(min(slot, slot + self._side), self._epoch)
             self._flush(self._agent)
 
-    async def _read(self, stream: Stream, first: LinkFrame | None) -> None:
+    async def _read(self, stream: FrameStream, first: LinkFrame | None) -> None:
         if first is not None:
             self._take(first)
         await read_frames(stream, self._take)
@@ -72,7 +72,7 @@ class LinkEnd:
     def _frame_of(self, messages: Sequence[LinkMessage]) -> LinkFrame:
         return LinkFrame(epoch=self._epoch, messages=messages)
 
-    async def _write(self, stream: Stream) -> None:
+    async def _write(self, stream: FrameStream) -> None:
         emulation = self._emulation
         # The controller's window bounds all that can be on a link, and so this queue.
         delayed: asyncio.Queue[tuple[float, LinkFrame]] = asyncio.Queue()

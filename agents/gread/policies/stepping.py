@@ -34,7 +34,7 @@ START_DISTANCE = 1 / 8  # A trial starts as if it had paid for its pace over thi
 # A trial walks alone, where a node's partner would come half way and draw others after it. So it
 # pays for only this share of its swaps.
 SWAP_SHARE = 1 / 3
-# Ghosts take up no room, so they would gain just by crowding into the middle of the line. To
+# Trials take up no room, so they would gain just by crowding into the middle of the line. To
 # offset that, a trial's target is pushed away from the partner's trial by this share.
 CROWDING = 1 / 5
 

@@ -23,7 +23,7 @@ Frame = TypeVar("Frame", bound=Message)
 Item = TypeVar("Item")
 
 
-class Stream(Protocol):
+class FrameStream(Protocol):
     """Either end of a bidirectional call."""
 
     def read(self) -> Awaitable[Any]: ...
@@ -42,7 +42,7 @@ def pack(items: Sequence[Item], frame_of: Callable[[Sequence[Item]], Frame]) -> 
     return pack(items[:half], frame_of) + pack(items[half:], frame_of)
 
 
-async def read_frames(stream: Stream, take: Callable[[Any], None]) -> None:
+async def read_frames(stream: FrameStream, take: Callable[[Any], None]) -> None:
     """Hand on each frame until the stream ends."""
     while isinstance(frame := await stream.read(), Message):
         take(frame)

@@ -33,7 +33,7 @@ class _Stream:
 
 
 @dataclass
-class _Link:
+class _SimLink:
     epoch: int = NO_EPOCH  # The latest in which it came up.
     broken_epochs: set[int] = field(default_factory=set)
     down_until: float = 0
@@ -70,7 +70,7 @@ class SimCluster:
         self._order, self._setup, self._open_store = order, setup, open_store
         self._random = Random(f"network {setup.rules.seed}")
         self.controller = self._new_controller()
-        self._links = [_Link() for _ in order[1:]]
+        self._links = [_SimLink() for _ in order[1:]]
         self._processes: dict[Process, _SimProcess] = {}
         self._process_of: dict[int, _SimProcess] = {}  # By slot.
         for slots in setup.runs_of_slots(len(order), _DEFAULT_PROCESSES):
@@ -240,7 +240,7 @@ class SimCluster:
                 self._flush(process, process.host.agents[slot])
 
     def _arrive(
-        self, link: _Link, slot: int, side: Side, epoch: int, messages: list[LinkMessage]
+        self, link: _SimLink, slot: int, side: Side, epoch: int, messages: list[LinkMessage]
     ) -> None:
         process = self._process_of[slot]
         if process.alive and epoch not in link.broken_epochs:
