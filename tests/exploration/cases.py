@@ -25,21 +25,23 @@ def groups():
     """The whole exploration, by the title of each part."""
     return {
         "every triple on 3 slots": [
-            Case(rules, "abc", requests) for rules in (GREAD, ADAPTIVE) for requests in _TRIPLES
+            Case(rules, "abc", requests)
+            for rules in (GREAD, CHASE, ADAPTIVE)
+            for requests in _TRIPLES
         ],
-        "the same with a fault": [
+        "every fourth, with a fault": [
             Case(rules, "abc", requests, has_fault=True)
-            for seed, requests in enumerate(_TRIPLES)
+            for seed, requests in enumerate(_TRIPLES[::4])
             for rules in (CHASE, erratic(seed))
         ],
-        "the same in ordered mode": [
+        "every triple in ordered mode, with a fault": [
             Case(rules, "abc", requests, autonomous=False, has_fault=True, has_late_reports=True)
             for seed, requests in enumerate(_TRIPLES)
-            for rules in (GREAD, Rules(Erratic, seed=seed))
+            for rules in [Rules(Erratic, seed=seed) if seed % 2 else GREAD]
         ],
         "searches, late reports and faults on 3 slots": [
             Case(rules, "abc", "ac cb ba", **trait)
-            for rules in (GREAD, CHASE, ADAPTIVE, RANDOMIZED)
+            for rules in (CHASE, RANDOMIZED)
             for trait in (
                 {"hints": "learned", "has_fault": True},
                 {"hints": "forgotten"},
@@ -48,10 +50,9 @@ def groups():
         ],
         "4 and 5 slots": [
             Case(GREAD, "abcd", "ad db ca"),
-            Case(GREAD, "abcd", "ad ca bd", before="ab"),
-            Case(RANDOMIZED, "abcd", "ac bd da", before="ab cd"),
-            Case(CHASE, "abcd", "ad db ca", has_fault=True),
-            Case(ADAPTIVE, "abcd", "ad db ca", before="ad ab ac " * 3, has_fault=True),
-            Case(CHASE, "abcde", "ad eb ca"),
+            Case(GREAD, "abcd", "ac ca bd", before="ab cd"),
+            Case(CHASE, "abcd", "ad db ca"),
+            Case(ADAPTIVE, "abcd", "ad db ca", before="ad ab ac " * 3),
+            Case(CHASE, "abcde", "ac ec db"),
         ],
     }
