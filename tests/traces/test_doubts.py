@@ -232,3 +232,7 @@ def test_named_weights_in_a_wide_table_are_pointed_out(read, check):
     text = "DEMANDS 2\nlabel src dest bw\nd0 0 1 30\nd1 1 2 10\n"
     assert "`columns='2,3,4'`" in str(read(text).notes)
     check(read(text, columns="2,3,4"), "0>1=3 1>2=1")
+
+
+def test_as_many_flattened_matrices_as_they_have_cells_are_no_square(read, check):
+    check(read("0 1.5 1.5 1.5 0 1.5 1.5 1.5 0\n" * 9), "0>1=1 0>2=1 1>0=1 1>2=1 2>0=1 2>1=1")

@@ -10,6 +10,7 @@ from gread.errors import InputError
 from gread.traces import headers
 from gread.traces.collector import BadRowError, Collector, NoRequestError
 from gread.traces.column_guessing import Column, is_missing, number_in
+from gread.traces.formats import matrix_rows
 from gread.traces.json_rows import JsonLines
 from gread.traces.names import numbered, tidy, whole_number_in
 from gread.traces.rows import Row
@@ -59,6 +60,8 @@ def read(source: Source, collector: Collector) -> None:
     def read_row(row: Row) -> None:
         nonlocal done
         done += 1
+        if done > shape.size and not shape.has_row_labels and _fits(row, shape):
+            raise _not_square(source, shape, "more")
         name = _label_in(row.cell(0)) if shape.has_row_labels else "".join(names[done - 1 : done])
         if name not in known and _is_margin(name):
             raise NoRequestError("a row of totals")
@@ -74,10 +77,16 @@ def read(source: Source, collector: Collector) -> None:
 
     collector.each((row for row in source.sample.all_rows() if row.line >= first_line), read_row)
     if done < len(names) and not (shape.labels and shape.has_row_labels):
-        raise InputError(
-            f"{source.label} has {shape.size:,} columns of numbers but only {done:,} rows; "
-            "give a square matrix, or a table with its node columns in `columns`"
-        )
+        raise _not_square(source, shape, f"only {done:,}")
+
+
+def _not_square(source: Source, shape: _Shape, rows: str) -> InputError:
+    series = matrix_rows.nodes_in(shape.size) > 2
+    return InputError(
+        f"{source.label} has {shape.size:,} columns of numbers but {rows} rows; "
+        "give a square matrix, or a table with its node columns in `columns`"
+        + (", or if each row is a whole matrix, use `format='matrix-rows'`" if series else "")
+    )
 
 
 def _label_in(cell: str) -> str:
@@ -121,6 +130,8 @@ def _shape_of(source: Source) -> _Shape | None:
         has_words = any(_weight_in(cell.strip()) is None for cell in first)
         for shape in _partly_labelled(header, rows, has_words=has_words, whole=sample.whole):
             if _is_square(shape, whole=sample.whole) and (is_chosen or _is_no_table(shape)):
+                if not is_chosen and _is_series(shape, whole=sample.whole):
+                    return None
                 return shape
         if not has_words and len(first) > 1:
             return None  # Only a title may be passed over.
@@ -177,6 +188,18 @@ def _holds_weights(shape: _Shape) -> bool:
     corner = shape._replace(size=min(shape.size, _CELLS_LOOKED_AT))
     rows = shape.rows[:_CELLS_LOOKED_AT]
     return 2 * sum(None not in corner.weights(row) for row in rows) > len(rows)
+
+
+def _is_series(shape: _Shape, *, whole: bool) -> bool:
+    """Whether each row looks more like a flattened matrix than they do like one together."""
+    nodes = matrix_rows.nodes_in(shape.size)
+    rows = [shape.weights(row) for row in shape.rows[:_PLAINLY_SQUARE]]
+    if nodes < 3 or shape.has_row_labels or not any(row[at] for at, row in enumerate(rows)):
+        return False
+    if shape.size == matrix_rows.ABILENE_CELLS:
+        return not whole
+    is_dense = all(2 * sum(map(bool, row)) > shape.size for row in rows)
+    return is_dense and not any(any(row[:: nodes + 1]) for row in rows)
 
 
 def _is_no_table(shape: _Shape) -> bool:

@@ -12,7 +12,7 @@ from gread.traces.rows import Row, usual_width
 from gread.traces.source import Format, Source
 
 _PLAINLY_MATRICES = 64  # Fewer numbers on a row must have zeros where the diagonal falls.
-_ABILENE_CELLS = 720  # For each of 144 pairs, a measurement and four estimates.
+ABILENE_CELLS = 720  # For each of 144 pairs, a measurement and four estimates.
 
 
 def recognises(source: Source) -> bool:
@@ -35,19 +35,26 @@ def read(source: Source, collector: Collector) -> None:
         raise InputError(
             f"{source.label} has {width:,} cells on a row, which is no square; drop `format`"
         )
-    if width == _ABILENE_CELLS:
+    if width == ABILENE_CELLS:
         collector.notes.append("Abilene's archive; took each pair's measurement, not its estimates")
     collector.notes.append(f"added up its rows, each a matrix of {nodes:,} nodes, source by source")
     collector.declare_count(nodes, first=0)
-    sums = [0.0] * nodes**2
+    sums, matrices = [0.0] * nodes**2, 0
 
     def read_row(row: Row) -> None:
+        nonlocal matrices
+        matrices += 1
         if not (weights := _weights_in(row, width)):
             raise BadRowError(f"it is not {width:,} numbers of at least 0")
         sums[:] = map(add, sums, weights)
 
     rows = _below_titles(source.sample.all_rows(), width)
     collector.each(dropwhile(_is_header, rows), read_row)
+    if matrices == width == ABILENE_CELLS and source.choices.format is None:
+        raise InputError(
+            f"{source.label} is square; use `format='matrix'` if it is one matrix, "
+            "or `format='matrix-rows'` if it is from Abilene's archive"
+        )
     if math.inf in sums:
         raise InputError(f"the weights in {source.label} add up to inf; correct them")
     for place, weight in enumerate(sums):
@@ -55,9 +62,15 @@ def read(source: Source, collector: Collector) -> None:
             collector.weigh(str(place // nodes), str(place % nodes), weight)
 
 
+def nodes_in(width: int) -> int:
+    """How many nodes a row of only weights has, if it can be a matrix."""
+    nodes, cells = _matrix_in(width)
+    return 0 if cells.start else nodes
+
+
 def _matrix_in(width: int) -> tuple[int, slice]:
     """How many nodes such a row has, if any, and where its weights are. A time may lead."""
-    if width == _ABILENE_CELLS:
+    if width == ABILENE_CELLS:
         return 12, slice(0, width, 5)
     nodes = math.isqrt(width)
     return nodes if width - nodes**2 < 2 else 0, slice(width - nodes**2, width)

@@ -29,8 +29,8 @@ def _is_quiet(source: Source) -> bool:
 
 
 def _is_header(line: str) -> bool:
-    words = set(re.findall(r"\w+", line))
-    return words >= {"sa", "da", "sp", "dp"} or words >= {"firstSeen", "srcAddr", "dstAddr"}
+    words = set(re.findall(r"\w+", line.lower()))
+    return words >= {"sa", "da", "sp", "dp"} or words >= {"firstseen", "srcaddr", "dstaddr"}
 
 
 def read(source: Source, collector: Collector) -> None:
