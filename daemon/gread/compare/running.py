@@ -179,7 +179,9 @@ class _Runner:
             )
         arranged = start._replace(order=found.order)
         result = self._play(FIXED_ORDER, "model", Rules("static"), arranged)
-        self._score(FIXED_ORDER, replace(result, static_hops=self._scores["static"][-1].hops))
+        # It makes no swaps, so its cost is a whole number whatever they cost.
+        static_hops = self._scores["static"][-1].hops
+        self._score(FIXED_ORDER, replace(result, static_hops=static_hops, swap_cost=1))
 
     def _score(self, name: str, result: Result) -> None:
         self._first_results.setdefault(name, result)

@@ -156,7 +156,8 @@ def _draw(
         aside = at + step * (rank - (len(looks) - 1) / 2)
         # A setting that failed leaves a gap in the line.
         least, mean, most = np.array([_spread(curve.get(value), relative) for value in places]).T
-        axes.plot(at, mean, **{**look, "marker": None})
+        unmarked: dict[str, Any] = {**look, "marker": None}
+        axes.plot(at, mean, **unmarked)
         axes.plot(aside, mean, **look, linestyle="none", zorder=3)
         axes.vlines(aside, least, most, color=look["color"], linewidth=1)
     if relative:
