@@ -53,7 +53,7 @@ class AgentParty:
             sent += [(here + side, (host.epoch, _bytes(each))) for each in waiting]
             waiting.clear()
         if host.reports.are_due:
-            sent.append((CONTROLLER, (host.epoch, *map(_bytes, host.reports.take()))))
+            sent.append((CONTROLLER, (host.epoch, *map(_bytes, host.reports.take().reports))))
         if self._hints == "forgotten" and not agent.part:
             agent.slot.hints.clear()
         return sent
@@ -108,7 +108,7 @@ class ControllerParty:
         return [
             (slot, _bytes(command))
             for slot, process in enumerate(self._processes)
-            for command in process.take_commands()
+            for command in process.take_commands().commands
         ]
 
     def view(self):

@@ -116,7 +116,7 @@ def check_agents(recipe, committed, settings):
                 break
         else:
             raise AssertionError("the agents never come to rest")
-        ReportFrame(reports=host.reports.take()).SerializeToString()
+        host.reports.take().SerializeToString()
 
 
 def pass_frames_on(host):

@@ -53,11 +53,11 @@ class Lockstep:
     def _round(self):
         """The controller is heard and answers at once, and then each frame crosses its link."""
         host, controller = self.host, self.controller
-        reports = host.reports.take() if host.reports.are_due else []
+        reports = host.reports.take().reports[:] if host.reports.are_due else []
         controller.receive(self._process, host.epoch, reports, 0)
         self.outcomes += [ticket.outcome for ticket in controller.step(0) if ticket.outcome]
         sent = [(None, CONTROLLER, report) for report in reports]
-        for command in self._process.take_commands():
+        for command in self._process.take_commands().commands:
             sent.append((CONTROLLER, None, copy_of(command)))
             if command.HasField("enter"):
                 host.enter(command.enter, 0)

@@ -4,18 +4,18 @@ import asyncio
 import contextlib
 import random
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from gread.emulation import Emulation
 from gread.protocol.agent import Agent
 from gread.protocol.host import Host
 from gread.protocol.messages import Side
-from gread.v1.link_pb2 import LinkFrame, LinkMessage
+from gread.v1.link_pb2 import LinkFrame
 from gread.wire.frames import (
     STREAM_ERRORS,
     FrameStream,
-    pack,
     read_frames,
+    split,
     until_one_ends,
     write_frames,
 )
@@ -65,12 +65,9 @@ class LinkEnd:
             self._flush(self._agent)
 
     def _waiting(self) -> list[LinkFrame]:
-        frames = pack(self._outbox, self._frame_of)
+        frame = LinkFrame(epoch=self._epoch, messages=self._outbox)
         self._outbox.clear()
-        return frames
-
-    def _frame_of(self, messages: Sequence[LinkMessage]) -> LinkFrame:
-        return LinkFrame(epoch=self._epoch, messages=messages)
+        return split(frame, "messages")
 
     async def _write(self, stream: FrameStream) -> None:
         emulation = self._emulation

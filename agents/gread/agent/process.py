@@ -16,7 +16,7 @@ from gread.v1.cluster_pb2_grpc import RegistryServiceStub
 from gread.wire import endpoints, open_files
 from gread.wire.access import Access
 from gread.wire.address import Address
-from gread.wire.frames import STREAM_ERRORS, pack, read_frames, until_one_ends, write_frames
+from gread.wire.frames import STREAM_ERRORS, read_frames, split, until_one_ends, write_frames
 from gread.wire.status import error_of
 
 log = logging.getLogger("gread.agent")
@@ -88,15 +88,16 @@ class AgentProcess:
                 self._say(f"waiting for the controller at {controller}: {why}")
 
     def _waiting_reports(self) -> list[ReportFrame]:
-        host = self._host
-        return pack(host.reports.take(), lambda some: ReportFrame(epoch=host.epoch, reports=some))
+        frame = self._host.reports.take()
+        frame.epoch = self._host.epoch
+        return split(frame, "reports")
 
     def _handle_commands(self, frame: CommandFrame) -> None:
-        now = time.monotonic()
+        now, entered = time.monotonic(), set()
         for command in frame.commands[:]:
             kind = command.WhichOneof("kind")
             if kind == "enter":
-                self.links.flush(self._host.enter(command.enter, now))
+                entered.add(self._host.enter(command.enter, now))
             elif kind == "poll":
                 self._host.poll(command.poll, now)
                 self._reports_filled.set()
@@ -104,6 +105,8 @@ class AgentProcess:
                 self._host.start(command.start)
                 self.links.connect(command.start)
                 self._say(f"serving with the controller at {self._settings.controller}")
+        for agent in entered:
+            self.links.flush(agent)
 
     def _say(self, news: str) -> None:
         if news != self._last_said:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from gread.policies import Endpoint
 from gread.protocol.claims import Claims, Lock
 from gread.protocol.deciding import Verdict
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
@@ -31,7 +32,10 @@ class Agent:
 
     def enter(self, request: Request) -> None:
         """Take a request from the controller."""
-        self._seek_source(UNKNOWN, request)
+        if request.source == self.slot.name and not self.lock.holder:
+            self._set_out(request)
+        else:
+            self._seek_source(UNKNOWN, request)
 
     def receive(self, side: Side, messages: Iterable[LinkMessage]) -> None:
         """Take a frame's messages from the neighbour on `side`."""
@@ -67,7 +71,7 @@ class Agent:
     def _on_hello(self, side: Side, hello: Hello) -> None:
         # A node from the ledger knows its learned neighbours by name alone.
         slot = self.slot
-        if hello.name in slot.policy.neighbours(slot.policy.decode(slot.node.state)):
+        if hello.name in slot.policy.neighbours(slot.policy.decode(slot.state)):
             slot.node.sides[hello.name] = side
         slot.reports.add(Report(linked=Linked(slot=slot.number, side=side)))
 
@@ -88,7 +92,7 @@ class Agent:
 
     def _set_out(self, request: Request) -> None:
         slot, destination = self.slot, request.destination
-        request.source_slot, request.source_state = slot.number, slot.node.state
+        request.source_slot, request.source_state = slot.number, slot.state
         if slot.epoch.autonomous:
             request.time = max(request.time, self.lock.changed_at)
             self.lock.read(request.time)
@@ -114,7 +118,8 @@ class Agent:
         if request.destination == slot.name:
             self._deliver(request)
         else:
-            self._pass_on(-side, kind, message)
+            slot.send(-side, kind, message)
+            slot.counts.hops += 1
 
     def _seek_destination(self, heading: Side, kind: str, message: LinkMessage) -> None:
         request: Any = getattr(message, kind)
@@ -132,11 +137,13 @@ class Agent:
 
     def _deliver(self, request: Request) -> None:
         slot = self.slot
-        source = (request.source_slot, request.source_state)
+        source_slot, state, decode = request.source_slot, request.source_state, slot.policy.decode
         if request.continues_run:
             updates = {update.slot: update.state for update in self._last_plan.plan.updates[:]}
-            source = (source[0], updates.get(source[0], source[1]))
-        verdict = Verdict(slot, request, source, (slot.number, slot.node.state))
+            state = updates.get(source_slot, state)
+        source = Endpoint(request.source, source_slot, decode(state))
+        destination = Endpoint(slot.name, slot.number, decode(slot.state))
+        verdict = Verdict(slot, request, source, destination)
         if not slot.epoch.autonomous:
             verdict.report()
             if verdict.changes:

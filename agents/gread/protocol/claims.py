@@ -4,6 +4,7 @@ from bisect import insort
 from collections import deque
 from collections.abc import Callable
 
+from gread.policies import Endpoint
 from gread.protocol.deciding import Verdict
 from gread.protocol.messages import LEFT, RIGHT, ProtocolError, Side, side_of
 from gread.protocol.slot import Slot
@@ -59,7 +60,7 @@ class Claims:
         claim.request.CopyFrom(request)
         claim.request.ClearField("source_state")
         claim.source.slot, claim.source.state = request.source_slot, request.source_state
-        claim.destination.slot, claim.destination.state = self._slot.number, self._slot.node.state
+        claim.destination.slot, claim.destination.state = self._slot.number, self._slot.state
         self._aim_for(claim, guess)
         return message
 
@@ -117,8 +118,8 @@ class Claims:
         if slot.name not in (request.source, request.destination):
             return False
         seen = claim.source if slot.name == request.source else claim.destination
-        has_changed = (seen.slot, seen.state, seen.gone) != (slot.number, slot.node.state, 0)
-        seen.slot, seen.state, seen.held, seen.gone = slot.number, slot.node.state, True, 0
+        has_changed = (seen.slot, seen.state, seen.gone) != (slot.number, slot.state, 0)
+        seen.slot, seen.state, seen.held, seen.gone = slot.number, slot.state, True, 0
         return has_changed
 
     def _give_back(self, claim: Claim) -> None:
@@ -131,13 +132,15 @@ class Claims:
         insort(claim.missing, here)
 
     def _decide(self, claim: Claim) -> Verdict:
-        source, destination = claim.source, claim.destination
-        verdict = Verdict(
-            self._slot,
-            claim.request,
-            (source.slot, source.state),
-            (destination.slot, destination.state),
+        request, decode = claim.request, self._slot.policy.decode
+        source, destination = (
+            Endpoint(name, seen.slot, decode(seen.state))
+            for name, seen in (
+                (request.source, claim.source),
+                (request.destination, claim.destination),
+            )
         )
+        verdict = Verdict(self._slot, request, source, destination)
         self._aim_for(claim, verdict)
         return verdict
 

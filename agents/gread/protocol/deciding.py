@@ -9,7 +9,6 @@ from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies import STAY, Decision, Endpoint
 from gread.protocol.messages import LEFT, RIGHT, ProtocolError, move_to_proto
 from gread.protocol.slot import Slot
-from gread.v1.cluster_pb2 import Report
 from gread.v1.link_pb2 import LinkMessage, Request
 
 
@@ -19,42 +18,35 @@ class Verdict:
     __slots__ = ("_decision", "_destination", "_failure", "_request", "_slot", "_source", "changes")
 
     def __init__(
-        self,
-        slot: Slot,
-        request: Request,
-        source: tuple[int, bytes],
-        destination: tuple[int, bytes],
+        self, slot: Slot, request: Request, source: Endpoint[Any], destination: Endpoint[Any]
     ) -> None:
-        policy = slot.policy
-        if max(source[0], destination[0]) >= policy.nodes:
-            raise ProtocolError(f"an endpoint of request {request.number} is off the line")
         self._slot, self._request = slot, request
-        self._source = Endpoint(request.source, source[0], policy.decode(source[1]))
-        self._destination = Endpoint(
-            request.destination, destination[0], policy.decode(destination[1])
-        )
+        self._source, self._destination = source, destination
         self._decision: Decision[Any] = STAY
         self._failure = ""
-        if source[0] != destination[0]:
-            try:
-                self._decision = policy.decide(request.number, self._source, self._destination)
-            except PolicyTimeoutError:
-                raise
-            except PolicyError as error:
-                self._failure = str(error)
-        decision = self._decision
-        self.changes: Collection[int] = (
-            () if decision is STAY else decision.changed_slots(source[0], destination[0])
-        )
+        self.changes: Collection[int] = ()
+        if source.slot >= slot.policy.nodes or destination.slot >= slot.policy.nodes:
+            raise ProtocolError(f"an endpoint of request {request.number} is off the line")
+        if source.slot == destination.slot:
+            return
+        try:
+            self._decision = slot.policy.decide(request.number, source, destination)
+        except PolicyTimeoutError:
+            raise
+        except PolicyError as error:
+            self._failure = str(error)
+        if self._decision is not STAY:
+            self.changes = self._decision.changed_slots(source.slot, destination.slot)
 
     def report(self, time: int = 0, *, claimed: bool = False) -> None:
         """Let it stand."""
         slot, request = self._slot, self._request
         source_slot, destination_slot = self._source.slot, self._destination.slot
-        report = Report()
-        delivered = report.delivered
-        delivered.number, delivered.payload = request.number, request.payload
+        delivered = slot.reports.new_delivered(slot.number in self.changes)
+        delivered.number = request.number
         delivered.source_slot, delivered.destination_slot = source_slot, destination_slot
+        if payload := request.payload:
+            delivered.payload = payload
         if self.changes:
             delivered.changes = len(self.changes)
         if self._failure:
@@ -63,7 +55,6 @@ class Verdict:
             delivered.time, delivered.claimed = time, claimed
             # Only now is it known which of the request's travel was hops.
             slot.counts.hops += abs(destination_slot - source_slot)
-        slot.reports.add_delivered(report, settles_here=slot.number in self.changes)
 
     def plan(self, slots: Collection[int], time: int = 0) -> LinkMessage:
         """The plan, addressed to all from the lowest of the slots to the highest."""

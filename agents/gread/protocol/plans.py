@@ -11,7 +11,6 @@ from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, m
 from gread.protocol.slot import VACANT, Slot
 from gread.protocol.waves import Wave, pieces_at, waves_at
 from gread.v1 import link_pb2
-from gread.v1.cluster_pb2 import Report
 from gread.v1.link_pb2 import LinkMessage, Node, Plan, Update
 
 
@@ -137,7 +136,7 @@ def _changed_node(
 ) -> Node:
     """A new message, since one that is changed in place never gives its memory back."""
     node, policy = slot.node, slot.policy
-    encoded = (update or node).state
+    encoded = update.state if update else slot.state
     state = policy.decode(encoded)
     for notice in notices:
         state = policy.on_notice(number, state, Notice(notice.slot, msgpack.decode(notice.message)))
@@ -156,14 +155,11 @@ def _changed_node(
 
 
 def _report(slot: Slot, number: int, swaps: int, failure: str) -> None:
-    report = Report()
-    settled = report.settled
-    settled.number, settled.slot = number, slot.number
-    settled.name, settled.state = slot.name, slot.node.state
+    settled = slot.reports.new_settled(number)
+    settled.slot, settled.name, settled.state = slot.number, slot.name, slot.state
     if slot.epoch.node_bytes:
         settled.padding_checksum = crc32(slot.node.padding)
     if swaps:
         settled.swaps = swaps
     if failure:
         settled.failure = failure
-    slot.reports.add_settled(number, report)

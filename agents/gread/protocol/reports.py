@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gread.v1.cluster_pb2 import Report
+from gread.v1.cluster_pb2 import Delivered, Report, ReportFrame, Settled
 
 
 class Reports:
@@ -16,20 +16,22 @@ class Reports:
         self.slots = slots
         self.now = 0.0  # The driver's, in seconds. It is only ever used to measure waits.
         self.are_due = False
-        self._waiting: list[Report] = []
-        self._kept: list[tuple[Report, float]] = []
+        self._frame = ReportFrame()
+        self._kept: list[tuple[Delivered, float]] = []
         self._unsettled: dict[int, int] = {}  # By request, how many of our agents.
 
     def add(self, report: Report) -> None:
-        self._waiting.append(report)
+        self._frame.reports.append(report)
         self.are_due = True
 
-    def add_delivered(self, report: Report, *, settles_here: bool) -> None:
-        self._waiting.append(report)
+    def new_delivered(self, settles_here: bool) -> Delivered:
+        """A report for the caller to fill in."""
+        delivered = self._frame.reports.add().delivered
         if settles_here:
-            self._kept.append((report, self.now))
+            self._kept.append((delivered, self.now))
         else:
             self.are_due = True
+        return delivered
 
     def expect(self, number: int, parts: Sequence[int]) -> None:
         """Count our slots among the parts of a plan, unless that is done."""
@@ -39,22 +41,25 @@ class Reports:
                 bounds = [min(max(bound, first), stop) for bound in bounds]
             self._unsettled[number] = sum(bounds[1::2]) - sum(bounds[::2])
 
-    def add_settled(self, number: int, report: Report) -> None:
-        self._waiting.append(report)
+    def new_settled(self, number: int) -> Settled:
+        """A report for the caller to fill in."""
         if others := self._unsettled.pop(number) - 1:
             self._unsettled[number] = others
         else:
             self.are_due = True
+        settled = self._frame.reports.add().settled
+        settled.number = number
+        return settled
 
-    def take(self) -> list[Report]:
-        for report, since in self._kept:
-            report.delivered.kept_seconds = self.now - since
+    def take(self) -> ReportFrame:
+        for delivered, since in self._kept:
+            delivered.kept_seconds = self.now - since
         self._kept.clear()
-        reports, self._waiting, self.are_due = self._waiting, [], False
-        return reports
+        frame, self._frame, self.are_due = self._frame, ReportFrame(), False
+        return frame
 
     def end_epoch(self) -> None:
         self._unsettled.clear()
-        for report in self.take():
+        for report in self.take().reports:
             if report.HasField("poll_reply"):  # It belongs to no epoch, and is not sent again.
                 self.add(report)

@@ -52,7 +52,7 @@ class Slot:
 
     def host(self, node: Node) -> None:
         self.node = node
-        self.name = node.name  # Every message that passes asks for it.
+        self.name, self.state = node.name, node.state  # Each read of a field makes a new object.
 
     def send(self, side: Side, kind: str, message: LinkMessage, count: int = 1) -> None:
         try:

@@ -1,7 +1,7 @@
 """Streams of frames: one writer sends all that is waiting, and never waits to fill a frame."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, Protocol, TypeVar
 
 import grpc
@@ -20,7 +20,6 @@ STREAM_ERRORS = (
 _FRAME_BYTES = 2 * limits.MIB
 
 Frame = TypeVar("Frame", bound=Message)
-Item = TypeVar("Item")
 
 
 class FrameStream(Protocol):
@@ -30,16 +29,21 @@ class FrameStream(Protocol):
     def write(self, frame: Any, /) -> Awaitable[None]: ...
 
 
-def pack(items: Sequence[Item], frame_of: Callable[[Sequence[Item]], Frame]) -> list[Frame]:
-    """The items as one frame, or as several if one would be too large."""
-    if not items:
-        return []
-    frame = frame_of(items)
-    if len(items) == 1 or frame.ByteSize() <= _FRAME_BYTES:
-        return [frame]
-    del frame
-    half = len(items) // 2
-    return pack(items[:half], frame_of) + pack(items[half:], frame_of)
+def split(frame: Frame, field: str) -> list[Frame]:
+    """The frame, or if it is too large, several that share out its repeated field."""
+    items = getattr(frame, field)
+    if len(items) < 2 or frame.ByteSize() <= _FRAME_BYTES:
+        return [frame] if items else []
+    fields: Any = {each.name: value for each, value in frame.ListFields()}
+    pieces: list[list[Message]] = []
+    room = 0
+    for item in items[:]:
+        if (size := item.ByteSize()) > room:
+            pieces.append([])
+            room = _FRAME_BYTES
+        pieces[-1].append(item)
+        room -= size
+    return [type(frame)(**{**fields, field: piece}) for piece in pieces]
 
 
 async def read_frames(stream: FrameStream, take: Callable[[Any], None]) -> None:

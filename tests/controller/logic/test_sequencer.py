@@ -6,6 +6,7 @@ import pytest
 
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed
+from gread.controller.logic.membership import Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
@@ -27,8 +28,14 @@ def sequencer_with(*requests, policy="gread", autonomous=False, in_flight=None):
     return sequencer
 
 
+def admitted(sequencer):
+    process = Process(range(len(ORDER)), "", "")
+    sequencer.admit([process] * len(ORDER), 0)
+    return [command.enter for command in process.take_commands().commands]
+
+
 def entering(sequencer):
-    return [command.enter.source + command.enter.destination for _, command in sequencer.admit(0)]
+    return [request.source + request.destination for request in admitted(sequencer)]
 
 
 def reports_of(request, autonomous=False):
@@ -87,7 +94,7 @@ def test_a_finished_request_commits_only_after_those_before_it():
 
 def test_requests_between_the_same_two_nodes_enter_as_a_run_until_another_comes_between():
     sequencer = sequencer_with("ad", "ad", "ad", "de", "ad", policy="adaptive")
-    entered = [command.enter for _, command in sequencer.admit(0)]
+    entered = admitted(sequencer)
     assert [(e.number, e.continues_run) for e in entered] == [(1, False), (2, True), (3, True)]
 
 

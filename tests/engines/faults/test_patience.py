@@ -43,10 +43,9 @@ class Line:
         for _ in range(ticks):
             self.now += 1
             self.controller.tick(self.now)
-            polls = [command.poll for command in self.member.outbox if command.HasField("poll")]
             if answering:
-                self.member.outbox.clear()
-                for poll in polls:
+                commands = self.member.take_commands().commands
+                for poll in [command.poll for command in commands if command.HasField("poll")]:
                     reply = {"number": poll.number, "link_messages": {"probe": sent}}
                     self.report(Report(poll_reply=reply))
 

@@ -119,7 +119,7 @@ class Driver:
             self.stop(error)
             return
         for process, filled in self._outbox_filled.items():
-            if process.outbox:
+            if process.has_commands:
                 filled.set()
         if tickets:
             self._announce(tickets)

@@ -10,7 +10,7 @@ from gread.errors import GreadError, InputError
 from gread.v1.cluster_pb2 import CommandFrame, Registration, ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceServicer
 from gread.wire.address import Address
-from gread.wire.frames import STREAM_ERRORS, pack, read_frames, until_one_ends, write_frames
+from gread.wire.frames import STREAM_ERRORS, read_frames, split, until_one_ends, write_frames
 from gread.wire.status import abort
 
 
@@ -36,7 +36,7 @@ class RegistryService(RegistryServiceServicer):
             driver.receive(process, frame)
 
         def waiting() -> list[CommandFrame]:
-            return pack(process.take_commands(), lambda some: CommandFrame(commands=some))
+            return split(process.take_commands(), "commands")
 
         try:
             with contextlib.suppress(*STREAM_ERRORS):

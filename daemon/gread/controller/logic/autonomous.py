@@ -9,17 +9,18 @@ is why a claim cannot be made to turn back for ever.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from heapq import heappop, heappush
 
 from gread.controller.logic.checking import BusyError, Checker, Consult
 from gread.controller.logic.committed import Committed, Store
+from gread.controller.logic.membership import Process
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
 from gread.errors import MismatchError, PolicyError, PolicyTimeoutError
-from gread.v1.cluster_pb2 import Command, Delivered, Settled
+from gread.v1.cluster_pb2 import Delivered, Settled
 
 
 class AutonomousSequencer(Sequencer):
@@ -76,13 +77,12 @@ class AutonomousSequencer(Sequencer):
     def _on_arrival(self, ticket: Ticket) -> None:
         self._waiting.append(ticket.number)
 
-    def admit(self, now: float) -> Iterator[tuple[int, Command]]:
+    def admit(self, processes: Sequence[Process], now: float) -> None:
         while self._waiting and len(self.running) < self._in_flight:
             number = self._waiting.popleft()
             slot = self._reported_slots[self.window[number].submission.source]
-            command = self._enter(number, slot, now)
-            command.enter.time = self.running[number].entry_time = self._latest_time
-            yield slot, command
+            enter = self._enter(number, slot, processes[slot], now)
+            enter.time = self.running[number].entry_time = self._latest_time
 
     def _on_decided(self, ticket: Ticket, report: Delivered) -> None:
         if report.time < (earliest := self.running[ticket.number].entry_time + report.claimed):

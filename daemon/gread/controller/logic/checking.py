@@ -1,7 +1,7 @@
 """The model as a check on the agents. Any difference is a `MismatchError`."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from zlib import crc32
 
 from msgspec import DecodeError, msgpack
@@ -28,20 +28,17 @@ class Checker:
     def __init__(
         self, committed: Committed, rules: Rules, node_bytes: int, consult: Consult | None = None
     ) -> None:
-        self._consult = consult or Checker.serve
+        self.forecast: Callable[[Ticket], Forecast] = partial(consult or Checker.serve, self)
         self.model = Model(committed.starting_order, rules)
         states = [self.model.policy.decode(node.state) for node in committed.nodes]
         self.model.resume(committed.order(), states, committed.totals.requests)
         self._checksum = cache(lambda name: crc32(padding_of(name, node_bytes)))
 
-    def forecast(self, ticket: Ticket) -> Forecast:
-        return self._consult(self, ticket)
-
     def serve(self, ticket: Ticket) -> Forecast:
         """Serve the request on the model. After a `PolicyError` nothing has changed."""
         model, line, request = self.model, self.model.line, ticket.submission
-        source_slot, destination_slot = line.slot(request.source), line.slot(request.destination)
         outcome, decision = model.serve(request.source, request.destination, arrival=ticket.number)
+        source_slot, destination_slot = outcome.source_slot or 0, outcome.destination_slot or 0
         changes = {}
         if decision is not STAY and decision is not MISFIT:
             for slot in decision.changed_slots(source_slot, destination_slot):

@@ -25,7 +25,7 @@ from gread.controller.logic.ticket import Submission, Ticket
 from gread.errors import MismatchError, PolicyError, UnavailableError
 from gread.model.line import with_idle_nodes
 from gread.protocol.messages import KINDS, LEFT, NO_EPOCH, RIGHT, Side
-from gread.v1.cluster_pb2 import Command, Poll, PollReply, Registration, Report, Start
+from gread.v1.cluster_pb2 import PollReply, Registration, Report, Start
 from gread.v1.link_pb2 import Node
 
 TICK_SECONDS = 1.0
@@ -144,9 +144,8 @@ class Controller:
         """Send the requests whose turn has come. Returns those that are committed or refused."""
         if self.phase is not Phase.SERVING:
             return []
-        sequencer, processes = self._sequencer, self._membership.by_slot
-        for slot, command in sequencer.admit(now):
-            processes[slot].outbox.append(command)
+        sequencer = self._sequencer
+        sequencer.admit(self._membership.by_slot, now)
         tickets = sequencer.commit(self._store)
         if tickets or not sequencer.window:
             self._quiet_ticks = 0
@@ -181,7 +180,7 @@ class Controller:
         """Ask every process for its counts. Returns the number that the answers will bear."""
         self._polls += 1
         for process in self._membership.processes:
-            process.outbox.append(Command(poll=Poll(number=self._polls)))
+            process.new_command().poll.number = self._polls
         return self._polls
 
     def count_on_from(self, predecessor: "Controller", now: float) -> None:
@@ -312,8 +311,10 @@ class Controller:
         self.epoch, self.phase = self._new_id(), Phase.LINKING
         self._sequencer.start_over()
         for process in self._membership.processes:
-            process.outbox[:] = [command for command in process.outbox if command.HasField("poll")]
-            process.outbox.append(Command(start=self._start_for(process)))
+            for command in process.take_commands().commands:
+                if command.HasField("poll"):
+                    process.new_command().CopyFrom(command)
+            process.new_command().start.CopyFrom(self._start_for(process))
         links = range(self._nodes - 1)
         self._unlinked = {(left, RIGHT) for left in links} | {(left + 1, LEFT) for left in links}
         self._serve_if_linked(now)

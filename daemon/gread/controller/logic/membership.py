@@ -7,7 +7,7 @@ from gread.errors import InputError, UnavailableError
 from gread.policies.loading import fingerprint
 from gread.policies.rules import Rules
 from gread.protocol.messages import PROTOCOL_VERSION
-from gread.v1.cluster_pb2 import Command, Registration
+from gread.v1.cluster_pb2 import Command, CommandFrame, Registration
 
 
 @dataclass(eq=False)
@@ -17,14 +17,20 @@ class Process:
     slots: range
     address: str
     metrics_address: str
-    outbox: list[Command] = field(default_factory=list)
+    outbox: CommandFrame = field(default_factory=CommandFrame)
+    has_commands: bool = False
     answered_poll: int = 0
     silent_ticks: int = 0
     present: bool = True
 
-    def take_commands(self) -> list[Command]:
-        commands, self.outbox = self.outbox, []
-        return commands
+    def new_command(self) -> Command:
+        """One for the caller to fill in."""
+        self.has_commands = True
+        return self.outbox.commands.add()
+
+    def take_commands(self) -> CommandFrame:
+        frame, self.outbox, self.has_commands = self.outbox, CommandFrame(), False
+        return frame
 
 
 class Membership:

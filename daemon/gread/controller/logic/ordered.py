@@ -1,15 +1,16 @@
 """Ordered mode: the model runs ahead, and each request waits for those that it conflicts with."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from gread.controller.logic.admission import Admission
 from gread.controller.logic.checking import Consult
 from gread.controller.logic.committed import Committed
+from gread.controller.logic.membership import Process
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
 from gread.errors import MismatchError
-from gread.v1.cluster_pb2 import Command, Delivered
+from gread.v1.cluster_pb2 import Delivered
 
 
 class OrderedSequencer(Sequencer):
@@ -42,14 +43,13 @@ class OrderedSequencer(Sequencer):
         if self._admission.join(forecast):
             self._admitted.append(ticket.number)
 
-    def admit(self, now: float) -> Iterator[tuple[int, Command]]:
-        admitted, self._admitted = self._admitted, []
-        for seq in admitted:
+    def admit(self, processes: Sequence[Process], now: float) -> None:
+        for seq in self._admitted:
             forecast = self._forecasts[seq]
-            command = self._enter(seq, forecast.source_slot, now)
+            enter = self._enter(seq, forecast.source_slot, processes[forecast.source_slot], now)
             if forecast.continues_run:
-                command.enter.continues_run = True
-            yield forecast.source_slot, command
+                enter.continues_run = True
+        self._admitted.clear()
 
     def _on_decided(self, ticket: Ticket, report: Delivered) -> None:
         self.checker.check_decision(ticket, report, self._forecasts[ticket.number])

@@ -1,7 +1,8 @@
 """One line's requests, from arrival to commit. A subclass for each mode puts them in order."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NoReturn
 from unicodedata import normalize
 
 from msgspec import structs
@@ -9,10 +10,12 @@ from msgspec import structs
 from gread import limits
 from gread.controller.logic.checking import Checker, Consult
 from gread.controller.logic.committed import Commit, Committed, Store
+from gread.controller.logic.membership import Process
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Submission, Ticket
 from gread.errors import InputError, MismatchError, PolicyError, UnknownNodeError
-from gread.v1.cluster_pb2 import Command, Delivered, Settled
+from gread.v1.cluster_pb2 import Delivered, Settled
+from gread.v1.link_pb2 import Request
 
 # The window is also bounded by what its requests weigh: payloads, and changed nodes.
 _WINDOW_BYTES = 32 * limits.MIB
@@ -92,18 +95,18 @@ class Sequencer(ABC):
     # On the line
 
     @abstractmethod
-    def admit(self, now: float) -> Iterable[tuple[int, Command]]:
-        """The requests that enter now, each with its slot. None says what the model expects."""
+    def admit(self, processes: Sequence[Process], now: float) -> None:
+        """Hand in the requests that may enter. `processes` has the one of each slot."""
 
-    def _enter(self, number: int, slot: int, now: float) -> Command:
-        request, command = self.window[number].submission, Command()
-        self.running[number] = Attempt(now)
-        enter = command.enter
+    def _enter(self, number: int, slot: int, process: Process, now: float) -> Request:
+        """An agent learns nothing of what the model expects."""
+        ticket, enter = self.window[number], process.new_command().enter
+        request, self.running[number] = ticket.submission, Attempt(ticket, now)
         enter.number, enter.source_slot = number, slot
         enter.source, enter.destination = request.source, request.destination
         if payload := request.payload or self._filler:
             enter.payload = payload
-        return command
+        return enter
 
     def start_over(self) -> None:
         """The agents are back at the committed line, so all that is uncommitted runs again."""
@@ -111,34 +114,25 @@ class Sequencer(ABC):
         self.agents_are_astray = False
 
     def on_delivered(self, report: Delivered, now: float) -> None:
-        ticket, attempt = self._on_the_line(report.number)
+        attempt = self.running.get(report.number) or _not_on_the_line(report.number)
+        ticket = attempt.ticket
         if attempt.delivered is not None:
             raise self.checker.mismatch(ticket, "its delivery", "twice", "it once")
         if report.payload != (ticket.submission.payload or self._filler):
             raise self.checker.mismatch(ticket, "a payload", "that differs", "the one sent")
-        attempt.delivered = report
-        attempt.latency_seconds = max(0, now - attempt.entered_seconds - report.kept_seconds)
+        attempt.delivered, attempt.changes = report, report.changes
+        attempt.latency_seconds = now - attempt.entered_seconds
+        if attempt.changes:
+            attempt.latency_seconds = max(0, attempt.latency_seconds - report.kept_seconds)
         self._on_decided(ticket, report)
-        self._finish_if_confirmed(ticket, attempt)
+        if len(attempt.settled) >= attempt.changes:
+            self._on_finished(ticket, self.running.pop(ticket.number))
 
     def on_settled(self, report: Settled) -> None:
-        ticket, attempt = self._on_the_line(report.number)
+        attempt = self.running.get(report.number) or _not_on_the_line(report.number)
         attempt.settled.append(report)
-        self._finish_if_confirmed(ticket, attempt)
-
-    def _on_the_line(self, number: int) -> tuple[Ticket, Attempt]:
-        try:
-            return self.window[number], self.running[number]
-        except KeyError:
-            raise MismatchError(
-                f"an agent reported on request {number}, which is not on the line; "
-                "please report this with the command and its seed"
-            ) from None
-
-    def _finish_if_confirmed(self, ticket: Ticket, attempt: Attempt) -> None:
-        if attempt.delivered is not None and len(attempt.settled) >= attempt.delivered.changes:
-            del self.running[ticket.number]
-            self._on_finished(ticket, attempt)
+        if len(attempt.settled) == attempt.changes:
+            self._on_finished(attempt.ticket, self.running.pop(attempt.ticket.number))
 
     # Leaving
 
@@ -151,7 +145,8 @@ class Sequencer(ABC):
         commit = Commit({}, [], structs.replace(self.committed.totals))
         commit.totals.add([forecast.outcome for _, forecast in served])
         for ticket, forecast in served:
-            commit.changes.update(forecast.changes)
+            if forecast.changes:
+                commit.changes.update(forecast.changes)
             if ticket.submission.id:
                 commit.identified.append((ticket.submission.id, forecast.outcome))
         if store and served:
@@ -195,3 +190,10 @@ class Sequencer(ABC):
     @abstractmethod
     def _next_in_order(self) -> Iterable[tuple[Ticket, Forecast | None]]:
         """The checked requests that no other can precede. One that is refused has no forecast."""
+
+
+def _not_on_the_line(number: int) -> NoReturn:
+    raise MismatchError(
+        f"an agent reported on request {number}, which is not on the line; "
+        "please report this with the command and its seed"
+    )

@@ -42,9 +42,11 @@ class Forecast(Struct, gc=False):
 class Attempt(Struct, gc=False):
     """How far the agents have got with a request, in this epoch."""
 
+    ticket: "Ticket"
     entered_seconds: float
     entry_time: int = 0  # Logical, and only in autonomous mode.
     delivered: Delivered | None = None
+    changes: int = 0  # How many agents will settle, once it is delivered.
     latency_seconds: float = 0
     settled: list[Settled] = []
 

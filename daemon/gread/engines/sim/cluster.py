@@ -90,8 +90,8 @@ class SimCluster:
         self.answered += controller.step(self.clock.now)
         self.clock.is_paused = True  # Only now can there be news for whoever runs the clock.
         for member, process in self._processes.items():
-            if member.outbox:
-                frame = (process, member, member.take_commands())
+            if member.has_commands:
+                frame = (process, member, member.take_commands().commands[:])
                 self._send(process.from_controller, 0, self._handle_commands, *frame)
         if controller.uncommitted:
             controller.check_available(self.clock.now)
@@ -216,7 +216,7 @@ class SimCluster:
     def _report(self, process: _SimProcess) -> None:
         host = process.host
         if host.reports.are_due:
-            frame = (process.member, host.epoch, host.reports.take())
+            frame = (process.member, host.epoch, host.reports.take().reports[:])
             self._send(process.to_controller, 0, self._hear, *frame)
 
     # The links
