@@ -1,5 +1,6 @@
 """One agent. A driver calls `greet`, `enter` and `receive`, and empties the outboxes."""
 
+from bisect import bisect
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,7 +8,7 @@ from gread.policies import Endpoint
 from gread.protocol.claims import Claims, Lock
 from gread.protocol.deciding import Verdict
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
-from gread.protocol.plans import Part, has_part, take_part
+from gread.protocol.plans import Part, take_part
 from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
 from gread.v1.cluster_pb2 import Linked, Report
@@ -48,10 +49,10 @@ class Agent:
         match kind := message.WhichOneof("kind"):
             case "request" | "hint":
                 self._on_request(side, kind, message)
-            case "swap":
-                self._on_swap(side, message)
             case "plan":
                 self._on_plan(side, message)
+            case "swap":
+                self._on_swap(side, message)
             case "claim":
                 if plan := self._claims.advance(side, message):
                     self._on_plan(UNKNOWN, plan)
@@ -169,18 +170,20 @@ class Agent:
 
     def _on_plan(self, came_from: Side, message: LinkMessage) -> None:
         slot, plan = self.slot, message.plan
+        here = slot.number
         # Passed on before our first wave, so that a neighbour has the plan before any node.
-        if came_from != LEFT and plan.low < slot.number:
+        if came_from != LEFT and plan.low < here:
             slot.send(LEFT, "plan", message)
-        if came_from != RIGHT and slot.number < plan.high:
+        if came_from != RIGHT and here < plan.high:
             slot.send(RIGHT, "plan", message)
         is_held = slot.epoch.autonomous and self.lock.holder == plan.number
-        if not has_part(slot, plan):
+        parts = plan.parts[:]
+        if not bisect(parts, here) % 2:
             if is_held:
                 self.lock.let_go(plan.time, changed=False)
         elif self.part or is_held != slot.epoch.autonomous:
             raise ProtocolError(f"slot {slot.number} is not free for request {plan.number}")
-        elif part := take_part(slot, plan):
+        elif part := take_part(slot, plan, parts):
             self.part = part
             self._go_on(part)
         elif is_held:

@@ -88,17 +88,21 @@ class Host:
 
     def receive(
         self, slot: int, side: Side, epoch: int, messages: Iterable[LinkMessage], now: float
-    ) -> None:
-        """Hand a frame to an agent. One that makes no sense counts as the loss of its link."""
+    ) -> Agent | None:
+        """Hand a frame to an agent, and return that unless the frame is dropped.
+
+        One that makes no sense counts as the loss of its link.
+        """
         if epoch != self.epoch or self._has_given_up:
-            return
-        self.reports.now = now
+            return None
+        agent, self.reports.now = self.agents[slot], now
         try:
-            self.agents[slot].receive(side, messages)
+            agent.receive(side, messages)
         except GreadError as error:
             self._fail(error)
         except _NONSENSE:
             self.lose_link(min(slot, slot + side), epoch)
+        return agent
 
     def lose_link(self, left_slot: int, epoch: int) -> None:
         if epoch == self.epoch:

@@ -1,6 +1,5 @@
 """An agent's part in a plan: a new state, notices, and the waves of each move."""
 
-from bisect import bisect
 from zlib import crc32
 
 from msgspec import msgpack
@@ -14,14 +13,10 @@ from gread.v1 import link_pb2
 from gread.v1.link_pb2 import LinkMessage, Node, Plan, Update
 
 
-def has_part(slot: Slot, plan: Plan) -> bool:
-    return bisect(plan.parts[:], slot.number) % 2 == 1
-
-
-def take_part(slot: Slot, plan: Plan) -> "Part | None":
+def take_part(slot: Slot, plan: Plan, parts: list[int]) -> "Part | None":
     """Give the node its new state. Returns the slot's moves, or if it has none, reports."""
     here, number, failure = slot.number, plan.number, ""
-    slot.reports.expect(number, plan.parts)
+    slot.reports.expect(number, parts)
     update = None
     for each in plan.updates[:]:
         if each.slot == here:

@@ -36,10 +36,10 @@ class Reports:
     def expect(self, number: int, parts: Sequence[int]) -> None:
         """Count our slots among the parts of a plan, unless that is done."""
         if number not in self._unsettled:
-            bounds, first, stop = parts[:], self.slots.start, self.slots.stop
-            if bounds[0] < first or bounds[-1] > stop:
-                bounds = [min(max(bound, first), stop) for bound in bounds]
-            self._unsettled[number] = sum(bounds[1::2]) - sum(bounds[::2])
+            first, stop = self.slots.start, self.slots.stop
+            if parts[0] < first or parts[-1] > stop:
+                parts = [first if at < first else stop if at > stop else at for at in parts]
+            self._unsettled[number] = sum(parts[1::2]) - sum(parts[::2])
 
     def new_settled(self, number: int) -> Settled:
         """A report for the caller to fill in."""

@@ -40,11 +40,18 @@ class Totals(Struct):
         return Totals(*map(add, structs.astuple(self), structs.astuple(other)))
 
     def add(self, outcomes: Sequence[Outcome]) -> None:
+        hops = swaps = static_hops = misfits = 0
+        for outcome in outcomes:
+            hops += outcome.hops
+            swaps += outcome.swaps
+            static_hops += outcome.static_hops
+            if outcome.lesson:
+                misfits += outcome.lesson == Lesson.MISFIT
         self.requests += len(outcomes)
-        self.hops += sum([outcome.hops for outcome in outcomes])
-        self.swaps += sum([outcome.swaps for outcome in outcomes])
-        self.static_hops += sum([outcome.static_hops for outcome in outcomes])
-        self.misfits += [outcome.lesson for outcome in outcomes].count(Lesson.MISFIT)
+        self.hops += hops
+        self.swaps += swaps
+        self.static_hops += static_hops
+        self.misfits += misfits
 
 
 def cost_of(hops: int, swaps: int, swap_cost: float) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.membership import Process
+from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Ticket
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
@@ -25,14 +26,14 @@ _PING_TIMEOUT_SECONDS = 5.0
 _DEFAULT_PROCESSES = 4
 
 
-@dataclass
+@dataclass(slots=True)
 class _Stream:
     """One direction of a connection. Frames arrive in order, however their delays vary."""
 
     last_arrival: float = 0
 
 
-@dataclass
+@dataclass(slots=True)
 class _SimLink:
     epoch: int = NO_EPOCH  # The latest in which it came up.
     broken_epochs: set[int] = field(default_factory=set)
@@ -42,7 +43,7 @@ class _SimLink:
     )
 
 
-@dataclass
+@dataclass(slots=True)
 class _SimProcess:
     host: Host
     alive: bool = True
@@ -64,6 +65,7 @@ class SimCluster:
         self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
     ) -> None:
         self.clock = Clock()
+        self._has_slow_links = setup.emulation.delay_seconds(1) > 0
         self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
         self.on_frame: FrameWatcher | None = None
         self.on_reports: ReportWatcher | None = None
@@ -93,7 +95,7 @@ class SimCluster:
             if member.has_commands:
                 frame = (process, member, member.take_commands().commands[:])
                 self._send(process.from_controller, 0, self._handle_commands, *frame)
-        if controller.uncommitted:
+        if controller.phase is not Phase.SERVING and controller.uncommitted:
             controller.check_available(self.clock.now)
 
     def inject(self, fault: Fault) -> None:
@@ -199,18 +201,23 @@ class SimCluster:
         self._report(process)
 
     def _flush(self, process: _SimProcess, agent: Agent) -> None:
-        emulation, epoch, slot = self._setup.emulation, process.host.epoch, agent.slot.number
-        slow = emulation.link_delay_seconds or emulation.link_jitter_seconds
-        for side, waiting in agent.slot.outbox.items():
+        """As `_send` for each of its frames. Most events end here, so it is spelled out."""
+        slot, clock = agent.slot, self.clock
+        for side, waiting in slot.outbox.items():
             if waiting:
-                agent.slot.outbox[side] = []
-                link = self._links[slot if side == RIGHT else slot - 1]
-                delay_seconds = emulation.delay_seconds(self._random.random()) if slow else 0
-                frame = (link, slot + side, -side, epoch, waiting)
-                self._send(link.streams[side], delay_seconds, self._arrive, *frame)
+                slot.outbox[side] = []
+                link = self._links[slot.number - (side == LEFT)]
+                arrival = clock.now + _WIRE_SECONDS * self._random.random()
+                if self._has_slow_links:
+                    arrival += self._setup.emulation.delay_seconds(self._random.random())
+                stream = link.streams[side]
+                if arrival > stream.last_arrival:
+                    stream.last_arrival = arrival
+                frame = (link, slot.number + side, -side, slot.epoch.id, waiting)
+                clock.at(stream.last_arrival, self._arrive, frame)
                 if self.on_frame:
-                    self.on_frame(slot, side, waiting, link.streams[side].last_arrival)
-        if process.host.reports.are_due:
+                    self.on_frame(slot.number, side, waiting, stream.last_arrival)
+        if slot.reports.are_due:
             self._report(process)
 
     def _report(self, process: _SimProcess) -> None:
@@ -243,10 +250,12 @@ class SimCluster:
         self, link: _SimLink, slot: int, side: Side, epoch: int, messages: list[LinkMessage]
     ) -> None:
         process = self._process_of[slot]
-        if process.alive and epoch not in link.broken_epochs:
-            process.host.receive(slot, side, epoch, messages, self.clock.now)
-            if epoch == process.host.epoch:
-                self._flush(process, process.host.agents[slot])
+        if (
+            process.alive
+            and epoch not in link.broken_epochs
+            and (agent := process.host.receive(slot, side, epoch, messages, self.clock.now))
+        ):
+            self._flush(process, agent)
 
     def _notice_loss(self, left_slot: int, after_seconds: float) -> None:
         def notice(slot: int, epoch: int) -> None:
