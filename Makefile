@@ -16,8 +16,9 @@ unexport PYTHONDONTWRITEBYTECODE
 run: $(VENV)/.has-gread  ## Run a cluster of 32 agents; pass flags in ARGS
 	@$(BIN)/gread run $(ARGS)
 
+# Many tests wait for a process or a timeout, so four workers pay even on two cores.
 test: $(VENV)/.has-test  ## Run the tests that need no Docker
-	$(BIN)/pytest -q -n auto --maxprocesses 4 -m "not deploy" $(ARGS)
+	$(BIN)/pytest -q -n 4 --dist worksteal -m "not deploy" $(ARGS)
 
 test-deploy: $(VENV)/.has-dev  ## Run the tests that need Docker
 	$(BIN)/pytest -q -m deploy tests/deploy $(ARGS)

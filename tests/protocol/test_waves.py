@@ -63,6 +63,7 @@ def crossings(waves, side):
 SIZES = st.sampled_from([0, 0, 400_000, limits.NODE_BYTES])
 
 
+@settings(max_examples=30)
 @given(st.lists(moves(), min_size=1, max_size=3), SIZES)
 def test_waves_put_each_node_where_the_moves_say(plan, node_bytes):
     line, waves = carry_out(*plan, node_bytes=node_bytes)

@@ -5,6 +5,11 @@ from weakref import WeakSet
 
 from gread.errors import GreadError
 
+REMEDY = (
+    "gRPC does not survive a fork; start workers with "
+    'multiprocessing.get_context("spawn"), or use the sim or model engine'
+)
+
 users: WeakSet[object] = WeakSet()  # Whatever has a channel or a server open.
 _broken = False
 
@@ -23,7 +28,4 @@ def is_broken() -> bool:
 
 def check() -> None:
     if _broken:
-        raise GreadError(
-            "gRPC does not survive a fork; start workers with "
-            'multiprocessing.get_context("spawn"), or use the sim or model engine'
-        )
+        raise GreadError(REMEDY)

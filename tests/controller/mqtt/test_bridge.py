@@ -116,6 +116,7 @@ async def test_requests_in_conflict_are_answered_in_turn_and_replay_in_the_order
         outcomes.sort(key=itemgetter("seq"))
         moved = [each["seq"] for each in outcomes if each["swaps"]]
         assert [move["seq"] for move in await heard(broker, "moves", len(moved))] == moved
+        contention = (await line.driver.fresh_layout()).contention
 
     assert [each["seq"] for each in outcomes] == list(range(1, len(pairs) + 1))
     with api.open_line(NAMES, policy="chase", engine="model") as model:
@@ -123,7 +124,7 @@ async def test_requests_in_conflict_are_answered_in_turn_and_replay_in_the_order
             expected = model.serve(each["source"], each["destination"])
             assert (each["hops"], each["swaps"]) == (expected.hops, expected.swaps)
         assert line.driver.layout().order == model.order
-    assert (line.driver.status().contention.claims > 0) == autonomous
+    assert (contention.get("claims", 0) > 0) == autonomous
 
 
 async def test_shutdown_publishes_what_is_left_and_then_says_offline(

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 from gread.errors import GreadError
 from gread.policies.watchdog import spare_this_thread
+from gread.wire import forks
 from gread.wire.endpoints import new_event_loop
 
 Value = TypeVar("Value")
@@ -33,10 +34,7 @@ def start(job: Coroutine[Any, Any, Value]) -> Future[Value]:
         loop, owner = _loop_and_owner()
     if owner != os.getpid():
         job.close()
-        raise GreadError(
-            "gRPC does not survive a fork; start workers with "
-            'multiprocessing.get_context("spawn"), or use the sim or model engine'
-        )
+        raise GreadError(forks.REMEDY)
     return asyncio.run_coroutine_threadsafe(job, loop)
 
 
