@@ -72,10 +72,10 @@ class Access:
             authorization.encode(errors="replace"), f"Bearer {self.token}".encode()
         )
 
-    def check_listener(self, address: Address, argument: str) -> None:
+    def check_listener(self, address: Address, flag: str) -> None:
         if not (address.is_loopback or self.token or self.insecure):
             raise InputError(
-                f"{argument} {address} is open to other machines; set a token with `token` "
+                f"{flag} {address} is open to other machines; set a token with `token` "
                 f"or {TOKEN_VARIABLE}, or pass `insecure=True`"
             )
         if self.tls_ca and not self.tls_certificate:
