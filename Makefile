@@ -11,14 +11,17 @@ GENERATOR_HOME := $(abspath $(VENV))/generator
 # The tests start hundreds of processes, which must not each compile the source.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-install bench test-deploy deploy check stubs pictures record-release
+.PHONY: run test test-slow test-install bench test-deploy deploy check stubs pictures record-release
 
 run: $(VENV)/.has-gread  ## Run a cluster of 32 agents; pass flags in ARGS
 	@$(BIN)/gread run $(ARGS)
 
 # Many tests wait for a process or a timeout, so four workers pay even on two cores.
-test: $(VENV)/.has-test  ## Run the tests that need no Docker
-	$(BIN)/pytest -q -n 4 --dist worksteal -m "not deploy" $(ARGS)
+test: $(VENV)/.has-test  ## Run the tests, but for the slow ones and those that need Docker
+	$(BIN)/pytest -q -n 4 --dist worksteal -m "not deploy and not slow" $(ARGS)
+
+test-slow: $(VENV)/.has-test  ## Run the tests of the paper's claims, the pages and Prometheus
+	$(BIN)/pytest -q -n 2 -m "slow and not deploy" $(ARGS)
 
 test-deploy: $(VENV)/.has-dev  ## Run the tests that need Docker
 	$(BIN)/pytest -q -m deploy tests/deploy $(ARGS)

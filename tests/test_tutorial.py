@@ -43,7 +43,8 @@ def test_the_tutorial(checkout, capfd):
         for command, shown in steps():
             match shlex.split(command, comments=True):
                 case ["make", target]:  # With nothing left to install.
-                    subprocess.run(["make", "--assume-old=.venv/.has-gread", target], check=True)
+                    flags = ["--assume-old=.venv/.has-gread", "ARGS="]  # Not those of `make test`.
+                    subprocess.run(["make", *flags, target], check=True)
                 case ["gread", "up", *flags, "&"]:
                     up = Service("up", *flags, "--listen", address, "--http", "127.0.0.1:0")
                     background.enter_context(up)

@@ -27,6 +27,8 @@ from support.prometheus import (
 from support.services import Service, eventually, spare_port
 from support.web import get
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["alder", "birch", "cedar", "elm"]
 
 

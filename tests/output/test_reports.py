@@ -14,6 +14,8 @@ from gread.output.recording import Recording
 from gread.output.report.wording import brief, shortened
 from support.needs import need_module, need_program
 
+pytestmark = pytest.mark.slow
+
 NAMES = [
     "<script>x()", "</svg>&amp;", "$\\frac{", "$x$", "{{ 7*7 }}", "=1+1", "-2", "@a", "a;=b",
     'a"b,c', "a\nb", "\x1b[2J\0", "東京", "x" * 1024,

@@ -11,6 +11,8 @@ from gread.policies import Decision, Policy, Reverse
 from gread.policies.rules import Rules
 from support.commands import gread
 
+pytestmark = pytest.mark.slow
+
 
 class Restless(Policy[None]):
     """Turns the whole line round after each request, which brings no two nodes closer."""

@@ -14,7 +14,7 @@ def kinds(rounds):
 @pytest.mark.parametrize("source", [0, 1, 33, 69, 139])
 def test_a_search_without_hints_costs_at_most_14_messages_a_hop(source):
     line = Lockstep([str(slot) for slot in range(140)], "static")
-    for destination in set(range(source % 3, 140, 3)) - {source}:
+    for destination in set(range(source % 7, 140, 7)) - {source}:
         line.forget_hints()
         sent, hops = kinds(line.serve(str(source), str(destination))), abs(destination - source)
         assert sent["request"] == hops

@@ -11,6 +11,8 @@ from gread import limits
 from gread.errors import InputError
 from gread.traces import read_trace, workload, write_trace
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def endless(monkeypatch):

@@ -1,6 +1,7 @@
 """The result of a whole run."""
 
-from dataclasses import asdict, dataclass
+from copy import copy
+from dataclasses import dataclass
 from typing import Any
 
 from gread.model.outcome import cost_of
@@ -48,7 +49,8 @@ class Result(Tabular):
         return self.cost / self.static_hops if self.static_hops else None
 
     def as_json(self) -> dict[str, Any]:
-        return {"cost": self.cost, "relative_cost": self.relative_cost, **asdict(self)}
+        values = {name: copy(value) for name, value in vars(self).items()}  # None is nested.
+        return {"cost": self.cost, "relative_cost": self.relative_cost, **values}
 
     def records(self) -> list[Row]:
         """One row, so that those of several runs add up to a table. It leaves out the lists."""

@@ -10,6 +10,8 @@ from support.lines import agents_here, line_here
 from support.needs import need_module, need_program
 from support.services import Service, eventually, spare_port
 
+pytestmark = pytest.mark.slow
+
 playwright = need_module("playwright.sync_api")
 expect = playwright.expect
 expect.set_options(timeout=60_000)
