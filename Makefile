@@ -75,10 +75,13 @@ $(VENV)/.has-%: pyproject.toml | $(BIN)/python
 	@touch $@
 
 # The long runs behind docs/checking.md. Pass flags in ARGS.
-.PHONY: long-campaign long-explore long-kills long-soak long-ledger long-full-disk fuzz-frames fuzz-traces
+.PHONY: long-contention long-campaign long-explore long-kills long-soak long-ledger long-full-disk fuzz-frames fuzz-traces
 
 long-campaign: $(VENV)/.has-test  ## Inject faults into 100,000 simulated clusters
 	$(BIN)/gread campaign --seeds 100000 $(ARGS)
+
+long-contention: $(VENV)/.has-test  ## Tabulate cost and time against requests in flight
+	$(SCRIPT) tests/long_runs/contention.py $(ARGS)
 
 long-explore: $(VENV)/.has-test  ## Explore every interleaving of three requests on small lines
 	$(SCRIPT) -m exploration
