@@ -37,7 +37,7 @@ enter() {
 }
 
 try() {
-    venv/bin/gread run --out out | grep '1 in the last 32'
+    venv/bin/gread run --out out | grep 'cost  *1,909,'
     test -s out/report.html
     venv/bin/gread deploy compose --nodes 3 --out compose >/dev/null
     # A plain run loads neither the web server nor the MQTT bridge.
