@@ -20,7 +20,7 @@ run: $(VENV)/.has-gread  ## Run a cluster of 32 agents; pass flags in ARGS
 test: $(VENV)/.has-test  ## Run the tests, but for the slow ones and those that need Docker
 	$(BIN)/pytest -q -n 4 --dist worksteal -m "not deploy and not slow" $(ARGS)
 
-test-slow: $(VENV)/.has-test  ## Run the tests of the paper's claims, the pages and Prometheus
+test-slow: $(VENV)/.has-test  ## Run the tests that need a browser, Prometheus or many processes
 	$(BIN)/pytest -q -n 2 -m "slow and not deploy" $(ARGS)
 
 test-deploy: $(VENV)/.has-dev  ## Run the tests that need Docker

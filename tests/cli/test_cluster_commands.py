@@ -13,6 +13,8 @@ from support.commands import GREAD, gread, gread_json
 from support.lines import line_here
 from support.services import Service, eventually, spare_port
 
+pytestmark = pytest.mark.slow
+
 ANY_PORTS = ("--listen", "127.0.0.1:0", "--http", "127.0.0.1:0")
 DEMAND = ("--workload", "line", "--nodes", 6, "--seed", 4)
 

@@ -16,6 +16,8 @@ from gread.paper.reveal import HiddenGrid
 from gread.policies.rules import Rules
 from support.commands import gread, gread_json
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def reveals(monkeypatch):

@@ -15,6 +15,8 @@ from gread.paper.offline import inversions
 from gread.traces.names import numbered
 from support.commands import gread, gread_json
 
+pytestmark = pytest.mark.slow
+
 
 @st.composite
 def demands(draw, most_nodes, most_requests):

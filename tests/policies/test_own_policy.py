@@ -7,6 +7,8 @@ from gread.traces import workload
 from support.commands import gread
 from support.lines import agents_here, costs, modelled
 
+pytestmark = pytest.mark.slow
+
 DEMAND = workload("bursty", nodes=16)
 
 

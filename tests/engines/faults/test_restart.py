@@ -12,6 +12,8 @@ from gread import api
 from support.lines import costs, line_here, modelled
 from support.services import Service, eventually, spare_port
 
+pytestmark = pytest.mark.slow
+
 WORKLOAD = ("--workload", "shifting", "--nodes", 12, "--requests", 600)
 DEMAND = api.workload("shifting", nodes=12, requests=600)
 
