@@ -69,7 +69,8 @@ class AgentParty:
     def view(self):
         """Its node, and whether it has nothing left to do."""
         if agent := self.host.agents.get(self._slot):
-            is_idle = not (agent.part or agent.lock.holder or agent.lock.queue)
+            waiting = agent.lock.queue or agent.turns.waiting
+            is_idle = not (agent.part or agent.lock.holder or waiting)
             return agent.slot.name, agent.slot.node.state, is_idle
         return None
 

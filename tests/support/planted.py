@@ -105,8 +105,30 @@ def an_epochs_id_repeats(patch):
 
 
 def conflicting_requests_enter_together(patch):
-    patch(Admission, "join", lambda self, request: True)
-    patch(Admission, "leave", lambda self, request: [])
+    patch(Admission, "_find_obstacles", lambda self, place: None)
+
+
+def a_request_is_decided_out_of_turn(patch):
+    """It does not wait for the last plan that changes its destination."""
+    enter = Agent.enter
+
+    def heedless(self, request):
+        request.after_destination = 0
+        enter(self, request)
+
+    patch(Agent, "enter", heedless)
+
+
+def a_request_passes_a_slot_in_mid_move(patch):
+    handle = Agent._handle
+
+    def hasty(self, side, message):
+        if (kind := message.WhichOneof("kind")) in ("request", "hint"):
+            self._on_request(side, kind, message)
+        else:
+            handle(self, side, message)
+
+    patch(Agent, "_handle", hasty)
 
 
 ALL = [
@@ -124,4 +146,6 @@ ALL = [
     a_lost_greeting_goes_unnoticed,
     an_epochs_id_repeats,
     conflicting_requests_enter_together,
+    a_request_is_decided_out_of_turn,
+    a_request_passes_a_slot_in_mid_move,
 ]

@@ -11,6 +11,7 @@ from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, w
 from gread.protocol.plans import Part, take_part
 from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
+from gread.protocol.turns import Turns
 from gread.v1.cluster_pb2 import Linked, Report
 from gread.v1.link_pb2 import Hello, LinkMessage, Request
 
@@ -21,6 +22,7 @@ class Agent:
     def __init__(self, slot: Slot) -> None:
         self.slot = slot
         self.lock = Lock(slot)  # In ordered mode nobody ever holds it, and all times are 0.
+        self.turns = Turns(slot.reports)  # In autonomous mode nothing ever waits in it.
         self.part: Part | None = None
         self._searches = Searches(slot)
         self._claims = Claims(slot, self.lock, self._is_here)
@@ -33,7 +35,9 @@ class Agent:
 
     def enter(self, request: Request) -> None:
         """Take a request from the controller."""
-        if request.source == self.slot.name and not self.lock.holder:
+        if (plan := request.after_source) > self.turns.last_done:
+            self.turns.wait_for(plan, UNKNOWN, wrapped("follow", request))
+        elif request.source == self.slot.name and not self.lock.holder:
             self._set_out(request)
         else:
             self._seek_source(UNKNOWN, request)
@@ -42,10 +46,16 @@ class Agent:
         """Take a frame's messages from the neighbour on `side`."""
         for message in messages:
             self._handle(side, message)
+            while self.turns.due:
+                self._handle(*self.turns.next_due())
             if self.lock.queue and not self.lock.holder:
                 self._serve_queue()
 
     def _handle(self, side: Side, message: LinkMessage) -> None:
+        part = self.part
+        if part and not self.slot.epoch.autonomous and message.swap.number != part.number:
+            self.turns.wait_for(part.number, side, message)
+            return
         match kind := message.WhichOneof("kind"):
             case "request" | "hint":
                 self._on_request(side, kind, message)
@@ -99,14 +109,12 @@ class Agent:
             self.lock.read(request.time)
         if destination == slot.name:
             self._deliver(request)
-        elif self._searches.join(request):  # A run must keep its order.
-            pass
         elif side := slot.node.sides.get(destination):
             self._pass_on(side, "request", wrapped("request", request))
         elif side := slot.hints.get(destination):
             self._pass_on(side, "hint", wrapped("hint", request))
         else:
-            self._searches.begin(request)
+            self._searches.find(request)
 
     def _on_request(self, side: Side, kind: str, message: LinkMessage) -> None:
         slot, request = self.slot, getattr(message, kind)
@@ -116,11 +124,13 @@ class Agent:
         # Its endpoints hold still, so it has come straight from one and goes straight on.
         if (source := request.source) not in slot.hints:
             slot.hints.note(source, side)
-        if request.destination == slot.name:
-            self._deliver(request)
-        else:
+        if request.destination != slot.name:
             slot.send(-side, kind, message)
             slot.counts.hops += 1
+        elif (plan := request.after_destination) > self.turns.last_done:
+            self.turns.wait_for(plan, side, message)
+        else:
+            self._deliver(request)
 
     def _seek_destination(self, heading: Side, kind: str, message: LinkMessage) -> None:
         request: Any = getattr(message, kind)
@@ -148,8 +158,10 @@ class Agent:
         if not slot.epoch.autonomous:
             verdict.report()
             if verdict.changes:
-                self._last_plan = verdict.plan({slot.number, *verdict.changes})
-                self._on_plan(UNKNOWN, self._last_plan)
+                plan = verdict.plan({slot.number, *verdict.changes})
+                if slot.number in verdict.changes:
+                    self._last_plan = plan
+                self._on_plan(UNKNOWN, plan)
         elif not verdict.changes and self.lock.read(request.time):
             verdict.report(request.time)
         else:
@@ -186,8 +198,8 @@ class Agent:
         elif part := take_part(slot, plan, parts):
             self.part = part
             self._go_on(part)
-        elif is_held:
-            self.lock.let_go(plan.time, changed=True)
+        else:
+            self._on_done(plan.number, plan.time)
 
     def _on_swap(self, side: Side, message: LinkMessage) -> None:
         if self.part is None or self.part.number != message.swap.number:
@@ -198,4 +210,10 @@ class Agent:
     def _go_on(self, part: Part) -> None:
         if part.go_on():
             self.part = None
-            self.lock.let_go(part.time, changed=True)
+            self._on_done(part.number, part.time)
+
+    def _on_done(self, number: int, time: int) -> None:
+        if self.slot.epoch.autonomous:
+            self.lock.let_go(time, changed=True)
+        else:
+            self.turns.on_done(number)

@@ -47,6 +47,8 @@ class Verdict:
         delivered.source_slot, delivered.destination_slot = source_slot, destination_slot
         if payload := request.payload:
             delivered.payload = payload
+        if waited_seconds := request.waited_seconds:
+            delivered.waited_seconds = waited_seconds
         if self.changes:
             delivered.changes = len(self.changes)
         if self._failure:

@@ -30,9 +30,13 @@ class Hints(dict[str, Side]):
             del self[next(iter(self))]
 
     def fill(self, names: Sequence[str], side: Side) -> None:
-        """Note nodes that nobody asked for, in spare room only."""
+        """Note nodes that nobody asked for, in spare room only.
+
+        A hint that we have stands: its node may have passed while the news waited here.
+        """
         known = len(self)
-        self.update(dict.fromkeys(names[: self.capacity - known], side))
+        for name in names[: self.capacity - known]:
+            self.setdefault(name, side)
         self._noted += len(self) - known
 
     def news_for(self, side: Side) -> list[str]:

@@ -53,7 +53,7 @@ class Reports:
 
     def take(self) -> ReportFrame:
         for delivered, since in self._kept:
-            delivered.kept_seconds = self.now - since
+            delivered.waited_seconds += self.now - since
         self._kept.clear()
         frame, self._frame, self.are_due = self._frame, ReportFrame(), False
         return frame

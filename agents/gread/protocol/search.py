@@ -29,15 +29,12 @@ class Searches:
         self._slot = slot
         self._by_destination: dict[str, Search] = {}
 
-    def begin(self, request: Request) -> None:
-        search = self._by_destination[request.destination] = Search([wrapped("request", request)])
-        self._next_round(request.destination, search)
-
-    def join(self, request: Request) -> bool:
-        """Let a request wait for the search for its destination, if one is under way."""
-        if search := self._by_destination and self._by_destination.get(request.destination):
-            search.waiting.append(wrapped("request", request))
-        return bool(search)
+    def find(self, request: Request) -> None:
+        """Let a request wait for the search for its destination, which begins if there is none."""
+        search = self._by_destination.setdefault(request.destination, Search([]))
+        search.waiting.append(wrapped("request", request))
+        if not search.reach:
+            self._next_round(request.destination, search)
 
     def on_probe(self, side: Side, message: LinkMessage) -> None:
         slot, probe = self._slot, message.probe

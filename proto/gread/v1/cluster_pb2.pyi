@@ -277,7 +277,7 @@ class Delivered(google.protobuf.message.Message):
     TIME_FIELD_NUMBER: builtins.int
     CLAIMED_FIELD_NUMBER: builtins.int
     FAILURE_FIELD_NUMBER: builtins.int
-    KEPT_SECONDS_FIELD_NUMBER: builtins.int
+    WAITED_SECONDS_FIELD_NUMBER: builtins.int
     number: builtins.int
     source_slot: builtins.int
     """Where the endpoints were. Their distance is the request's hops."""
@@ -292,8 +292,10 @@ class Delivered(google.protobuf.message.Message):
     claimed: builtins.bool
     failure: builtins.str
     """Why the policy failed, if it did. Nothing has changed."""
-    kept_seconds: builtins.float
-    """How long this report has waited to share a frame with `Settled`. It is no part of the latency."""
+    waited_seconds: builtins.float
+    """What is no part of the latency: the request's `waited_seconds`, and the time for which this
+    report has waited to share a frame.
+    """
     def __init__(
         self,
         *,
@@ -305,9 +307,9 @@ class Delivered(google.protobuf.message.Message):
         time: builtins.int = ...,
         claimed: builtins.bool = ...,
         failure: builtins.str = ...,
-        kept_seconds: builtins.float = ...,
+        waited_seconds: builtins.float = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["changes", b"changes", "claimed", b"claimed", "destination_slot", b"destination_slot", "failure", b"failure", "kept_seconds", b"kept_seconds", "number", b"number", "payload", b"payload", "source_slot", b"source_slot", "time", b"time"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["changes", b"changes", "claimed", b"claimed", "destination_slot", b"destination_slot", "failure", b"failure", "number", b"number", "payload", b"payload", "source_slot", b"source_slot", "time", b"time", "waited_seconds", b"waited_seconds"]) -> None: ...
 
 Global___Delivered: typing_extensions.TypeAlias = Delivered
 

@@ -192,9 +192,12 @@ class Request(google.protobuf.message.Message):
     """A request. The controller hands it to an agent, and the source's agent adds its node's state.
     The destination's agent then has both states, and asks the policy.
 
-    In ordered mode that decision stands, because the controller has held back all that conflicts.
+    In ordered mode that decision stands. A request waits at each endpoint for the plan named below,
+    and a slot that is in mid-move lets all but that move's waves wait, in the order of their coming.
+    So nothing overtakes a plan. The controller holds a request back for any other conflict.
+
     In autonomous mode it stands only if it changes nothing, and if the destination has not changed
-    after `time`. Otherwise the request goes on as a claim. There a request also waits at an endpoint
+    after `time`. Otherwise the request goes on as a claim. There a request waits at an endpoint
     whose slot is held, and follows the hints after one that has moved.
     """
 
@@ -209,6 +212,9 @@ class Request(google.protobuf.message.Message):
     TIME_FIELD_NUMBER: builtins.int
     LOST_TURNS_FIELD_NUMBER: builtins.int
     CONTINUES_RUN_FIELD_NUMBER: builtins.int
+    AFTER_SOURCE_FIELD_NUMBER: builtins.int
+    AFTER_DESTINATION_FIELD_NUMBER: builtins.int
+    WAITED_SECONDS_FIELD_NUMBER: builtins.int
     number: builtins.int
     """Its place among the arrivals. It names the request in an epoch, and seeds the policy's coins."""
     source: builtins.str
@@ -229,6 +235,12 @@ class Request(google.protobuf.message.Message):
     back. That one had the same source and changed only the two states, so the destination's agent
     knows the source's state better than `source_state` does. A run of them can share its frames.
     """
+    after_source: builtins.int
+    """Ordered mode: it sets out once the slot where it enters has done its part of this plan."""
+    after_destination: builtins.int
+    """Ordered mode: it is decided once its destination's slot has done its part of this plan."""
+    waited_seconds: builtins.float
+    """Ordered mode: how long it has waited for earlier plans."""
     def __init__(
         self,
         *,
@@ -241,8 +253,11 @@ class Request(google.protobuf.message.Message):
         time: builtins.int = ...,
         lost_turns: builtins.int = ...,
         continues_run: builtins.bool = ...,
+        after_source: builtins.int = ...,
+        after_destination: builtins.int = ...,
+        waited_seconds: builtins.float = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["continues_run", b"continues_run", "destination", b"destination", "lost_turns", b"lost_turns", "number", b"number", "payload", b"payload", "source", b"source", "source_slot", b"source_slot", "source_state", b"source_state", "time", b"time"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["after_destination", b"after_destination", "after_source", b"after_source", "continues_run", b"continues_run", "destination", b"destination", "lost_turns", b"lost_turns", "number", b"number", "payload", b"payload", "source", b"source", "source_slot", b"source_slot", "source_state", b"source_state", "time", b"time", "waited_seconds", b"waited_seconds"]) -> None: ...
 
 Global___Request: typing_extensions.TypeAlias = Request
 

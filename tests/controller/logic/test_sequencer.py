@@ -64,21 +64,35 @@ def test_requests_that_change_nothing_all_enter_at_once():
     ]
 
 
-def test_a_request_waits_for_an_earlier_one_that_changes_its_slots_even_if_that_waits_too():
-    sequencer = sequencer_with("ac", "be", "gh", "df")
-    assert entering(sequencer) == ["ac", "gh"]
-    tell(sequencer, reports_of("ac"))
-    assert entering(sequencer) == ["be"]
+def test_a_request_enters_at_once_if_it_can_wait_at_its_endpoints_for_the_plans_before_it():
+    entered = admitted(sequencer_with("ac", "be", "gh", "df"))
+    assert [(e.after_source, e.after_destination) for e in entered] == [
+        *((0, 0), (1, 0), (0, 0), (2, 0))
+    ]
 
 
-def test_a_request_holds_its_slots_until_the_last_swap_is_confirmed():
-    sequencer = sequencer_with("ad", "ad")
+def test_a_request_waits_here_for_a_plan_that_misses_its_endpoints_and_so_do_those_behind_it():
+    sequencer = sequencer_with("bd", "af", "gh", "ca")
+    assert entering(sequencer) == ["bd", "gh"]
+    tell(sequencer, reports_of("bd"))
+    assert entering(sequencer) == ["af", "ca"]
+
+
+def test_a_change_waits_here_for_the_reads_before_it():
+    sequencer = sequencer_with("aa", "ab")
+    assert entering(sequencer) == ["aa"]
+    tell(sequencer, [delivered(1, 0, 0)])
+    assert entering(sequencer) == ["ab"]
+
+
+def test_a_request_whose_destination_moves_out_of_its_sight_waits_until_the_last_swap():
+    sequencer = sequencer_with("ad", "hd")
     assert entering(sequencer) == ["ad"]
     *most, last = reports_of("ad")
     tell(sequencer, most)
     assert (entering(sequencer), sequencer.commit(None)) == ([], [])
     tell(sequencer, [last])
-    assert entering(sequencer) == ["ad"]
+    assert entering(sequencer) == ["hd"]
     assert [ticket.outcome.swaps for ticket in sequencer.commit(None)] == [2]
     assert sequencer.committed.order() == list("adbcefgh")
 
@@ -95,7 +109,10 @@ def test_a_finished_request_commits_only_after_those_before_it():
 def test_requests_between_the_same_two_nodes_enter_as_a_run_until_another_comes_between():
     sequencer = sequencer_with("ad", "ad", "ad", "de", "ad", policy="adaptive")
     entered = admitted(sequencer)
-    assert [(e.number, e.continues_run) for e in entered] == [(1, False), (2, True), (3, True)]
+    assert [(e.continues_run, e.after_source) for e in entered[:4]] == [
+        *((False, 0), (True, 0), (True, 0), (False, 3))
+    ]
+    assert not any(e.continues_run for e in entered[4:])
 
 
 def test_autonomous_requests_enter_at_once_and_the_model_has_not_seen_them():

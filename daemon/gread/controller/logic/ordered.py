@@ -22,14 +22,14 @@ class OrderedSequencer(Sequencer):
         super().__init__(committed, settings, consult)
         self._forecasts: dict[int, Forecast] = {}
         self._admission = Admission()
-        self._admitted: list[int] = []
         self._finished: set[int] = set()
 
     def start_over(self) -> None:
         super().start_over()
         self._finished.clear()
         self._admission = Admission()
-        self._admitted = [seq for seq, f in self._forecasts.items() if self._admission.join(f)]
+        for forecast in self._forecasts.values():
+            self._admission.join(forecast)
 
     def on_timeout(self, reason: str) -> None:
         raise MismatchError(f"an agent failed where the model did not: {reason}")
@@ -40,16 +40,17 @@ class OrderedSequencer(Sequencer):
     def _on_arrival(self, ticket: Ticket) -> None:
         forecast = self._forecasts[ticket.number] = self.checker.forecast(ticket)
         self._window_bytes += CHANGE_BYTES * len(forecast.changes)
-        if self._admission.join(forecast):
-            self._admitted.append(ticket.number)
+        self._admission.join(forecast)
 
     def admit(self, processes: Sequence[Process], now: float) -> None:
-        for seq in self._admitted:
-            forecast = self._forecasts[seq]
-            enter = self._enter(seq, forecast.source_slot, processes[forecast.source_slot], now)
-            if forecast.continues_run:
-                enter.continues_run = True
-        self._admitted.clear()
+        for place in self._admission.admitted:
+            slot = place.forecast.source_slot
+            enter = self._enter(place.seq, slot, processes[slot], now)
+            if place.after_source or place.after_destination:
+                enter.after_source = place.after_source
+                enter.after_destination = place.after_destination
+                enter.continues_run = place.continues_run
+        self._admission.admitted.clear()
 
     def _on_decided(self, ticket: Ticket, report: Delivered) -> None:
         self.checker.check_decision(ticket, report, self._forecasts[ticket.number])
@@ -58,7 +59,7 @@ class OrderedSequencer(Sequencer):
         forecast = self._forecasts[ticket.number]
         self._confirm(ticket, attempt, forecast)
         self._finished.add(ticket.number)
-        self._admitted += self._admission.leave(forecast)
+        self._admission.leave(ticket.number)
 
     def _next_in_order(self) -> Iterator[tuple[Ticket, Forecast]]:
         seq = self.committed.totals.requests + 1

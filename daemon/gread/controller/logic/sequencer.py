@@ -121,9 +121,7 @@ class Sequencer(ABC):
         if report.payload != (ticket.submission.payload or self._filler):
             raise self.checker.mismatch(ticket, "a payload", "that differs", "the one sent")
         attempt.delivered, attempt.changes = report, report.changes
-        attempt.latency_seconds = now - attempt.entered_seconds
-        if attempt.changes:
-            attempt.latency_seconds = max(0, attempt.latency_seconds - report.kept_seconds)
+        attempt.latency_seconds = max(0, now - attempt.entered_seconds - report.waited_seconds)
         self._on_decided(ticket, report)
         if len(attempt.settled) >= attempt.changes:
             self._on_finished(ticket, self.running.pop(ticket.number))

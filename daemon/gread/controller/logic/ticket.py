@@ -36,7 +36,6 @@ class Forecast(Struct, gc=False):
     destination_slot: int
     changes: dict[int, StoredNode]  # By slot.
     has_notices: bool = False
-    continues_run: bool = False
 
 
 class Attempt(Struct, gc=False):
