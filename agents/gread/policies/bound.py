@@ -63,6 +63,11 @@ class BoundPolicy:
 
     def decide(self, seq: int, source: Endpoint[Any], destination: Endpoint[Any]) -> Decision[Any]:
         try:
+            # The tests hold built-in policies to the checks, which take as long as a decision.
+            if self.is_built_in:
+                rules = self.rules
+                meeting = Meeting(source, destination, self.nodes, rules.swap_cost, rules.seed, seq)
+                return self.policy.decide(meeting)
             decision = self._ask(self.policy, seq, source, destination)
             younger = self._watch.younger_copy() if self._watch else None
         except BaseException as error:
@@ -107,16 +112,10 @@ class BoundPolicy:
     def _ask(
         self, policy: Policy[Any], seq: int, source: Endpoint[Any], destination: Endpoint[Any]
     ) -> Decision[Any]:
-        if not self.is_built_in:
-            source = Endpoint(source.name, source.slot, self._copy(source.state))
-            destination = Endpoint(
-                destination.name, destination.slot, self._copy(destination.state)
-            )
+        source = Endpoint(source.name, source.slot, self._copy(source.state))
+        destination = Endpoint(destination.name, destination.slot, self._copy(destination.state))
         rules, nodes = self.rules, self.nodes
         meeting = Meeting(source, destination, nodes, rules.swap_cost, rules.seed, seq)
-        # The tests hold the built-in policies to the checks, which take as long as a decision.
-        if self.is_built_in:
-            return policy.decide(meeting)
         return limited(self._decision_from, policy, meeting)
 
     def _decision_from(self, policy: Policy[Any], meeting: Meeting[Any]) -> Decision[Any]:

@@ -26,6 +26,7 @@ from gread.policies.moves import Slide
 PACES = (0.0, 1 / 32, 1 / 12, 1 / 5, 1 / 2, 1.0)
 # One request between strangers says less than a repeat, unless all demand comes in bursts.
 PACES_TO_A_STRANGER = (*(pace / 2 for pace in PACES[:-1]), 1.0)
+_TRIALS = tuple(range(len(PACES)))
 
 MEMORY = 1 - 1 / 256  # What is left of a trial's cost after each of its node's requests.
 PARTNER_WEIGHT = 1 / 3  # In the blend of the trials' costs.
@@ -116,10 +117,12 @@ def _costs(
     here, there = float(one.slot), float(other.slot)
     swap_price = SWAP_SHARE * swap_cost
     our_costs, their_costs = [], []
-    for index, pace in enumerate(paces):
-        our_trial, their_trial = ours.trials[index], theirs.trials[index]
-        our_cost, their_cost = MEMORY * ours.costs[index], MEMORY * theirs.costs[index]
-        price = 1.0 + swap_price * pace  # Of one slot of gap.
+    our_trials, their_trials = ours.trials, theirs.trials
+    our_old_costs, their_old_costs = ours.costs, theirs.costs
+    for index in _TRIALS:
+        our_trial, their_trial = our_trials[index], their_trials[index]
+        our_cost, their_cost = MEMORY * our_old_costs[index], MEMORY * their_old_costs[index]
+        price = 1.0 + swap_price * paces[index]  # Of one slot of gap.
         our_distance = abs(there + CROWDING * (there - their_trial) - our_trial)
         their_distance = abs(here + CROWDING * (here - our_trial) - their_trial)
         if our_distance > 1.0:
@@ -161,7 +164,8 @@ def _after(
     """A node's new state. Each trial steps towards the nearer side of where the partner goes."""
     left, right = partners_goal - 1.0, partners_goal + 1.0
     trials = list(node.trials)
-    for index, trial in enumerate(node.trials):
+    for index in _TRIALS:
+        trial = trials[index]
         if trial < left:
             trials[index] = trial + paces[index] * (left - trial)
         elif trial > right:

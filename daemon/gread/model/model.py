@@ -76,15 +76,28 @@ class Model:
                     other = Endpoint(destination, there, states[second])
                     static_hops = abs(first - second)
                     decision = decide(seq + shift, one, other) if here != there else STAY
-                hops = abs(here - there)
-                outcome = Outcome(seq, source, destination, hops, 0, static_hops, decision.lesson)
-                outcome.source_slot, outcome.destination_slot = here, there
+                hops, swaps = abs(here - there), 0
                 if decision is not STAY and decision is not MISFIT:
-                    outcome.swaps = self._apply(seq + shift, decision, first, second)
-                    outcome.moves = decision.moves
+                    swaps = self._apply(seq + shift, decision, first, second)
                 elif self._room and not repeat:
                     self._remember(request, (here, there, static_hops, decision))
-                outcomes.append(outcome)
+                lesson, moves = decision.lesson, decision.moves
+                # By position, which is twice as quick.
+                outcomes.append(
+                    Outcome(
+                        seq,
+                        source,
+                        destination,
+                        hops,
+                        swaps,
+                        static_hops,
+                        lesson,
+                        moves,
+                        None,
+                        here,
+                        there,
+                    )
+                )
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None
         finally:
