@@ -71,7 +71,7 @@ class AgentParty:
         if agent := self.host.agents.get(self._slot):
             waiting = agent.lock.queue or agent.turns.waiting
             is_idle = not (agent.part or agent.lock.holder or waiting)
-            return agent.slot.name, agent.slot.node.state, is_idle
+            return agent.slot.name, agent.slot.state, is_idle
         return None
 
 

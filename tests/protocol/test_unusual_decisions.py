@@ -26,7 +26,7 @@ def test_a_request_sees_the_notice_that_the_last_one_of_its_pair_left_at_the_sou
         line.submit("a", "c")
     line.run()
     slots = [agent.slot for agent in line.host.agents.values()]
-    assert [slot.policy.decode(slot.node.state) for slot in slots] == [3, 0, 2]
+    assert [slot.policy.decode(slot.state) for slot in slots] == [3, 0, 2]
 
 
 def test_a_guess_that_leaves_the_line_costs_no_epoch():

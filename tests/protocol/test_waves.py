@@ -41,7 +41,7 @@ def carry_out(*plan, node_bytes=0):
     line.serve("a", "b")
     for agent in line.host.agents.values():
         agent.slot.hints.clear()
-        agent.slot.node.sides.update(sides_from(agent.slot.number, NAMES))
+        agent.slot.sides.update(sides_from(agent.slot.number, NAMES))
     waves = [
         (number, min(here, there), there - here, [node.name for node in message.swap.nodes])
         for number, sent in enumerate(line.serve("a", "b"))
@@ -81,7 +81,7 @@ def test_waves_put_each_node_where_the_moves_say(plan, node_bytes):
 def test_a_node_still_knows_the_side_of_each_learned_neighbour(plan):
     line, _ = carry_out(*plan)
     for slot, agent in line.host.agents.items():
-        assert dict(agent.slot.node.sides) == sides_from(slot, line.order())
+        assert agent.slot.sides == sides_from(slot, line.order())
 
 
 @given(moves().filter(lambda move: isinstance(move, Slide)))

@@ -83,7 +83,7 @@ class Agent:
         # A node from the ledger knows its learned neighbours by name alone.
         slot = self.slot
         if hello.name in slot.policy.neighbours(slot.policy.decode(slot.state)):
-            slot.node.sides[hello.name] = side
+            slot.sides[hello.name] = side
         slot.reports.add(Report(linked=Linked(slot=slot.number, side=side)))
 
     # Requests
@@ -109,7 +109,7 @@ class Agent:
             self.lock.read(request.time)
         if destination == slot.name:
             self._deliver(request)
-        elif side := slot.node.sides.get(destination):
+        elif side := slot.sides.get(destination):
             self._pass_on(side, "request", wrapped("request", request))
         elif side := slot.hints.get(destination):
             self._pass_on(side, "hint", wrapped("hint", request))
@@ -197,18 +197,14 @@ class Agent:
             raise ProtocolError(f"slot {slot.number} is not free for request {plan.number}")
         elif part := take_part(slot, plan, parts):
             self.part = part
-            self._go_on(part)
         else:
             self._on_done(plan.number, plan.time)
 
     def _on_swap(self, side: Side, message: LinkMessage) -> None:
-        if self.part is None or self.part.number != message.swap.number:
+        part = self.part
+        if part is None or part.number != message.swap.number:
             raise ProtocolError(f"slot {self.slot.number} did not expect a swap")
-        self.part.receive(side, message)
-        self._go_on(self.part)
-
-    def _go_on(self, part: Part) -> None:
-        if part.go_on():
+        if part.receive(side, message):
             self.part = None
             self._on_done(part.number, part.time)
 

@@ -8,8 +8,6 @@ from gread.protocol.messages import KINDS, LEFT, RIGHT, ProtocolError, Side
 from gread.protocol.reports import Reports
 from gread.v1.link_pb2 import LinkMessage, Node, Request
 
-# What a slot holds while its node has left and the next has not landed. No real name is empty.
-VACANT = Node()
 _MOST_LOST_TURNS = 16
 
 
@@ -51,8 +49,18 @@ class Slot:
         self.host(node)
 
     def host(self, node: Node) -> None:
-        self.node = node
-        self.name, self.state = node.name, node.state  # Each read of a field makes a new object.
+        """Copy the node out of its message, which would keep a whole frame in memory."""
+        self.name, self.state, self.padding = node.name, node.state, node.padding
+        self.sides: dict[str, Side] = dict(sides) if (sides := node.sides) else {}
+
+    def vacate(self, into: Node) -> None:
+        """The node leaves. Until the next lands the name is empty, as no real one is."""
+        into.name, into.state = self.name, self.state
+        if self.padding:
+            into.padding = self.padding
+        for name, side in self.sides.items():
+            into.sides[name] = side
+        self.name, self.state, self.padding, self.sides = "", b"", b"", {}
 
     def send(self, side: Side, kind: str, message: LinkMessage, count: int = 1) -> None:
         try:

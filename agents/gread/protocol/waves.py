@@ -6,7 +6,8 @@ derives its own part from the move, so neighbours need no agreement.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from gread import limits
 from gread.policies import Move, Reverse, Slide
@@ -17,15 +18,14 @@ _WAVE_BYTES = limits.NODE_BYTES
 _WAVE_NODES = 256
 
 
-@dataclass(slots=True)
-class Wave:
+class Wave(Struct, frozen=True, gc=False):
     """A wave as it passes one slot."""
 
     comes_from: Side
     brings: int  # Nodes. None at the slot where it starts.
     takes_ours: bool
     lands_one: bool
-    goes_to: Side  # Unknown once it has gone, or if it ends here.
+    goes_to: Side  # Unknown if it ends here.
 
 
 def pieces_at(slot: int, move: Move, node_bytes: int) -> list[Move]:

@@ -41,7 +41,7 @@ def sent(line):
 
 
 def hosted(line):
-    return [agent.slot.node.name for agent in line.cluster.agents()]
+    return [agent.slot.name for agent in line.cluster.agents()]
 
 
 @given(scenes())
@@ -105,7 +105,7 @@ def test_only_the_ends_of_a_sublist_know_its_size(scene):
     line = open_engine("sim", order, setup)
     assert all(lesson is not Lesson.MISFIT for *_, lesson in served(line, requests))
     known = [
-        agent.slot.policy.decode(agent.slot.node.state).other_end for agent in line.cluster.agents()
+        agent.slot.policy.decode(agent.slot.state).other_end for agent in line.cluster.agents()
     ]
     expected = []
     for size in line.cluster.controller.layout().sublists:
@@ -156,4 +156,4 @@ def test_a_policy_sees_the_swap_cost_as_the_agents_are_sent_it():
     line = open_engine("sim", ["a", "b"], Setup(Rules(Remembering, swap_cost=2)))
     line.send("a", "b")
     [agent, _] = line.cluster.agents()
-    assert repr(agent.slot.policy.decode(agent.slot.node.state)) == "2.0"
+    assert repr(agent.slot.policy.decode(agent.slot.state)) == "2.0"

@@ -95,10 +95,10 @@ class Admission:
 
         awaited: set[int] = set()
         for seq in set(map(self._changer.get, forecast.changes)):
-            if seq in places and places[seq].forecast.changes.keys().isdisjoint(
-                (source, destination)
-            ):
-                awaited.add(seq)
+            if earlier := places.get(seq or 0):
+                changes = earlier.forecast.changes
+                if source not in changes and destination not in changes:
+                    awaited.add(earlier.seq)
         # To find its destination, it must be behind that node's last move from the start.
         mover = places.get(self._mover.get(destination, 0))
         if mover and source not in mover.forecast.changes:

@@ -174,7 +174,7 @@ class Audit:
         if controller.phase is not Phase.SERVING or controller.uncommitted:
             return
         for agent in self._present_agents():
-            slot, node = agent.slot.number, agent.slot.node
+            slot, node = agent.slot.number, agent.slot
             if (seen := (node.name, node.state)) != self._node_on(slot):
                 raise Violation(f"slot {slot} hosts {seen}, not the model's {self._node_on(slot)}")
             if node.padding != padding_of(node.name, node_bytes):
