@@ -6,7 +6,7 @@ from msgspec import msgpack
 
 from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies import Move, Notice
-from gread.protocol.messages import LEFT, RIGHT, ProtocolError, Side, move_from_proto
+from gread.protocol.messages import RIGHT, ProtocolError, Side, move_from_proto
 from gread.protocol.slot import Slot
 from gread.protocol.waves import Wave, pieces_at, waves_at
 from gread.v1 import link_pb2
@@ -84,7 +84,7 @@ class Part:
         if self._pieces:
             self._begin_piece()
             sides = [side for side in self._expected if side in self._early]
-            return any([self.receive(side, self._early.pop(side)) for side in sides])
+            return any(self.receive(side, self._early.pop(side)) for side in sides)
         if self._early:
             raise ProtocolError(f"slot {slot.number} got more waves than the plan has")
         _report(slot, self.number, self._swaps, self._failure)

@@ -77,7 +77,9 @@ class LinkMessage(google.protobuf.message.Message):
 
     @property
     def follow(self) -> Global___Request:
-        """Autonomous mode: still on its way to the source, which had left the slot where it entered."""
+        """Not yet sent by its source. Only in autonomous mode does it cross links, after a source that
+        had left the slot where it entered.
+        """
 
     @property
     def claim(self) -> Global___Claim:
