@@ -18,14 +18,16 @@ def listed(values):
     return ",".join(map(str, values)) or "none"
 
 
+def request_details(m):
+    turn = f", after #{m.after_source}" * bool(m.after_source)
+    return f"#{m.number} {m.source} to {m.destination}{turn}{', in a run' * m.continues_run}"
+
+
 DETAILS = {
     "hello": lambda m: m.name,
     "probe": lambda m: f"for {m.destination}, reach {m.reach}",
     "echo": lambda m: "found" if m.side else "not found",
-    **dict.fromkeys(
-        ("enter", "request", "hint", "follow"),
-        lambda m: f"#{m.number} {m.source} to {m.destination}{', in a run' * m.continues_run}",
-    ),
+    **dict.fromkeys(("enter", "request", "hint", "follow"), request_details),
     "claim": lambda m: f"#{m.request.number} holds {listed(m.held)}, lacks {listed(m.missing)}",
     "plan": lambda m: f"#{m.number} for slots {m.low} to {m.high}",
     "swap": lambda m: " ".join(node.name for node in m.nodes),
