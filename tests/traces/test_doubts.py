@@ -175,12 +175,26 @@ def test_totals_with_one_end_are_skipped_and_a_node_called_null_is_pointed_out(r
 
 
 @pytest.mark.parametrize(
+    "pairs",
+    [
+        [("web_eu", "db"), ("web_us", "db"), ("app_eu", "cache"), ("app_us", "cache")],
+        [("web_eu", "1"), ("web_us", "2"), ("app_eu", "web_eu"), ("app_us", "web_us")],
+        [("0 0 0 0 1", "0 0 0 1 1"), ("0 1 0 0 1", "1 0 0 1 1")],
+    ],
+)
+def test_names_that_resemble_settings_or_records_are_nodes(read, pairs):
+    assert list(read("".join(f"{one}\t{other}\n" for one, other in pairs))) == pairs
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("0 0\n2000 20\n50000 70\n900000 100\n", "distribution"),
         ("6 1 0\n13 1 0.2\n667 1 0.7\n20000 1 1\n", "distribution"),
         ("name: test\nmode: fast\n", "settings"),
         ("a = x\nb = y\nc = z\n", "settings"),
+        ("ENABLE_QCN 1\nFLOW_FILE mix/flow.txt\nCC_MODE 3\nRATE_AI 50Mb/s\n", "settings"),
+        ("2 eni-a 10.0.0.1 10.0.0.2 80 6,x\n2 eni-b 10.0.0.2 10.0.0.3 22 6,y\n", "whole records"),
         ("Dear reader, this file has moved.\nPlease, see the new site.\n", "sentences"),
         ("A title\nPSA 2 2 2 0\n(16I5)  (16I5)\n1 2 3\n", "Harwell-Boeing"),
         ("1\n100 5 3 1500 7\n", "cannot tell"),

@@ -24,6 +24,7 @@ _MACHINE = re.compile(
     r"master|leader|primary|worker|controller|coordinator|broker|proxy|lb|cache|db|storage|sink|"
     r"ps|cent(er|re)|cloud|internet|localhost|broadcast)([-_.]?\d+|[-_.][a-z])?"
 )
+_SETTING = re.compile(r"[A-Za-z]+(_[A-Za-z]{2,})+")
 _DIGIT = re.compile(r"\d")
 _EPOCH_SECONDS = 1e9
 _MOST_COLUMNS = 64
@@ -96,6 +97,8 @@ def why_no_nodes(rows: Sequence[Row], pair: tuple[int, int]) -> str:
     is_clock = one.rises and one.numbers[0] > _EPOCH_SECONDS
     if is_clock and other.numbers and max(other.numbers) < _EPOCH_SECONDS / 10:
         return "the first holds times"
+    if _holds_records(one) != _holds_records(other):  # In both, they may be coordinates.
+        return "one holds whole records, with spaces between their fields"
     return ""
 
 
@@ -104,8 +107,7 @@ def other_content(rows: Sequence[Row]) -> str:
     first, second, last = (Column(rows, at) for at in (0, 1, max(rows[0].width - 1, 0)))
     if rows[0].width <= 3 and _is_distribution(first, last):
         return "a distribution of sizes"
-    has_keys = all(cell.endswith(":") and kind_of(cell) == Kind.TEXT for cell in first.cells)
-    if second.values == {"="} or (has_keys and rows[0].width == 2):
+    if second.values == {"="} or (rows[0].width == 2 and _are_settings(first, second)):
         return "settings"
     return "sentences" if rows[0].width == 2 and _are_sentences(first.cells + second.cells) else ""
 
@@ -115,6 +117,21 @@ def _serve(one: "Column", other: "Column") -> bool:
     if one.numbers:
         return all(map(names_a_machine, other.values))
     return bool(other.numbers) and one.is_constant and names_a_machine(one.cells[0])
+
+
+def _holds_records(column: "Column") -> bool:
+    figures = (sum(kind_of(w) != Kind.TEXT for w in cell.split()[:20]) for cell in column.cells)
+    return 2 * sum(count > 4 for count in figures) > len(column.cells)
+
+
+def _are_settings(keys: "Column", values: "Column") -> bool:
+    """Whether the rows are like `mode: fast`, or like `CC_MODE 3` with each key once."""
+    if all(cell.endswith(":") and kind_of(cell) == Kind.TEXT for cell in keys.cells):
+        return True
+    rows = len(keys.cells)
+    are_keys = 2 * sum(bool(_SETTING.fullmatch(cell)) for cell in keys.cells) > rows
+    has_numbers = 4 * sum(kind_of(cell) == Kind.NUMBER for cell in values.cells) > rows
+    return are_keys and has_numbers and len(keys.values - values.values) == rows > 3
 
 
 def _is_distribution(sizes: "Column", shares: "Column") -> bool:
