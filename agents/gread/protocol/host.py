@@ -27,7 +27,7 @@ from gread.v1.link_pb2 import LinkMessage, Node, Request
 
 _CONTENTION = tuple(Contention.DESCRIPTOR.fields_by_name)
 # What a message that makes no sense can lead to.
-_NONSENSE = (ProtocolError, DecodeError, ValueError, OverflowError, IndexError, RecursionError)
+_NONSENSE = (ProtocolError, DecodeError, ValueError, OverflowError, LookupError, RecursionError)
 
 
 class Host:
