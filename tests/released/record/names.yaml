@@ -1,7 +1,7 @@
 HTTP routes: [/, /healthz, /metrics, /targets]
 JSON of /targets: [labels, labels.slots, targets]
-JSON of adversary: [cost, engine, epsilon, grid, hops, nodes, offline_cost, offline_exact, offline_hops,
-  offline_method, offline_swaps, order, phases, policy, ratio, requests, rounds, rounds.distortion_after,
+JSON of adversary: [cost, engine, epsilon, grid, hops, interrupted, nodes, offline_cost, offline_exact,
+  offline_hops, offline_method, offline_swaps, order, phases, policy, ratio, requests, rounds, rounds.distortion_after,
   rounds.distortion_before, rounds.ending, rounds.hops, rounds.phase, rounds.requests, rounds.sublist_size,
   rounds.swaps, seed, swap_cost, swaps]
 JSON of campaign: [failures, faults, recoveries, requests, seeds, swaps]
@@ -17,37 +17,41 @@ JSON of compare: [best, engine, fixed_order, fixed_order.cost, fixed_order.cost_
   policies.static.runs.hops, policies.static.runs.seed, policies.static.runs.static_hops, policies.static.runs.swaps,
   policies.static.swaps, requests, seeds, swap_cost, verdict]
 JSON of distortion: [distortion, nodes, requests]
-JSON of inject: [cost, engine, faults, hops, hops_per_request_at_end, hops_per_request_at_start, latency_seconds,
-  latency_seconds.max, latency_seconds.p50, latency_seconds.p90, latency_seconds.p99, link_messages,
-  link_messages_by_kind, link_messages_by_kind.echo, link_messages_by_kind.hello, link_messages_by_kind.hint,
-  link_messages_by_kind.plan, link_messages_by_kind.probe, link_messages_by_kind.request, link_messages_by_kind.swap,
-  misfits, nodes, order, policy, recovery_seconds, relative_cost, requests, seconds, seed, starting_order,
-  startup_seconds, static_hops, swap_cost, swaps, window_requests]
+JSON of inject: [autonomous, contention, cost, engine, faults, hops, hops_per_request_at_end, hops_per_request_at_start,
+  interrupted, latency_seconds, latency_seconds.max, latency_seconds.p50, latency_seconds.p90, latency_seconds.p99,
+  link_messages, link_messages_by_kind, link_messages_by_kind.claim, link_messages_by_kind.echo, link_messages_by_kind.follow,
+  link_messages_by_kind.hello, link_messages_by_kind.hint, link_messages_by_kind.plan, link_messages_by_kind.probe,
+  link_messages_by_kind.request, link_messages_by_kind.swap, misfits, nodes, order, policy, recovery_seconds,
+  relative_cost, requests, seconds, seed, starting_order, startup_seconds, static_hops, swap_cost,
+  swaps, window_requests]
 JSON of inspect: [entropy_bits, first_misfit, first_misfit.destination, first_misfit.reason, first_misfit.seq,
   first_misfit.source, form, is_line, label, max_degree, max_degree_node, mean_degree, misfits, nodes,
   notes, pairs, repeat_rate, requests, self_requests, silent_nodes, skew, skipped_rows]
 JSON of list-update: [accesses, cost, items, optimum, order, separate_optimum]
 JSON of optimum: [cost, exact, method, nodes, requests]
 JSON of optimum --move-once: [cost, exact, hops, method, nodes, order, requests, swaps]
-JSON of paper: [claims, claims.axes, claims.bound, claims.claim, claims.holds, claims.limit, claims.measured,
-  claims.method, claims.name, claims.number, claims.quantity, claims.relation, claims.series, claims.shows_growth,
-  errata, errata.axes, errata.bound, errata.claim, errata.holds, errata.limit, errata.measured, errata.method,
-  errata.name, errata.number, errata.quantity, errata.relation, errata.series, errata.shows_growth,
-  nodes, policy, seconds, seed]
-JSON of run: [cost, engine, faults, hops, hops_per_request_at_end, hops_per_request_at_start, latency_seconds,
-  latency_seconds.max, latency_seconds.p50, latency_seconds.p90, latency_seconds.p99, link_messages,
-  link_messages_by_kind, link_messages_by_kind.echo, link_messages_by_kind.hello, link_messages_by_kind.hint,
-  link_messages_by_kind.plan, link_messages_by_kind.probe, link_messages_by_kind.request, link_messages_by_kind.swap,
-  misfits, nodes, order, policy, recovery_seconds, relative_cost, requests, seconds, seed, starting_order,
-  startup_seconds, static_hops, swap_cost, swaps, window_requests]
-JSON of run --grid: [cost, engine, faults, grid, hops, hops_per_request_at_end, hops_per_request_at_start,
-  latency_seconds, link_messages, link_messages_by_kind, misfits, nodes, order, policy, recovery_seconds,
+JSON of paper: [claims, claims.axes, claims.bound, claims.bound_is_ours, claims.claim, claims.corrects,
+  claims.holds, claims.limit, claims.measured, claims.method, claims.name, claims.number, claims.quantity,
+  claims.relation, claims.series, claims.shows_growth, claims.source, errata, errata.axes, errata.bound,
+  errata.bound_is_ours, errata.claim, errata.corrects, errata.holds, errata.limit, errata.measured,
+  errata.method, errata.name, errata.number, errata.quantity, errata.relation, errata.series, errata.shows_growth,
+  errata.source, interrupted, nodes, policy, seconds, seed]
+JSON of run: [autonomous, contention, cost, engine, faults, hops, hops_per_request_at_end, hops_per_request_at_start,
+  interrupted, latency_seconds, latency_seconds.max, latency_seconds.p50, latency_seconds.p90, latency_seconds.p99,
+  link_messages, link_messages_by_kind, link_messages_by_kind.claim, link_messages_by_kind.echo, link_messages_by_kind.follow,
+  link_messages_by_kind.hello, link_messages_by_kind.hint, link_messages_by_kind.plan, link_messages_by_kind.probe,
+  link_messages_by_kind.request, link_messages_by_kind.swap, misfits, nodes, order, policy, recovery_seconds,
   relative_cost, requests, seconds, seed, starting_order, startup_seconds, static_hops, swap_cost,
   swaps, window_requests]
-JSON of status: [cost, faults, hops, line_id, link_messages, link_messages_by_kind, link_messages_by_kind.echo,
-  link_messages_by_kind.hello, link_messages_by_kind.hint, link_messages_by_kind.plan, link_messages_by_kind.probe,
-  link_messages_by_kind.request, link_messages_by_kind.swap, misfits, nodes, order, policy, ready,
-  recovery_seconds, requests, seed, static_hops, sublists, swap_cost, swaps, trouble]
+JSON of run --grid: [autonomous, contention, cost, engine, faults, grid, hops, hops_per_request_at_end,
+  hops_per_request_at_start, interrupted, latency_seconds, link_messages, link_messages_by_kind, misfits,
+  nodes, order, policy, recovery_seconds, relative_cost, requests, seconds, seed, starting_order,
+  startup_seconds, static_hops, swap_cost, swaps, window_requests]
+JSON of status: [autonomous, contention, cost, faults, hops, line_id, link_messages, link_messages_by_kind,
+  link_messages_by_kind.claim, link_messages_by_kind.echo, link_messages_by_kind.follow, link_messages_by_kind.hello,
+  link_messages_by_kind.hint, link_messages_by_kind.plan, link_messages_by_kind.probe, link_messages_by_kind.request,
+  link_messages_by_kind.swap, misfits, nodes, order, policy, ready, recovery_seconds, requests, seed,
+  static_hops, sublists, swap_cost, swaps, trouble]
 MQTT layout: [line_id, order, seq, sublists]
 MQTT moves: [destination, hops, line_id, moves, moves.by, moves.kind, moves.length, moves.start, seq,
   source, swaps]
@@ -59,54 +63,72 @@ flags of gread adversary: [--engine, --epsilon, --grid, --json, --nodes, --out, 
 flags of gread agent: [--advertise, --controller, --http, --insecure, --listen, --policy, --slots,
   --tls-ca, --tls-cert, --tls-key, --tls-mutual, --tls-name, --token-file]
 flags of gread campaign: [--json, --seed, --seeds]
-flags of gread compare: [--burst, --columns, --encoding, --engine, --header, --json, --limit, --no-header,
-  --nodes, --order, --out, --phases, --policies, --policy-option, --reach, --requests, --seed, --seeds,
-  --skew, --skip-bad-rows, --swap-cost, --width, --workload]
-flags of gread controller: [--http, --in-flight, --insecure, --link-delay, --link-jitter, --listen,
-  --mqtt, --mqtt-ca, --node-bytes, --nodes, --payload-bytes, --policy, --policy-option, --recovery-timeout,
-  --seed, --state, --swap-cost, --tls-ca, --tls-cert, --tls-key, --tls-mutual, --tls-name, --token-file]
+flags of gread compare: [--burst, --columns, --encoding, --engine, --format, --header, --json, --limit,
+  --no-header, --nodes, --order, --out, --phases, --policies, --policy-option, --reach, --requests,
+  --seed, --seeds, --skew, --skip-bad-rows, --swap-cost, --width, --workload]
+flags of gread controller: [--autonomous, --http, --in-flight, --insecure, --link-delay, --link-jitter,
+  --listen, --mqtt, --mqtt-ca, --node-bytes, --nodes, --payload-bytes, --policy, --policy-option,
+  --recovery-timeout, --seed, --state, --swap-cost, --tls-ca, --tls-cert, --tls-key, --tls-mutual,
+  --tls-name, --token-file]
 flags of gread deploy: []
-flags of gread deploy compose: [--agents-per-container, --checkout, --nodes, --out, --policy, --policy-option,
-  --seed, --swap-cost]
-flags of gread deploy kubernetes: [--checkout, --image, --nodes, --out, --policy, --policy-option,
-  --seed, --swap-cost]
-flags of gread distortion: [--burst, --columns, --encoding, --header, --json, --limit, --no-header,
+flags of gread deploy compose: [--agents-per-container, --autonomous, --checkout, --in-flight, --nodes,
+  --out, --policy, --policy-option, --seed, --swap-cost]
+flags of gread deploy kubernetes: [--autonomous, --checkout, --image, --in-flight, --nodes, --out,
+  --policy, --policy-option, --seed, --swap-cost]
+flags of gread distortion: [--burst, --columns, --encoding, --format, --header, --json, --limit, --no-header,
   --nodes, --order, --phases, --reach, --requests, --seed, --skew, --skip-bad-rows, --width, --workload]
+flags of gread explain: [--autonomous, --burst, --columns, --encoding, --format, --header, --in-flight,
+  --json, --limit, --link-delay, --link-jitter, --no-header, --nodes, --order, --out, --phases, --policy,
+  --policy-option, --reach, --request, --requests, --seed, --skew, --skip-bad-rows, --swap-cost, --width,
+  --workload]
 flags of gread generate: [--burst, --nodes, --order, --out, --phases, --reach, --requests, --seed,
   --skew, --width, --workload, -o]
-flags of gread inject: [--burst, --columns, --encoding, --header, --json, --limit, --no-header, --nodes,
-  --order, --out, --phases, --rate, --reach, --repeat, --requests, --reset, --retry-for, --seed, --skew,
-  --skip-bad-rows, --tls-ca, --tls-cert, --tls-key, --tls-name, --to, --token-file, --width, --workload]
-flags of gread inspect: [--burst, --columns, --encoding, --header, --json, --limit, --no-header, --nodes,
-  --order, --phases, --reach, --requests, --seed, --skew, --skip-bad-rows, --width, --workload]
+flags of gread inject: [--burst, --columns, --encoding, --format, --header, --json, --limit, --no-header,
+  --nodes, --order, --out, --phases, --rate, --reach, --repeat, --requests, --reset, --retry-for,
+  --seed, --skew, --skip-bad-rows, --tls-ca, --tls-cert, --tls-key, --tls-name, --to, --token-file,
+  --width, --workload]
+flags of gread inspect: [--burst, --columns, --encoding, --format, --header, --json, --limit, --no-header,
+  --nodes, --order, --phases, --reach, --requests, --seed, --skew, --skip-bad-rows, --width, --workload]
 flags of gread list-update: [--json, --order, --seed]
-flags of gread optimum: [--burst, --columns, --encoding, --header, --json, --limit, --move-once, --no-header,
-  --nodes, --order, --phases, --reach, --requests, --seed, --skew, --skip-bad-rows, --swap-cost, --width,
-  --workload]
+flags of gread optimum: [--burst, --columns, --encoding, --format, --header, --json, --limit, --move-once,
+  --no-header, --nodes, --order, --phases, --reach, --requests, --seed, --skew, --skip-bad-rows, --swap-cost,
+  --width, --workload]
 flags of gread paper: [--json, --nodes, --out, --policy, --policy-option, --seed]
-flags of gread run: [--burst, --columns, --encoding, --engine, --faults, --grid, --header, --in-flight,
-  --json, --limit, --link-delay, --link-jitter, --no-header, --node-bytes, --nodes, --order, --out,
-  --payload-bytes, --phases, --policy, --policy-option, --processes, --reach, --recovery-timeout,
-  --requests, --seed, --skew, --skip-bad-rows, --swap-cost, --width, --workload]
+flags of gread receive: [--after-seq, --count, --new, --timeout, --tls-ca, --tls-cert, --tls-key,
+  --tls-name, --to, --token-file]
+flags of gread run: [--autonomous, --burst, --columns, --encoding, --engine, --faults, --format, --grid,
+  --header, --in-flight, --json, --limit, --link-delay, --link-jitter, --no-header, --node-bytes,
+  --nodes, --order, --out, --payload-bytes, --phases, --policy, --policy-option, --processes, --reach,
+  --recovery-timeout, --requests, --seed, --skew, --skip-bad-rows, --swap-cost, --width, --workload]
+flags of gread send: [--json, --rate, --retry-for, --tls-ca, --tls-cert, --tls-key, --tls-name, --to,
+  --token-file]
 flags of gread status: [--json, --tls-ca, --tls-cert, --tls-key, --tls-name, --to, --token-file]
-flags of gread up: [--http, --in-flight, --insecure, --link-delay, --link-jitter, --listen, --mqtt,
-  --mqtt-ca, --node-bytes, --nodes, --payload-bytes, --policy, --policy-option, --processes, --rate,
-  --recovery-timeout, --seed, --state, --swap-cost, --tls-ca, --tls-cert, --tls-key, --tls-mutual,
+flags of gread sweep: [--burst, --columns, --encoding, --engine, --format, --header, --json, --limit,
+  --no-header, --nodes, --order, --out, --phases, --policies, --policy-option, --reach, --requests,
+  --seed, --seeds, --skew, --skip-bad-rows, --swap-cost, --width, --workers, --workload]
+flags of gread up: [--autonomous, --http, --in-flight, --insecure, --link-delay, --link-jitter, --listen,
+  --mqtt, --mqtt-ca, --node-bytes, --nodes, --payload-bytes, --policy, --policy-option, --processes,
+  --rate, --recovery-timeout, --seed, --state, --swap-cost, --tls-ca, --tls-cert, --tls-key, --tls-mutual,
   --tls-name, --token-file, --workload]
 metrics of the agents: [gread_agent_hops_total, gread_agent_hops_total.slot, gread_agent_link_messages_total,
   gread_agent_link_messages_total.kind, gread_agent_link_messages_total.slot, gread_agent_swaps_total,
   gread_agent_swaps_total.slot]
-metrics of the controller: [gread_agents, gread_faults_total, gread_hops_total, gread_misfits_total,
+metrics of the controller: [gread_agents, gread_claim_retries_total, gread_claims_total, gread_faults_total,
+  gread_hops_total, gread_link_messages_total, gread_link_messages_total.kind, gread_misfits_total,
   gread_mqtt_connected, gread_mqtt_dropped_total, gread_mqtt_dropped_total.topic, gread_nodes, gread_ready,
   gread_recovery_seconds_count, gread_recovery_seconds_sum, gread_request_duration_seconds_bucket,
   gread_request_duration_seconds_bucket.le, gread_request_duration_seconds_count, gread_request_duration_seconds_sum,
   gread_request_latency_seconds_bucket, gread_request_latency_seconds_bucket.le, gread_request_latency_seconds_count,
   gread_request_latency_seconds_sum, gread_requests_in_flight, gread_requests_total, gread_static_hops_total,
-  gread_sublists, gread_swap_cost, gread_swaps_total]
-requests.csv of adversary: [1.seq, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops, 7.latency_seconds]
-requests.csv of compare: [1.seq, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops, 7.latency_seconds,
-  8.policy]
-requests.csv of inject: [1.seq, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops, 7.latency_seconds]
-requests.csv of run: [1.seq, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops, 7.latency_seconds]
-requests.csv of run --grid: [1.seq, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops, 7.latency_seconds]
+  gread_sublists, gread_swap_cost, gread_swaps_total, gread_waiting_seconds_total, gread_waits_total]
+requests.csv of adversary: [1.seq, 10.moves, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops,
+  7.latency_seconds, 8.source_slot, 9.destination_slot]
+requests.csv of compare: [1.seq, 10.destination_slot, 11.moves, 2.source, 3.destination, 4.hops, 5.swaps,
+  6.static_hops, 7.latency_seconds, 8.policy, 9.source_slot]
+requests.csv of inject: [1.seq, 10.moves, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops,
+  7.latency_seconds, 8.source_slot, 9.destination_slot]
+requests.csv of run: [1.seq, 10.moves, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops, 7.latency_seconds,
+  8.source_slot, 9.destination_slot]
+requests.csv of run --grid: [1.seq, 10.moves, 2.source, 3.destination, 4.hops, 5.swaps, 6.static_hops,
+  7.latency_seconds, 8.source_slot, 9.destination_slot]
 trace.csv of adversary: [1.source, 2.destination]
