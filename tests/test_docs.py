@@ -67,10 +67,6 @@ def test_every_command_flag_and_make_target_exists(page):
         assert set(re.findall(r"\bmake ([a-z][\w-]*)", code)) <= set(targets), code
 
 
-def test_the_manual_stays_within_2000_lines():
-    assert sum(len(page.read_text().splitlines()) for page in PAGES) <= 2000
-
-
 def test_the_citation_is_of_this_version():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

@@ -11,8 +11,8 @@ import pytest
 from msgspec import msgpack
 
 from gread import api
-from gread.policies.bound import BoundPolicy
-from gread.policies.rules import Rules
+from gread.binding.bound import BoundPolicy
+from gread.binding.rules import Rules
 from gread.protocol.host import Host
 from gread.v1.cluster_pb2 import ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceStub

@@ -7,15 +7,15 @@ import pandas
 import pytest
 
 from gread import api
+from gread.binding.built_in import BUILT_IN
 from gread.cli.commands import build_app
 from gread.compare.comparison import FIXED_ORDER
 from gread.errors import InputError
 from gread.output.report.page import Chart, Page
-from gread.output.report.wording import against_static
 from gread.policies import STAY, CentralPolicy
-from gread.policies.built_in import BUILT_IN
 from gread.policies.chase import Chase
 from gread.policies.gread import Gread
+from gread.wording import against_static
 from support.commands import gread, gread_json
 
 TRACE = api.workload("zipf", nodes=12, requests=200)

@@ -9,12 +9,12 @@ import pytest
 from msgspec import structs
 
 from gread import api, limits
+from gread.binding.bound import BoundPolicy
+from gread.binding.rules import Rules
 from gread.controller.ledger import COUNT_NAME, FILE_NAME, FORMAT_VERSION, Ledger
 from gread.controller.logic.committed import Commit, Committed
 from gread.model.outcome import Outcome
 from gread.policies import STAY, Policy
-from gread.policies.bound import BoundPolicy
-from gread.policies.rules import Rules
 from support.lines import costs, line_here, modelled
 
 # What a SIGKILL left of `gread up --nodes 6 --state`, after these requests with ids "0" to "3".

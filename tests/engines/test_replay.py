@@ -3,9 +3,9 @@
 import pytest
 
 from gread import api
+from gread.binding.built_in import AGENT_POLICIES
 from gread.output.folder import OutputFolder
 from gread.output.request_log import RequestLog
-from gread.policies.built_in import AGENT_POLICIES
 from support.lines import costs, modelled
 
 

@@ -3,9 +3,9 @@
 from itertools import combinations_with_replacement, permutations
 
 from exploration.explorer import Case
+from gread.binding.loading import find_policy
+from gread.binding.rules import Rules
 from gread.engines.sim.campaign.erratic import Erratic
-from gread.policies.loading import find_policy
-from gread.policies.rules import Rules
 
 GREAD, CHASE, ADAPTIVE, RANDOMIZED = (
     Rules(find_policy(name)) for name in ("gread", "chase", "adaptive", "randomized")

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from exploration.parties import CLIENT, CONTROLLER, FAULTS, AgentParty, ControllerParty, Machine
+from gread.binding.rules import Rules
 from gread.engines.sim.campaign.audit import Violation
 from gread.errors import PolicyError
 from gread.model.model import Model
-from gread.policies.rules import Rules
 
 _LONGEST_PATH = 2000
 

@@ -11,6 +11,8 @@ from itertools import count
 from google.protobuf.message import Message
 from msgspec import UnsetType
 
+from gread.binding.bound import BoundPolicy
+from gread.binding.rules import Rules
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.controller import Controller
 from gread.controller.logic.outages import Outages
@@ -18,8 +20,6 @@ from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Submission
 from gread.engines.sim.campaign.audit import Violation
-from gread.policies.bound import BoundPolicy
-from gread.policies.rules import Rules
 from gread.protocol.hints import Hints
 from gread.protocol.host import Host
 from gread.protocol.messages import side_of

@@ -18,15 +18,15 @@ from google.protobuf.message import DecodeError
 from msgspec import msgpack
 
 with atheris.instrument_imports(include=["gread"]):
+    from gread.binding.bound import BoundPolicy
+    from gread.binding.built_in import AGENT_POLICIES
+    from gread.binding.loading import find_policy
+    from gread.binding.rules import Rules
     from gread.controller.logic.committed import Committed
     from gread.controller.logic.controller import Controller
     from gread.controller.logic.settings import ControllerSettings
     from gread.controller.logic.ticket import Submission
     from gread.errors import GreadError
-    from gread.policies.bound import BoundPolicy
-    from gread.policies.built_in import AGENT_POLICIES
-    from gread.policies.loading import find_policy
-    from gread.policies.rules import Rules
     from gread.protocol.host import Host
     from gread.protocol.messages import LEFT, RIGHT
     from gread.v1.cluster_pb2 import Linked, Report, ReportFrame, Start

@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from gread import api, limits
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.model.outcome import Totals
-from gread.policies.rules import Rules
 
 
 def measure(engine, trace, policy, **settings):

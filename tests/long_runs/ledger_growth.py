@@ -12,10 +12,10 @@ from pathlib import Path
 from msgspec import structs
 
 from gread import api, limits
+from gread.binding.rules import Rules
 from gread.controller.ledger import Ledger
 from gread.controller.logic.committed import Commit, Committed, StoredNode
 from gread.model.model import Model
-from gread.policies.rules import Rules
 
 GROUP_REQUESTS = 250
 MOST_GROWTH = 1.25

@@ -4,12 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import takewhile
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.remote import RemoteEngine
 from gread.model.model import Model
 from gread.model.outcome import Totals
-from gread.policies.rules import Rules
 from gread.wire.address import Address
 
 

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.errors import InputError
 from gread.model.grid import Grid, GridModel
 from gread.model.line import Line
 from gread.model.model import Model
-from gread.policies.rules import Rules
 from gread.traces.names import numbered
 
 SIDES = st.lists(st.integers(1, 4), min_size=1, max_size=3)

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gread.binding.rules import Rules
 from gread.errors import InputError, UnknownNodeError
 from gread.model.chunks import Chunks
 from gread.model.line import Line, with_idle_nodes
 from gread.model.model import Model
 from gread.policies import Reverse, Slide
-from gread.policies.rules import Rules
 
 
 def by_the_rules(order, path_of, source, destination):

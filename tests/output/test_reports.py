@@ -11,7 +11,7 @@ import pytest
 from gread import api
 from gread.cli.summary import print_result
 from gread.output.recording import Recording
-from gread.output.report.wording import brief, shortened
+from gread.wording import brief, shortened
 from support.needs import need_module, need_program
 
 pytestmark = pytest.mark.slow

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.engines.model import ModelEngine
-from gread.engines.play import play
+from gread.engines.tally import play
 from gread.errors import InputError
 from gread.model.model import Model
 from gread.paper.reveal import HiddenGrid
-from gread.policies.rules import Rules
 from support.commands import gread, gread_json
 
 pytestmark = pytest.mark.slow

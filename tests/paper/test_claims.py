@@ -5,10 +5,10 @@ from itertools import permutations
 import pytest
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.errors import InputError
 from gread.paper.claims import Bench, lemmas, lists, lower_bound, upper_bound
 from gread.policies import Decision, Policy, Reverse
-from gread.policies.rules import Rules
 from support.commands import gread
 
 pytestmark = pytest.mark.slow

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gread import api, limits
+from gread.binding.rules import Rules
 from gread.model.model import Model
 from gread.policies.adaptive import Learner
-from gread.policies.rules import Rules
 from gread.policies.stepping import TOLERANCE
 from gread.traces import workload
 

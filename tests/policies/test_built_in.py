@@ -6,12 +6,12 @@ import pytest
 from typer.main import get_command
 
 from gread import api, limits
+from gread.binding.built_in import AGENT_POLICIES, BUILT_IN, CENTRAL_POLICIES, name_for_class
+from gread.binding.loading import find_policy
 from gread.cli.commands import build_app
 from gread.errors import InputError
 from gread.policies import Policy
-from gread.policies.built_in import AGENT_POLICIES, BUILT_IN, CENTRAL_POLICIES, name_for_class
 from gread.policies.chase import Chase
-from gread.policies.loading import find_policy
 
 DEMAND = [
     request

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.errors import InputError, PolicyError
 from gread.model.line import Line
 from gread.policies import CentralPolicy, Decision, Reverse, Slide
-from gread.policies.rules import Rules
 
 NAMES = list("abcdefghij")
 

@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gread.binding.rules import Rules
 from gread.model.model import Model
-from gread.policies.rules import Rules
 
 NAMES = list("abcdefgh")
 

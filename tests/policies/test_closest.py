@@ -5,13 +5,13 @@ from random import Random
 import pytest
 
 from gread import api, limits
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.errors import InputError, UnknownNodeError
 from gread.model.line import Line
 from gread.model.opening import open_model
 from gread.policies import Lesson
 from gread.policies.paths import Paths
-from gread.policies.rules import Rules
 from gread.traces.names import numbered
 
 CLOSEST = Rules("closest")

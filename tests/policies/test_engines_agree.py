@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gread import api
-from gread.policies.built_in import AGENT_POLICIES
+from gread.binding.built_in import AGENT_POLICIES
 from gread.traces import workload
 
 NODES = 12

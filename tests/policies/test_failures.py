@@ -5,10 +5,10 @@ import sys
 import pytest
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.errors import PolicyError
 from gread.policies import Decision, Notice, Policy, Reverse, Slide
-from gread.policies.rules import Rules
 
 FIRST_SWAP = Slide(0, 1, 1)
 

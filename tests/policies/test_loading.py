@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from gread.binding.loading import create_policy, find_policy, fingerprint, importable_name
 from gread.errors import InputError
 from gread.policies import STAY, Policy
-from gread.policies.loading import create_policy, find_policy, fingerprint, importable_name
 
 
 class Tunable(Policy[None]):

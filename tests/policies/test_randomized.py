@@ -8,9 +8,9 @@ from random import Random
 import pytest
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.model.model import Model
 from gread.policies import Meeting
-from gread.policies.rules import Rules
 from gread.traces import workload
 
 NAMES = list("abcdef")

@@ -6,9 +6,9 @@ from random import Random
 import pytest
 
 from gread import api
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.errors import InputError
-from gread.policies.rules import Rules
 
 NAMES = list("abcdefg")
 

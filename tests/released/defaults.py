@@ -6,9 +6,9 @@ import typer
 import yaml
 
 from gread import api, policies
+from gread.binding.built_in import BUILT_IN
+from gread.binding.loading import find_policy
 from gread.cli.commands import build_app
-from gread.policies.built_in import BUILT_IN
-from gread.policies.loading import find_policy
 
 
 def record(file):

@@ -5,7 +5,7 @@ import itertools
 import json
 
 from gread import api
-from gread.policies.built_in import BUILT_IN
+from gread.binding.built_in import BUILT_IN
 
 WORKLOADS = ("line", "uniform", "zipf", "shifting", "bursty", "star")
 SWAP_COSTS = (0.25, 1, 4)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from gread.binding.built_in import BUILT_IN
 from gread.policies import stepping
-from gread.policies.built_in import BUILT_IN
 from released import defaults, results
 
 RECORD = Path(__file__).with_name("record")

@@ -2,12 +2,12 @@
 
 from itertools import count
 
+from gread.binding.bound import BoundPolicy
+from gread.binding.rules import Rules
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.controller import Controller
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
-from gread.policies.bound import BoundPolicy
-from gread.policies.rules import Rules
 from gread.protocol.host import Host
 
 CONTROLLER = "c"

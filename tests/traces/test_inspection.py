@@ -7,7 +7,7 @@ import pytest
 from gread.api import inspect, workload
 from gread.cli.demand import DemandOptions, WorkloadOptions
 from gread.engines import Setup, open_engine
-from gread.engines.play import play
+from gread.engines.tally import play
 from gread.errors import InputError
 from gread.traces import WORKLOADS
 from gread.traces.workloads import PARAMETERS

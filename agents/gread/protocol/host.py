@@ -5,11 +5,11 @@ from typing import Any
 
 from msgspec import DecodeError, msgpack
 
+from gread.binding.bound import BoundPolicy
+from gread.binding.loading import find_agent_policy, fingerprint
+from gread.binding.rules import Rules
 from gread.errors import GreadError, PolicyTimeoutError
-from gread.policies.bound import BoundPolicy
 from gread.policies.interface import PolicyClass
-from gread.policies.loading import find_agent_policy, fingerprint
-from gread.policies.rules import Rules
 from gread.protocol.agent import Agent
 from gread.protocol.messages import (
     KINDS,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from gread.policies.bound import BoundPolicy
+from gread.binding.bound import BoundPolicy
 from gread.protocol.hints import Hints
 from gread.protocol.messages import KINDS, LEFT, RIGHT, ProtocolError, Side
 from gread.protocol.reports import Reports

@@ -7,12 +7,12 @@ from typing import BinaryIO, Self
 from gread.client import calls, injecting, pacing, receiving, sending
 from gread.client.connection import Connection
 from gread.client.sending import Transfer
-from gread.controller.logic.events import Delivery, Event
-from gread.controller.logic.layout import Layout
-from gread.engines.play import Observer
 from gread.engines.result import Result
+from gread.engines.tally import Observer
 from gread.model.outcome import Outcome
 from gread.traces import Demand, Order
+from gread.values.events import Delivery, Event
+from gread.values.layout import Layout
 from gread.wire.access import Access
 from gread.wire.address import CONTROLLER_ADDRESS
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from gread import limits
 from gread.api.client import Client
+from gread.binding.rules import Rules
 from gread.client.injecting import keep_injecting
 from gread.emulation import Emulation
 from gread.engines import Setup
 from gread.engines.grpc.background import BackgroundCluster, server_settings
 from gread.policies import Policy
-from gread.policies.rules import Rules
 from gread.traces import Demand
 from gread.wire.access import Access
 

@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from gread.binding.rules import Rules
 from gread.deploy import compose, kubernetes
 from gread.deploy.line import deployed_line
-from gread.policies.rules import Rules
 
 
 def write_compose(

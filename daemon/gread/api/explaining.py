@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
+from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.engines import Setup
 from gread.explain.explaining import explain_requests
 from gread.explain.explanation import Explanation
 from gread.policies.interface import PolicyClass
-from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
 __all__ = ["Explanation", "explain"]

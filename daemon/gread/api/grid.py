@@ -3,14 +3,14 @@
 import os
 from collections.abc import Sequence
 
+from gread.binding.built_in import DEFAULT_GRID_POLICY
+from gread.binding.rules import Rules
 from gread.engines.grid import GridEngine
-from gread.engines.play import Observer
 from gread.engines.result import Result
+from gread.engines.tally import Observer
 from gread.model.grid import Grid
 from gread.model.line import with_idle_nodes
 from gread.output.playing import play_trace
-from gread.policies.built_in import DEFAULT_GRID_POLICY
-from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from gread.binding.rules import Rules
 from gread.engines.open_line import OpenLine
 from gread.policies.interface import PolicyClass
-from gread.policies.rules import Rules
 
 __all__ = ["OpenLine", "open_line"]
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from gread.binding.rules import Rules
 from gread.paper.distortion import distortion_of
 from gread.paper.list_update import ListUpdateResult, list_update_costs
 from gread.paper.offline import MoveOnce, Optimum, move_once_cost, optimum_cost
-from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
 __all__ = [

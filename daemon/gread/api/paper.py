@@ -4,13 +4,13 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from gread.binding.rules import Rules
 from gread.paper.adversary import AdversaryResult, Round
 from gread.paper.checking import measure_claims
 from gread.paper.claims import Claim
 from gread.paper.findings import PaperResult
 from gread.paper.game import default_policy, play_adversary
 from gread.policies.interface import PolicyClass
-from gread.policies.rules import Rules
 
 __all__ = ["AdversaryResult", "Claim", "PaperResult", "adversary", "check_paper"]
 

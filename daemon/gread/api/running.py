@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gread import limits
+from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.engines import Setup, open_engine
 from gread.engines.faults import plan_faults
-from gread.engines.play import Observer
 from gread.engines.result import Result
+from gread.engines.tally import Observer
 from gread.output.playing import play_trace
 from gread.policies.interface import PolicyClass
-from gread.policies.rules import Rules
 from gread.traces import Demand, Order, as_trace, starting_order
 
 

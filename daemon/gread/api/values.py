@@ -1,7 +1,5 @@
 """The values that the API takes and returns, and its errors."""
 
-from gread.controller.logic.events import Delivery, Event
-from gread.controller.logic.layout import Layout
 from gread.emulation import Emulation
 from gread.engines.result import Result
 from gread.errors import (
@@ -15,6 +13,8 @@ from gread.errors import (
     UnknownNodeError,
 )
 from gread.model.outcome import Outcome
+from gread.values.events import Delivery, Event
+from gread.values.layout import Layout
 from gread.wire.access import Access
 
 __all__ = [

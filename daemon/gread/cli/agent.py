@@ -6,11 +6,11 @@ from typing import Annotated
 
 from typer import Option
 
+from gread.binding.built_in import DEFAULT_POLICY
 from gread.cli.network import ListenerOptions
 from gread.cli.options import AgentPolicyName
 from gread.cli.terminal import show_log, until_interrupted
 from gread.errors import InputError
-from gread.policies.built_in import DEFAULT_POLICY
 from gread.wire.address import CONTROLLER_ADDRESS
 
 Slots = Annotated[

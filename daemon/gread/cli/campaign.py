@@ -16,7 +16,7 @@ def campaign(
 ) -> None:
     """Inject seeded faults into simulated clusters, and check that none loses anything."""
     from gread import api
-    from gread.output.report.wording import counted
+    from gread.wording import counted
 
     with progress("seeds", seeds) as advance:
         result = api.campaign(seeds, seed=seed, on_seed=lambda done: advance([done]))

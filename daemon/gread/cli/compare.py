@@ -7,7 +7,7 @@ from typer import Option
 from gread.cli.demand import DemandOptions
 from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values
 from gread.cli.terminal import command_line, note, print_json, progress
-from gread.output.report.wording import visible
+from gread.wording import visible
 
 Policies = Annotated[
     list[str] | None,

@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
+from gread.binding.built_in import DEFAULT_GRID_POLICY, GRID_POLICIES
 from gread.cli.demand import DemandOptions
 from gread.cli.options import AnyPolicyOptions
 from gread.cli.terminal import PARTIAL, note, print_json, printable, showing_partial
 from gread.errors import InputError
-from gread.policies.built_in import DEFAULT_GRID_POLICY, GRID_POLICIES
 
 GridSides = Annotated[
     str | None,
@@ -34,7 +34,7 @@ def run_on_grid(
     from gread import api
     from gread.cli.watching import watching
     from gread.model.grid import Grid
-    from gread.output.report.wording import amount, ratio
+    from gread.wording import amount, ratio
 
     if policy.options:
         raise InputError("the policies of a grid have no options; drop --policy-option")

@@ -30,7 +30,7 @@ def optimum(
 ) -> None:
     """Find the exact offline optimum for up to 8 nodes, or a bound on it for more."""
     from gread import api, limits
-    from gread.output.report.wording import amount, counted
+    from gread.wording import amount, counted
 
     trace, order = _load(demand, seed, None if move_once else limits.OPTIMUM_NODES)
     with progress(trace.label, trace.requests) as advance:

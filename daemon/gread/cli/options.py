@@ -6,13 +6,13 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
-from gread.errors import InputError
-from gread.policies.built_in import (
+from gread.binding.built_in import (
     AGENT_POLICIES,
     CENTRAL_POLICIES,
     DEFAULT_GRID_POLICY,
     DEFAULT_POLICY,
 )
+from gread.errors import InputError
 
 
 def option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:

@@ -71,7 +71,7 @@ def _print_findings(result: "PaperResult", *, json: bool) -> None:
 
 
 def _print_claim(claim: "Claim") -> None:
-    from gread.output.report.wording import amount
+    from gread.wording import amount
 
     print(claim.title)
     quantity = f"    {claim.quantity}"
@@ -128,7 +128,7 @@ def adversary(
 
 
 def _print_game(result: "AdversaryResult", *, json: bool) -> None:
-    from gread.output.report.wording import amount, counted
+    from gread.wording import amount, counted
 
     if json:
         print_json(result.as_json())

@@ -11,8 +11,8 @@ from gread.cli.clients import RetryFor, To
 from gread.cli.network import CallerOptions
 from gread.cli.options import Json
 from gread.cli.terminal import note, print_json, until_interrupted
-from gread.output.report.wording import counted
 from gread.wire.address import CONTROLLER_ADDRESS
+from gread.wording import counted
 
 _STDIN, _STDOUT = 0, 1
 

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 
 from typer import Option
 
+from gread.binding.built_in import DEFAULT_POLICY
 from gread.cli.demand import DemandOptions
 from gread.cli.grid import GridSides, run_on_grid
 from gread.cli.network import NetworkOptions, Processes
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
 from gread.cli.terminal import command_line, showing_partial
 from gread.errors import InputError
-from gread.policies.built_in import DEFAULT_POLICY
 
 EngineOrDefault = Annotated[
     Literal["grpc", "sim", "model"] | None,

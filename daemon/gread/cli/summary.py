@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from gread.api import Layout, Result
+from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
-from gread.output.report.wording import against_static, amount, counted, duration, mean, shortened
-from gread.policies.built_in import built_in
+from gread.wording import against_static, amount, counted, duration, mean, shortened
 
 Row = tuple[str, str]
 

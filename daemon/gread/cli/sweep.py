@@ -15,7 +15,7 @@ from gread.cli.demand import DemandOptions
 from gread.cli.options import EngineName, Json, Out, Seed, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress, show_log
 from gread.errors import GreadError, InputError
-from gread.output.report.wording import counted, visible
+from gread.wording import counted, visible
 
 if TYPE_CHECKING:
     from gread.traces import Trace

@@ -10,7 +10,7 @@ from typing import Any
 
 from gread.cli.flags import with_flags
 from gread.interruption import ignoring_echoes
-from gread.output.report.wording import visible
+from gread.wording import visible
 
 PARTIAL = "Partial result, interrupted: "
 

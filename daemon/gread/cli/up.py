@@ -11,8 +11,8 @@ from gread.cli.network import ListenerOptions, NetworkOptions, Processes
 from gread.cli.options import PolicyOptions, Rate, Seed, option
 from gread.cli.terminal import note, show_log, until_interrupted
 from gread.errors import InputError
-from gread.output.report.wording import counted
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK, Address, binding_error
+from gread.wording import counted
 
 if TYPE_CHECKING:
     from gread.api import Access, Cluster

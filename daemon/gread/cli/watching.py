@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from gread.cli.terminal import note, progress_bar
-from gread.engines.play import Observer
+from gread.engines.tally import Observer
 from gread.model.outcome import Outcome, Totals, cost_of
-from gread.output.report.wording import against_static, amount, roughly
+from gread.wording import against_static, amount, roughly
 
 _PACE_SECONDS = 5  # The pace is measured anew this often: a policy is slowest while it learns.
 _LOG_SECONDS = 30

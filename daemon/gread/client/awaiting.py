@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 from gread.client import calls, checks
 from gread.client.calls import Call, Stream
 from gread.client.connection import CALLS_PER_CHANNEL, Connection
-from gread.engines.play import Observer
+from gread.engines.tally import Observer
 from gread.model.outcome import Outcome
 
 Value = TypeVar("Value")

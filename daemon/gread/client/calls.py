@@ -8,12 +8,12 @@ from typing import Any, Generic, TypeVar
 from gread.client import checks
 from gread.client.connection import Connection
 from gread.controller.grpc.protos import layout_from_proto, outcome_from_proto
-from gread.controller.logic.events import Delivery, Event
-from gread.controller.logic.layout import Layout
 from gread.errors import InputError
 from gread.model.outcome import Outcome
 from gread.traces.names import names_of
 from gread.v1 import controller_pb2 as pb
+from gread.values.events import Delivery, Event
+from gread.values.layout import Layout
 
 Value = TypeVar("Value")
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable
 from numbers import Integral, Real
 
-from gread.engines.play import Observer
+from gread.engines.tally import Observer
 from gread.errors import InputError, UnknownNodeError
 from gread.traces.names import composed, name_of
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from gread.client import calls, checks
 from gread.client.connection import Connection
 from gread.client.remote import RemoteEngine
-from gread.engines.play import Observer, play
 from gread.engines.result import Result
+from gread.engines.tally import Observer, play
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
 from gread.output.playing import play_trace

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from gread.client import calls, checks
 from gread.client.connection import Connection
-from gread.controller.logic.layout import Layout
 from gread.errors import UnavailableError
+from gread.values.layout import Layout
 
 Value = TypeVar("Value")
 

@@ -12,10 +12,10 @@ from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.pacing import retrying
 from gread.controller.grpc.protos import outcome_from_proto
-from gread.controller.logic.layout import Layout
 from gread.errors import GreadError
 from gread.model.outcome import Outcome
 from gread.v1 import controller_pb2 as pb
+from gread.values.layout import Layout
 
 
 class _Unanswered(NamedTuple):

@@ -10,8 +10,8 @@ from typing import BinaryIO
 
 from gread.client import calls, checks
 from gread.client.connection import Connection
-from gread.controller.logic.events import Delivery
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
+from gread.values.events import Delivery
 
 _CHECK_SECONDS = 1
 

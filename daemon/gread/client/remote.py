@@ -4,16 +4,16 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
 
+from gread.binding.rules import Rules
 from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.pacing import Pace, retrying
 from gread.client.pipeline import Pipeline
-from gread.controller.logic.layout import Layout
 from gread.engines.interface import Batch, Engine, Traffic
 from gread.errors import GreadError, LineChangedError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
-from gread.policies.rules import Rules
+from gread.values.layout import Layout
 
 _BATCH_REQUESTS = 512
 _BATCHES_AHEAD = 8

@@ -5,13 +5,13 @@ from typing import Any
 
 from gread.compare.runs import Scores
 from gread.compare.tables import Cells
-from gread.output.report.wording import (
+from gread.rows import Row, Tabular
+from gread.wording import (
     against_static,
     amount,
     counted,
     listed,
 )
-from gread.rows import Row, Tabular
 
 FIXED_ORDER = "best fixed order (heuristic)"
 FIXED_ORDER_MEANING = (

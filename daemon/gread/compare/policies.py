@@ -9,15 +9,15 @@ from itertools import product
 from typing import Any
 
 from gread import limits
+from gread.binding.built_in import AGENT_POLICIES, BUILT_IN, built_in
+from gread.binding.loading import create_policy
+from gread.binding.modules import describe
+from gread.binding.options import convert_option
+from gread.binding.rules import Rules, check_policy
 from gread.errors import InputError
-from gread.output.report.wording import policy_labels, visible
-from gread.policies.built_in import AGENT_POLICIES, BUILT_IN, built_in
 from gread.policies.interface import PolicyClass
-from gread.policies.loading import create_policy
-from gread.policies.modules import describe
-from gread.policies.options import convert_option
-from gread.policies.rules import Rules, check_policy
 from gread.rows import Row
+from gread.wording import policy_labels, visible
 
 PolicyChoice = str | PolicyClass
 Policies = PolicyChoice | Iterable[PolicyChoice] | None

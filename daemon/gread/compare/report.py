@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.patches import Patch
 
+from gread.binding.built_in import DEFAULT_POLICY
 from gread.compare.comparison import FIXED_ORDER, FIXED_ORDER_MEANING, Comparison
 from gread.compare.policies import Variant, fixed_options
 from gread.compare.running import ReportData
@@ -17,8 +18,7 @@ from gread.output.report.page import Block, Chart, Code, Note, Page, Section, Te
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import house_style, new_figure
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
-from gread.output.report.wording import amount, ratio
-from gread.policies.built_in import DEFAULT_POLICY
+from gread.wording import amount, ratio
 
 
 def comparison_page(

@@ -7,6 +7,8 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
+from gread.binding.built_in import built_in
+from gread.binding.rules import Rules
 from gread.compare.comparison import FIXED_ORDER, Comparison, PolicyResult
 from gread.compare.fixed_order import COUNTED_PAIRS, find_fixed_order
 from gread.compare.policies import (
@@ -28,13 +30,11 @@ from gread.compare.runs import (
     seed_range,
     starts,
 )
-from gread.engines.play import Observer
 from gread.engines.result import Result
+from gread.engines.tally import Observer
 from gread.output.folder import optional_folder
 from gread.output.history import History
 from gread.output.request_log import RequestLog
-from gread.policies.built_in import built_in
-from gread.policies.rules import Rules
 from gread.traces import Demand, Order
 from gread.traces.pairs import PairCounter
 

@@ -9,18 +9,18 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 from gread import limits
+from gread.binding.loading import find_agent_policy
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.engines.interface import Batch
-from gread.engines.play import Observer, play
 from gread.engines.result import Result
+from gread.engines.tally import Observer, play
 from gread.errors import InputError
 from gread.model.opening import check_nodes
-from gread.output.report.wording import amount, ratio
-from gread.policies.loading import find_agent_policy
-from gread.policies.rules import Rules
 from gread.traces import Demand, Order, Trace, as_trace, read_trace, starting_order
 from gread.traces.checks import check_count
 from gread.traces.orders import is_listed
+from gread.wording import amount, ratio
 
 # Given a name and a count, it yields what to call with each list of finished things.
 Progress = Callable[[str, int], AbstractContextManager[Callable[[Sequence[Any]], None]]]

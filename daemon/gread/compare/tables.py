@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from gread.output.report.wording import visible
+from gread.wording import visible
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|~&$]")
 _LATEX = str.maketrans(

@@ -24,12 +24,12 @@ import msgspec
 from msgspec import Struct, msgpack
 
 from gread import limits
+from gread.binding.bound import BoundPolicy
+from gread.binding.built_in import name_for_class
+from gread.binding.rules import Rules
 from gread.controller.logic.committed import Commit, Committed, StoredNode
 from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome, Totals
-from gread.policies.bound import BoundPolicy
-from gread.policies.built_in import name_for_class
-from gread.policies.rules import Rules
 
 FORMAT_VERSION = 1
 FILE_NAME = "ledger.sqlite"

@@ -9,6 +9,7 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from gread import limits
+from gread.binding.bound import BoundPolicy
 from gread.controller.driver import Driver, encode_options, new_id
 from gread.controller.driver.model_thread import off_the_loop
 from gread.controller.driver.tasks import background_task
@@ -20,7 +21,6 @@ from gread.controller.logic.committed import Committed
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.mqtt.broker import Broker
 from gread.errors import UnavailableError
-from gread.policies.bound import BoundPolicy
 from gread.v1 import cluster_pb2_grpc, controller_pb2, controller_pb2_grpc
 from gread.wire import endpoints
 from gread.wire.access import Access

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from gread import limits
+from gread.binding.bound import BoundPolicy
+from gread.binding.built_in import BUILT_IN
+from gread.binding.loading import fingerprint, policy_file
+from gread.binding.rules import Rules
 from gread.controller.logic.settings import ControllerSettings
 from gread.errors import InputError
-from gread.policies.bound import BoundPolicy
-from gread.policies.built_in import BUILT_IN
-from gread.policies.loading import fingerprint, policy_file
-from gread.policies.rules import Rules
 
 MOUNTED_POLICY = "policy/policy.py"
 

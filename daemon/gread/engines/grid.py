@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from gread.binding.rules import Rules
 from gread.engines.interface import Setup
 from gread.engines.model import ModelEngine
 from gread.model.grid import Grid, GridModel
-from gread.policies.rules import Rules
 
 
 class GridEngine(ModelEngine):

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Self
 
-from gread.controller.logic.layout import Layout
+from gread.binding.rules import Rules
 from gread.controller.logic.settings import ControllerSettings, check_whole_number
 from gread.engines.faults import Fault
 from gread.errors import InputError
 from gread.model.outcome import Outcome
-from gread.policies.rules import Rules
+from gread.values.layout import Layout
 
 Batch = Sequence[tuple[str, str]]
 

@@ -5,11 +5,11 @@ from dataclasses import fields
 from typing import Any, Self
 
 from gread import limits
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.engines.nodes import counted_or_named
 from gread.errors import InputError, UnknownNodeError
 from gread.model.outcome import Outcome, Totals, cost_of
-from gread.policies.rules import Rules
 from gread.traces.names import name_of
 
 # Faults and arrivals belong to a demand, and here there is none.

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gread.explain.svg import Canvas, Point, text_width
 from gread.explain.timeline import Message, Timeline
 from gread.model.outcome import Outcome
-from gread.output.report.wording import counted, shortened
+from gread.wording import counted, shortened
 
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 860, 92, 28, 132, 64
 _STEP_PIXELS = 30  # For a link delay, if there is room.

@@ -8,7 +8,7 @@ from msgspec import structs
 from gread.explain.drawing import draw
 from gread.explain.timeline import Timeline
 from gread.model.outcome import Outcome, cost_of
-from gread.output.report.wording import counted, shortened
+from gread.wording import counted, shortened
 
 
 @dataclass(frozen=True)

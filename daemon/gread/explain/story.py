@@ -6,9 +6,9 @@ from itertools import groupby
 
 from gread.explain.replay import Served
 from gread.explain.timeline import Message, Timeline
-from gread.output.report.wording import counted, listed, policy_label, shortened
 from gread.policies import Lesson, Move, Slide
 from gread.policies.sublists import SublistState
+from gread.wording import counted, listed, policy_label, shortened
 
 _SIDES = {-1: "left", 1: "right"}
 _MOST_LISTED = 6

@@ -7,7 +7,7 @@ from html import escape
 from itertools import pairwise, product
 from unicodedata import east_asian_width
 
-from gread.output.report.wording import visible
+from gread.wording import visible
 
 Point = tuple[float, float]
 

@@ -8,16 +8,16 @@ from operator import call, ne
 from random import Random
 from typing import Any
 
+from gread.binding.bound import check_move, name_request, policy_failure
+from gread.binding.built_in import built_in
+from gread.binding.rules import Rules
+from gread.binding.watchdog import limited
 from gread.errors import UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.policies import STAY, CentralPolicy, Decision, Lesson, LineView, Move, Reverse, Slide
-from gread.policies.bound import check_move, name_request, policy_failure
-from gread.policies.built_in import built_in
 from gread.policies.interface import request_random
 from gread.policies.reordering import moves_to, shortest
-from gread.policies.rules import Rules
-from gread.policies.watchdog import limited
 
 
 class CentralModel:

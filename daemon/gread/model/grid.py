@@ -8,11 +8,11 @@ from numbers import Integral
 from typing import Self
 
 from gread import limits
+from gread.binding.built_in import GRID_POLICIES, built_in
+from gread.binding.rules import Rules
 from gread.errors import InputError, UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
-from gread.policies.built_in import GRID_POLICIES, built_in
-from gread.policies.rules import Rules
 
 
 class Grid:

@@ -5,13 +5,13 @@ from typing import Any
 
 from msgspec import UNSET
 
+from gread.binding.bound import BoundPolicy
+from gread.binding.rules import Rules
 from gread.errors import UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.policies import STAY, Decision, Endpoint
-from gread.policies.bound import BoundPolicy
 from gread.policies.interface import MISFIT
-from gread.policies.rules import Rules
 
 _Repeat = tuple[int, int, int, Decision[Any]]  # The two slots, static hops, and STAY or MISFIT.
 _REPEATS = 1 << 15

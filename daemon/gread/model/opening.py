@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from gread.binding.built_in import DEFAULT_POLICY, built_in
+from gread.binding.loading import create_policy
+from gread.binding.rules import Rules
 from gread.errors import InputError
 from gread.model.central import CentralModel
 from gread.model.grid import Grid, GridModel
 from gread.model.model import Model
 from gread.policies import CentralPolicy
-from gread.policies.built_in import DEFAULT_POLICY, built_in
-from gread.policies.loading import create_policy
-from gread.policies.rules import Rules
 
 
 def open_model(

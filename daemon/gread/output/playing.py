@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from gread.engines import Engine
 from gread.engines.interface import Batch
 from gread.engines.model import ModelEngine
-from gread.engines.play import Observer, Tally
 from gread.engines.result import Result
+from gread.engines.tally import Observer, Tally
 from gread.errors import GreadError, InputError, MismatchError
 from gread.interruption import attach_partial, uninterrupted
 from gread.model.grid import Grid

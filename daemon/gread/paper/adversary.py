@@ -11,7 +11,7 @@ import numpy as np
 
 from gread.engines import Engine
 from gread.engines.grid import GridEngine
-from gread.engines.play import Observer
+from gread.engines.tally import Observer
 from gread.errors import MismatchError
 from gread.interruption import attach_partial, uninterrupted
 from gread.model.grid import Grid

@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable, Sequence
 
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.errors import InputError
 from gread.interruption import attach_partial, uninterrupted
@@ -11,7 +12,6 @@ from gread.output.folder import optional_folder
 from gread.paper.claims import CLAIMS, ERRATA, Bench, Claim
 from gread.paper.command import command_for
 from gread.paper.findings import PaperResult
-from gread.policies.rules import Rules
 from gread.traces.names import numbered
 
 _SIZES = (256, 1024, 4096)

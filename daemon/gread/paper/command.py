@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Mapping
 
-from gread.policies.rules import Rules
+from gread.binding.rules import Rules
 
 
 def command_for(name: str, flags: Mapping[str, object], rules: Rules) -> str:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gread.output.report.wording import listed
 from gread.paper.claims import Claim
 from gread.paper.claims.claim import OURS
 from gread.rows import Row, Tabular
+from gread.wording import listed
 
 CAVEAT = "Measurements at these sizes can support an asymptotic claim; they do not prove it."
 

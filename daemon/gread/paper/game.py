@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from gread import limits
+from gread.binding.built_in import DEFAULT_GRID_POLICY, DEFAULT_POLICY
+from gread.binding.rules import Rules
 from gread.engines import Engine, Setup, open_engine
 from gread.engines.grid import GridEngine
 from gread.errors import InputError
@@ -16,8 +18,6 @@ from gread.output.ownership import starts_with, summary_in
 from gread.output.request_log import RequestLog
 from gread.paper.adversary import Adversary, AdversaryResult, Round, largest_sublist
 from gread.paper.command import command_for
-from gread.policies.built_in import DEFAULT_GRID_POLICY, DEFAULT_POLICY
-from gread.policies.rules import Rules
 from gread.traces import write_trace
 from gread.traces.checks import check_count
 from gread.traces.declaration import MARK

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from gread.output.report import style
 from gread.output.report.page import Block, Chart, Code, Note, Page, Section, TextTable
 from gread.output.report.style import house_style, new_figure, policy_colours
-from gread.output.report.wording import amount, counted, policy_label, ratio
 from gread.paper.adversary import AdversaryResult
 from gread.paper.claims import Claim
 from gread.paper.claims.claim import Series, greatest, least
 from gread.paper.findings import CAVEAT, PaperResult
+from gread.wording import amount, counted, policy_label, ratio
 
 _TOPICS = {
     1: "Move-to-front",

@@ -8,13 +8,13 @@ import pytest
 
 from gread import api, limits
 from gread.agent.process import AgentProcess, AgentSettings
+from gread.binding.rules import Rules
 from gread.controller.driver import driver as driver_module
 from gread.controller.driver.tasks import background_task
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
 from gread.controller.server import ServerSettings, serve_controller
 from gread.policies import Decision, Policy, Slide
-from gread.policies.rules import Rules
 
 NAMES = list("abcdef")
 BOTH_MODES = pytest.mark.parametrize("autonomous", [False, True])

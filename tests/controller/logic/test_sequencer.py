@@ -4,6 +4,8 @@ from zlib import crc32
 
 import pytest
 
+from gread.binding.bound import BoundPolicy
+from gread.binding.rules import Rules
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.membership import Process
@@ -11,8 +13,6 @@ from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
 from gread.errors import MismatchError
-from gread.policies.bound import BoundPolicy
-from gread.policies.rules import Rules
 from gread.v1.cluster_pb2 import Delivered
 from support.lockstep import CONTROLLER, Lockstep, kind_of
 

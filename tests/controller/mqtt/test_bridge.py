@@ -11,13 +11,13 @@ import pytest
 
 from gread import api, limits
 from gread.agent.process import AgentProcess, AgentSettings
+from gread.binding.rules import Rules
 from gread.controller.driver.tasks import background_task
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
 from gread.controller.mqtt.bridge import Bridge
 from gread.controller.mqtt.broker import Broker
 from gread.controller.server import ServerSettings, serve_controller
-from gread.policies.rules import Rules
 from support.mosquitto import Mosquitto
 
 NAMES = list("abcdef")

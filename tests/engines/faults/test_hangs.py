@@ -7,7 +7,7 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 
 from gread import api
-from gread.policies import watchdog
+from gread.binding import watchdog
 from support.lines import line_here
 from support.services import Service, eventually, spare_port
 

@@ -5,11 +5,11 @@ from itertools import count
 import pytest
 
 from gread import api
+from gread.binding.bound import BoundPolicy
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.controller import Controller
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
-from gread.policies.bound import BoundPolicy
 from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, RIGHT
 from gread.v1.cluster_pb2 import Report

@@ -3,11 +3,11 @@ import shlex
 import pytest
 
 from gread import api
+from gread.binding.built_in import AGENT_POLICIES
 from gread.cli.campaign import campaign as campaign_command
 from gread.engines.faults import FaultKind
 from gread.engines.sim.campaign import running
 from gread.engines.sim.campaign.scenario import Scenario
-from gread.policies.built_in import AGENT_POLICIES
 from support import planted
 
 

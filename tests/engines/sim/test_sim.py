@@ -7,10 +7,10 @@ from itertools import pairwise
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.engines import Setup, open_engine
 from gread.policies import STAY, Decision, Lesson, Policy, Reverse
-from gread.policies.rules import Rules
 
 
 @st.composite

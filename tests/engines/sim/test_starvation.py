@@ -4,12 +4,12 @@ from itertools import count, cycle
 
 import pytest
 
+from gread.binding.rules import Rules
 from gread.controller.logic.ticket import Submission
 from gread.emulation import Emulation
 from gread.engines import Setup
 from gread.engines.sim.cluster import SimCluster
 from gread.policies import Decision, Policy, Reverse
-from gread.policies.rules import Rules
 
 NODES, IN_FLIGHT = 12, 8
 

@@ -17,7 +17,7 @@ from gread.compare.sweep.result import Setting, Sweep
 from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
-from gread.output.report.wording import counted, shortened
+from gread.wording import counted, shortened
 
 _MOST_ROWS = 6
 _MOST_CURVES = 12

@@ -7,13 +7,13 @@ from dataclasses import replace
 from queue import Empty, SimpleQueue
 
 from gread import limits
+from gread.binding.modules import describe
 from gread.compare.runs import Score
 from gread.compare.sweep.job import run_job
 from gread.compare.sweep.journal import Journal
 from gread.compare.sweep.plan import Planned
 from gread.compare.sweep.result import SweepRun
 from gread.errors import GreadError
-from gread.policies.modules import describe
 
 # No more than this is under way at a time. Each job holds its demand.
 _OPEN_JOBS = 4096

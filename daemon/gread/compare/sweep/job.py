@@ -11,10 +11,10 @@ from typing import Self
 
 import numpy as np
 
+from gread.binding.modules import describe, digest
 from gread.compare.runs import Score, Start, play_run
 from gread.compare.sweep.parcel import Parcel
 from gread.errors import GreadError
-from gread.policies.modules import describe, digest
 from gread.traces import Request
 
 

@@ -29,9 +29,9 @@ from weakref import WeakValueDictionary
 import cloudpickle
 from msgspec import Struct
 
+from gread.binding.modules import describe, run_source, source_of
+from gread.binding.rules import Rules
 from gread.errors import InputError
-from gread.policies.modules import describe, run_source, source_of
-from gread.policies.rules import Rules
 
 _STANDARD_LIBRARY = Path(ast.__file__).parent
 _OWN_FILE = "put the class at the top level of a file of its own"

@@ -7,13 +7,13 @@ from itertools import chain, islice, product
 from typing import Any, NamedTuple
 
 from gread import limits, traces
+from gread.binding.rules import Rules
 from gread.compare.policies import Policies, default_policies, listed_policies, variants_of
 from gread.compare.runs import Start, accepts, by_seed, check_start, seed_range, starts
 from gread.compare.sweep.job import Job, PackedDemand, our_version
 from gread.compare.sweep.parcel import Parcel
 from gread.compare.sweep.result import Setting, SweepRun
 from gread.errors import InputError
-from gread.policies.rules import Rules
 from gread.traces import Demand, Order, Trace, as_trace
 from gread.traces.checks import check_count
 

@@ -6,7 +6,7 @@ from gread.compare.policies import fixed_options
 from gread.compare.sweep.charts import sweep_charts
 from gread.compare.sweep.result import Sweep, SweepRun
 from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
-from gread.output.report.wording import amount
+from gread.wording import amount
 
 _SHOWN_ERRORS = 20
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from gread.compare.policies import Variant, exactly, labels_of, option_columns
 from gread.compare.runs import Score, Scores
 from gread.compare.tables import Cells
-from gread.output.report.wording import amount, counted, listed
 from gread.rows import Row, Tabular
+from gread.wording import amount, counted, listed
 
 COLUMNS = (
     *("nodes", "swap_cost", "policy", "seed"),

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from gread import limits
 from gread.controller.driver.feed import Feed
-from gread.controller.logic.events import Delivery
+from gread.values.events import Delivery
 
 _KEPT_BYTES = 16 * limits.MIB
 _DELIVERY_BYTES = 256

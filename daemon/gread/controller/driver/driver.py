@@ -10,6 +10,8 @@ from dataclasses import replace
 from msgspec import msgpack
 
 from gread import limits
+from gread.binding.built_in import built_in
+from gread.binding.rules import Rules
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
 from gread.controller.driver.model_thread import ModelThread, off_the_loop
@@ -17,17 +19,15 @@ from gread.controller.driver.receipt import Receipt
 from gread.controller.logic.checking import BusyError
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
-from gread.controller.logic.events import Delivery, Event
-from gread.controller.logic.layout import Layout
 from gread.controller.logic.membership import Process
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Status
 from gread.controller.logic.ticket import Submission, Ticket
 from gread.errors import GreadError, InputError, LineChangedError, PolicyError, UnavailableError
 from gread.model.outcome import Outcome
-from gread.policies.built_in import built_in
-from gread.policies.rules import Rules
 from gread.v1.cluster_pb2 import Registration, ReportFrame
+from gread.values.events import Delivery, Event
+from gread.values.layout import Layout
 
 _WATCHED_OUTCOMES = 16_384
 _POLL_SECONDS = 2.0

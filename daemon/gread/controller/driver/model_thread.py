@@ -7,10 +7,10 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import TypeVar
 
+from gread.binding.bound import name_request, policy_failure
+from gread.binding.watchdog import OverdueError, Worker, spare_this_thread
 from gread.controller.logic.checking import BusyError, Checker
 from gread.controller.logic.ticket import Forecast, Ticket
-from gread.policies.bound import name_request, policy_failure
-from gread.policies.watchdog import OverdueError, Worker, spare_this_thread
 
 _SECONDS_PER_TURN = 0.05  # Of the loop, for all the requests that it waits for in that turn.
 

@@ -3,11 +3,11 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-from gread.controller.logic.layout import Layout
 from gread.model.outcome import Outcome
 from gread.policies import Lesson
 from gread.protocol.messages import move_from_proto, move_to_proto
 from gread.v1 import controller_pb2 as pb
+from gread.values.layout import Layout
 
 _LESSONS = tuple(Lesson)
 

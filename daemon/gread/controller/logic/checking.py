@@ -6,12 +6,12 @@ from zlib import crc32
 
 from msgspec import DecodeError, msgpack
 
+from gread.binding.rules import Rules
 from gread.controller.logic.committed import Committed, StoredNode
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
 from gread.errors import MismatchError
 from gread.model.model import Model
 from gread.policies.interface import MISFIT, STAY
-from gread.policies.rules import Rules
 from gread.protocol.messages import padding_of
 from gread.v1.cluster_pb2 import Delivered
 

@@ -2,14 +2,15 @@
 
 from collections import OrderedDict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Protocol, Self
 
 from msgspec import Struct, field
 
 from gread import limits
+from gread.binding.bound import BoundPolicy
 from gread.model.line import check_order
 from gread.model.outcome import Outcome, Totals
-from gread.policies.bound import BoundPolicy
 
 
 class StoredNode(Struct, array_like=True, gc=False):
@@ -47,6 +48,17 @@ class Committed(Struct):
 
     def order(self) -> list[str]:
         return [node.name for node in self.nodes]
+
+    def sublist_sizes(self, policy: BoundPolicy) -> list[int]:
+        """The runs of slots whose nodes are each other's learned neighbours, from the left."""
+        nodes = [(n.name, policy.neighbours(policy.decode(n.state))) for n in self.nodes]
+        sizes = [1]
+        for (left, lefts_neighbours), (right, rights_neighbours) in pairwise(nodes):
+            if right in lefts_neighbours and left in rights_neighbours:
+                sizes[-1] += 1
+            else:
+                sizes.append(1)
+        return sizes
 
     def apply(self, commit: Commit) -> None:
         for slot, node in commit.changes.items():

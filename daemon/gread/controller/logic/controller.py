@@ -14,7 +14,6 @@ from msgspec import structs
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.checking import Consult
 from gread.controller.logic.committed import Committed, Store
-from gread.controller.logic.layout import Layout, sublist_sizes
 from gread.controller.logic.membership import Membership, Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.outages import Outages
@@ -27,6 +26,7 @@ from gread.model.line import with_idle_nodes
 from gread.protocol.messages import KINDS, LEFT, NO_EPOCH, RIGHT, Side
 from gread.v1.cluster_pb2 import PollReply, Registration, Report, Start
 from gread.v1.link_pb2 import Node
+from gread.values.layout import Layout
 
 TICK_SECONDS = 1.0
 # Patience is counted in ticks, not seconds, so that a controller that was itself held up does not
@@ -244,7 +244,7 @@ class Controller:
         return Layout(
             line_id=committed.line_id,
             order=committed.order(),
-            sublists=sublist_sizes(committed, self._sequencer.checker.model.policy),
+            sublists=committed.sublist_sizes(self._sequencer.checker.model.policy),
             **structs.asdict(committed.totals),
             policy=rules.policy_name,
             seed=rules.seed,

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from gread.binding.loading import fingerprint
+from gread.binding.rules import Rules
 from gread.errors import InputError, UnavailableError
-from gread.policies.loading import fingerprint
-from gread.policies.rules import Rules
 from gread.protocol.messages import PROTOCOL_VERSION
 from gread.v1.cluster_pb2 import Command, CommandFrame, Registration
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from gread import limits
+from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.errors import InputError
-from gread.policies.rules import Rules
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,6 @@ from prometheus_client.registry import Collector
 
 from gread.controller.driver import Driver
 from gread.controller.driver.tasks import background_task
-from gread.controller.logic.layout import Layout
 from gread.controller.mqtt import messages
 from gread.controller.mqtt.broker import Broker
 from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, connect
@@ -23,6 +22,7 @@ from gread.controller.mqtt.outbox import Outbox
 from gread.controller.mqtt.requests import Requests
 from gread.controller.mqtt.size_limit import SizeLimit
 from gread.model.outcome import Outcome
+from gread.values.layout import Layout
 from gread.wire.frames import until_one_ends
 
 log = logging.getLogger("gread.mqtt")

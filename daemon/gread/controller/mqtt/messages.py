@@ -6,11 +6,11 @@ from typing import Any
 import msgspec
 
 from gread import limits
-from gread.controller.logic.layout import Layout
 from gread.controller.logic.ticket import Submission
 from gread.errors import GreadError, InputError, UnavailableError
 from gread.model.outcome import Outcome
 from gread.policies import Slide
+from gread.values.layout import Layout
 
 Message = dict[str, Any]
 RequestId = str | int | None

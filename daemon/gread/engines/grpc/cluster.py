@@ -10,12 +10,12 @@ import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gread.agent.process import AgentSettings
+from gread.binding.loading import importable_name
 from gread.controller.driver.tasks import background_task
 from gread.controller.server import RunningController, ServerSettings, serve_controller
 from gread.engines.grpc.supervisor import Supervisor
 from gread.engines.interface import Setup
 from gread.errors import InputError, UnavailableError
-from gread.policies.loading import importable_name
 from gread.wire import endpoints
 from gread.wire.access import Access
 from gread.wire.address import Address

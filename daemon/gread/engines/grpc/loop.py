@@ -12,8 +12,8 @@ from concurrent.futures import Future
 from functools import cache
 from typing import Any, TypeVar
 
+from gread.binding.watchdog import spare_this_thread
 from gread.errors import GreadError
-from gread.policies.watchdog import spare_this_thread
 from gread.wire import forks
 from gread.wire.endpoints import new_event_loop
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
+from gread.binding.bound import BoundPolicy
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.membership import Process
@@ -13,7 +14,6 @@ from gread.controller.logic.ticket import Ticket
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
 from gread.engines.sim.clock import Clock
-from gread.policies.bound import BoundPolicy
 from gread.protocol.agent import Agent
 from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side

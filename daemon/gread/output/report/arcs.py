@@ -12,8 +12,8 @@ from matplotlib.transforms import Affine2D
 from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
-from gread.output.report.wording import counted, shortened
 from gread.traces.pairs import Integers, PairCounter, Pairs, inverse
+from gread.wording import counted, shortened
 
 _ARCS = 400
 _DOTTED_NODES = 160

@@ -6,7 +6,7 @@ from gread.output.history import History
 from gread.output.report.page import Page, Section
 from gread.output.report.style import policy_colours
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
-from gread.output.report.wording import amount
+from gread.wording import amount
 
 
 def grid_page(result: Result, history: History, grid: Grid, label: str) -> Page:

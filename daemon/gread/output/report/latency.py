@@ -7,7 +7,7 @@ from gread.output.history import LATENCY_STEPS_PER_DECADE, History
 from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
-from gread.output.report.wording import duration
+from gread.wording import duration
 
 
 @house_style()

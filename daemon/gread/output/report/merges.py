@@ -10,7 +10,7 @@ from gread.output.history import History, Merge
 from gread.output.report import style
 from gread.output.report.page import Chart, Note
 from gread.output.report.style import house_style, new_figure
-from gread.output.report.wording import counted
+from gread.wording import counted
 
 _DRAWN_MERGES = 400
 

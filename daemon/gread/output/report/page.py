@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from gread.output.report.style import to_svg
-from gread.output.report.wording import visible
+from gread.wording import visible
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

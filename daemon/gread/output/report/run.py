@@ -11,7 +11,8 @@ from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import policy_colours
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
-from gread.output.report.wording import (
+from gread.traces.pairs import PairCounter
+from gread.wording import (
     against_static,
     amount,
     counted,
@@ -20,7 +21,6 @@ from gread.output.report.wording import (
     policy_label,
     ratio,
 )
-from gread.traces.pairs import PairCounter
 
 
 def run_page(

@@ -15,8 +15,8 @@ from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
 from gread.output.report.timeline import Course, RequestAxis
-from gread.output.report.wording import amount, shortened
 from gread.traces.pairs import Integers, inverse
+from gread.wording import amount, shortened
 
 _THREAD_BENDS = 80  # With more, threads are a tangle.
 _THREAD_TICKS = 16

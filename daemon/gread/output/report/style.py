@@ -25,7 +25,7 @@ from matplotlib.ticker import (
     ScalarFormatter,
 )
 
-from gread.output.report.wording import brief, shortened
+from gread.wording import brief, shortened
 
 INK = "#1c2330"
 MUTED = "#667085"

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Any, Literal
 
-from gread.output.report.wording import policy_label
-from gread.policies.rules import Rules
+from gread.binding.rules import Rules
+from gread.wording import policy_label
 
 Series = dict[str, dict[int, float]]  # For each label, a value at each size.
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from random import Random
 
 from gread.engines import Setup, open_engine
-from gread.engines.play import play
+from gread.engines.tally import play
 from gread.paper.claims.claim import Bench, Claim, Series, greatest, least
 from gread.paper.list_update import cursor_optimum, move_to_front, separate_optimum
 from gread.traces import workload

@@ -2,15 +2,15 @@
 
 import math
 
+from gread.binding.built_in import BUILT_IN, GRID_POLICIES
+from gread.binding.rules import Rules
 from gread.engines import Engine, Setup, open_engine
 from gread.engines.grid import GridEngine
-from gread.engines.play import play
+from gread.engines.tally import play
 from gread.model.grid import Grid
 from gread.paper.adversary import Adversary
 from gread.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_size
 from gread.paper.offline import move_once_cost
-from gread.policies.built_in import BUILT_IN, GRID_POLICIES
-from gread.policies.rules import Rules
 from gread.traces import workload
 from gread.traces.names import numbered
 

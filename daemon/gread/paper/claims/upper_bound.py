@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable, Iterator
 from functools import partial
 
+from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
-from gread.engines.play import play
+from gread.engines.tally import play
 from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_size
 from gread.policies import Lesson
 from gread.policies.paths import Paths
-from gread.policies.rules import Rules
 from gread.traces import Trace, workload
 from gread.traces.names import numbered
 

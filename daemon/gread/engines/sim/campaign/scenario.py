@@ -7,13 +7,13 @@ from random import Random
 from typing import Self
 
 from gread import limits
+from gread.binding.built_in import AGENT_POLICIES
+from gread.binding.loading import find_policy
+from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.engines import Setup
 from gread.engines.faults import FaultKind, plan_faults
 from gread.engines.sim.campaign.erratic import Erratic
-from gread.policies.built_in import AGENT_POLICIES
-from gread.policies.loading import find_policy
-from gread.policies.rules import Rules
 from gread.traces import WORKLOADS, Trace, workload
 
 # The most nodes, requests and faults. A small run is quick, and its requests conflict the most.

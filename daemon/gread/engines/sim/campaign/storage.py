@@ -7,9 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Self
 
+from gread.binding.rules import Rules
 from gread.controller.ledger import Ledger
 from gread.controller.logic.committed import Committed
-from gread.policies.rules import Rules
 
 # Nothing here cuts the power, so waiting for a disk would prove nothing.
 _MEMORY = "/dev/shm"

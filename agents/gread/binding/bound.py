@@ -7,8 +7,13 @@ from typing import Any, TypeVar, get_args, get_origin
 from msgspec import UNSET, ValidationError, msgpack, structs
 
 from gread import limits
+from gread.binding.built_in import built_in
+from gread.binding.loading import create_policy, find_agent_policy
+from gread.binding.modules import describe
+from gread.binding.rules import Rules
+from gread.binding.self_state import SelfWatch
+from gread.binding.watchdog import REMEDY, OverdueError, limited
 from gread.errors import PolicyError, PolicyTimeoutError
-from gread.policies.built_in import built_in
 from gread.policies.interface import (
     MISFIT,
     STAY,
@@ -19,12 +24,7 @@ from gread.policies.interface import (
     Notice,
     Policy,
 )
-from gread.policies.loading import create_policy, find_agent_policy
-from gread.policies.modules import describe
 from gread.policies.moves import Move, Reverse, Slide
-from gread.policies.rules import Rules
-from gread.policies.self_state import SelfWatch
-from gread.policies.watchdog import REMEDY, OverdueError, limited
 
 # States are compared as bytes, so sets and dicts must encode alike in every process.
 _encode = msgpack.Encoder(order="deterministic").encode

@@ -12,11 +12,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
+from gread.binding import modules, watchdog
+from gread.binding.built_in import BUILT_IN, built_in
+from gread.binding.options import convert_options
 from gread.errors import InputError
-from gread.policies import modules, watchdog
-from gread.policies.built_in import BUILT_IN, built_in
 from gread.policies.interface import CentralPolicy, Policy, PolicyClass
-from gread.policies.options import convert_options
 
 ENTRY_POINT_GROUP = "gread.policies"
 

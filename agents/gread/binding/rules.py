@@ -5,10 +5,10 @@ from numbers import Integral, Real
 from typing import Any
 
 from gread import limits
+from gread.binding.built_in import DEFAULT_POLICY
+from gread.binding.loading import find_policy
 from gread.errors import InputError
-from gread.policies.built_in import DEFAULT_POLICY
 from gread.policies.interface import CentralPolicy, Policy, PolicyClass
-from gread.policies.loading import find_policy
 
 
 @dataclass(frozen=True)

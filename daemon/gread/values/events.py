@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from gread.controller.logic.layout import Layout
 from gread.model.outcome import Outcome
+from gread.values.layout import Layout
 
 
 @dataclass(frozen=True)

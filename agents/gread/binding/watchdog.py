@@ -21,8 +21,8 @@ from types import FrameType
 from typing import Any, TypeVar
 
 from gread import limits
+from gread.binding.modules import place_in
 from gread.errors import InputError
-from gread.policies.modules import place_in
 
 log = logging.getLogger("gread.policies")
 

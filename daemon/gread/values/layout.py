@@ -1,12 +1,9 @@
 """A running line at one moment."""
 
 from dataclasses import asdict, dataclass, field
-from itertools import pairwise
 from typing import Any
 
-from gread.controller.logic.committed import Committed
 from gread.model.outcome import cost_of
-from gread.policies.bound import BoundPolicy
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,15 +50,3 @@ class Layout:
             "link_messages": sum(self.link_messages.values()),
             "link_messages_by_kind": self.link_messages,
         }
-
-
-def sublist_sizes(committed: Committed, policy: BoundPolicy) -> list[int]:
-    """The runs of slots whose nodes are each other's learned neighbours, from the left."""
-    nodes = [(n.name, policy.neighbours(policy.decode(n.state))) for n in committed.nodes]
-    sizes = [1]
-    for (left, lefts_neighbours), (right, rights_neighbours) in pairwise(nodes):
-        if right in lefts_neighbours and left in rights_neighbours:
-            sizes[-1] += 1
-        else:
-            sizes.append(1)
-    return sizes
