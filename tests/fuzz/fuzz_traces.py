@@ -22,7 +22,7 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.errors import InputError
     from gread.traces import as_trace, read_trace, reading, starting_order, write_trace
     from gread.traces.formats import FORMATS
-    from gread.traces.tables import TableReader
+    from gread.traces.tables.reader import TableReader
 
 INPUTS = Path(__file__).parents[1] / "traces" / "inputs"
 OPTIONS = [

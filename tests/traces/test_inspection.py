@@ -10,7 +10,7 @@ from gread.engines import Setup, open_engine
 from gread.engines.tally import play
 from gread.errors import InputError
 from gread.traces import WORKLOADS
-from gread.traces.workloads import PARAMETERS
+from gread.traces.scenarios.workloads import PARAMETERS
 from support.commands import gread, gread_json
 
 

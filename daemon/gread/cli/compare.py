@@ -52,7 +52,7 @@ def compare(
     """Find the cheapest policy for a trace or a workload, and by how much it wins."""
     from gread import api
     from gread.compare.comparison import FIXED_ORDER_MEANING
-    from gread.traces.orders import is_listed
+    from gread.traces import is_listed
 
     options = key_values("--policy-option", policy_option)
     if len(options) < len(policy_option or ()):

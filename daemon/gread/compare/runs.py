@@ -17,9 +17,8 @@ from gread.engines.result import Result
 from gread.engines.tally import Observer, play
 from gread.errors import InputError
 from gread.model.opening import check_nodes
-from gread.traces import Demand, Order, Trace, as_trace, read_trace, starting_order
+from gread.traces import Demand, Order, Trace, as_trace, is_listed, read_trace, starting_order
 from gread.traces.checks import check_count
-from gread.traces.orders import is_listed
 from gread.wording import amount, ratio
 
 # Given a name and a count, it yields what to call with each list of finished things.

@@ -1,9 +1,9 @@
 """Readers and workloads: the two sources of a `Trace`."""
 
-from gread.traces.orders import Order, starting_order
 from gread.traces.reading import Demand, as_trace, read_trace
+from gread.traces.scenarios.orders import Order, is_listed, starting_order
+from gread.traces.scenarios.workloads import WORKLOADS, workload
 from gread.traces.trace import Request, Trace
-from gread.traces.workloads import WORKLOADS, workload
 from gread.traces.writing import write_trace
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "Request",
     "Trace",
     "as_trace",
+    "is_listed",
     "read_trace",
     "starting_order",
     "workload",

@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from gread.traces import Demand, Request, as_trace
+from gread.traces.reading import Demand, as_trace
+from gread.traces.trace import Request
 
 
 @dataclass(frozen=True)

@@ -18,15 +18,16 @@ from itertools import islice
 from typing import Any, Protocol, runtime_checkable
 
 from gread.errors import InputError
-from gread.traces import formats, name_review
+from gread.traces import formats
 from gread.traces.checks import check_count
-from gread.traces.collector import BadRowError, Collector
+from gread.traces.decoding.unpacking import Content
 from gread.traces.formats import frames
+from gread.traces.gathering import name_review
+from gread.traces.gathering.collector import BadRowError, Collector
+from gread.traces.gathering.sampling import DEFAULT_REQUESTS
 from gread.traces.names import name_of
-from gread.traces.sampling import DEFAULT_REQUESTS
 from gread.traces.source import Choices, Columns, ConvertedTable, Source
 from gread.traces.trace import BATCH_REQUESTS, Trace
-from gread.traces.unpacking import Content
 
 
 @runtime_checkable

@@ -7,11 +7,11 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from gread.traces.collector import Collector
-from gread.traces.rows import Row, is_comment
-from gread.traces.sample import MOST_TITLE_ROWS, Sample
-from gread.traces.text import Block, Text
-from gread.traces.unpacking import Content
+from gread.traces.cells.rows import Row, is_comment
+from gread.traces.cells.sample import MOST_TITLE_ROWS, Sample
+from gread.traces.decoding.text import Block, Text
+from gread.traces.decoding.unpacking import Content
+from gread.traces.gathering.collector import Collector
 
 Columns = str | Sequence[str | int]
 

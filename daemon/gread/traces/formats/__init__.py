@@ -1,6 +1,7 @@
 """The formats. Each file says whether it recognises an input, and reads it."""
 
 from gread.errors import InputError
+from gread.traces.decoding.unpacking import Content
 from gread.traces.formats import (
     aws_flow_log,
     call_graph,
@@ -28,7 +29,6 @@ from gread.traces.formats import (
     xlsx,
 )
 from gread.traces.source import ConvertedTable, Format, Source
-from gread.traces.unpacking import Content
 
 # These store cells in their own way. What the cells mean is then decided as for text.
 _CONTAINERS = {"parquet": parquet, "xlsx": xlsx}

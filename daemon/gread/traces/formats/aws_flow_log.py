@@ -1,10 +1,10 @@
 """An AWS VPC flow log. A record of an interval with no data has `-` for its addresses."""
 
-from gread.traces.collector import Collector
+from gread.traces.cells.headers import simplified
 from gread.traces.formats.table import read_table
-from gread.traces.headers import simplified
-from gread.traces.layout import find_layout
+from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
+from gread.traces.tables.layout import find_layout
 
 _STATUSES = ("OK", "NODATA", "SKIPDATA")
 # In the default layout, the status is the twelfth field from the interface.

@@ -1,10 +1,10 @@
 """Calls between microservices, as Alibaba publishes them: `um` calls `dm`."""
 
-from gread.traces.collector import Collector
+from gread.traces.cells.headers import simplified
 from gread.traces.formats.table import read_table
-from gread.traces.headers import simplified
-from gread.traces.layout import find_layout
+from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
+from gread.traces.tables.layout import find_layout
 
 _LOST = {"", "(?)", "NAN", "NaN", "nan", "UNKNOWN", "UNAVAILABLE"}
 

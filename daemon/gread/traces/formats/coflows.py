@@ -1,10 +1,10 @@
 """Coflow files: `ports coflows`, then rows of `id arrival M mapper... R reducer:megabytes...`."""
 
 from gread import limits
-from gread.traces import name_review
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.column_guessing import counts_in, number_in
-from gread.traces.rows import Row
+from gread.traces.cells.column_guessing import counts_in, number_in
+from gread.traces.cells.rows import Row
+from gread.traces.gathering import name_review
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 

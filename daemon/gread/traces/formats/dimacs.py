@@ -3,8 +3,8 @@
 import re
 
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.rows import Row
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _PROBLEM = re.compile(r"p\s+([a-z]+)\s+(\d{1,15})\s+(\d{1,15})\b")

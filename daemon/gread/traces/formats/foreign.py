@@ -3,7 +3,7 @@
 import re
 
 from gread.errors import InputError
-from gread.traces.elements import root_of
+from gread.traces.decoding.elements import root_of
 from gread.traces.source import Source
 
 _EXPORT = "export its sources and destinations as CSV"

@@ -7,8 +7,8 @@ from itertools import dropwhile
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.collector import Collector
-from gread.traces.rows import Row
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]]|[^\s"\[\]]+')

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.elements import elements, root_of
-from gread.traces.rows import Row
+from gread.traces.cells.rows import Row
+from gread.traces.decoding.elements import elements, root_of
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _ENDS = {"node": ("id",), "edge": ("source", "target"), "hyperedge": ()}

@@ -2,8 +2,8 @@
 
 import re
 
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.rows import Row
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _CONNECTION = re.compile(r"(\d+) ?-> ?(\d+)\b")

@@ -5,14 +5,14 @@ import re
 from typing import Any
 
 from gread.errors import InputError
-from gread.traces import name_review
-from gread.traces.collector import BadRowError, Collector
+from gread.traces.cells.headers import node_columns
+from gread.traces.cells.json_rows import LIST_KEYS, JsonLines, as_cell, as_lines, records_in
 from gread.traces.formats.table import read_table
-from gread.traces.headers import node_columns
-from gread.traces.json_rows import LIST_KEYS, JsonLines, as_cell, as_lines, records_in
-from gread.traces.layout import TableLayout, find_layout
+from gread.traces.gathering import name_review
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.names import numbered, tidy
 from gread.traces.source import Format, Source
+from gread.traces.tables.layout import TableLayout, find_layout
 
 
 def recognises(source: Source) -> bool:

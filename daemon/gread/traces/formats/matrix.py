@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from gread.errors import InputError
-from gread.traces import headers
-from gread.traces.collector import BadRowError, Collector, NoRequestError
-from gread.traces.column_guessing import Column, is_missing, number_in
+from gread.traces.cells import headers
+from gread.traces.cells.column_guessing import Column, is_missing, number_in
+from gread.traces.cells.json_rows import JsonLines
+from gread.traces.cells.rows import Row
 from gread.traces.formats import matrix_rows
-from gread.traces.json_rows import JsonLines
+from gread.traces.gathering.collector import BadRowError, Collector, NoRequestError
 from gread.traces.names import numbered, tidy, whole_number_in
-from gread.traces.rows import Row
-from gread.traces.screening import is_total
 from gread.traces.source import Format, Source
+from gread.traces.tables.screening import is_total
 
 _PLAINLY_SQUARE = 8  # A table seldom has this many columns of numbers, and as many rows.
 _CELLS_LOOKED_AT = 64

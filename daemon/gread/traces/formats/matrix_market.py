@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterator
 
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.column_guessing import counts_in, number_in
+from gread.traces.cells.column_guessing import counts_in, number_in
+from gread.traces.cells.rows import Row
 from gread.traces.formats.table import read_table
-from gread.traces.layout import layout_below
-from gread.traces.rows import Row
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
+from gread.traces.tables.layout import layout_below
 
 _BANNER = r"%%? ?MatrixMarket\b"
 

@@ -6,9 +6,9 @@ from itertools import dropwhile
 from operator import add
 
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.column_guessing import Kind, kind_of, number_in
-from gread.traces.rows import Row, usual_width
+from gread.traces.cells.column_guessing import Kind, kind_of, number_in
+from gread.traces.cells.rows import Row, usual_width
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _PLAINLY_MATRICES = 64  # Fewer numbers on a row must have zeros where the diagonal falls.

@@ -8,10 +8,10 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.rows import Row, is_comment
+from gread.traces.cells.rows import Row, is_comment
+from gread.traces.decoding.text import Block
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
-from gread.traces.text import Block
 
 _HEADER = re.compile(r"(\d{1,15})\s+(\d{1,15})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?")
 _NUMBERS = re.compile(r"[0-9\s]*")

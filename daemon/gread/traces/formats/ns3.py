@@ -7,11 +7,11 @@ have `size start stop` after the priority, and some forks only `size start`.
 from itertools import islice, takewhile
 
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.column_guessing import counts_in, guess_node_columns, number_in
-from gread.traces.layout import parse_columns
-from gread.traces.rows import Row
+from gread.traces.cells.column_guessing import counts_in, guess_node_columns, number_in
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
+from gread.traces.tables.layout import parse_columns
 
 _USUAL_PRIORITY = "3"
 _USUAL_PORT = "100"

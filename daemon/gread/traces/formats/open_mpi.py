@@ -6,8 +6,8 @@ collectives count the latter again.
 
 import re
 
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.rows import Row
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _PAIR = re.compile(r"[EI]\s+(\d+)\s+(\d+)\s+\d+ bytes\s+(\d{1,18}) msgs sent")

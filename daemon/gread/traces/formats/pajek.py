@@ -3,9 +3,9 @@
 import re
 
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.column_guessing import number_in
-from gread.traces.rows import Row
+from gread.traces.cells.column_guessing import number_in
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _VERTICES = re.compile(r"(?i)\*vertices\s+(\d{1,15})")

@@ -7,8 +7,8 @@ import re
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.rows import Row
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _TASKS = re.compile(r":(\d{1,9})\(\d+:\d")  # One for each application: `tasks(threads:host,...)`.

@@ -4,10 +4,10 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-from gread.traces.extras import library
+from gread.traces.decoding.extras import library
+from gread.traces.decoding.unpacking import Content, damaged
 from gread.traces.source import ConvertedTable
 from gread.traces.trace import BATCH_REQUESTS
-from gread.traces.unpacking import Content, damaged
 
 
 def recognises(content: Content) -> bool:

@@ -12,10 +12,10 @@ from functools import lru_cache
 from typing import IO, Any
 
 from gread.errors import InputError
-from gread.traces.collector import Collector
-from gread.traces.extras import library
+from gread.traces.decoding.extras import library
+from gread.traces.decoding.unpacking import Content, damaged
+from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
-from gread.traces.unpacking import Content, damaged
 
 _PCAP_BIG = rb"\xa1\xb2(\xc3\xd4|\x3c\x4d|\xcd\x34)"
 _PCAP_LITTLE = rb"(\xd4\xc3|\x4d\x3c|\x34\xcd)\xb2\xa1"

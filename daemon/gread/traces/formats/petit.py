@@ -6,7 +6,7 @@ Nodes count from 0. Each edge is listed at both ends, and is a request from the 
 from collections.abc import Iterator
 
 from gread.errors import InputError
-from gread.traces.collector import Collector
+from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
 
 

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from gread.errors import InputError
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.column_guessing import number_in
-from gread.traces.elements import elements, root_of
-from gread.traces.headers import node_columns, simplified
-from gread.traces.json_rows import DOCUMENT_START, as_cell
-from gread.traces.rows import Row
+from gread.traces.cells.column_guessing import number_in
+from gread.traces.cells.headers import node_columns, simplified
+from gread.traces.cells.json_rows import DOCUMENT_START, as_cell
+from gread.traces.cells.rows import Row
+from gread.traces.decoding.elements import elements, root_of
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(\s*(\))?\s*(#.*)?")

@@ -4,14 +4,16 @@ import re
 from collections.abc import Container, Iterator
 
 from gread.errors import InputError
-from gread.traces import column_guessing, name_review, spreadsheet
-from gread.traces.collector import Collector, NoRequestError, name_in_cell
-from gread.traces.layout import TableLayout, find_layout, set_aside
+from gread.traces import spreadsheet
+from gread.traces.cells import column_guessing
+from gread.traces.decoding.text import Block
+from gread.traces.gathering import name_review
+from gread.traces.gathering.collector import Collector, NoRequestError, name_in_cell
 from gread.traces.names import whole_number_in
-from gread.traces.screening import Screen
 from gread.traces.source import ConvertedTable, Format, Source
-from gread.traces.tables import TableReader
-from gread.traces.text import Block
+from gread.traces.tables.layout import TableLayout, find_layout, set_aside
+from gread.traces.tables.reader import TableReader
+from gread.traces.tables.screening import Screen
 
 _RESULT_COLUMNS = ["seq", "source", "destination", "hops", "swaps"]
 _OURS = re.compile(r'(?im)^[\s"]{0,9}#\s*gread nodes:|\A' + ",".join(_RESULT_COLUMNS))

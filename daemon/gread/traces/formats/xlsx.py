@@ -5,12 +5,12 @@ from typing import IO, Any
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.extras import library
+from gread.traces.cells.headers import node_columns
+from gread.traces.cells.sample import MOST_TITLE_ROWS
+from gread.traces.decoding.extras import library
+from gread.traces.decoding.unpacking import Content, damaged
 from gread.traces.formats.frames import as_csv
-from gread.traces.headers import node_columns
-from gread.traces.sample import MOST_TITLE_ROWS
 from gread.traces.source import ConvertedTable
-from gread.traces.unpacking import Content, damaged
 
 _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
 

@@ -11,7 +11,7 @@ from gread.errors import InputError
 from gread.model.line import check_order
 from gread.traces.checks import check_count
 from gread.traces.names import name_of, natural_order, numbered
-from gread.traces.order_files import read_order
+from gread.traces.scenarios.order_files import read_order
 from gread.traces.trace import Trace
 
 Order = str | os.PathLike[str] | Iterable[str | int] | None

@@ -9,13 +9,13 @@ from functools import partial
 from gread import limits
 from gread.errors import InputError
 from gread.traces import spreadsheet
-from gread.traces.column_guessing import number_in
+from gread.traces.cells.column_guessing import number_in
+from gread.traces.cells.headers import simplified
+from gread.traces.cells.rows import SEPARATORS, Row, Separated, is_comment
 from gread.traces.declaration import Declaration
-from gread.traces.headers import simplified
+from gread.traces.decoding.text import Block, Text
+from gread.traces.decoding.unpacking import Content
 from gread.traces.names import name_of, tidy
-from gread.traces.rows import SEPARATORS, Row, Separated, is_comment
-from gread.traces.text import Block, Text
-from gread.traces.unpacking import Content
 
 _HEADERS = ("node", "nodes", "name", "names", "order", "nodeid", "id", "host", "rank")
 

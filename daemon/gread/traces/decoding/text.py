@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.unpacking import CHUNK_BYTES
+from gread.traces.decoding.unpacking import CHUNK_BYTES
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",  # Before UTF-16, whose mark begins the same way.

@@ -10,10 +10,10 @@ from operator import itemgetter
 
 from gread import limits
 from gread.errors import InputError
+from gread.traces.cells.rows import SPREADSHEET_ERROR, Row
+from gread.traces.gathering.sampling import Weights
+from gread.traces.gathering.spool import Spool
 from gread.traces.names import natural_order, tidy, whole_number_in
-from gread.traces.rows import SPREADSHEET_ERROR, Row
-from gread.traces.sampling import Weights
-from gread.traces.spool import Spool
 from gread.traces.trace import Trace, in_batches
 
 _SURROGATE = re.compile("[\ud800-\udfff]")

@@ -4,9 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from gread.traces.collector import DoubtfulRowError, NoRequestError, name_in_cell
-from gread.traces.column_guessing import Kind, is_missing, kind_of, names_a_machine, usual_kind
-from gread.traces.rows import Row
+from gread.traces.cells.column_guessing import (
+    Kind,
+    is_missing,
+    kind_of,
+    names_a_machine,
+    usual_kind,
+)
+from gread.traces.cells.rows import Row
+from gread.traces.gathering.collector import DoubtfulRowError, NoRequestError, name_in_cell
 
 _TOTAL_WORDS = ("total", "sum", "gesamt", "average", "mean")
 _TOTAL = r"(grand |sub-?)?totals?|sum(me)?|gesamt(summe|ergebnis)?|average|mean"

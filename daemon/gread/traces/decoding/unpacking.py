@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from gread.errors import InputError
-from gread.traces.extras import library
+from gread.traces.decoding.extras import library
 
 # Small enough that a chunk's cells stay in the processor's cache while they are numbered.
 CHUNK_BYTES = 1 << 15

@@ -8,12 +8,12 @@ from typing import Any
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces import json_rows
-from gread.traces.column_guessing import number_in
+from gread.traces.cells import json_rows
+from gread.traces.cells.column_guessing import number_in
+from gread.traces.cells.headers import node_columns
+from gread.traces.cells.rows import SEPARATORS, Row, Separated, Splitter, is_comment, usual_width
 from gread.traces.declaration import Declaration
-from gread.traces.headers import node_columns
-from gread.traces.rows import SEPARATORS, Row, Separated, Splitter, is_comment, usual_width
-from gread.traces.text import Block, LongLineError, Text
+from gread.traces.decoding.text import Block, LongLineError, Text
 
 SAMPLE_ROWS = 2000
 MOST_TITLE_ROWS = 50

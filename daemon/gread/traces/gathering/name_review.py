@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from gread.traces.collector import Collector
+from gread.traces.gathering.collector import Collector
 from gread.traces.names import composed, whole_number_in
 
 _MISSING = {"NA", "N/A", "NULL", "null", "nan", "NaN", "None", "-", "\\N"}

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from gread.traces.collector import BadRowError, Collector
-from gread.traces.column_guessing import number_in
-from gread.traces.layout import TableLayout, starts_name
+from gread.traces.cells.column_guessing import number_in
+from gread.traces.cells.rows import COMMENT_MARKS, EvenRows, Row, Splitter
+from gread.traces.decoding.text import Block
+from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.names import tidy
-from gread.traces.rows import COMMENT_MARKS, EvenRows, Row, Splitter
-from gread.traces.screening import Screen
-from gread.traces.text import Block
+from gread.traces.tables.layout import TableLayout, starts_name
+from gread.traces.tables.screening import Screen
 
 
 class TableReader:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from gread import limits
-from gread.traces.text import Block
+from gread.traces.decoding.text import Block
 
 COMMENT_MARKS = ("#", "%", "//", "```")
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

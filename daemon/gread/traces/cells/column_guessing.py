@@ -8,8 +8,8 @@ from enum import Enum
 from functools import lru_cache
 from itertools import pairwise
 
+from gread.traces.cells.rows import Row
 from gread.traces.names import whole_number_in
-from gread.traces.rows import Row
 
 _NUMBER = re.compile(r"[-+]?([0-9]++[.,]?[0-9]*+|[.,][0-9]++)([eE][-+]?[0-9]++)?( ?%)?")
 _TIME = re.compile(

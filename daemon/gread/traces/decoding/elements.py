@@ -8,7 +8,7 @@ from xml.parsers import expat
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.text import Text
+from gread.traces.decoding.text import Text
 
 _ROOT = re.compile(
     r"(?s)(?:\s++|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?(?:\w+:)?([\w.-]+)[\s/>\[]"

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from gread.errors import InputError
-from gread.traces import column_guessing, headers
-from gread.traces.column_guessing import Kind
-from gread.traces.json_rows import JsonLines
+from gread.traces.cells import column_guessing, headers
+from gread.traces.cells.column_guessing import Kind
+from gread.traces.cells.json_rows import JsonLines
+from gread.traces.cells.rows import COMMENT_MARKS, Row, usual_width
+from gread.traces.cells.sample import MOST_TITLE_ROWS, Sample
 from gread.traces.names import tidy
-from gread.traces.rows import COMMENT_MARKS, Row, usual_width
-from gread.traces.sample import MOST_TITLE_ROWS, Sample
 from gread.traces.source import Columns, ConvertedTable, Source
 
 _UNIT = re.compile(r"|-+|\[.*\]|\(.*\)|[mnuµ]?s(ec(onds)?)?|[kKMG]?B|bytes|id|units?|text")

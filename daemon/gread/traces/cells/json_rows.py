@@ -8,9 +8,9 @@ from typing import Any
 
 from gread import limits
 from gread.errors import InputError
-from gread.traces.headers import node_columns
-from gread.traces.rows import EvenRows, Row, is_comment
-from gread.traces.text import Block
+from gread.traces.cells.headers import node_columns
+from gread.traces.cells.rows import EvenRows, Row, is_comment
+from gread.traces.decoding.text import Block
 
 _MOST_KEYS = 1000
 _MOST_DEPTH = 4

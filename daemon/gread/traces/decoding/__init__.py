@@ -1,0 +1,1 @@
+"""From bytes to text: compression, encodings, lines and XML."""

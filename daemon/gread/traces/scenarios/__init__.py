@@ -1,0 +1,1 @@
+"""What is made and not read: workloads, and the order in which nodes start."""
