@@ -73,6 +73,12 @@ def test_beside_agents_state_on_self_is_named_first(policy):
         api.run(DEMAND, nodes=8, engine="sim", policy=policy, processes=1)
 
 
+def test_state_on_self_is_named_even_if_a_restart_makes_every_copy_forget():
+    demand = api.workload("uniform", nodes=8, requests=60)
+    with pytest.raises(GreadError, match=r"^the policy keeps state on self"):
+        api.run(demand, engine="sim", policy=Third, processes=1, faults="controller")
+
+
 def test_a_cache_on_self_does_no_harm():
     demand = api.workload("uniform", nodes=6, requests=60)
     cached = api.run(demand, engine="sim", policy=Caching)

@@ -1,4 +1,8 @@
-"""Noticing a policy that keeps state on `self`, which its copies in the agents do not share."""
+"""Noticing a policy that keeps state on `self`, which its copies in the agents do not share.
+
+Comparing the agents with the model is not enough. A restart makes all copies forget at once, so
+they would agree with each other on a wrong result.
+"""
 
 import pickle
 from collections.abc import Callable

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from gread.policies import CentralPolicy, LineView, Slide
+from gread.policies.interface import CentralPolicy, LineView
+from gread.policies.moves import Slide
 
 
 class Sift(CentralPolicy):
