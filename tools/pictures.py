@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gread import api
+from gread.model.replay import Replay
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 
@@ -29,13 +30,11 @@ def line() -> str:
     outcomes = []
     result = api.run(demand, engine="sim", observers=[outcomes.extend])
     edges = [(outcome.source, outcome.destination) for outcome in outcomes if outcome.lesson]
-    orders = [result.starting_order]
+    replay, orders = Replay(result.starting_order), [result.starting_order]
     for outcome in outcomes:
+        replay.follow([outcome])
         if outcome.lesson:
-            orders.append(order := orders[-1][:])
-            for move in outcome.moves:
-                slots = slice(move.slots.start, move.slots.stop)
-                order[slots] = move.rearranged(order[slots])
+            orders.append(replay.order())
     assert orders[-1] == result.order
     return _Animation(orders, edges).svg()
 

@@ -11,8 +11,8 @@ from gread.client.pacing import Pace, retrying
 from gread.client.pipeline import Pipeline
 from gread.engines.interface import Batch, Engine, Traffic
 from gread.errors import GreadError, LineChangedError
-from gread.model.line import Line
 from gread.model.outcome import Outcome
+from gread.model.replay import Replay
 from gread.values.layout import Layout
 
 _BATCH_REQUESTS = 512
@@ -33,20 +33,18 @@ class RemoteEngine(Engine):
         self._connection, self._rate, self._retry_for_seconds = connection, rate, retry_for_seconds
         self._first_layout = self._last_layout = layout
         self._pipeline = Pipeline(connection, layout, retry_for_seconds)
-        # The line as our own moves leave it, until another client's request comes between ours.
-        self._line: Line | None = Line(layout.order)
-        self._last_seq = layout.requests
+        self._replay = Replay(layout.order, layout.requests)
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         for outcomes in self._in_serial_order(self._answers(batches)):
             if outcomes:
-                self._replay(outcomes)
+                self._replay.follow(outcomes)
                 yield outcomes
 
     def order(self) -> list[str]:
         """Right after our last request. On a shared line, as of the last call of `traffic`."""
-        if self._line:
-            return self._line.order()
+        if not self._replay.interleaved:
+            return self._replay.order()
         if self._last_layout.line_id != self._first_layout.line_id:
             raise LineChangedError(
                 "the requests were served among another client's, but the line was reset before "
@@ -98,11 +96,3 @@ class RemoteEngine(Engine):
         except GreadError:
             yield held  # They were served all the same.
             raise
-
-    def _replay(self, outcomes: list[Outcome]) -> None:
-        self._last_seq += len(outcomes)
-        if outcomes[-1].seq != self._last_seq:
-            self._line = None
-        if self._line:
-            for move in [move for outcome in outcomes for move in outcome.moves]:
-                self._line.apply(move)

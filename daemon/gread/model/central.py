@@ -50,10 +50,7 @@ class CentralModel:
         except BaseException as error:
             request = name_request(seq, source, destination)
             raise policy_failure(self._rules, request, error) from error
-        swaps = 0
-        for move in decision.moves:
-            line.apply(move)
-            swaps += move.swaps
+        swaps = line.apply_all(decision.moves)
         self.served = seq
         outcome = Outcome(seq, source, destination, abs(here - there), swaps, static_hops)
         outcome.lesson, outcome.moves = decision.lesson, decision.moves

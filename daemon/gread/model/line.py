@@ -1,7 +1,7 @@
 """Which node is on which slot."""
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, islice
 from typing import TYPE_CHECKING
 
@@ -65,6 +65,14 @@ class Line:
         """Put the same nodes in another order."""
         number_on = array("q", [self.numbers[name] for name in order])
         self._keep(number_on, array("q", sorted(range(len(order)), key=number_on.__getitem__)))
+
+    def apply_all(self, moves: Iterable[Move]) -> int:
+        """Make the moves in turn, and count their swaps."""
+        swaps = 0
+        for move in moves:
+            self.apply(move)
+            swaps += move.swaps
+        return swaps
 
     def apply(self, move: Move) -> None:
         if self._chunks is not None:

@@ -133,8 +133,4 @@ class Model:
                 states[number] = state
         if self._room != self._most_repeats:
             self._forget()
-        swaps = 0
-        for move in decision.moves:
-            line.apply(move)
-            swaps += move.swaps
-        return swaps
+        return line.apply_all(decision.moves)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gread.model.line import Line
 from gread.model.outcome import Outcome, Totals
+from gread.model.replay import Replay
 from gread.policies import Lesson
 from gread.traces.pairs import Integers
 
@@ -40,10 +40,10 @@ class History:
     """Observes outcomes, and replays their moves on a line of its own."""
 
     def __init__(self, starting_order: Sequence[str]) -> None:
-        self.line = Line(starting_order)
+        self._replay = Replay(starting_order)
+        self.line = self._replay.line
         nodes = len(self.line)
         self.first_seq = 1
-        self.interleaved = False  # Another client's requests came between ours.
         self.marks: list[Mark] = []
         self.watched_slots = (
             np.linspace(0, nodes - 1, min(nodes, WATCHED_SLOTS)).round().astype(int)
@@ -56,6 +56,11 @@ class History:
         self._totals = Totals()
         self._mark()
 
+    @property
+    def interleaved(self) -> bool:
+        """Whether another client's requests came between ours."""
+        return self._replay.interleaved
+
     def observe(self, outcomes: Sequence[Outcome]) -> None:
         if outcomes and not self._totals.requests:
             self.first_seq = outcomes[0].seq
@@ -64,7 +69,8 @@ class History:
             part = outcomes[start : start + self._next_mark - self._totals.requests]
             start += len(part)
             self._totals.add(part)
-            self._replay(part)
+            self._replay.follow(part)
+            self._note_merges(part)
             if self._totals.requests == self._next_mark:
                 self._mark()
         for outcome in outcomes:
@@ -75,27 +81,19 @@ class History:
         """Close the history, given the order that the engine reports at the end."""
         if self.marks[-1].requests < self._totals.requests:
             self._mark()
-        self.interleaved = self.interleaved or self.line.order() != list(order)
+        if self.line.order() != list(order):
+            self._replay.interleaved = True
 
-    def _replay(self, outcomes: Sequence[Outcome]) -> None:
-        if outcomes[-1].seq != self.first_seq + self._totals.requests - 1:
-            self.interleaved = True
-        if self.interleaved:
-            return
-        line = self.line
-        for outcome in outcomes:
-            if not outcome.moves and outcome.lesson != Lesson.EDGE:
-                continue
-            ends = line.numbers.get(outcome.source), line.numbers.get(outcome.destination)
-            off_the_line = any(move.slots.stop > len(line) for move in outcome.moves)
-            if ends[0] is None or ends[1] is None or off_the_line:  # Another client reset it.
-                self.interleaved = True
-                return
-            for move in outcome.moves:
-                line.apply(move)
+    def _note_merges(self, outcomes: Sequence[Outcome]) -> None:
+        numbers = self.line.numbers
+        for edge in [outcome for outcome in outcomes if outcome.lesson == Lesson.EDGE]:
+            if edge.source not in numbers or edge.destination not in numbers:
+                self._replay.interleaved = True  # Another client has reset the line.
             # One edge more than a tree has is enough to show that the edges are not a tree.
-            if outcome.lesson == Lesson.EDGE and len(self.merges) < len(line):
-                self.merges.append(Merge(ends[0], ends[1], outcome.swaps))
+            if not self.interleaved and len(self.merges) < len(numbers):
+                self.merges.append(
+                    Merge(numbers[edge.source], numbers[edge.destination], edge.swaps)
+                )
 
     def _mark(self) -> None:
         totals = self._totals

@@ -15,8 +15,8 @@ from gread.engines.tally import Observer, Tally
 from gread.errors import GreadError, InputError, MismatchError
 from gread.interruption import attach_partial, uninterrupted
 from gread.model.grid import Grid
-from gread.model.line import Line
 from gread.model.outcome import Outcome
+from gread.model.replay import Replay
 from gread.output.folder import WriteError
 from gread.traces import Trace
 
@@ -81,7 +81,7 @@ class _Run:
         self._order = (
             _CopiedOrder(engine)
             if isinstance(engine, ModelEngine)
-            else _ReplayedOrder(self._tally.starting_order, served_before)
+            else Replay(self._tally.starting_order, served_before)
         )
 
     def play(self, batches: Iterable[Batch], observers: Sequence[Observer]) -> Result:
@@ -98,7 +98,7 @@ class _Run:
         return self._tally.result()
 
     def keep_partial(self, ending: BaseException) -> None:
-        result, saved = self._tally.partial_result(self._order.names()), None
+        result, saved = self._tally.partial_result(self._order.order()), None
         if self._recording and result.requests:
             try:
                 saved = self._recording.save_partial(result)
@@ -117,27 +117,8 @@ class _CopiedOrder:
     def follow(self, outcomes: Sequence[Outcome]) -> None:
         self._names = self._line.order_for_later()
 
-    def names(self) -> list[str]:
+    def order(self) -> list[str]:
         return list(self._names)
-
-
-class _ReplayedOrder:
-    """The order that the outcomes so far lead to. The agents' own is ahead of that."""
-
-    def __init__(self, order: list[str], served_before: int) -> None:
-        self._line: Line | None = Line(order)
-        self._last_seq = served_before
-
-    def follow(self, outcomes: Sequence[Outcome]) -> None:
-        self._last_seq += len(outcomes)
-        if outcomes and outcomes[-1].seq != self._last_seq:  # Another client came between.
-            self._line = None
-        if self._line:
-            for move in [move for outcome in outcomes for move in outcome.moves]:
-                self._line.apply(move)
-
-    def names(self) -> list[str]:
-        return self._line.order() if self._line else []
 
 
 def _in_short_slices(batches: Iterable[Batch]) -> Iterator[Batch]:

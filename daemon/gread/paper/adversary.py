@@ -219,8 +219,7 @@ class Adversary:
             while not swaps:  # Until something moves, the same edge is the longest.
                 outcome = self._engine.send(*request)
                 self._requests.append(request)
-                for move in outcome.moves:
-                    line.apply(move)
+                line.apply_all(outcome.moves)
                 swaps = outcome.swaps
                 yield outcome
             at_least -= 2 * size * swaps

@@ -92,8 +92,7 @@ def displacement(bench: Bench) -> list[Claim]:
         line = Line(numbered(nodes))
         for outcome, bound in _merges(nodes, outcomes):
             before = list(line.slot_of)
-            for move in outcome.moves:
-                line.apply(move)
+            line.apply_all(outcome.moves)
             yield sum(abs(old - new) for old, new in zip(before, line.slot_of, strict=True)) / bound
 
     series = {"closest": {nodes: max(shares(nodes)) for nodes in bench.sizes(256)}}
