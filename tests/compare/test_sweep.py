@@ -246,7 +246,7 @@ def test_a_job_that_an_executor_loses_is_tried_once_more(monkeypatch):
 
     class Losing(Counting):
         def submit(self, call, job):
-            if job.swap_cost == 2 or job == first.setdefault("job", job):
+            if job.conditions.setup.rules.swap_cost == 2 or job == first.setdefault("job", job):
                 self.jobs += 1
                 lost = Future()
                 lost.set_exception(ConnectionError("lost"))

@@ -5,9 +5,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from gread.compare.comparison import Comparison
+from gread.compare.conditions import Conditions
+from gread.compare.contest import run_comparison
+from gread.compare.experiment import Experiment, Progress, no_progress
 from gread.compare.policies import Policies
-from gread.compare.running import run_comparison
-from gread.compare.runs import Progress, no_progress
+from gread.compare.starts import seed_range
 from gread.traces import Demand, Order
 
 __all__ = ["Comparison", "compare"]
@@ -36,17 +38,14 @@ def compare(
     policies that have it; a list where one value belongs runs them at each of its values.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
     """
-    return run_comparison(
-        demand,
+    experiment = Experiment(
         policies=policies,
         options=options,
-        swap_cost=swap_cost,
-        seed=seed,
-        seeds=seeds,
+        conditions=Conditions(engine).with_rules(swap_cost=swap_cost),
+        seeds=seed_range(seed, seeds),
         order=order,
-        nodes=nodes,
-        engine=engine,
         out=out,
         command=command,
         progress=progress,
     )
+    return run_comparison(demand, nodes, experiment)

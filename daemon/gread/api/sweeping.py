@@ -5,9 +5,12 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
+from gread.compare.conditions import Conditions
+from gread.compare.experiment import Experiment, Progress, no_progress
 from gread.compare.policies import Policies
-from gread.compare.runs import Progress, no_progress
-from gread.compare.sweep.plan import Plan, SweepDemand
+from gread.compare.starts import seed_range
+from gread.compare.sweep.axes import NODES, SWAP_COST
+from gread.compare.sweep.plan import Plan, SweepDemand, drawing
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
 from gread.traces import Order
@@ -44,19 +47,16 @@ def sweep(
     open. `out` is a folder for sweep.csv and the report, which quotes `command`. A run that has
     finished there before is not run again. The rest are as for `compare`.
     """
-    plan = Plan(
-        demand,
-        workload=workload,
-        requests=requests,
-        nodes=nodes,
-        swap_cost=swap_cost,
+    experiment = Experiment(
         policies=policies,
         options=options,
-        seed=seed,
-        seeds=seeds,
+        conditions=Conditions(engine),
+        seeds=seed_range(seed, seeds),
         order=order,
-        engine=engine,
+        out=out,
+        command=command,
+        progress=progress,
     )
-    return run_sweep(
-        plan, executor=executor, workers=workers, out=out, command=command, progress=progress
-    )
+    axes = {NODES: nodes, SWAP_COST: swap_cost}
+    plan = Plan(drawing(demand, workload, requests, seed), axes, experiment)
+    return run_sweep(plan, executor, workers)

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from gread.compare.runs import Scores
+from gread.compare.scores import Scores
 from gread.compare.tables import Cells
 from gread.rows import Row, Tabular
 from gread.wording import (

@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 
 from gread.binding.built_in import DEFAULT_POLICY
 from gread.compare.comparison import FIXED_ORDER, FIXED_ORDER_MEANING, Comparison
+from gread.compare.first_seed import FirstSeed
 from gread.compare.policies import Variant, fixed_options
-from gread.compare.running import ReportData
 from gread.output.report import style
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
@@ -23,7 +23,7 @@ from gread.wording import amount, ratio
 
 def comparison_page(
     comparison: Comparison,
-    data: ReportData,
+    data: FirstSeed,
     variants: Sequence[Variant],
     command: str,
     reading_notes: Sequence[str],
@@ -89,7 +89,7 @@ def _ranking_chart(comparison: Comparison, colours: dict[str, str]) -> Chart:
 
 
 def _first_seed(
-    comparison: Comparison, data: ReportData, labels: dict[str, str], colours: dict[str, str]
+    comparison: Comparison, data: FirstSeed, labels: dict[str, str], colours: dict[str, str]
 ) -> list[Section]:
     histories = {label: data.histories[name] for name, label in labels.items()}
     static = Course.static(histories["static"])

@@ -11,13 +11,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from gread.compare.policies import exactly, labels_of
-from gread.compare.runs import Scores
-from gread.compare.sweep.result import Setting, Sweep
+from gread.compare.policies import labels_of
+from gread.compare.scores import Scores
+from gread.compare.sweep.result import Sweep
 from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
-from gread.wording import counted, shortened
+from gread.wording import shortened
 
 _MOST_ROWS = 6
 _MOST_CURVES = 12
@@ -30,14 +30,14 @@ Rows = dict[str, dict[str, Curve]]  # By what is held fixed, then by policy.
 def sweep_charts(sweep: Sweep) -> dict[str, Chart]:
     """By their titles. If only the policy varied, that is what cost is drawn against."""
     figures: dict[str, tuple[str, Rows]] = {}
-    for name, field in (("nodes", "nodes"), ("swap cost", "swap_cost")):
-        if len({getattr(setting, field) for setting in sweep.settings}) > 1:
+    for axis in sweep.axes:
+        if len(sweep.values(axis)) > 1:
             rows: Rows = {}
             for setting, scores in sweep.scores.items():
-                curves = rows.setdefault(_held(setting, but=field), {})
+                curves = rows.setdefault(setting.in_words(but=axis), {})
                 curve = curves.setdefault(sweep.labels[setting.variant], {})
-                curve[exactly(getattr(setting, field))] = scores
-            figures[field] = name, rows
+                curve[axis.cell(setting.point[axis])] = scores
+            figures[axis.name] = axis.heading, rows
     options = dict.fromkeys(key for variant in sweep.variants for key in variant.varied)
     for number, key in enumerate(options, 1):  # A user's text names no file.
         figures[f"option_{number}"] = shortened(key, 40), _by_option(sweep, key)
@@ -51,14 +51,6 @@ def sweep_charts(sweep: Sweep) -> dict[str, Chart]:
     }
 
 
-def _held(setting: Setting, but: str = "") -> str:
-    parts = {
-        "nodes": counted(setting.nodes, "node"),
-        "swap_cost": f"swap cost {exactly(setting.swap_cost)}",
-    }
-    return ", ".join(text for field, text in parts.items() if field != but)
-
-
 def _by_option(sweep: Sweep, key: str) -> Rows:
     """A policy without the option is a level line, to measure the others against."""
     values = dict.fromkeys(v.shown[key] for v in sweep.variants if key in v.varied)
@@ -67,7 +59,7 @@ def _by_option(sweep: Sweep, key: str) -> Rows:
     rows: Rows = {}
     for setting, scores in sweep.scores.items():
         variant = setting.variant
-        curve = rows.setdefault(_held(setting), {}).setdefault(labels[variant], {})
+        curve = rows.setdefault(setting.in_words(), {}).setdefault(labels[variant], {})
         curve |= dict.fromkeys([variant.shown[key]] if key in variant.varied else values, scores)
     return rows
 
@@ -76,7 +68,7 @@ def _by_policy(sweep: Sweep) -> Rows:
     rows: Rows = {}
     for setting, scores in sweep.scores.items():
         label = sweep.labels[setting.variant]
-        rows.setdefault(_held(setting), {})[label] = {label: scores}
+        rows.setdefault(setting.in_words(), {})[label] = {label: scores}
     return rows
 
 

@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 
 from gread import limits
 from gread.binding.modules import describe
-from gread.compare.runs import Score
+from gread.compare.scores import Score
 from gread.compare.sweep.job import run_job
 from gread.compare.sweep.journal import Journal
 from gread.compare.sweep.plan import Planned

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from itertools import chain
@@ -12,7 +12,10 @@ from typing import Self
 import numpy as np
 
 from gread.binding.modules import describe, digest
-from gread.compare.runs import Score, Start, play_run
+from gread.compare.conditions import Conditions
+from gread.compare.scores import Score
+from gread.compare.starts import Start
+from gread.compare.sweep.description import Description
 from gread.compare.sweep.parcel import Parcel
 from gread.errors import GreadError
 from gread.traces import Request
@@ -59,17 +62,15 @@ class PackedDemand:
 class Job:
     demand: PackedDemand
     policy: Parcel
-    swap_cost: float
-    seed: int
-    engine: str
+    conditions: Conditions
     version: str
     is_retry: bool = False  # Dask would answer an equal call with the error that it remembers.
 
     @property
     def key(self) -> str:
         """A digest of all that decides the result."""
-        settings = self.swap_cost, self.seed, self.engine, self.version
-        return digest(self.demand.digest, self.policy.digest, repr(settings))
+        conditions = Description(self.conditions).digest
+        return digest(self.demand.digest, self.policy.digest, conditions, self.version)
 
 
 def run_job(job: Job) -> Score | str:
@@ -77,8 +78,8 @@ def run_job(job: Job) -> Score | str:
     if job.version != our_version():
         return f"a worker has gread {our_version()}; install gread {job.version} there"
     try:
-        rules = replace(job.policy.open(), seed=job.seed, swap_cost=job.swap_cost)
-        return Score.of(play_run(job.engine, rules, job.demand.order, job.demand.batches()))
+        demand = job.demand
+        return Score.of(job.conditions.play(job.policy.open(), demand.order, demand.batches()))
     except GreadError as error:
         return str(error)
     except (Exception, SystemExit) as error:

@@ -10,7 +10,7 @@ from typing import Self
 
 import msgspec
 
-from gread.compare.runs import Score
+from gread.compare.scores import Score
 from gread.errors import InputError
 from gread.output.folder import OutputFolder
 

@@ -1,23 +1,26 @@
 """What a sweep is to run. Whatever can be refused before the first run is refused here."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from itertools import chain, islice, product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 from gread import limits, traces
-from gread.binding.rules import Rules
-from gread.compare.policies import Policies, default_policies, listed_policies, variants_of
-from gread.compare.runs import Start, accepts, by_seed, check_start, seed_range, starts
+from gread.compare.conditions import Conditions
+from gread.compare.experiment import Experiment
+from gread.compare.policies import variants_of
+from gread.compare.starts import Start, accepts, by_seed, starts
+from gread.compare.sweep.axes import AXES, NODES, SWAP_COST, Axis, Point, Setting
 from gread.compare.sweep.job import Job, PackedDemand, our_version
 from gread.compare.sweep.parcel import Parcel
-from gread.compare.sweep.result import Setting, SweepRun
+from gread.compare.sweep.result import SweepRun
 from gread.errors import InputError
-from gread.traces import Demand, Order, Trace, as_trace
-from gread.traces.checks import check_count
+from gread.traces import Demand, Trace, as_trace
 
 SweepDemand = Demand | Callable[..., Demand] | None
+Draw = Callable[[Point, int], Trace]  # The demand at a point, on a seed.
 
 
 class Planned(NamedTuple):
@@ -29,86 +32,84 @@ class Planned(NamedTuple):
 class Plan:
     """Iterate over it once. Only one seed's demand is drawn at a time."""
 
-    def __init__(
-        self,
-        demand: SweepDemand,
-        *,
-        workload: str | None,
-        requests: int | None,
-        nodes: int | Iterable[int] | None,
-        swap_cost: float | Iterable[float],
-        policies: Policies,
-        options: Mapping[str, Any] | None,
-        seed: int,
-        seeds: int,
-        order: Order,
-        engine: str,
-    ) -> None:
-        self.engine = engine
-        self.seeds = seed_range(seed, seeds)
-        costs = [Rules(swap_cost=cost).swap_cost for cost in _values("`swap_cost`", swap_cost)]
-        self._swap_costs = list(dict.fromkeys(costs))
-        sizes = _values("`nodes`", nodes)
-        for size in sizes if nodes is not None else ():
-            check_count("`nodes`", size, 1, limits.MODEL_NODES)
-        sizes = [None] if nodes is None else list(dict.fromkeys(map(int, sizes)))
-        named = None if policies is None else listed_policies(policies)
-        if named == []:
+    def __init__(self, draw: Draw, given: Mapping[Axis, Any], experiment: Experiment) -> None:
+        """`given` has a value or several for each axis, or None for one that is not in use."""
+        self.experiment = experiment
+        in_use = [axis for axis in AXES if given.get(axis) is not None or axis is SWAP_COST]
+        values = {axis: axis.values(given[axis]) for axis in in_use}
+        self.axes = [axis for axis in AXES if axis in values or axis is NODES]
+        self._count_runs(values, policies=1)
+        if experiment.policies == []:
             raise InputError("`policies` names no policy; give some, such as gread,adaptive")
+        self._demands = _points({axis: v for axis, v in values.items() if axis.picks_demand})
+        self._others = _points({axis: v for axis, v in values.items() if not axis.picks_demand})
 
-        draw = _drawing(demand, workload, requests, self.seeds[0])
+        order = experiment.order
         order = list(order) if isinstance(order, Iterator) else order
-        later = [starts(partial(draw, size), order, size, self.seeds) for size in sizes]
+        later = [
+            starts(partial(draw, point), order, point.get(NODES), experiment.seeds)
+            for point in self._demands
+        ]
         firsts = [next(remaining) for remaining in later]
         self._starts = [chain([first], rest) for first, rest in zip(firsts, later, strict=True)]
         self.label, self.reading_notes = firsts[0].trace.label, firsts[0].trace.notes
 
-        orders = sorted((first.order for first in firsts), key=len)
-        chosen, self.notes = (named, []) if named else default_policies(engine, len(orders[-1]))
-        self.variants = variants_of(chosen, options, split_text=True)
-        self.runs = len(sizes) * len(self._swap_costs) * len(self.variants) * len(self.seeds)
-        if self.runs > limits.SWEEP_RUNS:
-            raise InputError(
-                f"that is {self.runs:,} runs, and a sweep has at most {limits.SWEEP_RUNS:,}; "
-                "give fewer `seeds` or fewer values"
-            )
-        for variant in self.variants:
-            check_start(engine, variant.rules, orders[0])
+        chosen, self.notes = experiment.chosen_policies(max(len(first.order) for first in firsts))
+        self.variants = variants_of(chosen, experiment.options, split_text=True)
+        self.runs = self._count_runs(values, len(self.variants))
+        for (point, first), other in product(zip(self._demands, firsts, strict=True), self._others):
+            conditions = self._conditions({**point, **other})
+            for variant in self.variants:
+                conditions.check(variant.rules, first.order)
         self._parcels = [Parcel.pack(variant.rules) for variant in self.variants]
 
     def __iter__(self) -> Iterator[Planned]:
-        for size_place, size_starts in enumerate(self._starts):
+        for demand_place, point in enumerate(self._demands):
             last: Start | None = None
-            for start in size_starts:
+            for start in self._starts[demand_place]:
                 if not start.differs_only_in_seed(last):
                     demand = PackedDemand.of(start)
                 last = start
-                for place in product(range(len(self._swap_costs)), range(len(self.variants))):
-                    swap_cost, variant = self._swap_costs[place[0]], self.variants[place[1]]
-                    parcel, _ = self._parcels[place[1]]
-                    seed = start.seed if variant.uses_seed else 0
-                    setting = Setting(len(start.order), swap_cost, variant)
-                    yield Planned(
-                        (size_place, *place, start.seed),
-                        SweepRun(setting, start.seed, start.trace.requests),
-                        Job(demand, parcel, swap_cost, seed, self.engine, our_version()),
-                    )
+                for other_place, other in enumerate(self._others):
+                    whole = {**point, **other, NODES: len(start.order)}
+                    yield from self._case((demand_place, other_place), whole, start, demand)
+
+    def _case(
+        self, place: tuple[int, ...], point: Point, start: Start, demand: PackedDemand
+    ) -> Iterator[Planned]:
+        """Every policy's run at one point, on one seed."""
+        unseeded = self._conditions(point)
+        seeded = unseeded.with_rules(seed=start.seed)
+        for number, (variant, parcel) in enumerate(zip(self.variants, self._parcels, strict=True)):
+            yield Planned(
+                (*place, number, start.seed),
+                SweepRun(Setting.of(point, variant), start.seed, start.trace.requests),
+                Job(demand, parcel, seeded if variant.uses_seed else unseeded, our_version()),
+            )
+
+    def _conditions(self, point: Point) -> Conditions:
+        conditions = self.experiment.conditions
+        for axis, value in point.items():
+            conditions = axis.apply(conditions, value)
+        return conditions
+
+    def _count_runs(self, values: Mapping[Axis, list[Any]], policies: int) -> int:
+        runs = math.prod(map(len, values.values())) * policies * len(self.experiment.seeds)
+        if runs > limits.SWEEP_RUNS:
+            raise InputError(
+                f"that is {runs:,} runs or more, and a sweep has at most {limits.SWEEP_RUNS:,}; "
+                "give fewer `seeds` or fewer values"
+            )
+        return runs
 
 
-def _values(argument: str, given: Any) -> list[Any]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
-        return [given]
-    values = list(islice(given, limits.SWEPT_VALUES + 1))
-    if not 1 <= len(values) <= limits.SWEPT_VALUES:
-        amount = "too many values" if values else "no value"
-        raise InputError(f"{argument} has {amount}; give 1 to {limits.SWEPT_VALUES:,}")
-    return values
+def _points(values: Mapping[Axis, list[Any]]) -> list[Point]:
+    return [dict(zip(values, each, strict=True)) for each in product(*values.values())]
 
 
-def _drawing(
+def drawing(
     demand: SweepDemand, workload: str | None, requests: int | None, first_seed: int
-) -> Callable[[int | None, int], Trace]:
-    """The demand as a function of the size and the seed."""
+) -> Draw:
     if demand is None:
         name = "line" if workload is None else workload
         demand = partial(traces.workload, name, requests=requests)
@@ -116,8 +117,8 @@ def _drawing(
         raise InputError("`workload` and `requests` do nothing beside a demand; give one or other")
     if callable(demand):
         if accepts(demand, nodes=None, seed=0):
-            return lambda nodes, seed: as_trace(demand(nodes=nodes, seed=seed))
+            return lambda point, seed: as_trace(demand(nodes=point.get(NODES), seed=seed))
         if "nodes" in inspect.signature(demand).parameters or not accepts(demand, 0):
             raise InputError("as a function, the demand must take (nodes, seed), or only a seed")
     draw = by_seed(demand, first_seed)
-    return lambda nodes, seed: draw(seed)
+    return lambda point, seed: draw(seed)

@@ -27,8 +27,7 @@ def sweep_page(sweep: Sweep, command: str, reading_notes: Sequence[str]) -> Page
     ]
     facts = [
         ("runs", amount(len(sweep.runs))),
-        ("sizes", amount(len({setting.nodes for setting in sweep.settings}))),
-        ("swap costs", amount(len({setting.swap_cost for setting in sweep.settings}))),
+        *((axis.plural, amount(len(sweep.values(axis)))) for axis in sweep.axes),
         ("policies", amount(len(sweep.variants))),
         ("seeds", amount(len(sweep.seeds))),
     ]

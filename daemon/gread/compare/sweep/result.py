@@ -1,13 +1,14 @@
 """What a sweep found."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from gread.compare.policies import Variant, exactly, labels_of, option_columns
-from gread.compare.runs import Score, Scores
+from gread.compare.policies import Variant, labels_of, option_columns
+from gread.compare.scores import Score, Scores
+from gread.compare.sweep.axes import Axis, Setting
 from gread.compare.tables import Cells
 from gread.rows import Row, Tabular
 from gread.wording import amount, counted, listed
@@ -18,12 +19,13 @@ COLUMNS = (
 )
 
 
-class Setting(NamedTuple):
-    """All that a sweep varies, but for the seed."""
+class Columns:
+    """Those of sweep.csv. What only some sweeps have comes last, so that no column moves."""
 
-    nodes: int
-    swap_cost: float
-    variant: Variant
+    def __init__(self, variants: Iterable[Variant], axes: Iterable[Axis]) -> None:
+        further = [axis.name for axis in axes if axis.name not in COLUMNS]
+        self.options = option_columns(variants, taken=[*COLUMNS, "error", *further])
+        self.names = [*COLUMNS, *self.options.values(), "error", *further]
 
 
 @dataclass(frozen=True)
@@ -38,22 +40,17 @@ class SweepRun:
 
     @property
     def name(self) -> str:
-        nodes, swap_cost, variant = self.setting
-        return (
-            f"{variant.name} on {counted(nodes, 'node')}, "
-            f"swap cost {exactly(swap_cost)}, seed {self.seed}"
-        )
+        return f"{self.setting.variant.name} on {self.setting.in_words()}, seed {self.seed}"
 
-    def row(self, options: Mapping[str, str]) -> Row:
-        """`options` has the column of each option."""
-        nodes, swap_cost, variant = self.setting
-        row: Row = dict.fromkeys(COLUMNS)
-        row |= {"nodes": nodes, "swap_cost": exactly(swap_cost), "seed": self.seed}
+    def row(self, columns: Columns) -> Row:
+        variant = self.setting.variant
+        row: Row = dict.fromkeys(columns.names)
         row |= {"policy": variant.rules.policy_name, "requests": self.requests}
+        row |= self.setting.cells() | variant.cells(columns.options)
         if score := self.score:
             row |= asdict(score)
             row["relative_cost"] = score.cost / score.static_hops if score.static_hops else None
-        return row | variant.cells(options) | {"error": self.error}
+        return row | {"seed": self.seed, "error": self.error}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -68,8 +65,15 @@ class Sweep(Tabular):
 
     def records(self) -> list[Row]:
         """A row for each run, as in sweep.csv. A failed one has an `error` and no figures."""
-        options = sweep_options(self.variants)
-        return [run.row(options) for run in self.runs]
+        columns = Columns(self.variants, self.axes)
+        return [run.row(columns) for run in self.runs]
+
+    @property
+    def axes(self) -> list[Axis]:
+        return list(self.runs[0].setting.point) if self.runs else []
+
+    def values(self, axis: Axis) -> list[Any]:
+        return list(dict.fromkeys(setting.point[axis] for setting in self.settings))
 
     @property
     def failures(self) -> list[SweepRun]:
@@ -103,9 +107,9 @@ class Sweep(Tabular):
     @property
     def verdict(self) -> str:
         """The result in a sentence or three."""
-        cases: dict[tuple[int, float], dict[Variant, Scores]] = {}
-        for (nodes, swap_cost, variant), scores in self.scores.items():
-            cases.setdefault((nodes, swap_cost), {})[variant] = scores
+        cases: dict[tuple[Any, ...], dict[Variant, Scores]] = {}
+        for setting, scores in self.scores.items():
+            cases.setdefault(setting.case, {})[setting.variant] = scores
         sentences = [self._cheapest(list(cases.values()))] if cases else []
         lost = sum(all(s.cost >= s.static_hops for s in case.values()) for case in cases.values())
         if lost:
@@ -117,7 +121,7 @@ class Sweep(Tabular):
 
     def _cheapest(self, cases: list[dict[Variant, Scores]]) -> str:
         average = " on average" if self.seeds[1:] else ""
-        combinations = f"{len(cases):,} combinations of size and swap cost"
+        combinations = f"{len(cases):,} combinations of {listed([axis.noun for axis in self.axes])}"
         if len(self.variants) == 1:
             costs = [scores.cost for scores in self.scores.values()]
             span = " to ".join(dict.fromkeys(amount(cost) for cost in (min(costs), max(costs))))
@@ -143,11 +147,11 @@ class Sweep(Tabular):
     def cells(self) -> Cells:
         """A row for each setting, with means over the seeds."""
         several = len(self.seeds) > 1
-        header = ["policy", "nodes", "swap cost", *Scores.header(several)]
+        header = ["policy", *(axis.heading for axis in self.axes), *Scores.header(several)]
         rows = []
         for setting, runs in self.settings.items():
-            nodes, swap_cost, variant = setting
-            row = [self.labels[variant], amount(nodes), str(exactly(swap_cost))]
+            row = [self.labels[setting.variant]]
+            row += [axis.text(value) for axis, value in setting.point.items()]
             if scores := self.scores.get(setting):
                 row += scores.cells(several)
             else:
@@ -181,7 +185,3 @@ class Sweep(Tabular):
             "rows": self.records(),
             "notes": self.notes,
         }
-
-
-def sweep_options(variants: Iterable[Variant]) -> dict[str, str]:
-    return option_columns(variants, taken=[*COLUMNS, "error"])

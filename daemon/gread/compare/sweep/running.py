@@ -1,16 +1,14 @@
 """Running a plan, and saving what it finds."""
 
 import logging
-import os
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 
 from gread import limits
-from gread.compare.runs import Progress, check_progress
 from gread.compare.sweep.dispatcher import Dispatcher
 from gread.compare.sweep.journal import JOURNAL, Journal
 from gread.compare.sweep.plan import Plan
-from gread.compare.sweep.result import Sweep, SweepRun
+from gread.compare.sweep.result import Columns, Sweep, SweepRun
 from gread.compare.sweep.sheet import Sheet
 from gread.engines.workers import Workers, cores
 from gread.errors import InputError
@@ -20,25 +18,17 @@ from gread.traces.checks import check_count
 _log = logging.getLogger("gread.sweep")
 
 
-def run_sweep(
-    plan: Plan,
-    *,
-    executor: Executor | None,
-    workers: int | None,
-    out: str | os.PathLike[str] | None,
-    command: str,
-    progress: Progress,
-) -> Sweep:
-    check_progress(progress)
+def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Sweep:
+    experiment = plan.experiment
     with ExitStack() as stack:
         executor = stack.enter_context(_executor(executor, workers))
         journal = sheet = None
-        if folder := stack.enter_context(optional_folder(out)):
-            sheet = Sheet(folder, plan.variants)
+        if folder := stack.enter_context(optional_folder(experiment.out)):
+            sheet = Sheet(folder, Columns(plan.variants, plan.axes))
             journal = stack.enter_context(Journal(folder))
 
         runs: dict[tuple[int, ...], SweepRun] = {}
-        with progress("runs", plan.runs) as advance:
+        with experiment.progress("runs", plan.runs) as advance:
 
             def finish(place: tuple[int, ...], run: SweepRun) -> None:
                 runs[place] = run
@@ -59,8 +49,8 @@ def run_sweep(
 
         sweep = Sweep(
             label=plan.label,
-            engine=plan.engine,
-            seeds=list(plan.seeds),
+            engine=experiment.conditions.engine,
+            seeds=list(experiment.seeds),
             runs=[runs[place] for place in sorted(runs)],
             notes=plan.notes,
         )
@@ -70,7 +60,8 @@ def run_sweep(
             from gread.compare.sweep.report import sweep_page  # matplotlib is slow to import.
 
             sheet.draft(sweep.runs)
-            folder.publish_report(sweep.as_json(), sweep_page(sweep, command, plan.reading_notes))
+            page = sweep_page(sweep, experiment.command, plan.reading_notes)
+            folder.publish_report(sweep.as_json(), page)
     return sweep
 
 

@@ -1,10 +1,9 @@
 """sweep.csv: a row for each run."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
-from gread.compare.policies import Variant
-from gread.compare.sweep.result import COLUMNS, SweepRun, sweep_options
+from gread.compare.sweep.result import COLUMNS, Columns, SweepRun
 from gread.output.folder import OutputFolder
 from gread.traces.spreadsheet import field
 
@@ -12,11 +11,10 @@ _NAME = "sweep.csv"
 
 
 class Sheet:
-    def __init__(self, folder: OutputFolder, variants: Sequence[Variant]) -> None:
+    def __init__(self, folder: OutputFolder, columns: Columns) -> None:
         folder.claim(_NAME, ",".join(COLUMNS))
         self._folder = folder
-        self._options = sweep_options(variants)
-        self._header = [*COLUMNS, *self._options.values(), "error"]
+        self._columns = columns
         # Finished results stay together until ours replace them all.
         self._is_live = not (folder.out / "report.html").exists()
         self._has_begun = False
@@ -33,8 +31,8 @@ class Sheet:
     def _write(self, folder: Path, runs: Iterable[SweepRun], *, anew: bool) -> None:
         with self._folder.writing(), (folder / _NAME).open("wb" if anew else "ab") as file:
             if anew:
-                file.write(_line(self._header))
-            file.writelines(_line(run.row(self._options).values()) for run in runs)
+                file.write(_line(self._columns.names))
+            file.writelines(_line(run.row(self._columns).values()) for run in runs)
 
 
 def _line(values: Iterable[object]) -> bytes:

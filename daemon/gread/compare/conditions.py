@@ -1,0 +1,53 @@
+"""How a run is played, whatever its policy and its demand."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from gread.binding.loading import find_agent_policy
+from gread.binding.rules import Rules
+from gread.engines import Setup, open_engine
+from gread.engines.interface import Batch
+from gread.engines.result import Result
+from gread.engines.tally import Observer, play
+from gread.errors import InputError
+from gread.model.opening import check_nodes
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """This one value reaches every run, and a sweep reuses a run only if all of it is the same."""
+
+    engine: str = "model"
+    setup: Setup = field(default_factory=Setup)  # Each run brings its policy and the options.
+
+    def __post_init__(self) -> None:
+        if self.engine not in ("model", "sim", "grpc"):
+            raise InputError(f"no engine is named {self.engine!r}; choose grpc, sim or model")
+
+    def with_setup(self, **changes: Any) -> Self:
+        return replace(self, setup=replace(self.setup, **changes))
+
+    def with_rules(self, **changes: Any) -> Self:
+        return self.with_setup(rules=replace(self.setup.rules, **changes))
+
+    def without_agents(self) -> Self:
+        """The same on `model`, where only cost is measured."""
+        return replace(self, engine="model", setup=Setup(self.setup.rules))
+
+    def check(self, policy: Rules, order: Sequence[str]) -> None:
+        """Refuse now what would otherwise fail after all the policies before it have run."""
+        if self.engine != "model":
+            find_agent_policy(policy.policy)
+        check_nodes(policy, len(order))
+
+    def play(
+        self,
+        policy: Rules,
+        order: Sequence[str],
+        batches: Iterable[Batch],
+        observers: Sequence[Observer] = (),
+    ) -> Result:
+        setup = self.with_rules(policy=policy.policy, options=policy.options).setup
+        with open_engine(self.engine, order, setup) as line:
+            return play(line, batches, observers)

@@ -1,0 +1,48 @@
+"""What a comparison and a sweep are both asked for."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+from gread.compare.conditions import Conditions
+from gread.compare.policies import Policies, PolicyChoice, default_policies, listed_policies
+from gread.errors import InputError
+from gread.traces import Order
+
+# Given a name and a count, it yields what to call with each list of finished things.
+Progress = Callable[[str, int], AbstractContextManager[Callable[[Sequence[Any]], None]]]
+
+
+def no_progress(name: str, count: int) -> AbstractContextManager[Callable[[Sequence[Any]], None]]:
+    return nullcontext(lambda finished: None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experiment:
+    """The arguments that `api.compare` and `api.sweep` share."""
+
+    policies: Policies
+    options: Mapping[str, Any] | None
+    conditions: Conditions
+    seeds: range
+    order: Order
+    out: str | os.PathLike[str] | None
+    command: str
+    progress: Progress
+
+    def __post_init__(self) -> None:
+        if not callable(self.progress):
+            raise InputError(
+                f"`progress` is {self.progress!r:.40}; "
+                "give a function of a name and a count, or drop it"
+            )
+        if self.policies is not None:
+            object.__setattr__(self, "policies", listed_policies(self.policies))
+
+    def chosen_policies(self, nodes: int) -> tuple[Sequence[PolicyChoice], list[str]]:
+        """Those that were named, or else those that suit the line, with notes on the rest."""
+        if self.policies is None:
+            return default_policies(self.conditions.engine, nodes)
+        return listed_policies(self.policies), []

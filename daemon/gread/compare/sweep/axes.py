@@ -1,0 +1,119 @@
+"""What a sweep can vary, beside the policy and the seed.
+
+An `Axis` in `AXES` is all that the plan, the journal, the tables and the figures need. Its values
+come from the argument of `api.sweep` that has its name.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Self
+
+from gread import limits
+from gread.binding.rules import Rules
+from gread.compare.conditions import Conditions
+from gread.compare.policies import Variant, exactly
+from gread.errors import InputError
+from gread.rows import Row
+from gread.traces.checks import check_count
+from gread.wording import amount, counted
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Axis:
+    name: str  # Of its argument, its column and its figure.
+    heading: str  # Of its column in a table, and of a figure's axis.
+    noun: str  # As in "each size".
+    plural: str
+    checked: Callable[[Any], Any]  # A value in its one form, which is hashable; or an InputError.
+    cell: Callable[[Any], str | float] = exactly  # A value as sweep.csv has it.
+    text: Callable[[Any], str] = lambda value: str(exactly(value))  # The same in a table.
+    phrase: Callable[[Any], str]  # The same in a sentence.
+    apply: Callable[[Conditions, Any], Conditions] = lambda conditions, value: conditions
+    picks_demand: bool = False  # Each value has a demand and a starting order of its own.
+
+    def values(self, given: Any) -> list[Any]:
+        """From one value or several, without repeats."""
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            return [self.checked(given)]
+        values = list(islice(given, limits.SWEPT_VALUES + 1))
+        if not 1 <= len(values) <= limits.SWEPT_VALUES:
+            problem = "too many values" if values else "no value"
+            raise InputError(f"`{self.name}` has {problem}; give 1 to {limits.SWEPT_VALUES:,}")
+        return list(dict.fromkeys(map(self.checked, values)))
+
+    def __reduce__(self) -> str:
+        """A saved `Sweep` names its axes: their functions cannot be pickled."""
+        return self.name.upper()
+
+
+def _size(nodes: Any) -> int:
+    check_count("`nodes`", nodes, 1, limits.MODEL_NODES)
+    return int(nodes)
+
+
+NODES = Axis(
+    name="nodes",
+    heading="nodes",
+    noun="size",
+    plural="sizes",
+    checked=_size,
+    text=amount,
+    phrase=lambda nodes: counted(nodes, "node"),
+    picks_demand=True,
+)
+SWAP_COST = Axis(
+    name="swap_cost",
+    heading="swap cost",
+    noun="swap cost",
+    plural="swap costs",
+    checked=lambda cost: Rules(swap_cost=cost).swap_cost,
+    phrase=lambda cost: f"swap cost {exactly(cost)}",
+    apply=lambda conditions, cost: conditions.with_rules(swap_cost=cost),
+)
+# In the order of a table's columns. Every sweep has the first two, and the rest only if given.
+AXES = (NODES, SWAP_COST)
+
+Point = Mapping[Axis, Any]  # A value of each axis that a sweep has.
+
+
+class Setting(tuple[Any, ...]):
+    """All that a sweep varies, but for the seed.
+
+    It is `(nodes, swap_cost, variant)`, and then the value of each further axis of the sweep.
+    """
+
+    point: Point
+
+    @classmethod
+    def of(cls, point: Point, variant: Variant) -> Self:
+        point = {axis: point[axis] for axis in AXES if axis in point}
+        nodes, swap_cost, *further = point.values()
+        setting = cls((nodes, swap_cost, variant, *further))
+        setting.point = point
+        return setting
+
+    @property
+    def nodes(self) -> int:
+        return int(self[0])
+
+    @property
+    def swap_cost(self) -> float:
+        return float(self[1])
+
+    @property
+    def variant(self) -> Variant:
+        variant: Variant = self[2]
+        return variant
+
+    @property
+    def case(self) -> tuple[Any, ...]:
+        """The same for the policies that are measured against each other."""
+        return tuple(self.point.values())
+
+    def cells(self) -> Row:
+        return {axis.name: axis.cell(value) for axis, value in self.point.items()}
+
+    def in_words(self, but: Axis | None = None) -> str:
+        """`16 nodes, swap cost 1`."""
+        return ", ".join(axis.phrase(v) for axis, v in self.point.items() if axis is not but)

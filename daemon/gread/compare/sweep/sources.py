@@ -1,0 +1,102 @@
+"""The user's own modules as text: finding them here, and importing them on a worker."""
+
+import ast
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import decode_source, find_spec, resolve_name
+from itertools import accumulate
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
+
+from gread.binding.modules import run_source
+
+_STANDARD_LIBRARY = Path(ast.__file__).parent
+
+
+class Source(NamedTuple):
+    text: str
+    file: str | None  # None for a package that is only a folder.
+    folders: list[str] | None  # None unless it is a package.
+
+
+def import_from(sources: dict[str, Source]) -> None:
+    """From now on these modules run anew from this text, whatever the files hold."""
+    others = [finder for finder in sys.meta_path if not isinstance(finder, _Importer)]
+    sys.meta_path[:] = [_Importer(sources), *others]
+    for name in sources:
+        sys.modules.pop(name, None)
+
+
+class _Importer(MetaPathFinder, Loader):
+    def __init__(self, sources: dict[str, Source]) -> None:
+        self._sources = sources
+
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        if name not in self._sources:
+            return None
+        spec = ModuleSpec(name, self, origin=self._sources[name].file)
+        spec.submodule_search_locations = self._sources[name].folders
+        spec.has_location = spec.origin is not None
+        return spec
+
+    def get_source(self, name: str) -> str:
+        return self._sources[name].text
+
+    def exec_module(self, module: ModuleType) -> None:
+        run_source(module, self.get_source(module.__name__))
+
+
+def users_sources(modules: Iterable[str]) -> dict[str, Source]:
+    """Those of the modules that are not installed, and all such that they import."""
+    found: dict[str, Source | None] = {}
+    waiting = list(modules)
+    while waiting:
+        for name in accumulate(waiting.pop().split("."), "{}.{}".format):
+            if name not in found:
+                source = found[name] = _users_source(name)
+                if source:
+                    package = name if source.folders is not None else name.rpartition(".")[0]
+                    waiting += _imports(source.text, package)
+            if not found[name]:
+                break
+    return {name: source for name, source in found.items() if source}
+
+
+def _users_source(name: str) -> Source | None:
+    if name in ("gread", "__main__", ""):
+        return None
+    with suppress(ImportError, OSError, ValueError):
+        if module := sys.modules.get(name):
+            file, path = vars(module).get("__file__"), vars(module).get("__path__")
+        elif spec := find_spec(name):  # It is imported later, inside a function.
+            file, path = spec.origin, spec.submodule_search_locations
+        else:
+            return None
+        folders = None if path is None else list(path)
+        if file is None and folders is not None and not any(map(_is_installed, folders)):
+            return Source("", None, folders)
+        if file and file.endswith(".py") and not _is_installed(file):
+            return Source(decode_source(Path(file).read_bytes()), file, folders)
+    return None
+
+
+def _is_installed(place: str) -> bool:
+    path = Path(place)
+    in_packages = {"site-packages", "dist-packages"}.intersection(path.parts)
+    return bool(in_packages) or path.is_relative_to(_STANDARD_LIBRARY)
+
+
+def _imports(text: str, package: str) -> Iterator[str]:
+    """Whatever the text may import. Some of these are attributes, and no modules."""
+    with suppress(SyntaxError):  # The worker will say so, if it gets there.
+        for node in ast.walk(ast.parse(text)):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                with suppress(ImportError):
+                    base = resolve_name("." * node.level + (node.module or ""), package)
+                    yield from (f"{base}.{alias.name}" for alias in node.names)
