@@ -71,8 +71,6 @@ spec:
             - controller
             - --nodes=8
             - "--policy=gread"
-            - "--swap-cost=1.0"
-            - "--seed=0"
             - --listen=0.0.0.0:7400
             - --http=0.0.0.0:7480
             - --state=/state

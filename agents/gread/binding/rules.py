@@ -2,42 +2,73 @@
 
 from dataclasses import dataclass, field
 from numbers import Integral, Real
-from typing import Any
+from typing import Annotated, Any
 
 from gread import limits
-from gread.binding.built_in import DEFAULT_POLICY
-from gread.binding.loading import find_policy
+from gread.binding.built_in import AGENT_POLICIES, DEFAULT_POLICY
 from gread.errors import InputError
 from gread.policies.interface import CentralPolicy, Policy, PolicyClass
+from gread.settings.checks import as_typed, key_values
+from gread.settings.declaring import Setting, check_settings
+
+OWN_POLICY = "or your own as package.module:Name or file.py:Name."
+
+
+# Agents are sent an int and a float, and a policy must see the same on every engine.
+def _seed(name: str, seed: Any) -> int:
+    if not (isinstance(seed, Integral) and 0 <= int(seed) < 1 << 63):
+        raise InputError(f"{name} is {seed!r}; give a whole number from 0 to 2^63 - 1")
+    return int(seed)
+
+
+def _swap_cost(name: str, cost: Any) -> float:
+    is_number = isinstance(cost, Real) and not isinstance(cost, bool)
+    if not (is_number and cost >= 0):
+        raise InputError(f"{name} is {cost!r:.40}; give a number of 0 or more")
+    if cost > limits.SWAP_COST:
+        raise InputError(f"{name} is too large to add up; give up to {limits.SWAP_COST:g}")
+    return float(cost)
 
 
 @dataclass(frozen=True)
 class Rules:
     """With the starting order and the requests, these fix every hop and swap."""
 
-    policy: str | PolicyClass = DEFAULT_POLICY
-    options: dict[str, Any] = field(default_factory=dict)
-    seed: int = 0
-    swap_cost: float = 1
+    policy: Annotated[
+        str | PolicyClass,
+        Setting(
+            f"{', '.join(AGENT_POLICIES)}, {OWN_POLICY}", "NAME", read=as_typed, panel="Policy"
+        ),
+    ] = DEFAULT_POLICY
+    options: Annotated[
+        dict[str, Any],
+        Setting(
+            "An option of the policy. May be repeated.",
+            "KEY=VALUE",
+            check=lambda _, options: dict(options or {}),
+            read=key_values,
+            write=lambda options: [f"{key}={value}" for key, value in options.items()],
+            repeated=True,
+            flag="--policy-option",
+            panel="Policy",
+        ),
+    ] = field(default_factory=dict)
+    seed: Annotated[int, Setting("Seeds every random choice.", "S", check=_seed, panel=None)] = 0
+    swap_cost: Annotated[
+        float, Setting("What one swap costs, in hops.", "A", check=_swap_cost, panel="Policy")
+    ] = 1
 
     def __post_init__(self) -> None:
         check_policy(self.policy)
-        cost: Any = self.swap_cost
-        if isinstance(cost, bool) or not isinstance(cost, Real) or not self.swap_cost >= 0:
-            raise InputError(f"`swap_cost` is {cost!r:.40}; give a number of 0 or more")
-        if self.swap_cost > limits.SWAP_COST:
-            raise InputError(f"`swap_cost` is too large to add up; give up to {limits.SWAP_COST:g}")
-        if not (isinstance(self.seed, Integral) and 0 <= int(self.seed) < 1 << 63):
-            raise InputError(f"`seed` is {self.seed!r}; give a whole number from 0 to 2^63 - 1")
-        # Agents are sent an int and a float, and a policy must see the same on every engine.
-        object.__setattr__(self, "seed", int(self.seed))
-        object.__setattr__(self, "swap_cost", float(self.swap_cost))
+        check_settings(self)
 
     @property
     def policy_name(self) -> str:
         return self.policy if isinstance(self.policy, str) else self.policy.__name__
 
     def policy_class(self) -> PolicyClass:
+        from gread.binding.loading import find_policy  # `gread --help` does without it.
+
         return find_policy(self.policy) if isinstance(self.policy, str) else self.policy
 
 

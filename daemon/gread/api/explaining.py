@@ -1,34 +1,28 @@
 """Following a few requests message by message."""
 
 import os
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from gread.binding.rules import Rules
-from gread.emulation import Emulation
+from gread.controller.logic.settings import ControllerSettings
 from gread.engines import Setup
 from gread.explain.explaining import explain_requests
 from gread.explain.explanation import Explanation
-from gread.policies.interface import PolicyClass
+from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order, as_trace, starting_order
 
 __all__ = ["Explanation", "explain"]
 
 
+@taking(ControllerSettings, without=["recovery_timeout_seconds"])
 def explain(
     demand: Demand,
     request: int | range | str,
     *,
-    policy: str | PolicyClass = "gread",
-    options: Mapping[str, Any] | None = None,
-    swap_cost: float = 1,
-    seed: int = 0,
     order: Order = None,
     nodes: int | None = None,
-    emulation: Emulation | None = None,
-    autonomous: bool = False,
-    in_flight: int | None = None,
     out: str | os.PathLike[str] | None = None,
+    **settings: Any,
 ) -> Explanation:
     """Let real agents on `sim` serve a request of the demand, and tell what they did.
 
@@ -37,11 +31,8 @@ def explain(
     as in `run`, except that ordered requests go one at a time unless `in_flight` says otherwise.
     """
     trace = as_trace(demand)
-    setup = Setup(
-        rules=Rules(policy, dict(options or {}), seed, swap_cost),
-        emulation=emulation or Emulation(),
-        autonomous=autonomous,
-        in_flight=1 if in_flight is None and not autonomous else in_flight,
-    )
-    names = starting_order(trace, order, nodes=nodes, seed=seed)
+    setup = build(Setup, settings)
+    if setup.in_flight is None and not setup.autonomous:
+        setup = replace(setup, in_flight=1)
+    names = starting_order(trace, order, nodes=nodes, seed=setup.rules.seed)
     return explain_requests(trace, names, setup, request, out)

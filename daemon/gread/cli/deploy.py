@@ -2,26 +2,19 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option, Typer
 
-from gread.cli.groups import with_groups
+from gread.cli.groups import Arguments, Flags, with_groups
 from gread.cli.help import Command
-from gread.cli.options import PolicyOptions
 from gread.cli.up import Nodes
+from gread.controller.logic.settings import ControllerSettings
 
 Out = Annotated[
     Path, Option(metavar="DIR", help="A new or empty folder, or one that this command wrote.")
 ]
-Seed = Annotated[int, Option(metavar="S", help="Seeds the policy's random choices.")]
-Autonomous = Annotated[
-    bool, Option("--autonomous", help="The agents settle conflicts between requests themselves.")
-]
-InFlight = Annotated[
-    int | None,
-    Option(metavar="K", help="The most requests under way at once; by default as for `up`."),
-]
+Settings = Annotated[Arguments, Flags(ControllerSettings)]
 Checkout = Annotated[
     Path | None,
     Option(metavar="DIR", help="Build the image from this checkout, not from a copy of gread."),
@@ -39,34 +32,27 @@ Image = Annotated[
 class DeploymentOptions:
     out: Out
     nodes: Nodes = 8
-    seed: Seed = 0
-    autonomous: Autonomous = False
-    in_flight: InFlight = None
     checkout: Checkout = None
-
-    def arguments(self, policy: PolicyOptions) -> dict[str, Any]:
-        rules = {"policy": policy.policy, "options": policy.options, "swap_cost": policy.swap_cost}
-        return vars(self) | rules
 
 
 def compose(
     deployment: DeploymentOptions,
-    policy: PolicyOptions,
+    settings: Settings,
     agents_per_container: AgentsPerContainer = 1,
 ) -> None:
     """Write a Docker Compose cluster, with Prometheus, Grafana and Mosquitto."""
     from gread import api
 
-    arguments = deployment.arguments(policy)
+    arguments = vars(deployment) | settings
     commands = api.write_compose(**arguments, agents_per_container=agents_per_container)
     _print_next_steps(deployment, commands)
 
 
-def kubernetes(deployment: DeploymentOptions, policy: PolicyOptions, image: Image = None) -> None:
+def kubernetes(deployment: DeploymentOptions, settings: Settings, image: Image = None) -> None:
     """Write Kubernetes manifests, with a pod for each slot and a new token."""
     from gread import api
 
-    _print_next_steps(deployment, api.write_kubernetes(**deployment.arguments(policy), image=image))
+    _print_next_steps(deployment, api.write_kubernetes(**vars(deployment), **settings, image=image))
 
 
 def _print_next_steps(deployment: DeploymentOptions, commands: list[str]) -> None:

@@ -1,9 +1,8 @@
 """Messages name the arguments of `gread.api`. At the command line, those are flags."""
 
 import re
-from collections.abc import Iterator
-from functools import cache
-from typing import Any
+
+from gread.settings.declaring import flag_for
 
 _ARGUMENT = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
 # The arguments whose flag is not simply their name, less any `_seconds`.
@@ -14,6 +13,9 @@ _RENAMED = {
     "token": "--token-file",
 }
 
+# Each command adds its own as it is built. A name in backticks that has no flag stays as it is.
+known_flags: set[str] = set()
+
 
 def with_flags(message: str) -> str:
     """The message with `swap_cost` as --swap-cost, and `engine='sim'` as --engine sim."""
@@ -22,25 +24,9 @@ def with_flags(message: str) -> str:
 
 def _as_flag(mention: re.Match[str]) -> str:
     name, value = mention.groups()
-    flag = _RENAMED.get(name) or f"--{name.removesuffix('_seconds').replace('_', '-')}"
-    if value == "False" and (negation := f"--no-{flag[2:]}") in _all_flags():
+    flag = _RENAMED.get(name) or flag_for(name)
+    if value == "False" and (negation := f"--no-{flag[2:]}") in known_flags:
         return negation
-    if flag not in _all_flags():
+    if flag not in known_flags:
         return mention[0]
     return flag if value in (None, "True") else f"{flag} {value.strip(chr(39))}"
-
-
-@cache
-def _all_flags() -> frozenset[str]:
-    from typer.main import get_command
-
-    from gread.cli.commands import build_app
-
-    return frozenset(_flags_of(get_command(build_app())))
-
-
-def _flags_of(command: Any) -> Iterator[str]:
-    for parameter in command.params:
-        yield from parameter.opts
-    for subcommand in getattr(command, "commands", {}).values():
-        yield from _flags_of(subcommand)

@@ -6,8 +6,14 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from gread.cli.flags import known_flags
+
 
 class Command(TyperCommand):
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        known_flags.update(flag for parameter in self.params for flag in parameter.opts)
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         rows = [
             (_panel(p, f"{p.param_type_name.title()}s"), p.get_help_record(ctx))

@@ -12,7 +12,9 @@ from gread.binding.built_in import (
     DEFAULT_GRID_POLICY,
     DEFAULT_POLICY,
 )
-from gread.errors import InputError
+from gread.binding.rules import OWN_POLICY, Rules
+from gread.cli.groups import option_for
+from gread.settings.checks import key_values as key_values
 
 
 def option(panel: str, metavar: str | None, text: str, *flags: str) -> Any:
@@ -24,21 +26,17 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing 
 Out = Annotated[
     Path | None, Option(metavar="DIR", help="Write the results and a report into this folder.")
 ]
-Seed = Annotated[int, Option(metavar="S", help="Seeds every random choice.")]
+Seed = Annotated[int, option_for(Rules, "seed")]
 Rate = Annotated[float | None, Option(metavar="R", help="At most this many requests a second.")]
 EngineName = Annotated[
     Literal["grpc", "sim", "model"],
     Option(help="Agents on real sockets, agents on a simulated network, or the bare cost model."),
 ]
-_OWN_POLICY = "or your own as package.module:Name or file.py:Name."
-_AGENT_POLICY = f"{', '.join(AGENT_POLICIES)}, {_OWN_POLICY}"
 _ANY_POLICY = (
-    f"{', '.join(AGENT_POLICIES)}, {' and '.join(CENTRAL_POLICIES)} (on model only), {_OWN_POLICY}"
+    f"{', '.join(AGENT_POLICIES)}, {' and '.join(CENTRAL_POLICIES)} (on model only), {OWN_POLICY}"
 )
 PolicyName = Annotated[str, Option(metavar="NAME", help=_ANY_POLICY, rich_help_panel="Policy")]
-AgentPolicyName = Annotated[
-    str, Option(metavar="NAME", help=_AGENT_POLICY, rich_help_panel="Policy")
-]
+AgentPolicyName = Annotated[str, option_for(Rules, "policy")]
 PolicyOrDefault = Annotated[
     str | None,
     option(
@@ -47,31 +45,8 @@ PolicyOrDefault = Annotated[
         f"{_ANY_POLICY} By default {DEFAULT_POLICY}, and {DEFAULT_GRID_POLICY} on a grid.",
     ),
 ]
-PolicySettings = Annotated[
-    list[str] | None,
-    Option(
-        "--policy-option",
-        metavar="KEY=VALUE",
-        help="An option of the policy. May be repeated.",
-        rich_help_panel="Policy",
-    ),
-]
-SwapCost = Annotated[
-    float, Option(metavar="A", help="What one swap costs, in hops.", rich_help_panel="Policy")
-]
-
-
-@dataclass
-class PolicyOptions:
-    """For a command that runs agents."""
-
-    policy: AgentPolicyName = DEFAULT_POLICY
-    policy_option: PolicySettings = None
-    swap_cost: SwapCost = 1
-
-    @property
-    def options(self) -> dict[str, str]:
-        return key_values("--policy-option", self.policy_option)
+PolicySettings = Annotated[list[str] | None, option_for(Rules, "options")]
+SwapCost = Annotated[float, option_for(Rules, "swap_cost")]
 
 
 @dataclass
@@ -85,14 +60,3 @@ class AnyPolicyOptions:
     @property
     def options(self) -> dict[str, str]:
         return key_values("--policy-option", self.policy_option)
-
-
-def key_values(flag: str, pairs: list[str] | None) -> dict[str, str]:
-    """The values of a repeated `--flag KEY=VALUE`."""
-    values = {}
-    for pair in pairs or ():
-        key, equals, value = pair.partition("=")
-        if not key or not equals:
-            raise InputError(f"{flag} is {pair!r}; write it as KEY=VALUE")
-        values[key] = value
-    return values

@@ -8,9 +8,10 @@ from typer import Option
 from gread.binding.built_in import DEFAULT_POLICY
 from gread.cli.demand import DemandOptions
 from gread.cli.grid import GridSides, run_on_grid
-from gread.cli.network import NetworkOptions, Processes
+from gread.cli.groups import Arguments, Flags
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
 from gread.cli.terminal import command_line, showing_partial
+from gread.engines import Setup
 from gread.errors import InputError
 
 EngineOrDefault = Annotated[
@@ -35,8 +36,7 @@ Faults = Annotated[
 def run(
     demand: DemandOptions,
     policy: AnyPolicyOptions,
-    network: NetworkOptions,
-    processes: Processes = None,
+    network: Annotated[Arguments, Flags(Setup, without=["rules"])],
     faults: Faults = None,
     engine: EngineOrDefault = None,
     grid: GridSides = None,
@@ -46,7 +46,7 @@ def run(
 ) -> None:
     """Start a cluster, serve a trace or a workload on it, and print what that cost."""
     if grid is not None:
-        if engine not in (None, "model") or processes or faults or network != NetworkOptions():
+        if engine not in (None, "model") or faults or network:
             raise InputError("a grid runs on --engine model alone; drop the network's flags")
         run_on_grid(demand, policy, grid, seed=seed, out=out, json=json)
         return
@@ -68,11 +68,10 @@ def run(
             swap_cost=policy.swap_cost,
             seed=seed,
             order=order,
-            processes=processes,
             faults=() if faults is None else faults,
             out=out,
             command=command_line(),
             observers=[observer],
-            **network.arguments(),
+            **network,
         )
     show(result)

@@ -3,13 +3,16 @@
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from gread.cli.network import ListenerOptions, NetworkOptions, Processes
-from gread.cli.options import PolicyOptions, Rate, Seed, option
+from gread.cli.groups import Arguments, Flags
+from gread.cli.network import ListenerOptions
+from gread.cli.options import Rate, option
 from gread.cli.terminal import note, show_log, until_interrupted
+from gread.controller.logic.settings import ControllerSettings
+from gread.engines import Setup
 from gread.errors import InputError
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK, Address, binding_error
 from gread.wording import counted
@@ -59,17 +62,14 @@ class ServerOptions:
     listen: Listen = CONTROLLER_ADDRESS
     http: Http = None
     state: State = None
-    seed: Seed = 0
     mqtt: Mqtt = None
     mqtt_ca: MqttAuthority = None
 
 
 def up(
     server: ServerOptions,
-    policy: PolicyOptions,
-    network: NetworkOptions,
+    settings: Annotated[Arguments, Flags(Setup)],
     listener: ListenerOptions,
-    processes: Processes = None,
     workload: Workload = None,
     rate: Rate = None,
 ) -> None:
@@ -83,11 +83,11 @@ def up(
         raise InputError("--rate does nothing without --workload; add that, or drop it")
     trace = None
     if workload is not None:
-        trace = api.workload(workload, nodes=server.nodes, seed=server.seed)
+        trace = api.workload(workload, nodes=server.nodes, seed=settings.get("seed", 0))
     access = listener.access()
     with (
         until_interrupted(),
-        _start(server, policy, network, access, processes=processes) as cluster,
+        _start(server, settings, access) as cluster,
     ):
         headline = f"A line of {counted(server.nodes, 'node')} is up."
         advice = f"Try: gread inject --to {cluster.address} --workload line"
@@ -106,15 +106,17 @@ def up(
 
 
 def controller(
-    server: ServerOptions, policy: PolicyOptions, network: NetworkOptions, listener: ListenerOptions
+    server: ServerOptions,
+    settings: Annotated[Arguments, Flags(ControllerSettings)],
+    listener: ListenerOptions,
 ) -> None:
     """Run the controller alone. It serves once `gread agent` has filled every slot."""
     access = listener.access()
-    with until_interrupted(), _start(server, policy, network, access, agents=False) as cluster:
+    with until_interrupted(), _start(server, settings, access, agents=False) as cluster:
         slots = f"0-{server.nodes - 1}"
         agent = ["gread", "agent", "--controller", cluster.address, "--slots", slots]
-        if policy.policy != PolicyOptions.policy:
-            agent += ["--policy", policy.policy]
+        if "policy" in settings:
+            agent += ["--policy", settings["policy"]]
         _announce(
             f"The controller of {counted(server.nodes, 'node')} is waiting for an agent "
             "on every slot.",
@@ -128,29 +130,21 @@ def controller(
 
 
 def _start(
-    server: ServerOptions,
-    policy: PolicyOptions,
-    network: NetworkOptions,
-    access: "Access",
-    **agents: Any,
+    server: ServerOptions, settings: Arguments, access: "Access", agents: bool = True
 ) -> "Cluster":
     from gread import api
 
     show_log()
     return api.Cluster(
         server.nodes,
-        policy=policy.policy,
-        options=policy.options,
-        swap_cost=policy.swap_cost,
-        seed=server.seed,
+        agents=agents,
         listen=server.listen,
         http=server.http or _default_http(),
         state=server.state,
         access=access,
         mqtt=server.mqtt,
         mqtt_ca=server.mqtt_ca,
-        **network.arguments(),
-        **agents,
+        **settings,
     )
 
 

@@ -1,5 +1,6 @@
 """The line that a deployment runs, as its containers are told of it."""
 
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -7,9 +8,9 @@ from gread import limits
 from gread.binding.bound import BoundPolicy
 from gread.binding.built_in import BUILT_IN
 from gread.binding.loading import fingerprint, policy_file
-from gread.binding.rules import Rules
 from gread.controller.logic.settings import ControllerSettings
 from gread.errors import InputError
+from gread.settings.declaring import Setting, fields_of
 
 MOUNTED_POLICY = "policy/policy.py"
 
@@ -23,15 +24,14 @@ class DeployedLine:
     policy_fingerprint: str
 
 
-def deployed_line(
-    nodes: int, rules: Rules, *, autonomous: bool, in_flight: int | None
-) -> DeployedLine:
+def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
     """Refuses now whatever the controller would refuse later, in a container's log."""
     if not isinstance(nodes, Integral):
         raise InputError(f"`nodes` is {nodes!r}; give a whole number")
     if not 2 <= nodes <= limits.CLUSTER_NODES:
         raise InputError(f"`nodes` is {nodes:,}; give 2 to {limits.CLUSTER_NODES:,}")
-    settings = ControllerSettings(rules, in_flight=in_flight, autonomous=autonomous)
+    settings.check_fits(nodes)
+    rules = settings.rules
     BoundPolicy(rules, nodes)
     name, file = rules.policy_name, policy_file(rules.policy_name)
     if file:
@@ -45,14 +45,19 @@ def deployed_line(
     return DeployedLine(
         nodes=nodes,
         policy_flag=policy_flag,
-        controller_flags=[
-            policy_flag,
-            *(f"--policy-option={key}={value}" for key, value in rules.options.items()),
-            f"--swap-cost={float(rules.swap_cost)}",
-            f"--seed={rules.seed}",
-            *(["--autonomous"] if autonomous else []),
-            *([] if in_flight is None else [f"--in-flight={settings.most_in_flight}"]),
-        ],
+        controller_flags=[policy_flag, *as_flags(settings, without=["policy"])],
         policy_file=file.read_bytes() if file else None,
         policy_fingerprint=fingerprint(rules.policy_class()),
     )
+
+
+def as_flags(values: object, without: Collection[str] = ()) -> Iterator[str]:
+    """The flags that give a group of settings these values. A default needs none."""
+    for field in fields_of(type(values), without):
+        value, setting = getattr(values, field.name), field.mark
+        if not isinstance(setting, Setting):
+            yield from as_flags(value, without)
+        elif setting.repeated:
+            yield from (f"{field.flag}={text}" for text in setting.write(value))
+        elif value != field.default:
+            yield field.flag if value is True else f"{field.flag}={setting.write(value)}"

@@ -4,13 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
+from gread import limits
 from gread.binding.rules import Rules
-from gread.controller.logic.settings import ControllerSettings, check_whole_number
+from gread.controller.logic.settings import ControllerSettings
 from gread.engines.faults import Fault
 from gread.errors import InputError
 from gread.model.outcome import Outcome
+from gread.settings.checks import whole_number
+from gread.settings.declaring import Setting
 from gread.values.layout import Layout
 
 Batch = Sequence[tuple[str, str]]
@@ -20,13 +23,15 @@ Batch = Sequence[tuple[str, str]]
 class Setup(ControllerSettings):
     """How to run a line."""
 
-    processes: int | None = None
+    processes: Annotated[
+        int | None, Setting("Processes that host the agents. One a core by default.", "P")
+    ] = None
     faults: Sequence[Fault] = ()
     arrivals: Sequence[int] = field(default=(), compare=False)  # To replay a run on `model`.
 
     def refuse_network(self, engine: str) -> None:
         """For an engine without agents: no setting may be accepted and do nothing."""
-        if self != Setup(self.rules):
+        if self not in (Setup(self.rules), Setup(self.rules, in_flight=limits.IN_FLIGHT_REQUESTS)):
             raise InputError(
                 f"`engine='{engine}'` has no agents, processes, links or faults; "
                 "drop the settings for those, or use grpc or sim"
@@ -35,8 +40,7 @@ class Setup(ControllerSettings):
     def runs_of_slots(self, nodes: int, default_processes: int) -> list[range]:
         """The slots that each process hosts."""
         processes = min(default_processes, nodes) if self.processes is None else self.processes
-        check_whole_number("`processes`", processes, nodes, ", the nodes")
-        processes = int(processes)
+        processes = whole_number(nodes, ", the nodes")("`processes`", processes)
         cuts = [nodes * index // processes for index in range(processes + 1)]
         return [range(start, stop) for start, stop in pairwise(cuts)]
 

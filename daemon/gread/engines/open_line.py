@@ -1,7 +1,6 @@
 """A line that serves one request at a time, for a caller who looks at it in between."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields
 from typing import Any, Self
 
 from gread import limits
@@ -10,32 +9,28 @@ from gread.engines import Setup, open_engine
 from gread.engines.nodes import counted_or_named
 from gread.errors import InputError, UnknownNodeError
 from gread.model.outcome import Outcome, Totals, cost_of
+from gread.settings.arguments import build, parameters_of
 from gread.traces.names import name_of
 
-# Faults and arrivals belong to a demand, and here there is none.
-_SETTINGS = [
-    field.name for field in fields(Setup) if field.name not in ("rules", "faults", "arrivals")
-]
+_RULES = [parameter.name for parameter in parameters_of(Rules)]
+_SETTINGS = [parameter.name for parameter in parameters_of(Setup, without=_RULES)]
 
 
 class OpenLine:
     """What `open_line` returns. Use it in a `with` block; its order and totals outlast that."""
 
     def __init__(
-        self,
-        nodes: int | Iterable[str | int],
-        engine: str,
-        rules: Rules,
-        settings: Mapping[str, Any],
+        self, nodes: int | Iterable[str | int], engine: str, settings: Mapping[str, Any]
     ) -> None:
+        rules = build(Rules, settings)
         for name in settings:
-            if name not in _SETTINGS:
+            if name not in _SETTINGS and name not in _RULES:
                 raise InputError(
                     f"an open line has no setting `{name}`; choose from {', '.join(_SETTINGS)}"
                 )
         order = counted_or_named(nodes, limits.MODEL_NODES)
         given = {name: value for name, value in settings.items() if value is not None}
-        self._engine = open_engine(engine, order, Setup(rules, **given))
+        self._engine = open_engine(engine, order, build(Setup, given, rules=rules))
         self._names, self._swap_cost = set(order), rules.swap_cost
         self._totals = Totals()
         self._slots: dict[str, int] | None = None  # Until the next move.
