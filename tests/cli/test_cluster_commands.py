@@ -84,6 +84,15 @@ def test_a_file_is_piped_through_two_nodes_as_it_is():
         with running("receive", 5, "--after-seq", 3, *to) as receiver:
             assert receiver.stdout.readline() == "Jos\xe9\n"
 
+        receive = [*GREAD, "receive", "5", *to]
+        just_this = sent.stderr.decode().partition("To receive just this: ")[2].split()
+        assert subprocess.check_output([*receive, *just_this]) == data
+        with subprocess.Popen(receive, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as stalled:
+            stalled.stdout.read(1)
+            stalled.terminate()
+            assert stalled.wait() == 1
+            assert b"interrupted: only the first " in stalled.stderr.read()
+
 
 def test_inject_repeats_and_waits_retry_for_seconds_for_its_controller():
     to = f"127.0.0.1:{spare_port()}"

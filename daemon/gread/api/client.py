@@ -102,20 +102,23 @@ class Client:
         destination: str | int,
         file: BinaryIO,
         *,
+        transfer: str | None = None,
         count: int | None = None,
         after_seq: int = 0,
         new: bool = False,
         timeout_seconds: float | None = None,
     ) -> None:
-        """Write `count` of a node's payloads to a file, or go on without end. None is left out.
+        """Write the `transfer` with that id to a file, or else all that reaches the node.
 
-        It begins with the recent ones, those after `after_seq`, or with `new` the next to come.
-        It raises at a missed payload, a reset, a lost controller, or `timeout_seconds` of silence.
+        Then it begins with the recent payloads, those after `after_seq`, or with `new` the next to
+        come, and ends after `count` of them. It raises at a missed payload, a file that is not
+        whole, a reset, a lost controller, or `timeout_seconds` of silence.
         """
         receiving.receive_file(
             self._connection,
             destination,
             file,
+            transfer=transfer,
             count=count,
             after_seq=after_seq,
             new=new,

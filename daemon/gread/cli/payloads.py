@@ -2,7 +2,6 @@
 
 import io
 import os
-from contextlib import nullcontext
 from typing import Annotated, BinaryIO
 
 from typer import Argument, Option
@@ -10,7 +9,8 @@ from typer import Argument, Option
 from gread.cli.clients import RetryFor, To
 from gread.cli.network import CallerOptions
 from gread.cli.options import Json
-from gread.cli.terminal import note, print_json, until_interrupted
+from gread.cli.terminal import note, print_json
+from gread.errors import GreadError
 from gread.wire.address import CONTROLLER_ADDRESS
 from gread.wording import counted
 
@@ -23,6 +23,9 @@ Text = Annotated[
 ]
 Rate = Annotated[
     float | None, Option(metavar="R", help="At most this many payloads of 1 MiB a second.")
+]
+TransferId = Annotated[
+    str | None, Option(metavar="ID", help="Just the file for which `gread send` printed this id.")
 ]
 Count = Annotated[
     int | None, Option(metavar="K", help="End after K payloads. By default when interrupted.")
@@ -63,35 +66,39 @@ def send(
         f"Sent {counted(sent.bytes, 'byte')} in {counted(sent.count, 'payload')}, "
         f"for {counted(sent.hops, 'hop')} and {counted(sent.swaps, 'swap')}."
     )
-    if sent.count:
-        note(f"To receive just this: --after-seq {sent.after_seq} --count {sent.count}")
-    else:
-        note("The input was empty, so this was a bare request, which no receiver sees.")
+    note(f"To receive just this: --transfer {sent.id}")
 
 
 def receive(
     destination: Destination,
     caller: CallerOptions,
     to: To = CONTROLLER_ADDRESS,
+    transfer: TransferId = None,
     count: Count = None,
     after_seq: AfterSeq = 0,
     new: New = False,
     timeout: Timeout = None,
 ) -> None:
-    """Write the payloads that reach a node to standard output, and fail if one is lost."""
-    # With a count, an interruption leaves the file short, which is a failure.
-    with until_interrupted() if count is None else nullcontext():
-        from gread import api
+    """Write what reaches a node to standard output, and fail unless all of it is there."""
+    from gread import api
 
+    try:
         with _unbuffered(_STDOUT, "w") as file, api.Client(to, caller.access()) as client:
             client.receive_file(
                 destination,
                 file,
+                transfer=transfer,
                 count=count,
                 after_seq=after_seq,
                 new=new,
                 timeout_seconds=timeout,
             )
+    except KeyboardInterrupt as interruption:
+        if shortfall := getattr(interruption, "shortfall", None):
+            raise GreadError(f"interrupted: {shortfall}") from None
+        # It is how an endless receiver ends, once that has made sure that nothing is missing.
+        if shortfall is None or transfer or count is not None:
+            raise
 
 
 def _unbuffered(descriptor: int, mode: str) -> BinaryIO:

@@ -17,7 +17,7 @@ from gread.values.layout import Layout
 
 Value = TypeVar("Value")
 
-_LAYOUT_SECONDS = 20
+_ANSWER_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def send(
 
 
 def layout(connection: Connection) -> Call[Layout]:
-    return Call(connection, "GetLayout", pb.GetLayoutRequest(), _layout_in, _LAYOUT_SECONDS)
+    return Call(connection, "GetLayout", pb.GetLayoutRequest(), _layout_in, _ANSWER_SECONDS)
 
 
 def reset(connection: Connection, order: Iterable[str | int]) -> Call[Layout]:
@@ -89,17 +89,21 @@ def watch(connection: Connection) -> Stream[Event]:
     return Stream(connection, connection.start("Watch", pb.WatchRequest()), _event_in)
 
 
-def receive(
-    connection: Connection,
-    destination: str | int,
-    after_seq: int,
-    timeout_seconds: float | None = None,
-) -> Stream[Delivery]:
+def receive(connection: Connection, destination: str | int, after_seq: int) -> Stream[Delivery]:
     request = pb.ReceiveRequest(
         destination=checks.node(destination), after_seq=checks.whole_number("after_seq", after_seq)
     )
-    rpc = connection.start("Receive", request, timeout_seconds)
-    return Stream(connection, rpc, _delivery_in)
+    return Stream(connection, connection.start("Receive", request), _delivery_in)
+
+
+def collect(connection: Connection, request: pb.CollectRequest) -> Stream[pb.CollectResponse]:
+    return Stream(connection, connection.start("Collect", request), lambda answer: answer)
+
+
+def transfer(connection: Connection, *, id: str = "", to: str = "") -> Call[pb.TransferRecord]:
+    """The transfer with that id, or the latest to that node."""
+    request = pb.GetTransferRequest(destination=to) if to else pb.GetTransferRequest(id=id)
+    return Call(connection, "GetTransfer", request, lambda answer: answer.transfer, _ANSWER_SECONDS)
 
 
 def _outcome_in(answer: pb.SendResponse) -> Outcome:

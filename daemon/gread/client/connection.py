@@ -62,10 +62,14 @@ class Connection:
             release()
         return rpc
 
+    def another(self) -> "Connection":
+        """A new connection to the same controller, which outlives this one."""
+        return Connection(self.address, self._access)
+
     @contextmanager
     def twin(self) -> Iterator["Connection"]:
         """A second connection, for work that may have to be stopped on its own."""
-        twin = Connection(self.address, self._access)
+        twin = self.another()
         self._twins.add(twin)
         try:
             self._check_open()
@@ -128,6 +132,11 @@ class Connection:
             return self._closed_error()
         if code is grpc.StatusCode.DEADLINE_EXCEEDED:
             return self.timeout_error()
+        if code is grpc.StatusCode.UNIMPLEMENTED:
+            return GreadError(
+                f"the server at {self.address} does not know this call; check `address`, "
+                "and that the controller's gread is no older than this one"
+            )
         if code is grpc.StatusCode.RESOURCE_EXHAUSTED:
             return GreadError(
                 f"the controller refused the call ({details}); keep to "

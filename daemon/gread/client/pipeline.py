@@ -54,13 +54,17 @@ class Pipeline:
         """All outcomes still to come have a higher seq: they were sent after this one's answer."""
         return self._unanswered[0].after_seq if self._unanswered else self._highest_seq
 
-    def send(self, requests: Iterable[tuple[str, str]], payload: bytes = b"") -> None:
+    def send(
+        self, requests: Iterable[tuple[str, str]], payload: bytes = b"", part: pb.Part | None = None
+    ) -> None:
         if not self._rpc:
             self._open_stream()
         batch = pb.InjectRequest(line_id=self._line_id)
         add = batch.requests.add
         for (source, destination), request_id in zip(requests, self._ids, strict=False):
             add(source=source, destination=destination, id=request_id, payload=payload)
+        if part:
+            batch.requests[-1].part.CopyFrom(part)
         self._unanswered.append(_Unanswered(batch, self._highest_seq))
         self._sending.put(batch)
 

@@ -1,31 +1,35 @@
-"""Sending a file as payloads."""
+"""Sending a file as a transfer: payloads that say where in it they belong, and then its end."""
 
+import hashlib
+import secrets
 from collections.abc import Iterator
-from contextlib import closing
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from typing import BinaryIO
-
-from grpc import StatusCode
 
 from gread import limits
 from gread.client import calls, checks
 from gread.client.connection import Connection
-from gread.client.pacing import Pace
+from gread.client.pacing import Pace, retrying
 from gread.client.pipeline import Pipeline
-from gread.errors import GreadError, UnavailableError
+from gread.errors import GreadError
+from gread.v1 import controller_pb2 as pb
 
-_LOOKING_SECONDS = 10
+_ENDING_SECONDS = 20
+_FAREWELL_SECONDS = 2
 
 
 @dataclass
 class Transfer:
-    """A file that has been sent. `receive_file` takes it with this `after_seq` and `count`."""
+    """A file that has been sent. `receive_file` takes just this one with `transfer=id`."""
 
     after_seq: int = 0
     count: int = 0  # Of its payloads.
     bytes: int = 0
     hops: int = 0
     swaps: int = 0
+    id: str = field(default="", compare=False)
+    sha256: str = field(default="", compare=False)  # In hex, as `sha256sum` prints it.
 
 
 def send_file(
@@ -42,29 +46,37 @@ def send_file(
     pace = Pace(connection, checks.pace(rate))
     retry_for_seconds = checks.duration("retry_for_seconds", retry_for_seconds)
     checks.binary_file(file, "read")
-    transfer, was_cut_off = Transfer(), False
-
-    def after_outage() -> None:
-        nonlocal was_cut_off
-        was_cut_off = True
-        if transfer.count:
-            _check_not_forgotten(connection, request[1], transfer)
-
+    transfer, checksum = Transfer(id=secrets.token_hex(8)), hashlib.sha256()
     layout = calls.layout(connection).answer()
-    with closing(Pipeline(connection, layout, retry_for_seconds, after_outage)) as pipeline:
-        for payload in _payloads(connection, file):
-            pace.wait_for_turn(1)
-            pipeline.send([request], payload)
-            while not (outcomes := pipeline.next_answer()):
-                pass  # The policy has failed, and the next answer says how.
-            if not transfer.count:
-                transfer.after_seq = outcomes[0].seq - 1
-            transfer.count += bool(payload)
-            transfer.bytes += len(payload)
-            transfer.hops += outcomes[0].hops
-            transfer.swaps += outcomes[0].swaps
-            if was_cut_off and transfer.count == 1:  # It may have been served before the outage.
-                after_outage()
+    checks.on_the_line(request, layout.order)
+    end = pb.EndTransferRequest(id=transfer.id, destination=request[1], line_id=layout.line_id)
+    pipeline = Pipeline(
+        connection, layout, retry_for_seconds, lambda: _check_not_forgotten(connection, transfer)
+    )
+    try:
+        with closing(pipeline):
+            for payload in _payloads(connection, file):
+                checksum.update(payload)
+                part = pb.Part(
+                    transfer=transfer.id, offset=transfer.bytes, sha256=checksum.digest()
+                )
+                pace.wait_for_turn(1)
+                pipeline.send([request], payload, part)
+                while not (outcomes := pipeline.next_answer()):
+                    pass  # The policy has failed, and the next answer says how.
+                if not transfer.count:
+                    transfer.after_seq = outcomes[0].seq - 1
+                transfer.count += bool(payload)
+                transfer.bytes += len(payload)
+                transfer.hops += outcomes[0].hops
+                transfer.swaps += outcomes[0].swaps
+    except BaseException:
+        _abandon(connection, end)
+        raise
+    end.size, transfer.sha256 = transfer.bytes, checksum.hexdigest()
+    retrying(
+        connection, retry_for_seconds, lambda: connection.call("EndTransfer", end, _ENDING_SECONDS)
+    )
     return transfer
 
 
@@ -83,17 +95,17 @@ def _payloads(connection: Connection, file: BinaryIO) -> Iterator[bytes]:
         yield bytes(payload)
 
 
-def _check_not_forgotten(connection: Connection, destination: str, transfer: Transfer) -> None:
-    """A restarted controller has no payloads, and would pass the rest off as a whole file."""
-    stream = calls.receive(connection, destination, transfer.after_seq, _LOOKING_SECONDS)
-    try:
-        oldest = next(stream.answers())
-        if oldest.missed or oldest.seq == transfer.after_seq + 1:
-            return
-    except UnavailableError:
-        if stream.rpc.code() is not StatusCode.DEADLINE_EXCEEDED:
-            raise
-    raise GreadError(
-        f"the controller has restarted, and lost the first {transfer.bytes:,} bytes; "
-        "start the receiver again, and send the whole file again"
-    )
+def _check_not_forgotten(connection: Connection, transfer: Transfer) -> None:
+    """A restarted controller has no payloads, so there is no use in sending the rest."""
+    if calls.transfer(connection, id=transfer.id).answer().size < transfer.bytes:
+        raise GreadError(
+            f"the controller has restarted, and lost the first {transfer.bytes:,} bytes; "
+            "start the receiver again, and send the whole file again"
+        )
+
+
+def _abandon(connection: Connection, end: pb.EndTransferRequest) -> None:
+    """Keep receivers from waiting for the rest. Our own connection may have been closed."""
+    end.abandoned = True
+    with suppress(GreadError), closing(connection.another()) as spare:
+        spare.call("EndTransfer", end, _FAREWELL_SECONDS)

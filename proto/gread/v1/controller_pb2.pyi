@@ -19,6 +19,27 @@ else:
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
+class _TransferState:
+    ValueType = typing.NewType("ValueType", builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+
+class _TransferStateEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_TransferState.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    TRANSFER_STATE_UNSPECIFIED: _TransferState.ValueType  # 0
+    """The controller knows no such transfer."""
+    TRANSFER_STATE_UNDER_WAY: _TransferState.ValueType  # 1
+    TRANSFER_STATE_WHOLE: _TransferState.ValueType  # 2
+    TRANSFER_STATE_ABANDONED: _TransferState.ValueType  # 3
+
+class TransferState(_TransferState, metaclass=_TransferStateEnumTypeWrapper): ...
+
+TRANSFER_STATE_UNSPECIFIED: TransferState.ValueType  # 0
+"""The controller knows no such transfer."""
+TRANSFER_STATE_UNDER_WAY: TransferState.ValueType  # 1
+TRANSFER_STATE_WHOLE: TransferState.ValueType  # 2
+TRANSFER_STATE_ABANDONED: TransferState.ValueType  # 3
+Global___TransferState: typing_extensions.TypeAlias = TransferState
+
 class _Lesson:
     ValueType = typing.NewType("ValueType", builtins.int)
     V: typing_extensions.TypeAlias = ValueType
@@ -51,11 +72,16 @@ class SendRequest(google.protobuf.message.Message):
     DESTINATION_FIELD_NUMBER: builtins.int
     PAYLOAD_FIELD_NUMBER: builtins.int
     ID_FIELD_NUMBER: builtins.int
+    PART_FIELD_NUMBER: builtins.int
     source: builtins.str
     destination: builtins.str
     payload: builtins.bytes
     id: builtins.str
     """A request sent again with the same id gets its first outcome and is not served again."""
+    @property
+    def part(self) -> Global___Part:
+        """Set if the payload belongs to a transfer."""
+
     def __init__(
         self,
         *,
@@ -63,10 +89,38 @@ class SendRequest(google.protobuf.message.Message):
         destination: builtins.str = ...,
         payload: builtins.bytes = ...,
         id: builtins.str = ...,
+        part: Global___Part | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "id", b"id", "payload", b"payload", "source", b"source"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["part", b"part"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "id", b"id", "part", b"part", "payload", b"payload", "source", b"source"]) -> None: ...
 
 Global___SendRequest: typing_extensions.TypeAlias = SendRequest
+
+@typing.final
+class Part(google.protobuf.message.Message):
+    """A payload's place in a transfer: one file, sent to one node a payload at a time."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    TRANSFER_FIELD_NUMBER: builtins.int
+    OFFSET_FIELD_NUMBER: builtins.int
+    SHA256_FIELD_NUMBER: builtins.int
+    transfer: builtins.str
+    """The transfer's id, which its sender makes up."""
+    offset: builtins.int
+    """How many of the file's bytes come before this payload."""
+    sha256: builtins.bytes
+    """Of the file from its start to the end of this payload."""
+    def __init__(
+        self,
+        *,
+        transfer: builtins.str = ...,
+        offset: builtins.int = ...,
+        sha256: builtins.bytes = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["offset", b"offset", "sha256", b"sha256", "transfer", b"transfer"]) -> None: ...
+
+Global___Part: typing_extensions.TypeAlias = Part
 
 @typing.final
 class SendResponse(google.protobuf.message.Message):
@@ -243,6 +297,172 @@ class ReceiveResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["destination", b"destination", "missed", b"missed", "payload", b"payload", "seq", b"seq", "source", b"source"]) -> None: ...
 
 Global___ReceiveResponse: typing_extensions.TypeAlias = ReceiveResponse
+
+@typing.final
+class CollectRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    DESTINATION_FIELD_NUMBER: builtins.int
+    LINE_ID_FIELD_NUMBER: builtins.int
+    AFTER_SEQ_FIELD_NUMBER: builtins.int
+    TRANSFER_FIELD_NUMBER: builtins.int
+    TIMEOUT_SECONDS_FIELD_NUMBER: builtins.int
+    destination: builtins.str
+    line_id: builtins.str
+    """If set, the call is refused with ABORTED unless this is still the line's id."""
+    after_seq: builtins.int
+    """Leaves out payloads up to this request's number."""
+    transfer: builtins.str
+    """If set, the stream has all the payloads of this finished transfer, and then ends."""
+    timeout_seconds: builtins.float
+    """Fails the stream if no payload comes for this long."""
+    def __init__(
+        self,
+        *,
+        destination: builtins.str = ...,
+        line_id: builtins.str = ...,
+        after_seq: builtins.int = ...,
+        transfer: builtins.str = ...,
+        timeout_seconds: builtins.float | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_timeout_seconds", b"_timeout_seconds", "timeout_seconds", b"timeout_seconds"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_timeout_seconds", b"_timeout_seconds", "after_seq", b"after_seq", "destination", b"destination", "line_id", b"line_id", "timeout_seconds", b"timeout_seconds", "transfer", b"transfer"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_timeout_seconds", b"_timeout_seconds"]) -> typing.Literal["timeout_seconds"] | None: ...
+
+Global___CollectRequest: typing_extensions.TypeAlias = CollectRequest
+
+@typing.final
+class CollectResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    SEQ_FIELD_NUMBER: builtins.int
+    SOURCE_FIELD_NUMBER: builtins.int
+    PAYLOAD_FIELD_NUMBER: builtins.int
+    PART_FIELD_NUMBER: builtins.int
+    seq: builtins.int
+    source: builtins.str
+    payload: builtins.bytes
+    @property
+    def part(self) -> Global___Part: ...
+    def __init__(
+        self,
+        *,
+        seq: builtins.int = ...,
+        source: builtins.str = ...,
+        payload: builtins.bytes = ...,
+        part: Global___Part | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["part", b"part"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["part", b"part", "payload", b"payload", "seq", b"seq", "source", b"source"]) -> None: ...
+
+Global___CollectResponse: typing_extensions.TypeAlias = CollectResponse
+
+@typing.final
+class EndTransferRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    ID_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    LINE_ID_FIELD_NUMBER: builtins.int
+    SIZE_FIELD_NUMBER: builtins.int
+    ABANDONED_FIELD_NUMBER: builtins.int
+    id: builtins.str
+    destination: builtins.str
+    line_id: builtins.str
+    """As in CollectRequest."""
+    size: builtins.int
+    """The file's bytes."""
+    abandoned: builtins.bool
+    """The sender has given up before the file's end."""
+    def __init__(
+        self,
+        *,
+        id: builtins.str = ...,
+        destination: builtins.str = ...,
+        line_id: builtins.str = ...,
+        size: builtins.int = ...,
+        abandoned: builtins.bool = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["abandoned", b"abandoned", "destination", b"destination", "id", b"id", "line_id", b"line_id", "size", b"size"]) -> None: ...
+
+Global___EndTransferRequest: typing_extensions.TypeAlias = EndTransferRequest
+
+@typing.final
+class EndTransferResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    def __init__(
+        self,
+    ) -> None: ...
+
+Global___EndTransferResponse: typing_extensions.TypeAlias = EndTransferResponse
+
+@typing.final
+class GetTransferRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    ID_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    id: builtins.str
+    destination: builtins.str
+    """The transfer that was the last to bring this node a payload."""
+    def __init__(
+        self,
+        *,
+        id: builtins.str = ...,
+        destination: builtins.str = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["destination", b"destination", "id", b"id", "which", b"which"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "id", b"id", "which", b"which"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["which", b"which"]) -> typing.Literal["id", "destination"] | None: ...
+
+Global___GetTransferRequest: typing_extensions.TypeAlias = GetTransferRequest
+
+@typing.final
+class GetTransferResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    TRANSFER_FIELD_NUMBER: builtins.int
+    @property
+    def transfer(self) -> Global___TransferRecord: ...
+    def __init__(
+        self,
+        *,
+        transfer: Global___TransferRecord | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["transfer", b"transfer"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["transfer", b"transfer"]) -> None: ...
+
+Global___GetTransferResponse: typing_extensions.TypeAlias = GetTransferResponse
+
+@typing.final
+class TransferRecord(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    ID_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    SIZE_FIELD_NUMBER: builtins.int
+    LAST_SEQ_FIELD_NUMBER: builtins.int
+    STATE_FIELD_NUMBER: builtins.int
+    id: builtins.str
+    destination: builtins.str
+    size: builtins.int
+    """The bytes that have arrived."""
+    last_seq: builtins.int
+    """The number of the request that brought the last of them."""
+    state: Global___TransferState.ValueType
+    def __init__(
+        self,
+        *,
+        id: builtins.str = ...,
+        destination: builtins.str = ...,
+        size: builtins.int = ...,
+        last_seq: builtins.int = ...,
+        state: Global___TransferState.ValueType = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "id", b"id", "last_seq", b"last_seq", "size", b"size", "state", b"state"]) -> None: ...
+
+Global___TransferRecord: typing_extensions.TypeAlias = TransferRecord
 
 @typing.final
 class ResetRequest(google.protobuf.message.Message):

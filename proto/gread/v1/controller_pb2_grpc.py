@@ -63,6 +63,21 @@ class ControllerServiceStub(object):
                 request_serializer=gread_dot_v1_dot_controller__pb2.ReceiveRequest.SerializeToString,
                 response_deserializer=gread_dot_v1_dot_controller__pb2.ReceiveResponse.FromString,
                 _registered_method=True)
+        self.Collect = channel.unary_stream(
+                '/gread.v1.ControllerService/Collect',
+                request_serializer=gread_dot_v1_dot_controller__pb2.CollectRequest.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_controller__pb2.CollectResponse.FromString,
+                _registered_method=True)
+        self.EndTransfer = channel.unary_unary(
+                '/gread.v1.ControllerService/EndTransfer',
+                request_serializer=gread_dot_v1_dot_controller__pb2.EndTransferRequest.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_controller__pb2.EndTransferResponse.FromString,
+                _registered_method=True)
+        self.GetTransfer = channel.unary_unary(
+                '/gread.v1.ControllerService/GetTransfer',
+                request_serializer=gread_dot_v1_dot_controller__pb2.GetTransferRequest.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_controller__pb2.GetTransferResponse.FromString,
+                _registered_method=True)
         self.Reset = channel.unary_unary(
                 '/gread.v1.ControllerService/Reset',
                 request_serializer=gread_dot_v1_dot_controller__pb2.ResetRequest.SerializeToString,
@@ -112,6 +127,27 @@ class ControllerServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Collect(self, request, context):
+        """As Receive, but leaves nothing out: the stream fails as soon as a payload cannot be had.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def EndTransfer(self, request, context):
+        """Tells receivers that a transfer has no more parts. It fails if some have been lost.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetTransfer(self, request, context):
+        """Returns how far a transfer has got. A restart or a reset forgets all transfers.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Reset(self, request, context):
         """Waits for the requests under way, then starts a new line with nothing learned.
         """
@@ -146,6 +182,21 @@ def add_ControllerServiceServicer_to_server(servicer, server):
                     servicer.Receive,
                     request_deserializer=gread_dot_v1_dot_controller__pb2.ReceiveRequest.FromString,
                     response_serializer=gread_dot_v1_dot_controller__pb2.ReceiveResponse.SerializeToString,
+            ),
+            'Collect': grpc.unary_stream_rpc_method_handler(
+                    servicer.Collect,
+                    request_deserializer=gread_dot_v1_dot_controller__pb2.CollectRequest.FromString,
+                    response_serializer=gread_dot_v1_dot_controller__pb2.CollectResponse.SerializeToString,
+            ),
+            'EndTransfer': grpc.unary_unary_rpc_method_handler(
+                    servicer.EndTransfer,
+                    request_deserializer=gread_dot_v1_dot_controller__pb2.EndTransferRequest.FromString,
+                    response_serializer=gread_dot_v1_dot_controller__pb2.EndTransferResponse.SerializeToString,
+            ),
+            'GetTransfer': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTransfer,
+                    request_deserializer=gread_dot_v1_dot_controller__pb2.GetTransferRequest.FromString,
+                    response_serializer=gread_dot_v1_dot_controller__pb2.GetTransferResponse.SerializeToString,
             ),
             'Reset': grpc.unary_unary_rpc_method_handler(
                     servicer.Reset,
@@ -292,6 +343,87 @@ class ControllerService(object):
             '/gread.v1.ControllerService/Receive',
             gread_dot_v1_dot_controller__pb2.ReceiveRequest.SerializeToString,
             gread_dot_v1_dot_controller__pb2.ReceiveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Collect(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/gread.v1.ControllerService/Collect',
+            gread_dot_v1_dot_controller__pb2.CollectRequest.SerializeToString,
+            gread_dot_v1_dot_controller__pb2.CollectResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def EndTransfer(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gread.v1.ControllerService/EndTransfer',
+            gread_dot_v1_dot_controller__pb2.EndTransferRequest.SerializeToString,
+            gread_dot_v1_dot_controller__pb2.EndTransferResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTransfer(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gread.v1.ControllerService/GetTransfer',
+            gread_dot_v1_dot_controller__pb2.GetTransferRequest.SerializeToString,
+            gread_dot_v1_dot_controller__pb2.GetTransferResponse.FromString,
             options,
             channel_credentials,
             insecure,

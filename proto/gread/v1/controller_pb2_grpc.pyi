@@ -105,6 +105,54 @@ _ControllerServiceReceiveType = typing_extensions.TypeVar(
     ],
 )
 
+_ControllerServiceCollectType = typing_extensions.TypeVar(
+    '_ControllerServiceCollectType',
+    grpc.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.CollectRequest,
+        gread.v1.controller_pb2.CollectResponse,
+    ],
+    grpc.aio.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.CollectRequest,
+        gread.v1.controller_pb2.CollectResponse,
+    ],
+    default=grpc.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.CollectRequest,
+        gread.v1.controller_pb2.CollectResponse,
+    ],
+)
+
+_ControllerServiceEndTransferType = typing_extensions.TypeVar(
+    '_ControllerServiceEndTransferType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.EndTransferRequest,
+        gread.v1.controller_pb2.EndTransferResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.EndTransferRequest,
+        gread.v1.controller_pb2.EndTransferResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.EndTransferRequest,
+        gread.v1.controller_pb2.EndTransferResponse,
+    ],
+)
+
+_ControllerServiceGetTransferType = typing_extensions.TypeVar(
+    '_ControllerServiceGetTransferType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTransferRequest,
+        gread.v1.controller_pb2.GetTransferResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTransferRequest,
+        gread.v1.controller_pb2.GetTransferResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTransferRequest,
+        gread.v1.controller_pb2.GetTransferResponse,
+    ],
+)
+
 _ControllerServiceResetType = typing_extensions.TypeVar(
     '_ControllerServiceResetType',
     grpc.UnaryUnaryMultiCallable[
@@ -121,7 +169,7 @@ _ControllerServiceResetType = typing_extensions.TypeVar(
     ],
 )
 
-class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _ControllerServiceInjectType, _ControllerServiceGetLayoutType, _ControllerServiceWatchType, _ControllerServiceReceiveType, _ControllerServiceResetType]):
+class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _ControllerServiceInjectType, _ControllerServiceGetLayoutType, _ControllerServiceWatchType, _ControllerServiceReceiveType, _ControllerServiceCollectType, _ControllerServiceEndTransferType, _ControllerServiceGetTransferType, _ControllerServiceResetType]):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
@@ -149,6 +197,18 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
         grpc.UnaryStreamMultiCallable[
             gread.v1.controller_pb2.ReceiveRequest,
             gread.v1.controller_pb2.ReceiveResponse,
+        ],
+        grpc.UnaryStreamMultiCallable[
+            gread.v1.controller_pb2.CollectRequest,
+            gread.v1.controller_pb2.CollectResponse,
+        ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.EndTransferRequest,
+            gread.v1.controller_pb2.EndTransferResponse,
+        ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.GetTransferRequest,
+            gread.v1.controller_pb2.GetTransferResponse,
         ],
         grpc.UnaryUnaryMultiCallable[
             gread.v1.controller_pb2.ResetRequest,
@@ -178,6 +238,18 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
             gread.v1.controller_pb2.ReceiveRequest,
             gread.v1.controller_pb2.ReceiveResponse,
         ],
+        grpc.aio.UnaryStreamMultiCallable[
+            gread.v1.controller_pb2.CollectRequest,
+            gread.v1.controller_pb2.CollectResponse,
+        ],
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.EndTransferRequest,
+            gread.v1.controller_pb2.EndTransferResponse,
+        ],
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.GetTransferRequest,
+            gread.v1.controller_pb2.GetTransferResponse,
+        ],
         grpc.aio.UnaryUnaryMultiCallable[
             gread.v1.controller_pb2.ResetRequest,
             gread.v1.controller_pb2.ResetResponse,
@@ -198,6 +270,15 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
 
     Receive: _ControllerServiceReceiveType
     """Streams the payloads that were delivered to one node, the recent ones first."""
+
+    Collect: _ControllerServiceCollectType
+    """As Receive, but leaves nothing out: the stream fails as soon as a payload cannot be had."""
+
+    EndTransfer: _ControllerServiceEndTransferType
+    """Tells receivers that a transfer has no more parts. It fails if some have been lost."""
+
+    GetTransfer: _ControllerServiceGetTransferType
+    """Returns how far a transfer has got. A restart or a reset forgets all transfers."""
 
     Reset: _ControllerServiceResetType
     """Waits for the requests under way, then starts a new line with nothing learned."""
@@ -222,6 +303,18 @@ ControllerServiceAsyncStub: typing_extensions.TypeAlias = ControllerServiceStub[
     grpc.aio.UnaryStreamMultiCallable[
         gread.v1.controller_pb2.ReceiveRequest,
         gread.v1.controller_pb2.ReceiveResponse,
+    ],
+    grpc.aio.UnaryStreamMultiCallable[
+        gread.v1.controller_pb2.CollectRequest,
+        gread.v1.controller_pb2.CollectResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.EndTransferRequest,
+        gread.v1.controller_pb2.EndTransferResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTransferRequest,
+        gread.v1.controller_pb2.GetTransferResponse,
     ],
     grpc.aio.UnaryUnaryMultiCallable[
         gread.v1.controller_pb2.ResetRequest,
@@ -275,6 +368,30 @@ class ControllerServiceServicer(metaclass=abc.ABCMeta):
         context: _ServicerContext,
     ) -> typing.Union[collections.abc.Iterator[gread.v1.controller_pb2.ReceiveResponse], collections.abc.AsyncIterator[gread.v1.controller_pb2.ReceiveResponse]]:
         """Streams the payloads that were delivered to one node, the recent ones first."""
+
+    @abc.abstractmethod
+    def Collect(
+        self,
+        request: gread.v1.controller_pb2.CollectRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[collections.abc.Iterator[gread.v1.controller_pb2.CollectResponse], collections.abc.AsyncIterator[gread.v1.controller_pb2.CollectResponse]]:
+        """As Receive, but leaves nothing out: the stream fails as soon as a payload cannot be had."""
+
+    @abc.abstractmethod
+    def EndTransfer(
+        self,
+        request: gread.v1.controller_pb2.EndTransferRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[gread.v1.controller_pb2.EndTransferResponse, collections.abc.Awaitable[gread.v1.controller_pb2.EndTransferResponse]]:
+        """Tells receivers that a transfer has no more parts. It fails if some have been lost."""
+
+    @abc.abstractmethod
+    def GetTransfer(
+        self,
+        request: gread.v1.controller_pb2.GetTransferRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[gread.v1.controller_pb2.GetTransferResponse, collections.abc.Awaitable[gread.v1.controller_pb2.GetTransferResponse]]:
+        """Returns how far a transfer has got. A restart or a reset forgets all transfers."""
 
     @abc.abstractmethod
     def Reset(

@@ -166,7 +166,7 @@ async def test_stopping_tells_every_caller_why_and_ends_every_stream(open_line):
     line = await open_line(agents=False, in_flight=1)
     driver = line.driver
     calls = [line.send("a", to) for to in "bcd"] + [asyncio.create_task(driver.reset([]))]
-    watch, deliveries = driver.watch(), driver.deliveries("b")
+    watch, deliveries = driver.watch(), driver.deliveries.read("b", 0)
     await anext(watch)
     streams = [asyncio.ensure_future(anext(stream, "ended")) for stream in (watch, deliveries)]
     await line.until(lambda status: status.uncommitted)
@@ -214,19 +214,19 @@ async def test_a_receiver_is_told_how_many_of_its_payloads_were_dropped(open_lin
     for _ in range(20):
         await line.send("a", "b", bytes(limits.PAYLOAD_BYTES))
         await line.send("a", "c", b"for another")
-    deliveries = line.driver.deliveries("b")
+    deliveries = line.driver.deliveries.read("b", 0)
     first, second = await soon(deliveries), await soon(deliveries)
     assert (first.seq, second.missed) == (2 * first.missed + 1, 0)
     assert first.missed in (3, 4, 5)
-    assert (await soon(line.driver.deliveries("b", after_seq=3))).missed == first.missed - 2
-    assert (await soon(line.driver.deliveries("b", after_seq=first.seq))).missed == 0
+    assert (await soon(line.driver.deliveries.read("b", after_seq=3))).missed == first.missed - 2
+    assert (await soon(line.driver.deliveries.read("b", after_seq=first.seq))).missed == 0
 
     # A reset drops what a reader has not fetched yet, and owes a later reader nothing.
-    caught_up = line.driver.deliveries("b", after_seq=38)
+    caught_up = line.driver.deliveries.read("b", after_seq=38)
     assert (await soon(caught_up)).seq == 39
     await line.send("a", "b", b"lost")
     await line.driver.reset([])
     await line.send("a", "b", b"new")
-    for reader, missed in ((caught_up, 1), (line.driver.deliveries("b"), 0)):
+    for reader, missed in ((caught_up, 1), (line.driver.deliveries.read("b", 0), 0)):
         delivery = await soon(reader)
         assert (delivery.seq, delivery.payload, delivery.missed) == (1, b"new", missed)

@@ -26,7 +26,7 @@ from gread.controller.logic.ticket import Submission, Ticket
 from gread.errors import GreadError, InputError, LineChangedError, PolicyError, UnavailableError
 from gread.model.outcome import Outcome
 from gread.v1.cluster_pb2 import Registration, ReportFrame
-from gread.values.events import Delivery, Event
+from gread.values.events import Event
 from gread.values.layout import Layout
 
 _WATCHED_OUTCOMES = 16_384
@@ -61,7 +61,7 @@ class Driver:
         self._logic = Controller(committed, settings, new_id, now, store, options, consult)
         self._outbox_filled: dict[Process, asyncio.Event] = {}
         self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
-        self._deliveries = Deliveries()
+        self.deliveries = Deliveries(self.status().totals.requests)
         self._entrance = asyncio.Lock()  # First come, first served, a batch at a time.
         self._waiters: list[tuple[Callable[[], bool], bool, asyncio.Future[None]]] = []
         self._step_is_due = False
@@ -83,8 +83,8 @@ class Driver:
         self.failure = self.failure or why
         self.stopped.set()
         self._wake_waiters()
-        self._outcomes.publish([])
-        self._deliveries.publish([])
+        self._outcomes.wake_readers()
+        self.deliveries.stop(self.failure)
 
     def join(self, offer: Registration, outbox_filled: asyncio.Event) -> Process:
         """Take in a process of agents. The event is set whenever it has commands."""
@@ -170,7 +170,7 @@ class Driver:
             self._check_available(patiently=True)
             self._logic.reset(line, time.monotonic())
             self._outcomes.clear()
-            self._deliveries.reset()
+            self.deliveries.reset()
             self.step()
             await self.until(lambda status: status.serving)
             return await self.fresh_layout()
@@ -203,10 +203,10 @@ class Driver:
                 if outcomes:
                     yield Event(outcomes=outcomes)
 
-    def deliveries(self, destination: str, after_seq: int = 0) -> AsyncIterator[Delivery]:
-        """The payloads for one node, beginning with those that are still kept."""
-        Submission("", destination).check_limits()
-        return self._deliveries.read(self._logic.find(destination), after_seq, lambda: self.failure)
+    def find(self, name: str) -> str:
+        """The line's own spelling of a node's name."""
+        Submission("", name).check_limits()
+        return self._logic.find(name)
 
     async def until(self, condition: Callable[[Status], bool], *, patiently: bool = False) -> None:
         """Wait for a status. Only a patient caller outwaits a line that is down."""
@@ -285,12 +285,7 @@ class Driver:
     def _announce(self, tickets: list[Ticket]) -> None:
         outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()
         self._outcomes.publish(outcomes)
-        if deliveries := [
-            Delivery(outcome.seq, outcome.source, outcome.destination, ticket.submission.payload)
-            for ticket in tickets
-            if ticket.submission.payload and (outcome := ticket.outcome)
-        ]:
-            self._deliveries.publish(deliveries)
+        self.deliveries.publish(tickets)
         for listener in self.listeners:
             listener(outcomes)
         for timer in self.duration_listeners:

@@ -25,6 +25,9 @@ class Feed(Generic[Item]):
             self._groups.append(items)
             self._weight += self._weigh(items)
             self.end += len(items)
+        self.wake_readers()
+
+    def wake_readers(self) -> None:
         self._grown.set()
         self._grown.clear()
 
@@ -32,16 +35,20 @@ class Feed(Generic[Item]):
         """Forget all items, and wake the readers."""
         self._groups.clear()
         self._weight = 0
-        self.publish([])
+        self.wake_readers()
 
     async def after(self, position: int) -> tuple[list[Item], int]:
         """Wait for news. Returns the items from `position` that are still here, and the new one."""
         if position >= self.end:
             await self._grown.wait()
+        return self.since(position), self.end
+
+    def since(self, position: int) -> list[Item]:
+        """The items from `position` that are still here."""
         groups, wanted = [], self.end - position
         for group in reversed(self._groups):
             if wanted <= 0:
                 break
             groups.append(group[-wanted:])
             wanted -= len(group)
-        return [item for group in reversed(groups) for item in group], self.end
+        return [item for group in reversed(groups) for item in group]

@@ -7,12 +7,14 @@ from dataclasses import asdict
 from typing import Any
 
 from grpc import StatusCode
+from msgspec import structs
 
 from gread import limits
 from gread.controller.driver import Driver, Receipt
+from gread.controller.driver.deliveries import Kept
 from gread.controller.grpc.protos import layout_to_proto, outcome_to_proto
-from gread.controller.logic.ticket import Submission
-from gread.errors import GreadError, UnavailableError
+from gread.controller.logic.ticket import Part, Submission
+from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceServicer
 from gread.wire.frames import STREAM_ERRORS
@@ -46,7 +48,20 @@ def _with_status(handler: Handler) -> Any:
 
 
 def _submission(request: pb.SendRequest) -> Submission:
-    return Submission(request.source, request.destination, request.payload, request.id)
+    submission = Submission(request.source, request.destination, request.payload, request.id)
+    if submission.payload and request.HasField("part"):
+        submission.part = Part(request.part.transfer, request.part.offset, request.part.sha256)
+    return submission
+
+
+def _collected(kept: Kept) -> pb.CollectResponse:
+    _, delivery, part = kept
+    return pb.CollectResponse(
+        seq=delivery.seq,
+        source=delivery.source,
+        payload=delivery.payload,
+        part=pb.Part(**structs.asdict(part)) if part else None,
+    )
 
 
 class ControllerService(ControllerServiceServicer):
@@ -110,11 +125,51 @@ class ControllerService(ControllerServiceServicer):
 
     @_with_status
     async def Receive(self, request: pb.ReceiveRequest, context: Any) -> None:
-        async for delivery in self._driver.deliveries(request.destination, request.after_seq):
+        node = self._driver.find(request.destination)
+        async for delivery in self._driver.deliveries.read(node, request.after_seq):
             await context.write(pb.ReceiveResponse(**asdict(delivery)))
         raise UnavailableError(str(self._driver.failure))
+
+    @_with_status
+    async def Collect(self, request: pb.CollectRequest, context: Any) -> None:
+        node, deliveries = self._node_of(request), self._driver.deliveries
+        if not request.timeout_seconds >= 0:
+            raise InputError(f"`timeout_seconds` is {request.timeout_seconds}; give 0 or more")
+        patience = request.timeout_seconds if request.HasField("timeout_seconds") else None
+        if request.transfer:
+            for kept in deliveries.of_transfer(node, request.transfer):
+                await context.write(_collected(kept))
+        else:
+            async for kept in deliveries.read_all(node, request.after_seq, patience):
+                await context.write(_collected(kept))
+
+    @_with_status
+    async def EndTransfer(
+        self, request: pb.EndTransferRequest, context: Any
+    ) -> pb.EndTransferResponse:
+        self._driver.deliveries.end_transfer(
+            request.id, self._node_of(request), request.size, abandoned=request.abandoned
+        )
+        return pb.EndTransferResponse()
+
+    @_with_status
+    async def GetTransfer(
+        self, request: pb.GetTransferRequest, context: Any
+    ) -> pb.GetTransferResponse:
+        transfers = self._driver.deliveries.transfers
+        if request.HasField("destination"):
+            node = self._driver.find(request.destination)
+            return pb.GetTransferResponse(transfer=transfers.latest_for(node))
+        return pb.GetTransferResponse(transfer=transfers.get(request.id))
 
     @_with_status
     async def Reset(self, request: pb.ResetRequest, context: Any) -> pb.ResetResponse:
         layout = await self._driver.reset(list(request.order))
         return pb.ResetResponse(layout=layout_to_proto(layout))
+
+    def _node_of(self, request: pb.CollectRequest | pb.EndTransferRequest) -> str:
+        if request.line_id not in ("", self._driver.status().line_id):
+            raise LineChangedError(
+                "the line was reset, or its controller restarted; receive and send again"
+            )
+        return self._driver.find(request.destination)

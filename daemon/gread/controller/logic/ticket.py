@@ -8,6 +8,16 @@ from gread.errors import InputError, PolicyError
 from gread.model.outcome import Outcome
 from gread.v1.cluster_pb2 import Delivered, Settled
 
+_SHA256_BYTES = 32
+
+
+class Part(Struct, gc=False):
+    """A payload's place in a transfer, as controller.proto describes it."""
+
+    transfer: str
+    offset: int
+    sha256: bytes
+
 
 class Submission(Struct, gc=False):
     """A request as a client sends it."""
@@ -16,6 +26,7 @@ class Submission(Struct, gc=False):
     destination: str
     payload: bytes = b""
     id: str = ""
+    part: Part | None = None
 
     def check_limits(self) -> None:
         for what, size, most in (
@@ -26,6 +37,13 @@ class Submission(Struct, gc=False):
         ):
             if size > most:
                 raise InputError(f"{what} has a length of {size:,}; keep it to {most:,}")
+        if (part := self.part) and not (
+            0 < len(part.transfer) <= limits.ID_CHARACTERS and len(part.sha256) == _SHA256_BYTES
+        ):
+            raise InputError(
+                f"give a part a transfer's id of 1 to {limits.ID_CHARACTERS} characters, "
+                f"and a SHA-256 of {_SHA256_BYTES} bytes"
+            )
 
 
 class Forecast(Struct, gc=False):
