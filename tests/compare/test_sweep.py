@@ -3,15 +3,19 @@
 import csv
 import html
 import json
+import pickle
+import shutil
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext
+from pathlib import Path
 
 import numpy
 import pandas
 import pytest
 
 from gread import api
-from gread.compare.sweep import charts, dispatcher, report
+from gread.compare.sweep import charts, courier, dispatcher, inputs, report
 from gread.compare.tables import Cells
 from gread.errors import GreadError, InputError
 from gread.policies import STAY, Decision, Policy, Slide
@@ -176,7 +180,11 @@ def test_no_row_comes_from_other_settings_and_none_is_lost(tmp_path, no_figures,
     assert sweep(**first)[1] == 0
 
 
-def test_an_edit_to_a_policy_or_to_what_it_imports_is_noticed(tmp_path, no_figures):
+def test_an_edit_to_a_policy_or_to_what_it_imports_is_noticed(
+    tmp_path, no_figures, monkeypatch, request
+):
+    monkeypatch.setattr(inputs, "_read", {})
+    request.addfinalizer(lambda: sys.modules.pop("pace"))
     policy, pace = tmp_path / "stride.py", tmp_path / "pace.py"
     policy.write_text(STRIDE)
     pace.write_text("MOST = 1")
@@ -186,6 +194,44 @@ def test_an_edit_to_a_policy_or_to_what_it_imports_is_noticed(tmp_path, no_figur
     assert sweep(**settings)[1] == 1
     policy.write_text(STRIDE.replace("hops - 1", "hops // 2"))
     assert sweep(**settings)[1] == 1
+
+
+def test_an_edit_to_gread_itself_is_noticed(tmp_path, no_figures, monkeypatch):
+    (ours := tmp_path / "gread").mkdir()
+    monkeypatch.setattr("gread.__path__", [*sys.modules["gread"].__path__, str(ours)])
+    monkeypatch.setattr("gread.compare.sweep.job._code_in_memory", inputs.our_code)
+    jobs = []
+    for share in (0.2, 0.2, 0.3):
+        (ours / "stepping.py").write_text(f"SWAP_SHARE = {share}")
+        found, count = sweep(PAIRS, policies="adaptive", out=tmp_path / "out")
+        jobs.append(count - len(found.failures))
+    assert jobs == [1, 0, 1]
+
+
+def test_a_worker_with_other_code_of_gread_does_not_answer(monkeypatch):
+    monkeypatch.setattr("gread.compare.sweep.job._code_in_memory", lambda: "0.0.1 (abc)")
+    assert "a worker runs gread 0.0.1 (abc)" in sweep(PAIRS, policies="gread")[0].runs[0].error
+
+
+def test_the_folder_of_release_19c7678_goes_on_and_loses_nothing(tmp_path, caplog):
+    stored = Path(__file__).with_name("sweep-19c7678")
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    settings = {"workload": "zipf", "nodes": [6, 8], "requests": 40, "seeds": 2, "out": tmp_path}
+    with caplog.at_level("INFO"):
+        found, _ = sweep(policies="gread,adaptive", **settings)
+    assert "runs from other code of gread" in caplog.text
+    assert (tmp_path / "sweep.csv").read_text() == (stored / "sweep.csv").read_text()
+    assert found.records() == json.loads((stored / "summary.json").read_text())["rows"]
+    journals = [(folder / "sweep.journal").read_text() for folder in (stored, tmp_path)]
+    assert journals[1].startswith(journals[0])
+    assert sweep(policies="gread,adaptive", **settings)[1] == 0
+
+
+def test_a_setting_is_a_tuple_and_a_sweep_can_be_pickled():
+    found, _ = sweep(PAIRS, policies="gread")
+    [(nodes, swap_cost, variant)] = found.settings
+    assert found.scores[nodes, swap_cost, variant].cost == found.runs[0].score.cost
+    assert pickle.loads(pickle.dumps(found)).records() == found.records()
 
 
 def test_a_class_without_a_file_is_known_by_its_code_and_its_values(tmp_path, no_figures):
@@ -260,6 +306,40 @@ def test_a_job_that_an_executor_loses_is_tried_once_more(monkeypatch):
     assert executor.jobs == 5
 
 
+def test_jobs_that_a_restart_cancels_or_forgets_are_sent_again(monkeypatch):
+    class Restarted(Counting):
+        def submit(self, call, job):
+            if self.jobs >= 3:
+                return super().submit(call, job)
+            self.jobs += 1
+            lost = Future()
+            if self.jobs == 3:
+                lost.cancel()
+            return lost
+
+    monkeypatch.setattr(courier, "_QUIET_SECONDS_AFTER_A_LOSS", 0.01)
+    settings = {"demand": PAIRS, "policies": "gread", "swap_cost": [1, 2, 3]}
+    with Restarted() as executor:
+        assert api.sweep(executor=executor, **settings).records() == sweep(**settings)[0].records()
+
+
+def test_an_executor_that_closes_midway_leaves_what_has_finished(monkeypatch):
+    class Closing(Counting):
+        def submit(self, call, job):
+            if self.jobs == 0:
+                return super().submit(call, job)
+            self.jobs += 1
+            if self.jobs == 2:
+                return Future()
+            raise OSError("closed")
+
+    monkeypatch.setattr(courier, "_QUIET_SECONDS", 0.01)
+    with Closing() as executor:
+        found = api.sweep(PAIRS, policies="gread", swap_cost=[1, 2, 3], executor=executor)
+    refusal = "`executor` takes no work (OSError: closed); give an open one"
+    assert [run.error for run in found.runs] == [None, refusal, refusal]
+
+
 def test_a_closed_executor_is_explained():
     executor = ThreadPoolExecutor()
     executor.shutdown()
@@ -277,7 +357,7 @@ def test_a_run_that_takes_long_is_named(monkeypatch, caplog):
 
             return super().submit(once_named)
 
-    monkeypatch.setattr(dispatcher, "_QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(courier, "_QUIET_SECONDS", 0.01)
     with Waiting() as executor:
         api.sweep(PAIRS, policies="gread", executor=executor)
     assert "gread on 6 nodes, swap cost 1, seed 0" in caplog.text

@@ -7,6 +7,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from itertools import count
 
 import msgspec
 import pytest
@@ -32,6 +33,22 @@ class Risky(Chase):
             time.sleep(100)
         Path(f"ran {meeting.swap_cost:g}").touch()
         return super().decide(meeting)
+"""
+LAZY = """
+import importlib, runpy
+from gread.policies import CentralPolicy
+
+class Lazy(CentralPolicy):
+    served = 0
+
+    def adjust(self, line, source, destination):
+        self.served += 1
+        if self.served == 1:
+            with open("runs.log", "a") as log:
+                log.write(".")
+            self.wait = importlib.import_module("by_" + "name").WAIT
+            self.wait += runpy.run_path("by_path.py")["WAIT"] + int(open("wait.txt").read())
+        return ["0", "2", "1"] if self.served > self.wait else None
 """
 SCRIPT = """
 from __future__ import annotations
@@ -92,6 +109,28 @@ def test_a_dead_worker_is_a_row_and_a_killed_sweep_goes_on_and_leaves_no_worker(
     assert "3 of 3 runs done" in capsys.readouterr().err
 
 
+def test_an_edit_to_any_file_that_a_policy_loads_or_reads_is_noticed(tmp_path, monkeypatch):
+    monkeypatch.setattr("gread.compare.sweep.report.sweep_charts", lambda sweep: {})
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "lazy.py").write_text(LAZY)
+    files = {"by_name.py": "WAIT = {}", "by_path.py": "WAIT = {}", "wait.txt": "{}"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text.format(0))
+
+    def hops_and_runs():
+        (tmp_path / "runs.log").write_text("")
+        found = api.sweep(
+            [(0, 2)] * 41, nodes=3, policies="lazy.py:Lazy", swap_cost=[1, 2], workers=1, out="out"
+        )
+        return [run.score.hops for run in found.runs], len((tmp_path / "runs.log").read_text())
+
+    assert hops_and_runs() == ([42, 42], 2)
+    assert hops_and_runs() == ([42, 42], 0)
+    for edits, (name, text) in enumerate(files.items(), 1):
+        (tmp_path / name).write_text(text.format(10))
+        assert hops_and_runs() == ([42 + 10 * edits] * 2, 2), name
+
+
 def test_a_script_with_a_class_of_its_own_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
     swept, alone = json.loads(subprocess.check_output([sys.executable, tmp_path / "script.py"]))
@@ -117,6 +156,36 @@ def test_a_class_that_cannot_travel_is_refused(rooted):
         api.sweep(policies=Locked)
 
 
+def dask_cluster(tmp_path):
+    return LocalCluster(
+        n_workers=1,
+        threads_per_worker=2,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
+        local_directory=tmp_path / "dask",
+    )
+
+
+@pytest.mark.slow
+def test_a_sweep_outlives_a_restart_of_dask_and_explains_a_closed_client(tmp_path):
+    settings = {"workload": "zipf", "nodes": 8, "seeds": 100, "policies": "gread,chase"}
+
+    def at_the_twentieth_run(act):
+        runs = count(1)
+        return lambda *_: nullcontext(lambda finished: next(runs) == 20 and act())
+
+    with dask_cluster(tmp_path) as cluster, Client(cluster, set_as_default=False) as client:
+        settings["executor"] = client.get_executor()
+        whole = api.sweep(progress=at_the_twentieth_run(client.restart), **settings)
+        assert (len(whole.runs), whole.failures) == (200, [])
+        cut = api.sweep(progress=at_the_twentieth_run(client.close), seed=100, **settings)
+        assert 0 < len(cut.failures) <= 180
+        assert all("give an open one" in run.error for run in cut.failures)
+        with pytest.raises(GreadError, match="give an open one"):
+            api.sweep(**settings)
+
+
 def test_dask_workers_need_none_of_our_files(tmp_path):
     class Local(Chase):
         pass
@@ -134,14 +203,7 @@ def test_dask_workers_need_none_of_our_files(tmp_path):
         return nullcontext(len)
 
     with (
-        LocalCluster(
-            n_workers=1,
-            threads_per_worker=2,
-            host="127.0.0.1",
-            dashboard_address=None,
-            scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},
-            local_directory=tmp_path / "dask",
-        ) as cluster,
+        dask_cluster(tmp_path) as cluster,
         Client(cluster, set_as_default=False) as client,
         ThreadPoolExecutor(1) as thread,
     ):

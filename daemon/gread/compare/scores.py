@@ -16,7 +16,7 @@ class Score:
     seed: int
     hops: int
     swaps: int
-    cost: float
+    cost: int | float  # So that a whole one comes back whole from a sweep's journal.
     static_hops: int
 
     @classmethod

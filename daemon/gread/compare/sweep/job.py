@@ -3,9 +3,9 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
-from importlib.metadata import version
 from itertools import chain
 from typing import Self
 
@@ -16,14 +16,12 @@ from gread.compare.conditions import Conditions
 from gread.compare.scores import Score
 from gread.compare.starts import Start
 from gread.compare.sweep.description import Description
+from gread.compare.sweep.inputs import Stamps, our_code, watched
 from gread.compare.sweep.parcel import Parcel
 from gread.errors import GreadError
 from gread.traces import Request
 
-
-@cache
-def our_version() -> str:
-    return version("gread")
+_code_in_memory = cache(our_code)
 
 
 @dataclass(frozen=True)
@@ -59,27 +57,38 @@ class PackedDemand:
 
 
 @dataclass(frozen=True)
+class Answer:
+    score: Score
+    files: Stamps  # The user's, on which it may depend.
+
+
+@dataclass(frozen=True)
 class Job:
     demand: PackedDemand
     policy: Parcel
     conditions: Conditions
-    version: str
-    is_retry: bool = False  # Dask would answer an equal call with the error that it remembers.
+    code: str  # Ours, as the sweep found it.
+    attempt: int = 0
 
     @property
     def key(self) -> str:
-        """A digest of all that decides the result."""
+        """A digest of all that is known beforehand to decide the result."""
         conditions = Description(self.conditions).digest
-        return digest(self.demand.digest, self.policy.digest, conditions, self.version)
+        return digest(self.demand.digest, self.policy.digest, conditions, self.code)
 
 
-def run_job(job: Job) -> Score | str:
+def run_job(job: Job) -> Answer | str:
     """What the run cost, or why it failed: as text, since not every exception survives a pickle."""
-    if job.version != our_version():
-        return f"a worker has gread {our_version()}; install gread {job.version} there"
+    if job.code != _code_in_memory():
+        return (
+            f"a worker runs gread {_code_in_memory()}, and the sweep has {job.code}; "
+            "install the same there, or restart the worker if gread has changed since it started"
+        )
     try:
-        demand = job.demand
-        return Score.of(job.conditions.play(job.policy.open(), demand.order, demand.batches()))
+        with ExitStack() as stack:
+            files = {} if job.policy.is_built_in else stack.enter_context(watched())
+            result = job.conditions.play(job.policy.open(), job.demand.order, job.demand.batches())
+        return Answer(Score.of(result), files)
     except GreadError as error:
         return str(error)
     except (Exception, SystemExit) as error:

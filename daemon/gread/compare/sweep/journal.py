@@ -5,23 +5,26 @@ finished run; and a line can only ever stand for the very run that wrote it.
 """
 
 import fcntl
+import json
 from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
 from typing import Self
 
 import msgspec
 
-from gread.compare.scores import Score
+from gread.compare.sweep.inputs import stamp
+from gread.compare.sweep.job import Answer
 from gread.errors import InputError
 from gread.output.folder import OutputFolder
 
 JOURNAL = "sweep.journal"
 
 _START = "gread sweep journal, format 1\n"
-_LINES = msgspec.json.Decoder(tuple[str, int, int, int, int | float, int])
 
 
 class Journal:
-    def __init__(self, folder: OutputFolder) -> None:
+    def __init__(self, folder: OutputFolder, code: str) -> None:
         self._folder = folder
         self._path = path = folder.out / JOURNAL
         if not (path.is_file() and path.stat().st_size == 0):  # Left by a kill or a full disk.
@@ -36,18 +39,32 @@ class Journal:
                 raise InputError(
                     f"another sweep is writing to {folder.out}; wait, or give `out` another folder"
                 ) from None
-        self.scores: dict[str, Score] = {}
+        self.of_other_code = 0  # How many of its runs another release or an edited gread made.
+        self.changed_files: set[str] = set()  # Those that have cost a run its answer.
+        self._code = code
+        self._answers: dict[str, Answer] = {}
+        self._stamp = cache(stamp)
         text = path.read_bytes()
         for line in text.splitlines()[1:]:
-            with suppress(msgspec.DecodeError):  # It was cut short, so its run is done again.
-                key, *figures = _LINES.decode(line)
-                self.scores[key] = Score(*figures)  # type: ignore[arg-type]
+            with suppress(ValueError, TypeError):  # It was cut short, so its run is done again.
+                key, code, answer, *_ = json.loads(line)
+                if code == self._code:
+                    self._answers[key] = msgspec.convert(answer, Answer)
+                else:  # Also a line of bare figures, which does not say what code made it.
+                    self.of_other_code += 1
         if not text.endswith(b"\n"):
             self._write(b"\n" if text else _START.encode())
 
-    def add(self, key: str, score: Score) -> None:
-        line = key, score.seed, score.hops, score.swaps, score.cost, score.static_hops
-        self._write(msgspec.json.encode(line) + b"\n")
+    def answer(self, key: str) -> Answer | None:
+        """The job's, if it has one and every file that its policy read is as it was."""
+        answer = self._answers.get(key)
+        stamps = answer.files if answer else {}
+        changed = {path for path, then in stamps.items() if self._stamp(path) != then}
+        self.changed_files |= changed
+        return None if changed else answer
+
+    def add(self, key: str, answer: Answer) -> None:
+        self._write(json.dumps([key, self._code, asdict(answer)]).encode() + b"\n")
 
     def _write(self, data: bytes) -> None:
         with self._folder.writing():

@@ -17,6 +17,7 @@ from weakref import WeakKeyDictionary
 
 import cloudpickle
 
+from gread.binding.built_in import built_in
 from gread.binding.modules import describe, digest, source_of
 from gread.binding.rules import Rules
 from gread.compare.sweep.description import Description
@@ -34,6 +35,7 @@ _opening = threading.local()
 @dataclass(frozen=True)
 class Parcel:
     name: str
+    is_built_in: bool
     digest: str
     pickled: bytes = field(compare=False)
     sources: dict[str, Source] = field(compare=False)
@@ -64,7 +66,8 @@ class Parcel:
         sources = users_sources(modules)
         texts = [source_of(sys.modules[name]) for name in modules if name in sys.modules]
         texts += [source.text for source in sources.values()]
-        parcel = cls(rules.policy_name, digest(description.digest, *texts), pickled, sources)
+        whole = digest(description.digest, *texts)
+        parcel = cls(rules.policy_name, bool(built_in(policy)), whole, pickled, sources)
         _originals[parcel] = contents
         return parcel
 

@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import chain, product
 from typing import Any, NamedTuple
@@ -13,7 +14,8 @@ from gread.compare.experiment import Experiment
 from gread.compare.policies import variants_of
 from gread.compare.starts import Start, accepts, by_seed, starts
 from gread.compare.sweep.axes import AXES, NODES, SWAP_COST, Axis, Point, Setting
-from gread.compare.sweep.job import Job, PackedDemand, our_version
+from gread.compare.sweep.inputs import our_code
+from gread.compare.sweep.job import Answer, Job, PackedDemand
 from gread.compare.sweep.parcel import Parcel
 from gread.compare.sweep.result import SweepRun
 from gread.errors import InputError
@@ -28,6 +30,11 @@ class Planned(NamedTuple):
     run: SweepRun
     job: Job
 
+    def answered(self, answer: Answer | str) -> SweepRun:
+        if isinstance(answer, str):
+            return replace(self.run, error=answer)
+        return replace(self.run, score=replace(answer.score, seed=self.run.seed))
+
 
 class Plan:
     """Iterate over it once. Only one seed's demand is drawn at a time."""
@@ -35,6 +42,7 @@ class Plan:
     def __init__(self, draw: Draw, given: Mapping[Axis, Any], experiment: Experiment) -> None:
         """`given` has a value or several for each axis, or None for one that is not in use."""
         self.experiment = experiment
+        self.code = our_code()
         in_use = [axis for axis in AXES if given.get(axis) is not None or axis is SWAP_COST]
         values = {axis: axis.values(given[axis]) for axis in in_use}
         self.axes = [axis for axis in AXES if axis in values or axis is NODES]
@@ -84,7 +92,7 @@ class Plan:
             yield Planned(
                 (*place, number, start.seed),
                 SweepRun(Setting.of(point, variant), start.seed, start.trace.requests),
-                Job(demand, parcel, seeded if variant.uses_seed else unseeded, our_version()),
+                Job(demand, parcel, seeded if variant.uses_seed else unseeded, self.code),
             )
 
     def _conditions(self, point: Point) -> Conditions:

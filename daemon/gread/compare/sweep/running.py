@@ -5,9 +5,11 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 
 from gread import limits
+from gread.binding.built_in import built_in
 from gread.compare.sweep.dispatcher import Dispatcher
+from gread.compare.sweep.job import Answer
 from gread.compare.sweep.journal import JOURNAL, Journal
-from gread.compare.sweep.plan import Plan
+from gread.compare.sweep.plan import Plan, Planned
 from gread.compare.sweep.result import Columns, Sweep, SweepRun
 from gread.compare.sweep.sheet import Sheet
 from gread.engines.workers import Workers, cores
@@ -25,13 +27,13 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
         journal = sheet = None
         if folder := stack.enter_context(optional_folder(experiment.out)):
             sheet = Sheet(folder, Columns(plan.variants, plan.axes))
-            journal = stack.enter_context(Journal(folder))
+            journal = stack.enter_context(Journal(folder, plan.code))
 
         runs: dict[tuple[int, ...], SweepRun] = {}
         with experiment.progress("runs", plan.runs) as advance:
 
-            def finish(place: tuple[int, ...], run: SweepRun) -> None:
-                runs[place] = run
+            def finish(planned: Planned, answer: Answer | str) -> None:
+                run = runs[planned.place] = planned.answered(answer)
                 if sheet:
                     sheet.show(run)
                 advance([run])
@@ -54,8 +56,8 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             runs=[runs[place] for place in sorted(runs)],
             notes=plan.notes,
         )
-        if dispatcher.reused:
-            _log.info(f"{dispatcher.reused:,} of {plan.runs:,} runs were already in {JOURNAL}.")
+        if journal:
+            _tell_of_reuse(plan, journal, dispatcher.reused)
         if folder and sheet:
             from gread.compare.sweep.report import sweep_page  # matplotlib is slow to import.
 
@@ -63,6 +65,17 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             page = sweep_page(sweep, experiment.command, plan.reading_notes)
             folder.publish_report(sweep.as_json(), page)
     return sweep
+
+
+def _tell_of_reuse(plan: Plan, journal: Journal, reused: int) -> None:
+    if reused:
+        _log.info(f"{reused:,} of {plan.runs:,} runs were already in {JOURNAL}.")
+        if not all(built_in(variant.rules.policy) for variant in plan.variants):
+            _log.info("If your policy's packages or environment have changed, delete that file.")
+    elif journal.of_other_code:
+        _log.info(f"{JOURNAL} has runs from other code of gread; none of those was reused.")
+    if journal.changed_files:
+        _log.info(f"Runs were made again, as {min(journal.changed_files)} has changed.")
 
 
 def _executor(given: Executor | None, workers: int | None) -> AbstractContextManager[Executor]:

@@ -31,6 +31,12 @@ def import_from(sources: dict[str, Source]) -> None:
         sys.modules.pop(name, None)
 
 
+def came_as_text(module: ModuleType) -> bool:
+    """Whether it is a policy's file or came with one, so that a parcel's digest covers it."""
+    spec = getattr(module, "__spec__", None)
+    return spec is None or isinstance(spec.loader, _Importer)
+
+
 class _Importer(MetaPathFinder, Loader):
     def __init__(self, sources: dict[str, Source]) -> None:
         self._sources = sources
@@ -77,14 +83,14 @@ def _users_source(name: str) -> Source | None:
         else:
             return None
         folders = None if path is None else list(path)
-        if file is None and folders is not None and not any(map(_is_installed, folders)):
+        if file is None and folders is not None and not any(map(is_installed, folders)):
             return Source("", None, folders)
-        if file and file.endswith(".py") and not _is_installed(file):
+        if file and file.endswith(".py") and not is_installed(file):
             return Source(decode_source(Path(file).read_bytes()), file, folders)
     return None
 
 
-def _is_installed(place: str) -> bool:
+def is_installed(place: str) -> bool:
     path = Path(place)
     in_packages = {"site-packages", "dist-packages"}.intersection(path.parts)
     return bool(in_packages) or path.is_relative_to(_STANDARD_LIBRARY)

@@ -1,0 +1,165 @@
+"""Getting an answer for every job from an executor, which may lose jobs with or without a word.
+
+A job that raises is tried once more, alone. One that is cancelled, as all are when Dask restarts,
+is sent again. A restart also leaves a few futures pending for ever. To find those, we send a
+probe when all is quiet: if it comes back, they are not just waiting for a worker.
+"""
+
+import logging
+import time
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future
+from dataclasses import dataclass, field, replace
+from queue import Empty, SimpleQueue
+from typing import Any
+from uuid import uuid4
+
+from gread.binding.modules import describe
+from gread.compare.sweep.job import Answer, Job, run_job
+from gread.errors import GreadError
+
+_QUIET_SECONDS = 60.0
+_QUIET_SECONDS_AFTER_A_LOSS = 3.0
+_MOST_CANCELLATIONS = 3
+
+_log = logging.getLogger("gread.sweep")
+
+
+@dataclass(eq=False)
+class _Errand:
+    key: str
+    job: Job
+    name: str
+    futures: list[Future[Any]] = field(default_factory=list)  # The first to answer counts.
+    cancellations: int = 0
+    is_last_try: bool = False
+    doubled_at: int | None = None  # How many losses there had been when it last got a double.
+
+
+class Courier:
+    """Calls `deliver` once for each job, with its key and its answer or the reason for none."""
+
+    def __init__(self, executor: Executor, deliver: Callable[[str, Answer | str], None]) -> None:
+        self._executor = executor
+        self._deliver = deliver
+        self._out: dict[str, _Errand] = {}
+        self._raised: list[_Errand] = []
+        self._done: SimpleQueue[tuple[_Errand | None, Future[Any]]] = SimpleQueue()
+        self._is_probing = False
+        self._losses = 0
+        self._has_taken_work = False
+        self._quiet_since = time.monotonic()
+
+    def send(self, key: str, job: Job, name: str) -> None:
+        self._submit(_Errand(key, job, name))
+
+    def collect(self) -> None:
+        """Deliver what has come."""
+        while not self._done.empty():
+            self._take(*self._done.get())
+
+    def wait(self) -> None:
+        """Until something happens, which need not be a delivery."""
+        if not self._out:  # A worker may have died of another job, so each of these runs alone.
+            errand = self._raised.pop(0)
+            errand.is_last_try = True
+            self._submit(errand)
+            while errand.key in self._out:
+                self.wait()
+            return
+        quiet_seconds = _QUIET_SECONDS_AFTER_A_LOSS if self._losses else _QUIET_SECONDS
+        try:
+            done = self._done.get(timeout=quiet_seconds)
+        except Empty:
+            self._on_quiet()
+        else:
+            self._take(*done)
+
+    def withdraw_all(self) -> None:
+        for errand in list(self._out.values()):
+            self._withdraw(errand)
+
+    def _submit(self, errand: _Errand) -> None:
+        self._out[errand.key] = errand
+        # Dask would answer an equal call with the failure that it remembers.
+        errand.job = replace(errand.job, attempt=errand.job.attempt + 1)
+        future = self._start(run_job, errand.job)
+        errand.futures.append(future)
+        future.add_done_callback(lambda _: self._done.put((errand, future)))
+
+    def _start(self, call: Callable[[Any], Any], argument: object) -> Future[Any]:
+        """If the executor refuses, the future has failed."""
+        future: Future[Any] = Future()
+        try:
+            future = self._executor.submit(call, argument)
+            self._has_taken_work = True
+        except BrokenExecutor as error:
+            future.set_exception(error)
+        except Exception as error:  # Each library has its own for being closed.
+            cause = describe(error.with_traceback(None))
+            refusal = GreadError(f"`executor` takes no work ({cause}); give an open one")
+            if not self._has_taken_work:
+                raise refusal from None
+            future.set_exception(refusal)  # The runs that have finished are worth keeping.
+        return future
+
+    def _take(self, errand: _Errand | None, future: Future[Any]) -> None:
+        if errand is None:
+            self._is_probing = False
+            self._double_suspects()
+        elif future in errand.futures:
+            self._quiet_since = time.monotonic()
+            self._withdraw(errand)
+            self._settle(errand, future)
+
+    def _settle(self, errand: _Errand, future: Future[Any]) -> None:
+        if future.cancelled():
+            self._losses += 1
+            errand.cancellations += 1
+            if errand.cancellations < _MOST_CANCELLATIONS:
+                self._submit(errand)
+            else:
+                self._deliver(errand.key, "the executor cancelled it again and again")
+        elif (error := future.exception()) is None:
+            self._deliver(errand.key, future.result())
+        elif isinstance(error, GreadError):  # Our own workers know which job they died of.
+            self._deliver(errand.key, str(error))
+        elif not errand.is_last_try:
+            self._raised.append(errand)
+        elif isinstance(error, BrokenExecutor):
+            broken = "a worker died, perhaps in another run, and broke the `executor`"
+            self._deliver(errand.key, broken)
+        else:
+            self._deliver(errand.key, describe(error.with_traceback(None)))
+
+    def _withdraw(self, errand: _Errand) -> None:
+        del self._out[errand.key]
+        while errand.futures:
+            errand.futures.pop().cancel()
+
+    def _on_quiet(self) -> None:
+        if is_long := time.monotonic() - self._quiet_since >= _QUIET_SECONDS:
+            self._quiet_since = time.monotonic()
+            oldest = next(iter(self._out.values()))
+            _log.warning(
+                f"No run has finished in a minute. The oldest is {oldest.name}; "
+                "it may be slow or stuck, or have no worker."
+            )
+        if self._suspects() and (is_long or not self._is_probing):  # A probe can be lost too.
+            self._is_probing = True
+            probe = self._start(str, uuid4().hex)
+            probe.add_done_callback(lambda _: self._done.put((None, probe)))
+
+    def _suspects(self) -> list[_Errand]:
+        """Dask never says that a job is running. So a slow one gets a double too, but only one."""
+        return [
+            errand
+            for errand in self._out.values()
+            if errand.doubled_at != self._losses
+            and not any(future.running() or future.done() for future in errand.futures)
+        ]
+
+    def _double_suspects(self) -> None:
+        for errand in self._suspects():
+            errand.doubled_at = self._losses
+            self._submit(errand)
