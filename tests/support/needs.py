@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 
-def _missing(what):
+def missing(what):
     if os.environ.get("CI"):
         pytest.fail(f"{what} is missing, and CI skips nothing", pytrace=False)
     pytest.skip(f"needs {what}", allow_module_level=True)
@@ -18,7 +18,7 @@ def _missing(what):
 def need_program(name):
     """The program's path. Without it the test is skipped, or fails in CI."""
     folders = [str(Path(sys.executable).parent), os.environ["PATH"], "/usr/sbin"]
-    return shutil.which(name, path=os.pathsep.join(folders)) or _missing(name)
+    return shutil.which(name, path=os.pathsep.join(folders)) or missing(name)
 
 
 def need_module(name):
@@ -26,4 +26,4 @@ def need_module(name):
     try:
         return importlib.import_module(name)
     except ImportError:
-        return _missing(f"the package {name}")
+        return missing(f"the package {name}")
