@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _PARAMETERS = ("phases", "reach", "width", "skew", "burst")
 _READING_FLAGS = ("format", "columns", "limit", "skip_bad_rows", "header", "no_header", "encoding")
+_TIME_FLAGS = ("time_column", "time_unit")
 
 
 TracePath = Annotated[
@@ -112,6 +113,29 @@ Encoding = Annotated[
     str | None,
     option(_READING, "NAME", "The code page of a file that is not Unicode, such as cp1251."),
 ]
+TimeColumn = Annotated[
+    str | None,
+    option(
+        _READING,
+        "C",
+        "The column of recorded times, by name or counted from 1, where the file does not say. "
+        "DATE,TIME names two.",
+    ),
+]
+TimeUnit = Annotated[
+    str | None,
+    option(
+        _READING, "UNIT", "What those times count, where the file does not say: ns, us, ms or s."
+    ),
+]
+SizeColumn = Annotated[
+    str | None,
+    option(
+        _READING,
+        "C",
+        "The column of sizes, by name or counted from 1, where the file does not say.",
+    ),
+]
 
 
 @dataclass(kw_only=True)
@@ -159,16 +183,33 @@ class DemandOptions(WorkloadOptions):
     header: Header = False
     no_header: NoHeader = False
     encoding: Encoding = None
+    time_column: TimeColumn = None
+    time_unit: TimeUnit = None
+    size_column: SizeColumn = None
 
-    def load(self, seed: int, *, default_nodes: int | None = None) -> "Trace":
+    def load(
+        self,
+        seed: int,
+        *,
+        default_nodes: int | None = None,
+        times: bool = False,
+        sizes: bool = False,
+    ) -> "Trace":
+        """The demand, with its recorded times and sizes if the command has a use for them."""
+        from gread.traces import as_trace, read_trace
+
         if self.trace is None:
-            self._refuse(_READING_FLAGS, "is for reading a trace; name a file, or drop it")
-            return super().load(seed, default_nodes=default_nodes)
+            flags = (*_READING_FLAGS, *_TIME_FLAGS, "size_column")
+            self._refuse(flags, "is for reading a trace; name a file, or drop it")
+            made = super().load(seed, default_nodes=default_nodes)
+            return as_trace(made, times=times, sizes=sizes)
+        if not times:
+            self._refuse(_TIME_FLAGS, "does nothing without --replay; add that, or drop it")
+        if not sizes:
+            self._refuse(("size_column",), "does nothing without --sizes; add that, or drop it")
         self._refuse(("workload", *_PARAMETERS), "does nothing with a trace; give one or the other")
         if self.header:
             self._refuse(("no_header",), "contradicts --header; give one or the other")
-
-        from gread.api import read_trace
 
         trace = read_trace(
             self.trace,
@@ -180,6 +221,11 @@ class DemandOptions(WorkloadOptions):
             seed=seed,
             header=self.header if self.header or self.no_header else None,
             encoding=self.encoding,
+            times=times,
+            sizes=sizes,
+            time_column=self.time_column,
+            time_unit=self.time_unit,
+            size_column=self.size_column,
         )
         for text in trace.notes:
             note(text)

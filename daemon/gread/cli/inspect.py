@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gread.cli.demand import DemandOptions
+from gread.cli.flags import with_flags
 from gread.cli.options import Json, Seed
 from gread.cli.terminal import print_json, printable
 from gread.errors import InputError
 
 if TYPE_CHECKING:
     from gread.api import Inspection
+    from gread.traces.inspection import Recorded
 
 
 def inspect(demand: DemandOptions, seed: Seed = 0, json: Json = False) -> None:
@@ -18,7 +20,8 @@ def inspect(demand: DemandOptions, seed: Seed = 0, json: Json = False) -> None:
 
     if demand.trace is None and demand.workload is None:
         raise InputError("nothing to inspect; name a trace, or a workload with --workload")
-    trace = demand.load(seed)
+    names_times = demand.time_column is not None or demand.time_unit is not None
+    trace = demand.load(seed, times=names_times, sizes=demand.size_column is not None)
     inspection = api.inspect(replace(trace, nodes=demand.starting_order(trace, seed)))
     if json:
         print_json(inspection.as_json())
@@ -26,6 +29,12 @@ def inspect(demand: DemandOptions, seed: Seed = 0, json: Json = False) -> None:
     print(printable(inspection.label))
     for title, text in _describe(inspection).items():
         print(f"  {title:<12} {printable(text)}")
+
+
+def _recorded(found: "Recorded") -> str:
+    if found.doubt:
+        return with_flags(found.doubt).removeprefix("it has ")
+    return f"{found.column}, in {found.unit}" + (f" ({found.remark})" if found.remark else "")
 
 
 def _describe(found: "Inspection") -> dict[str, str]:
@@ -39,6 +48,8 @@ def _describe(found: "Inspection") -> dict[str, str]:
         "requests": f"{found.requests:,}"
         + also(found.self_requests, "from a node to itself")
         + also(found.skipped_rows, "skipped as bad"),
+        "times": _recorded(found.times),
+        "sizes": _recorded(found.sizes),
         "pairs": f"{found.pairs:,} of {possible_pairs:,} possible, "
         f"with an entropy of {found.entropy_bits:.1f} bits",
         "degree": f"mean {found.mean_degree:.1f}, "

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from gread.traces.fields import Field
 from gread.traces.reading import Demand, as_trace
 from gread.traces.trace import Request
 
@@ -17,6 +18,20 @@ class Misfit:
     source: str
     destination: str
     reason: str
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """Where the input has each request's time or size, as `replay` or `sizes` would take it."""
+
+    column: str | None = None
+    unit: str | None = None
+    remark: str | None = None  # What is assumed in reading it.
+    doubt: str | None = None  # Why it would be refused, and the remedy.
+
+    @classmethod
+    def of(cls, field: Field) -> "Recorded":
+        return cls(*(text or None for text in (field.name, field.unit, field.remark, field.doubt)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +55,8 @@ class Inspection:
     repeat_rate: float  # The share of requests that join the same nodes as the one before.
     misfits: int
     first_misfit: Misfit | None
+    times: Recorded = Recorded()
+    sizes: Recorded = Recorded()
 
     @property
     def is_line(self) -> bool:
@@ -118,6 +135,8 @@ def inspect(demand: Demand) -> Inspection:
         repeat_rate=repeats / max(trace.requests - 1, 1),
         misfits=total - sum(counts[pair] for pair in learned),
         first_misfit=first_misfit,
+        times=Recorded.of(trace.time_field),
+        sizes=Recorded.of(trace.size_field),
     )
 
 

@@ -14,11 +14,13 @@ import os
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any, Protocol, runtime_checkable
 
 from gread.errors import InputError
 from gread.traces import formats
+from gread.traces.cells.times import UNITS as TIME_UNITS
 from gread.traces.checks import check_count
 from gread.traces.decoding.unpacking import Content
 from gread.traces.formats import frames
@@ -56,6 +58,11 @@ def read_trace(
     seed: int = 0,
     header: bool | None = None,
     encoding: str | None = None,
+    times: bool = False,
+    sizes: bool = False,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
+    size_column: str | int | None = None,
 ) -> Trace:
     """Read and check a file, standard input for "-", or a pandas or polars frame.
 
@@ -64,11 +71,18 @@ def read_trace(
     a third holds the weights of a demand matrix. `requests` and `seed` sample a matrix. `limit`
     takes a prefix, and leaves the rest unread. `header` says whether the first row is a header
     rather than a request, and `encoding` names a code page, for files that do not show these.
+
+    `times` and `sizes` read what was recorded of each request into `Trace.times` and
+    `Trace.sizes`. The requests are then sorted by time. `time_column`, `time_unit` and
+    `size_column` say what the file does not, and ask for the same.
     """
+    arguments = dict(locals())
     for argument, count in (("`limit`", limit), ("`requests`", requests)):
         if count is not None:
             check_count(argument, count, 1)
     formats.check_name(format)
+    if time_unit is not None and time_unit not in TIME_UNITS:
+        raise InputError(f"`time_unit` is {time_unit!r}; choose one of {', '.join(TIME_UNITS)}")
     choices = Choices(
         format=format,
         columns=columns,
@@ -76,12 +90,29 @@ def read_trace(
         encoding=encoding,
         requests=requests,
         skip_bad_rows=skip_bad_rows,
+        times=times or time_column is not None or time_unit is not None,
+        sizes=sizes or size_column is not None,
+        time_column=time_column,
+        time_unit=time_unit,
+        size_column=size_column,
     )
     with ExitStack() as stack:
         source = _open(path, choices, stack)
         found = formats.format_of(source)
-        collector = Collector(source.label, limit=limit, skip_bad_rows=skip_bad_rows)
+        collector = Collector(
+            source.label,
+            limit=limit,
+            skip_bad_rows=skip_bad_rows,
+            times=choices.times,
+            sizes=choices.sizes,
+        )
+        if not found.has_fields:
+            collector.offer()
         found.read(source, collector)
+    if time_unit not in (None, collector.time_field.unit):
+        raise InputError(
+            f"the times of {source.label} are {collector.time_field}; drop `time_unit`"
+        )
 
     name_review.point_out_case(collector)
     trace = collector.trace()
@@ -99,7 +130,12 @@ def read_trace(
         trace,
         notes=tuple(f"{source.label}: {note}" for note in notes),
         form="; ".join(filter(None, parts)),
+        read_again=partial(read_trace, **arguments) if _can_be_read_again(path) else None,
     )
+
+
+def _can_be_read_again(path: Any) -> bool:
+    return frames.is_frame(path) or (path != "-" and os.path.isfile(path))  # noqa: PTH113
 
 
 def _open(path: object, choices: Choices, stack: ExitStack) -> Source:
@@ -117,12 +153,52 @@ def _storage(source: Source, *, is_text: bool) -> str:
     return ", ".join(source.content.layers + ([f"{source.text.encoding} text"] if is_text else []))
 
 
-def as_trace(demand: Demand) -> Trace:
-    """Any demand as a trace: a path, pairs of nodes, a frame or a graph. Integers become text."""
-    if isinstance(demand, Trace):
-        return demand
+def as_trace(
+    demand: Demand,
+    *,
+    times: bool = False,
+    sizes: bool = False,
+    time_column: str | int | None = None,
+    time_unit: str | None = None,
+    size_column: str | int | None = None,
+) -> Trace:
+    """Any demand as a trace: a path, pairs of nodes, a frame or a graph. Integers become text.
+
+    With `times` or `sizes`, the trace has them or is refused. See `read_trace` for the rest.
+    """
+    hints = {"time_column": time_column, "time_unit": time_unit, "size_column": size_column}
+    asked: dict[str, Any] = {name: hint for name, hint in hints.items() if hint is not None}
+    for name in asked:
+        if not (sizes if name == "size_column" else times):
+            flag = "sizes" if name == "size_column" else "replay"
+            raise InputError(f"`{name}` does nothing without `{flag}`; add that, or drop it")
     if isinstance(demand, str | os.PathLike) or frames.is_frame(demand):
-        return read_trace(demand)
+        return read_trace(demand, times=times, sizes=sizes, **asked)
+    trace = demand if isinstance(demand, Trace) else _from_python(demand)
+    if times and trace.times is None:
+        asked["times"] = True
+    if sizes and trace.sizes is None:
+        asked["sizes"] = True
+    return _read_again(trace, asked) if asked else trace
+
+
+def _read_again(trace: Trace, asked: dict[str, Any]) -> Trace:
+    """A trace that was read without its times or sizes, with them."""
+    if trace.read_again:
+        again = trace.read_again(**asked)
+        if again.requests == trace.requests and {*again.nodes} <= {*trace.nodes}:
+            return replace(again, nodes=trace.nodes)
+    for what, field in (("times", trace.time_field), ("sizes", trace.size_field)):
+        if what in asked and field.doubt and not field.name:
+            raise InputError(f"cannot take {what} from {trace.label}: {field.doubt}")
+    arguments = ", ".join(f"{name}={value!r}" for name, value in asked.items())
+    raise InputError(
+        f"{trace.label} cannot be read again to give the same requests; "
+        f"read it with read_trace(..., {arguments})"
+    )
+
+
+def _from_python(demand: object) -> Trace:
     if isinstance(demand, NetworkXGraph):
         edges = (map(_node_of_graph, edge) for edge in demand.edges())
         return _collect("the graph", edges, map(_node_of_graph, demand.nodes))

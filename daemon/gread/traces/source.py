@@ -7,10 +7,12 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from gread.errors import InputError
 from gread.traces.cells.rows import Row, is_comment
 from gread.traces.cells.sample import MOST_TITLE_ROWS, Sample
 from gread.traces.decoding.text import Block, Text
 from gread.traces.decoding.unpacking import Content
+from gread.traces.fields import Field
 from gread.traces.gathering.collector import Collector
 
 Columns = str | Sequence[str | int]
@@ -26,6 +28,11 @@ class Choices:
     encoding: str | None = None
     requests: int | None = None
     skip_bad_rows: bool = False
+    times: bool = False
+    sizes: bool = False
+    time_column: str | int | None = None
+    time_unit: str | None = None
+    size_column: str | int | None = None
 
 
 class ConvertedTable(NamedTuple):
@@ -85,6 +92,14 @@ class Source:
         return (row for row in self.lines() if not row.comment)
 
 
+def offer_own_fields(source: Source, collector: Collector, time: Field, size: Field) -> None:
+    """For a format that has one place for the time and one for the size."""
+    for argument in ("time_column", "size_column"):
+        if getattr(source.choices, argument) is not None:
+            raise InputError(f"{source.label} has no columns to choose from; drop `{argument}`")
+    collector.offer(time, size)
+
+
 class Format(NamedTuple):
     name: str  # What `format` calls it.
     title: str  # Completes "the file is ...".
@@ -92,3 +107,4 @@ class Format(NamedTuple):
     read: Callable[[Source, Collector], None]
     has_columns: bool = False  # Whether `columns` and `header` mean anything.
     is_text: bool = True
+    has_fields: bool = False  # Whether it may record times or sizes.

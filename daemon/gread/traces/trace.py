@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 
+from gread.traces.fields import NO_SIZES, NO_TIMES, Field
+
 Request = tuple[str, str]
 
 BATCH_REQUESTS = 1024
@@ -24,6 +26,14 @@ class Trace:
     draw: Callable[[int], Iterator[list[Request]]] | None = None  # A matrix's batches for a seed.
     # In the log of an autonomous run, the numbers from which the requests drew their coins.
     arrivals: Sequence[int] = ()
+    # These two are read only if they are asked for. Each has a value for each request.
+    times: Iterable[float] | None = None  # Seconds after the first request, never decreasing.
+    sizes: Iterable[int] | None = None  # Bytes.
+    span_seconds: float = 0  # The last of the times.
+    longest_gap_seconds: float = 0
+    time_field: Field = NO_TIMES  # Where the input has them, whether or not they were read.
+    size_field: Field = NO_SIZES
+    read_again: Callable[..., "Trace"] | None = None  # With other arguments of `read_trace`.
 
     def with_seed(self, seed: int) -> "Trace":
         """A demand matrix sampled anew. Any other trace is itself."""

@@ -27,7 +27,8 @@ _COMPRESSIONS: dict[str, Callable[[IO[bytes]], Any]] = {
 def write_trace(path: str | os.PathLike[str], trace: Demand) -> None:
     """Write CSV that declares the nodes in starting order, and that `read_trace` reads back.
 
-    A path that ends in .gz, .bz2 or .xz is compressed, and "-" is standard output.
+    Times and sizes are written if the trace has them. A path that ends in .gz, .bz2 or .xz is
+    compressed, and "-" is standard output.
     """
     trace = as_trace(trace)
     if path == "-":
@@ -46,10 +47,17 @@ def write_trace(path: str | os.PathLike[str], trace: Demand) -> None:
 def _pieces(trace: Trace) -> Iterator[bytes]:
     for line in declare(trace.nodes):
         yield f"{line}\n".encode()
-    yield b"source,destination\n"
+    has_times, has_sizes = trace.times is not None, trace.sizes is not None
+    yield f"{'time_seconds,' * has_times}source,destination{',bytes' * has_sizes}\n".encode()
     cells = {name: field(name) for name in trace.nodes}
+    times, sizes = iter(trace.times or ()), iter(trace.sizes or ())
     for batch in trace.batches():
-        yield "".join([f"{cells[one]},{cells[other]}\n" for one, other in batch]).encode()
+        rows = [f"{cells[one]},{cells[other]}" for one, other in batch]
+        if has_times:
+            rows = [f"{time:.9f},{row}" for row, time in zip(rows, times, strict=False)]
+        if has_sizes:
+            rows = [f"{row},{size}" for row, size in zip(rows, sizes, strict=False)]
+        yield "\n".join([*rows, ""]).encode()
 
 
 @contextmanager

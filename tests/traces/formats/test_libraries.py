@@ -124,8 +124,8 @@ def test_a_workbook_is_read_from_the_sheet_with_the_requests(read, check):
 
 
 def test_without_the_extra_the_message_says_how_to_install_it(read, monkeypatch):
-    files = [pcap(101, [V4]), zstd("1,2"), workbook([[1, 2]]), pd.DataFrame(COLUMNS).to_parquet()]
-    for module in ("dpkt", "pyarrow", "python_calamine"):
+    files = [zstd("1,2"), workbook([[1, 2]]), pd.DataFrame(COLUMNS).to_parquet()]
+    for module in ("pyarrow", "python_calamine"):
         monkeypatch.setitem(sys.modules, module, None)
     for content in files:
         with pytest.raises(InputError, match=r"pip install 'gread\[formats\]'"):

@@ -42,12 +42,19 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column].strip() if column < len(self.cells) else ""
 
+    def joined(self, columns: Sequence[int]) -> str:
+        return " ".join(map(self.cell, columns)).strip()
+
 
 class EvenRows(NamedTuple):
     """The cells of a block whose rows all have the same width."""
 
     width: int
     column: Callable[[int], list[str]]
+
+    def joined(self, columns: Sequence[int]) -> Iterator[str]:
+        cells = (map(str.strip, self.column(column)) for column in columns)
+        return map(" ".join, zip(*cells, strict=True))
 
 
 class Splitter(Protocol):

@@ -9,7 +9,6 @@ import io
 import lzma
 import re
 import sys
-import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -20,6 +19,7 @@ from typing import IO, Any
 
 from gread.errors import InputError
 from gread.traces.decoding.extras import library
+from gread.traces.scratch import append, scratch_file
 
 # Small enough that a chunk's cells stay in the processor's cache while they are numbered.
 CHUNK_BYTES = 1 << 15
@@ -58,8 +58,9 @@ class Content:
     def file(self) -> IO[bytes]:
         """For formats with a directory at their end, which a pipe reaches only once."""
         if self.layers or not self._stream.seekable():
-            copy = self._stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-            copy.writelines(self.chunks())
+            copy = self._stack.enter_context(scratch_file())
+            for chunk in self.chunks():
+                append(copy, chunk)
             self._stream = copy
         self._stream.seek(0)
         return self._stream

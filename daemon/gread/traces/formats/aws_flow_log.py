@@ -18,7 +18,8 @@ def recognises(source: Source) -> bool:
 def read(source: Source, collector: Collector) -> None:
     collector.details.append(FORMAT.title)
     columns = None if _has_header(source) else _usual_columns(source)
-    read_table(source, collector, find_layout(source, columns), missing={"-"})
+    names = [*[""] * (columns[1] + 4), "bytes", "start_seconds"] if columns else []
+    read_table(source, collector, find_layout(source, columns), missing={"-"}, usual_names=names)
 
 
 def _has_header(source: Source) -> bool:
@@ -36,4 +37,6 @@ def _usual_columns(source: Source) -> tuple[int, int] | None:
     return None
 
 
-FORMAT = Format("aws-flow-log", "an AWS flow log", recognises, read, has_columns=True)
+FORMAT = Format(
+    "aws-flow-log", "an AWS flow log", recognises, read, has_columns=True, has_fields=True
+)

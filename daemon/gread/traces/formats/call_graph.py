@@ -17,7 +17,9 @@ def recognises(source: Source) -> bool:
 def read(source: Source, collector: Collector) -> None:
     collector.details.append(FORMAT.title)
     collector.notes.append("a call graph; each row is one request, from um to dm")
-    read_table(source, collector, find_layout(source, "um,dm"), missing=_LOST)
+    layout = find_layout(source, "um,dm")
+    names = ["timestamp_ms" if name == "timestamp" else name for name in layout.names]
+    read_table(source, collector, layout, missing=_LOST, usual_names=names)
 
 
-FORMAT = Format("call-graph", "a call graph", recognises, read, has_columns=True)
+FORMAT = Format("call-graph", "a call graph", recognises, read, has_columns=True, has_fields=True)

@@ -1,11 +1,16 @@
 """Coflow files: `ports coflows`, then rows of `id arrival M mapper... R reducer:megabytes...`."""
 
+from itertools import islice, repeat
+
 from gread import limits
 from gread.traces.cells.column_guessing import counts_in, number_in
+from gread.traces.cells.notation import MOST
 from gread.traces.cells.rows import Row
+from gread.traces.cells.times import time_field
+from gread.traces.fields import Field
 from gread.traces.gathering import name_review
 from gread.traces.gathering.collector import BadRowError, Collector
-from gread.traces.source import Format, Source
+from gread.traces.source import Format, Source, offer_own_fields
 
 
 def recognises(source: Source) -> bool:
@@ -18,6 +23,13 @@ def read(source: Source, collector: Collector) -> None:
     """A coflow is a request from each mapper, in order, to each reducer, in order."""
     collector.notes.append("coflows; each is a request from every mapper to every reducer")
     collector.details.append("coflows")
+    shares = "a reducer's megabytes, of 2^20 bytes each, in equal parts from its mappers"
+    offer_own_fields(
+        source,
+        collector,
+        time_field("the coflows' arrivals", ["0.5"], "ms"),
+        Field("the reducers' sizes", "MB", _whole_bytes, remark=shares),
+    )
     rows = source.sample.rows
     # Whatever comes before the line of counts is a title.
     first = next((row for row in rows if counts_in(row) or _ends_of(row)), Row(0, "", []))
@@ -49,7 +61,15 @@ def _add(row: Row, collector: Collector) -> None:
             return
         cells = [mapper] * (2 * len(reached))
         cells[1::2] = reached
-        collector.spool.add(collector.numbers(cells))
+        megabytes = (cell.rpartition(":")[2] for cell in row.cells[4 + len(mappers) :])
+        shares = ((number_in(size.strip()) or 0) / len(mappers) for size in megabytes)
+        collector.add_many(cells, repeat(row.cell(1), len(reached)), islice(shares, len(reached)))
+
+
+def _whole_bytes(megabytes: float) -> int:
+    if not 0 <= megabytes * limits.MIB < MOST:
+        raise ValueError("is negative" if megabytes < 0 else "is too large")
+    return round(megabytes * limits.MIB)
 
 
 def _ends_of(row: Row) -> tuple[list[str], list[str]] | None:
@@ -66,4 +86,4 @@ def _ends_of(row: Row) -> tuple[list[str], list[str]] | None:
     return mappers, [name for name, _, _ in reducers]
 
 
-FORMAT = Format("coflows", "a file of coflows", recognises, read, has_columns=True)
+FORMAT = Format("coflows", "a file of coflows", recognises, read, has_columns=True, has_fields=True)

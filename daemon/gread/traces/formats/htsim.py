@@ -2,14 +2,23 @@
 
 import re
 
+from gread.traces.cells.column_guessing import number_in
 from gread.traces.cells.rows import Row
+from gread.traces.cells.sizes import size_field
+from gread.traces.cells.times import time_field
+from gread.traces.fields import Field
 from gread.traces.gathering.collector import BadRowError, Collector
-from gread.traces.source import Format, Source
+from gread.traces.source import Format, Source, offer_own_fields
 
 _CONNECTION = re.compile(r"(\d+) ?-> ?(\d+)\b")
 _WITH_SETTINGS = re.compile(_CONNECTION.pattern + r"[\s,;]+(id|start|size|trigger)\b")
+_SETTING = re.compile(r"\b(start|size)[\s,;]+([^\s,;]+)")
 _COUNT = re.compile(r"(?i)(nodes|connections|triggers|failures)[\s,;]+(\d{1,15})\b")
 _EVENT = re.compile(r"(?i)(trigger|failure)\b")
+_TWO_UNITS = (
+    "some of htsim's programs take a start for picoseconds and some for microseconds; "
+    "say which with `time_unit='ps'` or `time_unit='us'`"
+)
 
 
 def recognises(source: Source) -> bool:
@@ -20,11 +29,17 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, collector: Collector) -> None:
     collector.notes.append("htsim; each connection is one request, in the file's order")
+    offer_own_fields(
+        source, collector, _starts(source), size_field("the connections' sizes", ["0"])
+    )
     counts: dict[str, int] = {}
 
     def read_row(row: Row) -> None:
         if connection := _CONNECTION.match(row.text):
-            collector.add(*connection.groups())
+            settings = dict(_SETTING.findall(row.text)) if collector.reads_fields else {}
+            collector.add(
+                connection[1], connection[2], settings.get("start", ""), settings.get("size", "")
+            )
         elif count := _COUNT.match(row.text):
             counts[count[1].lower()] = int(count[2])
             if count[1].lower() == "nodes":
@@ -36,4 +51,20 @@ def read(source: Source, collector: Collector) -> None:
     collector.compare_count(counts.get("connections"), collector.spool.requests, "connections")
 
 
-FORMAT = Format("htsim", "an htsim connection matrix", recognises, read)
+def _starts(source: Source) -> Field:
+    name = "the connections' starts"
+    if unit := source.choices.time_unit:
+        return time_field(name, ["0.5"], unit)
+    settings = _SETTING.findall(source.text.start)
+    if any(key == "start" and number_in(value) for key, value in settings):
+        return Field(name, doubt=_TWO_UNITS)
+    return Field(name, "ps", _zero, remark="all are 0")
+
+
+def _zero(start: str) -> int:
+    if number_in(start) != 0:
+        raise ValueError(f"is not 0, and {_TWO_UNITS}" if start else "is missing")
+    return 0
+
+
+FORMAT = Format("htsim", "an htsim connection matrix", recognises, read, has_fields=True)

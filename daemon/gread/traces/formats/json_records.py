@@ -74,4 +74,4 @@ def _include_nodes(source: Source, layout: TableLayout, collector: Collector) ->
         raise InputError(f"in the nodes of {source.label}, {problem}; rename it") from None
 
 
-FORMAT = Format("json", "JSON", recognises, read, has_columns=True)
+FORMAT = Format("json", "JSON", recognises, read, has_columns=True, has_fields=True)

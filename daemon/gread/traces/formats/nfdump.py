@@ -11,6 +11,7 @@ _SUMMARY = re.compile(
     r'(?<![^\r\n])[ ",;\t]*+(Summary|No match\w+ flows|(flows\W+)?bytes\W+packets\W+avg_[^\r\n]*'
     r'|\d++([ ",;\t]++\d++){4,5})[ ",;\t]*(?=[\r\n])'
 )
+_HEADER = "ts,te,td,sa,da,sp,dp,pr,flg,fwd,stos,ipkt,ibyt"
 _FLOW = re.compile(
     r"(\d{4}-\d\d-\d\d [\d:.]+,){2}[\d.]+,([\da-f]*[.:][\da-f.:]+,){2}[\d.]+,[\d.]+,"
 )
@@ -37,7 +38,10 @@ def read(source: Source, collector: Collector) -> None:
     collector.details.append(FORMAT.title)
     collector.notes.append("nfdump; each flow is one request, and any summary is left out")
     source.text.substitute(_SUMMARY, "")
-    read_table(source, collector, find_layout(source, (4, 5) if _is_quiet(source) else None))
+    if _is_quiet(source):
+        read_table(source, collector, find_layout(source, (4, 5)), usual_names=_HEADER.split(","))
+    else:
+        read_table(source, collector, find_layout(source))
 
 
-FORMAT = Format("nfdump", "nfdump's CSV", recognises, read, has_columns=True)
+FORMAT = Format("nfdump", "nfdump's CSV", recognises, read, has_columns=True, has_fields=True)

@@ -8,10 +8,11 @@ from itertools import islice, takewhile
 
 from gread.errors import InputError
 from gread.traces.cells.column_guessing import counts_in, guess_node_columns, number_in
-from gread.traces.cells.rows import Row
+from gread.traces.cells.rows import Row, usual_width
 from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.source import Format, Source
-from gread.traces.tables.layout import parse_columns
+from gread.traces.tables.layout import TableLayout, parse_columns
+from gread.traces.tables.recorded import offer_fields
 
 _USUAL_PRIORITY = "3"
 _USUAL_PORT = "100"
@@ -49,10 +50,15 @@ def read(source: Source, collector: Collector) -> None:
     count = counts_in(source.sample.rows[start])[0]
     collector.notes.append("ns-3 flows; each is one request, from column 1 to column 2")
 
+    flows = list(takewhile(_is_flow, source.sample.rows[start + 1 :][:count]))
+    layout = TableLayout(flows, width=usual_width(flows))
+    offer_fields(source, collector, layout, _names_of_columns(flows))
+
     def read_row(row: Row) -> None:
         if not _is_flow(row):
             raise BadRowError("it is not `src dst priority port size start`")
-        collector.add(row.cell(0), row.cell(1))
+        time, size = collector.time_field.columns, collector.size_field.columns
+        collector.add(row.cell(0), row.cell(1), row.joined(time), row.joined(size))
 
     first_line = source.sample.rows[start].line + 1
     rows = (row for row in source.sample.all_rows() if row.line >= first_line)
@@ -63,6 +69,16 @@ def read(source: Source, collector: Collector) -> None:
             f"took the {count:,} flows that its first line counts, as the simulator does, "
             f"and left those from line {spare.line}"
         )
+
+
+def _names_of_columns(flows: list[Row]) -> list[str]:
+    """For the time and the size. Older files count a flow's packets, which is no size in bytes."""
+    if usual_width(flows) == 5:
+        return ["", "", "", "bytes", "start_seconds"]
+    has_port = all(row.cell(3) == _USUAL_PORT for row in flows)
+    if all(row.cell(4).isdecimal() and (has_port or len(row.cell(4)) > 2) for row in flows):
+        return ["", "", "", "", "bytes", "start_seconds"]
+    return ["", "", "", "", "start_seconds"] if any("." in row.cell(4) for row in flows) else [""]
 
 
 def _place_of_count(rows: list[Row]) -> int | None:
@@ -78,4 +94,4 @@ def _is_flow(row: Row) -> bool:
     return all(number_in(row.cell(at)) is not None for at in (3, 4))
 
 
-FORMAT = Format("ns3", "a file of ns-3 flows", recognises, read, has_columns=True)
+FORMAT = Format("ns3", "a file of ns-3 flows", recognises, read, has_columns=True, has_fields=True)

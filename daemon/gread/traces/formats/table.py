@@ -1,7 +1,7 @@
 """A table with a request on each row. It is what remains when no other format knows the input."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 
 from gread.errors import InputError
 from gread.traces import spreadsheet
@@ -13,14 +13,15 @@ from gread.traces.names import whole_number_in
 from gread.traces.source import ConvertedTable, Format, Source
 from gread.traces.tables.layout import TableLayout, find_layout, set_aside
 from gread.traces.tables.reader import TableReader
+from gread.traces.tables.recorded import offer_fields
 from gread.traces.tables.screening import Screen
 
-_RESULT_COLUMNS = ["seq", "source", "destination", "hops", "swaps"]
-_OURS = re.compile(r'(?im)^[\s"]{0,9}#\s*gread nodes:|\A' + ",".join(_RESULT_COLUMNS))
+_RESULT_HEADERS = ("seq,source,destination,hops,swaps", "source,destination,bytes,hops,due_seconds")
+_OURS = re.compile(r'(?im)^[\s"]{0,9}#\s*gread nodes:|\A(' + "|".join(_RESULT_HEADERS) + ")")
 
 
 def is_ours(source: Source) -> bool:
-    """Whether gread wrote it: a trace that declares its nodes, or a run's requests.csv."""
+    """Whether gread wrote it: a trace that declares its nodes, or a run's log."""
     return bool(_OURS.search(source.text.start))
 
 
@@ -29,9 +30,16 @@ def read(source: Source, collector: Collector) -> None:
 
 
 def read_table(
-    source: Source, collector: Collector, layout: TableLayout, missing: Container[str] = ()
+    source: Source,
+    collector: Collector,
+    layout: TableLayout,
+    missing: Container[str] = (),
+    usual_names: Sequence[str] = (),
 ) -> None:
-    """Read the rows, for this format and others. `missing` has their words for an absent node."""
+    """Read the rows, for this format and others.
+
+    `missing` has their words for an absent node, and `usual_names` those for their columns.
+    """
     sample, choices = source.sample, source.choices
     if choices.requests is not None and layout.weight is None:
         raise InputError(
@@ -39,7 +47,11 @@ def read_table(
             "take a prefix with `limit`, or name a column of weights third in `columns`"
         )
     _describe(source, layout, collector)
-    if sample.declaration.binding or layout.names[:5] == _RESULT_COLUMNS:
+    if layout.weight is None:
+        offer_fields(source, collector, layout, usual_names)
+    else:
+        collector.offer()
+    if sample.declaration.binding or ",".join(layout.names).startswith(_RESULT_HEADERS):
         _read_ours(source, layout, collector)
         return
     pair = layout.source, layout.destination
@@ -140,4 +152,4 @@ def _fit(collector: Collector, nodes: int) -> bool:
     )
 
 
-FORMAT = Format("table", "a table", lambda _: True, read, has_columns=True)
+FORMAT = Format("table", "a table", lambda _: True, read, has_columns=True, has_fields=True)

@@ -11,11 +11,16 @@ from operator import itemgetter
 from gread import limits
 from gread.errors import InputError
 from gread.traces.cells.rows import SPREADSHEET_ERROR, Row
+from gread.traces.cells.times import TIMES_OF_DAY
+from gread.traces.fields import NO_SIZES, NO_TIMES, Field
 from gread.traces.gathering.sampling import Weights
 from gread.traces.gathering.spool import Spool
+from gread.traces.gathering.timeline import NO_STEPS, Seconds, Steps, steps_in
 from gread.traces.names import natural_order, tidy, whole_number_in
+from gread.traces.scratch import Tape
 from gread.traces.trace import Trace, in_batches
 
+_HALF_A_DAY = 12 * 3600
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -53,11 +58,28 @@ def name_in_cell(cell: str) -> str:
     return name
 
 
+def _values(what: str, field: Field, cells: Iterable[object]) -> list[int]:
+    values = []
+    for cell in cells:
+        try:
+            values.append(field.read(cell))
+        except ValueError as problem:
+            shown = f" {cell[:40]!r}" if isinstance(cell, str) and cell else ""
+            raise BadRowError(f"its {what}{shown} {problem}") from None
+    return values
+
+
 class Collector:
     """Takes requests until its limit, or a matrix's weights, and keeps account of bad rows."""
 
     def __init__(
-        self, label: str, *, limit: int | None = None, skip_bad_rows: bool = False
+        self,
+        label: str,
+        *,
+        limit: int | None = None,
+        skip_bad_rows: bool = False,
+        times: bool = False,
+        sizes: bool = False,
     ) -> None:
         self.label = label
         self.name_in: Callable[[str], str] = name_in_cell
@@ -65,7 +87,9 @@ class Collector:
         self.order: list[str] | None = None  # The starting order, if the input gives one.
         self.notes: list[str] = []
         self.details: list[str] = []  # How the input was read, for `Trace.form`.
-        self.spool = Spool()
+        self.spool = Spool(times=times, sizes=sizes)
+        self.time_field, self.size_field = NO_TIMES, NO_SIZES
+        self.reads_fields = times or sizes
         self.weights: Weights | None = None
         self.skipped_rows = 0
         self.arrivals = array("Q")
@@ -106,9 +130,33 @@ class Collector:
         """Give a node a slot, whether or not it has a request."""
         self._learn([cell])
 
-    def add(self, source: str, destination: str) -> None:
-        if self.room:
+    def offer(self, time: Field = NO_TIMES, size: Field = NO_SIZES) -> None:
+        """Say where the input has its times and sizes, before its first request."""
+        self.time_field, self.size_field = time, size
+        for what, field, is_wanted in (
+            ("times", time, self.spool.times),
+            ("sizes", size, self.spool.sizes),
+        ):
+            if is_wanted and field.doubt:
+                raise InputError(f"cannot take {what} from {self.label}: {field.doubt}")
+            if is_wanted:
+                self.notes.append(f"the {what} are {field}")
+
+    def add(self, source: str, destination: str, time: object = "", size: object = "") -> None:
+        if not self.room:
+            return
+        if self.reads_fields:
+            self.add_many((source, destination), [time], [size])
+        else:
             self.spool.add(self.numbers((source, destination)))
+
+    def add_many(
+        self, ends: Sequence[str], times: Iterable[object] = (), sizes: Iterable[object] = ()
+    ) -> None:
+        """Take all of these requests, or none. There must be room for them."""
+        nanoseconds = _values("time", self.time_field, times) if self.spool.times else ()
+        byte_counts = _values("size", self.size_field, sizes) if self.spool.sizes else ()
+        self.spool.add(self.numbers(ends), nanoseconds, byte_counts)
 
     def weigh(self, source: str, destination: str, weight: float | None) -> None:
         """Add a pair of a demand matrix."""
@@ -218,6 +266,7 @@ class Collector:
             rows = "bad row" if self.skipped_rows == 1 else "bad rows, first"
             remarks.append(f"skipped {self.skipped_rows:,} {rows} at {self._first_bad_row}")
         self.spool.flush()
+        steps = self._put_in_time_order(self.spool.times) if self.spool.times else NO_STEPS
         return Trace(
             self.label,
             self.order or natural_order(set(self.names)),
@@ -226,4 +275,27 @@ class Collector:
             [*self.notes, *remarks],
             skipped_rows=self.skipped_rows,
             arrivals=self.arrivals,
+            times=Seconds(self.spool.times) if self.spool.times else None,
+            sizes=self.spool.sizes,
+            span_seconds=steps.total_seconds,
+            longest_gap_seconds=steps.longest_seconds,
+            time_field=self.time_field,
+            size_field=self.size_field,
         )
+
+    def _put_in_time_order(self, times: Tape) -> Steps:
+        steps = steps_in(times)
+        if not steps.backwards:
+            return steps
+        if self.time_field.unit == TIMES_OF_DAY and steps.furthest_back_seconds > _HALF_A_DAY:
+            raise InputError(
+                f"the times of day in {self.label} seem to pass midnight; add a column of dates"
+            )
+        self.notes.append(
+            f"sorted the requests by time, which runs backwards at {steps.backwards:,} of them, "
+            f"by up to {steps.furthest_back_seconds:,.6g} s"
+        )
+        self.spool, places = self.spool.by_time()
+        if self.arrivals:
+            self.arrivals = array("Q", (self.arrivals[place] for place in places))
+        return steps_in(self.spool.times or times)

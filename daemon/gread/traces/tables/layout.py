@@ -26,6 +26,7 @@ _RULE = re.compile(r"[-+:|,;\s]+")
 class TableLayout:
     rows: list[Row]  # The sample's rows of data.
     header: Row | None = None
+    units: Row | None = None  # Below the header.
     width: int = 0
     least_width: int = 0  # A narrower row is bad: its nodes may have shifted into other columns.
     any_width: bool = False
@@ -76,7 +77,7 @@ def _with_columns(source: Source, layout: TableLayout, wanted: list[str]) -> Tab
         raise InputError(f"{sample.label} has no requests below its header; add one on each row")
     layout.width = layout.header.width if layout.header else usual_width(layout.rows)
     if wanted:
-        chosen = [_column_for(word, layout, sample) for word in wanted]
+        chosen = [column_for(word, layout, sample) for word in wanted]
         if len(set(chosen)) < len(chosen):
             raise InputError("`columns` names a column twice; name different ones")
         layout.source, layout.destination = chosen[:2]
@@ -111,7 +112,8 @@ def _find_header(sample: Sample, layout: TableLayout, wanted: list[str], *, forc
         layout.header = _over_row_names(rows[start], rows[start + 1 :])
         titles, layout.rows = rows[:start], rows[start + 1 :]
         if layout.rows and not sample.declaration.binding and _is_units_row(layout.rows[0]):
-            titles.append(layout.rows.pop(0))
+            layout.units = layout.rows.pop(0)
+            titles.append(layout.units)
     else:
         start = _count_titles(rows)
         titles, layout.rows = rows[:start], rows[start:]
@@ -246,7 +248,7 @@ def set_aside(row: Row, kind: str) -> str:
     return f"took line {row.line} for {kind}: {row.text[:60]!r} (`header=False` makes it a request)"
 
 
-def _column_for(word: str, layout: TableLayout, sample: Sample) -> int:
+def column_for(word: str, layout: TableLayout, sample: Sample, argument: str = "columns") -> int:
     names = [name.casefold() for name in layout.names]
     if word.isdecimal() and len(word) < 9:
         if 1 <= int(word) <= max(layout.width, usual_width(layout.rows)):
@@ -254,7 +256,7 @@ def _column_for(word: str, layout: TableLayout, sample: Sample) -> int:
     elif names.count(word.casefold()) == 1:
         return names.index(word.casefold())
     raise InputError(
-        f"`columns`: {sample.label} has no single column {word!r}; use a name from its header "
+        f"`{argument}`: {sample.label} has no single column {word!r}; use a name from its header "
         f"or a number from 1 to {layout.width}. It begins:{sample.shown()}"
     )
 

@@ -21,6 +21,9 @@ class TableReader:
         self._layout = layout
         self._collector = collector
         self._screen = screen
+        # The columns of the time and of the size, if either is wanted.
+        fields = collector.time_field, collector.size_field
+        self._recorded = [field.columns for field in fields] if collector.reads_fields else []
         self._first_line = layout.rows[0].line
         self._header = layout.names[: layout.width]
         if {*self._header} <= {*collector.names}:
@@ -43,6 +46,8 @@ class TableReader:
         layout = self._layout
         if even.width < (layout.least_width if layout.any_width else layout.width):
             return False
+        if any(column >= even.width for columns in self._recorded for column in columns):
+            return False
         beyond = () if layout.any_width else range(layout.width, even.width)
         if any(any(even.column(column)) for column in beyond):
             return False
@@ -52,7 +57,7 @@ class TableReader:
         ends = sources * 2
         ends[0::2], ends[1::2] = sources, even.column(layout.destination)
         try:
-            self._collector.spool.add(self._collector.numbers(ends))
+            self._collector.add_many(ends, *map(even.joined, self._recorded))
         except BadRowError:
             return False
         return True
@@ -69,7 +74,7 @@ class TableReader:
             raise BadRowError(problem)
         ends = row.cells[layout.source], row.cells[layout.destination]
         if layout.weight is None:
-            self._collector.add(*ends)
+            self._collector.add(*ends, *map(row.joined, self._recorded))
         else:
             self._collector.weigh(*ends, number_in(row.cell(layout.weight)))
 
