@@ -1,8 +1,8 @@
 """Getting an answer for every job from an executor, which may lose jobs with or without a word.
 
-A job that raises is tried once more, alone. One that is cancelled, as all are when Dask restarts,
-is sent again. A restart also leaves a few futures pending for ever. To find those, we send a
-probe when all is quiet: if it comes back, they are not just waiting for a worker.
+A job that raises is tried once more, alone. A restart of Dask cancels most jobs, and leaves a few
+pending for ever. So when all is quiet we send a probe. If that comes back, the jobs that have no
+answer are not just waiting for a worker, and we send them again.
 """
 
 import logging
@@ -117,7 +117,7 @@ class Courier:
             self._losses += 1
             errand.cancellations += 1
             if errand.cancellations < _MOST_CANCELLATIONS:
-                self._submit(errand)
+                self._out[errand.key] = errand  # Until a probe shows that there are workers again.
             else:
                 self._deliver(errand.key, "the executor cancelled it again and again")
         elif (error := future.exception()) is None:
