@@ -385,3 +385,17 @@ def test_names_stay_text_in_the_tables_to_paste():
         r"{[}a\_b{]}\textbar{}\textless{}i\textgreater{}"
         r"\textbackslash{}input\{x\}\%\textbackslash{}n"
     )
+
+
+def test_a_figure_is_saved_as_pdf_too_and_replaces_only_one_of_ours(tmp_path):
+    def figures():
+        return {path.name for path in tmp_path.glob("cost*")}
+
+    sweep(PAIRS, policies="gread", swap_cost=[1, 2], out=tmp_path)
+    assert figures() == {"cost_by_swap_cost.svg", "cost_by_swap_cost.pdf"}
+    pdf = (tmp_path / "cost_by_swap_cost.pdf").read_bytes()
+    assert pdf.startswith(b"%PDF") and b"/Type3" not in pdf
+    (tmp_path / "cost_by_nodes.pdf").write_text("mine")
+    sweep(PAIRS, policies="gread", nodes=[6, 7], out=tmp_path)
+    assert figures() == {"cost_by_nodes.pdf", "cost_by_nodes-2.svg", "cost_by_nodes-2.pdf"}
+    assert (tmp_path / "cost_by_nodes.pdf").read_text() == "mine"

@@ -8,6 +8,7 @@ import pytest
 from gread.api import inspect
 from gread.errors import InputError
 from gread.traces import WORKLOADS, starting_order, workload
+from gread.traces.scenarios.workloads import Draw
 
 
 def edges(requests):
@@ -113,3 +114,13 @@ def test_bursts_have_their_mean_length():
 def test_impossible_arguments_are_refused(name, arguments, cause):
     with pytest.raises(InputError, match=cause):
         workload(name, **arguments)
+
+
+@pytest.mark.parametrize("width", [1, 3, 50])
+def test_band_asks_evenly_for_all_pairs_that_are_near_in_its_hidden_order(width):
+    trace = workload("band", nodes=10, requests=20_000, width=width, seed=4)
+    hidden = Draw("band", trace.nodes, 0, seed=4).hidden_order()
+    near = {(a, b) for i, a in enumerate(hidden) for b in hidden[i + 1 : i + 1 + width]}
+    counts = Counter(trace)
+    assert set(counts) == near | {(b, a) for a, b in near}
+    assert max(counts.values()) < 1.6 * min(counts.values())

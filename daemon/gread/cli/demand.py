@@ -1,7 +1,7 @@
 """The options that choose the demand: a trace or a workload, and the starting order."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument
 
@@ -37,7 +37,8 @@ WorkloadName = Annotated[
         "default), balanced (sublists double in rounds), "
         "shifting (a new hidden line every phase), star (node 0 calls the others in turn), "
         "walk (each request starts where the last ended), cycle, ladder, grid (neighbours in that "
-        "hidden shape), uniform (any pair), zipf (popular pairs) or bursty (a pair repeats).",
+        "hidden shape), band (nodes near each other on a hidden line), "
+        "uniform (any pair), zipf (popular pairs) or bursty (a pair repeats).",
     ),
 ]
 Nodes = Annotated[
@@ -70,7 +71,14 @@ Reach = Annotated[
     int | None,
     option(_WORKLOADS, "D", "walk: the longest step along a hidden line. Any by default."),
 ]
-Width = Annotated[int | None, option(_WORKLOADS, "W", "grid: nodes in a row. A square by default.")]
+Width = Annotated[
+    int | None,
+    option(
+        _WORKLOADS,
+        "W",
+        "grid: nodes in a row; a square by default. band: the farthest apart; 2 by default.",
+    ),
+]
 Skew = Annotated[
     float | None,
     option(_WORKLOADS, "A", "zipf: the pair of rank k has weight k^-A. 1.2 by default."),
@@ -159,8 +167,11 @@ class WorkloadOptions:
             nodes=default_nodes if self.nodes is None else self.nodes,
             requests=self.requests,
             seed=seed,
-            **{name: getattr(self, name) for name in _PARAMETERS},
+            **self.parameters(),
         )
+
+    def parameters(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _PARAMETERS}
 
     def starting_order(self, trace: "Trace", seed: int) -> list[str]:
         from gread.traces import starting_order
@@ -199,8 +210,7 @@ class DemandOptions(WorkloadOptions):
         from gread.traces import as_trace, read_trace
 
         if self.trace is None:
-            flags = (*_READING_FLAGS, *_TIME_FLAGS, "size_column")
-            self._refuse(flags, "is for reading a trace; name a file, or drop it")
+            self.refuse_reading_flags()
             made = super().load(seed, default_nodes=default_nodes)
             return as_trace(made, times=times, sizes=sizes)
         if not times:
@@ -230,6 +240,10 @@ class DemandOptions(WorkloadOptions):
         for text in trace.notes:
             note(text)
         return replace(trace, notes=tuple(map(with_flags, trace.notes)))
+
+    def refuse_reading_flags(self) -> None:
+        flags = (*_READING_FLAGS, *_TIME_FLAGS, "size_column")
+        self._refuse(flags, "is for reading a trace; name a file, or drop it")
 
     def _refuse(self, fields: tuple[str, ...], reason: str) -> None:
         for field in fields:

@@ -47,7 +47,8 @@ def comparison_page(
         ("best policy vs static", ratio(best.relative_cost)),
         ("fixed order vs static", ratio(comparison.fixed_order.relative_cost)),
     ]
-    return Page(f"Policies compared on {comparison.label}", comparison.verdict, sections, facts)
+    title = f"Policies compared on {comparison.label}"
+    return Page(title, comparison.verdict, sections, facts, for_print=True)
 
 
 @house_style()

@@ -117,8 +117,9 @@ class OutputFolder:
     def save_partial(self, summary: dict[str, Any]) -> Path:
         """Keep the draft of a run that ended early, beside the earlier run's files."""
         with self.writing():
-            for unfinished in (*self.draft.glob("*.svg"), *self.draft.glob("*.html")):
-                unfinished.unlink()
+            for file in list(self.draft.iterdir()):
+                if file.suffix in (".html", ".svg", ".pdf"):  # The report is unfinished.
+                    file.unlink()
             self.write_summary(summary)
             return self._set_aside("partial")
 
@@ -135,7 +136,8 @@ class OutputFolder:
     def _earlier_report(self) -> list[str]:
         """Its page, and the figures that the page lists in its head."""
         if self._has_report and (listed := _FIGURES.search(head_of(self.out / "report.html"))):
-            return ["report.html", *(f"{name}.svg" for name in listed[1].decode().split())]
+            names = listed[1].decode().split()
+            return ["report.html", *(name + end for name in names for end in (".svg", ".pdf"))]
         return []
 
     def close(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 SUMMARY_MARK = {"made_by": "gread"}
 
 _HEAD_BYTES = 4096
-_LARGEST_SUMMARY_BYTES = 1 << 28
+_LARGEST_FILE_BYTES = 1 << 28
 # By suffix: what stands near the start of every such file that we write.
 _MARKS = {".html": b'<meta name="gread-figures"', ".svg": b"<dc:title>gread</dc:title>"}
 # A summary is just what `--json` prints, so these go by their keys. Any other has SUMMARY_MARK.
@@ -28,6 +28,8 @@ def is_ours(path: Path) -> bool:
         return starts_with(path, _REQUESTS_START)
     if path.name == "summary.json":
         return is_our_summary(summary_in(path))
+    if path.suffix == ".pdf":  # Its maker's name is near the end.
+        return b"/Creator (gread)" in head_of(path, _LARGEST_FILE_BYTES)
     return path.suffix in _MARKS and _MARKS[path.suffix] in head_of(path)
 
 
@@ -43,7 +45,7 @@ def starts_with(path: Path, start: str) -> bool:
 def summary_in(path: Path) -> dict[str, Any]:
     """The JSON object in a file, or an empty one."""
     try:
-        summary = json.loads(head_of(path, _LARGEST_SUMMARY_BYTES))
+        summary = json.loads(head_of(path, _LARGEST_FILE_BYTES))
     except (ValueError, RecursionError):
         return {}
     return summary if isinstance(summary, dict) else {}

@@ -52,7 +52,8 @@ def paper_page(result: PaperResult, command: str) -> Page:
         ("largest line", counted(result.nodes, "node")),
         ("seed", str(result.seed)),
     ]
-    return Page("Self-Adjusting Linear Networks, measured", result.verdict, sections, facts)
+    title = "Self-Adjusting Linear Networks, measured"
+    return Page(title, result.verdict, sections, facts, for_print=True)
 
 
 def _verdicts(title: str, claims: Sequence[Claim]) -> TextTable:
@@ -163,6 +164,7 @@ def adversary_page(result: AdversaryResult, command: str, replay: str) -> Page:
             ("requests", amount(result.requests)),
             ("ratio", ratio(result.ratio)),
         ],
+        for_print=True,
     )
 
 

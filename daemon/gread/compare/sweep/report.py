@@ -31,7 +31,7 @@ def sweep_page(sweep: Sweep, command: str, reading_notes: Sequence[str]) -> Page
         ("policies", amount(len(sweep.variants))),
         ("seeds", amount(len(sweep.seeds))),
     ]
-    return Page(f"A sweep on {sweep.label}", sweep.verdict, sections, facts)
+    return Page(f"A sweep on {sweep.label}", sweep.verdict, sections, facts, for_print=True)
 
 
 def _failures(failures: Sequence[SweepRun]) -> Section:

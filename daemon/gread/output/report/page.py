@@ -4,13 +4,13 @@ import base64
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
-from itertools import chain, count, filterfalse
+from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from gread.output.report.style import to_svg
+from gread.output.report.style import to_pdf, to_svg
 from gread.wording import visible
 
 if TYPE_CHECKING:
@@ -65,6 +65,7 @@ class Page:
     verdict: str
     sections: Sequence[Section]
     facts: Sequence[tuple[str, str]] = ()  # Headline figures under the verdict: (name, value).
+    for_print: bool = False  # Each figure is saved as PDF too.
 
     def write(self, folder: Path, is_taken: Callable[[str], bool] = lambda name: False) -> Path:
         """Write report.html and the figures into a folder that exists. Returns the page.
@@ -73,14 +74,17 @@ class Page:
         """
         # As images, figures cannot run a script or clash over ids.
         images, files = {}, {}
+        suffixes = (".svg", ".pdf") if self.for_print else (".svg",)
         for section in self.sections:
             for block in section.blocks:
                 if isinstance(block, Chart):
                     svg = to_svg(block.figure)
-                    numbered = (f"{block.name}-{number}.svg" for number in count(2))
-                    file = next(filterfalse(is_taken, chain([f"{block.name}.svg"], numbered)))
-                    (folder / file).write_bytes(svg)
-                    files[block.name] = file.removesuffix(".svg")
+                    names = chain([block.name], (f"{block.name}-{number}" for number in count(2)))
+                    free = (n for n in names if not any(is_taken(n + end) for end in suffixes))
+                    name = files[block.name] = next(free)
+                    (folder / f"{name}.svg").write_bytes(svg)
+                    if self.for_print:
+                        (folder / f"{name}.pdf").write_bytes(to_pdf(block.figure))
                     images[block.name] = base64.b64encode(svg).decode()
         templates = Environment(
             loader=FileSystemLoader(Path(__file__).parent),

@@ -1,4 +1,4 @@
-"""How figures look, and how they become SVG.
+"""How figures look, and how they become SVG and PDF.
 
 Figures are plain `Figure` objects: nothing here touches pyplot or leaves a setting changed.
 """
@@ -74,6 +74,7 @@ _SETTINGS: dict[str, Any] = {
     "grid.color": FAINT,
     "legend.frameon": False,
     "lines.linewidth": 1.7,
+    "pdf.fonttype": 42,  # TrueType: publishers refuse the default, Type 3.
     "svg.fonttype": "none",  # Text stays text, so the viewer's fonts show any script.
     "svg.hashsalt": "gread",  # Equal figures give equal files.
     "text.color": INK,
@@ -138,8 +139,8 @@ def _plain_numbers(largest: float) -> FuncFormatter:
 
 
 @house_style()
-def to_svg(figure: Figure) -> bytes:
-    """The figure as an SVG file, with math text off and plain numbers on its axes."""
+def finished(figure: Figure) -> Figure:
+    """The figure with math text off, and plain numbers on its axes."""
     for text in figure.findobj(Text):
         text.set_parse_math(False)
     for axes in figure.axes:
@@ -148,9 +149,22 @@ def to_svg(figure: Figure) -> bytes:
                 axis.set_major_formatter(_plain_numbers(max(axis.get_view_interval())))
             if isinstance(axis.get_minor_formatter(), LogFormatter):
                 axis.set_minor_formatter(NullFormatter())
-    svg = io.BytesIO()
+    return figure
+
+
+def to_svg(figure: Figure) -> bytes:
+    return _saved(figure, "svg", {"Date": None, "Creator": "gread"})
+
+
+def to_pdf(figure: Figure) -> bytes:
+    return _saved(figure, "pdf", {"CreationDate": None, "Creator": "gread"})
+
+
+@house_style()
+def _saved(figure: Figure, format: str, metadata: dict[str, Any]) -> bytes:
+    file = io.BytesIO()
     with warnings.catch_warnings():
-        # Our font only measures the text; the viewer's draws it.
+        # In an SVG our font only measures the text; the viewer's draws it.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": "gread"})
-    return svg.getvalue()
+        finished(figure).savefig(file, format=format, dpi=150, metadata=metadata)
+    return file.getvalue()

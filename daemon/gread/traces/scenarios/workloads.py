@@ -106,6 +106,16 @@ def _grid(draw: Draw, width: int | None = None) -> Iterator[Request]:
     return draw.over(across + list(zip(order, order[width:], strict=False)))
 
 
+def _band(draw: Draw, width: int = 2) -> Iterator[Request]:
+    """Every pair that is close enough is equally likely. There may be too many to list."""
+    order = draw.hidden_order()
+    while True:
+        place = draw.random.randrange(len(order))
+        other = place + draw.random.randint(1, min(width, len(order) - 1))
+        if other < len(order):
+            yield draw.either_way(order[place], order[other])
+
+
 def _uniform(draw: Draw) -> Iterator[Request]:
     pairs = len(draw.nodes) * (len(draw.nodes) - 1)
     while True:
@@ -139,18 +149,19 @@ WORKLOADS: dict[str, Callable[..., Iterator[Request]]] = {
     "cycle": _cycle,
     "ladder": _ladder,
     "grid": _grid,
+    "band": _band,
     "uniform": _uniform,
     "zipf": _zipf,
     "bursty": _bursty,
 }
 
-# Each parameter's workload, its check and its least value.
-PARAMETERS: dict[str, tuple[str, Callable[[str, Any, int], None], int]] = {
-    "phases": ("shifting", check_count, 1),
-    "reach": ("walk", check_count, 1),
-    "width": ("grid", check_count, 1),
-    "skew": ("zipf", check_number, 0),
-    "burst": ("bursty", check_number, 1),
+# Each parameter's workloads, its check and its least value.
+PARAMETERS: dict[str, tuple[list[str], Callable[[str, Any, int], None], int]] = {
+    "phases": (["shifting"], check_count, 1),
+    "reach": (["walk"], check_count, 1),
+    "width": (["grid", "band"], check_count, 1),
+    "skew": (["zipf"], check_number, 0),
+    "burst": (["bursty"], check_number, 1),
 }
 
 
@@ -165,8 +176,8 @@ def workload(
     """Synthetic requests among the nodes "0" to "N-1". The same arguments give the same trace.
 
     There are 32 nodes and 30 requests a node by default; `balanced` stops after its last round.
-    The parameters are `phases` (shifting), `reach` (walk), `width` (grid), `skew` (zipf) and
-    `burst` (bursty).
+    The parameters are `phases` (shifting), `reach` (walk), `width` (grid and band), `skew` (zipf)
+    and `burst` (bursty).
     """
     if name not in WORKLOADS:
         raise InputError(f"no workload is named {name!r}; choose one of {', '.join(WORKLOADS)}")
@@ -192,7 +203,8 @@ def workload(
 def _check_parameter(name: str, key: str, value: float) -> None:
     if key not in PARAMETERS:
         raise InputError(f"no workload has a parameter {key!r}; there are {', '.join(PARAMETERS)}")
-    owner, check, least = PARAMETERS[key]
-    if owner != name:
+    owners, check, least = PARAMETERS[key]
+    if name not in owners:
+        owner = owners[0]
         raise InputError(f"`{key}` does nothing for {name}; drop it, or use `workload='{owner}'`")
     check(f"`{key}`", value, least)
