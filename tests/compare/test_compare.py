@@ -9,7 +9,7 @@ import pytest
 from gread import api
 from gread.binding.built_in import BUILT_IN
 from gread.cli.commands import build_app
-from gread.compare.comparison import FIXED_ORDER
+from gread.compare.policies import FIXED_ORDER
 from gread.errors import InputError
 from gread.output.report.page import Chart, Page
 from gread.policies import STAY, CentralPolicy

@@ -8,7 +8,7 @@ from gread.compare.comparison import Comparison
 from gread.compare.conditions import Conditions
 from gread.compare.contest import run_comparison
 from gread.compare.experiment import Experiment, Progress, no_progress
-from gread.compare.policies import Policies
+from gread.compare.policies import Labels, Policies
 from gread.compare.starts import seed_range
 from gread.traces import Demand, Order
 
@@ -20,6 +20,7 @@ def compare(
     *,
     policies: Policies = None,
     options: Mapping[str, Any] | None = None,
+    labels: Labels = None,
     swap_cost: float = 1,
     seed: int = 0,
     seeds: int = 1,
@@ -36,11 +37,13 @@ def compare(
     draw it anew for each of the `seeds` seeds from `seed` up, as a matrix file is. `policies`
     are names or classes, by default those that are built in. Each of the `options` goes to the
     policies that have it; a list where one value belongs runs them at each of its values.
+    `labels` gives policies other names in tables and figures.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
     """
     experiment = Experiment(
         policies=policies,
         options=options,
+        labels=labels,
         conditions=Conditions(engine).with_rules(swap_cost=swap_cost),
         seeds=seed_range(seed, seeds),
         order=order,

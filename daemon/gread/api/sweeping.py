@@ -7,10 +7,11 @@ from typing import Any
 
 from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress
-from gread.compare.policies import Policies
+from gread.compare.policies import Labels, Policies
 from gread.compare.starts import seed_range
-from gread.compare.sweep.axes import NODES, SWAP_COST
-from gread.compare.sweep.plan import Plan, SweepDemand, drawing
+from gread.compare.sweep.axes import ADVERSARY, NODES, SWAP_COST, WORKLOAD, Axis
+from gread.compare.sweep.demands import SweepDemand, drawing
+from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
 from gread.traces import Order
@@ -21,15 +22,22 @@ __all__ = ["Sweep", "sweep"]
 def sweep(
     demand: SweepDemand = None,
     *,
-    workload: str | None = None,
+    workload: str | Iterable[str] | None = None,
     requests: int | None = None,
+    phases: int | None = None,
+    reach: int | None = None,
+    width: int | None = None,
+    skew: float | None = None,
+    burst: float | None = None,
     nodes: int | Iterable[int] | None = None,
     swap_cost: float | Iterable[float] = 1,
     policies: Policies = None,
     options: Mapping[str, Any] | None = None,
+    labels: Labels = None,
     seed: int = 0,
     seeds: int = 1,
     order: Order = None,
+    ratio: bool = False,
     engine: str = "model",
     executor: Executor | None = None,
     workers: int | None = None,
@@ -37,11 +45,13 @@ def sweep(
     command: str = "",
     progress: Progress = no_progress,
 ) -> Sweep:
-    """Run every combination of `nodes`, `swap_cost`, `policies`, `options` and seeds.
+    """Run every combination of `workload`, `nodes`, `swap_cost`, `policies`, `options` and seeds.
 
-    `nodes`, `swap_cost` and each of the `options` are one value or a list. `demand` is a trace, a
-    file or pairs of names, or a function of `(nodes, seed)` that gives one; without it, the
-    `workload` is drawn for each size and seed. A run that fails becomes a row with its error.
+    Each is one value or a list. `demand` is a trace, a file or pairs of names, or a function of
+    `(nodes, seed)` that gives one. Without it, each `workload` is drawn for each size and seed,
+    with those of `requests` and the parameters that it takes. The workload "adversary" plays
+    against each run's own policy. `ratio` adds each run's offline cost, and its ratio to that.
+    A run that fails becomes a row with its error.
 
     The runs go to `workers` processes, by default one a core, or to any `executor`, which is left
     open. `out` is a folder for sweep.csv and the report, which quotes `command`. A run that has
@@ -50,6 +60,7 @@ def sweep(
     experiment = Experiment(
         policies=policies,
         options=options,
+        labels=labels,
         conditions=Conditions(engine),
         seeds=seed_range(seed, seeds),
         order=order,
@@ -57,6 +68,13 @@ def sweep(
         command=command,
         progress=progress,
     )
-    axes = {NODES: nodes, SWAP_COST: swap_cost}
-    plan = Plan(drawing(demand, workload, requests, seed), axes, experiment)
+    if isinstance(workload, str):
+        workload = [name.strip() for name in workload.split(",")]
+    workloads = [] if workload is None else WORKLOAD.values(workload)
+    parameters = {"phases": phases, "reach": reach, "width": width, "skew": skew, "burst": burst}
+    draw = drawing(demand, workloads, {"requests": requests, **parameters}, seed)
+    axes: dict[Axis, Any] = {NODES: nodes, SWAP_COST: swap_cost}
+    if workloads[1:] or ADVERSARY in workloads or (workloads and ratio):  # Else it has no column.
+        axes[WORKLOAD] = workloads
+    plan = Plan(draw, axes, experiment, ratio=ratio)
     return run_sweep(plan, executor, workers)

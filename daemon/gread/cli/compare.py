@@ -1,12 +1,14 @@
 """`gread compare`."""
 
+import re
 from typing import Annotated
 
 from typer import Option
 
 from gread.cli.demand import DemandOptions
-from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values
+from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress
+from gread.errors import InputError
 from gread.wording import visible
 
 Policies = Annotated[
@@ -28,6 +30,16 @@ OptionValues = Annotated[
         rich_help_panel="Policy",
     ),
 ]
+PolicyLabels = Annotated[
+    list[str] | None,
+    option(
+        "Policy",
+        "POLICY=TEXT",
+        "Your own name for a policy in tables and figures. May be repeated.",
+        "--label",
+        "--labels",
+    ),
+]
 Seeds = Annotated[
     int,
     Option(
@@ -38,10 +50,21 @@ Seeds = Annotated[
 ]
 
 
+def labels_from(pairs: list[str] | None) -> dict[str, str]:
+    """A policy's name may hold an = of its own, as in `patient(wait=3)=Patient`."""
+    labels = {}
+    for pair in pairs or ():
+        if not (parts := re.fullmatch(r"([^=]+?\(.*?\)|[^=]+)=(.*)", pair, re.DOTALL)):
+            raise InputError(f"--label is {pair!r}; write it as POLICY=TEXT")
+        labels[parts[1]] = parts[2]
+    return labels
+
+
 def compare(
     demand: DemandOptions,
     policies: Policies = None,
     policy_option: OptionValues = None,
+    label: PolicyLabels = None,
     swap_cost: SwapCost = 1,
     seed: Seed = 0,
     seeds: Seeds = 1,
@@ -62,6 +85,7 @@ def compare(
         demand.load if demand.trace is None else trace.with_seed,
         policies=None if policies is None else ",".join(policies),
         options=options,
+        labels=labels_from(label),
         swap_cost=swap_cost,
         seed=seed,
         seeds=seeds,

@@ -6,22 +6,34 @@ import time
 from collections.abc import Callable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Option
 
-from gread.cli.compare import OptionValues, Seeds
+from gread.cli.compare import OptionValues, PolicyLabels, Seeds, labels_from
 from gread.cli.demand import DemandOptions
 from gread.cli.options import EngineName, Json, Out, Seed, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress, show_log
 from gread.errors import GreadError, InputError
 from gread.wording import counted, visible
 
-if TYPE_CHECKING:
-    from gread.traces import Trace
-
 _PROGRESS_LINE_SECONDS = 5
 
+Workloads = Annotated[
+    list[str] | None,
+    option(
+        "Demand",
+        "A,B",
+        "Any of those that `gread generate --help` lists, and line by default; "
+        "or adversary, which plays against each policy.",
+    ),
+]
+Ratio = Annotated[
+    bool,
+    Option(
+        "--ratio", help="Add each run's offline cost, and plot the ratio to it against the nodes."
+    ),
+]
 Sizes = Annotated[
     list[str] | None,
     option("Demand", "N,M", "The sizes of the line. For each N, the nodes are 0 to N-1."),
@@ -41,10 +53,16 @@ Workers = Annotated[
 
 @dataclass(kw_only=True)
 class SweptDemandOptions(DemandOptions):
+    workload: Workloads = None  # type: ignore[assignment]
     nodes: Sizes = None  # type: ignore[assignment]
 
-    def draw(self, nodes: Any, seed: int) -> "Trace":
-        return replace(self, nodes=nodes).load(seed)
+    def arguments(self, seed: int) -> dict[str, Any]:
+        """The demand as `api.sweep` takes it."""
+        if self.trace is not None:
+            return {"demand": replace(self, nodes=None).load(seed).with_seed}
+        self.refuse_reading_flags()
+        workloads = self.workload and ",".join(self.workload)
+        return {"workload": workloads, "requests": self.requests, **self.parameters()}
 
 
 def option_values(pairs: list[str] | None) -> dict[str, Any]:
@@ -62,7 +80,9 @@ def sweep(
     demand: SweptDemandOptions,
     policies: Policies = None,
     policy_option: OptionValues = None,
+    label: PolicyLabels = None,
     swap_cost: SwapCosts = None,
+    ratio: Ratio = False,
     seed: Seed = 0,
     seeds: Seeds = 1,
     engine: EngineName = "model",
@@ -70,16 +90,18 @@ def sweep(
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Run every combination of sizes, swap costs, policies, options' values and seeds."""
+    """Run every combination of workloads, sizes, swap costs, policies, options and seeds."""
     from gread import api
 
     show_log()
     result = api.sweep(
         nodes=_numbers("--nodes", demand.nodes, int, "whole numbers, such as 16,32"),
         swap_cost=_numbers("--swap-cost", swap_cost, float, "numbers, such as 1,2.5") or 1,
-        demand=demand.draw if demand.trace is None else demand.draw(None, seed).with_seed,
+        **demand.arguments(seed),
         policies=None if policies is None else ",".join(policies),
         options=option_values(policy_option),
+        labels=labels_from(label),
+        ratio=ratio,
         seed=seed,
         seeds=seeds,
         order=demand.order,
@@ -93,7 +115,7 @@ def sweep(
         print_json(result.as_json())
     else:
         print(visible(str(result)), flush=True)
-    for text in result.notes:
+    for text in (*result.caveats, *result.notes):
         note(text)
     if out is not None:
         note(f"The report is {out / 'report.html'}, and {out / 'sweep.csv'} has every run.")

@@ -1,9 +1,10 @@
 """The answer to "which policy, and by how much?"."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
-from gread.compare.scores import Scores
+from gread.compare.policies import FIXED_ORDER
+from gread.compare.scores import Scores, leaders
 from gread.compare.tables import Cells
 from gread.rows import Row, Tabular
 from gread.wording import (
@@ -13,7 +14,9 @@ from gread.wording import (
     listed,
 )
 
-FIXED_ORDER = "best fixed order (heuristic)"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 FIXED_ORDER_MEANING = (
     "The fixed order is chosen with hindsight and pays nothing to get there. "
     "A heuristic found it, so a better one may exist."
@@ -34,7 +37,7 @@ class PolicyResult(Scores):
             "cost_stdev": self.cost_stdev,
             "relative_cost": self.relative_cost,
             "relative_cost_range": (span := self.relative_cost_range) and list(span),
-            "runs": [asdict(run) for run in self.runs],
+            "runs": [run.as_json() for run in self.runs],
             "order": self.order,
         }
 
@@ -64,6 +67,11 @@ class Comparison(Tabular):
         return next(iter(self.policies))
 
     @property
+    def winner(self) -> str | None:
+        """The best, unless its lead is within the spread over the seeds."""
+        return None if leaders(self.policies)[1] else self.best
+
+    @property
     def verdict(self) -> str:
         """The result in one sentence."""
         if not self.requests:
@@ -74,6 +82,13 @@ class Comparison(Tabular):
             return "Every request was from a node to itself, so every policy cost nothing."
         if len(self.policies) == 1:
             return f"static, the only policy, cost {amount(best.cost)}."
+        if self.winner is None:
+            names = [name for group in leaders(self.policies) for name in group]
+            return (
+                f"There is no winner: the gap between {listed([labels[name] for name in names])} "
+                f"is within the spread over {len(self.seeds)} seeds. "
+                f"The lowest mean is {against_static(best.relative_cost)} static's."
+            )
         if self.best == "static":
             name, result = list(self.policies.items())[1]
             return (
@@ -132,9 +147,13 @@ class Comparison(Tabular):
 
     def cells(self) -> Cells:
         """The table that the terminal and the report both show."""
-        several = len(self.seeds) > 1
-        rows = [[label, *result.cells(several)] for label, result in self.rows().items()]
-        return Cells(["policy", *Scores.header(several)], rows)
+        return Cells.of([{"policy": label, **row.cells()} for label, row in self.rows().items()])
+
+    def figure(self) -> "Figure":
+        """The ranking, as a matplotlib figure."""
+        from gread.compare.ranking import ranking_figure  # matplotlib is slow to import.
+
+        return ranking_figure(self.rows(), self.labels)
 
     def markdown(self) -> str:
         """The table, to paste."""
@@ -156,6 +175,7 @@ class Comparison(Tabular):
             "swap_cost": self.swap_cost,
             "seeds": self.seeds,
             "best": self.best,
+            "winner": self.winner,
             "verdict": self.verdict,
             "policies": {name: result.as_json() for name, result in self.policies.items()},
             "fixed_order": {"heuristic": True, **self.fixed_order.as_json()},

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from gread.binding.loading import find_agent_policy
 from gread.binding.rules import Rules
-from gread.engines import Setup, open_engine
+from gread.engines import Engine, Setup, open_engine
 from gread.engines.interface import Batch
 from gread.engines.result import Result
 from gread.engines.tally import Observer, play
@@ -48,6 +48,9 @@ class Conditions:
         batches: Iterable[Batch],
         observers: Sequence[Observer] = (),
     ) -> Result:
-        setup = self.with_rules(policy=policy.policy, options=policy.options).setup
-        with open_engine(self.engine, order, setup) as line:
+        with self.open(policy, order) as line:
             return play(line, batches, observers)
+
+    def open(self, policy: Rules, order: Sequence[str]) -> Engine:
+        setup = self.with_rules(policy=policy.policy, options=policy.options).setup
+        return open_engine(self.engine, order, setup)

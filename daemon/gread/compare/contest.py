@@ -7,13 +7,15 @@ from itertools import chain
 
 from gread.binding.built_in import built_in
 from gread.binding.rules import Rules
-from gread.compare.comparison import FIXED_ORDER, Comparison, PolicyResult
+from gread.compare.comparison import Comparison, PolicyResult
 from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment
 from gread.compare.first_seed import FirstSeed
 from gread.compare.fixed_order import COUNTED_PAIRS, find_fixed_order
 from gread.compare.policies import (
+    FIXED_ORDER,
     Variant,
+    labelled,
     labels_of,
     variants_of,
 )
@@ -36,6 +38,7 @@ def run_comparison(
         first = next(remaining)
         chosen, notes = experiment.chosen_policies(len(first.order))
         variants = variants_of(["static", *chosen], experiment.options, split_text=False)
+        variants = labelled(variants, experiment.labels)
         for variant in variants:
             experiment.conditions.check(variant.rules, first.order)
 

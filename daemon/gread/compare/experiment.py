@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gread.compare.conditions import Conditions
-from gread.compare.policies import Policies, PolicyChoice, default_policies, listed_policies
+from gread.compare.policies import Labels, Policies, PolicyChoice, default_policies, listed_policies
 from gread.errors import InputError
 from gread.traces import Order
 
@@ -25,6 +25,7 @@ class Experiment:
 
     policies: Policies
     options: Mapping[str, Any] | None
+    labels: Labels
     conditions: Conditions
     seeds: range
     order: Order

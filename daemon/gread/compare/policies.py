@@ -2,9 +2,10 @@
 
 import inspect
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -17,10 +18,13 @@ from gread.binding.rules import Rules, check_policy
 from gread.errors import InputError
 from gread.policies.interface import PolicyClass
 from gread.rows import Row
-from gread.wording import policy_labels, visible
+from gread.wording import policy_labels, shortened, visible
 
 PolicyChoice = str | PolicyClass
 Policies = PolicyChoice | Iterable[PolicyChoice] | None
+Labels = Mapping[Any, str] | None  # By a policy's name or class.
+
+FIXED_ORDER = "best fixed order (heuristic)"
 
 
 class Repeated(list[Any]):
@@ -34,6 +38,8 @@ class Variant:
     rules: Rules  # With any seed and swap cost.
     shown: Row  # Its options as a table holds them.
     varied: Sequence[str]  # Those that have other values too.
+    label: str | None = None  # The user's name for its policy.
+    own_label: str | None = None  # The same for just these values of the options.
 
     @property
     def name(self) -> str:
@@ -113,7 +119,37 @@ def variants_of(
 def labels_of(variants: Sequence[Variant]) -> dict[Variant, str]:
     """Names for people: without a file's folders, but with every varied value in full."""
     labels = policy_labels({variant.rules.policy_name for variant in variants})
-    return {v: labels[v.rules.policy_name] + visible(v.suffix) for v in variants}
+    return {
+        v: v.own_label or (v.label or labels[v.rules.policy_name]) + visible(v.suffix)
+        for v in variants
+    }
+
+
+def labelled(variants: Sequence[Variant], labels: Labels) -> list[Variant]:
+    """With the user's labels, whose keys are policies, or names such as `patient(wait=3)`."""
+    if not isinstance(labels, Mapping | None):
+        raise InputError(f"`labels` is {labels!r:.80}; give a dict from policies to their labels")
+    given = {}
+    known = dict.fromkeys(name for v in variants for name in (v.rules.policy_name, v.name))
+    for policy, label in (labels or {}).items():
+        name = Rules(policy).policy_name
+        if name not in known:
+            raise InputError(f"`labels` names {name!r}, which does not run; use {', '.join(known)}")
+        if not isinstance(label, str) or not label.strip():
+            raise InputError(f"the label of {name!r} is {label!r:.80}; give some text")
+        given[name] = shortened(label, 60)
+    variants = [
+        replace(
+            v,
+            label=given.get(v.rules.policy_name),
+            own_label=given.get(v.name) if v.varied else None,
+        )
+        for v in variants
+    ]
+    for label, uses in Counter([FIXED_ORDER, *labels_of(variants).values()]).items():
+        if uses > 1:
+            raise InputError(f"two rows would have the label {label!r}; give other `labels`")
+    return variants
 
 
 def option_columns(variants: Iterable[Variant], taken: Collection[str]) -> dict[str, str]:

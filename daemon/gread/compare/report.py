@@ -3,20 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-from matplotlib.patches import Patch
-
 from gread.binding.built_in import DEFAULT_POLICY
-from gread.compare.comparison import FIXED_ORDER, FIXED_ORDER_MEANING, Comparison
+from gread.compare.comparison import FIXED_ORDER_MEANING, Comparison
 from gread.compare.first_seed import FirstSeed
-from gread.compare.policies import Variant, fixed_options
+from gread.compare.policies import FIXED_ORDER, Variant, fixed_options
+from gread.compare.ranking import label_colours
 from gread.output.report import style
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
 from gread.output.report.merges import merges_chart
 from gread.output.report.page import Block, Chart, Code, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
-from gread.output.report.style import house_style, new_figure
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
 from gread.wording import amount, ratio
 
@@ -29,13 +26,16 @@ def comparison_page(
     reading_notes: Sequence[str],
 ) -> Page:
     labels = comparison.labels
-    colours = {**style.policy_colours(sorted(labels.values())), FIXED_ORDER: style.INK}
-    ranking: list[Block] = [TextTable(*comparison.cells(), marked_row=0), FIXED_ORDER_MEANING]
+    colours = {**label_colours(labels), FIXED_ORDER: style.INK}
+    ranking: list[Block] = [
+        TextTable(*comparison.cells(), marked_row=0 if comparison.winner else None),
+        FIXED_ORDER_MEANING,
+    ]
     ranking += map(Note, comparison.notes)
     sections = [Section("Ranking", ranking)]
     best = comparison.policies[comparison.best]
     if best.relative_cost is not None:
-        ranking.insert(0, _ranking_chart(comparison, colours))
+        ranking.insert(0, _ranking_chart(comparison))
         sections += _first_seed(comparison, data, labels, colours)
     recipe = _recipe(comparison, variants, command)
     sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
@@ -51,52 +51,21 @@ def comparison_page(
     return Page(title, comparison.verdict, sections, facts, for_print=True)
 
 
-@house_style()
-def _ranking_chart(comparison: Comparison, colours: dict[str, str]) -> Chart:
-    rows = comparison.rows()
-    static = comparison.policies["static"].cost
-    figure, [axes] = new_figure(height_inches=1 + 0.32 * len(rows))
-    for place, (label, row) in enumerate(rows.items()):
-        colour, hops, cost = colours[label], row.hops / static, row.cost / static
-        axes.barh(place, hops, 0.62, color=colour)
-        axes.barh(place, cost - hops, 0.62, left=hops, color=colour, alpha=0.35)
-        least, most = row.relative_cost_range or (cost, cost)
-        if least < most:
-            axes.plot([least, most], [place] * 2, "|-", color=style.INK, linewidth=1, markersize=6)
-        axes.annotate(
-            ratio(cost),
-            (max(cost, most), place),
-            xytext=(6, 0),
-            textcoords="offset points",
-            va="center",
-            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
-        )
-    axes.axvline(1, color=style.MUTED, linewidth=1, linestyle=style.DASHES, zorder=0.9)
-    axes.set_yticks(np.arange(len(rows)), list(rows), color=style.INK)
-    axes.set_ylim(len(rows) - 0.5, -0.5)
-    axes.set_xlim(0, 1.08 * axes.dataLim.x1)
-    axes.set_xlabel("cost relative to static")
-    axes.tick_params(axis="y", length=0)
-    axes.grid(visible=False, axis="y")
-    key = [
-        Patch(facecolor=style.MUTED, label="hops"),
-        Patch(facecolor=style.MUTED, alpha=0.35, label="swaps"),
-    ]
-    figure.legend(handles=key, loc="outside upper right", ncols=2)
+def _ranking_chart(comparison: Comparison) -> Chart:
     caption = "Shorter is better."
     if len(comparison.seeds) > 1:
         caption += " A bar is the mean, and its whisker runs from the best seed to the worst."
-    return Chart("ranking", figure, caption)
+    return Chart("ranking", comparison.figure(), caption)
 
 
 def _first_seed(
     comparison: Comparison, data: FirstSeed, labels: dict[str, str], colours: dict[str, str]
 ) -> list[Section]:
     histories = {label: data.histories[name] for name, label in labels.items()}
-    static = Course.static(histories["static"])
+    static = replace(Course.static(data.histories["static"]), name=labels["static"])
     fixed = Course.of(data.histories[FIXED_ORDER], FIXED_ORDER)
     courses = [Course.of(histories[name], name, colours[name]) for name in histories]
-    courses = [course for course in courses if course.name != "static"]
+    courses = [course for course in courses if course.name != static.name]
     axis = RequestAxis.following(courses or [static], comparison.nodes)
     courses.append(replace(fixed, dashes=style.DOTS))
 
@@ -107,7 +76,7 @@ def _first_seed(
         Section("Cost", cost),
         Section("Hops per request", [hops_chart(courses, static, axis)]),
     ]
-    orders = {"Starting order": histories["static"].line.names}
+    orders = {"Starting order": data.histories["static"].line.names}
     if moved := {name: history for name, history in histories.items() if history.marks[-1].swaps}:
         sections.append(Section("Where the nodes went", [slots_chart(moved)]))
         cheapest = next(iter(moved))
@@ -117,7 +86,8 @@ def _first_seed(
         arcs = arcs_chart(data.pairs, orders, comparison.requests)
         sections.append(Section("The demand", [arcs]))
     if merging := [name for name, history in histories.items() if history.merges]:
-        name = DEFAULT_POLICY if DEFAULT_POLICY in merging else merging[0]
+        usual = labels.get(DEFAULT_POLICY)
+        name = usual if usual and usual in merging else merging[0]
         sections.append(Section("Merges", [merges_chart(histories[name], name)]))
     if timed := {name: history for name, history in histories.items() if history.latency_steps}:
         sections.append(Section("Latency", [latency_chart(timed, colours, comparison.engine)]))

@@ -1,12 +1,32 @@
 """What a run cost, and what a policy cost over several seeds."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from gread.engines.result import Result
 from gread.wording import amount, ratio
+
+_METHODS = "optimum", "move-once", "fixed-order", "stay", "policy"
+
+
+@dataclass(frozen=True)
+class Offline:
+    """The optimum, or else an upper bound on it: the cost of some way to serve the demand."""
+
+    cost: int | float
+    method: str
+
+    @property
+    def is_exact(self) -> bool:
+        return self.method == "optimum"
+
+    @classmethod
+    def least(cls, bounds: Sequence[Self]) -> Self:
+        """The optimum stays exact even where rounding puts another cost a hair below it."""
+        lowest = min(bounds, key=lambda bound: (bound.cost, _METHODS.index(bound.method)))
+        return cls(lowest.cost, "optimum") if any(bound.is_exact for bound in bounds) else lowest
 
 
 @dataclass(frozen=True)
@@ -18,10 +38,21 @@ class Score:
     swaps: int
     cost: int | float  # So that a whole one comes back whole from a sweep's journal.
     static_hops: int
+    offline: Offline | None = None
+    is_adaptive: bool = False  # The adversary chose the requests, and saw every move.
 
     @classmethod
     def of(cls, result: Result) -> Self:
         return cls(result.seed, result.hops, result.swaps, result.cost, result.static_hops)
+
+    @property
+    def ratio(self) -> float | None:
+        """None without an offline cost, or if that is 0."""
+        return self.cost / self.offline.cost if self.offline and self.offline.cost else None
+
+    def as_json(self) -> dict[str, Any]:
+        names = "seed", "hops", "swaps", "cost", "static_hops"
+        return {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -62,19 +93,58 @@ class Scores:
         shares = [run.cost / run.static_hops for run in self.runs if run.static_hops]
         return (min(shares), max(shares)) if shares else None
 
-    @staticmethod
-    def header(several_seeds: bool) -> list[str]:
-        ending = ["± sd", "vs static", "range"] if several_seeds else ["vs static"]
-        return ["hops", "swaps", "cost", *ending]
+    @property
+    def offline_cost(self) -> float | None:
+        costs = [run.offline.cost for run in self.runs if run.offline]
+        return statistics.mean(costs) if costs else None
 
-    def cells(self, several_seeds: bool) -> list[str]:
-        figures = [self.hops, self.swaps, self.cost]
-        if not several_seeds:
-            return [*map(amount, figures), ratio(self.relative_cost)]
-        span = self.relative_cost_range
-        return [
-            # A mean's decimals are noise beside its spread, and they would misalign the digits.
-            *(amount(round(figure)) for figure in (*figures, self.cost_stdev or 0)),
-            ratio(self.relative_cost),
-            " to ".join(map(ratio, span)) if span else "-",
-        ]
+    @property
+    def ratio(self) -> float | None:
+        """The mean of each seed's cost over its offline cost."""
+        ratios = [run.ratio for run in self.runs if run.ratio is not None]
+        return statistics.mean(ratios) if ratios else None
+
+    def cells(self) -> dict[str, str]:
+        """Its part of a table's row, by the columns' headings."""
+        figures = {"hops": self.hops, "swaps": self.swaps, "cost": self.cost}
+        text: Callable[[float], str] = amount
+        if self.cost_stdev is not None:
+            figures["± sd"] = self.cost_stdev
+            text = _whole
+        cells = {heading: text(figure) for heading, figure in figures.items()}
+        cells["vs static"] = ratio(self.relative_cost)
+        if self.cost_stdev is not None:
+            span = self.relative_cost_range
+            cells["range"] = " to ".join(map(ratio, span)) if span else "-"
+        if self.offline_cost is not None:
+            is_exact = all(run.offline and run.offline.is_exact for run in self.runs)
+            cells["offline"] = ("" if is_exact else "≤ ") + text(self.offline_cost)
+            cells["ratio"] = ("" if is_exact or not self.ratio else "≥ ") + ratio(self.ratio)
+        return cells
+
+
+def leaders(policies: Mapping[str, Scores]) -> tuple[list[str], list[str]]:
+    """Those with the lowest mean, and those whose gap to them is within the spread over seeds.
+
+    They are ranked by ratio if all have one, since the adversary asks each for other requests.
+    """
+    ratios = {name: [run.ratio or 0 for run in each.runs] for name, each in policies.items()}
+    costs = {name: [run.cost for run in each.runs] for name, each in policies.items()}
+    figures = ratios if all(map(all, ratios.values())) else costs
+    means = {name: statistics.mean(seeds) for name, seeds in figures.items()}
+    first = min(means, key=means.__getitem__)
+
+    def is_close(name: str) -> bool:
+        gaps = [own - best for own, best in zip(figures[name], figures[first], strict=True)]
+        if len(gaps) == 1 or not any(gaps):
+            return False
+        spread = max(map(statistics.stdev, (figures[name], figures[first], gaps)))
+        return means[name] - means[first] <= spread
+
+    close = list(filter(is_close, means))
+    return [name for name in means if means[name] == means[first] and name not in close], close
+
+
+def _whole(mean: float) -> str:
+    """A mean's decimals are noise beside its spread, and they would misalign the digits."""
+    return amount(round(mean))

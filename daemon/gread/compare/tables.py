@@ -1,6 +1,7 @@
 """A table of text for the terminal, or to paste. The first column has names, the rest figures."""
 
 import re
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gread.wording import visible
@@ -18,6 +19,9 @@ _LATEX = str.maketrans(
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         "±": r"$\pm$",
+        "≤": r"$\leq$",
+        "≥": r"$\geq$",
+        "µ": r"$\mu$",
         "…": r"\ldots{}",
     }
 )
@@ -26,6 +30,14 @@ _LATEX = str.maketrans(
 class Cells(NamedTuple):
     header: list[str]
     rows: list[list[str]]
+
+    @classmethod
+    def of(cls, rows: Sequence[Mapping[str, str]]) -> "Cells":
+        """From each row's cells by their headings. A cell that a row lacks is a dash."""
+        header = list(
+            dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row)
+        )
+        return cls(header, [[row.get(heading, "-") for heading in header] for row in rows])
 
     def text(self) -> str:
         return "\n".join("  ".join(row) for row in _aligned([self.header, *self.rows]))

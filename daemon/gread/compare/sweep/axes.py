@@ -15,8 +15,11 @@ from gread.compare.conditions import Conditions
 from gread.compare.policies import Variant, exactly
 from gread.errors import InputError
 from gread.rows import Row
+from gread.traces import WORKLOADS
 from gread.traces.checks import check_count
 from gread.wording import amount, counted
+
+ADVERSARY = "adversary"  # A workload that only a sweep has, as it needs a policy to play against.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +55,23 @@ def _size(nodes: Any) -> int:
     return int(nodes)
 
 
+def _workload(name: Any) -> str:
+    if name not in (names := [*WORKLOADS, ADVERSARY]):
+        raise InputError(f"no workload is named {name!r}; choose one of {', '.join(names)}")
+    return str(name)
+
+
+WORKLOAD = Axis(
+    name="workload",
+    heading="workload",
+    noun="workload",
+    plural="workloads",
+    checked=_workload,
+    cell=str,
+    text=str,
+    phrase=str,
+    picks_demand=True,
+)
 NODES = Axis(
     name="nodes",
     heading="nodes",
@@ -71,8 +91,8 @@ SWAP_COST = Axis(
     phrase=lambda cost: f"swap cost {exactly(cost)}",
     apply=lambda conditions, cost: conditions.with_rules(swap_cost=cost),
 )
-# In the order of a table's columns. Every sweep has the first two, and the rest only if given.
-AXES = (NODES, SWAP_COST)
+# In the order of a table's columns. Every sweep has a size and a swap cost, and the rest if given.
+AXES = (WORKLOAD, NODES, SWAP_COST)
 
 Point = Mapping[Axis, Any]  # A value of each axis that a sweep has.
 
@@ -88,8 +108,8 @@ class Setting(tuple[Any, ...]):
     @classmethod
     def of(cls, point: Point, variant: Variant) -> Self:
         point = {axis: point[axis] for axis in AXES if axis in point}
-        nodes, swap_cost, *further = point.values()
-        setting = cls((nodes, swap_cost, variant, *further))
+        further = [value for axis, value in point.items() if axis not in (NODES, SWAP_COST)]
+        setting = cls((point[NODES], point[SWAP_COST], variant, *further))
         setting.point = point
         return setting
 

@@ -1,173 +1,147 @@
-"""A sweep's figures: cost against each thing that varied."""
+"""A sweep's figures: what each shows, and against what."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from itertools import cycle
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.figure import Figure
 
-from gread.compare.policies import labels_of
+from gread.compare.policies import Variant, labels_of
+from gread.compare.ranking import label_colours
 from gread.compare.scores import Scores
-from gread.compare.sweep.result import Sweep
+from gread.compare.sweep.axes import NODES, Axis
+from gread.compare.sweep.curves import Curve, Measure, Panel, Spread, curves_figure
+from gread.compare.sweep.rows import SweepRuns
+from gread.errors import InputError
 from gread.output.report import style
 from gread.output.report.page import Chart
-from gread.output.report.style import house_style, new_figure
 from gread.wording import shortened
 
-_MOST_ROWS = 6
-_MOST_CURVES = 12
-_MOST_TICKS = 10
 
-Curve = dict[Any, Scores]  # By the value that varies.
-Rows = dict[str, dict[str, Curve]]  # By what is held fixed, then by policy.
+class Slices(NamedTuple):
+    """The sweep's means along one thing that varied."""
+
+    name: str  # For a file.
+    heading: str
+    curves: dict[str, dict[str, Curve]]  # By what is held fixed, in words; then by policy.
+    colours: Mapping[str, str]
 
 
-def sweep_charts(sweep: Sweep) -> dict[str, Chart]:
-    """By their titles. If only the policy varied, that is what cost is drawn against."""
-    figures: dict[str, tuple[str, Rows]] = {}
-    for axis in sweep.axes:
-        if len(sweep.values(axis)) > 1:
-            rows: Rows = {}
-            for setting, scores in sweep.scores.items():
-                curves = rows.setdefault(setting.in_words(but=axis), {})
-                curve = curves.setdefault(sweep.labels[setting.variant], {})
-                curve[axis.cell(setting.point[axis])] = scores
-            figures[axis.name] = axis.heading, rows
+def sweep_charts(sweep: SweepRuns) -> dict[str, Chart]:
+    """By their titles."""
+    return {title: draw() for title, draw in _drawings(sweep).values()}
+
+
+def figure_of(sweep: SweepRuns, name: str | None) -> Figure:
+    if not (found := _drawings(sweep)):
+        raise InputError("no setting of this sweep has finished, so there is no figure")
+    if name is not None and name not in found:
+        raise InputError(f"this sweep has no figure {name!r}; choose one of {', '.join(found)}")
+    _, draw = found[name or next(iter(found))]
+    return style.finished(draw().figure)
+
+
+def _drawings(sweep: SweepRuns) -> dict[str, tuple[str, Callable[[], Chart]]]:
+    """Each figure's title, and how to draw it, by its name. The most telling comes first."""
+    found: dict[str, tuple[str, Callable[[], Chart]]] = {}
+
+    def add(kind: str, slices: Slices, panels: list[Panel], caption: str) -> None:
+        def draw() -> Chart:
+            figure, left_out = curves_figure(panels, slices.heading, slices.colours)
+            spread = " A point is the mean, and its whisker runs from the best seed to the worst."
+            return Chart(name, figure, caption + spread * (len(sweep.seeds) > 1) + left_out)
+
+        name = f"{kind}_by_{slices.name}"
+        option = "option " * slices.name.startswith("option")
+        found[name] = f"{kind.capitalize()} by {option}{slices.heading}", draw
+
+    if not sweep.scores:
+        return found
+    varied = list(_varied(sweep))
+    if sweep.has_ratios:
+        for slices in varied if len(sweep.values(NODES)) == 1 else [_by_axis(sweep, NODES)]:
+            panels = [_ratio_panel(held, curves) for held, curves in slices.curves.items()]
+            add("ratio", slices, panels, "Lower is better.")
+    for slices in varied:
+        panels = [
+            Panel(f"{title}: {held}", measure, curves)
+            for held, curves in slices.curves.items()
+            for title, measure in (("Cost", _COST), ("Relative to static", _RELATIVE))
+        ]
+        add("cost", slices, panels, "Lower is better.")
+    return found
+
+
+def _varied(sweep: SweepRuns) -> Iterator[Slices]:
+    """If only the policy varied, that is what the figures are drawn against."""
+    axes = [axis for axis in sweep.axes if len(sweep.values(axis)) > 1]
     options = dict.fromkeys(key for variant in sweep.variants for key in variant.varied)
-    for number, key in enumerate(options, 1):  # A user's text names no file.
-        figures[f"option_{number}"] = shortened(key, 40), _by_option(sweep, key)
-    if not figures:
-        figures["policy"] = "policy", _by_policy(sweep)
-    several = len(sweep.seeds) > 1
-    return {
-        f"Cost by {'option ' * file.startswith('option')}{name}": _chart(file, name, rows, several)
-        for file, (name, rows) in figures.items()
-        if rows
-    }
+    yield from (_by_axis(sweep, axis) for axis in axes)
+    yield from (_by_option(sweep, number, key) for number, key in enumerate(options, 1))
+    if not axes and not options:
+        slices = Slices("policy", "policy", {}, _colours(sweep.labels))
+        for setting, scores in sweep.scores.items():
+            label = sweep.labels[setting.variant]
+            slices.curves.setdefault(setting.in_words(), {})[label] = {label: scores}
+        yield slices
 
 
-def _by_option(sweep: Sweep, key: str) -> Rows:
+def _by_axis(sweep: SweepRuns, axis: Axis) -> Slices:
+    slices = Slices(axis.name, axis.heading, {}, _colours(sweep.labels))
+    for setting, scores in sweep.scores.items():
+        curves = slices.curves.setdefault(setting.in_words(but=axis), {})
+        curves.setdefault(sweep.labels[setting.variant], {})[axis.cell(setting.point[axis])] = (
+            scores
+        )
+    return slices
+
+
+def _by_option(sweep: SweepRuns, number: int, key: str) -> Slices:
     """A policy without the option is a level line, to measure the others against."""
     values = dict.fromkeys(v.shown[key] for v in sweep.variants if key in v.varied)
-    rest = [replace(v, varied=[k for k in v.varied if k != key]) for v in sweep.variants]
+    rest = [
+        replace(v, varied=[k for k in v.varied if k != key], own_label=None) for v in sweep.variants
+    ]
     labels = dict(zip(sweep.variants, labels_of(rest).values(), strict=True))
-    rows: Rows = {}
+    # A user's text names no file.
+    slices = Slices(f"option_{number}", shortened(key, 40), {}, _colours(labels))
     for setting, scores in sweep.scores.items():
         variant = setting.variant
-        curve = rows.setdefault(setting.in_words(), {}).setdefault(labels[variant], {})
+        curve = slices.curves.setdefault(setting.in_words(), {}).setdefault(labels[variant], {})
         curve |= dict.fromkeys([variant.shown[key]] if key in variant.varied else values, scores)
-    return rows
+    return slices
 
 
-def _by_policy(sweep: Sweep) -> Rows:
-    rows: Rows = {}
-    for setting, scores in sweep.scores.items():
-        label = sweep.labels[setting.variant]
-        rows.setdefault(setting.in_words(), {})[label] = {label: scores}
-    return rows
+def _colours(labels: Mapping[Variant, str]) -> dict[str, str]:
+    names = {label: variant.name for variant, label in labels.items()}
+    return label_colours({name: label for label, name in names.items()})
 
 
-@house_style()
-def _chart(file: str, name: str, rows: Rows, several_seeds: bool) -> Chart:
-    shown = dict(list(rows.items())[:_MOST_ROWS])
-    policies = list(dict.fromkeys(label for curves in shown.values() for label in curves))
-    drawn = policies[:_MOST_CURVES]
-    colours = style.policy_colours(drawn)
-    looks: dict[str, dict[str, Any]] = {
-        label: {"color": colours[label], "marker": marker, "markersize": 4.5, "linewidth": 1.3}
-        for label, marker in zip(drawn, cycle(style.MARKERS), strict=False)
-    }
-    values = list(dict.fromkeys(v for row in shown.values() for c in row.values() for v in c))
-    figure, panels = new_figure(len(shown), 2, height_inches=0.9 + 2.5 * len(shown))
-    for (held, curves), pair in zip(
-        shown.items(), np.reshape(np.array(panels), (-1, 2)), strict=True
-    ):
-        for axes, relative in zip(pair, (False, True), strict=True):
-            _draw(axes, _mount(axes, name, values), curves, looks, relative=relative)
-            axes.set_title(f"{'Relative to static' if relative else 'Cost'}: {held}")
-    key = [Line2D([], [], label=label, **look) for label, look in looks.items()]
-    columns = max(1, 110 // (max(map(len, drawn)) + 7))
-    figure.legend(key, drawn, loc="outside upper right", ncols=columns, columnspacing=1.4)
-
-    caption = "Lower is better."
-    if several_seeds:
-        caption += " A point is the mean, and its whisker runs from the best seed to the worst."
-    if len(drawn) > 1 and file != "policy":
-        caption += " Points of one value are set slightly apart, so that none hides another."
-    if len(rows) > len(shown):
-        caption += f" These are the first {len(shown)} of {len(rows):,} cases; the table has all."
-    if len(policies) > len(drawn):
-        caption += f" Only the first {len(drawn)} of {len(policies):,} policies are drawn."
-    return Chart(f"cost_by_{file}", figure, caption)
+def _ratio_panel(held: str, curves: Mapping[str, Curve]) -> Panel:
+    """A figure is copied without its caption, so its title says how far to trust it."""
+    runs = [run for curve in curves.values() for scores in curve.values() for run in scores.runs]
+    exact = {run.offline.is_exact for run in runs if run.offline}
+    kinds = {"adaptive adversary" if run.is_adaptive else "oblivious demand" for run in runs}
+    kind = " and ".join(sorted(kinds))
+    trust = "exact ratios" if all(exact) else "ratios are lower bounds"
+    return Panel(f"{held}\n{kind}; {trust}", _RATIO, curves)
 
 
-def _mount(axes: Axes, name: str, values: Sequence[Any]) -> dict[Any, float]:
-    """Lay the values along the x axis, from 0 to 1. Returns each one's place, from the left."""
-    along = np.arange(len(values), dtype=float)
-    if all(type(value) in (int, float) and math.isfinite(value) for value in values):
-        values = sorted(values)
-        along = np.array(values, float)
-        if along[0] > 0 and len(along) > 2 and along[-1] >= 4 * along[0]:
-            logarithms = np.log(along)
-            if np.diff(logarithms).min() / np.ptp(logarithms) > np.diff(along).min() / np.ptp(
-                along
-            ):
-                along, name = logarithms, f"{name} (logarithmic)"
-    along = (along - along[0]) / np.ptp(along) if np.ptp(along) else along * 0 + 0.5
-    places = dict(zip(values, along.tolist(), strict=True))
-
-    ticks: dict[float, str] = {}
-    for value, place in places.items():
-        if isinstance(value, str) or place - max(ticks, default=-1) >= 0.9 / _MOST_TICKS:
-            ticks[place] = shortened(f"{value:,g}" if type(value) is float else str(value), 20)
-    crowded = max(map(len, ticks.values())) * len(ticks) > 50
-    axes.set_xticks(list(ticks), list(ticks.values()), rotation=90 if crowded else 0)
-    axes.set_xlim(-0.08, 1.08)
-    axes.set_xlabel(name)
-    return places
+def _cost(scores: Scores) -> Spread:
+    costs = [run.cost for run in scores.runs]
+    return min(costs), scores.cost, max(costs)
 
 
-def _draw(
-    axes: Axes,
-    places: Mapping[Any, float],
-    curves: Mapping[str, Curve],
-    looks: Mapping[str, Mapping[str, Any]],
-    *,
-    relative: bool,
-) -> None:
-    is_shared = any(len(curve) > 1 for curve in curves.values())
-    step = min(0.018, 0.1 / len(looks), 0.5 / len(places) / len(looks)) if is_shared else 0
-    for rank, (label, look) in enumerate(looks.items()):
-        curve = curves.get(label, {})
-        at = np.array(list(places.values()))
-        aside = at + step * (rank - (len(looks) - 1) / 2)
-        # A setting that failed leaves a gap in the line.
-        least, mean, most = np.array([_spread(curve.get(value), relative) for value in places]).T
-        unmarked: dict[str, Any] = {**look, "marker": None}
-        axes.plot(at, mean, **unmarked)
-        axes.plot(aside, mean, **look, linestyle="none", zorder=3)
-        axes.vlines(aside, least, most, color=look["color"], linewidth=1)
-    if relative:
-        axes.axhline(1, color=style.MUTED, linewidth=1, linestyle=style.DASHES, zorder=0.9)
-    if 0 < 30 * axes.dataLim.y0 < axes.dataLim.y1:
-        axes.set_yscale("log")
-        axes.yaxis.set_minor_locator(NullLocator())
-        axes.set_ylabel("logarithmic")
-    else:
-        axes.set_ylim(0, 1.06 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
+def _relative(scores: Scores) -> Spread | None:
+    mean, span = scores.relative_cost, scores.relative_cost_range
+    return None if mean is None or span is None else (span[0], mean, span[1])
 
 
-def _spread(scores: Scores | None, relative: bool) -> tuple[float, float, float]:
-    """The least, the mean and the greatest."""
-    if scores and not relative:
-        costs = [float(run.cost) for run in scores.runs]
-        return min(costs), float(scores.cost), max(costs)
-    if scores and (mean := scores.relative_cost) is not None:
-        least, most = scores.relative_cost_range or (mean, mean)
-        return least, mean, most
-    return math.nan, math.nan, math.nan
+def _ratio(scores: Scores) -> Spread | None:
+    ratios = [run.ratio for run in scores.runs if run.ratio is not None]
+    return None if scores.ratio is None else (min(ratios), scores.ratio, max(ratios))
+
+
+_COST = Measure("cost", _cost)
+_RELATIVE = Measure("cost / cost of static", _relative, level=1)
+_RATIO = Measure("cost / offline cost", _ratio, level=1)

@@ -45,7 +45,7 @@ class Dispatcher:
     def _start(self, planned: Planned) -> None:
         key = planned.job.key
         if self._journal and (answer := self._journal.answer(key)):
-            self.reused += 1
+            self.reused += planned.place is not None
             self._finish(planned, answer)
         elif key in self._answers:
             self._finish(planned, self._answers[key])
@@ -54,7 +54,7 @@ class Dispatcher:
         else:
             self._open[key] = [planned]
             self._open_bytes += planned.job.demand.size_bytes
-            self._courier.send(key, planned.job, planned.run.name)
+            self._courier.send(key, planned.job, planned.name)
 
     def _close(self, key: str, answer: Answer | str) -> None:
         rows = self._open.pop(key)

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain
 from typing import Self
@@ -13,13 +13,18 @@ import numpy as np
 
 from gread.binding.modules import describe, digest
 from gread.compare.conditions import Conditions
-from gread.compare.scores import Score
+from gread.compare.offline import exact_offline, moving_once
+from gread.compare.scores import Offline, Score
 from gread.compare.starts import Start
 from gread.compare.sweep.description import Description
 from gread.compare.sweep.inputs import Stamps, our_code, watched
 from gread.compare.sweep.parcel import Parcel
 from gread.errors import GreadError
-from gread.traces import Request
+from gread.model.outcome import Totals
+from gread.paper.adversary import Adversary
+from gread.traces import Request, Trace
+
+_EPSILON = 1 / 2  # As in `gread adversary`.
 
 _code_in_memory = cache(our_code)
 
@@ -59,6 +64,7 @@ class PackedDemand:
 @dataclass(frozen=True)
 class Answer:
     score: Score
+    requests: int
     files: Stamps  # The user's, on which it may depend.
 
 
@@ -68,13 +74,37 @@ class Job:
     policy: Parcel
     conditions: Conditions
     code: str  # Ours, as the sweep found it.
+    work: "Callable[[Job], tuple[Score, int]]"  # One of the three below.
     attempt: int = 0
 
     @property
     def key(self) -> str:
         """A digest of all that is known beforehand to decide the result."""
-        conditions = Description(self.conditions).digest
-        return digest(self.demand.digest, self.policy.digest, conditions, self.code)
+        conditions, work = Description(self.conditions).digest, self.work.__name__
+        return digest(self.demand.digest, self.policy.digest, conditions, self.code, work)
+
+
+def serve(job: Job) -> tuple[Score, int]:
+    result = job.conditions.play(job.policy.open(), job.demand.order, job.demand.batches())
+    return Score.of(result), result.requests
+
+
+def serve_with_hindsight(job: Job) -> tuple[Score, int]:
+    """Also the offline cost, as far as it can be told without the other policies' runs."""
+    score, requests = serve(job)
+    order = job.demand.order
+    demand = Trace("", order, requests, job.demand.batches), order, job.conditions
+    return replace(score, offline=exact_offline(*demand) or moving_once(*demand)), requests
+
+
+def face_adversary(job: Job) -> tuple[Score, int]:
+    order, totals = job.demand.order, Totals()
+    with job.conditions.open(job.policy.open(), order) as line:
+        game = Adversary(line, [totals.add]).play(_EPSILON)
+    offline = exact_offline(game.trace, order, job.conditions)
+    offline = offline or Offline(game.offline_cost, game.as_json()["offline_method"])
+    figures = game.seed, game.hops, game.swaps, game.cost, totals.static_hops
+    return Score(*figures, offline=offline, is_adaptive=True), game.requests
 
 
 def run_job(job: Job) -> Answer | str:
@@ -87,8 +117,8 @@ def run_job(job: Job) -> Answer | str:
     try:
         with ExitStack() as stack:
             files = {} if job.policy.is_built_in else stack.enter_context(watched())
-            result = job.conditions.play(job.policy.open(), job.demand.order, job.demand.batches())
-        return Answer(Score.of(result), files)
+            score, requests = job.work(job)
+        return Answer(score, requests, files)
     except GreadError as error:
         return str(error)
     except (Exception, SystemExit) as error:

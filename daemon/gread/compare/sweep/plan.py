@@ -1,51 +1,77 @@
 """What a sweep is to run. Whatever can be refused before the first run is refused here."""
 
-import inspect
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import chain, product
 from typing import Any, NamedTuple
 
-from gread import limits, traces
+from gread import limits
+from gread.binding.rules import Rules
 from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment
-from gread.compare.policies import variants_of
-from gread.compare.starts import Start, accepts, by_seed, starts
-from gread.compare.sweep.axes import AXES, NODES, SWAP_COST, Axis, Point, Setting
+from gread.compare.policies import labelled, variants_of
+from gread.compare.starts import Start, starts
+from gread.compare.sweep.axes import (
+    ADVERSARY,
+    AXES,
+    NODES,
+    SWAP_COST,
+    WORKLOAD,
+    Axis,
+    Point,
+    Setting,
+)
+from gread.compare.sweep.demands import Draw
 from gread.compare.sweep.inputs import our_code
-from gread.compare.sweep.job import Answer, Job, PackedDemand
+from gread.compare.sweep.job import (
+    Answer,
+    Job,
+    PackedDemand,
+    face_adversary,
+    serve,
+    serve_with_hindsight,
+)
 from gread.compare.sweep.parcel import Parcel
-from gread.compare.sweep.result import SweepRun
+from gread.compare.sweep.rows import SweepRun
 from gread.errors import InputError
-from gread.traces import Demand, Trace, as_trace
-
-SweepDemand = Demand | Callable[..., Demand] | None
-Draw = Callable[[Point, int], Trace]  # The demand at a point, on a seed.
+from gread.settings.checks import yes_or_no
+from gread.wording import listed
 
 
 class Planned(NamedTuple):
-    place: tuple[int, ...]  # Among the rows.
+    place: tuple[int, ...] | None  # Among the rows. A job that seeks an offline cost has none.
     run: SweepRun
     job: Job
+    demand_key: str = ""  # The same for runs that bound each other's offline cost.
+
+    @property
+    def name(self) -> str:
+        offline = f"the offline cost on {self.run.setting.in_words()}, seed {self.run.seed}"
+        return self.run.name if self.place else offline
 
     def answered(self, answer: Answer | str) -> SweepRun:
         if isinstance(answer, str):
             return replace(self.run, error=answer)
-        return replace(self.run, score=replace(answer.score, seed=self.run.seed))
+        score = replace(answer.score, seed=self.run.seed)
+        return replace(self.run, score=score, requests=answer.requests)
 
 
 class Plan:
     """Iterate over it once. Only one seed's demand is drawn at a time."""
 
-    def __init__(self, draw: Draw, given: Mapping[Axis, Any], experiment: Experiment) -> None:
+    def __init__(
+        self, draw: Draw, given: Mapping[Axis, Any], experiment: Experiment, *, ratio: bool
+    ) -> None:
         """`given` has a value or several for each axis, or None for one that is not in use."""
         self.experiment = experiment
         self.code = our_code()
         in_use = [axis for axis in AXES if given.get(axis) is not None or axis is SWAP_COST]
         values = {axis: axis.values(given[axis]) for axis in in_use}
         self.axes = [axis for axis in AXES if axis in values or axis is NODES]
+        # The adversary asks each policy for other requests, so only their ratios can be compared.
+        self.has_ratios = yes_or_no("`ratio`", ratio) or ADVERSARY in values.get(WORKLOAD, ())
         self._count_runs(values, policies=1)
         if experiment.policies == []:
             raise InputError("`policies` names no policy; give some, such as gread,adaptive")
@@ -60,16 +86,20 @@ class Plan:
         ]
         firsts = [next(remaining) for remaining in later]
         self._starts = [chain([first], rest) for first, rest in zip(firsts, later, strict=True)]
-        self.label, self.reading_notes = firsts[0].trace.label, firsts[0].trace.notes
+        labels = dict.fromkeys(first.trace.label for first in firsts)
+        self.label = listed(list(labels)) if WORKLOAD in values else firsts[0].trace.label
+        self.reading_notes = firsts[0].trace.notes
 
         chosen, self.notes = experiment.chosen_policies(max(len(first.order) for first in firsts))
-        self.variants = variants_of(chosen, experiment.options, split_text=True)
+        variants = variants_of(chosen, experiment.options, split_text=True)
+        self.variants = labelled(variants, experiment.labels)
         self.runs = self._count_runs(values, len(self.variants))
         for (point, first), other in product(zip(self._demands, firsts, strict=True), self._others):
             conditions = self._conditions({**point, **other})
             for variant in self.variants:
                 conditions.check(variant.rules, first.order)
         self._parcels = [Parcel.pack(variant.rules) for variant in self.variants]
+        self._static = Parcel.pack(Rules("static"))
 
     def __iter__(self) -> Iterator[Planned]:
         for demand_place, point in enumerate(self._demands):
@@ -88,11 +118,24 @@ class Plan:
         """Every policy's run at one point, on one seed."""
         unseeded = self._conditions(point)
         seeded = unseeded.with_rules(seed=start.seed)
+        run = SweepRun(Setting.of(point, self.variants[0]), start.seed, start.trace.requests)
+        is_adaptive = point.get(WORKLOAD) == ADVERSARY
+        demand_key = ""
+        if self.has_ratios and not is_adaptive:
+            job = Job(
+                demand, self._static, unseeded.without_agents(), self.code, serve_with_hindsight
+            )
+            demand_key = job.key
+            yield Planned(None, run, job, demand_key)
         for number, (variant, parcel) in enumerate(zip(self.variants, self._parcels, strict=True)):
+            conditions = seeded if variant.uses_seed or is_adaptive else unseeded
             yield Planned(
                 (*place, number, start.seed),
-                SweepRun(Setting.of(point, variant), start.seed, start.trace.requests),
-                Job(demand, parcel, seeded if variant.uses_seed else unseeded, self.code),
+                replace(run, setting=Setting.of(point, variant)),
+                Job(
+                    demand, parcel, conditions, self.code, face_adversary if is_adaptive else serve
+                ),
+                demand_key,
             )
 
     def _conditions(self, point: Point) -> Conditions:
@@ -113,20 +156,3 @@ class Plan:
 
 def _points(values: Mapping[Axis, list[Any]]) -> list[Point]:
     return [dict(zip(values, each, strict=True)) for each in product(*values.values())]
-
-
-def drawing(
-    demand: SweepDemand, workload: str | None, requests: int | None, first_seed: int
-) -> Draw:
-    if demand is None:
-        name = "line" if workload is None else workload
-        demand = partial(traces.workload, name, requests=requests)
-    elif workload is not None or requests is not None:
-        raise InputError("`workload` and `requests` do nothing beside a demand; give one or other")
-    if callable(demand):
-        if accepts(demand, nodes=None, seed=0):
-            return lambda point, seed: as_trace(demand(nodes=point.get(NODES), seed=seed))
-        if "nodes" in inspect.signature(demand).parameters or not accepts(demand, 0):
-            raise InputError("as a function, the demand must take (nodes, seed), or only a seed")
-    draw = by_seed(demand, first_seed)
-    return lambda point, seed: draw(seed)

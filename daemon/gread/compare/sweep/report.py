@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from gread.compare.policies import fixed_options
 from gread.compare.sweep.charts import sweep_charts
-from gread.compare.sweep.result import Sweep, SweepRun
+from gread.compare.sweep.result import Sweep
+from gread.compare.sweep.rows import SweepRun
 from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
 from gread.wording import amount
 
@@ -13,7 +14,9 @@ _SHOWN_ERRORS = 20
 
 def sweep_page(sweep: Sweep, command: str, reading_notes: Sequence[str]) -> Page:
     sections = [_failures(sweep.failures)] if sweep.failures else []
-    sections += [Section(title, [chart]) for title, chart in sweep_charts(sweep).items()]
+    for title, chart in sweep_charts(sweep).items():
+        caveats = sweep.caveats if chart.name.startswith("ratio") else []
+        sections.append(Section(title, [chart, *map(Note, caveats)]))
     cells = sweep.cells()
     table: list[Block] = [TextTable(*cells), "sweep.csv has every run.", *map(Note, sweep.notes)]
     text = f"This ran on the {sweep.engine} engine: {sweep.scope}."

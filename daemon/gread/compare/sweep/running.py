@@ -7,10 +7,12 @@ from contextlib import AbstractContextManager, ExitStack, nullcontext
 from gread import limits
 from gread.binding.built_in import built_in
 from gread.compare.sweep.dispatcher import Dispatcher
+from gread.compare.sweep.findings import Findings
 from gread.compare.sweep.job import Answer
 from gread.compare.sweep.journal import JOURNAL, Journal
 from gread.compare.sweep.plan import Plan, Planned
-from gread.compare.sweep.result import Columns, Sweep, SweepRun
+from gread.compare.sweep.result import Sweep
+from gread.compare.sweep.rows import Columns
 from gread.compare.sweep.sheet import Sheet
 from gread.engines.workers import Workers, cores
 from gread.errors import InputError
@@ -26,17 +28,17 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
         executor = stack.enter_context(_executor(executor, workers))
         journal = sheet = None
         if folder := stack.enter_context(optional_folder(experiment.out)):
-            sheet = Sheet(folder, Columns(plan.variants, plan.axes))
+            sheet = Sheet(folder, Columns(plan.variants, plan.axes, has_ratios=plan.has_ratios))
             journal = stack.enter_context(Journal(folder, plan.code))
 
-        runs: dict[tuple[int, ...], SweepRun] = {}
+        findings = Findings()
         with experiment.progress("runs", plan.runs) as advance:
 
             def finish(planned: Planned, answer: Answer | str) -> None:
-                run = runs[planned.place] = planned.answered(answer)
-                if sheet:
-                    sheet.show(run)
-                advance([run])
+                if run := findings.add(planned, answer):
+                    if sheet:
+                        sheet.show(run)
+                    advance([run])
 
             dispatcher = Dispatcher(executor, journal, finish)
             try:
@@ -44,7 +46,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             except KeyboardInterrupt:
                 if journal:
                     _log.warning(
-                        f"{len(runs):,} of {plan.runs:,} runs are done; "
+                        f"{len(findings):,} of {plan.runs:,} runs are done; "
                         "the same sweep goes on from here."
                     )
                 raise
@@ -53,8 +55,9 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             label=plan.label,
             engine=experiment.conditions.engine,
             seeds=list(experiment.seeds),
-            runs=[runs[place] for place in sorted(runs)],
-            notes=plan.notes,
+            runs=findings.runs(),
+            notes=[*plan.notes, *findings.notes],
+            has_ratios=plan.has_ratios,
         )
         if journal:
             _tell_of_reuse(plan, journal, dispatcher.reused)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gread.compare.sweep.result import COLUMNS, Columns, SweepRun
+from gread.compare.sweep.rows import COLUMNS, Columns, SweepRun
 from gread.output.folder import OutputFolder
 from gread.traces.spreadsheet import field
 

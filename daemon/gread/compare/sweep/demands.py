@@ -1,0 +1,59 @@
+"""Where a sweep's requests come from: the user's own demand, workloads, or the adversary."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from gread import limits, traces
+from gread.compare.starts import accepts, by_seed
+from gread.compare.sweep.axes import ADVERSARY, NODES, WORKLOAD, Point
+from gread.errors import InputError
+from gread.traces import Demand, Trace, as_trace
+from gread.traces.checks import check_count
+from gread.traces.names import numbered
+from gread.traces.scenarios.workloads import DEFAULT_NODES, PARAMETERS
+
+SweepDemand = Demand | Callable[..., Demand] | None
+Draw = Callable[[Point, int], Trace]  # The demand at a point, on a seed.
+
+
+def drawing(
+    demand: SweepDemand, workloads: Sequence[str], arguments: Mapping[str, Any], first_seed: int
+) -> Draw:
+    """`arguments` are for the workloads: `requests`, and parameters such as `width`."""
+    arguments = {name: value for name, value in arguments.items() if value is not None}
+    if demand is None:
+        workloads = workloads or ["line"]
+        for name in arguments:
+            if not any(_takes(workload, name) for workload in workloads):
+                owner = PARAMETERS[name][0][0] if name in PARAMETERS else "line"
+                raise InputError(
+                    f"`{name}` does nothing for {' or '.join(workloads)}; "
+                    f"drop it, or use `workload='{owner}'`"
+                )
+        return partial(_workload, workloads[0], arguments)
+    if workloads or arguments:
+        name = "workload" if workloads else next(iter(arguments))
+        raise InputError(f"`{name}` does nothing beside a demand; give one or the other")
+    if callable(demand):
+        if accepts(demand, nodes=None, seed=0):
+            return lambda point, seed: as_trace(demand(nodes=point.get(NODES), seed=seed))
+        if "nodes" in inspect.signature(demand).parameters or not accepts(demand, 0):
+            raise InputError("as a function, the demand must take (nodes, seed), or only a seed")
+    draw = by_seed(demand, first_seed)
+    return lambda point, seed: draw(seed)
+
+
+def _takes(workload: str, argument: str) -> bool:
+    return workload != ADVERSARY if argument == "requests" else workload in PARAMETERS[argument][0]
+
+
+def _workload(usual: str, arguments: Mapping[str, Any], point: Point, seed: int) -> Trace:
+    name = point.get(WORKLOAD, usual)
+    if name == ADVERSARY:  # It makes its requests up during each run.
+        nodes = point.get(NODES, DEFAULT_NODES)
+        check_count("`nodes`", nodes, 2, limits.ADVERSARY_NODES)
+        return Trace("the adversary", numbered(nodes), 0, lambda: iter(()))
+    own = {key: value for key, value in arguments.items() if _takes(name, key)}
+    return traces.workload(name, nodes=point.get(NODES), seed=seed, **own)
