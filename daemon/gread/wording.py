@@ -90,6 +90,12 @@ def against_static(relative_cost: float) -> str:
     return f"{percent:.{places}f}% {'less' if relative_cost < 1 else 'more'} than"
 
 
+def topology_noun(topology: str) -> str:
+    """`grid` for `grid:4x4`, and `network` for a file's."""
+    kind = topology.partition(":")[0]
+    return kind if kind in ("line", "ring", "grid", "torus", "tree") else "network"
+
+
 def policy_labels(policies: Collection[str]) -> dict[str, str]:
     """A label for each policy. Two whose labels would be equal keep their full names."""
     labels = {policy: policy_label(policy) for policy in policies}

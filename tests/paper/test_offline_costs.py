@@ -11,9 +11,12 @@ from hypothesis import strategies as st
 
 from gread import api
 from gread.errors import InputError
-from gread.paper.offline import inversions
+from gread.model.line import Line
+from gread.model.topologies import Shape
+from gread.paper.offline import inversions, swaps_to
 from gread.traces.names import numbered
 from support.commands import gread, gread_json
+from support.topologies import lattice
 
 pytestmark = pytest.mark.slow
 
@@ -158,3 +161,14 @@ def test_the_optimum_refuses_9_nodes_and_names_the_bound():
     refusal = gread("optimum", "--workload", "line", "--nodes", 9, status=2).stderr
     assert "up to 8 nodes" in refusal
     assert "--move-once" in refusal
+
+
+@given(st.lists(st.integers(1, 4), min_size=1, max_size=3), st.randoms(use_true_random=True))
+def test_the_offline_swaps_on_a_grid_join_neighbours_and_reach_the_target(sides, random):
+    graph = lattice(sides, wraps=False)
+    target, node_on = random.sample(range(len(graph)), len(graph)), list(range(len(graph)))
+    line = Line(numbered(len(graph)))
+    for here, there in swaps_to(Shape.of_grid(sides).sized(1), line, target):
+        assert graph.has_edge(here, there)
+        node_on[here], node_on[there] = node_on[there], node_on[here]
+    assert node_on == target == list(line.number_on)

@@ -24,7 +24,7 @@ from gread.policies.interface import (
     Notice,
     Policy,
 )
-from gread.policies.moves import Move, Reverse, Slide
+from gread.policies.moves import Move, Reverse, Slide, Swap
 
 # States are compared as bytes, so sets and dicts must encode alike in every process.
 _encode = msgpack.Encoder(order="deterministic").encode
@@ -142,13 +142,8 @@ class BoundPolicy:
         """The decision without its empty moves, if all of it can be carried out."""
         if not isinstance(decision, Decision):
             raise TypeError(f"decide returned {decision!r:.80} where a Decision or STAY is needed")
-        moves = tuple(
-            [
-                move
-                for move in _listed("moves", decision.moves)
-                if check_move(move, self.nodes).swaps
-            ]
-        )
+        made = [check_move(move, self.nodes) for move in _listed("moves", decision.moves)]
+        moves = tuple([move for move in made if move.swaps])
         notices = tuple(map(self._checked_notice, _listed("notices", decision.notices)))
         source, destination = decision.source_state, decision.destination_state
         return Decision(
@@ -197,10 +192,15 @@ def policy_failure(rules: Rules, task: str, error: BaseException) -> PolicyError
     return PolicyError(f"{failed}: {describe(error)}; the line is unchanged, so fix the policy")
 
 
-def check_move(move: Move, nodes: int) -> Move:
-    """The move, if it stays on a line of `nodes` slots; else a `TypeError` or `ValueError`."""
-    if type(move) not in (Slide, Reverse) or set(map(type, structs.astuple(move))) != {int}:
-        raise TypeError(f"{move!r:.80} is not a Slide or a Reverse of whole numbers")
+def check_move(move: Move | Swap, nodes: int) -> Move:
+    """The move as a line of `nodes` slots makes it; or a `TypeError` or `ValueError`."""
+    if type(move) not in (Slide, Reverse, Swap) or set(map(type, structs.astuple(move))) != {int}:
+        raise TypeError(f"{move!r:.80} is not a Slide, a Reverse or a Swap of whole numbers")
+    if isinstance(move, Swap):
+        left, right = move.slots
+        if not (left >= 0 and left + 1 == right < nodes):
+            raise ValueError(f"{move} crosses no link of the line of slots 0 to {nodes - 1}")
+        return Slide(move.one, 1, move.other - move.one)
     slots = move.slots
     if move.length < 0 or slots.start < 0 or slots.stop > nodes:
         raise ValueError(f"{move} is off the line of slots 0 to {nodes - 1}")

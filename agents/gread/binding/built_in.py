@@ -1,7 +1,7 @@
 """What each built-in policy is, and where it runs. Reading this table loads none of them."""
 
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from gread import limits
 
@@ -10,7 +10,7 @@ class BuiltIn(NamedTuple):
     module: str
     class_name: str
     on_agents: bool = True  # Else it is central, and runs on `model` only.
-    on_grid: Literal["stays", "walks"] | None = None  # What a source does there, if it runs there.
+    beyond_line: str | None = None  # The class of its module that runs on other topologies.
     learns_edges: bool = False  # It reports the requests that do not fit a line.
     tosses_coins: bool = False  # Else the seed makes no difference to it.
     quick_nodes: float = math.inf  # On longer lines it is compared only on request.
@@ -23,9 +23,9 @@ class BuiltIn(NamedTuple):
 
 BUILT_IN = {
     "gread": BuiltIn("gread", "Gread", learns_edges=True),
-    "static": BuiltIn("static", "Static", on_grid="stays"),
+    "static": BuiltIn("static", "Static", beyond_line="Static"),
     "adaptive": BuiltIn("adaptive", "Adaptive"),
-    "chase": BuiltIn("chase", "Chase", on_grid="walks"),
+    "chase": BuiltIn("chase", "Chase", beyond_line="CentralChase"),
     "randomized": BuiltIn("randomized", "Randomized", learns_edges=True, tosses_coins=True),
     "closest": BuiltIn(
         "closest",
@@ -35,14 +35,18 @@ BUILT_IN = {
         quick_nodes=256,
         most_nodes=limits.CLOSEST_NODES,
     ),
-    "sift": BuiltIn("sift", "Sift", on_agents=False, quick_nodes=256),
+    "sift": BuiltIn("sift", "Sift", on_agents=False, beyond_line="Sift", quick_nodes=256),
 }
 DEFAULT_POLICY = "gread"
-DEFAULT_GRID_POLICY = "chase"
+DEFAULT_POLICY_BEYOND_LINE = "chase"
 
 AGENT_POLICIES = tuple(name for name, row in BUILT_IN.items() if row.on_agents)
 CENTRAL_POLICIES = tuple(name for name, row in BUILT_IN.items() if not row.on_agents)
-GRID_POLICIES = tuple(name for name, row in BUILT_IN.items() if row.on_grid)
+POLICIES_BEYOND_LINE = tuple(name for name, row in BUILT_IN.items() if row.beyond_line)
+
+
+def default_policy(*, on_line: bool) -> str:
+    return DEFAULT_POLICY if on_line else DEFAULT_POLICY_BEYOND_LINE
 
 
 def built_in(policy: str | type) -> BuiltIn | None:

@@ -19,7 +19,7 @@ from gread.policies.interface import (
     Notice,
     Policy,
 )
-from gread.policies.moves import Move, Reverse, Slide
+from gread.policies.moves import Move, Reverse, Slide, Swap
 from gread.policies.randomized import Randomized
 from gread.policies.sift import Sift
 from gread.policies.static import Static
@@ -56,4 +56,5 @@ __all__ = [
     "Sift",
     "Slide",
     "Static",
+    "Swap",
 ]

@@ -1,7 +1,9 @@
 """`chase`: move-to-front for pairs."""
 
-from gread.policies.interface import STAY, Decision, Meeting, Policy
-from gread.policies.moves import Slide
+from itertools import pairwise, starmap
+
+from gread.policies.interface import STAY, CentralPolicy, Decision, LineView, Meeting, Policy
+from gread.policies.moves import Slide, Swap
 
 
 class Chase(Policy[None]):
@@ -13,3 +15,11 @@ class Chase(Policy[None]):
             return STAY
         slot = meeting.source.slot
         return Decision(moves=(Slide(slot, 1, gap if meeting.destination.slot > slot else -gap),))
+
+
+class CentralChase(CentralPolicy):
+    """The same on any topology: the source follows its request, and stops one slot short."""
+
+    def adjust(self, line: LineView, source: str, destination: str) -> list[Swap]:
+        route = line.route(line.slot(source), line.slot(destination))
+        return list(starmap(Swap, pairwise(route[:-1])))

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from msgspec import UNSET, Struct, UnsetType
 
-from gread.policies.moves import Move
+from gread.policies.moves import Move, Swap
 
 State = TypeVar("State")
 
@@ -119,10 +119,11 @@ class Policy(ABC, Generic[State]):
 
 
 class LineView(ABC):
-    """The whole line, as a central policy sees it."""
+    """The whole line, or other topology, as a central policy sees it."""
 
-    nodes: int
+    nodes: int  # Idle ones too, so this is also the number of slots.
     swap_cost: float
+    topology: str = "line"  # Or "ring", "grid:4x4" and so on.
 
     @property
     @abstractmethod
@@ -142,8 +143,21 @@ class LineView(ABC):
     def name_on(self, slot: int) -> str:
         """The node on a slot, without the cost of copying the whole order."""
 
+    def distance(self, here: int, there: int) -> int:
+        """The hops between two slots."""
+        return abs(here - there)
 
-Adjustment = Iterable[str] | Iterable[Move] | Move | Decision[Any] | None
+    def neighbours(self, slot: int) -> list[int]:
+        """The slots one link away, the lowest first."""
+        return [other for other in (slot - 1, slot + 1) if 0 <= other < self.nodes]
+
+    def route(self, here: int, there: int) -> list[int]:
+        """The slots of the shortest path that a request takes, both ends included."""
+        way = 1 if there > here else -1
+        return list(range(here, there + way, way))
+
+
+Adjustment = Iterable[str] | Iterable[Move | Swap] | Move | Swap | Decision[Any] | None
 
 
 class CentralPolicy(ABC):
@@ -158,8 +172,9 @@ class CentralPolicy(ABC):
 
     @abstractmethod
     def adjust(self, line: LineView, source: str, destination: str) -> Adjustment:
-        """After each request: a new order, moves, or None. It pays the fewest swaps to get there.
+        """After each request: swaps, or None. Each swap is paid for.
 
+        On the line it may also return a new order or moves, and pays the fewest swaps to get there.
         To report a lesson as well, return a `Decision` with that and the moves.
         """
 

@@ -1,4 +1,4 @@
-"""The two ways in which a policy rearranges the line. The protocol turns both into swaps."""
+"""How a policy rearranges the nodes. Blocks slide and turn on the line; any topology has swaps."""
 
 from array import array
 from typing import TypeVar
@@ -67,4 +67,20 @@ class Reverse(Struct, frozen=True, array_like=True, tag=1):
         return nodes[::-1]
 
 
-Move = Slide | Reverse
+class Swap(Struct, frozen=True, array_like=True, tag=2):
+    """The nodes on two slots change places. A link must join those slots."""
+
+    one: int
+    other: int
+
+    @property
+    def slots(self) -> tuple[int, int]:
+        """The lower first."""
+        return min(self.one, self.other), max(self.one, self.other)
+
+    @property
+    def swaps(self) -> int:
+        return 1
+
+
+Move = Slide | Reverse  # What the line carries out. There, a `Swap` becomes a slide by one slot.

@@ -1,15 +1,21 @@
 """`sift`: each endpoint moves to the slot where it would have done best so far."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import lru_cache
 
 from gread.policies.interface import CentralPolicy, LineView
-from gread.policies.moves import Slide
+from gread.policies.moves import Slide, Swap
+from gread.policies.walks import Walks
+
+_KEPT_DISTANCES = 1 << 18
 
 
 class Sift(CentralPolicy):
     """A move must have saved `margin` times the cost of its swaps: 2, or 1/2 with a `memory`.
 
     With a `memory`, a request's weight fades by a factor of about e over so many requests.
+    Beyond the line, each endpoint tries only the slots on its way to the other.
     """
 
     def __init__(self, memory: float | None = None, margin: float | None = None) -> None:
@@ -22,12 +28,18 @@ class Sift(CentralPolicy):
         self.unit = 1.0  # The latest request's weight. It grows, so that no old one need shrink.
         self.weights: defaultdict[str, dict[str, float]] = defaultdict(dict)  # Of each pair.
         self.balance: defaultdict[str, float] = defaultdict(float)  # To the left, less the right.
+        self.distance: Callable[[int, int], int] | None = None
 
-    def adjust(self, line: LineView, source: str, destination: str) -> list[Slide] | None:
+    def adjust(
+        self, line: LineView, source: str, destination: str
+    ) -> list[Slide] | list[Swap] | None:
         if source == destination:
             return None
         self.count(*sorted((source, destination), key=line.slot))
-        order, price = line.order, self.margin * line.swap_cost * self.unit
+        price = self.margin * line.swap_cost * self.unit
+        if line.topology != "line":
+            return self.walk(line, source, destination, price)
+        order = line.order
         offers = {node: self.best_slide(order, node, price) for node in (source, destination)}
         first, second = sorted(offers, key=lambda node: -offers[node][0])
         gain, slide = offers[first]
@@ -37,6 +49,11 @@ class Sift(CentralPolicy):
         _, next_slide = self.best_slide(order, second, price)
         self.follow(order, next_slide)
         return [slide, next_slide]
+
+    def walk(self, line: LineView, source: str, destination: str, price: float) -> list[Swap]:
+        self.distance = self.distance or lru_cache(_KEPT_DISTANCES)(line.distance)
+        walks = Walks(line, self.weights, self.distance)
+        return walks.towards(source, destination, price) + walks.towards(destination, source, price)
 
     def count(self, left: str, right: str) -> None:
         if self.unit > 1e100:

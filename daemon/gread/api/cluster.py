@@ -21,7 +21,7 @@ class Cluster(BackgroundCluster):
     of `gread up`, but the ports are free ones by default. Use it in a `with` block.
     """
 
-    @taking(Setup)
+    @taking(Setup, without=["topology"])
     def __init__(
         self,
         nodes: int | Iterable[str | int],

@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
 from gread.paper.adversary import AdversaryResult, Round
 from gread.paper.checking import measure_claims
 from gread.paper.claims import Claim
 from gread.paper.findings import PaperResult
-from gread.paper.game import default_policy, play_adversary
+from gread.paper.game import play_adversary
 from gread.policies.interface import PolicyClass
 
 __all__ = ["AdversaryResult", "Claim", "PaperResult", "adversary", "check_paper"]
@@ -38,7 +39,10 @@ def adversary(
     """
     return play_adversary(
         Rules(
-            default_policy(grid) if policy is None else policy, dict(options or {}), seed, swap_cost
+            default_policy(on_line=grid is None) if policy is None else policy,
+            dict(options or {}),
+            seed,
+            swap_cost,
         ),
         nodes=nodes,
         grid=grid,

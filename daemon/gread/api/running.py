@@ -4,11 +4,14 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.engines.faults import plan_faults
 from gread.engines.result import Result
+from gread.engines.shapes import shape_of
 from gread.engines.tally import Observer
+from gread.model.topologies import LINE
 from gread.output.playing import play_trace
 from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order, as_trace, starting_order
@@ -33,13 +36,17 @@ def run(
     for the results and a report, which quotes `command`. Each of the `observers` is called with
     every list of outcomes, in order. The rest are as the flags of `gread run`.
 
+    A `topology` other than the line needs `engine="model"`, and its default policy is `chase`.
+
     A KeyboardInterrupt or a failure on the way has what was served as its `partial_result`.
     """
     trace = as_trace(demand)
     seed = build(Rules, settings).seed
-    names = starting_order(trace, order, nodes=nodes, seed=seed)
+    shape = shape_of(settings.get("topology", LINE))
+    settings = {"policy": default_policy(on_line=shape == LINE), **settings, "topology": shape}
+    names = shape.filled(starting_order(trace, order, nodes=nodes, seed=seed))
     planned = plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed)
     setup = build(Setup, settings, arrivals=trace.arrivals, faults=tuple(planned))
     return play_trace(
-        trace, names, lambda: open_engine(engine, names, setup), out, command, observers
+        trace, names, lambda: open_engine(engine, names, setup), out, command, observers, shape
     )

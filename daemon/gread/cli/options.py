@@ -9,8 +9,8 @@ from typer import Option
 from gread.binding.built_in import (
     AGENT_POLICIES,
     CENTRAL_POLICIES,
-    DEFAULT_GRID_POLICY,
     DEFAULT_POLICY,
+    DEFAULT_POLICY_BEYOND_LINE,
 )
 from gread.binding.rules import OWN_POLICY, Rules
 from gread.cli.groups import option_for
@@ -42,7 +42,8 @@ PolicyOrDefault = Annotated[
     option(
         "Policy",
         "NAME",
-        f"{_ANY_POLICY} By default {DEFAULT_POLICY}, and {DEFAULT_GRID_POLICY} on a grid.",
+        f"{_ANY_POLICY} By default {DEFAULT_POLICY}, "
+        f"and {DEFAULT_POLICY_BEYOND_LINE} on any other topology.",
     ),
 ]
 PolicySettings = Annotated[list[str] | None, option_for(Rules, "options")]
@@ -51,7 +52,7 @@ SwapCost = Annotated[float, option_for(Rules, "swap_cost")]
 
 @dataclass
 class AnyPolicyOptions:
-    """For a command that also runs on `model`, and on a grid."""
+    """For a command that also runs on `model`, and so on any topology."""
 
     policy: PolicyOrDefault = None
     policy_option: PolicySettings = None

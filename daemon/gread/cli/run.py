@@ -5,14 +5,15 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from gread.binding.built_in import DEFAULT_POLICY
+from gread.binding.built_in import default_policy
 from gread.cli.demand import DemandOptions
-from gread.cli.grid import GridSides, run_on_grid
+from gread.cli.grid import GridSides
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
-from gread.cli.terminal import command_line, showing_partial
+from gread.cli.terminal import command_line, note, showing_partial
 from gread.engines import Setup
 from gread.errors import InputError
+from gread.model.topologies import LINE, Shape
 
 EngineOrDefault = Annotated[
     Literal["grpc", "sim", "model"] | None,
@@ -45,25 +46,30 @@ def run(
     json: Json = False,
 ) -> None:
     """Start a cluster, serve a trace or a workload on it, and print what that cost."""
-    if grid is not None:
-        if engine not in (None, "model") or faults or network:
-            raise InputError("a grid runs on --engine model alone; drop the network's flags")
-        run_on_grid(demand, policy, grid, seed=seed, out=out, json=json)
-        return
+    if grid is not None and "topology" in network:
+        raise InputError("--grid is short for --topology grid:SIDES; give one or the other")
+    shape = network.pop("topology", LINE) if grid is None else Shape.of_grid(grid)
+    engine = engine or ("grpc" if shape == LINE else "model")
+    usual_policy = default_policy(on_line=shape == LINE)
+    if shape != LINE and engine == "model" and (faults or network):
+        raise InputError(f"the topology {shape} runs on model alone; drop the network's flags")
 
     from gread import api
     from gread.cli.summary import print_result
     from gread.cli.watching import watching
 
-    trace = demand.load(seed)
+    for text in shape.notes:
+        note(text)
+    trace = demand.load(seed, default_nodes=shape.slots)
     order = demand.starting_order(trace, seed)
     show = partial(print_result, label=trace.label, out=out, json=json)
     watch = watching(trace.label, trace.requests, policy.swap_cost, suggest_model=engine != "model")
     with showing_partial(show), watch as observer:
         result = api.run(
             trace,
-            engine=engine or "grpc",
-            policy=DEFAULT_POLICY if policy.policy is None else policy.policy,
+            engine=engine,
+            topology=shape,
+            policy=usual_policy if policy.policy is None else policy.policy,
             options=policy.options,
             swap_cost=policy.swap_cost,
             seed=seed,

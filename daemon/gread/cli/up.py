@@ -68,7 +68,7 @@ class ServerOptions:
 
 def up(
     server: ServerOptions,
-    settings: Annotated[Arguments, Flags(Setup)],
+    settings: Annotated[Arguments, Flags(Setup, without=["topology"])],
     listener: ListenerOptions,
     workload: Workload = None,
     rate: Rate = None,

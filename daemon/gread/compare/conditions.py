@@ -11,7 +11,7 @@ from gread.engines.interface import Batch
 from gread.engines.result import Result
 from gread.engines.tally import Observer, play
 from gread.errors import InputError
-from gread.model.opening import check_nodes
+from gread.model.opening import policy_for
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,14 @@ class Conditions:
 
     def without_agents(self) -> Self:
         """The same on `model`, where only cost is measured."""
-        return replace(self, engine="model", setup=Setup(self.setup.rules))
+        return replace(self, engine="model", setup=self.setup.without_network())
 
     def check(self, policy: Rules, order: Sequence[str]) -> None:
         """Refuse now what would otherwise fail after all the policies before it have run."""
         if self.engine != "model":
+            self.setup.require_line(self.engine)
             find_agent_policy(policy.policy)
-        check_nodes(policy, len(order))
+        policy_for(policy, self.setup.topology.sized(len(order)))
 
     def play(
         self,

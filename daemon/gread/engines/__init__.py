@@ -15,6 +15,8 @@ def open_engine(name: str, order: Sequence[str], setup: Setup) -> Engine:
         from gread.engines.model import ModelEngine
 
         return ModelEngine(order, setup)
+    if name in ("sim", "grpc"):
+        setup.require_line(name)
     if name == "sim":
         from gread.engines.sim.engine import SimEngine
 

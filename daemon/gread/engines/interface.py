@@ -2,16 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Annotated, Self
 
 from gread import limits
+from gread.binding.built_in import POLICIES_BEYOND_LINE
 from gread.binding.rules import Rules
 from gread.controller.logic.settings import ControllerSettings
 from gread.engines.faults import Fault
+from gread.engines.shapes import shape_of
 from gread.errors import InputError
 from gread.model.outcome import Outcome
+from gread.model.topologies import LINE, Shape
 from gread.settings.checks import whole_number
 from gread.settings.declaring import Setting
 from gread.values.layout import Layout
@@ -26,12 +29,35 @@ class Setup(ControllerSettings):
     processes: Annotated[
         int | None, Setting("Processes that host the agents. One a core by default.", "P")
     ] = None
+    topology: Annotated[
+        Shape,
+        Setting(
+            "line, ring, grid[:RxC], torus[:RxC], tree[:K] or a graph's file. All but the line "
+            f"run on model, with {', '.join(POLICIES_BEYOND_LINE)} or your own central policy.",
+            "SHAPE",
+            check=lambda name, topology: shape_of(topology),
+            read=lambda flag, text: shape_of(text),
+        ),
+    ] = LINE
     faults: Sequence[Fault] = ()
     arrivals: Sequence[int] = field(default=(), compare=False)  # To replay a run on `model`.
 
+    def without_network(self) -> "Setup":
+        """Only what decides the cost."""
+        return Setup(self.rules, topology=self.topology)
+
+    def require_line(self, engine: str) -> None:
+        """For an engine with agents, whose protocol is the line's."""
+        if self.topology != LINE:
+            raise InputError(
+                f"`engine='{engine}'` needs a line; the topology {self.topology} runs on "
+                "`engine='model'` alone"
+            )
+
     def refuse_network(self, engine: str) -> None:
         """For an engine without agents: no setting may be accepted and do nothing."""
-        if self not in (Setup(self.rules), Setup(self.rules, in_flight=limits.IN_FLIGHT_REQUESTS)):
+        bare = self.without_network()
+        if self not in (bare, replace(bare, in_flight=limits.IN_FLIGHT_REQUESTS)):
             raise InputError(
                 f"`engine='{engine}'` has no agents, processes, links or faults; "
                 "drop the settings for those, or use grpc or sim"
@@ -75,6 +101,7 @@ class Engine(ABC):
 
     name: str
     rules: Rules
+    topology_name = "line"
     autonomous = False
     startup_seconds = 0.0
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from gread.engines.interface import Batch, Engine, Setup
-from gread.model.grid import Grid
 from gread.model.model import Model
 from gread.model.opening import open_model
 from gread.model.outcome import Outcome
@@ -12,10 +11,12 @@ from gread.model.outcome import Outcome
 class ModelEngine(Engine):
     name = "model"
 
-    def __init__(self, order: Sequence[str], setup: Setup, grid: Grid | None = None) -> None:
+    def __init__(self, order: Sequence[str], setup: Setup) -> None:
         setup.refuse_network("model")
         self.rules, self._arrivals = setup.rules, setup.arrivals
-        self.model = open_model(order, setup.rules, grid)
+        self.topology = setup.topology.sized(len(order))
+        self.topology_name = self.topology.name
+        self.model = open_model(setup.topology.filled(order), setup.rules, self.topology)
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         model = self.model

@@ -30,8 +30,9 @@ class OpenLine:
                 )
         order = counted_or_named(nodes, limits.MODEL_NODES)
         given = {name: value for name, value in settings.items() if value is not None}
-        self._engine = open_engine(engine, order, build(Setup, given, rules=rules))
-        self._names, self._swap_cost = set(order), rules.swap_cost
+        setup = build(Setup, given, rules=rules)
+        self._engine = open_engine(engine, order, setup)
+        self._names, self._swap_cost = set(setup.topology.filled(order)), rules.swap_cost
         self._totals = Totals()
         self._slots: dict[str, int] | None = None  # Until the next move.
         self._is_closed = False

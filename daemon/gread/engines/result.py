@@ -38,6 +38,7 @@ class Result(Tabular):
     # Only if so: claims, retries, waits and waiting_seconds.
     contention: dict[str, float] | None = None
     interrupted: bool = False  # If so, this is partial: it covers the first `requests`.
+    topology: str = "line"  # With its sides, as in "grid:3x4".
 
     @property
     def cost(self) -> float:
@@ -50,6 +51,8 @@ class Result(Tabular):
 
     def as_json(self) -> dict[str, Any]:
         values = {name: copy(value) for name, value in vars(self).items()}  # None is nested.
+        if self.topology.startswith("grid:"):
+            values["grid"] = self.topology.removeprefix("grid:")
         return {"cost": self.cost, "relative_cost": self.relative_cost, **values}
 
     def records(self) -> list[Row]:

@@ -88,6 +88,7 @@ class Tally:
             starting_order=self.starting_order,
             order=order,
             autonomous=engine.autonomous,
+            topology=engine.topology_name,
             contention=traffic.contention if traffic else None,
         )
 

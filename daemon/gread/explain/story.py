@@ -134,7 +134,7 @@ def _decision(served: Served) -> str:
 
 
 def _moves(served: Served) -> str:
-    moves = [_move(*pair) for pair in zip(served.outcome.moves, served.moved, strict=True)]
+    moves = [_move(*pair) for pair in zip(served.decision.moves, served.moved, strict=True)]
     if rest := moves[_MOST_LISTED:]:
         moves[_MOST_LISTED:] = [f"{len(rest):,} more"]
     return "; then ".join(moves) or "nobody moves"

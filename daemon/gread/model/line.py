@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from gread import limits
 from gread.errors import InputError
-from gread.policies import Move
+from gread.policies import Move, Swap
 
 if TYPE_CHECKING:
     from gread.model.chunks import Chunks
@@ -19,7 +19,10 @@ _CHUNKS_FROM_SLOTS = 2048
 
 
 class Line:
-    """An order of nodes that moves change. A node's number is the slot on which it started."""
+    """An order of nodes that moves change, on any topology.
+
+    A node's number is the slot on which it started.
+    """
 
     slot_by_number: "array[int] | Chunks"  # A move may replace it.
     _chunks: "Chunks | None"
@@ -66,7 +69,7 @@ class Line:
         number_on = array("q", [self.numbers[name] for name in order])
         self._keep(number_on, array("q", sorted(range(len(order)), key=number_on.__getitem__)))
 
-    def apply_all(self, moves: Iterable[Move]) -> int:
+    def apply_all(self, moves: Iterable[Move | Swap]) -> int:
         """Make the moves in turn, and count their swaps."""
         swaps = 0
         for move in moves:
@@ -74,7 +77,17 @@ class Line:
             swaps += move.swaps
         return swaps
 
-    def apply(self, move: Move) -> None:
+    def swap(self, here: int, there: int) -> None:
+        """Not for a line in chunks, where every move is a slide or a reversal."""
+        number_on, slot_of = self._number_on, self._slot_of
+        one, other = number_on[here], number_on[there]
+        number_on[here], number_on[there] = other, one
+        slot_of[one], slot_of[other] = there, here
+
+    def apply(self, move: Move | Swap) -> None:
+        if isinstance(move, Swap):
+            self.swap(move.one, move.other)
+            return
         if self._chunks is not None:
             self._chunks.apply(move)
             return

@@ -10,10 +10,12 @@ from gread.binding.rules import Rules
 from gread.errors import UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
+from gread.model.topologies import Topology
 from gread.policies import STAY, Decision, Endpoint
 from gread.policies.interface import MISFIT
 
-_Repeat = tuple[int, int, int, Decision[Any]]  # The two slots, static hops, and STAY or MISFIT.
+# The two slots, the hops, the static hops, and STAY or MISFIT.
+_Repeat = tuple[int, int, int, int, Decision[Any]]
 _REPEATS = 1 << 15
 
 
@@ -21,11 +23,21 @@ class Model:
     """A line, its nodes' states and a policy.
 
     `beside_agents`, it refuses a request whose answer depends on state that the policy keeps on
-    `self`, since their copies of the policy would not have that state.
+    `self`, since their copies of the policy would not have that state. Moves are the line's,
+    so another `topology` is only for a policy that makes none.
     """
 
-    def __init__(self, order: Sequence[str], rules: Rules, *, beside_agents: bool = True) -> None:
+    def __init__(
+        self,
+        order: Sequence[str],
+        rules: Rules,
+        topology: Topology | None = None,
+        *,
+        beside_agents: bool = True,
+    ) -> None:
         self.line = Line(order)
+        # On the line we spare each request the two calls.
+        self._distance = topology.distance if topology and not topology.is_line else None
         self.policy = BoundPolicy(rules, len(order), watch_self=beside_agents)
         self.states = [self.policy.first_state(name, slot) for slot, name in enumerate(order)]
         self.served = 0
@@ -63,24 +75,27 @@ class Model:
         shift = 0 if first_arrival is None else first_arrival - self.served - 1
         line, numbers, states = self.line, self.line.numbers, self.states
         decide, repeats, decision = self.policy.decide, self._repeats, STAY
-        outcomes = []
+        distance, outcomes = self._distance, []
         try:
             for seq, request in enumerate(requests, self.served + 1):
                 source, destination = request
                 if repeat := repeats and repeats.get(request):
-                    here, there, static_hops, decision = repeat
+                    here, there, hops, static_hops, decision = repeat
                 else:
                     first, second = numbers[source], numbers[destination]
                     here, there = line.slot_by_number[first], line.slot_by_number[second]
                     one = Endpoint(source, here, states[first])
                     other = Endpoint(destination, there, states[second])
-                    static_hops = abs(first - second)
+                    if distance is None:
+                        hops, static_hops = abs(here - there), abs(first - second)
+                    else:
+                        hops = static_hops = distance(here, there)
                     decision = decide(seq + shift, one, other) if here != there else STAY
-                hops, swaps = abs(here - there), 0
+                swaps = 0
                 if decision is not STAY and decision is not MISFIT:
                     swaps = self._apply(seq + shift, decision, first, second)
                 elif self._room and not repeat:
-                    self._remember(request, (here, there, static_hops, decision))
+                    self._remember(request, (here, there, hops, static_hops, decision))
                 lesson, moves = decision.lesson, decision.moves
                 # By position, which is twice as quick.
                 outcomes.append(

@@ -5,7 +5,7 @@ from operator import add
 
 from msgspec import Struct, structs
 
-from gread.policies import Lesson, Move
+from gread.policies import Lesson, Move, Swap
 
 
 class Outcome(Struct, array_like=True, gc=False):
@@ -18,7 +18,7 @@ class Outcome(Struct, array_like=True, gc=False):
     swaps: int
     static_hops: int  # What the starting order would have paid.
     lesson: Lesson = Lesson.NOTHING
-    moves: tuple[Move, ...] = ()
+    moves: tuple[Move | Swap, ...] = ()  # Swaps only beyond the line.
     # From entering the line to delivery, search included. None on `model`, virtual on `sim`.
     latency_seconds: float | None = None
     source_slot: int | None = None  # Before the moves.

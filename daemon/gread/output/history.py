@@ -7,8 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gread import limits
 from gread.model.outcome import Outcome, Totals
 from gread.model.replay import Replay
+from gread.model.topologies import Topology
+from gread.model.topologies.lattices import Straight
+from gread.output.link_loads import LinkLoads
 from gread.policies import Lesson
 from gread.traces.pairs import Integers
 
@@ -39,10 +43,14 @@ class Merge(NamedTuple):
 class History:
     """Observes outcomes, and replays their moves on a line of its own."""
 
-    def __init__(self, starting_order: Sequence[str]) -> None:
+    def __init__(self, starting_order: Sequence[str], topology: Topology | None = None) -> None:
         self._replay = Replay(starting_order)
         self.line = self._replay.line
         nodes = len(self.line)
+        self.topology = topology or Straight(nodes)
+        # Beyond the line a report draws these: the run's loads, and those if nothing had moved.
+        self.loads, self.static_loads = LinkLoads(self.topology), LinkLoads(self.topology)
+        self.talking: set[str] = set()
         self.first_seq = 1
         self.marks: list[Mark] = []
         self.watched_slots = (
@@ -64,6 +72,8 @@ class History:
     def observe(self, outcomes: Sequence[Outcome]) -> None:
         if outcomes and not self._totals.requests:
             self.first_seq = outcomes[0].seq
+        if not self.topology.is_line and self.topology.slots <= limits.DRAWN_SLOTS:
+            self._note_loads(outcomes)
         start = 0
         while start < len(outcomes):
             part = outcomes[start : start + self._next_mark - self._totals.requests]
@@ -94,6 +104,12 @@ class History:
                 self.merges.append(
                     Merge(numbers[edge.source], numbers[edge.destination], edge.swaps)
                 )
+
+    def _note_loads(self, outcomes: Sequence[Outcome]) -> None:
+        numbers = self.line.numbers
+        self.loads.add((o.source_slot or 0, o.destination_slot or 0) for o in outcomes)
+        self.static_loads.add((numbers[o.source], numbers[o.destination]) for o in outcomes)
+        self.talking.update(name for o in outcomes for name in (o.source, o.destination))
 
     def _mark(self) -> None:
         totals = self._totals

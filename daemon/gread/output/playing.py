@@ -14,9 +14,9 @@ from gread.engines.result import Result
 from gread.engines.tally import Observer, Tally
 from gread.errors import GreadError, InputError, MismatchError
 from gread.interruption import attach_partial, uninterrupted
-from gread.model.grid import Grid
 from gread.model.outcome import Outcome
 from gread.model.replay import Replay
+from gread.model.topologies import LINE, Shape
 from gread.output.folder import WriteError
 from gread.traces import Trace
 
@@ -33,7 +33,7 @@ def play_trace(
     out: str | os.PathLike[str] | None,
     command: str,
     observers: Sequence[Observer],
-    grid: Grid | None = None,
+    shape: Shape = LINE,
     served_before: int = 0,
 ) -> Result:
     """Play a trace on a line that starts in `order`, once `out` has proved writable.
@@ -53,7 +53,7 @@ def play_trace(
                     label=trace.label,
                     command=command,
                     notes=trace.notes,
-                    grid=grid,
+                    topology=shape.sized(len(order)),
                 )
             )
         try:

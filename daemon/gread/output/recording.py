@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from gread.engines.result import Result
-from gread.model.grid import Grid
 from gread.model.outcome import Outcome
+from gread.model.topologies import Topology
 from gread.output.folder import OutputFolder
 from gread.output.history import History
 from gread.output.request_log import RequestLog
@@ -31,13 +31,12 @@ class Recording:
         label: str,
         command: str,
         notes: Sequence[str] = (),
-        grid: Grid | None = None,
+        topology: Topology | None = None,
     ) -> None:
-        self._grid = grid
         self._notes = notes
         self._label = label
         self._command = command
-        self._history = History(starting_order)
+        self._history = History(starting_order, topology)
         self._pairs = PairCounter(starting_order, _COUNTED_PAIRS)
         self._folder = OutputFolder(out)
         self._log = RequestLog(self._folder)
@@ -51,23 +50,16 @@ class Recording:
 
     def finish(self, result: Result) -> None:
         # Importing matplotlib takes a second, which the first request should not wait for.
-        from gread.output.report.grid import grid_page
         from gread.output.report.run import run_page
 
         history = self._history
         history.finish(result.order)
-        if self._grid:
-            page = grid_page(result, history, self._grid, self._label)
-        else:
-            page = run_page(result, history, self._pairs, self._label, self._command, self._notes)
-        self._folder.publish_report(self._summary(result), page)
+        page = run_page(result, history, self._pairs, self._label, self._command, self._notes)
+        self._folder.publish_report(result.as_json(), page)
 
     def save_partial(self, result: Result) -> Path:
         """Returns the folder. It gets no report: whoever interrupts us wants us gone at once."""
-        return self._folder.save_partial(self._summary(result))
-
-    def _summary(self, result: Result) -> dict[str, Any]:
-        return {"grid": str(self._grid), **result.as_json()} if self._grid else result.as_json()
+        return self._folder.save_partial(result.as_json())
 
     def __enter__(self) -> Self:
         return self

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from gread.model.outcome import Outcome
 from gread.output.folder import OutputFolder
-from gread.policies import Move, Slide
+from gread.policies import Move, Slide, Swap
 from gread.traces.spreadsheet import field
 
 _field = lru_cache(maxsize=1 << 17)(field)
@@ -45,7 +45,9 @@ class RequestLog:
             file.write(text.encode(errors="backslashreplace"))
 
 
-def _in_words(move: Move) -> str:
+def _in_words(move: Move | Swap) -> str:
     """`slide 3..4 by -2`. With a word first, no spreadsheet takes it for a date or a formula."""
+    if isinstance(move, Swap):
+        return f"swap {move.one} with {move.other}"
     block = f"{move.start}..{move.start + move.length - 1}" if move.length > 1 else move.start
     return f"slide {block} by {move.by}" if isinstance(move, Slide) else f"reverse {block}"

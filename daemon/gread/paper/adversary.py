@@ -10,15 +10,15 @@ from typing import Any, Literal
 import numpy as np
 
 from gread.engines import Engine
-from gread.engines.grid import GridEngine
+from gread.engines.model import ModelEngine
 from gread.engines.tally import Observer
-from gread.errors import MismatchError
+from gread.errors import InputError, MismatchError
 from gread.interruption import attach_partial, uninterrupted
-from gread.model.grid import Grid
 from gread.model.line import Line
 from gread.model.outcome import Outcome, Totals, cost_of
+from gread.model.topologies.lattices import Lattice, Straight
 from gread.paper.distortion import Integers
-from gread.paper.offline import move_once_cost
+from gread.paper.offline import move_once_cost, swaps_to
 from gread.paper.reveal import HiddenGrid
 from gread.rows import Row, Tabular
 from gread.traces import Request, Trace
@@ -108,12 +108,12 @@ class Adversary:
         self._engine = engine
         self._observers = observers
         self._requests: list[Request] = []
-        if isinstance(engine, GridEngine):
-            self._grid, self._line = engine.model.grid, engine.model.line
-        else:
-            # Following the moves costs far less than asking a cluster for its order each time.
-            self._line = Line(engine.order())
-            self._grid = Grid([len(self._line)])
+        # Following the moves costs far less than asking a cluster for its order each time.
+        self._line = Line(engine.order())
+        host = engine.topology if isinstance(engine, ModelEngine) else Straight(len(self._line))
+        if not (isinstance(host, Lattice) and (host.is_line or host.name.startswith("grid:"))):
+            raise InputError(f"the adversary needs a line or a grid, not {host.title}")
+        self._grid = host
         self._offline = Line(self._line.names)
         self._coordinates = np.indices(self._grid.sides).reshape(len(self._grid.sides), -1)
 
@@ -155,7 +155,7 @@ class Adversary:
         order: list[str],
     ) -> AdversaryResult:
         engine, rules, names = self._engine, self._engine.rules, self._line.names
-        on_grid = isinstance(engine, GridEngine)
+        on_grid = not self._grid.is_line
         requests = self._requests
         offline_hops = offline_swaps = done = 0
         for hidden, (_, phase) in zip(grids, groupby(rounds, attrgetter("phase")), strict=False):
@@ -168,7 +168,7 @@ class Adversary:
         return AdversaryResult(
             engine=engine.name,
             policy=rules.policy_name,
-            grid=str(self._grid) if on_grid else None,
+            grid=self._grid.name.removeprefix("grid:") if on_grid else None,
             seed=rules.seed,
             swap_cost=rules.swap_cost,
             epsilon=epsilon,
@@ -237,7 +237,7 @@ class Adversary:
     def _embed_grid(self, hidden: HiddenGrid, asked: list[Request]) -> tuple[int, int]:
         """The same on a grid, where the swaps are carried out one by one and counted."""
         grid, offline = self._grid, self._offline
-        swaps = sum(1 for _ in grid.swaps_to(offline, hidden.node_at.ravel().tolist()))
+        swaps = sum(1 for _ in swaps_to(grid, offline, hidden.node_at.ravel().tolist()))
         distances = (
             times * grid.distance(offline.slot(one), offline.slot(other))
             for (one, other), times in Counter(asked).items()

@@ -6,13 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from gread import limits
-from gread.binding.built_in import DEFAULT_GRID_POLICY, DEFAULT_POLICY
 from gread.binding.rules import Rules
 from gread.engines import Engine, Setup, open_engine
-from gread.engines.grid import GridEngine
 from gread.errors import InputError
 from gread.interruption import attach_partial
-from gread.model.grid import Grid
+from gread.model.topologies import LINE, Shape
 from gread.output.folder import OutputFolder, optional_folder
 from gread.output.ownership import starts_with, summary_in
 from gread.output.request_log import RequestLog
@@ -24,10 +22,6 @@ from gread.traces.declaration import MARK
 from gread.traces.names import numbered
 
 _DEFAULT_NODES = 64
-
-
-def default_policy(grid: object) -> str:
-    return DEFAULT_POLICY if grid is None else DEFAULT_GRID_POLICY
 
 
 def play_adversary(
@@ -42,15 +36,16 @@ def play_adversary(
     out: str | os.PathLike[str] | None,
     on_round: Callable[[Round], None] | None,
 ) -> AdversaryResult:
-    host = _host(nodes, grid, engine)
-    _check_length(host.slots, epsilon, phases)
+    shape = LINE if grid is None else Shape.of_grid(grid)
+    nodes = _nodes(nodes, shape)
+    _check_length(nodes, epsilon, phases)
     if processes is not None and engine != "grpc":
         raise InputError(f"`processes` does nothing on {engine}; drop it, or use `engine='grpc'`")
 
     def start() -> Engine:
-        if grid is None:
-            return open_engine(engine, numbered(host.slots), Setup(rules, processes=processes))
-        return GridEngine(host, numbered(host.slots), rules)
+        return open_engine(
+            engine, numbered(nodes), Setup(rules, processes=processes, topology=shape)
+        )
 
     with optional_folder(out) as folder:
         observers = []
@@ -70,18 +65,15 @@ def play_adversary(
     return result
 
 
-def _host(nodes: int | None, grid: str | Sequence[int] | None, engine: str) -> Grid:
-    if grid is None:
+def _nodes(nodes: int | None, shape: Shape) -> int:
+    if shape.slots is None:
         nodes = _DEFAULT_NODES if nodes is None else nodes
         check_count("`nodes`", nodes, 2, limits.ADVERSARY_NODES)
-        return Grid([nodes])
-    host = Grid.of(grid)
-    if engine != "model":
-        raise InputError(f"a grid does not run on {engine}; give `engine='model'`")
-    if nodes not in (None, host.slots):
-        raise InputError(f"`grid='{host}'` has {host.slots:,} nodes, not {nodes:,}; drop `nodes`")
-    check_count(f"the size of `grid='{host}'`", host.slots, 2, limits.ADVERSARY_NODES)
-    return host
+        return nodes
+    if nodes not in (None, shape.slots):
+        raise InputError(f"{shape} has {shape.slots:,} nodes, not {nodes:,}; drop `nodes`")
+    check_count(f"the size of {shape}", shape.slots, 2, limits.ADVERSARY_NODES)
+    return shape.slots
 
 
 def _check_length(nodes: int, epsilon: float, phases: int) -> None:

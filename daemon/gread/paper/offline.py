@@ -1,15 +1,17 @@
 """What the requests cost someone who knows them all: the optimum, and a bound on it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
 
 from gread import limits
 from gread.errors import InputError
+from gread.model.line import Line
 from gread.model.outcome import cost_of
+from gread.model.topologies.lattices import Lattice
 from gread.paper.distortion import Integers
 from gread.policies import Lesson
 from gread.policies.paths import Paths
@@ -113,6 +115,18 @@ def move_once_cost(
     cost = cost_of(hops, swaps, swap_cost)
     final = [order[slot] for slot in target]
     return MoveOnce(len(order), served, cost, hops, swaps, final)
+
+
+def swaps_to(grid: Lattice, line: Line, target: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Bring node `target[i]` to slot i of a grid, and yield the two slots of each swap.
+
+    The slots are filled in turn. A route takes the last axis first, so it stays on higher slots
+    than the one where it ends, and never disturbs a node that has arrived.
+    """
+    for slot, number in enumerate(target):
+        for link in pairwise(grid.route(line.slot_of[number], slot)):
+            line.swap(*link)
+            yield link
 
 
 def inversions(values: Integers) -> int:

@@ -1,10 +1,10 @@
 """Our values as the protos of `ControllerService`, and back."""
 
 from dataclasses import asdict, fields
-from typing import Any
+from typing import Any, cast
 
 from gread.model.outcome import Outcome
-from gread.policies import Lesson
+from gread.policies import Lesson, Move
 from gread.protocol.messages import move_from_proto, move_to_proto
 from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
@@ -22,7 +22,7 @@ def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
         swaps=outcome.swaps,
         static_hops=outcome.static_hops,
         lesson=lesson,
-        moves=map(move_to_proto, outcome.moves),
+        moves=map(move_to_proto, cast("tuple[Move, ...]", outcome.moves)),  # A line has no Swap.
         latency_seconds=outcome.latency_seconds or 0,
         source_slot=outcome.source_slot,
         destination_slot=outcome.destination_slot,

@@ -11,6 +11,7 @@ from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import policy_colours
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
+from gread.output.report.topology import Panel, topology_blocks
 from gread.traces.pairs import PairCounter
 from gread.wording import (
     against_static,
@@ -20,6 +21,7 @@ from gread.wording import (
     mean,
     policy_label,
     ratio,
+    topology_noun,
 )
 
 
@@ -47,7 +49,8 @@ def run_page(
     ]
     if result.faults:
         facts.append(("faults", amount(result.faults)))
-    return Page(f"{policy} on {label}", _verdict(result, policy), sections, facts)
+    place = "" if history.topology.is_line else f", on {history.topology.title}"
+    return Page(f"{policy} on {label}{place}", _verdict(result, policy), sections, facts)
 
 
 def _verdict(result: Result, policy: str) -> str:
@@ -57,9 +60,10 @@ def _verdict(result: Result, policy: str) -> str:
     if not result.swaps and result.hops == result.static_hops:
         hops = "1 hop" if ours == "1" else f"{ours} hops"
         return f"{policy} moved no node, and a request took {hops} on average."
+    still = f"a {topology_noun(result.topology)} that never moves"
     if result.relative_cost is None:
-        return f"{policy} cost {amount(result.cost)}, where a line that never moves pays nothing."
-    verdict = f"{policy} cost {against_static(result.relative_cost)} a line that never moves"
+        return f"{policy} cost {amount(result.cost)}, where {still} pays nothing."
+    verdict = f"{policy} cost {against_static(result.relative_cost)} {still}"
     if ours == static:
         return f"{verdict}."
     change = "cut" if result.hops < result.static_hops else "raised"
@@ -86,25 +90,40 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
         )
     trend = (
         f"The mean is {mean(result.hops, result.requests)}, where the same requests take "
-        f"{mean(result.static_hops, result.requests)} on a line that never moves. The demand may "
-        "change as it goes, so judge each step by the grey behind it, not by the steps before it."
+        f"{mean(result.static_hops, result.requests)} on a {topology_noun(result.topology)} "
+        "that never moves. The demand may change as it goes, so judge each step by the grey "
+        "behind it, not by the steps before it."
     )
     sections = [
-        Section("The demand", [_demand(result, history, pairs)]),
-        Section("Where the nodes went", [_slots(result, history, policy)]),
+        *_places(result, history, pairs, policy),
         Section("Cost", cost),
         Section("Hops per request", [trend, hops_chart(courses, static, axis)]),
     ]
-    if history.merges:
+    if history.merges and history.topology.is_line:
         sections.append(Section("Merges", [_merges(history, policy)]))
     return sections
+
+
+def _places(result: Result, history: History, pairs: PairCounter, policy: str) -> list[Section]:
+    if history.topology.is_line:
+        return [
+            Section("The demand", [_demand(result, history, pairs)]),
+            Section("Where the nodes went", [_slots(result, history, policy)]),
+        ]
+    panels = [
+        Panel("Starting order, static's load", history.line.names, history.static_loads.by_link())
+    ]
+    if result.swaps:
+        panels.append(Panel("Final order, this run's load", result.order, history.loads.by_link()))
+    return [Section("The topology", topology_blocks(history.topology, panels, history.talking))]
 
 
 def _account(result: Result, history: History) -> str:
     text = (
         f"{counted(result.hops, 'hop')} and {counted(result.swaps, 'swap')} at "
         f"{amount(result.swap_cost)} each make {amount(result.cost)}. "
-        f"Static, the line that never moves, pays {amount(result.static_hops)}."
+        f"Static, the {topology_noun(result.topology)} that never moves, "
+        f"pays {amount(result.static_hops)}."
     )
     if history.first_seq == 1 and result.swaps and result.cost < result.static_hops:
         # The first mark, before any request, is never ahead.

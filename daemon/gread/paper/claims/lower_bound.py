@@ -2,12 +2,11 @@
 
 import math
 
-from gread.binding.built_in import BUILT_IN, GRID_POLICIES
+from gread.binding.built_in import BUILT_IN
 from gread.binding.rules import Rules
 from gread.engines import Engine, Setup, open_engine
-from gread.engines.grid import GridEngine
 from gread.engines.tally import play
-from gread.model.grid import Grid
+from gread.model.topologies import Shape
 from gread.paper.adversary import Adversary
 from gread.paper.claims.claim import Bench, Claim, Series, greatest, mean_by_size
 from gread.paper.offline import move_once_cost
@@ -17,6 +16,7 @@ from gread.traces.names import numbered
 # A round starts from distortion ℓn²/8 or so, and halving that takes n²/32 swaps. Moving once takes
 # at most n²/2, and with epsilon 1/2 there is one more round for every two doublings of n.
 LEAST_GAIN = 1 / 32
+_ON_GRIDS = ("static", "chase")
 
 
 def gain_per_doubling(ratios: dict[int, float]) -> float:
@@ -110,8 +110,9 @@ def random_matchings(bench: Bench) -> list[Claim]:
 
 def on_a_grid(bench: Bench) -> list[Claim]:
     def ratio(rules: Rules, nodes: int) -> float:
-        grid = Grid([math.isqrt(nodes)] * 2)
-        return _forced_ratio(GridEngine(grid, numbered(nodes), rules))
+        setup = Setup(rules, topology=Shape("grid", (math.isqrt(nodes),) * 2))
+        with open_engine("model", numbered(nodes), setup) as engine:
+            return _forced_ratio(engine)
 
     sizes = bench.sizes(1024)
     return [
@@ -122,7 +123,7 @@ def on_a_grid(bench: Bench) -> list[Claim]:
             "On a two-dimensional grid too, the ratio grows at least like log n",
             "The adversary with epsilon 1/2, on square grids. Neither policy learns a grid, so "
             "both do worse than log n.",
-            {name: mean_by_size(ratio, bench.built_in(name), sizes) for name in GRID_POLICIES},
+            {name: mean_by_size(ratio, bench.built_in(name), sizes) for name in _ON_GRIDS},
         )
     ]
 

@@ -3,8 +3,8 @@
 import math
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
 from random import Random
 
 from gread import limits
@@ -42,14 +42,30 @@ class Weights:
             f"{self._total:.4g}; drew {requests:,} requests with seed {seed} "
             "(`requests` and `seed` change that)"
         )
-        draw = partial(self._draw, names, requests)
+        draw = Draw(self._ends, self._totals, names, requests)
         trace = replace(trace, requests=requests, notes=[*trace.notes, note], draw=draw)
         return trace.with_seed(seed)
 
-    def _draw(self, names: Sequence[str], requests: int, seed: int) -> Iterator[list[Request]]:
-        ends = self._ends
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """Call it with a seed for the batches. `ends` and `totals` are those of `Weights`."""
+
+    ends: "array[int]"
+    totals: "array[float]"
+    names: Sequence[str]
+    requests: int
+
+    def __call__(self, seed: int) -> Iterator[list[Request]]:
+        ends, names = self.ends, self.names
         random = Random(f"matrix {seed}")
-        for done in range(0, requests, BATCH_REQUESTS):
-            count = min(BATCH_REQUESTS, requests - done)
-            drawn = random.choices(range(0, len(ends), 2), cum_weights=self._totals, k=count)
+        for done in range(0, self.requests, BATCH_REQUESTS):
+            count = min(BATCH_REQUESTS, self.requests - done)
+            drawn = random.choices(range(0, len(ends), 2), cum_weights=self.totals, k=count)
             yield [(names[ends[at]], names[ends[at + 1]]) for at in drawn]
+
+    def pairs(self) -> Iterator[Request]:
+        """All that can be drawn."""
+        for pair, (before, after) in enumerate(pairwise(chain([0], self.totals))):
+            if after > before:
+                yield self.names[self.ends[2 * pair]], self.names[self.ends[2 * pair + 1]]
