@@ -52,6 +52,7 @@ def curves_figure(
     columns = min(2, len(shown))
     rows = math.ceil(len(shown) / columns)
     figure, grid = new_figure(rows, columns, height_inches=0.7 + 2.9 * rows)
+    figure.set_layout_engine("constrained", wspace=0.05, hspace=0.05)
     if columns == 1:
         figure.set_figwidth(0.6 * style.WIDTH_INCHES)
     for axes in grid[len(shown) :]:

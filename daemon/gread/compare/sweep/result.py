@@ -105,4 +105,5 @@ class Sweep(SweepRuns, Tabular):
             "failed": len(self.failures),
             "rows": self.records(),
             "notes": self.notes,
+            "caveats": self.caveats,
         }
