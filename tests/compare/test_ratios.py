@@ -150,14 +150,15 @@ def test_the_figure_has_the_ratios_over_the_nodes_with_markers_on_their_lines():
 
 
 def test_a_comparison_takes_labels_for_any_row_and_has_a_figure(tmp_path):
-    labels = labels_from(["static=Fixed", "adaptive(patience=2)=a=b", "adaptive=Ours"])
-    settings = {"policies": "adaptive", "options": {"patience": [1, 2]}, "labels": labels}
+    labels = labels_from(["static=Fixed", "sift(margin=2)=a=b", "sift=Ours"])
+    settings = {"policies": "sift", "options": {"margin": [1, 2]}, "labels": labels}
     comparison = api.compare(api.workload("zipf", nodes=8), out=tmp_path, **settings)
     shown = [label.get_text() for label in comparison.figure().axes[0].get_yticklabels()]
-    assert set(shown[:-1]) == {"Fixed", "a=b", "Ours(patience=1)"}
+    assert set(shown[:-1]) == {"Fixed", "a=b", "Ours(margin=1)"}
     assert "static" in comparison.as_json()["policies"]
 
 
+@pytest.mark.slow
 def test_one_command_gives_the_figure_and_a_second_reuses_every_run(tmp_path):
     flags = "--workload adversary,band --width 3 --nodes 6,12 --policies gread --ratio --workers 1"
     first, second = (gread("sweep", *flags.split(), "--out", tmp_path) for _ in range(2))

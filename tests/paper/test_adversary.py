@@ -88,6 +88,18 @@ def test_the_offline_cost_is_that_of_moving_once_and_no_less_than_the_optimum():
     assert result.ratio == result.cost / result.offline_cost
 
 
+@pytest.mark.parametrize("host", [{"nodes": 64}, {"nodes": 9, "phases": 3}, {"grid": "4x4"}])
+@pytest.mark.parametrize("policy", ["static", "chase"])
+@pytest.mark.parametrize("swap_cost", [0, 1, 1000])
+def test_the_offline_cost_is_never_above_staying_put_or_the_policys_own(host, policy, swap_cost):
+    result = api.adversary(policy=policy, swap_cost=swap_cost, **host)
+    topology = f"grid:{host['grid']}" if "grid" in host else "line"
+    staying = api.run(result.trace, policy="static", engine="model", topology=topology)
+    assert result.offline_cost <= min(staying.cost, result.cost)
+    assert (result.offline_method == "stay") <= (result.offline_cost == staying.cost)
+    assert result.ratio >= 1
+
+
 def test_each_phase_is_a_new_line_to_which_the_offline_strategy_moves():
     result = api.adversary(16, policy="chase", phases=3)
     requests, order, offline = iter(result.trace), None, 0

@@ -93,8 +93,21 @@ def test_a_bad_policy_fails_every_claim_about_gread(monkeypatch):
         "logarithmic-ratio": False,
         "beside-closest": False,
     }
-    assert "support 1 of 5 claims" in result.verdict
-    assert "do not support merge-cost (Lemma 6), total-cost (Theorem 3)" in result.verdict
+    assert "support 1 of 1 claims" in result.verdict
+    assert "not support" not in result.verdict
+    assert "Restless meets 0 of 4 bounds" in result.verdict
+    assert "does not meet merge-cost (Lemma 6), total-cost (Theorem 3)" in result.verdict
+
+
+def test_the_verdict_on_another_policy_names_the_bounds_that_it_meets(monkeypatch):
+    monkeypatch.setattr("gread.paper.checking.CLAIMS", [upper_bound.merges])
+    monkeypatch.setattr("gread.paper.checking.ERRATA", ())
+    result = api.check_paper("static", nodes=256)
+    assert [claim.verdict for claim in result.claims] == ["met", "NOT met"]
+    assert result.verdict == (
+        "static meets 1 of 2 bounds that the paper gives for GREAD: merge-cost (Lemma 6). "
+        "It does not meet total-cost (Theorem 3)."
+    )
 
 
 def test_never_moving_keeps_merges_cheap_and_fails_the_total():

@@ -34,7 +34,7 @@ def paper(
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Measure every claim of the paper. With --policy, that policy takes the place of GREAD."""
+    """Measure every claim of the paper. With --policy, see which of GREAD's bounds it meets."""
     from gread import api
     from gread.paper.claims import CLAIMS, ERRATA
 
@@ -137,7 +137,7 @@ def _print_game(result: "AdversaryResult", *, json: bool) -> None:
             f"\n{PARTIAL if result.interrupted else ''}"
             f"{printable(result.policy)} paid {amount(result.cost)} for "
             f"{counted(result.requests, 'request')} on {result.nodes:,} nodes.\n"
-            f"Moving once a phase costs {amount(result.offline_cost)}, "
+            f"{result.offline_strategy.capitalize()} costs {amount(result.offline_cost)}, "
             "which is an upper bound on the optimum."
         )
         if result.ratio is not None:

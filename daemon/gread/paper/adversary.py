@@ -26,6 +26,12 @@ from gread.traces.trace import BATCH_REQUESTS, in_batches
 
 Ending = Literal["halved", "embedded", "spent"]
 
+_OFFLINE_METHODS = {
+    "move-once": "moving once a phase",
+    "stay": "staying put",
+    "policy": "moving as the policy did",
+}
+
 
 @dataclass(frozen=True)
 class Round:
@@ -45,8 +51,8 @@ class Round:
 class AdversaryResult(Tabular):
     """What the adversary made a policy pay.
 
-    `offline_cost` is that of moving once a phase. It is an upper bound on the optimum, so `ratio`
-    is a lower bound on the policy's competitive ratio.
+    `offline_cost` is the least of moving once a phase, staying put and what the policy paid. It is
+    an upper bound on the optimum, so `ratio` is a lower bound on the policy's competitive ratio.
     """
 
     engine: str
@@ -66,6 +72,7 @@ class AdversaryResult(Tabular):
     order: list[str]
     trace: Trace = field(repr=False, compare=False)
     interrupted: bool = False
+    offline_method: str = "move-once"
 
     @property
     def cost(self) -> float:
@@ -74,6 +81,11 @@ class AdversaryResult(Tabular):
     @property
     def offline_cost(self) -> float:
         return cost_of(self.offline_hops, self.offline_swaps, self.swap_cost)
+
+    @property
+    def offline_strategy(self) -> str:
+        """The method in words."""
+        return _OFFLINE_METHODS[self.offline_method]
 
     @property
     def ratio(self) -> float | None:
@@ -88,7 +100,6 @@ class AdversaryResult(Tabular):
         return {
             "cost": self.cost,
             "offline_cost": self.offline_cost,
-            "offline_method": "move-once",
             "offline_exact": False,
             "ratio": self.ratio,
             **{key: value for key, value in vars(self).items() if key != "trace"},
@@ -165,6 +176,12 @@ class Adversary:
             offline_swaps += swaps
             done += len(asked)
         del requests[done:]
+        ways = {
+            "move-once": (offline_hops, offline_swaps),
+            "stay": (self._hops_in(Line(names), requests), 0),
+            "policy": (sum(r.hops for r in rounds), sum(r.swaps for r in rounds)),
+        }
+        method = min(ways, key=lambda way: cost_of(*ways[way], rules.swap_cost))
         return AdversaryResult(
             engine=engine.name,
             policy=rules.policy_name,
@@ -175,10 +192,11 @@ class Adversary:
             phases=phases,
             nodes=len(names),
             requests=len(requests),
-            hops=sum(played.hops for played in rounds),
-            swaps=sum(played.swaps for played in rounds),
-            offline_hops=offline_hops,
-            offline_swaps=offline_swaps,
+            hops=ways["policy"][0],
+            swaps=ways["policy"][1],
+            offline_hops=ways[method][0],
+            offline_swaps=ways[method][1],
+            offline_method=method,
             rounds=rounds,
             order=order,
             trace=Trace("adversary", names, len(requests), lambda: in_batches(requests)),
@@ -238,8 +256,10 @@ class Adversary:
         """The same on a grid, where the swaps are carried out one by one and counted."""
         grid, offline = self._grid, self._offline
         swaps = sum(1 for _ in swaps_to(grid, offline, hidden.node_at.ravel().tolist()))
-        distances = (
-            times * grid.distance(offline.slot(one), offline.slot(other))
-            for (one, other), times in Counter(asked).items()
+        return self._hops_in(offline, asked), swaps
+
+    def _hops_in(self, line: Line, requests: list[Request]) -> int:
+        return sum(
+            times * self._grid.distance(line.slot(one), line.slot(other))
+            for (one, other), times in Counter(requests).items()
         )
-        return sum(distances), swaps

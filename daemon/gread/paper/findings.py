@@ -6,13 +6,14 @@ from typing import Any
 from gread.paper.claims import Claim
 from gread.paper.claims.claim import OURS
 from gread.rows import Row, Tabular
-from gread.wording import listed
+from gread.wording import listed, policy_label
 
 CAVEAT = "Measurements at these sizes can support an asymptotic claim; they do not prove it."
 
 _COLUMNS = (
     *("name", "source", "claim", "quantity", "measured"),
     *("relation", "limit", "bound_is_ours", "holds"),
+    "judges_policy",
 )
 
 
@@ -40,19 +41,32 @@ class PaperResult(Tabular):
 
     @property
     def verdict(self) -> str:
+        """First what the measurements say of the paper, and then of a policy in GREAD's place."""
+        bounds = [claim for claim in self.claims if claim.judges_policy]
+        claims = [claim for claim in self.claims if not claim.judges_policy]
+        sentences = [self._on_paper(claims)] if claims or not bounds else []
+        return " ".join([*sentences, self._on_policy(bounds)] if bounds else sentences)
+
+    def _on_paper(self, claims: list[Claim]) -> str:
         """It counts each claim once: as stated, only as corrected, or not supported."""
-        failed = [claim for claim in self.claims if not claim.holds]
+        failed = [claim for claim in claims if not claim.holds]
         if self.interrupted:  # Without the errata, we cannot tell which needed correcting.
-            parts = [f"{len(self.claims) - len(failed)} of the {len(self.claims)} measured so far"]
+            parts = [f"{len(claims) - len(failed)} of the {len(claims)} measured so far"]
         else:
-            stated = len(self.claims) - len(failed) - len(self.corrected)
-            parts = [f"{stated} of {len(self.claims)} claims as the paper states them"]
-            if sources := [claim.source for claim in self.corrected]:
+            sources = [claim.source for claim in self.corrected if claim in claims]
+            stated = len(claims) - len(failed) - len(sources)
+            parts = [f"{stated} of {len(claims)} claims as the paper states them"]
+            if sources:
                 parts.append(f"{len(sources)} more once corrected ({listed(sources)})")
         verdict = f"The measurements support {', and '.join(parts)}."
-        if names := [f"{claim.name} ({claim.source})" for claim in failed]:
-            verdict += f" They do not support {listed(names)}."
-        return verdict
+        return verdict + (f" They do not support {_named(failed)}." if failed else "")
+
+    def _on_policy(self, bounds: list[Claim]) -> str:
+        met = [bound for bound in bounds if bound.holds]
+        missed = [bound for bound in bounds if not bound.holds]
+        verdict = f"{policy_label(self.policy)} meets {len(met)} of {len(bounds)} bounds"
+        verdict += " that the paper gives for GREAD" + (f": {_named(met)}." if met else ".")
+        return verdict + (f" It does not meet {_named(missed)}." if missed else "")
 
     @property
     def footnote(self) -> str:
@@ -76,3 +90,7 @@ class PaperResult(Tabular):
             "claims": [claim.as_json() for claim in self.claims],
             "errata": [erratum.as_json() for erratum in self.errata],
         }
+
+
+def _named(claims: list[Claim]) -> str:
+    return listed([f"{claim.name} ({claim.source})" for claim in claims])

@@ -143,8 +143,9 @@ def adversary_page(result: AdversaryResult, command: str, replay: str) -> Page:
         for r in result.rounds
     ]
     bound = Note(
-        "Moving once is an upper bound on the optimum, "
-        "so the ratio is a lower bound on the competitive ratio."
+        f"{result.offline_strategy.capitalize()} gives an upper bound on the optimum, so the ratio "
+        "is a lower bound on the competitive ratio. This adversary is adaptive: it sees every "
+        "move, and so what a policy's coins did."
     )
     reproduce: list[Block] = [
         Code(command),
@@ -153,7 +154,7 @@ def adversary_page(result: AdversaryResult, command: str, replay: str) -> Page:
     ]
     return Page(
         f"The adversary against {policy}",
-        f"{policy} paid {amount(result.cost)}, where moving once a phase pays "
+        f"{policy} paid {amount(result.cost)}, where {result.offline_strategy} pays "
         f"{amount(result.offline_cost)}.",
         [
             Section("Rounds", [bound, _rounds_chart(result, policy), TextTable(header, rows)]),
@@ -173,7 +174,7 @@ def _rounds_chart(result: AdversaryResult, policy: str) -> Chart:
     figure, [axes] = new_figure()
     costs = accumulate((r.hops + result.swap_cost * r.swaps for r in result.rounds), initial=0.0)
     axes.plot(list(costs), "o-", markersize=4, color=policy_colours([policy])[policy], label=policy)
-    offline = "moving once a phase, in all"
+    offline = f"{result.offline_strategy}, in all"
     axes.axhline(result.offline_cost, color=style.INK, linestyle=style.DASHES, lw=1, label=offline)
     axes.set(xlabel="round", ylabel="cost so far")
     axes.locator_params(axis="x", integer=True)

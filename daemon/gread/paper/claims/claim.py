@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Any, Literal
 
+from gread.binding.built_in import BUILT_IN, built_in
 from gread.binding.rules import Rules
 from gread.wording import policy_label
 
@@ -32,6 +33,7 @@ class Claim:
     source: str = ""  # Where the paper says it: "Theorem 2".
     bound_is_ours: bool = False  # The paper gives only an order of growth, and we chose a constant.
     corrects: str | None = None  # The name of the erratum of which this is the form that holds.
+    judges_policy: bool = False  # Another has GREAD's place, so this says nothing of the paper.
 
     @property
     def holds(self) -> bool:
@@ -53,6 +55,8 @@ class Claim:
 
     @property
     def verdict(self) -> str:
+        if self.judges_policy:
+            return "met" if self.holds else "NOT met"
         return "supported" if self.holds else "NOT supported"
 
     def as_json(self) -> dict[str, Any]:
@@ -73,6 +77,10 @@ class Bench:
     @property
     def policy(self) -> str:
         return policy_label(self.rules.policy_name)
+
+    @property
+    def has_other_policy(self) -> bool:
+        return built_in(self.rules.policy) is not BUILT_IN["gread"]
 
     def sizes(self, most: int | None = None) -> list[int]:
         """16, 64, 256 and so on."""

@@ -41,10 +41,10 @@ def growth(number: int, name: str, source: str, claim: str, method: str, ratios:
         measured=min(map(gain_per_doubling, ratios.values())),
         relation="at least",
         limit=LEAST_GAIN,
-        method=f"{method} Moving once only bounds the optimum, so the true ratios are no lower. "
+        method=f"{method} The offline cost only bounds the optimum, so true ratios are no lower. "
         "The gain is taken over the smaller sizes and over the larger ones; its limit is ours.",
         series=ratios,
-        axes=("nodes", "cost / move-once cost"),
+        axes=("nodes", "cost / offline cost"),
         shows_growth=True,
     )
 
@@ -74,6 +74,7 @@ def on_a_line(bench: Bench) -> list[Claim]:
         Claim(
             number=5,
             name="logarithmic-ratio",
+            judges_policy=bench.has_other_policy,
             source="Corollary of Theorem 3",
             bound_is_ours=True,
             claim=f"Against the adversary, the ratio of {bench.policy} grows no faster than log n",

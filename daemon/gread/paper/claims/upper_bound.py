@@ -56,6 +56,7 @@ def merges(bench: Bench) -> list[Claim]:
         Claim(
             number=4,
             name="merge-cost",
+            judges_policy=bench.has_other_policy,
             source="Lemma 6",
             corrects="merge-displacement",
             claim=f"A merge by {bench.policy} costs at most n·min(|U|,|W|) swaps",
@@ -71,6 +72,7 @@ def merges(bench: Bench) -> list[Claim]:
         Claim(
             number=4,
             name="total-cost",
+            judges_policy=bench.has_other_policy,
             source="Theorem 3",
             bound_is_ours=True,
             claim=f"On line demand, {bench.policy} costs O(m + nk log k) in all",
@@ -156,6 +158,7 @@ def beside_closest(bench: Bench) -> list[Claim]:
         Claim(
             number=7,
             name="beside-closest",
+            judges_policy=bench.has_other_policy,
             source="Appendix B",
             bound_is_ours=True,
             claim=f"{bench.policy} costs about as much as the centralised closest",
