@@ -178,7 +178,7 @@ def test_on_a_grid_the_offline_strategy_serves_each_request_in_one_hop(policy):
         ({"phases": 0}, "at least 1"),
         ({"nodes": 16_384, "epsilon": 1}, "lower `epsilon`"),
         ({"processes": 2}, "use `engine='grpc'`"),
-        ({"grid": "4x4", "engine": "sim"}, "give `engine='model'`"),
+        ({"grid": "4x4", "engine": "sim"}, "`engine='model'`"),
         ({"grid": "4x4", "nodes": 9}, "drop `nodes`"),
     ],
 )
