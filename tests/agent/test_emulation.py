@@ -5,7 +5,7 @@ from itertools import cycle
 import pytest
 
 from gread import api, limits
-from gread.protocol.agent import Agent
+from gread.protocol.ordered import OrderedAgent
 from support.commands import gread_json
 from support.lines import costs, line_here, modelled
 from support.lockstep import copy_of, kind_of
@@ -26,13 +26,13 @@ def latencies_by_hops(emulation, repeats):
 @pytest.fixture
 def received(monkeypatch):
     """Every message that an agent of this process has taken off a link, with its slot."""
-    receive, seen = Agent.receive, []
+    receive, seen = OrderedAgent.receive, []
 
     def spy(self, side, messages):
         seen.extend((self.slot.number, copy_of(message)) for message in messages)
         receive(self, side, messages)
 
-    monkeypatch.setattr(Agent, "receive", spy)
+    monkeypatch.setattr(OrderedAgent, "receive", spy)
     return seen
 
 
@@ -95,7 +95,7 @@ def test_the_largest_payload_and_nodes_really_cross_every_link(received):
 
 @pytest.mark.parametrize(("kind", "complaint"), [("swap", "node_bytes"), ("request", "payload")])
 def test_bytes_that_are_damaged_on_the_way_are_a_loud_failure(kind, complaint, monkeypatch):
-    receive = Agent.receive
+    receive = OrderedAgent.receive
 
     def damage(self, side, messages):
         for message in messages:
@@ -105,7 +105,7 @@ def test_bytes_that_are_damaged_on_the_way_are_a_loud_failure(kind, complaint, m
                 message.request.payload = message.request.payload[1:]
         receive(self, side, messages)
 
-    monkeypatch.setattr(Agent, "receive", damage)
+    monkeypatch.setattr(OrderedAgent, "receive", damage)
     with pytest.raises(api.MismatchError, match=complaint):
         api.run(DEMAND, engine="sim", emulation=api.Emulation(payload_bytes=99, node_bytes=99))
 

@@ -20,10 +20,11 @@ from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Submission
 from gread.engines.sim.campaign.audit import Violation
+from gread.protocol.agent import SlotState
+from gread.protocol.counts import Counters, Counts
 from gread.protocol.hints import Hints
 from gread.protocol.host import Host
-from gread.protocol.messages import side_of
-from gread.protocol.slot import Counts
+from gread.protocol.messages import LEFT, RIGHT, side_of
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
 
@@ -41,26 +42,29 @@ class AgentParty:
         host, here = self.host, self._slot
         if sender != CONTROLLER:
             epoch, data = message
-            host.receive(here, sender - here, epoch, [LinkMessage.FromString(data)], 0)
-        elif (command := Command.FromString(message)).HasField("enter"):
-            host.enter(command.enter, 0)
+            frame = [LinkMessage.FromString(data)]
+            outgoing = host.on_frame(here, sender - here, epoch, frame, 0)
         else:
-            host.start(command.start)
-            self._begin(host.agents[here])
+            outgoing = host.on_commands([Command.FromString(message)], 0)
+        agent, frames = host.agents[here], outgoing.frames
+        if outgoing.start:
+            self._begin(agent)
+            for side in (LEFT, RIGHT):
+                if 0 <= here + side < len(self._order):
+                    frames += host.on_link_up(here, side).frames
 
-        agent, sent = host.agents[here], []
-        for side, waiting in agent.slot.outbox.items():
-            sent += [(here + side, (host.epoch, _bytes(each))) for each in waiting]
-            waiting.clear()
-        if host.reports.are_due:
-            sent.append((CONTROLLER, (host.epoch, *map(_bytes, host.reports.take().reports))))
-        if self._hints == "forgotten" and not agent.part:
+        sent = [
+            (here + side, (host.epoch, _bytes(each)))
+            for _, side, messages in frames
+            for each in messages
+        ]
+        if outgoing.reports:
+            sent.append((CONTROLLER, (host.epoch, *map(_bytes, outgoing.reports.reports))))
+        if self._hints == "forgotten" and agent.state is not SlotState.MOVING:
             agent.slot.hints.clear()
         return sent
 
     def _begin(self, agent):
-        for side in agent.slot.outbox:
-            agent.greet(side)
         if self._hints == "known" and self.host.epoch == 1:
             for slot, name in enumerate(self._order):
                 if slot != self._slot:
@@ -69,9 +73,8 @@ class AgentParty:
     def view(self):
         """Its node, and whether it has nothing left to do."""
         if agent := self.host.agents.get(self._slot):
-            waiting = agent.lock.queue or agent.turns.waiting
-            is_idle = not (agent.part or agent.lock.holder or waiting)
-            return agent.slot.name, agent.slot.state, is_idle
+            waiting = agent.lock.queue if hasattr(agent, "lock") else agent.turns.waiting
+            return agent.slot.name, agent.slot.state, agent.state is SlotState.FREE and not waiting
         return None
 
 
@@ -88,7 +91,7 @@ class ControllerParty:
     def hear(self, sender, message):
         controller = self.controller
         if sender == CLIENT:
-            controller.submit(Submission(*message), 0)
+            controller.submit([Submission(*message)], 0)
         elif sender != FAULTS:
             epoch, *reports = message
             controller.receive(self._processes[sender], epoch, map(Report.FromString, reports), 0)
@@ -180,7 +183,7 @@ def fingerprint(value, seen):
 
 _PLAIN = {int, str, bytes, bool, float, range, type(None), UnsetType}
 # These are constant, or only counted.
-_WITHOUT_EFFECT = (BoundPolicy, Rules, ControllerSettings, Counts, Outages)
+_WITHOUT_EFFECT = (BoundPolicy, Rules, ControllerSettings, Counts, Counters, Outages)
 
 
 @cache

@@ -29,14 +29,14 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.errors import GreadError
     from gread.protocol.host import Host
     from gread.protocol.messages import LEFT, RIGHT
-    from gread.v1.cluster_pb2 import Linked, Report, ReportFrame, Start
+    from gread.v1.cluster_pb2 import Command, Linked, Report, ReportFrame, Start
     from gread.v1.link_pb2 import LinkFrame, Node, Request
 
 NAMES = list("abcdef")
 POLICIES = [find_policy(name) for name in AGENT_POLICIES]
 OFFERS = {policy: Host(range(len(NAMES)), policy).registration() for policy in POLICIES}
 NUMBERS = [*range(8), -1, -2, 2**31 - 1, -(2**31), 2**32 - 1, 2**63 - 1, 2**64 - 1]
-MOST_ROUNDS = 400
+MOST_EVENTS = 3000
 
 
 class Recipe:
@@ -103,34 +103,29 @@ def check_agents(recipe, committed, settings):
     """Slots 1 to 4 are real, and the frames come from the two beyond them."""
     host = Host(range(1, 5), settings.rules.policy)
     nodes = [Node(name=node.name, state=node.state) for node in committed.nodes[1:5]]
-    host.start(
-        Start(
-            epoch=1, line_nodes=len(NAMES), nodes=nodes, swap_cost=1, autonomous=settings.autonomous
-        )
+    start = Start(
+        epoch=1, line_nodes=len(NAMES), nodes=nodes, swap_cost=1, autonomous=settings.autonomous
     )
-    host.enter(Request(number=1, source="b", destination=recipe.pick(NAMES), source_slot=1), 0)
+    request = Request(number=1, source="b", destination=recipe.pick(NAMES), source_slot=1)
+    come_to_rest(host, host.on_commands([Command(start=start), Command(enter=request)], 0))
     for frame in recipe.frames(LinkFrame):
-        host.receive(*recipe.pick([(1, LEFT), (4, RIGHT)]), 1, frame.messages, 0)
-        for _ in range(MOST_ROUNDS):
-            if not pass_frames_on(host):
-                break
-        else:
-            raise AssertionError("the agents never come to rest")
-        host.reports.take().SerializeToString()
+        slot, side = recipe.pick([(1, LEFT), (4, RIGHT)])
+        come_to_rest(host, host.on_frame(slot, side, 1, frame.messages[:], 0))
 
 
-def pass_frames_on(host):
-    passed = False
-    for slot, agent in host.agents.items():
-        for side, waiting in agent.slot.outbox.items():
-            if not waiting:
-                continue
-            frame = LinkFrame.FromString(LinkFrame(messages=waiting).SerializeToString())
-            waiting.clear()
-            if slot + side in host.agents:
-                passed = True
-                host.receive(slot + side, -side, 1, frame.messages, 0)
-    return passed
+def come_to_rest(host, outgoing):
+    due = [outgoing]
+    for _ in range(MOST_EVENTS):
+        if not due:
+            return
+        outgoing = due.pop(0)
+        if outgoing.reports:
+            outgoing.reports.SerializeToString()
+        for slot, side, messages in outgoing.frames:
+            frame = LinkFrame.FromString(LinkFrame(messages=messages).SerializeToString())
+            if slot + side in host.slots:
+                due.append(host.on_frame(slot + side, -side, 1, frame.messages[:], 0))
+    raise AssertionError("the agents never come to rest")
 
 
 def check_controller(recipe, committed, settings):
@@ -139,7 +134,7 @@ def check_controller(recipe, committed, settings):
     ends = [Linked(slot=slot, side=side) for slot in range(len(NAMES)) for side in (LEFT, RIGHT)]
     controller.receive(process, controller.epoch, [Report(linked=end) for end in ends], 0)
     for _ in range(2):
-        controller.submit(Submission(recipe.pick(NAMES), recipe.pick(NAMES)), 0)
+        controller.submit([Submission(recipe.pick(NAMES), recipe.pick(NAMES))], 0)
     with suppress(GreadError):
         for frame in recipe.frames(ReportFrame):
             controller.step(0)

@@ -43,6 +43,6 @@ def test_a_guess_that_leaves_the_line_costs_no_epoch():
 def test_a_claim_without_a_number_costs_an_epoch_and_hangs_nothing():
     line = Lockstep(list("abc"), autonomous=True)
     claim = Claim(request=Request(source="b", destination="b"))
-    line.host.receive(1, LEFT, line.host.epoch, [LinkMessage(claim=claim)], 0)
+    line.carry_out(line.host.on_frame(1, LEFT, line.host.epoch, [LinkMessage(claim=claim)], 0))
     line.run()
     assert line.controller.status().recoveries == 1

@@ -9,6 +9,7 @@ from gread.controller.logic.controller import Controller
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
 from gread.protocol.host import Host
+from gread.protocol.messages import LEFT, RIGHT
 
 CONTROLLER = "c"
 
@@ -22,6 +23,7 @@ class Lockstep:
         self.controller = Controller(committed, settings, count(1).__next__, 0)
         self.host = Host(range(len(order)), policy)
         self.outcomes = []
+        self._frames, self._reports = [], []  # Under way.
         self._process = self.controller.join(self.host.registration(), 0)
         self.run()
 
@@ -33,7 +35,7 @@ class Lockstep:
             agent.slot.hints.clear()
 
     def submit(self, source, destination):
-        return self.controller.submit(Submission(source, destination), 0)
+        return self.controller.submit([Submission(source, destination)], 0).tickets[0]
 
     def serve(self, source, destination):
         """Returns the rounds, with the link messages alone."""
@@ -48,34 +50,35 @@ class Lockstep:
         return rounds
 
     def cut(self, left_slot):
-        self.host.lose_link(left_slot, self.host.epoch)
+        self.carry_out(self.host.on_link_lost(left_slot, self.host.epoch))
 
     def _round(self):
         """The controller is heard and answers at once, and then each frame crosses its link."""
         host, controller = self.host, self.controller
-        reports = host.reports.take().reports[:] if host.reports.are_due else []
-        controller.receive(self._process, host.epoch, reports, 0)
+        heard, self._reports = self._reports, []
+        for frame in heard:
+            controller.receive(self._process, frame.epoch, frame.reports[:], 0)
         self.outcomes += [ticket.outcome for ticket in controller.step(0) if ticket.outcome]
-        sent = [(None, CONTROLLER, report) for report in reports]
-        for command in self._process.take_commands().commands:
-            sent.append((CONTROLLER, None, copy_of(command)))
-            if command.HasField("enter"):
-                host.enter(command.enter, 0)
-                continue
-            host.start(command.start)
-            for agent in host.agents.values():
-                for side in agent.slot.outbox:
-                    agent.greet(side)
-        frames = []
-        for slot, agent in host.agents.items():
-            for side, waiting in agent.slot.outbox.items():
-                if waiting:
-                    frames.append((slot, side, waiting[:]))
-                    sent += [(slot, slot + side, copy_of(message)) for message in waiting]
-                    waiting.clear()
+        commands = self._process.take_commands().commands[:]
+        sent = [(None, CONTROLLER, report) for frame in heard for report in frame.reports]
+        sent += [(CONTROLLER, None, copy_of(command)) for command in commands]
+        self.carry_out(host.on_commands(commands, 0))
+        frames, self._frames = sorted(self._frames, key=lambda frame: frame[:2]), []
         for slot, side, messages in frames:
-            host.receive(slot + side, -side, host.epoch, messages, 0)
+            sent += [(slot, slot + side, copy_of(message)) for message in messages]
+        for slot, side, messages in frames:
+            self.carry_out(host.on_frame(slot + side, -side, host.epoch, messages, 0))
         return sent
+
+    def carry_out(self, outgoing):
+        if outgoing.start:
+            self._frames.clear()
+            for left_slot in self.host.slots[:-1]:
+                self.carry_out(self.host.on_link_up(left_slot, RIGHT))
+                self.carry_out(self.host.on_link_up(left_slot + 1, LEFT))
+        self._frames += outgoing.frames
+        if outgoing.reports:
+            self._reports.append(outgoing.reports)
 
 
 def copy_of(message):

@@ -8,55 +8,98 @@ from gread.controller.logic.admission import Admission
 from gread.controller.logic.checking import Checker
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.sequencer import Sequencer
+from gread.engines.faults import FaultKind
 from gread.engines.sim.cluster import SimCluster
-from gread.protocol.agent import Agent
+from gread.protocol.autonomous import AutonomousAgent
 from gread.protocol.claims import Claims, Lock
 from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, NO_EPOCH
+from gread.protocol.ordered import OrderedAgent
 from gread.protocol.slot import Slot
 
+ALL = []
 
+
+def shows_as(symptom, needs=lambda scenario: True):
+    """How the campaign must fail. A scenario that lacks what the bug `needs` must still pass."""
+
+    def note(plant):
+        plant.symptom, plant.needs = symptom, needs
+        ALL.append(plant)
+        return plant
+
+    return note
+
+
+def autonomous(scenario):
+    return scenario.setup.autonomous
+
+
+def ordered(scenario):
+    return not scenario.setup.autonomous
+
+
+def a_new_epoch(scenario):
+    """A policy that fails on a notice brings one about too."""
+    return bool(scenario.setup.faults or scenario.setup.rules.options.get("failures"))
+
+
+def a_restart(scenario):
+    return scenario.has_fault(FaultKind.CONTROLLER)
+
+
+def a_blackhole(scenario):
+    return scenario.has_fault(FaultKind.BLACKHOLE)
+
+
+@shows_as("more outages than faults .a link loses the messages", autonomous)
 def a_claim_is_taken_out_of_order(patch):
     """It keeps its slots while it goes back for one on their left."""
     patch(Claims, "_give_back", lambda self, claim: None)
 
 
+@shows_as("the agents reported .* where the model has", autonomous)
 def a_stale_read_is_accepted(patch):
     read = Lock.read
     patch(Lock, "read", lambda self, time: read(self, time) or True)
 
 
+@shows_as("it is not free for request", autonomous)
 def a_slot_is_let_go_early(patch):
     """With the plan, before its nodes have moved."""
-    on_plan = Agent._on_plan
+    on_plan = AutonomousAgent._on_plan
 
     def hasty(self, came_from, message):
         on_plan(self, came_from, message)
         if self.part and self.lock.holder:
             self.lock.let_go(message.plan.time, changed=True)
 
-    patch(Agent, "_on_plan", hasty)
+    patch(AutonomousAgent, "_on_plan", hasty)
 
 
+@shows_as("was served twice", a_restart)
 def the_ledger_drops_the_ids(patch):
     append = Ledger.append
     patch(Ledger, "append", lambda self, c: append(self, structs.replace(c, identified=[])))
 
 
+@shows_as("is committed with", a_restart)
 def the_ledger_drops_the_moves(patch):
     append = Ledger.append
     patch(Ledger, "append", lambda self, c: append(self, structs.replace(c, changes={})))
 
 
+@shows_as("which is not on the line", a_new_epoch)
 def an_agent_accepts_a_stale_epoch(patch):
-    receive = Host.receive
+    on_frame = Host.on_frame
 
     def heedless(self, slot, side, epoch, messages, now):
-        receive(self, slot, side, self.epoch, messages, now)
+        return on_frame(self, slot, side, self.epoch, messages, now)
 
-    patch(Host, "receive", heedless)
+    patch(Host, "on_frame", heedless)
 
 
+@shows_as("which is not on the line", a_new_epoch)
 def the_controller_accepts_a_stale_epoch(patch):
     receive = controller.Controller.receive
 
@@ -66,6 +109,7 @@ def the_controller_accepts_a_stale_epoch(patch):
     patch(controller.Controller, "receive", heedless)
 
 
+@shows_as("the agents reported on slot|a node is on two slots")
 def a_swap_is_applied_on_one_side_only(patch):
     """The left one of two neighbours gets its own node back."""
     send, sent_right = Slot.send, {}
@@ -82,45 +126,53 @@ def a_swap_is_applied_on_one_side_only(patch):
     patch(Slot, "send", keep_our_node)
 
 
+@shows_as("a node is on two slots")
 def the_same_with_a_controller_that_checks_nothing(patch):
     a_swap_is_applied_on_one_side_only(patch)
     patch(Checker, "check_decision", lambda *_: None)
     patch(Checker, "check_changes", lambda *_: None)
 
 
+@shows_as("nothing follows request .*the line serves", a_new_epoch)
 def a_recovery_sends_nothing_again(patch):
     patch(OrderedSequencer, "start_over", Sequencer.start_over)
 
 
+@shows_as("nothing follows request .*the line serves", a_blackhole)
 def a_lost_message_goes_unnoticed(patch):
     patch(controller, "_STALLED_TICKS", 10**9)
 
 
+@shows_as("nothing follows request .*link between .* is down", a_new_epoch)
 def a_lost_greeting_goes_unnoticed(patch):
     patch(controller, "_UNLINKED_TICKS", 10**9)
 
 
+@shows_as("nothing follows request .*link between .* is down", a_new_epoch)
 def an_epochs_id_repeats(patch):
     patch(SimCluster, "_new_id", lambda self: NO_EPOCH + 1)
 
 
+@shows_as("the source of request .* is not here|where the model has", ordered)
 def conflicting_requests_enter_together(patch):
     patch(Admission, "_find_obstacles", lambda self, place: None)
 
 
+@shows_as("the agents reported .* where the model has", ordered)
 def a_request_is_decided_out_of_turn(patch):
     """It does not wait for the last plan that changes its destination."""
-    enter = Agent.enter
+    enter = OrderedAgent.enter
 
     def heedless(self, request):
         request.after_destination = 0
         enter(self, request)
 
-    patch(Agent, "enter", heedless)
+    patch(OrderedAgent, "enter", heedless)
 
 
+@shows_as("ran off the line", ordered)
 def a_request_passes_a_slot_in_mid_move(patch):
-    handle = Agent._handle
+    handle = OrderedAgent._handle
 
     def hasty(self, side, message):
         if (kind := message.WhichOneof("kind")) in ("request", "hint"):
@@ -128,24 +180,4 @@ def a_request_passes_a_slot_in_mid_move(patch):
         else:
             handle(self, side, message)
 
-    patch(Agent, "_handle", hasty)
-
-
-ALL = [
-    a_claim_is_taken_out_of_order,
-    a_stale_read_is_accepted,
-    a_slot_is_let_go_early,
-    the_ledger_drops_the_ids,
-    the_ledger_drops_the_moves,
-    an_agent_accepts_a_stale_epoch,
-    the_controller_accepts_a_stale_epoch,
-    a_swap_is_applied_on_one_side_only,
-    the_same_with_a_controller_that_checks_nothing,
-    a_recovery_sends_nothing_again,
-    a_lost_message_goes_unnoticed,
-    a_lost_greeting_goes_unnoticed,
-    an_epochs_id_repeats,
-    conflicting_requests_enter_together,
-    a_request_is_decided_out_of_turn,
-    a_request_passes_a_slot_in_mid_move,
-]
+    patch(OrderedAgent, "_handle", hasty)

@@ -1,1 +1,1 @@
-"""The gRPC driver of the protocol core: one process of agents, and its metrics."""
+"""The protocol core on real sockets: one process of agents, with its links and its metrics."""

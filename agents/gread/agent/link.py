@@ -1,95 +1,85 @@
-"""One end of one link, for one epoch."""
+"""One end of one link, for one epoch, whatever carries its frames."""
 
 import asyncio
-import contextlib
 import random
 import time
+from collections import deque
 from collections.abc import Callable
+from typing import Protocol
 
-from gread.emulation import Emulation
-from gread.protocol.agent import Agent
 from gread.protocol.host import Host
 from gread.protocol.messages import Side
-from gread.v1.link_pb2 import LinkFrame
-from gread.wire.frames import (
-    STREAM_ERRORS,
-    FrameStream,
-    read_frames,
-    split,
-    until_one_ends,
-    write_frames,
-)
+from gread.v1.link_pb2 import LinkMessage
+
+
+class Connection(Protocol):
+    """A link's socket. It keeps order, and tells its `LinkEnd` what comes and when it has ended."""
+
+    def send(self, messages: list[LinkMessage]) -> None: ...
+    def close(self) -> None: ...
 
 
 class LinkEnd:
-    """Feeds an agent the frames from one side, and sends what the agent has for that side."""
+    """Brings an agent the frames from one side, and holds back its own for the link's delay."""
 
-    def __init__(
-        self,
-        host: Host,
-        agent: Agent,
-        side: Side,
-        emulation: Emulation,
-        flush: Callable[[Agent], None],
-    ) -> None:
-        self.filled = asyncio.Event()
-        self.closed = asyncio.Event()
-        self.in_use = False
-        self.blackholed = False
-        self._host, self._agent, self._side = host, agent, side
-        self._emulation, self._flush = emulation, flush
-        self._epoch, self._outbox = host.epoch, agent.slot.outbox[side]
-
-    async def run(self, stream: FrameStream, first: LinkFrame | None = None) -> None:
-        """Carry frames until the link fails or is closed."""
-        self.in_use = True
-        self._agent.greet(self._side)
-        jobs = [self._read(stream, first), self._write(stream), self.closed.wait()]
-        try:
-            with contextlib.suppress(*STREAM_ERRORS):
-                await until_one_ends(*jobs)
-        finally:
-            slot = self._agent.slot.number
-            self._host.lose_link(min(slot, slot + self._side), self._epoch)
-            self._flush(self._agent)
-
-    async def _read(self, stream: FrameStream, first: LinkFrame | None) -> None:
-        if first is not None:
-            self._take(first)
-        await read_frames(stream, self._take)
-
-    def _take(self, frame: LinkFrame) -> None:
-        if not self.blackholed:
-            slot, now = self._agent.slot.number, time.monotonic()
-            self._host.receive(slot, self._side, frame.epoch, frame.messages[:], now)
-            self._flush(self._agent)
-
-    def _waiting(self) -> list[LinkFrame]:
-        frame = LinkFrame(epoch=self._epoch, messages=self._outbox)
-        self._outbox.clear()
-        return split(frame, "messages")
-
-    async def _write(self, stream: FrameStream) -> None:
-        emulation = self._emulation
+    def __init__(self, host: Host, slot: int, side: Side, tell: Callable[..., None]) -> None:
+        """`tell` is called with one of the host's events, and its arguments."""
+        self.slot, self.side, self.epoch = slot, side, host.epoch
+        self.is_unused = True
+        self.is_blackholed = False
+        self._host, self._tell, self._emulation = host, tell, host.emulation
+        self._is_slow = host.emulation.delay_seconds(1) > 0
+        self._connection: Connection | None = None
+        self._early: list[LinkMessage] = []  # Sent before the link was up.
         # The controller's window bounds all that can be on a link, and so this queue.
-        delayed: asyncio.Queue[tuple[float, LinkFrame]] = asyncio.Queue()
+        self._delayed: deque[tuple[float, list[LinkMessage]]] = deque()
+        self._timer: asyncio.Handle | None = None
 
-        async def send(frame: LinkFrame) -> None:
-            if not self.blackholed:
-                await stream.write(frame)
+    # What its connection does
 
-        async def hold(frame: LinkFrame) -> None:
-            delayed.put_nowait((time.monotonic() + emulation.delay_seconds(random.random()), frame))
+    def on_open(self, connection: Connection) -> None:
+        self.is_unused, self._connection = False, connection
+        self._tell(self._host.on_link_up, self.slot, self.side)
+        if self._early:
+            self.send(self._early)
 
-        async def release() -> None:
-            while True:
-                due, frame = await delayed.get()
-                while (early := due - time.monotonic()) > 0:
-                    await asyncio.sleep(early)
-                await send(frame)
+    def on_frame(self, epoch: int, messages: list[LinkMessage]) -> None:
+        if not self.is_blackholed:
+            self._tell(self._host.on_frame, self.slot, self.side, epoch, messages, time.monotonic())
 
-        if emulation.link_delay_seconds or emulation.link_jitter_seconds:
-            writer = write_frames(hold, self._waiting, self.filled)
-            await until_one_ends(writer, release())
-        else:
-            await write_frames(send, self._waiting, self.filled)
+    def on_end(self, reason: str = "") -> None:
+        """`reason` is what was wrong with a frame, if that ended it."""
+        self.close()
+        left_slot = min(self.slot, self.slot + self.side)
+        reason = reason and f"slot {self.slot} got a frame that makes no sense: {reason}"
+        self._tell(self._host.on_link_lost, left_slot, self.epoch, reason)
+
+    # What its process does
+
+    def send(self, messages: list[LinkMessage]) -> None:
+        if self.is_unused:
+            self._early += messages
+        elif self._is_slow:
+            arrival = time.monotonic() + self._emulation.delay_seconds(random.random())
+            self._delayed.append((arrival, messages))
+            if not self._timer:
+                self._release()
+        elif self._connection and not self.is_blackholed:
+            self._connection.send(messages)
+
+    def close(self) -> None:
+        connection, self._connection, self.is_unused = self._connection, None, False
+        self._delayed.clear()
+        if connection:
+            connection.close()
+
+    def _release(self) -> None:
+        """Send all whose time has come. One that jitter has made early waits for those ahead."""
+        delayed, now, self._timer = self._delayed, time.monotonic(), None
+        due: list[LinkMessage] = []
+        while delayed and delayed[0][0] <= now:
+            due += delayed.popleft()[1]
+        if due and self._connection and not self.is_blackholed:
+            self._connection.send(due)
+        if delayed:
+            self._timer = asyncio.get_running_loop().call_later(delayed[0][0] - now, self._release)

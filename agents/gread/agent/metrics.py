@@ -29,7 +29,7 @@ class AgentCollector(Collector):
             "Protocol messages that this agent sent over a link.",
             labels=["slot", "kind"],
         )
-        for slot, counts in self._host.counts.items():
+        for slot, counts in self._host.counters.by_slot.items():
             hops.add_metric([str(slot)], counts.hops)
             swaps.add_metric([str(slot)], counts.swaps)
             for kind, count in counts.sent.items():

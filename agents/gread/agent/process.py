@@ -4,13 +4,16 @@ import asyncio
 import contextlib
 import logging
 import time
+import traceback
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import grpc
 
 from gread.agent.links import Links
-from gread.protocol.host import Host
+from gread.errors import GreadError
+from gread.protocol.host import Host, Outgoing
 from gread.v1.cluster_pb2 import CommandFrame, Registration, Report, ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceStub
 from gread.wire import endpoints, open_files
@@ -42,9 +45,10 @@ class AgentProcess:
     def __init__(self, settings: AgentSettings) -> None:
         self._settings = settings
         self._host = Host(range(settings.first_slot, settings.last_slot + 1), settings.policy)
+        self._reports: list[ReportFrame] = []  # For the controller, with each epoch's apart.
         self._reports_filled = asyncio.Event()
         self._last_said = ""
-        self.links = Links(self._host, settings.access, self._reports_filled.set)
+        self.links = Links(self._host, settings.access, self._tell)
 
     async def run(self) -> None:
         """Serve until cancelled or refused. A controller that is away is waited for."""
@@ -69,9 +73,8 @@ class AgentProcess:
 
     async def _attend(self, registration: Registration) -> None:
         """One connection to the controller, until it ends."""
-        host, access, controller = self._host, self._settings.access, self._settings.controller
-        host.reports.take()
-        host.reports.add(Report(register=registration))
+        access, controller = self._settings.access, self._settings.controller
+        self._reports = [ReportFrame(reports=[Report(register=registration)])]
         async with endpoints.dial(controller, access) as channel:
             call: Any = RegistryServiceStub(channel).Register(metadata=access.metadata)
             with contextlib.suppress(*STREAM_ERRORS):
@@ -88,25 +91,34 @@ class AgentProcess:
                 self._say(f"waiting for the controller at {controller}: {why}")
 
     def _waiting_reports(self) -> list[ReportFrame]:
-        frame = self._host.reports.take()
-        frame.epoch = self._host.epoch
-        return split(frame, "reports")
+        frames, self._reports = self._reports, []
+        return [piece for frame in frames for piece in split(frame, "reports")]
 
     def _handle_commands(self, frame: CommandFrame) -> None:
-        now, entered = time.monotonic(), set()
-        for command in frame.commands[:]:
-            kind = command.WhichOneof("kind")
-            if kind == "enter":
-                entered.add(self._host.enter(command.enter, now))
-            elif kind == "poll":
-                self._host.poll(command.poll, now)
-                self._reports_filled.set()
-            elif kind == "start":
-                self._host.start(command.start)
-                self.links.connect(command.start)
-                self._say(f"serving with the controller at {self._settings.controller}")
-        for agent in entered:
-            self.links.flush(agent)
+        self._tell(self._host.on_commands, frame.commands[:], time.monotonic())
+
+    def _tell(self, event: Callable[..., Outgoing], *arguments: Any) -> None:
+        """Bring the host an event, and send what comes of it."""
+        try:
+            outgoing = event(*arguments)
+        except GreadError:
+            raise
+        except Exception:
+            outgoing = self._host.on_bug(traceback.format_exc())
+        if outgoing.complaint:
+            log.warning("%s", outgoing.complaint)
+        if outgoing.start:
+            self.links.connect(outgoing.start)
+            self._say(f"serving with the controller at {self._settings.controller}")
+        ends = self.links.ends
+        for slot, side, messages in outgoing.frames:
+            ends[slot, side].send(messages)
+        if frame := outgoing.reports:
+            if self._reports and self._reports[-1].epoch == frame.epoch:
+                self._reports[-1].MergeFrom(frame)
+            else:
+                self._reports.append(frame)
+            self._reports_filled.set()
 
     def _say(self, news: str) -> None:
         if news != self._last_said:

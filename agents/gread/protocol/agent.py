@@ -1,112 +1,97 @@
-"""One agent. A driver calls `greet`, `enter` and `receive`, and empties the outboxes."""
+"""What an agent does in either mode."""
 
+from abc import ABC, abstractmethod
 from bisect import bisect
 from collections.abc import Iterable
-from typing import Any
+from enum import Enum, auto
 
 from gread.policies import Endpoint
-from gread.protocol.claims import Claims, Lock
 from gread.protocol.deciding import Verdict
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
 from gread.protocol.plans import Part, take_part
 from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
-from gread.protocol.turns import Turns
 from gread.v1.cluster_pb2 import Linked, Report
-from gread.v1.link_pb2 import Hello, LinkMessage, Request
+from gread.v1.link_pb2 import Hello, LinkMessage, Plan, Request
 
 
-class Agent:
-    """Serves one slot for one epoch."""
+class SlotState(Enum):
+    """What a slot is doing.
 
-    def __init__(self, slot: Slot) -> None:
+    | From         | On                                  | To     |
+    |--------------|-------------------------------------|--------|
+    | FREE         | a claim that needs it (autonomous)  | HELD   |
+    | HELD         | that claim's turning back           | FREE   |
+    | FREE or HELD | a plan that moves nothing here      | FREE   |
+    | FREE or HELD | a plan that moves its node          | MOVING |
+    | MOVING       | the last wave of that plan          | FREE   |
+
+    A plan finds its slots FREE in ordered mode, and HELD for it among autonomous agents.
+    """
+
+    FREE = auto()
+    HELD = auto()
+    MOVING = auto()  # Its node may have left before the next has landed.
+
+
+class Agent(ABC):
+    """Serves one slot for one epoch. What it sends waits in its slot's outboxes."""
+
+    def __init__(self, slot: Slot, searches: Searches) -> None:
         self.slot = slot
-        self.lock = Lock(slot)  # In ordered mode nobody ever holds it, and all times are 0.
-        self.turns = Turns(slot.reports)  # In autonomous mode nothing ever waits in it.
-        self.part: Part | None = None
-        self._searches = Searches(slot)
-        self._claims = Claims(slot, self.lock, self._is_here)
-        self._node_queued_for = slot.name
-        self._last_plan = LinkMessage()  # That we made. The next request of a run builds on it.
+        self.part: Part | None = None  # Its progress, while the slot is MOVING.
+        self._searches = searches
+
+    @property
+    def state(self) -> SlotState:
+        return SlotState.MOVING if self.part else SlotState.FREE
+
+    def has_node(self, name: str) -> bool:
+        """Whether the node is on this slot, or has come over a link and is not gone again."""
+        return name == self.slot.name or (self.part is not None and self.part.has_node(name))
 
     def greet(self, side: Side) -> None:
         """The link on this side has come up."""
         self.slot.send(side, "hello", LinkMessage(hello=Hello(name=self.slot.name)))
 
+    @abstractmethod
     def enter(self, request: Request) -> None:
         """Take a request from the controller."""
-        if (plan := request.after_source) > self.turns.last_done:
-            self.turns.wait_for(plan, UNKNOWN, wrapped("follow", request))
-        elif request.source == self.slot.name and not self.lock.holder:
-            self._set_out(request)
-        else:
-            self._seek_source(UNKNOWN, request)
 
+    @abstractmethod
     def receive(self, side: Side, messages: Iterable[LinkMessage]) -> None:
         """Take a frame's messages from the neighbour on `side`."""
-        for message in messages:
-            self._handle(side, message)
-            while self.turns.due:
-                self._handle(*self.turns.next_due())
-            if self.lock.queue and not self.lock.holder:
-                self._serve_queue()
 
-    def _handle(self, side: Side, message: LinkMessage) -> None:
-        part = self.part
-        if part and not self.slot.epoch.autonomous and message.swap.number != part.number:
-            self.turns.wait_for(part.number, side, message)
-            return
-        match kind := message.WhichOneof("kind"):
-            case "request" | "hint":
-                self._on_request(side, kind, message)
+    def _handle_common(self, side: Side, kind: str | None, message: LinkMessage) -> None:
+        match kind:
             case "plan":
                 self._on_plan(side, message)
             case "swap":
                 self._on_swap(side, message)
-            case "claim":
-                if plan := self._claims.advance(side, message):
-                    self._on_plan(UNKNOWN, plan)
             case "probe":
                 self._searches.on_probe(side, message)
             case "echo":
                 if search := self._searches.on_echo(side, message):
                     for request in search.waiting:
-                        self._seek_destination(search.found, "request", request)
-            case "follow":
-                self._seek_source(-side, message.follow)
+                        self._after_search(search.found, request)
             case "hello":
                 self._on_hello(side, message.hello)
             case _:
-                raise ProtocolError(f"slot {self.slot.number} got a message of no kind")
+                raise ProtocolError(f"it did not expect a {kind or 'message of no kind'}")
 
     def _on_hello(self, side: Side, hello: Hello) -> None:
         # A node from the ledger knows its learned neighbours by name alone.
         slot = self.slot
-        if hello.name in slot.policy.neighbours(slot.policy.decode(slot.state)):
+        if hello.name in slot.policy.neighbours(slot.decode(slot.state)):
             slot.sides[hello.name] = side
         slot.reports.add(Report(linked=Linked(slot=slot.number, side=side)))
 
     # Requests
 
-    def _is_here(self, name: str) -> bool:
-        return name == self.slot.name or (self.part is not None and self.part.has_node(name))
-
-    def _seek_source(self, heading: Side, request: Request) -> None:
-        slot, source = self.slot, request.source
-        if not self._is_here(source):
-            side = slot.way_to(source, heading, request)
-            slot.send(side, "follow", wrapped("follow", request))
-        elif self.lock.holder:
-            self.lock.wait(wrapped("follow", request))
-        else:
-            self._set_out(request)
-
     def _set_out(self, request: Request) -> None:
+        """The request is at its source, and it is its turn."""
         slot, destination = self.slot, request.destination
         request.source_slot, request.source_state = slot.number, slot.state
-        if slot.epoch.autonomous:
-            request.time = max(request.time, self.lock.changed_at)
-            self.lock.read(request.time)
         if destination == slot.name:
             self._deliver(request)
         elif side := slot.sides.get(destination):
@@ -114,69 +99,25 @@ class Agent:
         elif side := slot.hints.get(destination):
             self._pass_on(side, "hint", wrapped("hint", request))
         else:
-            self._searches.find(request)
+            self._searches.find(destination, wrapped("request", request))
 
-    def _on_request(self, side: Side, kind: str, message: LinkMessage) -> None:
-        slot, request = self.slot, getattr(message, kind)
-        if slot.epoch.autonomous:
-            self._seek_destination(-side, kind, message)
-            return
-        # Its endpoints hold still, so it has come straight from one and goes straight on.
-        if (source := request.source) not in slot.hints:
-            slot.hints.note(source, side)
-        if request.destination != slot.name:
-            slot.send(-side, kind, message)
-            slot.counts.hops += 1
-        elif (plan := request.after_destination) > self.turns.last_done:
-            self.turns.wait_for(plan, side, message)
-        else:
-            self._deliver(request)
+    def _ask_policy(self, request: Request, source_state: bytes) -> Verdict:
+        slot = self.slot
+        source = Endpoint(request.source, request.source_slot, slot.decode(source_state))
+        destination = Endpoint(slot.name, slot.number, slot.decode(slot.state))
+        return Verdict(slot, request, source, destination)
 
-    def _seek_destination(self, heading: Side, kind: str, message: LinkMessage) -> None:
-        request: Any = getattr(message, kind)
-        if not self._is_here(destination := request.destination):
-            self._pass_on(self.slot.way_to(destination, heading, request), kind, message)
-        elif self.lock.holder:
-            self.lock.wait(message)
-        else:
-            self._deliver(request)
+    @abstractmethod
+    def _after_search(self, found: Side, message: LinkMessage) -> None:
+        """Send on a request that has waited for a search."""
 
+    @abstractmethod
     def _pass_on(self, side: Side, kind: str, message: LinkMessage) -> None:
-        slot = self.slot
-        slot.send(side, kind, message)
-        slot.counts.hops += not slot.epoch.autonomous
+        """Send a request over a link."""
 
+    @abstractmethod
     def _deliver(self, request: Request) -> None:
-        slot = self.slot
-        source_slot, state, decode = request.source_slot, request.source_state, slot.policy.decode
-        if request.continues_run:
-            updates = {update.slot: update.state for update in self._last_plan.plan.updates[:]}
-            state = updates.get(source_slot, state)
-        source = Endpoint(request.source, source_slot, decode(state))
-        destination = Endpoint(slot.name, slot.number, decode(slot.state))
-        verdict = Verdict(slot, request, source, destination)
-        if not slot.epoch.autonomous:
-            verdict.report()
-            if verdict.changes:
-                plan = verdict.plan({slot.number, *verdict.changes})
-                if slot.number in verdict.changes:
-                    self._last_plan = plan
-                self._on_plan(UNKNOWN, plan)
-        elif not verdict.changes and self.lock.read(request.time):
-            verdict.report(request.time)
-        else:
-            self._handle(UNKNOWN, self._claims.begin(request, verdict))
-
-    def _serve_queue(self) -> None:
-        """Those in the queue take their turns. If the node has left, its followers leave too."""
-        lock = self.lock
-        has_left, self._node_queued_for = self._node_queued_for != self.slot.name, self.slot.name
-        for _ in range(len(lock.queue)):
-            if lock.holder and not has_left:
-                break
-            self._handle(UNKNOWN, lock.next_in_turn())
-        if lock.queue and not lock.holder:
-            self._serve_queue()
+        """The request is at its destination, and it is its turn."""
 
     # Plans
 
@@ -188,13 +129,11 @@ class Agent:
             slot.send(LEFT, "plan", message)
         if came_from != RIGHT and here < plan.high:
             slot.send(RIGHT, "plan", message)
-        is_held = slot.epoch.autonomous and self.lock.holder == plan.number
         parts = plan.parts[:]
         if not bisect(parts, here) % 2:
-            if is_held:
-                self.lock.let_go(plan.time, changed=False)
-        elif self.part or is_held != slot.epoch.autonomous:
-            raise ProtocolError(f"slot {slot.number} is not free for request {plan.number}")
+            self._on_passed(plan)
+        elif not self._is_ready_for(plan):
+            raise ProtocolError(f"it is not free for request {plan.number}")
         elif part := take_part(slot, plan, parts):
             self.part = part
         else:
@@ -203,13 +142,21 @@ class Agent:
     def _on_swap(self, side: Side, message: LinkMessage) -> None:
         part = self.part
         if part is None or part.number != message.swap.number:
-            raise ProtocolError(f"slot {self.slot.number} did not expect a swap")
+            raise ProtocolError("it did not expect a swap")
         if part.receive(side, message):
             self.part = None
             self._on_done(part.number, part.time)
 
+    def _announce(self, plan: LinkMessage) -> None:
+        self._on_plan(UNKNOWN, plan)
+
+    @abstractmethod
+    def _is_ready_for(self, plan: Plan) -> bool: ...
+
+    @abstractmethod
+    def _on_passed(self, plan: Plan) -> None:
+        """A plan has come by in which the slot has no part."""
+
+    @abstractmethod
     def _on_done(self, number: int, time: int) -> None:
-        if self.slot.epoch.autonomous:
-            self.lock.let_go(time, changed=True)
-        else:
-            self.turns.on_done(number)
+        """The slot has done its part of a plan."""

@@ -79,7 +79,7 @@ class Claims:
                 verdict = self._decide(claim)
                 if has_both and not claim.missing:
                     time = claim.request.time + 1
-                    verdict.report(time, claimed=True)
+                    verdict.report_at(time, claimed=True)
                     return verdict.plan(claim.held, time)
             came_from = LEFT  # From here on, to go left is to turn back.
         if way == LEFT:
@@ -123,6 +123,8 @@ class Claims:
         return has_changed
 
     def _give_back(self, claim: Claim) -> None:
+        if not claim.held:
+            raise ProtocolError("a claim has forgotten a slot that it holds")
         self._lock.holder = NOBODY
         here = claim.held.pop()
         for seen in (claim.source, claim.destination):
@@ -132,7 +134,7 @@ class Claims:
         insort(claim.missing, here)
 
     def _decide(self, claim: Claim) -> Verdict:
-        request, decode = claim.request, self._slot.policy.decode
+        request, decode = claim.request, self._slot.decode
         source, destination = (
             Endpoint(name, seen.slot, decode(seen.state))
             for name, seen in (

@@ -9,6 +9,7 @@ from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies import STAY, Decision, Endpoint
 from gread.protocol.messages import LEFT, RIGHT, ProtocolError, move_to_proto
 from gread.protocol.slot import Slot
+from gread.v1.cluster_pb2 import Delivered
 from gread.v1.link_pb2 import LinkMessage, Request
 
 
@@ -38,13 +39,15 @@ class Verdict:
         if self._decision is not STAY:
             self.changes = self._decision.changed_slots(source.slot, destination.slot)
 
-    def report(self, time: int = 0, *, claimed: bool = False) -> None:
+    def report(self) -> Delivered:
         """Let it stand."""
         slot, request = self._slot, self._request
-        source_slot, destination_slot = self._source.slot, self._destination.slot
         delivered = slot.reports.new_delivered(slot.number in self.changes)
         delivered.number = request.number
-        delivered.source_slot, delivered.destination_slot = source_slot, destination_slot
+        delivered.source_slot, delivered.destination_slot = (
+            self._source.slot,
+            self._destination.slot,
+        )
         if payload := request.payload:
             delivered.payload = payload
         if waited_seconds := request.waited_seconds:
@@ -53,10 +56,13 @@ class Verdict:
             delivered.changes = len(self.changes)
         if self._failure:
             delivered.failure = self._failure
-        if slot.epoch.autonomous:
-            delivered.time, delivered.claimed = time, claimed
-            # Only now is it known which of the request's travel was hops.
-            slot.counts.hops += abs(destination_slot - source_slot)
+        return delivered
+
+    def report_at(self, time: int, *, claimed: bool) -> None:
+        """Let it stand at this logical time. That also settles how far the request had to go."""
+        delivered = self.report()
+        delivered.time, delivered.claimed = time, claimed
+        self._slot.counts.hops += abs(self._destination.slot - self._source.slot)
 
     def plan(self, slots: Collection[int], time: int = 0) -> LinkMessage:
         """The plan, addressed to all from the lowest of the slots to the highest."""

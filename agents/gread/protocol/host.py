@@ -1,33 +1,48 @@
-"""The agents of one process, and their dealings with the controller."""
+"""The door to the agents of one process: a driver brings an event, and gets all there is to send.
+
+A message that no correct peer sends costs its link, and the controller is told why. A policy's
+failure is reported too. Any other exception is a bug of ours, and rises to the driver.
+"""
 
 from collections.abc import Iterable
 from typing import Any
 
-from msgspec import DecodeError, msgpack
+from msgspec import Struct, msgpack
 
 from gread.binding.bound import BoundPolicy
 from gread.binding.loading import find_agent_policy, fingerprint
 from gread.binding.rules import Rules
+from gread.emulation import Emulation
 from gread.errors import GreadError, PolicyTimeoutError
 from gread.policies.interface import PolicyClass
 from gread.protocol.agent import Agent
-from gread.protocol.messages import (
-    KINDS,
-    NO_EPOCH,
-    PROTOCOL_VERSION,
-    ProtocolError,
-    Side,
-    padding_of,
-)
+from gread.protocol.autonomous import AutonomousAgent
+from gread.protocol.counts import Counters
+from gread.protocol.messages import NO_EPOCH, PROTOCOL_VERSION, ProtocolError, Side, padding_of
+from gread.protocol.ordered import OrderedAgent
 from gread.protocol.reports import Reports
-from gread.protocol.slot import Counts, Epoch, Slot
-from gread.v1.cluster_pb2 import Failed, LinkLost, Poll, PollReply, Registration, Report, Start
-from gread.v1.controller_pb2 import Contention
-from gread.v1.link_pb2 import LinkMessage, Node, Request
+from gread.protocol.slot import Epoch, Slot
+from gread.v1.cluster_pb2 import (
+    Command,
+    Failed,
+    LinkLost,
+    Registration,
+    Report,
+    ReportFrame,
+    Start,
+)
+from gread.v1.link_pb2 import LinkMessage, Node
 
-_CONTENTION = tuple(Contention.DESCRIPTOR.fields_by_name)
-# What a message that makes no sense can lead to.
-_NONSENSE = (ProtocolError, DecodeError, ValueError, OverflowError, LookupError, RecursionError)
+Frame = tuple[int, Side, list[LinkMessage]]  # The slot that sends it, and to which side.
+
+
+class Outgoing(Struct, gc=False):
+    """What a driver has to do after an event, in this order."""
+
+    start: Start | None = None  # An epoch has begun: drop the old links, and bring up new ones.
+    frames: list[Frame] = []
+    reports: ReportFrame | None = None  # For the controller.
+    complaint: str = ""  # For the log.
 
 
 class Host:
@@ -42,13 +57,13 @@ class Host:
         """Without `options` the controller sends them."""
         self.slots = slots
         self.epoch = NO_EPOCH
-        self.reports = Reports(slots)
-        self.agents: dict[int, Agent] = {}  # Of the latest epoch.
-        self.counts = {slot: Counts() for slot in slots}
+        self.emulation = Emulation()
+        self.agents: dict[int, Agent] = {}  # Of the latest epoch, for those who watch.
+        self.counters = Counters(slots)
+        self._reports = Reports(slots)
         self._rules = Rules(policy, options or {})
         self._policy_class = find_agent_policy(policy)
         self._has_given_up = True
-        self._reported: dict[str, Any] = dict.fromkeys(KINDS + _CONTENTION, 0)
 
     def registration(self, address: str = "", metrics_address: str = "") -> Registration:
         return Registration(
@@ -61,67 +76,82 @@ class Host:
             metrics_address=metrics_address,
         )
 
-    def start(self, start: Start) -> None:
-        """Throw away all that the agents hold, and give them the controller's nodes."""
-        options = msgpack.decode(start.options) if start.options else self._rules.options
-        rules = Rules(self._policy_class, options, start.seed, start.swap_cost)
-        policy = BoundPolicy(rules, start.line_nodes)
-        epoch = Epoch(start.epoch, policy, start.autonomous, start.node_bytes)
-        self.epoch, self._has_given_up = start.epoch, False
-        self.reports.end_epoch()
-        for number, stored in zip(self.slots, start.nodes, strict=True):
-            padding = padding_of(stored.name, start.node_bytes)
-            node = Node(name=stored.name, state=stored.state, padding=padding)
-            self.agents[number] = Agent(
-                Slot(number, node, epoch, self.reports, self.counts[number])
-            )
+    def on_commands(self, commands: Iterable[Command], now: float) -> Outgoing:
+        """A frame has come from the controller."""
+        self._reports.now, start = now, None
+        busy: dict[int, Agent] = {}
+        for command in commands:
+            kind = command.WhichOneof("kind")
+            if kind == "start":
+                self._begin(start := command.start)
+                busy.clear()
+            elif kind == "poll":
+                self._reports.add(Report(poll_reply=self.counters.reply_to(command.poll)))
+            elif not self._has_given_up:
+                slot = command.enter.source_slot
+                agent = busy[slot] = self.agents[slot]
+                try:
+                    agent.enter(command.enter)
+                except GreadError as error:
+                    self._fail(error)
+                except ProtocolError as error:
+                    self._fail(ProtocolError(f"slot {slot} cannot follow the controller: {error}"))
+        frames = [frame for agent in busy.values() for frame in agent.slot.take_frames()]
+        return self._outgoing(frames, start)
 
-    def enter(self, request: Request, now: float) -> Agent:
-        """Hand a request to its agent, which is returned with something to send."""
-        agent, self.reports.now = self.agents[request.source_slot], now
-        if not self._has_given_up:
-            try:
-                agent.enter(request)
-            except (GreadError, *_NONSENSE) as error:
-                self._fail(error)
-        return agent
+    def on_link_up(self, slot: int, side: Side) -> Outgoing:
+        """A link of the present epoch has come up."""
+        agent = self.agents[slot]
+        agent.greet(side)
+        return self._outgoing(agent.slot.take_frames())
 
-    def receive(
-        self, slot: int, side: Side, epoch: int, messages: Iterable[LinkMessage], now: float
-    ) -> Agent | None:
-        """Hand a frame to an agent, and return that unless the frame is dropped.
-
-        One that makes no sense counts as the loss of its link.
-        """
+    def on_frame(
+        self, slot: int, side: Side, epoch: int, messages: list[LinkMessage], now: float
+    ) -> Outgoing:
+        """A frame has come over a link."""
         if epoch != self.epoch or self._has_given_up:
-            return None
-        agent, self.reports.now = self.agents[slot], now
+            return Outgoing()
+        agent, self._reports.now = self.agents[slot], now
         try:
             agent.receive(side, messages)
         except GreadError as error:
             self._fail(error)
-        except _NONSENSE:
-            self.lose_link(min(slot, slot + side), epoch)
-        return agent
+        except ProtocolError as error:
+            reason = f"slot {slot} got a frame that makes no sense: {error}"
+            return self.on_link_lost(min(slot, slot + side), epoch, reason)
+        return self._outgoing(agent.slot.take_frames())
 
-    def lose_link(self, left_slot: int, epoch: int) -> None:
-        if epoch == self.epoch:
-            self._give_up(Report(link_lost=LinkLost(left_slot=left_slot)))
+    def on_link_lost(self, left_slot: int, epoch: int, reason: str = "") -> Outgoing:
+        """`reason` is what made no sense in a frame, if that is why."""
+        if epoch != self.epoch or self._has_given_up:
+            return Outgoing()
+        self._give_up(Report(link_lost=LinkLost(left_slot=left_slot, reason=reason)))
+        return Outgoing(reports=self._reports.take(epoch), complaint=reason)
 
-    def poll(self, poll: Poll, now: float) -> None:
-        all_counts, self.reports.now = self.counts.values(), now
-        sums = {kind: sum([counts.sent[kind] for counts in all_counts]) for kind in KINDS}
-        sums |= {
-            name: sum([getattr(counts, name) for counts in all_counts]) for name in _CONTENTION
-        }
-        new = {name: total - self._reported[name] for name, total in sums.items()}
-        self._reported = sums
-        reply = PollReply(
-            number=poll.number,
-            link_messages={kind: new[kind] for kind in KINDS},
-            contention=Contention(**{name: new[name] for name in _CONTENTION}),
-        )
-        self.reports.add(Report(poll_reply=reply))
+    def on_bug(self, traceback: str) -> Outgoing:
+        """An event has raised. A driver that lives on says so here, and waits for a new epoch."""
+        self._give_up(Report(failed=Failed(reason=traceback, is_bug=True)))
+        return Outgoing(reports=self._reports.take(self.epoch), complaint=traceback)
+
+    def _begin(self, start: Start) -> None:
+        """Throw away all that the agents hold, and give them the controller's nodes."""
+        options = msgpack.decode(start.options) if start.options else self._rules.options
+        rules = Rules(self._policy_class, options, start.seed, start.swap_cost)
+        if start.emulation:
+            self.emulation = msgpack.decode(start.emulation, type=Emulation)
+        epoch = Epoch(start.epoch, BoundPolicy(rules, start.line_nodes), self.emulation.node_bytes)
+        self.epoch, self._has_given_up = start.epoch, False
+        self._reports.end_epoch()
+        mode = AutonomousAgent if start.autonomous else OrderedAgent
+        for number, stored in zip(self.slots, start.nodes, strict=True):
+            padding = padding_of(stored.name, epoch.node_bytes)
+            node = Node(name=stored.name, state=stored.state, padding=padding)
+            slot = Slot(number, node, epoch, self._reports, self.counters.by_slot[number])
+            self.agents[number] = mode(slot)
+
+    def _outgoing(self, frames: list[Frame], start: Start | None = None) -> Outgoing:
+        reports = self._reports
+        return Outgoing(start, frames, reports.take(self.epoch) if reports.are_due else None)
 
     def _fail(self, error: Exception) -> None:
         timed_out = isinstance(error, PolicyTimeoutError)
@@ -129,5 +159,5 @@ class Host:
 
     def _give_up(self, why: Report) -> None:
         """With a message lost, nothing that follows can be trusted: wait for the next epoch."""
-        self.reports.add(why)
+        self._reports.add(why)
         self._has_given_up = True

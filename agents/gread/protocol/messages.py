@@ -6,18 +6,23 @@ messages that it is given. And a repeated field is sliced before a loop, which c
 
 from hashlib import shake_128
 
+from msgspec import DecodeError
+
 from gread.policies import Move, Reverse, Slide
 from gread.v1 import controller_pb2
 from gread.v1.link_pb2 import LinkMessage, Request
 
 # Raise it with any change to `link.proto` or `cluster.proto` that an older process would misread.
-PROTOCOL_VERSION = 2
+PROTOCOL_VERSION = 3
 NO_EPOCH = 0
 KINDS = tuple(field.name for field in LinkMessage.DESCRIPTOR.fields)
 
 # A side is also the step to the neighbour's slot, and its negative is the other side.
 LEFT, UNKNOWN, RIGHT = -1, 0, 1
 Side = int
+
+# How bytes that are no MessagePack fail to decode.
+UNREADABLE = (DecodeError, UnicodeDecodeError, RecursionError)
 
 
 class ProtocolError(Exception):

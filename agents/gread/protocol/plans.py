@@ -6,7 +6,7 @@ from msgspec import msgpack
 
 from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies import Move, Notice
-from gread.protocol.messages import RIGHT, ProtocolError, Side, move_from_proto
+from gread.protocol.messages import RIGHT, UNREADABLE, ProtocolError, Side, move_from_proto
 from gread.protocol.slot import Slot
 from gread.protocol.waves import Wave, pieces_at, waves_at
 from gread.v1 import link_pb2
@@ -68,7 +68,7 @@ class Part:
         """Take a wave. Returns whether the part is done."""
         if side not in self._expected:
             if self._early.setdefault(side, message) is not message:
-                raise ProtocolError(f"slot {self._slot.number} got more waves than the plan has")
+                raise ProtocolError("more waves came than the plan has")
             return False
         self._pass(self._expected.pop(side), message)
         if self._expected:
@@ -86,7 +86,7 @@ class Part:
             sides = [side for side in self._expected if side in self._early]
             return any(self.receive(side, self._early.pop(side)) for side in sides)
         if self._early:
-            raise ProtocolError(f"slot {slot.number} got more waves than the plan has")
+            raise ProtocolError("more waves came than the plan has")
         _report(slot, self.number, self._swaps, self._failure)
         return True
 
@@ -104,7 +104,7 @@ class Part:
         arrived = message.swap.nodes
         nodes = arrived[:]
         if len(nodes) != wave.brings:
-            raise ProtocolError(f"slot {self._slot.number} got other nodes than the plan moves")
+            raise ProtocolError("other nodes came than the plan moves")
         if wave.comes_from == RIGHT:
             self._swaps += wave.brings
             self._slot.counts.swaps += wave.brings
@@ -133,9 +133,13 @@ def _change_node(
     """If this raises, nothing has changed."""
     policy = slot.policy
     encoded = update.state if update else slot.state
-    state = policy.decode(encoded)
+    state = slot.decode(encoded)
     for notice in notices:
-        state = policy.on_notice(number, state, Notice(notice.slot, msgpack.decode(notice.message)))
+        try:
+            message = msgpack.decode(notice.message)
+        except UNREADABLE as error:
+            raise ProtocolError(f"a notice cannot be read ({error})") from None
+        state = policy.on_notice(number, state, Notice(notice.slot, message))
         encoded = policy.encode(state)
     sides = {}
     for name in policy.neighbours(state):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from gread.protocol.messages import NO_EPOCH, ProtocolError
 from gread.v1.cluster_pb2 import Delivered, Report, ReportFrame, Settled
 
 
@@ -43,6 +44,8 @@ class Reports:
 
     def new_settled(self, number: int) -> Settled:
         """A report for the caller to fill in."""
+        if number not in self._unsettled:
+            raise ProtocolError(f"the plan of request {number} miscounts its parts")
         if others := self._unsettled.pop(number) - 1:
             self._unsettled[number] = others
         else:
@@ -51,15 +54,16 @@ class Reports:
         settled.number = number
         return settled
 
-    def take(self) -> ReportFrame:
+    def take(self, epoch: int) -> ReportFrame:
         for delivered, since in self._kept:
             delivered.waited_seconds += self.now - since
         self._kept.clear()
         frame, self._frame, self.are_due = self._frame, ReportFrame(), False
+        frame.epoch = epoch
         return frame
 
     def end_epoch(self) -> None:
         self._unsettled.clear()
-        for report in self.take().reports:
+        for report in self.take(NO_EPOCH).reports:
             if report.HasField("poll_reply"):  # It belongs to no epoch, and is not sent again.
                 self.add(report)

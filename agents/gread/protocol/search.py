@@ -7,9 +7,9 @@ A destination d slots away is found with a reach below 2d, so all rounds cost le
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
+from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side
 from gread.protocol.slot import Slot
-from gread.v1.link_pb2 import Echo, LinkMessage, Probe, Request
+from gread.v1.link_pb2 import Echo, LinkMessage, Probe
 
 
 @dataclass(slots=True)
@@ -25,19 +25,22 @@ class Search:
 class Searches:
     """An agent's own searches, and its part in those of others."""
 
-    def __init__(self, slot: Slot) -> None:
-        self._slot = slot
+    def __init__(self, slot: Slot, *, nodes_hold_still: bool) -> None:
+        """`nodes_hold_still` promises that a node does not move while it is searched for."""
+        self._slot, self._nodes_hold_still = slot, nodes_hold_still
         self._by_destination: dict[str, Search] = {}
 
-    def find(self, request: Request) -> None:
-        """Let a request wait for the search for its destination, which begins if there is none."""
-        search = self._by_destination.setdefault(request.destination, Search([]))
-        search.waiting.append(wrapped("request", request))
+    def find(self, destination: str, message: LinkMessage) -> None:
+        """Let a message wait for the search for its destination, which begins if there is none."""
+        search = self._by_destination.setdefault(destination, Search([]))
+        search.waiting.append(message)
         if not search.reach:
-            self._next_round(request.destination, search)
+            self._next_round(destination, search)
 
     def on_probe(self, side: Side, message: LinkMessage) -> None:
         slot, probe = self._slot, message.probe
+        if not probe.distance:
+            raise ProtocolError("a probe has come from nowhere")
         if source := probe.source:
             slot.hints.note(source, side)
         slot.hints.fill(probe.behind, side)
@@ -56,7 +59,7 @@ class Searches:
         destination, found = echo.destination, echo.side
         slot.hints.fill(echo.behind, side)
         # A hint that points back holds for us too, unless the node may have moved in between.
-        if found == side or (found and not slot.epoch.autonomous):
+        if found == side or (found and self._nodes_hold_still):
             slot.hints.note(destination, found)
         if echo.distance:
             echo.distance -= 1
@@ -64,7 +67,7 @@ class Searches:
             return None
         search = self._by_destination.get(destination)
         if search is None:
-            raise ProtocolError(f"slot {slot.number} is not searching for {destination!r}")
+            raise ProtocolError(f"it is not searching for {destination!r}")
         search.found = search.found or found
         search.echoes_due -= 1
         if search.echoes_due or (not search.found and self._next_round(destination, search)):

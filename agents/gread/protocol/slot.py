@@ -1,10 +1,12 @@
 """What the parts of an agent share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 from gread.binding.bound import BoundPolicy
+from gread.protocol.counts import Counts
 from gread.protocol.hints import Hints
-from gread.protocol.messages import KINDS, LEFT, RIGHT, ProtocolError, Side
+from gread.protocol.messages import LEFT, RIGHT, UNREADABLE, ProtocolError, Side
 from gread.protocol.reports import Reports
 from gread.v1.link_pb2 import LinkMessage, Node, Request
 
@@ -17,21 +19,7 @@ class Epoch:
 
     id: int
     policy: BoundPolicy
-    autonomous: bool = False
     node_bytes: int = 0
-
-
-@dataclass(slots=True)
-class Counts:
-    """Over an agent's whole life."""
-
-    sent: dict[str, int] = field(default_factory=lambda: dict.fromkeys(KINDS, 0))
-    hops: int = 0
-    swaps: int = 0
-    claims: int = 0
-    retries: int = 0
-    waits: int = 0
-    waiting_seconds: float = 0
 
 
 class Slot:
@@ -66,8 +54,23 @@ class Slot:
         try:
             self.outbox[side].append(message)
         except KeyError:
-            raise ProtocolError(f"a {kind} ran off the line at slot {self.number}") from None
+            raise ProtocolError(f"a {kind} ran off the line") from None
         self.counts.sent[kind] += count
+
+    def take_frames(self) -> list[tuple[int, Side, list[LinkMessage]]]:
+        """Empty the outboxes: our number, a side, and what goes there."""
+        frames, outbox = [], self.outbox
+        for side, waiting in outbox.items():
+            if waiting:
+                frames.append((self.number, side, waiting))
+                outbox[side] = []
+        return frames
+
+    def decode(self, state: bytes) -> Any:
+        try:
+            return self.policy.decode(state)
+        except UNREADABLE as error:
+            raise ProtocolError(f"a state cannot be read ({error})") from None
 
     def way_to(self, name: str, believed: Side, request: Request) -> Side:
         """The side of a node that is not here. One that has left us has left a hint too.

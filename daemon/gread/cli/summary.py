@@ -46,6 +46,7 @@ def print_layout(layout: Layout, address: str) -> None:
             ("link messages", amount(messages)),
             *_contention(layout.contention, layout.link_messages),
             *_faults(layout),
+            *([("last fault", layout.last_fault)] if layout.last_fault else []),
         ],
     )
 

@@ -6,6 +6,8 @@ from gread import limits
 from gread.engines.sim.cluster import SimCluster
 from gread.errors import InputError
 from gread.explain.timeline import Hold, Landing, Message, Timeline, Wait
+from gread.protocol.autonomous import AutonomousAgent
+from gread.protocol.claims import Lock
 from gread.protocol.messages import Side
 from gread.v1.link_pb2 import LinkMessage
 
@@ -81,8 +83,11 @@ class Recorder:
         if agent.slot.name != self._names[slot]:
             self._names[slot] = agent.slot.name
             timeline.landings.append(Landing(slot, agent.slot.name, now))
+        if isinstance(agent, AutonomousAgent):
+            self._look_at_lock(slot, agent.lock)
 
-        holder = agent.lock.holder
+    def _look_at_lock(self, slot: int, lock: Lock) -> None:
+        timeline, now, holder = self._timeline, self._clock.now, lock.holder
         if slot in self._holds and self._holds[slot].request != holder:
             self._holds.pop(slot).end_time = now
         if holder and slot not in self._holds:
@@ -90,7 +95,7 @@ class Recorder:
             timeline.holds.append(self._holds[slot])
 
         earlier = self._waits.pop(slot, {})
-        for message, _ in agent.lock.queue:
+        for message, _ in lock.queue:
             key = (_number_in(message), holder)
             if not (wait := earlier.pop(key, None)):
                 timeline.waits.append(wait := Wait(key[0], slot, holder, now, now))

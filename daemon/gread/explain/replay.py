@@ -1,5 +1,6 @@
 """Bringing a line up to some requests, and letting real agents serve those."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -8,7 +9,7 @@ from typing import Any
 from msgspec import structs
 
 from gread.controller.logic.committed import Committed, StoredNode
-from gread.controller.logic.ticket import Submission
+from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.engines.interface import Batch, Setup
 from gread.engines.sim.cluster import SimCluster
 from gread.engines.sim.engine import SimEngine
@@ -85,7 +86,7 @@ def _serve(
     """Keep the line as full as a run would, until the wanted are over."""
     controller, clock = cluster.controller, cluster.clock
     outcomes: list[Outcome] = []
-    unanswered = set(wanted)
+    unanswered, sender = set(wanted), Sender()
 
     def is_over() -> bool:
         for ticket in cluster.answered:
@@ -98,16 +99,23 @@ def _serve(
         # A plan may still be on its way to the slots that it only has to let go.
         return not unanswered and clock.now > recorder.last_arrival_seconds
 
+    untaken: deque[Ticket] = deque()
+
+    def note_entries() -> None:
+        while untaken and untaken[0].is_taken:
+            ticket = untaken.popleft()
+            recorder.on_entry(
+                ticket.number, ticket.submission.source, ticket.submission.destination
+            )
+
+    cluster.on_step = note_entries
     for batch in batches:
-        for source, destination in batch:
-            if not controller.has_room():
-                cluster.step()
-                clock.run_until(controller.has_room)
-            if is_over():
-                return outcomes
-            ticket = controller.submit(Submission(source, destination), clock.now)
-            recorder.on_entry(ticket.number, source, destination)
+        submissions = [Submission(*request) for request in batch]
+        untaken.extend(controller.submit(submissions, clock.now, sender).tickets)
         cluster.step()
+        clock.run_until(lambda: is_over() or not untaken)
+        if is_over():
+            break
     clock.run_until(is_over)
     return outcomes
 

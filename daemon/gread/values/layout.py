@@ -27,6 +27,7 @@ class Layout:
     recovery_seconds: list[float]
     autonomous: bool = False
     contention: dict[str, float] = field(default_factory=dict)  # Empty in ordered mode.
+    last_fault: str = ""
 
     @property
     def nodes(self) -> int:

@@ -143,7 +143,7 @@ class Registration(google.protobuf.message.Message):
     ADDRESS_FIELD_NUMBER: builtins.int
     METRICS_ADDRESS_FIELD_NUMBER: builtins.int
     version: builtins.int
-    """Of the protocol, which is now 2. It must be the controller's."""
+    """Of the protocol, which is now 3. It must be the controller's."""
     first: builtins.int
     last: builtins.int
     policy: builtins.str
@@ -183,9 +183,7 @@ class Start(google.protobuf.message.Message):
     SEED_FIELD_NUMBER: builtins.int
     SWAP_COST_FIELD_NUMBER: builtins.int
     AUTONOMOUS_FIELD_NUMBER: builtins.int
-    LINK_DELAY_SECONDS_FIELD_NUMBER: builtins.int
-    LINK_JITTER_SECONDS_FIELD_NUMBER: builtins.int
-    NODE_BYTES_FIELD_NUMBER: builtins.int
+    EMULATION_FIELD_NUMBER: builtins.int
     epoch: builtins.int
     """Never 0. It is also the secret by which an agent knows its neighbour."""
     line_nodes: builtins.int
@@ -198,11 +196,8 @@ class Start(google.protobuf.message.Message):
     swap_cost: builtins.float
     autonomous: builtins.bool
     """Requests come as they arrive, and must claim the slots that they change."""
-    link_delay_seconds: builtins.float
-    """Each frame takes the delay, give or take the jitter, to cross a link."""
-    link_jitter_seconds: builtins.float
-    node_bytes: builtins.int
-    """The size of each node's padding."""
+    emulation: builtins.bytes
+    """The settings of the emulated network, as a MessagePack map with the names of `gread.api.Emulation`."""
     @property
     def nodes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[gread.v1.link_pb2.Node]:
         """The names and states for this process, first slot first."""
@@ -218,11 +213,9 @@ class Start(google.protobuf.message.Message):
         seed: builtins.int = ...,
         swap_cost: builtins.float = ...,
         autonomous: builtins.bool = ...,
-        link_delay_seconds: builtins.float = ...,
-        link_jitter_seconds: builtins.float = ...,
-        node_bytes: builtins.int = ...,
+        emulation: builtins.bytes = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "epoch", b"epoch", "line_nodes", b"line_nodes", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "node_bytes", b"node_bytes", "nodes", b"nodes", "options", b"options", "right_address", b"right_address", "seed", b"seed", "swap_cost", b"swap_cost"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "emulation", b"emulation", "epoch", b"epoch", "line_nodes", b"line_nodes", "nodes", b"nodes", "options", b"options", "right_address", b"right_address", "seed", b"seed", "swap_cost", b"swap_cost"]) -> None: ...
 
 Global___Start: typing_extensions.TypeAlias = Start
 
@@ -253,13 +246,17 @@ class LinkLost(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     LEFT_SLOT_FIELD_NUMBER: builtins.int
+    REASON_FIELD_NUMBER: builtins.int
     left_slot: builtins.int
+    reason: builtins.str
+    """What made no sense in a frame, if that is why."""
     def __init__(
         self,
         *,
         left_slot: builtins.int = ...,
+        reason: builtins.str = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["left_slot", b"left_slot"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["left_slot", b"left_slot", "reason", b"reason"]) -> None: ...
 
 Global___LinkLost: typing_extensions.TypeAlias = LinkLost
 
@@ -360,16 +357,20 @@ class Failed(google.protobuf.message.Message):
 
     REASON_FIELD_NUMBER: builtins.int
     TIMED_OUT_FIELD_NUMBER: builtins.int
+    IS_BUG_FIELD_NUMBER: builtins.int
     reason: builtins.str
     timed_out: builtins.bool
     """It did not return in time. Of autonomous agents, all that is uncommitted is then refused."""
+    is_bug: builtins.bool
+    """It was not the policy but the agent's own code, and `reason` is the traceback."""
     def __init__(
         self,
         *,
         reason: builtins.str = ...,
         timed_out: builtins.bool = ...,
+        is_bug: builtins.bool = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["reason", b"reason", "timed_out", b"timed_out"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["is_bug", b"is_bug", "reason", b"reason", "timed_out", b"timed_out"]) -> None: ...
 
 Global___Failed: typing_extensions.TypeAlias = Failed
 

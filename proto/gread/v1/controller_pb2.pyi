@@ -655,6 +655,7 @@ class Layout(google.protobuf.message.Message):
     RECOVERY_SECONDS_FIELD_NUMBER: builtins.int
     AUTONOMOUS_FIELD_NUMBER: builtins.int
     CONTENTION_FIELD_NUMBER: builtins.int
+    LAST_FAULT_FIELD_NUMBER: builtins.int
     line_id: builtins.str
     """New with each reset, and with each start that does not resume a state folder."""
     requests: builtins.int
@@ -670,6 +671,8 @@ class Layout(google.protobuf.message.Message):
     faults: builtins.int
     autonomous: builtins.bool
     """Whether the agents settle conflicts themselves, and so may serve requests out of turn."""
+    last_fault: builtins.str
+    """The cause of the latest fault, also after the line has recovered from it."""
     @property
     def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Names, slot 0 first."""
@@ -710,8 +713,9 @@ class Layout(google.protobuf.message.Message):
         recovery_seconds: collections.abc.Iterable[builtins.float] | None = ...,
         autonomous: builtins.bool = ...,
         contention: Global___Contention | None = ...,
+        last_fault: builtins.str = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "contention", b"contention", "faults", b"faults", "hops", b"hops", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "contention", b"contention", "faults", b"faults", "hops", b"hops", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

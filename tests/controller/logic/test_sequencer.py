@@ -10,8 +10,9 @@ from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.membership import Process
 from gread.controller.logic.ordered import OrderedSequencer
+from gread.controller.logic.question import answer_at_once
 from gread.controller.logic.settings import ControllerSettings
-from gread.controller.logic.ticket import Submission
+from gread.controller.logic.ticket import Sender, Submission
 from gread.errors import MismatchError
 from gread.v1.cluster_pb2 import Delivered
 from support.lockstep import CONTROLLER, Lockstep, kind_of
@@ -23,9 +24,26 @@ def sequencer_with(*requests, policy="gread", autonomous=False, in_flight=None):
     committed = Committed.fresh("line", ORDER, BoundPolicy(Rules(policy), len(ORDER)))
     settings = ControllerSettings(Rules(policy), autonomous=autonomous, in_flight=in_flight)
     sequencer = (AutonomousSequencer if autonomous else OrderedSequencer)(committed, settings)
-    for request in requests:
-        sequencer.submit(Submission(*request), 0)
+    submit(sequencer, *requests)
     return sequencer
+
+
+def submit(sequencer, *requests):
+    sequencer.entrance.offer([Submission(*request) for request in requests], Sender(), 0)
+    sequencer.take_in(0)
+    answer(sequencer)
+
+
+def answer(sequencer):
+    if question := sequencer.next_question(0):
+        sequencer.on_answers(question, answer_at_once(question))
+
+
+def commit(sequencer):
+    answer(sequencer)
+    sequencer.commit(None)
+    answered, sequencer.answered = sequencer.answered, []
+    return answered
 
 
 def admitted(sequencer):
@@ -90,10 +108,10 @@ def test_a_request_whose_destination_moves_out_of_its_sight_waits_until_the_last
     assert entering(sequencer) == ["ad"]
     *most, last = reports_of("ad")
     tell(sequencer, most)
-    assert (entering(sequencer), sequencer.commit(None)) == ([], [])
+    assert (entering(sequencer), commit(sequencer)) == ([], [])
     tell(sequencer, [last])
     assert entering(sequencer) == ["hd"]
-    assert [ticket.outcome.swaps for ticket in sequencer.commit(None)] == [2]
+    assert [ticket.outcome.swaps for ticket in commit(sequencer)] == [2]
     assert sequencer.committed.order() == list("adbcefgh")
 
 
@@ -101,9 +119,9 @@ def test_a_finished_request_commits_only_after_those_before_it():
     sequencer = sequencer_with("ab", "gh", policy="static")
     entering(sequencer)
     tell(sequencer, [delivered(2, 6, 7)])
-    assert sequencer.commit(None) == []
+    assert commit(sequencer) == []
     tell(sequencer, [delivered(1, 0, 1)])
-    assert [ticket.outcome.seq for ticket in sequencer.commit(None)] == [1, 2]
+    assert [ticket.outcome.seq for ticket in commit(sequencer)] == [1, 2]
 
 
 def test_requests_between_the_same_two_nodes_enter_as_a_run_until_another_comes_between():
@@ -122,7 +140,11 @@ def test_autonomous_requests_enter_at_once_and_the_model_has_not_seen_them():
 
 
 def test_after_a_fault_no_more_autonomous_requests_enter_than_may_be_in_flight():
-    sequencer = sequencer_with("ab", "cd", "ef", autonomous=True, in_flight=2)
+    sequencer = sequencer_with("ab", "cd", "ef", policy="static", autonomous=True, in_flight=2)
+    entering(sequencer)
+    tell(sequencer, [delivered(2, 2, 3, time=1, claimed=True)])
+    sequencer.take_in(0)
+    assert entering(sequencer) == ["ef"]
     sequencer.start_over()
     assert entering(sequencer) == ["ab", "cd"]
 
@@ -131,17 +153,17 @@ def test_an_autonomous_request_commits_once_nothing_on_the_line_can_precede_it()
     sequencer = sequencer_with("ab", "cd", "gh", policy="static", autonomous=True)
     entering(sequencer)
     tell(sequencer, [delivered(3, 6, 7), delivered(2, 2, 3, time=1, claimed=True)])
-    assert [ticket.outcome.arrival for ticket in sequencer.commit(None)] == [3]
+    assert [ticket.outcome.arrival for ticket in commit(sequencer)] == [3]
     tell(sequencer, [delivered(1, 0, 1, time=1)])
-    assert [(t.outcome.seq, t.outcome.arrival) for t in sequencer.commit(None)] == [(2, 2), (3, 1)]
+    assert [(t.outcome.seq, t.outcome.arrival) for t in commit(sequencer)] == [(2, 2), (3, 1)]
 
 
 def test_a_request_may_not_be_served_before_one_that_was_acknowledged_when_it_came():
     sequencer = sequencer_with("ab", policy="static", autonomous=True)
     entering(sequencer)
     tell(sequencer, [delivered(1, 0, 1, time=5)])
-    sequencer.commit(None)
-    sequencer.submit(Submission("g", "h"), 0)
+    commit(sequencer)
+    submit(sequencer, "gh")
     entering(sequencer)
     with pytest.raises(MismatchError, match="the time 4"):
         tell(sequencer, [delivered(2, 6, 7, time=4)])
@@ -174,5 +196,5 @@ def test_a_report_that_differs_from_the_model_is_a_loud_failure(kind, field, wro
             setattr(report, field, wrong)
     with pytest.raises(MismatchError, match="request"):
         tell(sequencer, reports)
-        sequencer.commit(None)
+        commit(sequencer)
     assert sequencer.committed.totals.requests == 0

@@ -25,7 +25,7 @@ class Line:
         self.controller = Controller(committed, settings, count(1).__next__, self.now)
         self.member = self.controller.join(Host(range(4), "gread").registration(), self.now)
         self.link(0, 1, 2)
-        self.controller.submit(Submission("a", "d"), self.now)
+        self.controller.submit([Submission("a", "d")], self.now)
         self.controller.step(self.now)
 
     def report(self, *reports):
@@ -128,3 +128,14 @@ def test_a_fault_that_keeps_returning_runs_the_timeout_out():
     line.report(Report(link_lost={"left_slot": 1}))
     with pytest.raises(api.UnavailableError, match="the link between slots 1 and 2 is down"):
         line.controller.check_available(line.now)
+
+
+def test_why_a_frame_made_no_sense_is_in_the_status_and_the_final_error():
+    line = Line(recovery_timeout_seconds=0)
+    line.report(Report(link_lost={"left_slot": 1, "reason": "slot 2 got nonsense"}))
+    with pytest.raises(api.UnavailableError, match="1 and 2 is down, as slot 2 got nonsense"):
+        line.controller.check_available(line.now)
+    line.link(0, 1, 2)
+    layout = line.controller.layout()
+    assert layout.ready
+    assert layout.last_fault.endswith("slot 2 got nonsense")

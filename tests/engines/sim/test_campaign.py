@@ -1,3 +1,4 @@
+import re
 import shlex
 
 import pytest
@@ -45,12 +46,15 @@ def first_failure():
 
 
 @pytest.mark.parametrize("plant", planted.ALL)
-def test_the_campaign_catches_a_planted_bug(plant, monkeypatch):
+def test_the_campaign_catches_a_planted_bug_for_its_own_reason(plant, monkeypatch):
     plant(monkeypatch.setattr)
     failure = first_failure()
     assert failure
-    # Not a plant that has merely ceased to fit the code.
-    assert failure.reason.startswith(("Violation", "MismatchError"))
+    assert re.search(plant.symptom, failure.reason), failure.reason
+    assert plant.needs(Scenario.of(failure.seed))
+    # A plant that has ceased to fit the code would fail where its bug cannot show, too.
+    for seed in [seed for seed in range(30) if not plant.needs(Scenario.of(seed))][:5]:
+        assert api.campaign(1, seed=seed).failures == []
 
 
 def test_a_failure_prints_the_command_that_replays_it(monkeypatch, capsys):

@@ -33,10 +33,9 @@ def test_a_long_request_finishes_while_short_ones_keep_coming(source, destinatio
     pairs = cycle([(str(node), str(node + 1)) for node in range(0, NODES, 2)])
 
     def send(*request):
-        clock.run_until(controller.has_room)
-        ticket = controller.submit(Submission(*request), clock.now)
-        cluster.step()
-        return ticket
+        receipt = cluster.submit([Submission(*request)])
+        clock.run_until(receipt.is_taken)
+        return receipt.tickets[0]
 
     for _ in range(2 * IN_FLIGHT):
         send(*next(pairs))

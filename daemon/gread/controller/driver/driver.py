@@ -2,10 +2,10 @@
 
 import asyncio
 import contextlib
+import logging
 import secrets
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
-from dataclasses import replace
 
 from msgspec import msgpack
 
@@ -15,19 +15,21 @@ from gread.binding.rules import Rules
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
 from gread.controller.driver.model_thread import ModelThread, off_the_loop
-from gread.controller.driver.receipt import Receipt
-from gread.controller.logic.checking import BusyError
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.membership import Process
+from gread.controller.logic.question import Answer, Question, answer_at_once
+from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Status
-from gread.controller.logic.ticket import Submission, Ticket
-from gread.errors import GreadError, InputError, LineChangedError, PolicyError, UnavailableError
+from gread.controller.logic.ticket import Sender, Submission, Ticket
+from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
 from gread.model.outcome import Outcome
 from gread.v1.cluster_pb2 import Registration, ReportFrame
 from gread.values.events import Event
 from gread.values.layout import Layout
+
+log = logging.getLogger("gread.controller")
 
 _WATCHED_OUTCOMES = 16_384
 _POLL_SECONDS = 2.0
@@ -55,14 +57,14 @@ class Driver:
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
         options = encode_options(settings.rules)
-        self._model_thread = ModelThread(self.step)
-        consult = None if built_in(settings.rules.policy) else self._model_thread.consult
-        now = time.monotonic()
-        self._logic = Controller(committed, settings, new_id, now, store, options, consult)
+        self._logic = Controller(committed, settings, new_id, time.monotonic(), store, options)
+        is_ours = built_in(settings.rules.policy)
+        self._ask = answer_at_once if is_ours else ModelThread(self._bring_answers).ask
+        self._faults_logged = 0
         self._outbox_filled: dict[Process, asyncio.Event] = {}
         self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
         self.deliveries = Deliveries(self.status().totals.requests)
-        self._entrance = asyncio.Lock()  # First come, first served, a batch at a time.
+        self._turn = asyncio.Lock()  # First come, first served, a batch at a time.
         self._waiters: list[tuple[Callable[[], bool], bool, asyncio.Future[None]]] = []
         self._step_is_due = False
 
@@ -76,6 +78,7 @@ class Driver:
         while True:
             await asyncio.sleep(TICK_SECONDS)
             self._logic.tick(time.monotonic())
+            self._log_fault()
             self.step()
 
     def stop(self, why: GreadError) -> None:
@@ -114,7 +117,7 @@ class Driver:
         if self.failure:
             return
         try:
-            tickets = self._logic.step(time.monotonic())
+            tickets = self._logic.step(time.monotonic(), self._ask)
         except GreadError as error:
             self.stop(error)
             return
@@ -125,31 +128,32 @@ class Driver:
             self._announce(tickets)
         self._wake_waiters()
 
+    def offer(self, submissions: Sequence[Submission], sender: Sender) -> Receipt:
+        """Leave requests at the entrance and go on, for a caller that has the line to itself."""
+        receipt = self._logic.submit(submissions, time.monotonic(), sender)
+        self.step()
+        return receipt
+
     async def submit(self, submissions: list[Submission], line_id: str = "") -> Receipt:
-        """Take a batch, waiting for room as needed. Bad input refuses all of it."""
+        """Have a batch taken, waiting for room as needed. Bad input refuses all of it."""
         if len(submissions) > limits.BATCH_REQUESTS:
             raise InputError(
                 f"a batch has {len(submissions):,} requests; keep it to {limits.BATCH_REQUESTS:,}"
             )
         logic = self._logic
         # A committed request has its answer, even while the line is down or full.
-        if repeats := self._committed_repeats(submissions, line_id):
-            return repeats
-        async with self._entrance:
-            receipt, now = self._receipt_for(submissions, line_id), time.monotonic()
+        if all(logic.is_committed(each.id) for each in submissions):
+            self._check_line(line_id)
+            return logic.submit(submissions, time.monotonic())
+        async with self._turn:
+            self._check_line(line_id)
             self._check_available()
+            receipt = self.offer(submissions, sender := Sender())
             try:
-                for submission in submissions:
-                    ticket = logic.ticket_of_id(submission.id) if submission.id else None
-                    if ticket is None and not logic.has_room():
-                        await self._until_room()
-                    try:
-                        receipt.tickets.append(ticket or logic.submit(submission, now))
-                    except BusyError:
-                        receipt.tickets.append(await self._submit_later(submission, now))
-            except PolicyError as error:
-                receipt.tickets.append(Ticket(submission, error=error))
-            self.step()
+                await self._until(receipt.is_taken)
+            except BaseException:
+                logic.withdraw(sender, UnavailableError("its sender has withdrawn the request"))
+                raise
             return receipt
 
     async def committed(self, receipt: Receipt) -> None:
@@ -164,8 +168,8 @@ class Driver:
         return receipt.outcomes[0]
 
     async def reset(self, order: Sequence[str]) -> Layout:
-        async with self._entrance:
-            await self.until(lambda status: status.serving and not status.uncommitted)
+        async with self._turn:
+            await self.until(lambda status: status.serving and not status.unfinished)
             line = await off_the_loop(lambda: self._logic.fresh_line(order))
             self._check_available(patiently=True)
             self._logic.reset(line, time.monotonic())
@@ -212,47 +216,24 @@ class Driver:
         """Wait for a status. Only a patient caller outwaits a line that is down."""
         await self._until(lambda: condition(self.status()), patiently)
 
-    async def _until_room(self) -> None:
-        logic, earlier = self._logic, self._logic.last_timeout
-        self.step()
-        await self._until(logic.has_room)
-        if logic.last_timeout and logic.last_timeout is not earlier:
-            raise logic.last_timeout
-
-    async def _submit_later(self, submission: Submission, now: float) -> Ticket:
-        """The model has begun on this request, so it is taken even if its caller has gone."""
-        cancellation = None
-        self.step()
+    def _bring_answers(self, question: Question, answers: Callable[[], list[Answer]]) -> None:
         try:
-            while self._model_thread.is_busy():
-                try:
-                    await self._until(lambda: not self._model_thread.is_busy(), patiently=True)
-                except asyncio.CancelledError as error:
-                    cancellation = error
-            return self._logic.submit(submission, now)
-        finally:
-            if cancellation:
-                self.step()
-                raise cancellation
+            self._logic.on_answers(question, answers())
+        except GreadError as error:
+            self.stop(error)
+        self.step()
 
-    def _receipt_for(self, submissions: list[Submission], line_id: str) -> Receipt:
-        receipt = Receipt(self.status().line_id)
-        if line_id and line_id != receipt.line_id:
+    def _log_fault(self) -> None:
+        if (status := self.status()).faults > self._faults_logged:
+            self._faults_logged = status.faults
+            log.info("there was a fault: %s", status.last_fault)
+
+    def _check_line(self, line_id: str) -> None:
+        if line_id and line_id != self._logic.committed.line_id:
             raise LineChangedError(
                 "the line was reset, or its controller restarted without `state`, in the "
                 "middle of this injection; run it again"
             )
-        self._logic.check(submissions)
-        return receipt
-
-    def _committed_repeats(self, submissions: list[Submission], line_id: str) -> Receipt | None:
-        tickets = []
-        for submission in submissions:
-            ticket = self._logic.ticket_of_id(submission.id)
-            if not (ticket and ticket.is_answered):
-                return None
-            tickets.append(ticket)
-        return replace(self._receipt_for(submissions, line_id), tickets=tickets)
 
     async def _until(self, condition: Callable[[], bool], patiently: bool = False) -> None:
         if not condition():

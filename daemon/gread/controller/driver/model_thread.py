@@ -5,61 +5,69 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from gread.binding.bound import name_request, policy_failure
 from gread.binding.watchdog import OverdueError, Worker, spare_this_thread
-from gread.controller.logic.checking import BusyError, Checker
-from gread.controller.logic.ticket import Forecast, Ticket
+from gread.controller.logic.question import Answer, Question
+from gread.controller.logic.ticket import Forecast
 
-_SECONDS_PER_TURN = 0.05  # Of the loop, for all the requests that it waits for in that turn.
+_SECONDS_PER_TURN = 0.05  # Of the loop, for all the answers that it waits for in that turn.
+_SECONDS_PER_QUESTION = 0.02  # After this the answers so far go back, so that the line has work.
 
 Value = TypeVar("Value")
 
 
 class ModelThread:
-    def __init__(self, on_done: Callable[[], None]) -> None:
-        """`on_done` is called on the loop when an answer comes that was not waited for."""
-        self._on_done = on_done
+    def __init__(self, bring: Callable[[Question, Callable[[], list[Answer]]], None]) -> None:
+        """`bring` is called on the loop with what gives the answers that were not waited for."""
+        self._bring = bring
         self._worker = Worker()
-        self._pending: tuple[Checker, Future[Forecast]] | None = None
         self._end_of_turn: float | None = None
 
-    def is_busy(self) -> bool:
-        return self._pending is not None and not self._pending[1].done()
-
-    def consult(self, checker: Checker, ticket: Ticket) -> Forecast:
+    def ask(self, question: Question) -> list[Answer] | None:
         """Most answers come at once, and waiting for them is cheaper than a turn of the loop."""
-        if self._pending is None or self._pending[0] is not checker:
-            self._pending = checker, self._start(checker, ticket)
-        if self.is_busy():
-            raise BusyError
-        (_, future), self._pending = self._pending, None
-        try:
-            return future.result()
-        except OverdueError as error:
-            request = ticket.submission
-            task = name_request(ticket.number, request.source, request.destination)
-            raise policy_failure(checker.model.policy.rules, task, error) from None
-
-    def _start(self, checker: Checker, ticket: Ticket) -> Future[Forecast]:
         loop = asyncio.get_running_loop()
         if self._end_of_turn is None:
             self._end_of_turn = time.monotonic() + _SECONDS_PER_TURN
             loop.call_soon(self._end_turn)
-        future = self._worker.start(lambda: checker.serve(ticket))
+        so_far: list[Answer] = []
+        future = self._worker.start(lambda: _work_out(question, so_far))
+
+        def bring_later(_: object) -> None:
+            answers = partial(_answers, question, future, so_far)
+            with suppress(RuntimeError):  # The loop has closed.
+                loop.call_soon_threadsafe(self._bring, question, answers)
+
         try:
             future.exception(self._end_of_turn - time.monotonic())
         except TimeoutError:
-            future.add_done_callback(lambda _: self._call_back(loop))
-        return future
+            future.add_done_callback(bring_later)
+            return None
+        return _answers(question, future, so_far)
 
     def _end_turn(self) -> None:
         self._end_of_turn = None
 
-    def _call_back(self, loop: asyncio.AbstractEventLoop) -> None:
-        with suppress(RuntimeError):  # The loop has closed.
-            loop.call_soon_threadsafe(self._on_done)
+
+def _work_out(question: Question, so_far: list[Answer]) -> None:
+    enough = time.monotonic() + _SECONDS_PER_QUESTION
+    for answer in question.answers():
+        so_far.append(answer)
+        if time.monotonic() > enough:
+            return
+
+
+def _answers(question: Question, done: Future[None], so_far: list[Answer]) -> list[Answer]:
+    try:
+        done.result()
+    except OverdueError as error:  # The worker may be stuck in the policy still.
+        forecasts = [answer for answer in so_far if isinstance(answer, Forecast)]
+        ticket = question.tickets[len(forecasts)]
+        task = name_request(ticket.number, ticket.submission.source, ticket.submission.destination)
+        return [*forecasts, policy_failure(question.checker.model.policy.rules, task, error)]
+    return so_far
 
 
 async def off_the_loop(job: Callable[[], Value]) -> Value:

@@ -1,7 +1,6 @@
 """The model as a check on the agents. Any difference is a `MismatchError`."""
 
-from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from zlib import crc32
 
 from msgspec import DecodeError, msgpack
@@ -16,25 +15,14 @@ from gread.protocol.messages import padding_of
 from gread.v1.cluster_pb2 import Delivered
 
 
-class BusyError(Exception):
-    """The model is still at this request. Ask again later, and for no other until then."""
-
-
-# How a driver has `Checker.serve` run. It may raise `BusyError`.
-Consult = Callable[["Checker", Ticket], Forecast]
-
-
 class Checker:
-    def __init__(
-        self, committed: Committed, rules: Rules, node_bytes: int, consult: Consult | None = None
-    ) -> None:
-        self.forecast: Callable[[Ticket], Forecast] = partial(consult or Checker.serve, self)
+    def __init__(self, committed: Committed, rules: Rules, node_bytes: int) -> None:
         self.model = Model(committed.starting_order, rules)
         states = [self.model.policy.decode(node.state) for node in committed.nodes]
         self.model.resume(committed.order(), states, committed.totals.requests)
         self._checksum = cache(lambda name: crc32(padding_of(name, node_bytes)))
 
-    def serve(self, ticket: Ticket) -> Forecast:
+    def forecast(self, ticket: Ticket) -> Forecast:
         """Serve the request on the model. After a `PolicyError` nothing has changed."""
         model, line, request = self.model, self.model.line, ticket.submission
         outcome, decision = model.serve(request.source, request.destination, arrival=ticket.number)

@@ -3,28 +3,30 @@
 Every fault has the same remedy. The epoch ends. Once every slot has an agent again, a new one
 starts from the committed line, and once every link has come up in it, all uncommitted requests
 run again. A driver passes events in, calls `step`, and sends what is in the processes' outboxes.
+What the model makes of a request is an event like any other: `step` asks, and the driver answers.
 """
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from unicodedata import normalize
 
-from msgspec import structs
+from msgspec import msgpack, structs
 
 from gread.controller.logic.autonomous import AutonomousSequencer
-from gread.controller.logic.checking import Consult
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.membership import Membership, Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.outages import Outages
+from gread.controller.logic.question import Answer, Question, answer_at_once
+from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Contention, Phase, ProcessStatus, Status
-from gread.controller.logic.ticket import Submission, Ticket
-from gread.errors import MismatchError, PolicyError, UnavailableError
+from gread.controller.logic.ticket import Sender, Submission, Ticket
+from gread.errors import GreadError, MismatchError, UnavailableError
 from gread.model.line import with_idle_nodes
 from gread.protocol.messages import KINDS, LEFT, NO_EPOCH, RIGHT, Side
-from gread.v1.cluster_pb2 import PollReply, Registration, Report, Start
+from gread.v1.cluster_pb2 import Failed, PollReply, Registration, Report, Start
 from gread.v1.link_pb2 import Node
 from gread.values.layout import Layout
 
@@ -46,14 +48,12 @@ class Controller:
         now: float,
         store: Store | None = None,
         encoded_options: bytes = b"",
-        consult: Consult | None = None,
     ) -> None:
         """`new_id` gives the ids of epochs and lines, which must never repeat or be 0."""
         self.epoch = NO_EPOCH
         self.phase = Phase.GATHERING
         self._settings, self._nodes = settings, len(committed.nodes)
         self._new_id, self._store, self._encoded_options = new_id, store, encoded_options
-        self._consult = consult
         settings.check_fits(self._nodes)
         self._sequencer = self._sequencer_for(committed)
         self._membership = Membership(self._nodes, settings.rules)
@@ -69,21 +69,21 @@ class Controller:
 
     def find(self, name: str) -> str:
         """The line's own spelling of a node's name."""
-        return self._sequencer.find(name)
+        return self._sequencer.entrance.find(name)
 
-    def check(self, submissions: list[Submission]) -> None:
-        """Refuse a batch whole if anything in it is wrong."""
-        self._sequencer.check(submissions)
+    def is_committed(self, request_id: str) -> bool:
+        return request_id in self.committed.outcomes_by_id
 
-    def ticket_of_id(self, request_id: str) -> Ticket | None:
-        return self._sequencer.ticket_of_id(request_id)
+    def submit(
+        self, submissions: Sequence[Submission], now: float, sender: Sender | None = None
+    ) -> Receipt:
+        """Let a batch wait at the entrance, behind all earlier ones. Bad input refuses it whole."""
+        tickets = self._sequencer.entrance.offer(submissions, sender or Sender(), now)
+        return Receipt(self.committed.line_id, tickets)
 
-    def has_room(self) -> bool:
-        return self._sequencer.has_room()
-
-    def submit(self, submission: Submission, now: float) -> Ticket:
-        """Take a checked request whose id is new, if there is room."""
-        return self._sequencer.submit(submission, now)
+    def withdraw(self, sender: Sender, why: GreadError) -> None:
+        """Answer so to the sender's requests that have not been taken yet."""
+        self._sequencer.entrance.turn_away(sender, why)
 
     def fresh_line(self, order: Sequence[str]) -> Committed:
         """A line for `reset`. This asks the policy for its first states, and changes nothing."""
@@ -92,7 +92,7 @@ class Controller:
         return Committed.fresh(f"{self._new_id():x}", with_idle_nodes(order, self._nodes), policy)
 
     def reset(self, new: Committed, now: float) -> None:
-        """Start a new line. The old one must have no uncommitted requests."""
+        """Start a new line. The old one must have no unfinished requests."""
         old = self.committed
         new.earlier_totals = old.earlier_totals + old.totals
         sequencer = self._sequencer_for(new)
@@ -131,29 +131,53 @@ class Controller:
                 self._unlinked.discard((report.linked.slot, report.linked.side))
                 self._serve_if_linked(now)
             elif kind == "link_lost":
-                self._on_fault(now, _link_is_down(report.link_lost.left_slot))
+                lost = report.link_lost
+                self._on_fault(now, _link_is_down(lost.left_slot, lost.reason))
             elif kind == "failed" and report.failed.timed_out:
                 self._sequencer.on_timeout(report.failed.reason)
             elif kind == "failed":
-                reason = report.failed.reason
-                self._on_failure(f"an agent failed where the model did not: {reason}", now)
+                self._on_failure(report.failed, now)
 
     # What a driver does
 
-    def step(self, now: float) -> list[Ticket]:
-        """Send the requests whose turn has come. Returns those that are committed or refused."""
-        if self.phase is not Phase.SERVING:
-            return []
+    def step(
+        self, now: float, ask: Callable[[Question], list[Answer] | None] = answer_at_once
+    ) -> list[Ticket]:
+        """Do all that can be done now. Returns the requests that are committed or refused.
+
+        If `ask` has no answers yet, the driver brings them to `on_answers` when it has.
+        """
         sequencer = self._sequencer
-        sequencer.admit(self._membership.by_slot, now)
-        tickets = sequencer.commit(self._store)
-        if tickets or not sequencer.window:
+        while True:
+            if self.phase is Phase.SERVING:
+                self._commit(now)
+            sequencer.take_in(now)
+            if sequencer.question or not (question := sequencer.next_question(now)):
+                break
+            sequencer.question = question
+            if answers := ask(question):
+                self.on_answers(question, answers)
+        if self.phase is Phase.SERVING:
+            sequencer.admit(self._membership.by_slot, now)
+        answered, sequencer.answered = sequencer.answered, []
+        return answered
+
+    def on_answers(self, question: Question, answers: list[Answer]) -> None:
+        """A question that a fault has overtaken no longer counts."""
+        if question is self._sequencer.question:
+            self._sequencer.question = None
+            self._sequencer.on_answers(question, answers)
+
+    def _commit(self, now: float) -> None:
+        sequencer = self._sequencer
+        uncommitted = len(sequencer.window)
+        sequencer.commit(self._store)
+        if len(sequencer.window) < uncommitted or not uncommitted:
             self._quiet_ticks = 0
             self._outages.on_progress()
         if sequencer.agents_are_astray:
             self._outages.on_reset(now)
             self._new_epoch(now, _LINKING)
-        return tickets
 
     def tick(self, now: float) -> None:
         """Call every `TICK_SECONDS`, to catch the faults that close no socket."""
@@ -188,7 +212,7 @@ class Controller:
         self._link_messages, self._contention = predecessor._link_messages, predecessor._contention
         self._outages = predecessor._outages
         if predecessor.phase is Phase.SERVING:
-            self._outages.on_fault(now)
+            self._outages.on_fault(now, "the controller restarted")
 
     # What anyone may see
 
@@ -201,9 +225,14 @@ class Controller:
         return len(self._sequencer.window)
 
     @property
-    def last_timeout(self) -> PolicyError | None:
-        """If this changes while a batch waits for room, the rest of the batch is refused too."""
-        return self._sequencer.last_timeout
+    def waiting(self) -> int:
+        """The requests at the entrance."""
+        return len(self._sequencer.entrance.waiting)
+
+    @property
+    def unfinished(self) -> int:
+        """The uncommitted, and those that have not been taken yet."""
+        return self._sequencer.unfinished
 
     def has_answers_to(self, poll: int) -> bool:
         return all(process.answered_poll >= poll for process in self._membership.processes)
@@ -231,9 +260,12 @@ class Controller:
             totals=committed.totals,
             earlier_totals=committed.earlier_totals,
             uncommitted=self.uncommitted,
+            waiting=self.waiting,
+            unfinished=self.unfinished,
             link_messages=dict(self._link_messages),
             contention=self._contention,
             faults=outages.faults,
+            last_fault=outages.last_fault,
             recoveries=outages.recoveries,
             recovery_seconds_total=outages.recovery_seconds_total,
             last_recovery_seconds=outages.recovery_seconds[-1] if outages.recoveries else 0,
@@ -255,20 +287,18 @@ class Controller:
             recovery_seconds=list(self._outages.recovery_seconds),
             autonomous=settings.autonomous,
             contention=structs.asdict(self._contention) if settings.autonomous else {},
+            last_fault=self._outages.last_fault,
         )
 
     # Epochs
 
     def _sequencer_for(self, committed: Committed) -> Sequencer:
         kind = AutonomousSequencer if self._settings.autonomous else OrderedSequencer
-        return kind(committed, self._settings, self._consult)
+        return kind(committed, self._settings)
 
     def _trouble(self) -> str:
-        if gap := self._membership.first_gap():
-            if len(gap) == 1:
-                return f"the agent of slot {gap[0]} is down"
-            return f"the agents of slots {gap[0]} to {gap[-1]} are down"
-        return "" if self.phase is Phase.SERVING else self._link_trouble
+        link_trouble = "" if self.phase is Phase.SERVING else self._link_trouble
+        return self._membership.describe_gap() or link_trouble
 
     def _describe_stall(self) -> str:
         request = self._sequencer.window[min(self._sequencer.running)].submission
@@ -286,8 +316,11 @@ class Controller:
                 self._link_messages[kind] += sent
                 self._quiet_ticks = 0
 
-    def _on_failure(self, why: str, now: float) -> None:
+    def _on_failure(self, failure: Failed, now: float) -> None:
         """A bad frame fails once. A policy that differs in the agents fails at each attempt."""
+        why = f"an agent failed where the model did not: {failure.reason}"
+        if failure.is_bug:
+            why = f"an agent met a bug in gread; please report this:\n{failure.reason}"
         progress = (self.committed.line_id, self.committed.totals.requests)
         if progress == self._failed_at:
             raise MismatchError(why)
@@ -296,7 +329,7 @@ class Controller:
 
     def _on_fault(self, now: float, link_trouble: str) -> None:
         if self.phase is Phase.SERVING:
-            self._outages.on_fault(now)
+            self._outages.on_fault(now, self._membership.describe_gap() or link_trouble)
         self._new_epoch(now, link_trouble)
 
     def _new_epoch(self, now: float, link_trouble: str) -> None:
@@ -330,9 +363,7 @@ class Controller:
             seed=settings.rules.seed,
             swap_cost=settings.rules.swap_cost,
             autonomous=settings.autonomous,
-            link_delay_seconds=settings.emulation.link_delay_seconds,
-            link_jitter_seconds=settings.emulation.link_jitter_seconds,
-            node_bytes=settings.emulation.node_bytes,
+            emulation=msgpack.encode(settings.emulation),
         )
 
     def _serve_if_linked(self, now: float) -> None:
@@ -341,5 +372,6 @@ class Controller:
             self._outages.on_serving(now)
 
 
-def _link_is_down(left_slot: int) -> str:
-    return f"the link between slots {left_slot} and {left_slot + 1} is down"
+def _link_is_down(left_slot: int, reason: str = "") -> str:
+    down = f"the link between slots {left_slot} and {left_slot + 1} is down"
+    return f"{down}, as {reason}" if reason else down

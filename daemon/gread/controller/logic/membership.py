@@ -77,10 +77,13 @@ class Membership:
         beyond = process.slots.stop
         return self.by_slot[beyond].address if beyond < len(self.by_slot) else ""
 
-    def first_gap(self) -> range | None:
-        """The leftmost run of slots without an agent."""
+    def describe_gap(self) -> str:
+        """The leftmost run of slots without an agent, or nothing if there is none."""
         if self.is_complete():
-            return None
-        start = self.by_slot.index(None)
-        later = [process.slots.start for process in self.processes if process.slots.start > start]
-        return range(start, min(later, default=len(self.by_slot)))
+            return ""
+        first = self.by_slot.index(None)
+        later = [process.slots.start for process in self.processes if process.slots.start > first]
+        last = min(later, default=len(self.by_slot)) - 1
+        if first == last:
+            return f"the agent of slot {first} is down"
+        return f"the agents of slots {first} to {last} are down"

@@ -1,11 +1,11 @@
 """Ordered mode: the model runs ahead, and each request waits for those that it conflicts with."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from gread.controller.logic.admission import Admission
-from gread.controller.logic.checking import Consult
-from gread.controller.logic.committed import Committed
+from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.membership import Process
+from gread.controller.logic.question import MOST_TICKETS, Answer, Question
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
@@ -14,12 +14,10 @@ from gread.v1.cluster_pb2 import Delivered
 
 
 class OrderedSequencer(Sequencer):
-    """A request's number is its seq."""
+    """A request is taken once the model has served it, and its number is its seq."""
 
-    def __init__(
-        self, committed: Committed, settings: ControllerSettings, consult: Consult | None = None
-    ) -> None:
-        super().__init__(committed, settings, consult)
+    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
+        super().__init__(committed, settings)
         self._forecasts: dict[int, Forecast] = {}
         self._admission = Admission()
         self._finished: set[int] = set()
@@ -37,10 +35,23 @@ class OrderedSequencer(Sequencer):
     def _in_flight_now(self) -> int:
         return len(self.window)
 
-    def _on_arrival(self, ticket: Ticket) -> None:
-        forecast = self._forecasts[ticket.number] = self.checker.forecast(ticket)
-        self._window_bytes += CHANGE_BYTES * len(forecast.changes)
-        self._admission.join(forecast)
+    def take_in(self, now: float) -> None:
+        pass
+
+    def next_question(self, now: float) -> Question | None:
+        tickets = self._leave_entrance(MOST_TICKETS, now)
+        return Question(self.checker, tickets) if tickets else None
+
+    def on_answers(self, question: Question, answers: list[Answer]) -> None:
+        self.entrance.put_back(question.tickets[len(answers) :])
+        for ticket, answer in zip(question.tickets, answers, strict=False):
+            if isinstance(answer, Forecast):
+                self._take(ticket)
+                self._forecasts[ticket.number] = answer
+                self._window_bytes += CHANGE_BYTES * len(answer.changes)
+                self._admission.join(answer)
+            else:
+                self._refuse(ticket, answer, ends_sender=True)
 
     def admit(self, processes: Sequence[Process], now: float) -> None:
         for place in self._admission.admitted:
@@ -61,11 +72,13 @@ class OrderedSequencer(Sequencer):
         self._finished.add(ticket.number)
         self._admission.leave(ticket.number)
 
-    def _next_in_order(self) -> Iterator[tuple[Ticket, Forecast]]:
-        seq = self.committed.totals.requests + 1
+    def commit(self, store: Store | None) -> None:
+        seq, served = self.committed.totals.requests + 1, []
         while seq in self._finished:
             self._finished.remove(seq)
             forecast = self._forecasts.pop(seq)
             self._window_bytes -= CHANGE_BYTES * len(forecast.changes)
-            yield self.window[seq], forecast
+            served.append((self.window[seq], forecast))
             seq += 1
+        if served:
+            self._commit(served, store)

@@ -11,6 +11,7 @@ class Outages:
     def __init__(self, timeout_seconds: float, now: float) -> None:
         self.timeout_seconds = timeout_seconds
         self.faults = 0
+        self.last_fault = ""
         self.recovery_seconds: deque[float] = deque(maxlen=_REMEMBERED_RECOVERIES)
         self.recoveries = 0
         self.recovery_seconds_total = 0.0
@@ -18,8 +19,9 @@ class Outages:
         # It outlasts a recovery that commits nothing, so a fault that keeps returning runs it out.
         self._deadline: float | None = now + timeout_seconds
 
-    def on_fault(self, now: float) -> None:
+    def on_fault(self, now: float, cause: str) -> None:
         self.faults += 1
+        self.last_fault = cause
         self._fault_at = now
         if self._deadline is None:
             self._deadline = now + self.timeout_seconds

@@ -1,19 +1,20 @@
-"""One line's requests, from arrival to commit. A subclass for each mode puts them in order."""
+"""One line's requests, from the entrance to their commit. A subclass for each mode orders them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NoReturn
-from unicodedata import normalize
 
 from msgspec import structs
 
 from gread import limits
-from gread.controller.logic.checking import Checker, Consult
+from gread.controller.logic.checking import Checker
 from gread.controller.logic.committed import Commit, Committed, Store
+from gread.controller.logic.entrance import Entrance
 from gread.controller.logic.membership import Process
+from gread.controller.logic.question import Answer, Question
 from gread.controller.logic.settings import ControllerSettings
-from gread.controller.logic.ticket import Attempt, Forecast, Submission, Ticket
-from gread.errors import InputError, MismatchError, PolicyError, UnknownNodeError
+from gread.controller.logic.ticket import Attempt, Forecast, Ticket
+from gread.errors import GreadError, MismatchError
 from gread.v1.cluster_pb2 import Delivered, Settled
 from gread.v1.link_pb2 import Request
 
@@ -23,88 +24,69 @@ CHANGE_BYTES = 512
 
 
 class Sequencer(ABC):
-    def __init__(
-        self, committed: Committed, settings: ControllerSettings, consult: Consult | None = None
-    ) -> None:
-        self.committed = committed
-        self.checker = Checker(committed, settings.rules, settings.emulation.node_bytes, consult)
+    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
+        self.committed, self._settings = committed, settings
+        self.entrance = Entrance(committed)
+        self.checker = self._new_checker()
+        self.question: Question | None = None  # The one that a driver is working on.
         self.window: dict[int, Ticket] = {}  # The uncommitted requests, by number.
         self.running: dict[int, Attempt] = {}  # Those on the line, in order of entering.
+        self.answered: list[Ticket] = []  # Committed or refused, for the caller to take.
         self.agents_are_astray = False  # They have carried out a request that was refused.
-        self.last_timeout: PolicyError | None = None  # It also ends the batches that wait for room.
         self._in_flight = settings.most_in_flight
         self._last_number = committed.totals.requests
         self._window_bytes = 0
-        self._uncommitted_by_id: dict[str, Ticket] = {}
         self._filler = bytes(settings.emulation.payload_bytes)
-        self._names = set(committed.starting_order)
-        self._by_composed_name = {normalize("NFC", n): n for n in committed.starting_order}
+
+    def _new_checker(self) -> Checker:
+        return Checker(self.committed, self._settings.rules, self._settings.emulation.node_bytes)
+
+    @property
+    def unfinished(self) -> int:
+        """All requests that have a ticket and no answer, wherever they are."""
+        asked = self.question.tickets if self.question else ()
+        untaken = len(asked) if asked and not asked[0].is_taken else 0
+        return len(self.entrance.waiting) + untaken + len(self.window)
 
     # Arriving
 
-    def find(self, name: str) -> str:
-        """The line's own spelling of a name, whose accents may be composed or not."""
-        if name in self._names:
-            return name
-        if found := self._by_composed_name.get(normalize("NFC", name)):
-            return found
-        raise UnknownNodeError.named(name)
+    def room(self) -> int:
+        """For how many more requests."""
+        if self._window_bytes >= _WINDOW_BYTES:
+            return 0
+        in_window = limits.IN_FLIGHT_REQUESTS - len(self.window)
+        return min(in_window, self._in_flight - self._in_flight_now())
 
-    def check(self, submissions: list[Submission]) -> None:
-        """Refuse a batch whole if anything in it is wrong."""
-        names = self._names
-        earlier: dict[str, Submission] = {}
-        for new in submissions:
-            if new.payload or new.id:
-                new.check_limits()
-            if new.source not in names or new.destination not in names:
-                new.check_limits()
-                new.source, new.destination = self.find(new.source), self.find(new.destination)
-            if new.id:
-                known = self.ticket_of_id(new.id)
-                first = known.submission if known else earlier.setdefault(new.id, new)
-                if (first.source, first.destination) != (new.source, new.destination):
-                    raise InputError(
-                        f"the id {new.id!r} belongs to a request from {first.source!r} to "
-                        f"{first.destination!r}; give each request an id of its own"
-                    )
+    def _leave_entrance(self, most: int, now: float) -> list[Ticket]:
+        """The next requests for which there is room, with the numbers that they would have."""
+        waiting, number = self.entrance.waiting, self._last_number
+        if not waiting:
+            return []
+        tickets, spare_bytes = [], _WINDOW_BYTES - self._window_bytes
+        for _ in range(min(most, len(waiting), self.room())):
+            tickets.append(ticket := waiting.popleft())
+            ticket.number = number = number + 1
+            if (spare_bytes := spare_bytes - len(self._payload(ticket))) <= 0:
+                break
+        return tickets
 
-    def ticket_of_id(self, request_id: str) -> Ticket | None:
-        if outcome := self.committed.outcomes_by_id.get(request_id):
-            return Ticket(Submission(outcome.source, outcome.destination), outcome=outcome)
-        return self._uncommitted_by_id.get(request_id)
+    def _take(self, ticket: Ticket) -> None:
+        self.window[ticket.number], ticket.is_taken = ticket, True
+        self._last_number = ticket.number
+        self._window_bytes += len(self._payload(ticket))
 
-    def has_room(self) -> bool:
-        return (
-            self._in_flight_now() < self._in_flight
-            and len(self.window) < limits.IN_FLIGHT_REQUESTS
-            and self._window_bytes < _WINDOW_BYTES
-        )
-
-    def submit(self, submission: Submission, now: float) -> Ticket:
-        """Take a request that is not a repeat. After any error it has not been taken."""
-        ticket = Ticket(submission, self._last_number + 1, now)
-        self._on_arrival(ticket)
-        self._last_number += 1
-        self.window[ticket.number] = ticket
-        self._window_bytes += len(submission.payload or self._filler)
-        if submission.id:
-            self._uncommitted_by_id[submission.id] = ticket
-        return ticket
+    def _payload(self, ticket: Ticket) -> bytes:
+        return ticket.submission.payload or self._filler
 
     # On the line
 
-    @abstractmethod
-    def admit(self, processes: Sequence[Process], now: float) -> None:
-        """Hand in the requests that may enter. `processes` has the one of each slot."""
-
     def _enter(self, number: int, slot: int, process: Process, now: float) -> Request:
-        """An agent learns nothing of what the model expects."""
+        """Give a process the command for a request. Returns it, for the mode to add to."""
         ticket, enter = self.window[number], process.new_command().enter
         request, self.running[number] = ticket.submission, Attempt(ticket, now)
         enter.number, enter.source_slot = number, slot
         enter.source, enter.destination = request.source, request.destination
-        if payload := request.payload or self._filler:
+        if payload := self._payload(ticket):
             enter.payload = payload
         return enter
 
@@ -118,7 +100,7 @@ class Sequencer(ABC):
         ticket = attempt.ticket
         if attempt.delivered is not None:
             raise self.checker.mismatch(ticket, "its delivery", "twice", "it once")
-        if report.payload != (ticket.submission.payload or self._filler):
+        if report.payload != self._payload(ticket):
             raise self.checker.mismatch(ticket, "a payload", "that differs", "the one sent")
         attempt.delivered, attempt.changes = report, report.changes
         attempt.latency_seconds = max(0, now - attempt.entered_seconds - report.waited_seconds)
@@ -132,14 +114,16 @@ class Sequencer(ABC):
         if len(attempt.settled) == attempt.changes:
             self._on_finished(attempt.ticket, self.running.pop(attempt.ticket.number))
 
+    def _confirm(self, ticket: Ticket, attempt: Attempt, forecast: Forecast) -> None:
+        """Make the model's outcome the request's, if it is what the agents did."""
+        if attempt.settled:
+            self.checker.check_changes(ticket, attempt, forecast)
+        forecast.outcome.latency_seconds = attempt.latency_seconds
+
     # Leaving
 
-    def commit(self, store: Store | None) -> list[Ticket]:
-        """Commit, as one group, the requests that are next in order. Returns the refused too."""
-        answered = list(self._next_in_order())
-        if not answered:
-            return []
-        served = [(ticket, forecast) for ticket, forecast in answered if forecast]
+    def _commit(self, served: list[tuple[Ticket, Forecast]], store: Store | None) -> None:
+        """As one group, and so in one write."""
         commit = Commit({}, [], structs.replace(self.committed.totals))
         commit.totals.add([forecast.outcome for _, forecast in served])
         for ticket, forecast in served:
@@ -147,27 +131,48 @@ class Sequencer(ABC):
                 commit.changes.update(forecast.changes)
             if ticket.submission.id:
                 commit.identified.append((ticket.submission.id, forecast.outcome))
-        if store and served:
+        if store:
             store.append(commit)
         self.committed.apply(commit)
-        for ticket, result in answered:
-            ticket.outcome = result.outcome if result else None
-        return self._release([ticket for ticket, _ in answered])
+        for ticket, forecast in served:
+            ticket.outcome = forecast.outcome
+            self._release(ticket)
 
-    def _release(self, tickets: list[Ticket]) -> list[Ticket]:
-        for ticket in tickets:
+    def _refuse(self, ticket: Ticket, error: GreadError, *, ends_sender: bool) -> None:
+        ticket.error = error
+        self._release(ticket)
+        if (ends_sender or ticket.sender.ends_at_refusal) and not ticket.sender.ended_by:
+            self.entrance.turn_away(ticket.sender, error)
+
+    def _release(self, ticket: Ticket) -> None:
+        if ticket.is_taken:
             del self.window[ticket.number]
-            self._window_bytes -= len(ticket.submission.payload or self._filler)
-            self._uncommitted_by_id.pop(ticket.submission.id, None)
-        return tickets
-
-    def _confirm(self, ticket: Ticket, attempt: Attempt, forecast: Forecast) -> None:
-        """Make the model's outcome the request's, if it is what the agents did."""
-        if attempt.settled:
-            self.checker.check_changes(ticket, attempt, forecast)
-        forecast.outcome.latency_seconds = attempt.latency_seconds
+            self._window_bytes -= len(self._payload(ticket))
+        if ticket.submission.id:
+            self.entrance.on_answered(ticket)
+        self.answered.append(ticket)
 
     # What a mode decides
+
+    @abstractmethod
+    def commit(self, store: Store | None) -> None:
+        """Commit the checked requests that no other can precede."""
+
+    @abstractmethod
+    def take_in(self, now: float) -> None:
+        """Take the requests from the entrance for which there is room, if that needs no model."""
+
+    @abstractmethod
+    def admit(self, processes: Sequence[Process], now: float) -> None:
+        """Hand in the requests that may enter. `processes` has the one of each slot."""
+
+    @abstractmethod
+    def next_question(self, now: float) -> Question | None:
+        """What the model must do next. Call it only while no question is open."""
+
+    @abstractmethod
+    def on_answers(self, question: Question, answers: list[Answer]) -> None:
+        """The open question has been answered, for its first requests at least."""
 
     @abstractmethod
     def on_timeout(self, reason: str) -> None:
@@ -177,17 +182,10 @@ class Sequencer(ABC):
     def _in_flight_now(self) -> int: ...
 
     @abstractmethod
-    def _on_arrival(self, ticket: Ticket) -> None: ...
-
-    @abstractmethod
     def _on_decided(self, ticket: Ticket, report: Delivered) -> None: ...
 
     @abstractmethod
     def _on_finished(self, ticket: Ticket, attempt: Attempt) -> None: ...
-
-    @abstractmethod
-    def _next_in_order(self) -> Iterable[tuple[Ticket, Forecast | None]]:
-        """The checked requests that no other can precede. One that is refused has no forecast."""
 
 
 def _not_on_the_line(number: int) -> NoReturn:

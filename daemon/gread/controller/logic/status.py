@@ -48,10 +48,13 @@ class Status(Struct, frozen=True, kw_only=True):
     totals: Totals  # Of this line.
     earlier_totals: Totals  # Of the lines before it, which resets have ended.
     uncommitted: int
+    waiting: int  # At the entrance.
+    unfinished: int  # Those two, and any in between.
     # The rest count from the controller's start.
     link_messages: dict[str, int]  # By kind.
     contention: Contention
     faults: int
+    last_fault: str  # Its cause.
     recoveries: int
     recovery_seconds_total: float
     last_recovery_seconds: float

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from gread import limits
 from gread.controller.logic.committed import StoredNode
-from gread.errors import InputError, PolicyError
+from gread.errors import GreadError, InputError
 from gread.model.outcome import Outcome
 from gread.v1.cluster_pb2 import Delivered, Settled
 
@@ -68,14 +68,25 @@ class Attempt(Struct, gc=False):
     settled: list[Settled] = []
 
 
+class Sender:
+    """A caller whose requests follow one another: a batch, a stream of them, or a whole run."""
+
+    def __init__(self, *, ends_at_refusal: bool = False) -> None:
+        """In ordered mode every sender ends at its first refusal."""
+        self.ends_at_refusal = ends_at_refusal
+        self.ended_by: GreadError | None = None  # The answer to all that it has not got in yet.
+
+
 class Ticket(Struct, eq=False, gc=False):
     """In the end it has an outcome or an error."""
 
     submission: Submission
-    number: int = 0  # Its place among the arrivals.
+    sender: Sender
     arrived_seconds: float = 0
+    number: int = 0  # Its place among the arrivals.
+    is_taken: bool = False  # It is in the window or has been, and that number is its own.
     outcome: Outcome | None = None  # Once it is committed.
-    error: PolicyError | None = None
+    error: GreadError | None = None
 
     @property
     def is_answered(self) -> bool:

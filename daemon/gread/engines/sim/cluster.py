@@ -9,13 +9,14 @@ from gread.binding.bound import BoundPolicy
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.membership import Process
+from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.status import Phase
-from gread.controller.logic.ticket import Ticket
+from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
 from gread.engines.sim.clock import Clock
 from gread.protocol.agent import Agent
-from gread.protocol.host import Host
+from gread.protocol.host import Host, Outgoing
 from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
@@ -69,6 +70,7 @@ class SimCluster:
         self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
         self.on_frame: FrameWatcher | None = None
         self.on_reports: ReportWatcher | None = None
+        self.on_step: Callable[[], None] | None = None  # Called after each of the controller's.
         self._order, self._setup, self._open_store = order, setup, open_store
         self._random = Random(f"network {setup.rules.seed}")
         self.controller = self._new_controller()
@@ -86,16 +88,23 @@ class SimCluster:
         """Those that have begun an epoch, from the left."""
         return [agent for host in self.hosts() for agent in host.agents.values()]
 
+    def submit(self, submissions: Sequence[Submission], sender: Sender | None = None) -> Receipt:
+        receipt = self.controller.submit(submissions, self.clock.now, sender)
+        self.step()
+        return receipt
+
     def step(self) -> None:
         """Act on whatever has just changed in the controller."""
         controller = self.controller
         self.answered += controller.step(self.clock.now)
+        if self.on_step:
+            self.on_step()
         self.clock.is_paused = True  # Only now can there be news for whoever runs the clock.
         for member, process in self._processes.items():
             if member.has_commands:
                 frame = (process, member, member.take_commands().commands[:])
                 self._send(process.from_controller, 0, self._handle_commands, *frame)
-        if controller.phase is not Phase.SERVING and controller.uncommitted:
+        if controller.phase is not Phase.SERVING and controller.unfinished:
             controller.check_available(self.clock.now)
 
     def inject(self, fault: Fault) -> None:
@@ -183,48 +192,18 @@ class SimCluster:
     ) -> None:
         if not process.alive or process.member is not member:
             return
-        host, now, entered = process.host, self.clock.now, {}
-        for command in commands:
-            kind = command.WhichOneof("kind")
-            if kind == "enter":
-                agent = host.enter(command.enter, now)
-                entered[agent.slot.number] = agent
-            elif kind == "poll":
-                host.poll(command.poll, now)
-            else:
-                entered.clear()
-                host.start(command.start)
-                for left_slot in range(max(host.slots[0] - 1, 0), host.slots.stop):
-                    self._connect(left_slot)
-        for agent in entered.values():
-            self._flush(process, agent)
-        self._report(process)
+        self._carry_out(process, process.host.on_commands(commands, self.clock.now))
 
-    def _flush(self, process: _SimProcess, agent: Agent) -> None:
-        """As `_send` for each of its frames. Most events end here, so it is spelled out."""
-        slot, clock = agent.slot, self.clock
-        for side, waiting in slot.outbox.items():
-            if waiting:
-                slot.outbox[side] = []
-                link = self._links[slot.number - (side == LEFT)]
-                arrival = clock.now + _WIRE_SECONDS * self._random.random()
-                if self._has_slow_links:
-                    arrival += self._setup.emulation.delay_seconds(self._random.random())
-                stream = link.streams[side]
-                if arrival > stream.last_arrival:
-                    stream.last_arrival = arrival
-                frame = (link, slot.number + side, -side, slot.epoch.id, waiting)
-                clock.at(stream.last_arrival, self._arrive, frame)
-                if self.on_frame:
-                    self.on_frame(slot.number, side, waiting, stream.last_arrival)
-        if slot.reports.are_due:
-            self._report(process)
-
-    def _report(self, process: _SimProcess) -> None:
+    def _carry_out(self, process: _SimProcess, outgoing: Outgoing) -> None:
         host = process.host
-        if host.reports.are_due:
-            frame = (process.member, host.epoch, host.reports.take().reports[:])
-            self._send(process.to_controller, 0, self._hear, *frame)
+        if outgoing.start:
+            for left_slot in range(max(host.slots[0] - 1, 0), host.slots.stop):
+                self._connect(left_slot)
+        for slot, side, messages in outgoing.frames:
+            self._cross(slot, side, host.epoch, messages)
+        if frame := outgoing.reports:
+            hearing = (process.member, frame.epoch, frame.reports[:])
+            self._send(process.to_controller, 0, self._hear, *hearing)
 
     # The links
 
@@ -243,25 +222,33 @@ class SimCluster:
             # A new connection: the old one's frames may still come, and after ours.
             link.streams = {LEFT: _Stream(), RIGHT: _Stream()}
             for process, slot, side in ((left, left_slot, RIGHT), (right, left_slot + 1, LEFT)):
-                process.host.agents[slot].greet(side)
-                self._flush(process, process.host.agents[slot])
+                self._carry_out(process, process.host.on_link_up(slot, side))
+
+    def _cross(self, slot: int, side: Side, epoch: int, messages: list[LinkMessage]) -> None:
+        """As `_send`, for a frame over a link. Most events end here, so it is spelled out."""
+        link, clock = self._links[slot - (side == LEFT)], self.clock
+        arrival = clock.now + _WIRE_SECONDS * self._random.random()
+        if self._has_slow_links:
+            arrival += self._setup.emulation.delay_seconds(self._random.random())
+        stream = link.streams[side]
+        if arrival > stream.last_arrival:
+            stream.last_arrival = arrival
+        clock.at(stream.last_arrival, self._arrive, (link, slot + side, -side, epoch, messages))
+        if self.on_frame:
+            self.on_frame(slot, side, messages, stream.last_arrival)
 
     def _arrive(
         self, link: _SimLink, slot: int, side: Side, epoch: int, messages: list[LinkMessage]
     ) -> None:
         process = self._process_of[slot]
-        if (
-            process.alive
-            and epoch not in link.broken_epochs
-            and (agent := process.host.receive(slot, side, epoch, messages, self.clock.now))
-        ):
-            self._flush(process, agent)
+        if process.alive and epoch not in link.broken_epochs:
+            outgoing = process.host.on_frame(slot, side, epoch, messages, self.clock.now)
+            self._carry_out(process, outgoing)
 
     def _notice_loss(self, left_slot: int, after_seconds: float) -> None:
         def notice(slot: int, epoch: int) -> None:
             if (process := self._process_of[slot]).alive:
-                process.host.lose_link(left_slot, epoch)
-                self._report(process)
+                self._carry_out(process, process.host.on_link_lost(left_slot, epoch))
 
         for slot in (left_slot, left_slot + 1):
             self._send(_Stream(), after_seconds, notice, slot, self._links[left_slot].epoch)

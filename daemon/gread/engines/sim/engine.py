@@ -2,49 +2,34 @@
 
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
-from gread.controller.logic.ticket import Submission, Ticket
-from gread.engines.faults import Fault, FaultKind, interleave
-from gread.engines.interface import Batch, Engine, Setup, Traffic
+from gread.controller.logic.receipt import Receipt
+from gread.controller.logic.ticket import Sender, Submission
+from gread.engines.faults import Fault, FaultKind
+from gread.engines.interface import Setup, Traffic
+from gread.engines.live import LOOKAHEAD, LiveEngine, Outcomes
 from gread.engines.sim.cluster import SimCluster, StoreOpener
 from gread.engines.sim.injector import Injector
-from gread.model.outcome import Outcome
 
-_STEPS_AT_A_TIME, _EVENTS_AT_A_TIME = 64, 256
+# Outcomes go in batches, but not so seldom that a slow line shows no progress.
+_STEPS_AT_A_TIME, _EVENTS_AT_A_TIME = 1024, 256
 
 
-class SimEngine(Engine):
+class SimEngine(LiveEngine):
     name = "sim"
 
     def __init__(
         self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
     ) -> None:
         began = time.perf_counter()
-        self.rules, self.autonomous = setup.rules, setup.autonomous
+        super().__init__(setup)
         self.cluster = SimCluster(order, setup, open_store)
-        self._faults, self._injector = setup.faults, Injector(self.cluster, setup.rules.seed)
-        self._unanswered: deque[Ticket] = deque()  # From the oldest that is.
+        self._injector = Injector(self.cluster, setup.rules.seed)
+        self._receipts: deque[Receipt] = deque()  # From the oldest that is not answered.
         self._await_counts()
         self._layout_when_ready = self.cluster.controller.layout()
         self.startup_seconds = time.perf_counter() - began
-
-    def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
-        cluster = self.cluster
-        faults, self._faults = self._faults, ()
-        for item in interleave(batches, faults):
-            if isinstance(item, Fault):
-                self._inject(item)
-            else:
-                self._submit([Submission(*request) for request in item])
-            yield from self._take_outcomes()
-        controller = cluster.controller
-        while controller.uncommitted:
-            # Outcomes go in batches, but not so seldom that a slow line shows no progress.
-            for _ in range(_STEPS_AT_A_TIME):
-                if controller.uncommitted:
-                    cluster.clock.run(_EVENTS_AT_A_TIME)
-            yield from self._take_outcomes()
 
     def order(self) -> list[str]:
         return self.cluster.controller.committed.order()
@@ -53,37 +38,32 @@ class SimEngine(Engine):
         self._await_counts()
         return Traffic.between(self._layout_when_ready, self.cluster.controller.layout())
 
-    def _submit(self, submissions: list[Submission]) -> None:
-        cluster, controller = self.cluster, self.cluster.controller
-        controller.check(submissions)
-        timeout = controller.last_timeout
-        try:
-            for submission in submissions:
-                if not controller.has_room():
-                    cluster.step()
-                    while not controller.has_room():
-                        cluster.clock.run(_EVENTS_AT_A_TIME)
-                    if controller.last_timeout is not timeout:
-                        break
-                self._unanswered.append(controller.submit(submission, cluster.clock.now))
-        finally:
-            cluster.step()
+    def _offer(self, submissions: list[Submission], sender: Sender) -> Outcomes:
+        while self._receipts and self._receipts[0].is_answered():
+            self._receipts.popleft()
+        self._receipts.append(self.cluster.submit(submissions, sender))
+        return self._run_until(lambda: self.cluster.controller.waiting <= LOOKAHEAD)
 
-    def _inject(self, fault: Fault) -> None:
+    def _inject(self, fault: Fault, sender: Sender) -> Outcomes:
         self._injector.inject(fault)
         if fault.kind is FaultKind.CONTROLLER:
-            lost, self._unanswered = self._unanswered, deque()
-            self._submit([ticket.submission for ticket in lost if not ticket.is_answered])
+            lost = [ticket for each in self._receipts for ticket in each.tickets]
+            self._receipts.clear()
+            yield from self._offer([t.submission for t in lost if not t.is_answered], sender)
 
-    def _take_outcomes(self) -> Iterator[list[Outcome]]:
-        tickets, self.cluster.answered = self.cluster.answered, []
-        while self._unanswered and self._unanswered[0].is_answered:
-            self._unanswered.popleft()
-        if outcomes := [ticket.outcome for ticket in tickets if ticket.outcome]:
-            yield outcomes
-        for ticket in tickets:
-            if ticket.error:
-                raise ticket.error
+    def _finish(self) -> Outcomes:
+        return self._run_until(lambda: not self.cluster.controller.unfinished)
+
+    def _run_until(self, condition: Callable[[], bool]) -> Outcomes:
+        cluster, is_met = self.cluster, False
+        while not is_met:
+            for _ in range(_STEPS_AT_A_TIME):
+                if is_met := condition():
+                    break
+                cluster.clock.run(_EVENTS_AT_A_TIME)
+            tickets, cluster.answered = cluster.answered, []
+            if outcomes := [ticket.outcome for ticket in tickets if ticket.outcome]:
+                yield outcomes
 
     def _await_counts(self) -> None:
         """Run until the line serves and every process has told its link messages."""

@@ -18,15 +18,15 @@ class Injector:
         cluster, clock, controller = self._cluster, self._cluster.clock, self._cluster.controller
         if not fault.overlaps:
             clock.run_until(
-                lambda: controller.uncommitted <= REQUESTS_UNDER_WAY and self.has_healed()
+                lambda: controller.unfinished <= REQUESTS_UNDER_WAY and self.has_healed()
             )
         # Most of a run goes into searching, and most of the danger is in swapping.
         most_events = 64
         if not fault.overlaps and self._random.random() < 0.75:
             agents, most_events = cluster.agents(), 8
-            clock.run_until(lambda: controller.uncommitted <= 1 or any(a.part for a in agents))
+            clock.run_until(lambda: controller.unfinished <= 1 or any(a.part for a in agents))
         events = iter(range(self._random.randrange(most_events)))
-        clock.run_until(lambda: not controller.uncommitted or next(events, None) is None)
+        clock.run_until(lambda: not controller.unfinished or next(events, None) is None)
         # A blackhole goes unnoticed until something is sent into it.
         if controller.phase is Phase.SERVING and fault.kind is not FaultKind.BLACKHOLE:
             self._doomed_epoch = controller.epoch

@@ -38,9 +38,8 @@ class Audit:
         self._refused: set[str] = set()
         self._latest_acknowledged = 0
         self._deliveries: dict[int, tuple[int, Delivered]] = {}  # By number, with its epoch.
-        self._refusals_due: list[
-            tuple[int, Submission]
-        ] = []  # With the seq that it would have had.
+        # Each with the seq that it would have had.
+        self._refusals_due: list[tuple[int, Submission]] = []
         # Any request in flight may hold up the next commit.
         turns = min(self._setup.most_in_flight, scenario.most_unacknowledged)
         crossing_seconds = len(scenario.trace.nodes) * self._setup.emulation.delay_seconds(1)
@@ -55,13 +54,6 @@ class Audit:
 
     def on_sent(self, request: Submission) -> None:
         self._acknowledged_before.setdefault(request.id, self._latest_acknowledged)
-
-    def on_refused_at_once(self, request: Submission) -> None:
-        """In ordered mode, by a model that is ahead of ours."""
-        controller = self._cluster.controller
-        seq = controller.committed.totals.requests + controller.uncommitted + 1
-        self._refusals_due.append((seq, request))
-        self._check_refusals_due()
 
     def on_acknowledged(self, request: Submission, outcome: Outcome | None) -> None:
         first = self._served.get(request.id)
@@ -86,8 +78,11 @@ class Audit:
             if ticket.outcome:
                 self._check_outcome(ticket, ticket.outcome)
                 self._check_refusals_due()
-            else:
+            elif ticket.is_taken:
                 self._check_refusal(ticket.submission, ticket.number)
+            else:  # In ordered mode, by a model that is ahead of ours.
+                self._refusals_due.append((ticket.number, ticket.submission))
+                self._check_refusals_due()
         self._last_answer_seconds, self._events = self._cluster.clock.now, 0
         self._check_committed()
         self._check_agents_at_rest()

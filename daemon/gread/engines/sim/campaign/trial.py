@@ -10,7 +10,7 @@ from gread.engines.sim.campaign.scenario import Scenario
 from gread.engines.sim.campaign.storage import Storage
 from gread.engines.sim.cluster import SimCluster
 from gread.engines.sim.injector import Injector
-from gread.errors import PolicyError
+from gread.protocol.agent import SlotState
 
 _READING_CHANCE = 0.3  # The client reads its answers late, so that a restart loses some.
 _REPEATING_CHANCE = 0.1
@@ -44,7 +44,9 @@ class Trial:
         cluster.clock.run_until(self._injector.has_healed)
         # Every slot is let go, unless a link has swallowed that. Only a later request would notice.
         if not scenario.has_fault(FaultKind.BLACKHOLE):
-            cluster.clock.run_until(lambda: not any(a.lock.holder for a in cluster.agents()))
+            cluster.clock.run_until(
+                lambda: all(a.state is SlotState.FREE for a in cluster.agents())
+            )
         self.audit.at_end()
 
     def _send_new(self, source: str, destination: str) -> None:
@@ -60,18 +62,9 @@ class Trial:
                 self._send(request)
 
     def _send(self, request: Submission) -> None:
-        cluster, controller = self.cluster, self.cluster.controller
         self.audit.on_sent(request)
-        controller.check([request])
-        if not (ticket := controller.ticket_of_id(request.id)):
-            if not controller.has_room():
-                self._run_until(controller.has_room)
-            try:
-                ticket = controller.submit(request, cluster.clock.now)
-            except PolicyError as error:
-                ticket = Ticket(request, error=error)
-                self.audit.on_refused_at_once(request)
-        self._unacknowledged.append((request, ticket))
+        receipt = self.cluster.controller.submit([request], self.cluster.clock.now)
+        self._unacknowledged.append((request, receipt.tickets[0]))
 
     def _await_answers(self, *, leaving: int) -> None:
         while len(self._unacknowledged) > leaving:

@@ -1,23 +1,32 @@
-"""A batch that the controller has taken."""
+"""A batch that the controller has been offered."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from gread.controller.logic.ticket import Ticket
-from gread.errors import PolicyError
+from gread.errors import GreadError
 from gread.model.outcome import Outcome
 
 
 @dataclass
 class Receipt:
-    """Its results are there once `Driver.committed` has returned.
+    """Its results are there once it is answered.
 
     In ordered mode the batch ends at a request that the policy fails on. Autonomous agents have
     the later ones by the time that is known, and serve them.
     """
 
     line_id: str
-    tickets: list[Ticket] = field(default_factory=list)
+    tickets: list[Ticket]
+    _taken: int = 0
     _answered: int = 0
+
+    def is_taken(self) -> bool:
+        """Whether none of it waits at the entrance any more."""
+        tickets, count = self.tickets, self._taken
+        while count < len(tickets) and (tickets[count].is_taken or tickets[count].error):
+            count += 1
+        self._taken = count
+        return count == len(tickets)
 
     def is_answered(self) -> bool:
         tickets = self.tickets
@@ -31,6 +40,6 @@ class Receipt:
         return [ticket.outcome for ticket in self.tickets if ticket.outcome]
 
     @property
-    def error(self) -> PolicyError | None:
-        """Of the first request that the policy has failed on so far."""
+    def error(self) -> GreadError | None:
+        """Of the first request that has been refused so far."""
         return next((ticket.error for ticket in self.tickets if ticket.error), None)
