@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 
 from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
+from gread.engines.command import command_for
 from gread.errors import InputError
 from gread.interruption import attach_partial, uninterrupted
 from gread.output.folder import optional_folder
 from gread.paper.claims import CLAIMS, ERRATA, Bench, Claim
-from gread.paper.command import command_for
 from gread.paper.findings import PaperResult
 from gread.traces.names import numbered
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from gread import limits
 from gread.binding.rules import Rules
 from gread.engines import Engine, Setup, open_engine
+from gread.engines.command import command_for
 from gread.errors import InputError
 from gread.interruption import attach_partial
 from gread.model.topologies import LINE, Shape
@@ -15,7 +16,6 @@ from gread.output.folder import OutputFolder, optional_folder
 from gread.output.ownership import starts_with, summary_in
 from gread.output.request_log import RequestLog
 from gread.paper.adversary import Adversary, AdversaryResult, Round, largest_sublist
-from gread.paper.command import command_for
 from gread.traces import write_trace
 from gread.traces.checks import check_count
 from gread.traces.declaration import MARK

@@ -7,10 +7,15 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from gread.binding.loading import create_policy, find_agent_policy
+from gread.binding.rules import Rules
+from gread.engines.command import command_for
 from gread.engines.sim.campaign.scenario import Scenario
 from gread.engines.sim.campaign.storage import Storage
 from gread.engines.sim.campaign.trial import Trial
 from gread.engines.workers import Workers, cores
+from gread.errors import PolicyError
+from gread.model.model import Model
 from gread.traces.checks import check_count
 
 _MOST_FAILURES = 10
@@ -42,11 +47,15 @@ class Campaign:
         return {**vars(self), "faults": dict(sorted(self.faults.items())), "failures": failures}
 
 
-def run_campaign(count: int, first: int, on_seed: Callable[[int], None] | None) -> Campaign:
+def run_campaign(
+    count: int, first: int, own: Rules | None, on_seed: Callable[[int], None] | None
+) -> Campaign:
     check_count("`seeds`", count, 1)
     check_count("`seed`", first, 0)
+    if own:
+        create_policy(find_agent_policy(own.policy), own.options)
     campaign, seeds = Campaign(), range(first, first + count)
-    with closing(_results_of(seeds)) as results:
+    with closing(_results_of(seeds, own)) as results:
         for seed, result in zip(seeds, results, strict=True):
             for name, value in vars(result).items():
                 vars(campaign)[name] += value
@@ -57,35 +66,46 @@ def run_campaign(count: int, first: int, on_seed: Callable[[int], None] | None) 
     return campaign
 
 
-def _results_of(seeds: range) -> Generator[Campaign, None, None]:
+def _results_of(seeds: range, own: Rules | None) -> Generator[Campaign, None, None]:
     """In order of seed, so that the cores make no difference."""
     count = min(cores(), len(seeds) // FEWEST_SEEDS_PER_WORKER)
-    if count < 2:
-        yield from map(_try_seed, seeds)
+    if count < 2 or (own and not _is_plain(own)):
+        yield from (_try_seed(seed, own) for seed in seeds)
         return
     tasks: deque[Future[list[Campaign]]] = deque()
     with Workers(count) as workers:
         for start in range(0, len(seeds), _SEEDS_PER_TASK):
-            tasks.append(workers.submit(_try_seeds, seeds[start : start + _SEEDS_PER_TASK]))
+            tasks.append(workers.submit(_try_seeds, seeds[start : start + _SEEDS_PER_TASK], own))
             if len(tasks) > 4 * count:
                 yield from tasks.popleft().result()
         for task in tasks:
             yield from task.result()
 
 
-def _try_seeds(seeds: range) -> list[Campaign]:
-    return [_try_seed(seed) for seed in seeds]
+def _is_plain(rules: Rules) -> bool:
+    """Whether a worker can have them: a class or an object may exist only in this process."""
+    return all(
+        type(value) in (str, int, float, bool) for value in (rules.policy, *rules.options.values())
+    )
 
 
-def _try_seed(seed: int) -> Campaign:
-    scenario = Scenario.of(seed)
+def _try_seeds(seeds: range, own: Rules | None) -> list[Campaign]:
+    return [_try_seed(seed, own) for seed in seeds]
+
+
+def _try_seed(seed: int, own: Rules | None) -> Campaign:
+    scenario = Scenario.of(seed, own)
     try:
         with Storage(scenario.setup.rules) as storage:
             trial = Trial(scenario, storage)
             trial.run()
+        if own and trial.audit.totals.requests < scenario.trace.requests:
+            _blame_policy(scenario)
     except Exception as error:
         reason = f"{type(error).__name__}: {error}"
         command = f"gread campaign --seed {seed} --seeds 1"
+        if own:
+            command = command_for("campaign", {"seeds": 1}, scenario.setup.rules)
         return Campaign(seeds=1, failures=[Failure(seed, str(scenario), reason, command)])
     return Campaign(
         seeds=1,
@@ -94,3 +114,11 @@ def _try_seed(seed: int) -> Campaign:
         faults=Counter(fault.kind.value for fault in scenario.setup.faults),
         recoveries=trial.cluster.controller.status().recoveries,
     )
+
+
+def _blame_policy(scenario: Scenario) -> None:
+    """The line rightly goes on past a request at which a policy fails, but its author must know."""
+    model = Model(scenario.trace.nodes, scenario.setup.rules, beside_agents=False)
+    for source, destination in scenario.trace:
+        model.serve(source, destination)
+    raise PolicyError("the policy failed on a request, in the order in which the agents met them")

@@ -33,7 +33,8 @@ class Scenario:
     forgets_hints: bool  # As agents do on a line with more nodes than they have room for.
 
     @classmethod
-    def of(cls, seed: int) -> Self:
+    def of(cls, seed: int, own: Rules | None = None) -> Self:
+        """With a user's `own` policy, the seed picks all else as it does without."""
         random = Random(f"campaign {seed}")
         [(most_nodes, most_requests, most_faults)] = random.choices(_SIZES, _SIZE_WEIGHTS)
         nodes, requests = random.randint(2, most_nodes), random.randint(2, most_requests)
@@ -46,6 +47,8 @@ class Scenario:
         delay, jitter = random.choices((0, 0.001, 0.02, 0.3), (8, 8, 8, 1), k=2)
         policies = [Rules(_policy_named(name), seed=seed) for name in AGENT_POLICIES]
         policies += [Rules(Erratic, {"failures": share}, seed) for share in (0, 0.1)]
+        if own:
+            policies = [replace(own, seed=seed)] * len(policies)
         return cls(
             workload(random.choice(list(WORKLOADS)), nodes=nodes, requests=requests, seed=seed),
             Setup(

@@ -1,4 +1,4 @@
-"""The command line that a report quotes, made from the arguments of a call."""
+"""The command line that repeats a run, made from the arguments of a call."""
 
 import shlex
 from collections.abc import Mapping
