@@ -47,8 +47,24 @@ def print_layout(layout: Layout, address: str) -> None:
             *_contention(layout.contention, layout.link_messages),
             *_faults(layout),
             *([("last fault", layout.last_fault)] if layout.last_fault else []),
+            *_hosts(layout),
         ],
     )
+
+
+def _hosts(layout: Layout) -> list[Row]:
+    if not layout.hosts:
+        return []
+    hosts = [f"{host['hostname']} at {host['address']}" for host in layout.hosts.values()]
+    drops = [
+        f"{count:,} {cause.replace('_', ' ')}"
+        for cause, count in layout.dropped_packets.items()
+        if count
+    ]
+    return [
+        ("hosts", f"{len(hosts):,}, from {hosts[0]} to {hosts[-1]}"),
+        ("dropped", ", ".join(drops) or "none"),
+    ]
 
 
 def _costs(totals: Result | Layout) -> list[Row]:

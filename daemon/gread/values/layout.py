@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from gread.model.outcome import cost_of
+from gread.values.hosts import HostEntry
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +29,8 @@ class Layout:
     autonomous: bool = False
     contention: dict[str, float] = field(default_factory=dict)  # Empty in ordered mode.
     last_fault: str = ""
+    hosts: dict[str, HostEntry] = field(default_factory=dict)  # By node, if they are hosts.
+    dropped_packets: dict[str, int] = field(default_factory=dict)  # Of the hosts, by cause.
 
     @property
     def nodes(self) -> int:

@@ -619,11 +619,74 @@ class Contention(google.protobuf.message.Message):
 Global___Contention: typing_extensions.TypeAlias = Contention
 
 @typing.final
+class Host(google.protobuf.message.Message):
+    """The Linux host of a node."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    HOSTNAME_FIELD_NUMBER: builtins.int
+    ADDRESS_FIELD_NUMBER: builtins.int
+    NAMESPACE_FIELD_NUMBER: builtins.int
+    NAMESPACE_PATH_FIELD_NUMBER: builtins.int
+    hostname: builtins.str
+    address: builtins.str
+    """IPv4, which only the other hosts reach."""
+    namespace: builtins.str
+    """Its network namespace as Linux names it, such as `net:[4026532201]`."""
+    namespace_path: builtins.str
+    """Where the cluster's user can open that namespace, on the cluster's machine."""
+    def __init__(
+        self,
+        *,
+        hostname: builtins.str = ...,
+        address: builtins.str = ...,
+        namespace: builtins.str = ...,
+        namespace_path: builtins.str = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["address", b"address", "hostname", b"hostname", "namespace", b"namespace", "namespace_path", b"namespace_path"]) -> None: ...
+
+Global___Host: typing_extensions.TypeAlias = Host
+
+@typing.final
 class Layout(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     @typing.final
     class LinkMessagesEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        value: builtins.int
+        def __init__(
+            self,
+            *,
+            key: builtins.str = ...,
+            value: builtins.int = ...,
+        ) -> None: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
+
+    @typing.final
+    class HostsEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        @property
+        def value(self) -> Global___Host: ...
+        def __init__(
+            self,
+            *,
+            key: builtins.str = ...,
+            value: Global___Host | None = ...,
+        ) -> None: ...
+        def HasField(self, field_name: typing.Literal["value", b"value"]) -> builtins.bool: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
+
+    @typing.final
+    class DroppedPacketsEntry(google.protobuf.message.Message):
         DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
         KEY_FIELD_NUMBER: builtins.int
@@ -656,6 +719,8 @@ class Layout(google.protobuf.message.Message):
     AUTONOMOUS_FIELD_NUMBER: builtins.int
     CONTENTION_FIELD_NUMBER: builtins.int
     LAST_FAULT_FIELD_NUMBER: builtins.int
+    HOSTS_FIELD_NUMBER: builtins.int
+    DROPPED_PACKETS_FIELD_NUMBER: builtins.int
     line_id: builtins.str
     """New with each reset, and with each start that does not resume a state folder."""
     requests: builtins.int
@@ -693,6 +758,12 @@ class Layout(google.protobuf.message.Message):
     def contention(self) -> Global___Contention:
         """Only in autonomous mode."""
 
+    @property
+    def hosts(self) -> google.protobuf.internal.containers.MessageMap[builtins.str, Global___Host]:
+        """Only if the nodes are hosts: each node's host, and the packets that they lost, by cause."""
+
+    @property
+    def dropped_packets(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.int]: ...
     def __init__(
         self,
         *,
@@ -714,8 +785,10 @@ class Layout(google.protobuf.message.Message):
         autonomous: builtins.bool = ...,
         contention: Global___Contention | None = ...,
         last_fault: builtins.str = ...,
+        hosts: collections.abc.Mapping[builtins.str, Global___Host] | None = ...,
+        dropped_packets: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "contention", b"contention", "faults", b"faults", "hops", b"hops", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "contention", b"contention", "dropped_packets", b"dropped_packets", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

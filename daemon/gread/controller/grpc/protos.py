@@ -1,6 +1,7 @@
 """Our values as the protos of `ControllerService`, and back."""
 
 from dataclasses import asdict, fields
+from ipaddress import ip_address
 from typing import Any, cast
 
 from gread.model.outcome import Outcome
@@ -58,4 +59,9 @@ def layout_from_proto(proto: pb.Layout) -> Layout:
     values["link_messages"] = dict(sorted(proto.link_messages.items()))
     counts = proto.contention.DESCRIPTOR.fields_by_name if proto.autonomous else ()
     values["contention"] = {name: getattr(proto.contention, name) for name in counts}
+    values["dropped_packets"] = dict(sorted(proto.dropped_packets.items()))
+    values["hosts"] = {
+        node: {name: getattr(host, name) for name in host.DESCRIPTOR.fields_by_name}
+        for node, host in sorted(proto.hosts.items(), key=lambda item: ip_address(item[1].address))
+    }
     return Layout(**values)
