@@ -10,11 +10,14 @@ from gread.compare.contest import run_comparison
 from gread.compare.experiment import Experiment, Progress, no_progress
 from gread.compare.policies import Labels, Policies
 from gread.compare.starts import seed_range
+from gread.engines import Setup
+from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order
 
 __all__ = ["Comparison", "compare"]
 
 
+@taking(Setup, without=["policy", "topology"])
 def compare(
     demand: Demand | Callable[[int], Demand],
     *,
@@ -30,6 +33,7 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     command: str = "",
     progress: Progress = no_progress,
+    **settings: Any,
 ) -> Comparison:
     """Run policies on one demand, beside `static` and the best fixed order that can be found.
 
@@ -39,12 +43,13 @@ def compare(
     policies that have it; a list where one value belongs runs them at each of its values.
     `labels` gives policies other names in tables and figures.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
+    The `settings` of the network are as for `run`.
     """
     experiment = Experiment(
         policies=policies,
         options=options,
         labels=labels,
-        conditions=Conditions(engine).with_rules(swap_cost=swap_cost),
+        conditions=Conditions(engine, build(Setup, settings)).with_rules(swap_cost=swap_cost),
         seeds=seed_range(seed, seeds),
         order=order,
         out=out,

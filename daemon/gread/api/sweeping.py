@@ -14,11 +14,14 @@ from gread.compare.sweep.demands import SweepDemand, drawing
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
+from gread.engines import Setup
+from gread.settings.arguments import build, taking
 from gread.traces import Order
 
 __all__ = ["Sweep", "sweep"]
 
 
+@taking(Setup, without=["policy", "topology"])
 def sweep(
     demand: SweepDemand = None,
     *,
@@ -44,6 +47,7 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     command: str = "",
     progress: Progress = no_progress,
+    **settings: Any,
 ) -> Sweep:
     """Run every combination of `workload`, `nodes`, `swap_cost`, `policies`, `options` and seeds.
 
@@ -61,7 +65,7 @@ def sweep(
         policies=policies,
         options=options,
         labels=labels,
-        conditions=Conditions(engine),
+        conditions=Conditions(engine, build(Setup, settings)),
         seeds=seed_range(seed, seeds),
         order=order,
         out=out,

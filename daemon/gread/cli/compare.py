@@ -6,8 +6,10 @@ from typing import Annotated
 from typer import Option
 
 from gread.cli.demand import DemandOptions
+from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress
+from gread.engines import Setup
 from gread.errors import InputError
 from gread.wording import visible
 
@@ -62,6 +64,7 @@ def labels_from(pairs: list[str] | None) -> dict[str, str]:
 
 def compare(
     demand: DemandOptions,
+    network: Annotated[Arguments, Flags(Setup, without=["rules", "topology"])],
     policies: Policies = None,
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
@@ -92,6 +95,7 @@ def compare(
         order=demand.starting_order(trace, seed) if is_listed(demand.order) else demand.order,
         nodes=demand.nodes,
         engine=engine,
+        **network,
         out=out,
         command=command_line(),
         progress=progress,

@@ -12,8 +12,10 @@ from typer import Option
 
 from gread.cli.compare import OptionValues, PolicyLabels, Seeds, labels_from
 from gread.cli.demand import DemandOptions
+from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress, show_log
+from gread.engines import Setup
 from gread.errors import GreadError, InputError
 from gread.wording import counted, visible
 
@@ -78,6 +80,7 @@ def option_values(pairs: list[str] | None) -> dict[str, Any]:
 
 def sweep(
     demand: SweptDemandOptions,
+    network: Annotated[Arguments, Flags(Setup, without=["rules", "topology"])],
     policies: Policies = None,
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
@@ -106,6 +109,7 @@ def sweep(
         seeds=seeds,
         order=demand.order,
         engine=engine,
+        **network,
         workers=workers,
         out=out,
         command=command_line(),

@@ -24,6 +24,13 @@ class Conditions:
     def __post_init__(self) -> None:
         if self.engine not in ("model", "sim", "grpc"):
             raise InputError(f"no engine is named {self.engine!r}; choose grpc, sim or model")
+        if self.engine == "model":
+            self.setup.refuse_network(self.engine)
+
+    @property
+    def uses_seed(self) -> bool:
+        """Whether the seed may matter even to a policy that tosses no coins, as with jitter."""
+        return self.setup != self.setup.without_network()
 
     def with_setup(self, **changes: Any) -> Self:
         return replace(self, setup=replace(self.setup, **changes))

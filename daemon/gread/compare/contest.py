@@ -75,7 +75,7 @@ class _Contest:
     def play_seed(self, start: Start) -> None:
         only_seed_changed = start.differs_only_in_seed(self._last_start)
         for variant in self._variants:
-            if only_seed_changed and not variant.uses_seed:
+            if only_seed_changed and not (variant.uses_seed or self._conditions.uses_seed):
                 self._repeat(variant.name, start.seed)
             else:
                 result = self._play(variant.name, self._conditions, variant.rules, start)

@@ -72,6 +72,11 @@ class Plan:
         self.axes = [axis for axis in AXES if axis in values or axis is NODES]
         # The adversary asks each policy for other requests, so only their ratios can be compared.
         self.has_ratios = yes_or_no("`ratio`", ratio) or ADVERSARY in values.get(WORKLOAD, ())
+        if self.has_ratios and experiment.conditions.setup.autonomous:
+            raise InputError(
+                "`autonomous` agents serve requests out of turn, and a ratio needs them in turn; "
+                "drop `autonomous`, or `ratio` and the adversary"
+            )
         self._count_runs(values, policies=1)
         if experiment.policies == []:
             raise InputError("`policies` names no policy; give some, such as gread,adaptive")
@@ -128,7 +133,8 @@ class Plan:
             demand_key = job.key
             yield Planned(None, run, job, demand_key)
         for number, (variant, parcel) in enumerate(zip(self.variants, self._parcels, strict=True)):
-            conditions = seeded if variant.uses_seed or is_adaptive else unseeded
+            uses_seed = variant.uses_seed or seeded.uses_seed or is_adaptive
+            conditions = seeded if uses_seed else unseeded
             yield Planned(
                 (*place, number, start.seed),
                 replace(run, setting=Setting.of(point, variant)),
