@@ -19,6 +19,8 @@ from gread.controller.mqtt.bridge import Bridge
 from gread.controller.mqtt.broker import Broker
 from gread.controller.server import ServerSettings, serve_controller
 from support.mosquitto import Mosquitto
+from support.other_brokers import NOT_AUTHORIZED, SILENCE, UNSUPPORTED_VERSION, in_front_of
+from support.services import spare_port
 
 NAMES = list("abcdef")
 # Under `chase`, most of these move a node.
@@ -28,9 +30,9 @@ RESTLESS = [Submission(NAMES[3 * turn % 5], "f") for turn in range(100)]
 class Line:
     """A controller on this loop. Its agents and its bridge start when the test says so."""
 
-    def __init__(self, controller, broker):
+    def __init__(self, controller, url):
         self.driver, self._address = controller.driver, controller.address
-        self.bridge = Bridge(self.driver, Broker.parse(broker.url))
+        self.bridge = Bridge(self.driver, Broker.parse(url))
 
     def agents(self):
         last, policy = self.driver.status().nodes - 1, self.driver.settings.rules.policy_name
@@ -71,12 +73,22 @@ def broker(tmp_path):
 async def open_line(broker):
     async with AsyncExitStack() as stack:
 
-        async def open_line(names=NAMES, policy="gread", **settings):
+        async def open_line(names=NAMES, policy="gread", url=None, **settings):
             settings = ControllerSettings(Rules(policy), recovery_timeout_seconds=600, **settings)
             serving = serve_controller(names, settings, ServerSettings())
-            return Line(await stack.enter_async_context(serving), broker)
+            return Line(await stack.enter_async_context(serving), url or broker.url)
 
         yield open_line
+
+
+@pytest.fixture(params=["5", "3.1.1"])
+async def url(request, broker):
+    """The broker as it is, and as one that speaks only MQTT 3.1.1."""
+    if request.param == "5":
+        yield broker.url
+        return
+    async with in_front_of(broker, answer_to_mqtt_5=UNSUPPORTED_VERSION) as url:
+        yield url
 
 
 async def until(condition):
@@ -233,15 +245,15 @@ async def test_requests_that_overflow_are_refused_and_counted_and_the_rest_are_s
 
 
 async def test_a_layout_too_large_for_the_broker_is_left_out_until_the_limit_is_lifted(
-    broker, open_line, caplog
+    broker, open_line, caplog, url
 ):
     await to_thread(restart, broker, 1000)
     names = [letter * 200 for letter in NAMES]
-    line = await open_line(names)
+    line = await open_line(names, url=url)
     async with line.serving():
         assert line.dropped("layout") == 1
         assert "max_packet_size" in caplog.text
-        assert "bytes on layout" in caplog.text
+        assert "bytes on gread/layout" in caplog.text
         await to_thread(broker.request, *requests([(names[0], names[5])]))
         assert (await heard(broker, "outcomes"))[0]["hops"] == 5
         await until(lambda: line.dropped("layout") == 2)
@@ -255,10 +267,12 @@ async def test_a_layout_too_large_for_the_broker_is_left_out_until_the_limit_is_
         assert (await heard(broker, "layout"))[0]["order"] == line.driver.layout().order
 
 
-async def test_moves_too_large_for_the_broker_hold_up_none_of_those_around_them(broker, open_line):
+async def test_moves_too_large_for_the_broker_hold_up_none_of_those_around_them(
+    broker, open_line, url
+):
     await to_thread(restart, broker, 500)
     long = "z" * 400
-    line = await open_line([*NAMES, long], policy="chase")
+    line = await open_line([*NAMES, long], policy="chase", url=url)
     demand = [*RESTLESS[:20], Submission("a", long), *RESTLESS[:20], Submission(long, "c")]
     async with line.serving():
         moved = [each for each in await line.serve([*demand, *RESTLESS[:20]]) if each.moves]
@@ -268,8 +282,10 @@ async def test_moves_too_large_for_the_broker_hold_up_none_of_those_around_them(
     assert line.dropped("moves") == len(moved) - len(small) > 0
 
 
-async def test_a_broker_that_dies_once_under_a_large_message_is_sent_it_again(broker, open_line):
-    line = await open_line()
+async def test_a_broker_that_dies_once_under_a_large_message_is_sent_it_again(
+    broker, open_line, url
+):
+    line = await open_line(url=url)
     async with line.serving():
         await heard(broker, "totals")
         broker.process.send_signal(signal.SIGSTOP)
@@ -282,3 +298,68 @@ async def test_a_broker_that_dies_once_under_a_large_message_is_sent_it_again(br
         await until(line.is_connected)
         assert len(json.loads(broker.retained("layout"))["order"][0]) == 200
     assert line.dropped("layout") == line.dropped("moves") == 0
+
+
+async def serve_with_moves_forbidden(broker, line):
+    """Returns once each move has been counted as dropped, and all else has been published."""
+    pairs = [(each.source, each.destination) for each in RESTLESS]
+    async with line.serving():
+        await heard(broker, "totals")
+        moved = [outcome for outcome in await line.serve(RESTLESS) if outcome.moves]
+        await until(lambda: line.dropped("moves") == len(moved) and line.is_connected())
+        await to_thread(broker.request, *requests(pairs[-1:] * 3))
+        await heard(broker, "outcomes", 3)
+        await until(lambda: broker.heard("totals")[-1]["requests"] == len(pairs) + 3)
+        await until(lambda: broker.heard("layout")[-1]["order"] == line.driver.layout().order)
+    assert moved
+    assert broker.heard("moves") == []
+    assert [line.dropped(topic) for topic in ("outcomes", "layout", "totals")] == [0, 0, 0]
+
+
+# Without a bound on its queues, Mosquitto 2.0.11 hangs up after each refusal.
+@pytest.mark.parametrize("queued", [0, 1000])
+async def test_a_topic_that_mosquittos_acl_forbids_is_named_and_counted(
+    open_line, tmp_path, caplog, queued
+):
+    (folder := tmp_path / "guarded").mkdir()
+    (folder / "acl").write_text("topic deny gread/moves\ntopic readwrite gread/#\n")
+    port = spare_port()
+    settings = f"listener {port} 127.0.0.1\nallow_anonymous true\nacl_file {folder}/acl"
+    with Mosquitto(folder, f"{settings}\nmax_queued_messages {queued}") as broker:
+        broker.record()
+        line = await open_line(policy="chase", url=f"mqtt://127.0.0.1:{port}")
+        await serve_with_moves_forbidden(broker, line)
+    assert caplog.text.count("on gread/moves: its ACL forbids that topic") == 1
+    assert "size" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "manners",
+    [
+        pytest.param({"parting": NOT_AUTHORIZED}, id="MQTT 5 with its reason"),
+        pytest.param({"answer_to_mqtt_5": UNSUPPORTED_VERSION}, id="MQTT 3.1.1"),
+    ],
+)
+async def test_a_broker_that_hangs_up_on_a_topic_is_not_taken_to_have_a_size_limit(
+    broker, open_line, caplog, manners
+):
+    async with in_front_of(broker, forbidden=["gread/moves"], **manners) as url:
+        await serve_with_moves_forbidden(broker, await open_line(policy="chase", url=url))
+    assert "on gread/moves: its ACL forbids that topic" in caplog.text
+    assert "above its size limit" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "answer", [UNSUPPORTED_VERSION, b"", SILENCE], ids=["no", "end", "silence"]
+)
+async def test_a_broker_that_cannot_do_mqtt_5_is_spoken_to_in_3_1_1(
+    broker, open_line, answer, caplog, monkeypatch
+):
+    monkeypatch.setattr("gread.controller.mqtt.connection._PATIENCE_SECONDS", 2)
+    caplog.set_level("INFO")
+    async with in_front_of(broker, answer_to_mqtt_5=answer) as url:
+        line = await open_line(url=url)
+        async with line.serving():
+            await to_thread(broker.request, *requests([("a", "f")]))
+            assert (await heard(broker, "outcomes"))[0]["hops"] == 5
+    assert "with MQTT 3.1.1" in caplog.text

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import math
 import time
 from collections import Counter
 from collections.abc import AsyncIterator, Iterator
@@ -10,6 +9,7 @@ from contextlib import asynccontextmanager, suppress
 
 import aiomqtt
 import msgspec
+from paho.mqtt.reasoncodes import ReasonCode
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
@@ -17,10 +17,10 @@ from gread.controller.driver import Driver
 from gread.controller.driver.tasks import background_task
 from gread.controller.mqtt import messages
 from gread.controller.mqtt.broker import Broker
-from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, connect
+from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, Connection, connect
 from gread.controller.mqtt.outbox import Outbox
+from gread.controller.mqtt.refusals import TOO_LARGE, Refusals, cause_of
 from gread.controller.mqtt.requests import Requests
-from gread.controller.mqtt.size_limit import SizeLimit
 from gread.model.outcome import Outcome
 from gread.values.layout import Layout
 from gread.wire.frames import until_one_ends
@@ -35,12 +35,13 @@ _FIRST_RETRY_SECONDS, _LAST_RETRY_SECONDS = 0.25, 4.0
 class Bridge(Collector):
     def __init__(self, driver: Driver, broker: Broker) -> None:
         self._driver, self._broker = driver, broker
-        self._dropped = Counter(moves=0, outcomes=0, requests=0, layout=0, totals=0)
+        self._dropped = Counter(moves=0, outcomes=0, requests=0, layout=0, totals=0, status=0)
         self._filled = asyncio.Event()
         self._moves = Outbox("moves", self._dropped, self._filled)
         self._outcomes = Outbox("outcomes", self._dropped, self._filled)
         self._requests = Requests(driver, self._outcomes)
-        self._size_limit = SizeLimit()
+        self._refusals = Refusals()
+        self._told_of: set[tuple[str, str]] = set()  # Topics, with why they were refused.
         self._connected = self._closing = False
         self._published_layout: object = None
         self._largest_layout: dict[str, int] = {}  # In bytes, by the id of the present line.
@@ -88,13 +89,15 @@ class Bridge(Collector):
         pause_seconds = _FIRST_RETRY_SECONDS
         while not self._closing:
             began = time.monotonic()
+            client = None
             try:
                 async with connect(self._broker, self._on_message) as client:
                     await self._use(client)
             except (aiomqtt.MqttError, OSError) as error:
-                if self._size_limit.on_connection_ended():
+                reason = client.parting_reason if client else None
+                if self._refusals.on_connection_ended(reason):
                     pause_seconds = _FIRST_RETRY_SECONDS
-                self._tell(logging.WARNING, self._why_not_connected(error))
+                self._tell(logging.WARNING, self._why_not_connected(reason or error))
             self._connected = False
             self._disconnected.set()
             if time.monotonic() - began > _LAST_RETRY_SECONDS:
@@ -102,22 +105,17 @@ class Bridge(Collector):
             await asyncio.sleep(pause_seconds)
             pause_seconds = min(2 * pause_seconds, _LAST_RETRY_SECONDS)
 
-    def _why_not_connected(self, error: Exception) -> str:
-        if (size := self._size_limit.refused_bytes) < math.inf:
-            return (
-                f"{self._broker} hangs up on a message of {size:,} bytes, so those as large are "
-                "left out and counted; raise its packet size limit (max_packet_size in Mosquitto) "
-                "and restart it"
-            )
+    def _why_not_connected(self, cause: ReasonCode | Exception) -> str:
         if self._connected:
-            return f"lost {self._broker}; reconnecting"
-        return f"cannot use {self._broker} ({error}); retrying"
+            said = f" ({cause})" if isinstance(cause, ReasonCode) else ""
+            return f"lost {self._broker}{said}; reconnecting"
+        return f"cannot use {self._broker} ({cause}); retrying"
 
-    async def _use(self, client: aiomqtt.Client) -> None:
+    async def _use(self, client: Connection) -> None:
         # No message comes out of `messages`, but it raises as soon as the connection is lost.
         await until_one_ends(self._keep_publishing(client), anext(client.messages))
 
-    async def _greet(self, client: aiomqtt.Client) -> None:
+    async def _greet(self, client: Connection) -> None:
         # A clean session gains nothing from QoS 1, at which brokers drop the end of a burst.
         topic = self._broker.topic("requests")
         if (await client.subscribe(topic, qos=0))[0] != 0:
@@ -128,9 +126,9 @@ class Bridge(Collector):
         await self._publish(client, "status", b"online", retain=True)
         self._connected = True
         self._disconnected.clear()
-        self._tell(logging.INFO, f"connected to {self._broker}")
+        self._tell(logging.INFO, f"connected to {self._broker} with MQTT {client.version}")
 
-    async def _keep_publishing(self, client: aiomqtt.Client) -> None:
+    async def _keep_publishing(self, client: Connection) -> None:
         await self._greet(client)
         report_at = 0.0
         while not self._closing or self._outcomes or self._moves:
@@ -146,19 +144,19 @@ class Bridge(Collector):
                         await self._filled.wait()
         await self._report(client)
 
-    async def _publish_some(self, client: aiomqtt.Client, outbox: Outbox) -> None:
+    async def _publish_some(self, client: Connection, outbox: Outbox) -> None:
         def goes_alone(payload: bytes) -> bool:
-            return self._size_limit.is_in_doubt(self._size(outbox.topic, payload))
+            return self._refusals.is_in_doubt(outbox.topic, self._size(outbox.topic, payload))
 
         with outbox.sending(MESSAGES_AT_ONCE, goes_alone) as batch:
             await asyncio.gather(*[self._publish(client, outbox.topic, each) for each in batch])
 
-    async def _report(self, client: aiomqtt.Client) -> None:
+    async def _report(self, client: Connection) -> None:
         line = self._driver.layout()
         await self._publish_layout(client, line)
         await self._publish(client, "totals", msgspec.json.encode(messages.totals(line)))
 
-    async def _publish_layout(self, client: aiomqtt.Client, line: Layout) -> None:
+    async def _publish_layout(self, client: Connection, line: Layout) -> None:
         # Moves that cancel out still change `swaps`, and a reader who missed one needs a layout.
         layout = (line.line_id, line.swaps, line.sublists)
         if layout == self._published_layout:
@@ -167,27 +165,34 @@ class Bridge(Collector):
         # A layout shrinks a little with each merge, and each try would cost a connection.
         size = max(self._size("layout", payload), self._largest_layout.get(line.line_id, 0))
         self._largest_layout = {line.line_id: size}
-        if self._may_send("layout", size):
+        if self._may_send(client, "layout", size):
             await self._publish(client, "layout", payload, retain=True)
         self._published_layout = layout
 
     async def _publish(
-        self, client: aiomqtt.Client, name: str, payload: bytes, *, retain: bool = False
+        self, client: Connection, name: str, payload: bytes, *, retain: bool = False
     ) -> None:
         size = self._size(name, payload)
-        if self._may_send(name, size):
-            self._size_limit.on_sending(size)
-            await client.publish(self._broker.topic(name), payload, qos=1, retain=retain)
-            self._size_limit.on_taken(size)
+        if self._may_send(client, name, size):
+            self._refusals.on_sending(name, size)
+            answer = await client.send(self._broker.topic(name), payload, retain=retain)
+            self._refusals.on_answered(name, size, answer)
+            if answer.is_failure:
+                self._drop(name, size, cause_of(answer))
 
-    def _may_send(self, name: str, size: int) -> bool:
+    def _may_send(self, client: Connection, name: str, size: int) -> bool:
         """If not, the message is counted as dropped."""
-        if size < self._size_limit.refused_bytes:
-            return True
+        cause = TOO_LARGE if size > client.most_bytes else self._refusals.why_not(name, size)
+        if cause:
+            self._drop(name, size, cause)
+        return not cause
+
+    def _drop(self, name: str, size: int, cause: str) -> None:
         self._dropped[name] += 1
-        if self._dropped[name] == 1:
-            log.warning("MQTT: left out a message of %s bytes on %s", f"{size:,}", name)
-        return False
+        if (name, cause) not in self._told_of:
+            self._told_of.add((name, cause))
+            what = f"{size:,} bytes on {self._broker.topic(name)}"
+            log.warning("MQTT: the broker does not take a message of %s: %s", what, cause)
 
     def _size(self, name: str, payload: bytes) -> int:
         """A packet's size, but for the few bytes of its header."""
