@@ -8,6 +8,8 @@ STUBS ?= proto
 # generates them. It lives apart, and all else runs on the newest.
 GENERATOR := grpcio-tools==1.71.0 mypy-protobuf==3.7.0
 GENERATOR_HOME := $(abspath $(VENV))/generator
+# From conda-forge, for `make test-deploy`.
+CONDA_PROGRAMS := docker-compose=5.5.1 etcd=3.4.16 kubernetes-client=1.34.3 kubernetes-server=1.34.3
 # The tests start hundreds of processes, which must not each compile the source.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -23,7 +25,7 @@ test: $(VENV)/.has-test  ## Run the tests, but for the slow ones and those that 
 test-slow: $(VENV)/.has-test  ## Run the tests that need a browser, Prometheus or many processes
 	$(BIN)/pytest -q -n 2 -m "slow and not deploy" $(ARGS)
 
-test-deploy: $(VENV)/.has-dev  ## Run the tests that need Docker
+test-deploy: $(VENV)/.has-dev $(VENV)/conda/.ready  ## Run the tests that need Docker or Kubernetes
 	$(BIN)/pytest -q -m deploy tests/deploy $(ARGS)
 
 deploy: $(VENV)/.has-dev  ## Generate the dashboards and deploy/
@@ -67,6 +69,12 @@ $(BIN)/python:
 $(VENV)/generator/.ready: Makefile | $(BIN)/python
 	@rm -rf "$(GENERATOR_HOME)"
 	@$(INSTALL) --target "$(GENERATOR_HOME)" $(GENERATOR)
+	@touch $@
+
+$(VENV)/conda/.ready: Makefile | $(BIN)/python
+	@command -v micromamba >/dev/null || { echo "This needs micromamba; install it." >&2; exit 1; }
+	@rm -rf "$(@D)"
+	micromamba create -q -y -p "$(abspath $(@D))" --override-channels -c conda-forge $(CONDA_PROGRAMS)
 	@touch $@
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python

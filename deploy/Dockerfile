@@ -15,6 +15,7 @@ RUN python3 -m venv --without-pip /opt/gread \
       "lazy-loader>=0.4" \
       "msgspec>=0.19" \
       "numpy>=2.0" \
+      "paho-mqtt>=2.1" \
       "prometheus-client>=0.21" \
       "protobuf>=5.29.0" \
       "pyyaml>=6.0" \

@@ -71,8 +71,9 @@ spec:
             - controller
             - --nodes=8
             - "--policy=gread"
-            - --listen=0.0.0.0:7400
-            - --http=0.0.0.0:7480
+            # This takes both IPv6 and IPv4, whichever the cluster has.
+            - "--listen=[::]:7400"
+            - "--http=[::]:7480"
             - --state=/state
           ports:
             - {name: grpc, containerPort: 7400}
@@ -149,10 +150,10 @@ spec:
             - --slots=hostname
             - "--policy=gread"
             - --controller=gread-controller:7400
-            - --listen=0.0.0.0:7401
+            - "--listen=[::]:7401"
             # Not the pod's name: DNS would keep a replaced pod's old address for a while.
             - --advertise=$(POD_IP)
-            - --http=0.0.0.0:7480
+            - "--http=[::]:7480"
           ports:
             - {name: link, containerPort: 7401}
             - {name: http, containerPort: 7480}

@@ -6,7 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from gread import api
-from support.containers import Project, compose_v2, docker
+from support.containers import Project, docker, newest_compose
 from support.services import eventually
 from support.stand_ins import stand_ins
 
@@ -19,7 +19,7 @@ def measure(nodes, folder):
     api.write_compose(folder / "line", nodes=nodes)
     with (
         stand_ins(folder) as images,
-        Project(compose_v2(folder), folder / "line", images) as project,
+        Project(newest_compose(), folder / "line", images) as project,
     ):
         project("build")
         added_mb = size_mb(project.image) - size_mb(images["GREAD_PYTHON_IMAGE"])

@@ -96,6 +96,7 @@ def test_a_token_or_insecure_allows_it(access):
     "method",
     [
         *METHODS,
+        "/grpc.health.v1.Health/List",
         "/grpc.health.v1.Health/Watch",
         "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo",
     ],
@@ -111,6 +112,16 @@ def test_every_call_needs_the_token(channel, method):
 def test_a_health_check_needs_none(channel):
     check, request = health_pb2_grpc.HealthStub(channel).Check, health_pb2.HealthCheckRequest()
     eventually(lambda: check(request).status == health_pb2.HealthCheckResponse.SERVING)
+
+
+def test_with_the_token_the_health_service_lists_what_it_checks(channel):
+    def statuses():
+        metadata = api.Access(TOKEN).metadata
+        listed = health_pb2_grpc.HealthStub(channel).List(request, metadata=metadata)
+        return {name: answer.status for name, answer in listed.statuses.items()}
+
+    request, serving = health_pb2.HealthListRequest(), health_pb2.HealthCheckResponse.SERVING
+    eventually(lambda: statuses() == {"": serving, "gread.v1.ControllerService": serving})
 
 
 def test_an_agent_without_the_token_is_turned_away_and_says_why(line):

@@ -1,7 +1,5 @@
 import pytest
 
-from support.containers import compose_v2
-from support.needs import need_program
 from support.stand_ins import stand_ins
 
 # Unlike GREAD, it never stops swapping, so a fault finds nodes on their way over a link.
@@ -33,8 +31,3 @@ def own_policy(tmp_path_factory):
 def images(tmp_path_factory):
     with stand_ins(tmp_path_factory.mktemp("images")) as variables:
         yield variables
-
-
-@pytest.fixture(scope="session")
-def composes(tmp_path_factory):
-    return {"v1": [need_program("docker-compose")], "v2": compose_v2(tmp_path_factory.mktemp("v2"))}

@@ -1,4 +1,4 @@
-"""deploy/ as a clone under umask 077 has it, brought up by each generation of Compose."""
+"""deploy/ as a clone under umask 077 has it, brought up by the oldest Compose and the newest."""
 
 import json
 import re
@@ -8,7 +8,7 @@ import pytest
 
 from gread import api
 from support.commands import gread, gread_json
-from support.containers import CHECKOUT, Project, output_of
+from support.containers import CHECKOUT, Project, newest_compose, output_of
 from support.needs import need_program
 from support.prometheus import query, total
 from support.services import eventually
@@ -33,9 +33,10 @@ def private_checkout(tmp_path_factory):
     return copy
 
 
-@pytest.fixture(scope="module", params=["v1", "v2"])
-def project(request, composes, images, private_checkout):
-    with Project(composes[request.param], private_checkout / "deploy", images) as project:
+@pytest.fixture(scope="module", params=["Debian's", "newest"])
+def project(request, images, private_checkout):
+    compose = newest_compose() if request.param == "newest" else [need_program("docker-compose")]
+    with Project(compose, private_checkout / "deploy", images) as project:
         project("up", "--detach")
         project.wait_until_healthy()
         prometheus = project.address("prometheus", 9090)

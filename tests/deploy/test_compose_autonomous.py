@@ -5,7 +5,7 @@ import csv
 import pytest
 
 from gread import api
-from support.containers import Project, docker
+from support.containers import Project, docker, newest_compose
 from support.prometheus import total
 from support.services import eventually
 
@@ -17,14 +17,14 @@ def rows(folder):
         return list(csv.DictReader(file))
 
 
-def test_a_run_through_a_kill_replays_exactly_on_the_model(composes, images, tmp_path):
+def test_a_run_through_a_kill_replays_exactly_on_the_model(images, tmp_path):
     trace = api.workload("uniform", nodes=9, requests=1200)
     nodes = len(trace.nodes)
     line = {"nodes": nodes, "agents_per_container": -(-nodes // 3), "policy": "adaptive"}
     api.write_compose(tmp_path / "line", **line, autonomous=True)
     agents = [f"agent-{slot}" for slot in range(0, nodes, line["agents_per_container"])]
 
-    with Project(composes["v2"], tmp_path / "line", images) as project:
+    with Project(newest_compose(), tmp_path / "line", images) as project:
         project("up", "--detach", "prometheus", "controller", *agents)
         project.wait_until_healthy()
         victims = [project.containers()[agents[1]]["Id"]]

@@ -6,7 +6,7 @@ import sysconfig
 import pytest
 
 from gread import api
-from support.containers import CHECKOUT, Project, docker, output_of
+from support.containers import CHECKOUT, Project, docker, newest_compose, output_of
 from support.prometheus import total
 from support.services import eventually
 
@@ -31,8 +31,8 @@ def folder(tmp_path_factory, own_policy):
 
 
 @pytest.fixture(scope="module")
-def project(composes, images, folder):
-    with Project(composes["v2"], folder, images) as project:
+def project(images, folder):
+    with Project(newest_compose(), folder, images) as project:
         # Most start before what they call, and the broker never does.
         project("up", "--detach", "prometheus", "agent-0", "agent-2", "agent-4")
         project("up", "--detach", "controller")

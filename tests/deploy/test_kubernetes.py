@@ -1,16 +1,19 @@
-"""No cluster runs the manifests here. They are held to the schemas, and Docker runs their pods."""
+"""No kubelet runs the manifests here. They are held to the schemas, and we start their pods."""
 
 import json
+import os
+import re
 from base64 import b64decode
 from contextlib import ExitStack
 
 import pytest
 import yaml
 
-from gread import api
+from gread import api, limits
+from gread.wire.address import Address
 from support.containers import docker, free_prefix, unique_name
 from support.needs import need_module
-from support.services import eventually
+from support.services import Service, eventually, spare_port
 from support.web import get
 
 NODES = 3
@@ -57,6 +60,49 @@ def test_what_no_schema_checks_fits_together(manifests, name):
 
 def test_agents_can_reach_a_controller_that_is_waiting_for_them(manifests):
     assert manifests["Service", "gread-controller"]["spec"]["publishNotReadyAddresses"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("pod_ip", ["127.0.0.1", "::1"])
+def test_the_pods_flags_make_a_line_that_is_reached_by_either_version_of_ip(tmp_path, pod_ip):
+    api.write_kubernetes(tmp_path, nodes=2)
+    found = yaml.safe_load_all((tmp_path / "gread.yaml").read_bytes())
+    pods = [each["spec"]["template"]["spec"] for each in found if each["kind"] == "StatefulSet"]
+    controller, agent = (" ".join(pod["containers"][0]["args"]) for pod in pods)
+    grpc, http = Address(pod_ip, spare_port()), Address(pod_ip, spare_port())
+    # Here the pods share a host, and so cannot keep their ports.
+    controller = controller.replace(":7400", f":{grpc.port}").replace(":7480", f":{http.port}")
+    controller = controller.replace("=/state", f"={tmp_path}/state")
+    agent = agent.replace("gread-controller:7400", str(grpc)).replace("$(POD_IP)", pod_ip)
+    agent = re.sub(r"\]:74(01|80)", "]:0", agent)
+    commands = [controller, *(agent.replace("=hostname", f"={slot}") for slot in range(2))]
+    with ExitStack() as stack:
+        for command in commands:
+            stack.enter_context(Service(*command.split(), env={**os.environ, "GREAD_TOKEN": "t"}))
+        client = stack.enter_context(api.Client(str(grpc), api.Access("t")))
+        client.wait_until_ready()
+        assert client.send(0, 1).hops == 1
+        assert get(str(http), "/healthz").status == 200
+        targets = [each["targets"][0] for each in json.loads(get(str(http), "/targets").text)]
+        assert [Address.parse(target, "").host for target in targets] == [pod_ip] * 2
+        assert [get(target, "/metrics").status for target in targets] == [200] * 2
+
+
+def test_a_kernel_without_ipv6_listens_on_all_that_it_has(monkeypatch):
+    monkeypatch.setattr("socket.has_dualstack_ipv6", lambda: False)
+    assert Address("::", 80).to_bind() == ("0.0.0.0", 80)
+    assert Address("::1", 80).to_bind() == ("::1", 80)
+
+
+def test_what_no_pod_could_start_with_is_refused(tmp_path):
+    code = "from gread.policies import Static\nclass Mine(Static):\n def __init__(s, a=''): pass\n"
+    policy = f"{tmp_path}/mine.py:Mine"
+    (tmp_path / "mine.py").write_text(code.ljust(limits.KUBERNETES_POLICY_BYTES + 1, "#"))
+    with pytest.raises(api.InputError, match="Kubernetes can mount"):
+        api.write_kubernetes(tmp_path / "line", policy=policy)
+    with pytest.raises(api.InputError, match="a container starts with at most"):
+        api.write_kubernetes(tmp_path / "line", policy=policy, options={"a": "x" * 140_000})
+    assert not (tmp_path / "line").exists()
 
 
 def run_pod(manifests, name, folder, image, address, *flags):

@@ -9,11 +9,10 @@ import socket
 import subprocess
 import sys
 import time
-import zipfile
 from pathlib import Path
 
 from gread import api
-from support.needs import need_program
+from support.needs import need_conda_program, need_program
 from support.services import eventually
 
 CHECKOUT = Path(__file__).parents[2]
@@ -50,17 +49,8 @@ def free_prefix():
     raise AssertionError("all of 10.0.0.0/8 is routed")
 
 
-def compose_v2(folder):
-    """Docker's own plugin, or else the binary in a wheel, whose script would hide Compose v1."""
-    plugin = [need_program("docker"), "compose"]
-    if subprocess.run([*plugin, "version"], capture_output=True).returncode == 0:
-        return plugin
-    download = [sys.executable, "-m", "pip", "download", "--only-binary=:all:"]
-    output_of(*download, f"--dest={folder}", "compose-go==2.22.0")
-    with zipfile.ZipFile(next(folder.glob("compose_go-*.whl"))) as wheel:
-        binary = Path(wheel.extract("compose/docker-compose", folder))
-    binary.chmod(0o755)
-    return [binary]
+def newest_compose():
+    return [need_conda_program("docker-compose")]
 
 
 class Project:

@@ -21,6 +21,12 @@ def need_program(name):
     return shutil.which(name, path=os.pathsep.join(folders)) or missing(name)
 
 
+def need_conda_program(name):
+    """One that `make test-deploy` installs. It stays off the PATH, where it could hide another."""
+    path = Path(sys.prefix) / "conda/bin" / name
+    return str(path) if path.exists() else missing(f"{name}, which micromamba installs")
+
+
 def need_module(name):
     """The module. Without it the test is skipped, or fails in CI."""
     try:

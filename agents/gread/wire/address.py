@@ -58,6 +58,11 @@ class Address(NamedTuple):
     def is_wildcard(self) -> bool:
         return self.host in ("0.0.0.0", "::")
 
+    def to_bind(self) -> Self:
+        """[::] means every address of either version, as it does to gRPC, even without IPv6."""
+        lacks_ipv6 = self.host == "::" and not socket.has_dualstack_ipv6()
+        return self._replace(host="0.0.0.0") if lacks_ipv6 else self
+
     def reached_at(self, host: str = LOOPBACK) -> Self:
         """The address to dial, given that a listener on every interface is reached at `host`."""
         return self._replace(host=host) if self.is_wildcard else self

@@ -13,7 +13,7 @@ from gread.binding.bound import BoundPolicy
 from gread.controller.driver import Driver, encode_options, new_id
 from gread.controller.driver.model_thread import off_the_loop
 from gread.controller.driver.tasks import background_task
-from gread.controller.grpc.health import follow_health, log_health, watch_open_files
+from gread.controller.grpc.health import HealthService, follow_health, log_health, watch_open_files
 from gread.controller.grpc.registry import RegistryService
 from gread.controller.grpc.service import ControllerService
 from gread.controller.ledger import Ledger
@@ -95,7 +95,7 @@ async def serve_controller(
 async def _serve_grpc(driver: Driver, settings: ServerSettings) -> AsyncIterator[Address]:
     most_calls = driver.status().nodes + limits.CLIENT_CALLS
     server, address = endpoints.listen(settings.listen, settings.access, most_calls=most_calls)
-    checks = health.aio.HealthServicer()
+    checks = HealthService()
     controller_pb2_grpc.add_ControllerServiceServicer_to_server(ControllerService(driver), server)
     cluster_pb2_grpc.add_RegistryServiceServicer_to_server(RegistryService(driver), server)
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)

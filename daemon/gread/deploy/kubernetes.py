@@ -6,6 +6,7 @@ import shlex
 from base64 import b64encode
 from pathlib import Path
 
+from gread import limits
 from gread.deploy.files import AnyPath, Files, assets, render, write
 from gread.deploy.image import build_context, default_image, image_files
 from gread.deploy.line import DeployedLine
@@ -13,6 +14,10 @@ from gread.errors import InputError
 
 _SECRET = "secret.yaml"
 _SCRAPING = "prometheus/prometheus.yml"
+# A plain `kubectl apply` copies each object into an annotation of at most 256 KiB.
+_ANNOTATION_BYTES = 256 * 1024
+_MOST_JSON_BYTES = 6  # For one byte of text.
+_FIXED_BYTES = 8 * 1024  # More than any object has beside the policy and the flags.
 
 
 def write_kubernetes(
@@ -28,13 +33,25 @@ def write_kubernetes(
     ]
     if image:
         commands.append(["docker", "push", image])
-    commands.append(["kubectl", "apply", "-f", out])
+    how = [] if _fits_an_annotation(line) else ["--server-side"]
+    commands.append(["kubectl", "apply", *how, "-f", out])
     return [shlex.join(map(str, command)) for command in commands]
+
+
+def _fits_an_annotation(line: DeployedLine) -> bool:
+    flags = sum(len(flag.encode()) for flag in line.controller_flags) * _MOST_JSON_BYTES
+    largest = max(flags, len(b64encode(line.policy_file or b"")))
+    return largest + _FIXED_BYTES <= _ANNOTATION_BYTES
 
 
 def _files(line: DeployedLine, image: str) -> Files:
     if not re.fullmatch(r"\w[\w.:/@-]*", image, re.ASCII):
         raise InputError(f"`image` is {image!r}; give a name such as registry.example/gread:1")
+    if (size := len(line.policy_file or b"")) > limits.KUBERNETES_POLICY_BYTES:
+        raise InputError(
+            f"the policy's file has {size:,} bytes, and Kubernetes can mount "
+            f"{limits.KUBERNETES_POLICY_BYTES:,}; move its data into the image"
+        )
     policy_base64 = b64encode(line.policy_file or b"").decode()
     monitoring = assets("prometheus", "grafana")
     return {

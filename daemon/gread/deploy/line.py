@@ -42,10 +42,18 @@ def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
             "give it as file.py:Name, and the file is mounted"
         )
     policy_flag = f"--policy={name}"
+    flags = [policy_flag, *as_flags(settings, without=["policy"])]
+    sizes = [len(flag.encode(errors="replace")) for flag in flags]
+    if max(sizes) > limits.FLAG_BYTES or sum(sizes) > limits.FLAGS_BYTES:
+        raise InputError(
+            f"`options` take {sum(sizes):,} bytes, and a container starts with at most "
+            f"{limits.FLAG_BYTES:,} in one and {limits.FLAGS_BYTES:,} in all; "
+            "move the data into the policy's file"
+        )
     return DeployedLine(
         nodes=nodes,
         policy_flag=policy_flag,
-        controller_flags=[policy_flag, *as_flags(settings, without=["policy"])],
+        controller_flags=flags,
         policy_file=file.read_bytes() if file else None,
         policy_fingerprint=fingerprint(rules.policy_class()),
     )

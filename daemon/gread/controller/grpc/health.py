@@ -2,8 +2,9 @@
 
 import asyncio
 import logging
+from typing import Any
 
-from grpc_health.v1 import health
+from grpc_health.v1 import health, health_pb2
 from grpc_health.v1.health_pb2 import HealthCheckResponse
 
 from gread.controller.driver import Driver
@@ -17,7 +18,17 @@ _LOOKS_AT_A_FAULT = 2
 _LOOKS_AT_A_START = 20
 
 
-async def follow_health(driver: Driver, service: health.aio.HealthServicer, name: str) -> None:
+class HealthService(health.aio.HealthServicer):
+    """The library declares `List`, so reflection offers it, but leaves it to us."""
+
+    async def List(self, request: object, context: object) -> Any:
+        names = self._server_status  # type: ignore[attr-defined]
+        statuses = {name: HealthCheckResponse(status=status) for name, status in names.items()}
+        # Older versions of the library have no such message, and never call this.
+        return health_pb2.HealthListResponse(statuses=statuses)  # type: ignore[attr-defined]
+
+
+async def follow_health(driver: Driver, service: HealthService, name: str) -> None:
     """Keep the status of the service `name`, and of the server as a whole, up to date."""
     serving = False
 

@@ -77,9 +77,8 @@ class Connection(aiomqtt.Client):
             sent = self._client.publish(topic, payload, qos=1, retain=retain)
             if sent.rc:
                 raise aiomqtt.MqttCodeError(sent.rc)
-            answer = self._answers[sent.mid] = self._loop.create_future()
-            await self._wait_for(answer, timeout=_PATIENCE_SECONDS)
-            return answer.result()
+            answer = self._answers[sent.mid] = asyncio.Future[ReasonCode]()
+            return await self._wait_for(answer, timeout=_PATIENCE_SECONDS)
 
     def hang_up(self) -> None:
         """A polite goodbye would wait for a stalled broker, and cancel our last will."""

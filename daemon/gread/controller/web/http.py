@@ -2,6 +2,7 @@
 
 import logging
 import re
+import socket
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
@@ -132,6 +133,14 @@ async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
     response.headers.update(_HEADERS)
 
 
+def _site(runner: web.AppRunner, address: Address) -> web.BaseSite:
+    if address.host != "::":
+        return web.TCPSite(runner, address.host, address.port)
+    # asyncio would shut IPv4 out.
+    both = socket.create_server(address, family=socket.AF_INET6, dualstack_ipv6=True)
+    return web.SockSite(runner, both)
+
+
 @asynccontextmanager
 async def serve_http(
     driver: Driver, registry: CollectorRegistry, address: Address, access: Access
@@ -144,7 +153,7 @@ async def serve_http(
     await runner.setup()
     try:
         try:
-            await web.TCPSite(runner, address.host, address.port).start()
+            await _site(runner, address.to_bind()).start()
         except OSError as error:
             raise cannot_listen(address, "`http`", error) from None
         yield address._replace(port=runner.addresses[0][1])
