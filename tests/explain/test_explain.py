@@ -1,5 +1,6 @@
 """`explain` tells what a run does, from the agents' own messages."""
 
+import re
 from collections import Counter
 from xml.etree import ElementTree
 
@@ -122,6 +123,23 @@ def test_a_conflict_shows_who_waited_for_whom():
     assert explanation.stories[1]["waits"] == "for request 2 at slot 2, 3 link delays"
     assert "requests 1 and 2" in explanation.notes[0]
     assert "#1 waits for #2" in texts(explanation.svg())
+
+
+def test_in_a_crowd_only_the_chosen_request_has_colour_and_only_those_that_it_met_are_named():
+    demand = api.workload("uniform", nodes=16, requests=80)
+    crowd = api.explain(demand, "1-80", policy="adaptive", autonomous=True)
+    chosen = Counter(wait["holder"] for wait in crowd.waits).most_common(1)[0][0]
+    explanation = api.explain(demand, chosen, policy="adaptive", autonomous=True)
+    met = {wait[role] for wait in explanation.waits for role in ("request", "holder")}
+    met.add(explanation.timeline.shared_searches.get(chosen, chosen))
+    shown = " ".join(texts(explanation.svg()))
+    assert f"#{chosen} holds up" in shown
+    assert {int(number) for number in re.findall(r"#(\d+)", shown)} <= met
+
+    lines = ElementTree.fromstring(explanation.svg()).findall(".//{*}polyline")
+    purple = [line.get("points").split() for line in lines if line.get("stroke") == "#8a4fbf"]
+    claims = sum(message["kind"] == "claim" for message in explanation.messages)
+    assert sum(len(points) - 1 for points in purple) == claims + 1  # One is the legend's.
 
 
 def test_requests_for_one_destination_share_a_search():

@@ -7,10 +7,12 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
+from statistics import fmean
 from typing import NamedTuple
 
+from gread.explain.scene import SEARCH_KINDS, Scene
 from gread.explain.svg import Canvas, Point, text_width
-from gread.explain.timeline import Message, Timeline
+from gread.explain.timeline import Hold, Message, Timeline, Wait
 from gread.model.outcome import Outcome
 from gread.wording import counted, shortened
 
@@ -19,10 +21,12 @@ _STEP_PIXELS = 30  # For a link delay, if there is room.
 _PLOT_PIXELS, _PIXELS_PER_REQUEST, _MOST_PIXELS = 720, 160, 12_000
 _NAMED_PITCH = 22  # From this distance between slots, each shows its node.
 _LABELLED_PITCH = 60  # And from this one, each wave.
+_NAMED_IN_A_QUEUE = 3
 
 _INK, _MUTED, _FAINT = "#1c2330", "#667085", "#e6e9ef"
 _BLUE, _GREEN, _PURPLE, _RED, _ORANGE = "#0072b2", "#009e73", "#8a4fbf", "#d1242f", "#d97400"
 _HELD = ("#dccbee", "#c9dff2", "#cdebdc", "#f6e3b4")
+_HELD_BY_OTHER = "#d9dde4"
 _LANDED = "#fde7cc"
 
 
@@ -40,10 +44,12 @@ _STROKES = {
     "echo": _Stroke("echo", _MUTED, 1.2, "4 3"),
     "request": _Stroke("request", _BLUE, 2.6),
     "hint": _Stroke("request", _BLUE, 2.6),
-    "claim": _Stroke("claim", _PURPLE, 1.8, shift=-2),
-    "plan": _Stroke("plan", _GREEN, 1.8, shift=-2),
+    "claim": _Stroke("claim", _PURPLE, 2.2, shift=-2),
+    "plan": _Stroke("plan", _GREEN, 2.2, shift=-2),
     "swap": _Stroke("nodes in swaps", _ORANGE, 1.8, shift=2),
 }
+_WAIT = _Stroke("waits", _RED, 3, "3 2")
+_OTHER = _Stroke("other", "#b4bbc7", 1.1)
 
 
 def draw(timeline: Timeline, outcomes: Mapping[int, Outcome], title: str) -> str:
@@ -51,20 +57,14 @@ def draw(timeline: Timeline, outcomes: Mapping[int, Outcome], title: str) -> str
 
 
 class _Drawing:
-    """The explained requests, and faintly those that they waited for or held up."""
+    """The explained requests in colour, and those that they met in grey."""
 
     def __init__(self, timeline: Timeline, outcomes: Mapping[int, Outcome]) -> None:
         self._timeline, self._outcomes = timeline, outcomes
-        self._end = end = timeline.end_of(outcomes)
-        self._waits = [wait for wait in timeline.waits_around(outcomes) if wait.time <= end]
-        shown = {*outcomes, *(n for wait in self._waits for n in (wait.request, wait.holder))}
-        self._messages = [
-            m for m in timeline.messages if m.request in shown and m.arrival_time <= end
-        ]
-        self._holds = [h for h in timeline.holds if h.request in shown and h.time <= end]
+        self._scene = Scene(timeline, outcomes)
+        self._end = end = self._scene.end
 
-        used = {slot for m in self._messages for slot in (m.from_slot, m.to_slot)}
-        used.update(hold.slot for hold in self._holds)
+        used = self._scene.slots
         used.update(outcome.source_slot or 0 for outcome in outcomes.values())
         margin = max(1, (8 - max(used) + min(used)) // 2)
         first, last = max(0, min(used) - margin), min(len(timeline.order) - 1, max(used) + margin)
@@ -83,15 +83,19 @@ class _Drawing:
         self._nodes("before", self._timeline.order, _TOP - 38)
         self._nodes("after", self._timeline.order_at(self._end), self._bottom + 16)
         self._contention()
-        journeys = _journeys(self._messages)
+        journeys, others = _journeys(self._scene.messages), _journeys(self._scene.other_messages)
+        for journey in others:
+            self._journey(journey, _OTHER)
         for journey in journeys:
-            self._journey(journey)
+            self._journey(journey, _STROKES[journey[0].kind])
         # Labels go where there is room, so the most telling come first.
         self._label_requests()
         self._label_waits()
+        self._label_queues()
+        self._label_others(others)
         self._label_landings()
         for journey in journeys:
-            if journey[0].nodes and journey[0].request in self._outcomes:
+            if journey[0].nodes:
                 self._label_wave(journey)
         return self._canvas.svg(title)
 
@@ -103,13 +107,15 @@ class _Drawing:
 
     def _legend(self) -> None:
         counts: Counter[_Stroke] = Counter()
-        for message in self._messages:
-            counts[_STROKES[message.kind]] += message.count * (message.request in self._outcomes)
+        for message in self._scene.messages:
+            counts[_STROKES[message.kind]] += message.count
         keys = {s: f"{s.label} ×{counts[s]:,}" for s in _STROKES.values() if s in counts}
-        if self._holds:
-            keys[_Stroke("held", _HELD[1], 9)] = "held"
-        if self._waits:
-            keys[_Stroke("waits", _RED, 3, "3 2")] = "waits"
+        for stroke, is_drawn in (
+            (_Stroke("holds", _HELD[min(self._outcomes) % len(_HELD)], 9), self._scene.holds),
+            (_WAIT, self._scene.waits),
+        ):
+            if is_drawn:
+                keys[stroke] = stroke.label
         has_room = sum(text_width(text) + 33 for text in keys.values()) < _WIDTH - 20
         x = 20.0
         for stroke, text in keys.items():
@@ -135,8 +141,10 @@ class _Drawing:
         part = len(slots) < len(self._timeline.order)
         caption = "Time runs down, in link delays."
         caption += f" The line has {len(self._timeline.order):,} slots." * part
-        if any(message.request not in self._outcomes for message in self._messages):
-            caption += " Faint lines are requests that held up, or were held up."
+        if self._scene.other_holds or self._scene.other_messages:
+            caption += " Other requests are grey."
+        if self._scene.queues:
+            caption += " At a ring, another begins to wait."
         canvas.text(20, self._bottom + 50, caption, _MUTED, anchor="start")
 
     def _nodes(self, label: str, order: Sequence[str], y: float) -> None:
@@ -161,31 +169,31 @@ class _Drawing:
 
     def _contention(self) -> None:
         width = min(14, max(1.5, self._pitch * 0.9))
-        for hold in self._holds:
-            x, colour = self._x(hold.slot), _HELD[hold.request % len(_HELD)]
-            self._canvas.line([(x, self._y(hold.time)), (x, self._y(hold.end_time))], colour, width)
-        for wait in self._waits:
-            x = self._x(wait.slot)
-            self._canvas.line(
-                [(x, self._y(wait.time)), (x, self._y(wait.end_time))], _RED, 3, "3 2"
-            )
+        bars = [(hold, _HELD_BY_OTHER) for hold in self._scene.other_holds]
+        bars += [(hold, _HELD[hold.request % len(_HELD)]) for hold in self._scene.holds]
+        for hold, colour in bars:
+            self._canvas.line(self._span(hold), colour, width)
+        for wait in self._scene.waits:
+            self._canvas.line(self._span(wait), _WAIT.colour, _WAIT.width, _WAIT.dashes)
 
-    def _journey(self, journey: list[Message]) -> None:
+    def _span(self, span: Hold | Wait) -> list[Point]:
+        return [(self._x(span.slot), self._y(time)) for time in (span.time, span.end_time)]
+
+    def _journey(self, journey: list[Message], stroke: _Stroke) -> None:
         first = journey[0]
-        _, colour, width, dashes, shift = _STROKES[first.kind]
-        opacity = 1 if first.request in self._outcomes else 0.3
+        _, colour, width, dashes, shift = stroke
         points = [(self._x(first.from_slot), self._y(first.time) + shift)]
         points += [(self._x(m.to_slot), self._y(m.arrival_time) + shift) for m in journey]
         for index, message in enumerate(journey):
             if message.count > 1:  # A wave is as thick as it is large.
                 thickness = min(12, width + 1.6 * math.log2(message.count))
-                self._canvas.line(points[index : index + 2], colour, thickness, opacity=opacity)
-        self._canvas.arrow(points, colour, width, dashes, opacity)
+                self._canvas.line(points[index : index + 2], colour, thickness)
+        self._canvas.arrow(points, colour, width, dashes)
 
     def _label_requests(self) -> None:
         starts: dict[int, Message] = {}
         plans: dict[int, Message] = {}
-        for message in self._messages:
+        for message in self._scene.messages:
             starts.setdefault(message.request, message)
             if message.kind == "plan":
                 plans.setdefault(message.request, message)
@@ -197,23 +205,40 @@ class _Drawing:
             ends = f"{shortened(outcome.source, 12)} → {shortened(outcome.destination, 12)}"
             self._canvas.label(x, y, f"#{number:,}: {ends}", _BLUE)
         for number, plan in plans.items():
-            if number in self._outcomes:
-                x, y = self._x(plan.from_slot), self._y(plan.time)
-                self._canvas.dot(x, y, 4, _GREEN)
-                swaps = counted(self._outcomes[number].swaps, "swap")
-                self._canvas.label(x, y, f"#{number:,} plans {swaps}", _GREEN)
+            x, y = self._x(plan.from_slot), self._y(plan.time)
+            self._canvas.dot(x, y, 4, _GREEN)
+            swaps = counted(self._outcomes[number].swaps, "swap")
+            self._canvas.label(x, y, f"#{number:,} plans {swaps}", _GREEN)
 
     def _label_waits(self) -> None:
-        for wait in sorted(self._waits, key=lambda wait: wait.time - wait.end_time):
+        for wait in sorted(self._scene.waits, key=lambda wait: wait.time - wait.end_time):
             y = (self._y(wait.time) + self._y(wait.end_time)) / 2
             text = f"#{wait.request:,} waits for #{wait.holder:,}"
             self._canvas.label(self._x(wait.slot), y, text, _RED)
 
+    def _label_queues(self) -> None:
+        for (holder, slot), waits in self._scene.queues.items():
+            x, heights = self._x(slot), [self._y(wait.time) for wait in waits]
+            for y in heights:
+                self._canvas.ring(x, y, 3, _INK)
+            numbers = sorted({wait.request for wait in waits})
+            names = ", ".join(f"#{number:,}" for number in numbers)
+            whom = names if len(numbers) <= _NAMED_IN_A_QUEUE else f"{len(numbers):,} requests"
+            self._canvas.label(x, fmean(heights), f"#{holder:,} holds up {whom}", _INK)
+
+    def _label_others(self, journeys: list[list[Message]]) -> None:
+        """Once for its search and once for the rest, on the longest journey."""
+        by_length = sorted(journeys, key=len)
+        longest = {(each[0].request, each[0].kind in SEARCH_KINDS): each for each in by_length}
+        for (number, is_search), journey in longest.items():
+            middle = journey[len(journey) // 2]
+            text = f"#{number:,} searches" if is_search else f"#{number:,}"
+            self._canvas.label(self._x(middle.from_slot), self._y(middle.time), text, _MUTED)
+
     def _label_landings(self) -> None:
         if self._pitch < _NAMED_PITCH or self._step < 8:
             return
-        waves = [m for m in self._messages if m.request in self._outcomes]
-        carried = {(wave.to_slot, name) for wave in waves for name in wave.nodes}
+        carried = {(wave.to_slot, name) for wave in self._scene.messages for name in wave.nodes}
         for landing in self._timeline.landings:
             if (landing.slot, landing.name) in carried and landing.time <= self._end:
                 place = (self._x(landing.slot), self._y(landing.time) + 12)

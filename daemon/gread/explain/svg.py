@@ -31,24 +31,15 @@ class Canvas:
         self._inked: set[tuple[int, int]] = set()
         self._taken: defaultdict[int, list[tuple[float, float, float]]] = defaultdict(list)
 
-    def line(
-        self,
-        points: Sequence[Point],
-        colour: str,
-        width: float,
-        dashes: str = "",
-        opacity: float = 1,
-    ) -> None:
-        style = f' stroke-dasharray="{dashes}"' * bool(dashes) + _opacity(opacity)
+    def line(self, points: Sequence[Point], colour: str, width: float, dashes: str = "") -> None:
+        style = f' stroke-dasharray="{dashes}"' * bool(dashes)
         self._shapes.append(
             f'<polyline points="{_listed(points)}" fill="none" stroke="{colour}" '
             f'stroke-width="{width:.2g}"{style}/>'
         )
 
-    def arrow(
-        self, points: Sequence[Point], colour: str, width: float, dashes: str, opacity: float
-    ) -> None:
-        self.line(points, colour, width, dashes, opacity)
+    def arrow(self, points: Sequence[Point], colour: str, width: float, dashes: str) -> None:
+        self.line(points, colour, width, dashes)
         for (x, y), (to_x, to_y) in pairwise(points):
             steps = 1 + int(math.hypot(to_x - x, to_y - y)) // _CELL
             self._inked.update(
@@ -62,12 +53,15 @@ class Canvas:
             (x - size * math.cos(angle + turn), y - size * math.sin(angle + turn))
             for turn in (-0.42, 0.42)
         ]
-        self._shapes.append(
-            f'<polygon points="{_listed([(x, y), *barbs])}" fill="{colour}"{_opacity(opacity)}/>'
-        )
+        self._shapes.append(f'<polygon points="{_listed([(x, y), *barbs])}" fill="{colour}"/>')
 
     def dot(self, x: float, y: float, radius: float, colour: str) -> None:
         self._shapes.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{colour}"/>')
+
+    def ring(self, x: float, y: float, radius: float, colour: str) -> None:
+        self._shapes.append(
+            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="white" stroke="{colour}"/>'
+        )
 
     def text(
         self,
