@@ -9,7 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gread import api, limits
+from gread.controller.grpc.service import ControllerService
 from support.lines import agents_here, costs, modelled
+from support.services import eventually
 
 ENDLESS = api.workload("line", nodes=6, requests=10**9)
 
@@ -125,7 +127,11 @@ async def test_a_reset_ends_an_injection_and_gives_a_watcher_the_new_layout(clie
 
 
 @pytest.mark.parametrize("closed", ["client", "cluster"])
-async def test_closing_ends_whatever_waits(closed):
+async def test_closing_ends_whatever_waits(closed, monkeypatch):
+    services, init = [], ControllerService.__init__
+    monkeypatch.setattr(
+        ControllerService, "__init__", lambda *given: services.append(given[0]) or init(*given)
+    )
     with api.Cluster(2, agents=False, http=None) as cluster:
         client = api.AsyncClient(cluster.address)
         waiting = asyncio.gather(
@@ -135,7 +141,7 @@ async def test_closing_ends_whatever_waits(closed):
             client.receive_file(1, io.BytesIO()),
             return_exceptions=True,
         )
-        await asyncio.sleep(0.1)
+        await asyncio.to_thread(eventually, lambda: services[0].open_calls == 4)
         await (client.close() if closed == "client" else asyncio.to_thread(cluster.close))
         assert [type(error) for error in await waiting] == [api.UnavailableError] * 4
         await client.close()

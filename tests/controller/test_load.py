@@ -2,7 +2,6 @@
 
 import json
 import socket
-import time
 from contextlib import ExitStack
 from itertools import count
 
@@ -11,6 +10,7 @@ import pytest
 
 from gread import api, limits
 from gread.client.connection import Connection
+from gread.controller.grpc.service import ControllerService
 from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.lines import agents_here, line_here
@@ -28,12 +28,28 @@ def connect(cluster):
     return Connection(Address.parse(cluster.address, "--to"), api.Access())
 
 
-def once_it_stops_rising(measure):
-    last, now = None, eventually(measure)
-    while now != last:
-        time.sleep(0.4)
-        last, now = now, measure()
-    return now
+@pytest.fixture
+def injection(monkeypatch):
+    """Counts the batches that the controller takes from gRPC, whose own buffers are bounded."""
+
+    class Counted:
+        batches = 0
+
+        async def read(self):
+            batch = await self.context.read()
+            self.batches += 1
+            return batch
+
+        def __getattr__(self, name):
+            return getattr(self.context, name)
+
+    async def inject(service, batches, context):
+        counted.context = context
+        await real(service, batches, counted)
+
+    counted, real = Counted(), ControllerService.Inject
+    monkeypatch.setattr(ControllerService, "Inject", inject)
+    return counted
 
 
 class Flood:
@@ -55,16 +71,19 @@ class Flood:
     ("requests", "payload_bytes", "most_in_window"),
     [(limits.BATCH_REQUESTS, 100, limits.IN_FLIGHT_REQUESTS), (4, limits.PAYLOAD_BYTES, 32)],
 )
-def test_a_fast_client_is_slowed_to_the_pace_of_the_line(requests, payload_bytes, most_in_window):
+def test_a_fast_client_is_slowed_to_the_pace_of_the_line(
+    injection, requests, payload_bytes, most_in_window
+):
     with api.Cluster(2, agents=False, recovery_timeout_seconds=600) as cluster:
         flood = Flood(cluster, requests, bytes(payload_bytes))
 
         def in_flight():
             return metric(cluster.http_address, "gread_requests_in_flight")
 
-        eventually(lambda: in_flight() >= most_in_window)
-        assert once_it_stops_rising(lambda: flood.batches) < 200
-        assert in_flight() == most_in_window
+        # Some fill the window and one waits for room. The next has been handed to gRPC.
+        taken = most_in_window // requests + 1
+        eventually(lambda: injection.batches >= taken and flood.batches > taken)
+        assert (in_flight(), injection.batches) == (most_in_window, taken)
         with agents_here(cluster, 0, 1):
             assert len(next(flood.call).outcomes) == requests
             flood.call.cancel()

@@ -1,31 +1,36 @@
 """Faults that close no socket, and busy spells that look like them, with the real timeouts.
 
-Each takes some seconds of waiting, so they all run at once.
+Each takes some seconds of waiting, so they run side by side.
 """
 
+import os
 import signal
-import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pytest
 
 from gread import api
-from gread.wire.endpoints import PING_TIMEOUT_SECONDS
 from support.lines import agents_here, costs, modelled
 from support.relay import MERGES, left_half
 from support.services import Service, eventually
 
 EXPECTED = modelled(MERGES, nodes=8)
 DEMAND = api.workload("uniform", nodes=8, requests=200)
-# Through `PyDLL` the sleep holds the interpreter's lock, as a long computation in C would.
+# Through `PyDLL` the read holds the interpreter's lock, as a long computation in C would.
 HOGGING_POLICY = """
 import ctypes, sys
 from gread.policies import STAY, Policy
 
 class Hog(Policy[None]):
+    def __init__(self, pipe: str):
+        self.pipe = pipe
+
     def decide(self, meeting):
         if sys.argv[-1].startswith("slots="):
-            ctypes.PyDLL(None).sleep(9)
+            with open(self.pipe, "rb") as pipe:
+                byte = ctypes.create_string_buffer(1)
+                assert ctypes.PyDLL(None).read(pipe.fileno(), byte, 1) == 1
         return STAY
 """
 
@@ -46,13 +51,25 @@ def struck_by_run(faults):
     return api.run(DEMAND, policy="chase", processes=2, faults=faults, seed=1)
 
 
-def hog_an_agent(policy_file):
-    policy_file.write_text(HOGGING_POLICY)
-    return api.run([(0, 3)], nodes=4, processes=2, policy=f"{policy_file}:Hog")
+def strike_twice_while_an_agent_hogs(pool, folder):
+    """Whatever timeout ends a freeze or a blackhole has thus run out on the hog as well."""
+    (folder / "hog.py").write_text(HOGGING_POLICY)
+    os.mkfifo(pipe := folder / "pipe")
+    settings = {"policy": f"{folder}/hog.py:Hog", "options": {"pipe": str(pipe)}}
+    hog = pool.submit(api.run, [(0, 3)], nodes=4, processes=2, **settings)
+    with os.fdopen(eventually(lambda: opened_if_read(pipe)), "wb") as release:
+        struck = {fault: struck_by_run(fault) for fault in ("freeze", "blackhole")}
+        release.write(b"!")
+    return struck, hog.result()
+
+
+def opened_if_read(pipe):
+    with suppress(OSError):
+        return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
 
 
 def starve_an_agent(pool):
-    """For half the time that a ping may take, as when a machine has no core to spare."""
+    """Until the controller has polled it in vain, as when a machine has no core to spare."""
     with (
         left_half() as (cluster, client, _),
         Service("agent", "--slots", "4-7", "--controller", cluster.address) as agent,
@@ -60,7 +77,7 @@ def starve_an_agent(pool):
         cluster.wait_until_ready()
         agent.process.send_signal(signal.SIGSTOP)
         injection = pool.submit(client.inject, MERGES)
-        time.sleep(PING_TIMEOUT_SECONDS / 2)
+        assert client.layout().ready  # It waits for the agents' counts, and then does without.
         agent.process.send_signal(signal.SIGCONT)
         return injection.result()
 
@@ -70,9 +87,9 @@ def runs(tmp_path_factory):
     with ThreadPoolExecutor(8) as pool:
         yield {
             "blackhole": pool.submit(blackhole_in_mid_swap, pool),
-            "run blackhole": pool.submit(struck_by_run, "blackhole"),
-            "run freeze": pool.submit(struck_by_run, "freeze"),
-            "hog": pool.submit(hog_an_agent, tmp_path_factory.mktemp("policy") / "hog.py"),
+            "hog": pool.submit(
+                strike_twice_while_an_agent_hogs, pool, tmp_path_factory.mktemp("hog")
+            ),
             "starve": pool.submit(starve_an_agent, pool),
         }
 
@@ -85,14 +102,13 @@ def test_a_link_that_falls_silent_in_mid_swap_is_named_and_loses_nothing(runs):
 
 @pytest.mark.parametrize("fault", ["freeze", "blackhole"])
 def test_run_heals_a_silent_fault_with_the_exact_result(runs, fault):
-    result = runs[f"run {fault}"].result()
+    result = runs["hog"].result()[0][fault]
     assert result.faults == 1
     assert costs(result) == modelled(DEMAND, policy="chase")
 
 
 def test_an_agent_that_computes_for_longer_than_any_timeout_is_no_fault(runs):
-    result = runs["hog"].result()
-    assert result.latency_seconds["max"] > 8
+    _, result = runs["hog"].result()
     assert (result.hops, result.faults) == (3, 0)
 
 
