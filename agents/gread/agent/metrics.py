@@ -44,7 +44,7 @@ def serve_metrics(host: Host, address: Address) -> Iterator[Address]:
     registry.register(AgentCollector(host))
     ProcessCollector(registry=registry)
     try:
-        server, _ = start_http_server(address.port, address.host, registry)
+        server, _ = start_http_server(address.port, address.to_bind().host, registry)
     except OSError as error:
         raise cannot_listen(address, "`http`", error) from None
     try:
