@@ -6,6 +6,7 @@ from .campaigning import campaign as campaign
 from .client import Client as Client
 from .client import Transfer as Transfer
 from .cluster import Cluster as Cluster
+from .cluster import Host as Host
 from .comparing import Comparison as Comparison
 from .comparing import compare as compare
 from .demand import Trace as Trace

@@ -2,15 +2,22 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from gread.api.client import Client
 from gread.client.injecting import keep_injecting
 from gread.engines import Setup
 from gread.engines.grpc.background import BackgroundCluster, server_settings
+from gread.errors import InputError
+from gread.hosts.host import Host
+from gread.hosts.settings import HostSettings
 from gread.settings.arguments import build, taking
 from gread.traces import Demand
+from gread.traces.names import name_of
 from gread.wire.access import Access
+
+__all__ = ["Cluster", "Host"]
 
 
 class Cluster(BackgroundCluster):
@@ -21,7 +28,7 @@ class Cluster(BackgroundCluster):
     of `gread up`, but the ports are free ones by default. Use it in a `with` block.
     """
 
-    @taking(Setup, without=["topology"])
+    @taking(Setup, HostSettings, without=["topology"])
     def __init__(
         self,
         nodes: int | Iterable[str | int],
@@ -35,11 +42,22 @@ class Cluster(BackgroundCluster):
         mqtt_ca: str | os.PathLike[str] | None = None,
         **settings: Any,
     ) -> None:
-        setup = build(Setup, settings)
+        setup, hosts = build(Setup, settings), build(HostSettings, settings)
+        if hosts.hosts and not agents:
+            raise InputError(
+                "`hosts=True` is for a cluster on one machine, since all its programs run beside "
+                "the controller; use `gread up`, or a Cluster with its own agents"
+            )
         server = server_settings(
             listen=listen, http=http, state=state, access=access, mqtt=mqtt, mqtt_ca=mqtt_ca
         )
-        super().__init__(nodes, setup, server, agents)
+        super().__init__(nodes, setup, replace(server, hosts=hosts), agents)
+
+    def host(self, name: str | int) -> Host:
+        """A node's Linux host, by the node's name or the host's. It needs `hosts=True`."""
+        if self._driver.failure:
+            raise self._driver.failure.with_traceback(None)
+        return Host(name_of(name), self._gateway.entries if self._gateway else {})
 
     def client(self) -> Client:
         return Client(self.address, self._server.access)

@@ -14,6 +14,7 @@ from gread.cli.explain import explain
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
 from gread.cli.help import Command, Group
+from gread.cli.hosts import exec
 from gread.cli.inspect import inspect
 from gread.cli.offline_costs import distortion, list_update, optimum
 from gread.cli.paper import adversary, paper
@@ -24,7 +25,7 @@ from gread.cli.up import controller, up
 
 COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Try a trace or a workload": [run, compare, sweep, explain, inspect, generate],
-    "Run a cluster": [up, inject, status, send, receive, controller, agent, campaign],
+    "Run a cluster": [up, exec, inject, status, send, receive, controller, agent, campaign],
     "Check the paper": [paper, adversary, optimum, distortion, list_update],
 }
 

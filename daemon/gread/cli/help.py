@@ -18,6 +18,7 @@ class Command(TyperCommand):
         rows = [
             (_panel(p, f"{p.param_type_name.title()}s"), p.get_help_record(ctx))
             for p in self.get_params(ctx)
+            if not getattr(p, "hidden", False)
         ]
         rows.sort(key=lambda row: {"Arguments": 0, "Options": 1}.get(row[0], 2))
         _write_sections(formatter, rows)

@@ -14,6 +14,7 @@ from gread.cli.terminal import note, show_log, until_interrupted
 from gread.controller.logic.settings import ControllerSettings
 from gread.engines import Setup
 from gread.errors import InputError
+from gread.hosts.settings import HostSettings
 from gread.wire.address import CONTROLLER_ADDRESS, HTTP_PORT, LOOPBACK, Address, binding_error
 from gread.wording import counted
 
@@ -69,6 +70,7 @@ class ServerOptions:
 def up(
     server: ServerOptions,
     settings: Annotated[Arguments, Flags(Setup, without=["topology"])],
+    hosts: Annotated[Arguments, Flags(HostSettings)],
     listener: ListenerOptions,
     workload: Workload = None,
     rate: Rate = None,
@@ -87,7 +89,7 @@ def up(
     access = listener.access()
     with (
         until_interrupted(),
-        _start(server, settings, access) as cluster,
+        _start(server, settings | hosts, access) as cluster,
     ):
         headline = f"A line of {counted(server.nodes, 'node')} is up."
         advice = f"Try: gread inject --to {cluster.address} --workload line"
@@ -98,6 +100,8 @@ def up(
                 headline += f" It goes on after request {layout.requests:,} of {server.state}."
             if set(layout.order) != set(numbered(server.nodes)):
                 advice = f"Try: gread status --to {cluster.address}"
+        if hosts:
+            advice = f"Try: {_first_ping(cluster)}"
         _announce(headline, cluster, access, advice)
         if trace:
             cluster.keep_injecting(trace, rate=rate or 10)
@@ -109,9 +113,11 @@ def controller(
     server: ServerOptions,
     settings: Annotated[Arguments, Flags(ControllerSettings)],
     listener: ListenerOptions,
+    hosts: Annotated[bool, Option("--hosts", hidden=True)] = False,  # Only to say why not.
 ) -> None:
     """Run the controller alone. It serves once `gread agent` has filled every slot."""
     access = listener.access()
+    settings |= {"hosts": hosts}
     with until_interrupted(), _start(server, settings, access, agents=False) as cluster:
         slots = f"0-{server.nodes - 1}"
         agent = ["gread", "agent", "--controller", cluster.address, "--slots", slots]
@@ -146,6 +152,14 @@ def _start(
         mqtt_ca=server.mqtt_ca,
         **settings,
     )
+
+
+def _first_ping(cluster: "Cluster") -> str:
+    with cluster.client() as client:
+        order = client.layout().order
+    near, far = (cluster.host(node).hostname for node in (order[0], order[-1]))
+    to = "" if cluster.address == CONTROLLER_ADDRESS else f" --to {cluster.address}"
+    return f"gread exec {near}{to} -- ping {far}"
 
 
 def _announce(headline: str, cluster: "Cluster", access: "Access", advice: str) -> None:

@@ -16,11 +16,14 @@ from gread.controller.driver.tasks import background_task
 from gread.controller.grpc.health import HealthService, follow_health, log_health, watch_open_files
 from gread.controller.grpc.registry import RegistryService
 from gread.controller.grpc.service import ControllerService
+from gread.controller.hosts.gateway import Gateway
 from gread.controller.ledger import Ledger
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.mqtt.broker import Broker
 from gread.errors import UnavailableError
+from gread.hosts.devices import open_devices
+from gread.hosts.settings import HostSettings
 from gread.v1 import cluster_pb2_grpc, controller_pb2, controller_pb2_grpc
 from gread.wire import endpoints
 from gread.wire.access import Access
@@ -36,6 +39,7 @@ class ServerSettings:
     state: Path | None = None
     access: Access = field(default_factory=Access)
     mqtt: Broker | None = None
+    hosts: HostSettings = field(default_factory=HostSettings)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class RunningController:
     driver: Driver
     address: Address
     http: Address | None
+    gateway: Gateway | None  # If the nodes are hosts.
 
 
 @asynccontextmanager
@@ -60,11 +65,16 @@ async def serve_controller(
     )
 
     async with AsyncExitStack() as stack:
-        ledger = None
+        ledger = devices = gateway = None
+        if server.hosts.hosts:  # First, so that a machine without them is left no state folder.
+            devices = stack.enter_context(open_devices(len(order), server.hosts.packet_bytes))
         if server.state:
             ledger = stack.enter_context(Ledger(server.state, committed, settings.rules))
             committed = ledger.committed
         driver = Driver(committed, settings, ledger)
+        if devices:
+            gateway = Gateway(driver, committed.starting_order, devices, server.hosts)
+            stack.enter_context(gateway.running())
         # A plain run needs neither aiomqtt nor aiohttp, which are slow to import.
         bridge = http = None
         if server.mqtt:
@@ -74,29 +84,32 @@ async def serve_controller(
         if server.http:
             from gread.controller.web.http import metrics_registry, serve_http
 
-            registry = metrics_registry(driver)
+            registry = metrics_registry(driver, gateway)
             if bridge:
                 registry.register(bridge)
             http = await stack.enter_async_context(
-                serve_http(driver, registry, server.http, server.access)
+                serve_http(driver, registry, server.http, server.access, gateway)
             )
-        address = await stack.enter_async_context(_serve_grpc(driver, server))
+        address = await stack.enter_async_context(_serve_grpc(driver, gateway, server))
         await stack.enter_async_context(background_task(driver, driver.keep_ticking()))
         await stack.enter_async_context(background_task(driver, log_health(driver)))
         await stack.enter_async_context(background_task(driver, watch_open_files(driver)))
         if bridge:  # Last, so that a controller that cannot start leaves the broker alone.
             await stack.enter_async_context(bridge.running())
-        yield RunningController(driver, address, http)
+        yield RunningController(driver, address, http, gateway)
         if ledger and driver.failure:
             ledger.remove_if_unused()
 
 
 @asynccontextmanager
-async def _serve_grpc(driver: Driver, settings: ServerSettings) -> AsyncIterator[Address]:
+async def _serve_grpc(
+    driver: Driver, gateway: Gateway | None, settings: ServerSettings
+) -> AsyncIterator[Address]:
     most_calls = driver.status().nodes + limits.CLIENT_CALLS
     server, address = endpoints.listen(settings.listen, settings.access, most_calls=most_calls)
     checks = HealthService()
-    controller_pb2_grpc.add_ControllerServiceServicer_to_server(ControllerService(driver), server)
+    service = ControllerService(driver, gateway)
+    controller_pb2_grpc.add_ControllerServiceServicer_to_server(service, server)
     cluster_pb2_grpc.add_RegistryServiceServicer_to_server(RegistryService(driver), server)
     health_pb2_grpc.add_HealthServicer_to_server(checks, server)
     reflection.enable_server_reflection(

@@ -13,10 +13,12 @@ from gread import limits
 from gread.controller.driver import Driver, Receipt
 from gread.controller.driver.deliveries import Kept
 from gread.controller.grpc.protos import layout_to_proto, outcome_to_proto
+from gread.controller.hosts.gateway import Gateway
 from gread.controller.logic.ticket import Part, Submission
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceServicer
+from gread.values.layout import Layout
 from gread.wire.frames import STREAM_ERRORS
 from gread.wire.status import abort
 
@@ -65,8 +67,8 @@ def _collected(kept: Kept) -> pb.CollectResponse:
 
 
 class ControllerService(ControllerServiceServicer):
-    def __init__(self, driver: Driver) -> None:
-        self._driver = driver
+    def __init__(self, driver: Driver, gateway: Gateway | None = None) -> None:
+        self._driver, self._gateway = driver, gateway
         self.open_calls = 0
 
     @_with_status
@@ -110,13 +112,13 @@ class ControllerService(ControllerServiceServicer):
 
     @_with_status
     async def GetLayout(self, request: pb.GetLayoutRequest, context: Any) -> pb.GetLayoutResponse:
-        return pb.GetLayoutResponse(layout=layout_to_proto(await self._driver.fresh_layout()))
+        return pb.GetLayoutResponse(layout=self._shown(await self._driver.fresh_layout()))
 
     @_with_status
     async def Watch(self, request: pb.WatchRequest, context: Any) -> None:
         async for event in self._driver.watch():
             if event.layout:
-                layout = layout_to_proto(event.layout)
+                layout = self._shown(event.layout)
                 await context.write(pb.WatchResponse(layout=layout, missed=event.missed))
             for start in range(0, len(event.outcomes), _WATCHED_AT_ONCE):
                 outcomes = map(outcome_to_proto, event.outcomes[start : start + _WATCHED_AT_ONCE])
@@ -164,8 +166,13 @@ class ControllerService(ControllerServiceServicer):
 
     @_with_status
     async def Reset(self, request: pb.ResetRequest, context: Any) -> pb.ResetResponse:
+        if self._gateway:
+            self._gateway.check_reset(request.order)
         layout = await self._driver.reset(list(request.order))
-        return pb.ResetResponse(layout=layout_to_proto(layout))
+        return pb.ResetResponse(layout=self._shown(layout))
+
+    def _shown(self, layout: Layout) -> pb.Layout:
+        return layout_to_proto(self._gateway.added_to(layout) if self._gateway else layout)
 
     def _node_of(self, request: pb.CollectRequest | pb.EndTransferRequest) -> str:
         if request.line_id not in ("", self._driver.status().line_id):

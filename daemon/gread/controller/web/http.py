@@ -16,8 +16,9 @@ from prometheus_client import CollectorRegistry, ProcessCollector
 from prometheus_client.exposition import choose_encoder
 
 from gread.controller.driver import Driver
+from gread.controller.hosts.gateway import Gateway
 from gread.controller.web.live import LiveView
-from gread.controller.web.metrics import ControllerCollector
+from gread.controller.web.metrics import ControllerCollector, HostCollector
 from gread.wire.access import Access
 from gread.wire.address import Address, cannot_listen
 
@@ -50,9 +51,11 @@ _log = logging.getLogger("aiohttp.server.gread")
 _log.addFilter(_is_our_fault)
 
 
-def metrics_registry(driver: Driver) -> CollectorRegistry:
+def metrics_registry(driver: Driver, gateway: Gateway | None = None) -> CollectorRegistry:
     registry = CollectorRegistry()
     registry.register(ControllerCollector(driver))
+    if gateway:
+        registry.register(HostCollector(gateway))
     ProcessCollector(registry=registry)
     return registry
 
@@ -83,9 +86,8 @@ def _monitoring_routes(driver: Driver, registry: CollectorRegistry) -> list[web.
     ]
 
 
-def _page_routes(driver: Driver, access: Access) -> list[web.RouteDef]:
+def _page_routes(view: LiveView, access: Access) -> list[web.RouteDef]:
     """The page's files hold no secret. Its data names the nodes, and so needs the token."""
-    view = LiveView(driver)
     bodies = {
         file.name: file.read_bytes() for file in files(__package__).joinpath("page").iterdir()
     }
@@ -143,11 +145,16 @@ def _site(runner: web.AppRunner, address: Address) -> web.BaseSite:
 
 @asynccontextmanager
 async def serve_http(
-    driver: Driver, registry: CollectorRegistry, address: Address, access: Access
+    driver: Driver,
+    registry: CollectorRegistry,
+    address: Address,
+    access: Access,
+    gateway: Gateway | None = None,
 ) -> AsyncIterator[Address]:
     trusts_loopback = address.is_loopback and not access.token
     app = web.Application(middlewares=[_refuse_other_names] if trusts_loopback else [])
-    app.add_routes([*_monitoring_routes(driver, registry), *_page_routes(driver, access)])
+    view = LiveView(driver, gateway)
+    app.add_routes([*_monitoring_routes(driver, registry), *_page_routes(view, access)])
     app.on_response_prepare.append(_add_headers)
     runner = web.AppRunner(app, access_log=None, logger=_log, shutdown_timeout=0.2)
     await runner.setup()

@@ -6,6 +6,7 @@ from collections import deque
 from typing import Any
 
 from gread.controller.driver import Driver
+from gread.controller.hosts.gateway import Gateway
 from gread.model.outcome import Outcome, cost_of
 from gread.policies import Lesson
 
@@ -43,7 +44,8 @@ class _History:
 
 
 class LiveView:
-    def __init__(self, driver: Driver) -> None:
+    def __init__(self, driver: Driver, gateway: Gateway | None = None) -> None:
+        self._gateway = gateway
         self._driver, status = driver, driver.status()
         self._history = _History(status.line_id, status.totals.requests)
         driver.listeners.append(lambda outcomes: self._current().add(outcomes))
@@ -68,6 +70,7 @@ class LiveView:
             "is_full": status.uncommitted >= self._driver.settings.most_in_flight,
             "faults": status.faults,
             "totals": totals,
+            "dropped_packets": self._gateway and self._gateway.drops(),
             "cost": cost_of(totals.hops, totals.swaps, rules.swap_cost),
             "resumed": history.resumed_at > 0,
             "marks": history.marks,

@@ -14,6 +14,7 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 
 from gread.controller.driver import Driver
+from gread.controller.hosts.gateway import Gateway
 from gread.model.outcome import Outcome
 
 _BOUNDS_SECONDS = [float(f"{step}e{power}") for power in range(-4, 2) for step in (1, 2.5, 5)]
@@ -93,3 +94,17 @@ class ControllerCollector(Collector):
         )
         yield self._duration.family()
         yield self._latency.family()
+
+
+class HostCollector(Collector):
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway = gateway
+
+    def collect(self) -> Iterator[Metric]:
+        yield GaugeMetricFamily("gread_hosts", "Nodes that are hosts.", len(self._gateway.entries))
+        dropped = CounterMetricFamily(
+            "gread_dropped_packets", "Packets of hosts that were dropped.", labels=["cause"]
+        )
+        for cause, count in self._gateway.drops().items():
+            dropped.add_metric([cause], count)
+        yield dropped

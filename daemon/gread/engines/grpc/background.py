@@ -96,6 +96,6 @@ class BackgroundCluster:
             controller, _ = await enter(local_cluster(order, runs, setup, self._server))
         else:
             controller = await enter(serve_controller(order, setup, self._server))
-        self._driver = controller.driver
+        self._driver, self._gateway = controller.driver, controller.gateway
         self.address = str(controller.address.reached_at())
         self.http_address = str(controller.http.reached_at()) if controller.http else None

@@ -1,0 +1,120 @@
+"""`gread up --hosts` and `gread exec`, as a user runs them."""
+
+import os
+import pty
+import re
+import signal
+import subprocess
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+from support.commands import GREAD, gread
+from support.hosts import need_hosts
+from support.needs import need_program
+from support.services import Service, eventually
+
+need_hosts()
+ANY_PORTS = ("--listen", 0, "--http", 0)
+
+
+@contextmanager
+def cluster(*flags):
+    with Service("up", "--nodes", 4, "--processes", 1, *ANY_PORTS, *flags) as up:
+        yield up, eventually(lambda: re.search(r"controller  (\S+)", up.output()))[1]
+
+
+@pytest.fixture(scope="module")
+def to():
+    with cluster("--hosts") as (_, address):
+        yield address
+
+
+def started(to, *command, **options):
+    return subprocess.Popen([*GREAD, "exec", "0", "--to", to, "--", *command], **options)
+
+
+def test_arguments_folder_streams_and_status_pass_through(to, tmp_path):
+    script = 'cat; printf "[%s]" "$PWD" "$@"; echo bad >&2; exit 7'
+    words = ("sh", "-c", script, "sh", "--to", "", "a b", "--", "--help")
+    done = gread("exec", "h1", "--to", to, "--", *words, input="in", cwd=tmp_path, status=7)
+    assert (done.stdout, done.stderr) == (f"in[{tmp_path}][--to][][a b][--][--help]", "bad\n")
+
+
+def test_the_environment_and_the_signals_are_as_without_gread(to):
+    environment = {"PATH": os.environ["PATH"], "A": "b=c"}
+    for command in (["env"], ["grep", "^Sig[IB]", "/proc/self/status"]):
+        direct = subprocess.check_output(command, env=environment, text=True)
+        assert gread("exec", 0, "--to", to, "--", *command, env=environment).stdout == direct
+
+
+def test_a_terminal_and_a_signal_reach_the_program(to):
+    ours, theirs = pty.openpty()
+    script = "trap 'exit 9' TERM; test -t 0 && echo terminal || echo none; read line"
+    with started(to, "sh", "-c", script, stdin=theirs, stdout=theirs) as process:
+        os.close(theirs)
+        with os.fdopen(ours, "rb", buffering=0) as terminal:
+            assert terminal.readline() == b"terminal\r\n"
+            process.send_signal(signal.SIGTERM)
+            assert process.wait() == 9
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        (["9", "--", "true"], 2, "no node is named '9'; choose from '0', '1', '2', '3'"),
+        (["0"], 2, "the command is missing"),
+        (["0", "--", "no-such-program"], 127, "cannot run 'no-such-program': No such file"),
+        (["0", "--", "/"], 126, "cannot run '/': Permission denied"),
+    ],
+)
+def test_what_cannot_run_gets_a_clear_error(to, words, status, message):
+    assert message in gread("exec", "--to", to, *words, status=status).stderr
+
+
+def test_a_cluster_without_hosts_says_how_to_get_them():
+    with cluster() as (_, address):
+        refusal = gread("exec", 0, "--to", address, "--", "true", status=2).stderr
+    assert "this cluster has no hosts; start it with --hosts" in refusal
+
+
+def test_after_sigkill_no_process_is_left_and_a_program_finds_its_network_down():
+    script = "ip -o link; read line; ip -o link; ip route"
+    environment = os.environ | {"PATH": f"{os.path.dirname(need_program('ip'))}:/bin"}  # noqa: PTH120
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with cluster("--hosts") as (up, address):
+        program = started(address, "sh", "-c", script, env=environment, **pipes)
+        next(line for line in program.stdout if "gread0" in line)
+        family = psutil.Process(up.process.pid).children(recursive=True)
+        up.kill()
+        eventually(lambda: not any(map(is_alive, family)))
+    afterwards = program.communicate("\n")[0]
+    assert "lo:" in afterwards
+    assert "gread0" not in afterwards
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.mark.parametrize(
+    ("restriction", "message"),
+    [
+        ("echo 0 > /proc/sys/user/max_user_namespaces", "raise `sysctl user.max_user_namespaces`"),
+        ("echo 2 > /proc/sys/user/max_net_namespaces", "raise `sysctl user.max_net_namespaces`"),
+        ("mount -t tmpfs none /dev/net", "needs the device /dev/net/tun, but cannot use it (No "),
+    ],
+)
+def test_where_hosts_are_forbidden_the_error_has_the_cause_and_the_remedy(restriction, message):
+    """The restriction holds only within namespaces of this test's own."""
+    inside = [need_program("unshare"), "--map-root-user", "--mount", "sh", "-c"]
+    up = [*GREAD, "up", "--hosts", "--nodes", "4", *map(str, ANY_PORTS)]
+    done = subprocess.run(
+        [*inside, f'{restriction} && exec "$@"', "sh", *up], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
+    assert message in done.stderr

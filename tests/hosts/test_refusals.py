@@ -1,0 +1,39 @@
+"""What `hosts` refuses, on any machine."""
+
+import sys
+
+import pytest
+
+from gread import api
+from support.commands import gread
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"hosts": True, "mtu": 67}, "`mtu` is 67; give 68 to 65,535 bytes"),
+        ({"hosts": True, "mtu": 65_536}, "`mtu` is 65536; give 68 to 65,535 bytes"),
+        ({"hosts": True, "mtu": "big"}, "`mtu` is 'big'; give a whole number"),
+        ({"hosts": "yes"}, "`hosts` is 'yes'; give True or False"),
+        ({"mtu": 1500}, "`mtu` does nothing without `hosts=True`"),
+        ({"hosts": True, "agents": False}, "is for a cluster on one machine"),
+        ({"hosts": True, "nodes": 1025}, "1,025 hosts are too many; give at most 1,024"),
+    ],
+)
+def test_bad_settings(settings, message):
+    with pytest.raises(api.InputError, match=message):
+        api.Cluster(**{"nodes": 2} | settings)
+
+
+def test_a_controller_for_other_machines_says_why_it_has_no_hosts():
+    assert (
+        "--hosts is for a cluster on one machine" in gread("controller", "--hosts", status=2).stderr
+    )
+
+
+def test_off_linux(monkeypatch):
+    from gread.hosts.devices import open_devices
+
+    monkeypatch.setattr(sys, "platform", "darwin")
+    with pytest.raises(api.InputError, match="namespaces of Linux"), open_devices(2, 1500):
+        pass
