@@ -67,7 +67,7 @@ class Reverse(Struct, frozen=True, array_like=True, tag=1):
         return nodes[::-1]
 
 
-class Swap(Struct, frozen=True, array_like=True, tag=2):
+class Swap(Struct, frozen=True, array_like=True, gc=False, tag=2):
     """The nodes on two slots change places. A link must join those slots."""
 
     one: int

@@ -77,16 +77,11 @@ class Line:
             swaps += move.swaps
         return swaps
 
-    def swap(self, here: int, there: int) -> None:
-        """Not for a line in chunks, where every move is a slide or a reversal."""
-        number_on, slot_of = self._number_on, self._slot_of
-        one, other = number_on[here], number_on[there]
-        number_on[here], number_on[there] = other, one
-        slot_of[one], slot_of[other] = there, here
-
     def apply(self, move: Move | Swap) -> None:
-        if isinstance(move, Swap):
-            self.swap(move.one, move.other)
+        if isinstance(move, Swap):  # Never in chunks: the line has slides in its place.
+            here, there, number_on = move.one, move.other, self._number_on
+            number_on[here], number_on[there] = one, other = number_on[there], number_on[here]
+            self._slot_of[one], self._slot_of[other] = here, there
             return
         if self._chunks is not None:
             self._chunks.apply(move)

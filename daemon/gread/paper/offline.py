@@ -13,7 +13,7 @@ from gread.model.line import Line
 from gread.model.outcome import cost_of
 from gread.model.topologies.lattices import Lattice
 from gread.paper.distortion import Integers
-from gread.policies import Lesson
+from gread.policies import Lesson, Swap
 from gread.policies.paths import Paths
 from gread.traces import Request, Trace
 
@@ -125,7 +125,7 @@ def swaps_to(grid: Lattice, line: Line, target: Sequence[int]) -> Iterator[tuple
     """
     for slot, number in enumerate(target):
         for link in pairwise(grid.route(line.slot_of[number], slot)):
-            line.swap(*link)
+            line.apply(Swap(*link))
             yield link
 
 

@@ -22,7 +22,7 @@ from gread.output.report.style import house_style, new_figure
 from gread.wording import amount, shortened
 
 _LOAD_COLOURS = LinearSegmentedColormap.from_list("loads", ["#d5d9e2", style.RED, "#5c1a00"])
-_PANEL_INCHES = 4.2
+_PANEL_INCHES = 4.1
 _LISTED_LINKS = 5
 _SMALLEST_NAMED_POINTS = 11  # A node's diameter.
 _MOST_VECTOR_STROKES = 3000  # More would make a file of megabytes.
@@ -51,10 +51,13 @@ def _chart(topology: Topology, panels: Sequence[Panel], talking: Collection[str]
     width, height = high - low
     columns = 1 if width > 3 * height else min(2, len(panels))
     rows = math.ceil(len(panels) / columns)
-    inches = min(2 * _PANEL_INCHES / columns / width, _PANEL_INCHES / height, 0.9)  # Of a unit.
+    inches = min(2 * _PANEL_INCHES / columns / width, _PANEL_INCHES / height, 1.2)  # Of a unit.
     figure, all_axes = new_figure(rows, columns, height_inches=rows * (inches * height + 0.4) + 0.7)
 
-    diameter = min(26, 0.68 * 72 * inches * _spacing(drawing))
+    room = 72 * inches * _spacing(drawing)  # In points.
+    diameter = min(26, room * (0.68 if room > 8 else 0.45))  # In a crowd, leave the links in sight.
+    if topology.slots <= style.NAMED_NODES:
+        diameter = max(diameter, _SMALLEST_NAMED_POINTS + 2)
     most = max((load for panel in panels for load in panel.loads.values()), default=0)
     scale = ScalarMappable(Normalize(0, most or 1), _LOAD_COLOURS)
     colours = to_rgba_array(style.slot_colours(topology.slots).to_rgba(np.arange(topology.slots)))
@@ -68,7 +71,9 @@ def _chart(topology: Topology, panels: Sequence[Panel], talking: Collection[str]
     for axes, panel in zip(all_axes, panels, strict=False):
         _draw_links(axes, drawing, panel.loads, scale, diameter)
         _draw_nodes(axes, drawing, panel.order, colour_of, diameter)
-        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        axes.update_datalim([low, high])
+        axes.margins(0.02)
+        axes.set_aspect("equal", adjustable="datalim")
         axes.set_title(panel.title, loc="center")
     bar = figure.colorbar(
         scale,
@@ -105,7 +110,7 @@ def _draw_links(
 ) -> None:
     loads = np.array([by_link[link] for link in drawing.links])
     rising = np.argsort(loads, kind="stable")  # The busiest end up on top.
-    widest = np.clip(0.45 * diameter, 1.5, 7)
+    widest = np.clip(0.45 * diameter, 2, 7)
     strokes = LineCollection(
         list(drawing.strokes[rising]),
         colors=scale.to_rgba(loads[rising]),
