@@ -1,6 +1,7 @@
 """The best fixed order that a heuristic finds with hindsight.
 
-This is minimum linear arrangement, which is NP-hard. `search` has the plan.
+This is minimum linear arrangement, which is NP-hard. `search` has the plan, and `placing` that for
+other topologies.
 """
 
 from collections.abc import Sequence
@@ -9,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.placing import best_placement
 from gread.compare.fixed_order.search import best_order
+from gread.model.topologies import LINE, Shape
 from gread.traces import Trace
 from gread.traces.pairs import PairCounter
 
@@ -23,7 +26,10 @@ class FixedOrder:
     cut_short: bool  # The demand has too many pairs for a full search.
 
 
-def find_fixed_order(trace: Trace, starting_order: Sequence[str]) -> FixedOrder:
+def find_fixed_order(
+    trace: Trace, starting_order: Sequence[str], shape: Shape = LINE
+) -> FixedOrder:
+    starting_order = shape.filled(starting_order)
     counter = PairCounter(starting_order, COUNTED_PAIRS)
     for batch in trace.batches():
         counter.add(batch)
@@ -36,6 +42,13 @@ def find_fixed_order(trace: Trace, starting_order: Sequence[str]) -> FixedOrder:
     numbers = np.full(len(starting_order), -1)
     numbers[talking] = np.arange(len(talking))
     graph = Graph.of(numbers[first], numbers[second], requests, np.ones(len(talking)))
+    if shape != LINE:
+        slot_of, cut_short = best_placement(graph, shape.sized(len(numbers)), given=talking)
+        slots = np.full(len(numbers), -1)
+        slots[slot_of] = talking
+        slots[slots < 0] = np.flatnonzero(numbers < 0)
+        return FixedOrder([starting_order[slot] for slot in slots], counter, cut_short)
+
     best, cut_short = best_order(graph, given=numbers[numbers >= 0])
 
     slots = talking[best]
