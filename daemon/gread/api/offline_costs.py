@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from gread.binding.rules import Rules
+from gread.engines.shapes import AnyTopology, shape_of
 from gread.paper.distortion import distortion_of
 from gread.paper.list_update import ListUpdateResult, list_update_costs
-from gread.paper.offline import MoveOnce, Optimum, move_once_cost, optimum_cost
+from gread.paper.offline import MoveOnce, move_once_cost
+from gread.paper.optimum import Optimum, optimum_cost
 from gread.traces import Demand, Order, as_trace, starting_order
 
 __all__ = [
@@ -34,12 +36,15 @@ def optimum(
     nodes: int | None = None,
     seed: int = 0,
     swap_cost: float = 1,
+    topology: AnyTopology = "line",
 ) -> Optimum:
-    """The exact offline optimum, for up to 8 nodes. It may move before any request."""
+    """The exact offline optimum for up to 8 nodes, which may move before any request.
+
+    Its `schedule` has the swaps that reach that cost.
+    """
     trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
-    return optimum_cost(
-        starting_order(trace, order, nodes=nodes, seed=seed), trace, rules.swap_cost
-    )
+    names = starting_order(trace, order, nodes=nodes, seed=seed)
+    return optimum_cost(names, trace, rules.swap_cost, shape_of(topology))
 
 
 def move_once(

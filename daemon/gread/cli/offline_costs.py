@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -9,10 +11,15 @@ from typer import Argument, Option
 from gread.cli.demand import DemandOptions
 from gread.cli.options import Json, Seed, SwapCost
 from gread.cli.terminal import print_json, printable, progress
+from gread.cli.topology import TopologyName, shape_with_notes
 from gread.errors import InputError
+from gread.model.topologies import LINE
 
 if TYPE_CHECKING:
+    from gread.api import Optimum
     from gread.traces import Request, Trace
+
+_SHOWN_REARRANGEMENTS = 20
 
 
 def optimum(
@@ -26,13 +33,21 @@ def optimum(
     ] = False,
     swap_cost: SwapCost = 1,
     seed: Seed = 0,
+    topology: TopologyName = "line",
     json: Json = False,
 ) -> None:
-    """Find the exact offline optimum for up to 8 nodes, or a bound on it for more."""
+    """Find the exact offline optimum and its schedule for up to 8 nodes, or a bound for more."""
     from gread import api, limits
     from gread.wording import amount, counted
 
-    trace, order = _load(demand, seed, None if move_once else limits.OPTIMUM_NODES)
+    shape = shape_with_notes(topology)
+    if move_once and shape != LINE:
+        raise InputError(
+            f"--move-once needs a line; on {shape}, drop it for the exact optimum, "
+            "or use `gread compare` for a good fixed order"
+        )
+    most_nodes = min(shape.slots or limits.OPTIMUM_NODES, limits.OPTIMUM_NODES)
+    trace, order = _load(demand, seed, None if move_once else most_nodes)
     with progress(trace.label, trace.requests) as advance:
 
         def batches() -> Iterator[list["Request"]]:
@@ -40,17 +55,33 @@ def optimum(
                 yield batch
                 advance(batch)
 
-        measure = api.move_once if move_once else api.optimum
-        found = measure(replace(trace, batches=batches), order=order, swap_cost=swap_cost)
+        # The optimum reads the requests a second time, and that takes no time worth showing.
+        passes = chain([batches()], iter(trace.batches, None))
+        watched = replace(trace, batches=partial(next, passes))
+        measure = api.move_once if move_once else partial(api.optimum, topology=shape)
+        found = measure(watched, order=order, swap_cost=swap_cost)
     if json:
         print_json(found.as_json())
     elif isinstance(found, api.Optimum):
         print(f"The exact offline optimum is {amount(found.cost)}.")
+        _print_schedule(found)
     else:
         print(
             f"Moving once costs {amount(found.cost)}: {counted(found.swaps, 'swap')}, then "
             f"{counted(found.hops, 'hop')}. That is only an upper bound on the optimum."
         )
+
+
+def _print_schedule(found: "Optimum") -> None:
+    from gread.wording import counted
+
+    print(f"One way there takes {counted(found.hops, 'hop')} and {counted(found.swaps, 'swap')}:")
+    print(printable(f"  start in {' '.join(found.starting_order)}"))
+    for request, swaps, order in found.schedule[:_SHOWN_REARRANGEMENTS]:
+        links = ", ".join(f"{swap.one}-{swap.other}" for swap in swaps)
+        print(printable(f"  before request {request:,}, swap slots {links}: {' '.join(order)}"))
+    if rest := found.schedule[_SHOWN_REARRANGEMENTS:]:
+        print(f"  and so on before {counted(len(rest), 'more request')}; --json has them all")
 
 
 def distortion(demand: DemandOptions, seed: Seed = 0, json: Json = False) -> None:

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from gread.cli.grid import GridSides
 from gread.cli.options import (
     EngineName,
     Json,
@@ -17,6 +16,7 @@ from gread.cli.options import (
     key_values,
 )
 from gread.cli.terminal import PARTIAL, note, print_json, printable, progress, showing_partial
+from gread.cli.topology import GridSides
 
 if TYPE_CHECKING:
     from gread.api import AdversaryResult, Claim, PaperResult

@@ -7,10 +7,10 @@ from typer import Option
 
 from gread.binding.built_in import default_policy
 from gread.cli.demand import DemandOptions
-from gread.cli.grid import GridSides
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
 from gread.cli.terminal import command_line, note, showing_partial
+from gread.cli.topology import GridSides
 from gread.engines import Setup
 from gread.errors import InputError
 from gread.model.topologies import LINE, Shape

@@ -13,7 +13,8 @@ from gread.compare.fixed_order import find_fixed_order
 from gread.compare.scores import Offline
 from gread.errors import InputError
 from gread.model.outcome import cost_of
-from gread.paper.offline import inversions, move_once_cost, optimum_cost
+from gread.paper.offline import inversions, move_once_cost
+from gread.paper.optimum import optimum_cost
 from gread.traces import Trace
 
 # The exact optimum looks at every order for every request. This many looks take about a minute.

@@ -2,17 +2,22 @@
 
 import os
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gread.errors import InputError
 from gread.model.topologies import Shape
 from gread.model.topologies.graph import Graph
 from gread.model.topologies.shape import KINDS
 
+if TYPE_CHECKING:
+    from gread.traces import Demand
+
+AnyTopology: TypeAlias = "Shape | Demand"
+
 _CHOICES = "line, ring, grid, grid:4x8, torus, torus:4x8, tree, tree:3 or a graph's file"
 
 
-def shape_of(topology: Any) -> Shape:
+def shape_of(topology: AnyTopology) -> Shape:
     """A graph is whatever a demand may be: a file, pairs of names, a frame or a NetworkX graph."""
     if isinstance(topology, Shape):
         return topology

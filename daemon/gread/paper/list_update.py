@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gread import limits
-from gread.paper.offline import Orders
+from gread.paper.optimum import Orders
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
-"""What the requests cost someone who knows them all: the optimum, and a bound on it."""
+"""A bound on the offline optimum: what it costs to move once, knowing all the requests."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import pairwise, permutations
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from gread import limits
 from gread.errors import InputError
 from gread.model.line import Line
 from gread.model.outcome import cost_of
@@ -15,19 +14,7 @@ from gread.model.topologies.lattices import Lattice
 from gread.paper.distortion import Integers
 from gread.policies import Lesson, Swap
 from gread.policies.paths import Paths
-from gread.traces import Request, Trace
-
-
-@dataclass(frozen=True)
-class Optimum:
-    """The least cost of all. Many strategies may share it, so it has no hops and swaps."""
-
-    nodes: int
-    requests: int
-    cost: float
-
-    def as_json(self) -> dict[str, Any]:
-        return {"method": "optimum", "exact": True, **asdict(self)}
+from gread.traces import Request
 
 
 @dataclass(frozen=True)
@@ -43,49 +30,6 @@ class MoveOnce:
 
     def as_json(self) -> dict[str, Any]:
         return {"method": "move-once", "exact": False, **asdict(self)}
-
-
-class Orders:
-    """All the orders of a few nodes. Order 0 has node i on slot i."""
-
-    def __init__(self, nodes: int) -> None:
-        node_on = np.array(list(permutations(range(nodes))))
-        self.count = len(node_on)
-        self.slot_of = np.argsort(node_on).T.copy()  # A row a node, a column an order.
-        digits = nodes ** np.arange(nodes)[::-1]
-        codes = node_on @ digits
-        # For each link, the order that a swap across it leads to.
-        self.swapped = [
-            np.searchsorted(codes, codes + gain * (digits[link] - digits[link + 1]))
-            for link, gain in enumerate(np.diff(node_on).T)
-        ]
-
-    def least_cost(self, serving_costs: Iterable[Integers], swap_cost: float = 1) -> float:
-        """The optimum from order 0, given what each request costs in each order."""
-        least = np.full(self.count, np.inf)  # The least cost so far of ending in each order.
-        least[0] = 0
-        # Between any two orders, some shortest way is a subsequence of a bubble sort's swaps.
-        sweep = [link for stop in range(len(self.swapped), 0, -1) for link in self.swapped[:stop]]
-        for serving_cost in serving_costs:
-            for swapped in sweep:
-                np.minimum(least, least.take(swapped) + swap_cost, out=least)
-            least += serving_cost
-        cost = round(float(least.min()), 9)
-        return int(cost) if cost.is_integer() else cost
-
-
-def optimum_cost(order: Sequence[str], trace: Trace, swap_cost: float = 1) -> Optimum:
-    """The least cost of all, when any swaps may come before any request."""
-    nodes = len(order)
-    if nodes > limits.OPTIMUM_NODES:
-        raise InputError(
-            f"the exact optimum tries every order, and takes up to {limits.OPTIMUM_NODES} nodes, "
-            f"not {nodes:,}; for line demand, `move_once` gives an upper bound at any size"
-        )
-    orders = Orders(nodes)
-    slots = dict(zip(order, orders.slot_of, strict=True))
-    hops = (np.abs(slots[source] - slots[destination]) for source, destination in trace)
-    return Optimum(nodes, trace.requests, orders.least_cost(hops, swap_cost))
 
 
 def move_once_cost(
