@@ -168,14 +168,22 @@ def test_roles_beside_the_nodes_are_not_taken_for_them(read):
         rows("12,{s},{w}", PAIRS).replace(",5\n", ",11\n"),
         "a b c\nb c a\nc a b\n",
         "src,dst,from,to\n1,2,3,4\n",
-        "time,src,bytes\n" + rows("{i}.5,{s},{w}", PAIRS),
-        rows("10{i:02},{s},0.5", PAIRS),
     ],
 )
 def test_real_doubt_is_refused_with_the_first_rows(read, text):
     with pytest.raises(InputError, match="`columns") as refusal:
         read(text)
     assert text.split("\n")[1] in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["time,src,bytes\n" + rows("{i}.5,{s},{w}00", PAIRS), rows("10{i:02},{s},0.5", PAIRS)],
+)
+def test_no_columns_are_suggested_where_one_end_is_lost(read, text):
+    with pytest.raises(InputError, match="export a table") as refusal:
+        read(text)
+    assert "`columns" not in str(refusal.value)
 
 
 @pytest.mark.parametrize("columns", ["C,a", "3,1", (3, 1), ["c", "1"]])

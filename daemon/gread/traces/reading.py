@@ -2,12 +2,13 @@
 
 A file passes once through these stages, and only its start is ever held in memory:
 
-    unpacking, text    bytes become blocks of whole lines
-    source, sample     the start is kept, for the formats to look at
-    formats            the first that recognises the start reads the rest
-    collector, spool   names become numbers in a temporary file, from which a `Trace` replays
+    decoding          bytes become blocks of whole lines
+    source, cells     the start is kept and split, for the formats to look at
+    formats, tables   the first format that recognises the start reads the rest
+    gathering         names become numbers in a temporary file, from which a `Trace` replays
 
-Whatever is inferred rather than stated by the file becomes a note. Real doubt is an error.
+Whatever is inferred rather than stated by the file becomes a note. Real doubt is an error,
+and `remedies` tries what it suggests.
 """
 
 import os
@@ -28,6 +29,8 @@ from gread.traces.gathering import name_review
 from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.gathering.sampling import DEFAULT_REQUESTS
 from gread.traces.names import name_of
+from gread.traces.refusal import RefusalError
+from gread.traces.remedies import with_working_remedies
 from gread.traces.source import Choices, Columns, ConvertedTable, Source
 from gread.traces.trace import BATCH_REQUESTS, Trace
 
@@ -98,17 +101,11 @@ def read_trace(
     )
     with ExitStack() as stack:
         source = _open(path, choices, stack)
-        found = formats.format_of(source)
-        collector = Collector(
-            source.label,
-            limit=limit,
-            skip_bad_rows=skip_bad_rows,
-            times=choices.times,
-            sizes=choices.sizes,
-        )
-        if not found.has_fields:
-            collector.offer()
-        found.read(source, collector)
+        collector = source.collector(limit)
+        try:
+            found = formats.read(source, collector)
+        except RefusalError as refusal:
+            raise with_working_remedies(refusal, source) from None
     if time_unit not in (None, collector.time_field.unit):
         raise InputError(
             f"the times of {source.label} are {collector.time_field}; drop `time_unit`"

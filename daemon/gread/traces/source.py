@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gread.errors import InputError
 from gread.traces.cells.rows import Row, is_comment
 from gread.traces.cells.sample import MOST_TITLE_ROWS, Sample
-from gread.traces.decoding.text import Block, Text
+from gread.traces.decoding.text import BeginningEndedError, Block, Text
 from gread.traces.decoding.unpacking import Content
 from gread.traces.fields import Field
 from gread.traces.gathering.collector import Collector
@@ -41,6 +41,7 @@ class ConvertedTable(NamedTuple):
     form: str
     chunks: Iterator[bytes]
     has_header: bool = False  # For certain.
+    margin: int = 0  # Empty columns on the left, which the CSV leaves out.
 
 
 class Source:
@@ -51,6 +52,24 @@ class Source:
         self.content = content
         self.choices = choices
         self.head = content.head if isinstance(content, Content) else b""
+        self.margin = content.margin if isinstance(content, ConvertedTable) else 0
+
+    def collector(self, limit: int | None = None) -> Collector:
+        return Collector(
+            self.label,
+            limit=limit,
+            skip_bad_rows=self.choices.skip_bad_rows,
+            times=self.choices.times,
+            sizes=self.choices.sizes,
+        )
+
+    def beginning(self, choices: Choices) -> "Source":
+        """The start of the same text, to be read anew with other choices."""
+        if "text" not in vars(self):
+            raise BeginningEndedError
+        source = Source(self.label, self.content, choices)
+        source.text = self.text.beginning()
+        return source
 
     @cached_property
     def text(self) -> Text:

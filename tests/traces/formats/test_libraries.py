@@ -5,12 +5,14 @@ import io
 import ipaddress
 import struct
 import sys
+from decimal import Decimal
 
 import networkx as nx
 import openpyxl
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from gread import api, limits
@@ -29,6 +31,10 @@ LINKS = {
     "two VLANs": (1, MACS + TWO_TAGS + b"\x08\0", MACS + TWO_TAGS + b"\x86\xdd"),
     "MPLS": (1, MACS + b"\x88\x47\0\1\1\x40", MACS + b"\x86\xdd"),
     "PPPoE": (1, MACS + b"\x88\x64\x11\0\0\1\0\x2a\0\x21", MACS + b"\x86\xdd"),
+    "two labels": (1, MACS + b"\x88\x47\0\1\0\x40\0\2\1\x40", MACS + b"\x88\x48\0\1\1\x40"),
+    "pseudowire": (1, MACS + b"\x88\x47\0\1\1\x40\0\0\0\0" + MACS + b"\x08\0", MACS + b"\x86\xdd"),
+    "SNAP": (1, MACS + b"\0\x30\xaa\xaa\3\0\0\0\x08\0", MACS + b"\x86\xdd"),
+    "Cisco HDLC": (104, b"\x0f\0\x88\x47\0\1\1\x40", b"\x8f\0\x86\xdd"),
     "loopback": (0, b"\2\0\0\0", b"\x1e\0\0\0"),
     "raw": (101, b"", b""),
     "PPP": (9, b"\xff\3\0\x21", b"\0\x57"),
@@ -42,18 +48,19 @@ def pcap(link, packets, order="<"):
     return struct.pack(order + "IHH4I", 0xA1B2C3D4, 2, 4, 0, 0, 96, link) + b"".join(records)
 
 
+def block(kind, body, order="<"):
+    body += bytes(-len(body) % 4)
+    size = struct.pack(order + "I", len(body) + 12)
+    return struct.pack(order + "I", kind) + size + body + size
+
+
 def pcapng(packets, order="<"):
     """With an interface for each packet."""
-
-    def block(kind, body):
-        body += bytes(-len(body) % 4)
-        size = struct.pack(order + "I", len(body) + 12)
-        return struct.pack(order + "I", kind) + size + body + size
-
-    blocks = [block(0x0A0D0D0A, struct.pack(order + "IHHq", 0x1A2B3C4D, 1, 0, -1))]
+    blocks = [block(0x0A0D0D0A, struct.pack(order + "IHHq", 0x1A2B3C4D, 1, 0, -1), order)]
     for number, (link, packet) in enumerate(packets):
-        blocks.append(block(1, struct.pack(order + "HHI", link, 0, 96)))
-        blocks.append(block(6, struct.pack(order + "5I", number, 0, 0, len(packet), 99) + packet))
+        blocks.append(block(1, struct.pack(order + "HHI", link, 0, 96), order))
+        header = struct.pack(order + "5I", number, 0, 0, len(packet), 99)
+        blocks.append(block(6, header + packet, order))
     return b"".join(blocks)
 
 
@@ -98,6 +105,27 @@ def test_what_a_capture_lacks_is_pointed_out(read):
         read(pcap(101, [V4]) + b"\xff" * 16)
 
 
+def test_a_capture_gives_its_times_and_its_lengths_on_the_wire(read):
+    def record(seconds, fraction, length):
+        return struct.pack("<4I", seconds, fraction, len(V4), length) + V4
+
+    records = record(1_700_000_000, 999_999, 60) + record(1_700_000_002, 999_999 - 500, 1500)
+    for magic, seconds in ((0xA1B2C3D4, 1.9995), (0xA1B23C4D, 1.9999995)):
+        header = struct.pack("<IHH4I", magic, 2, 4, 0, 0, 96, 101)
+        trace = read(header + records, times=True, sizes=True)
+        assert (list(trace.times), list(trace.sizes)) == ([0, seconds], [60, 1500])
+
+
+def test_each_interface_of_a_capture_has_its_own_clock(read):
+    in_1024ths, a_second_ahead = b"\x09\0\1\0\x8a\0\0\0", struct.pack("<HHq", 14, 8, 1)
+    blocks = [block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))]
+    for number, (options, ticks) in enumerate([(in_1024ths, 2048), (a_second_ahead, 500_000)]):
+        blocks.append(block(1, struct.pack("<HHI", 101, 0, 96) + options))
+        blocks.append(block(6, struct.pack("<5I", number, 0, ticks, len(V4), 70 + number) + V4))
+    trace = read(b"".join(blocks), times=True, sizes=True)
+    assert (list(trace.times), list(trace.sizes)) == ([0, 0.5], [71, 70])
+
+
 def test_zstd_is_read_through_all_its_frames_and_never_in_part(read, check):
     check(read(zstd("src,dst\n1,2\n") + zstd("2,3\n")), "1>2 2>3")
     with pytest.raises(InputError, match="cut short"):
@@ -111,6 +139,30 @@ def test_parquet_is_a_table(read, check):
     check(read(gzip.compress(saved), columns="dst,src", limit=2), "2>1 3>2")
     with pytest.raises(InputError, match="cut short"):
         read(saved[:-9])
+
+
+def test_parquet_names_its_nodes_in_any_type(read, check):
+    def saved(values):
+        file, ends = io.BytesIO(), pa.array(values)
+        hop = pa.StructArray.from_arrays([ends, ends[::-1]], ["src", "dst"])
+        pq.write_table(pa.table({"tags": [[1], []], "hop": hop}), file, row_group_size=1)
+        return file.getvalue()
+
+    check(read(saved([b"\xff\1", b"ab"])), "ff01>ab ab>ff01")
+    check(read(saved([Decimal("1.00"), Decimal("2.00")])), "1>2 2>1")
+    with pytest.raises(InputError, match="a name is too long"):
+        read(saved(["x" * 100_000, "y"]))
+
+
+def test_a_sheet_counts_its_columns_from_a(read, check):
+    table = workbook(
+        [[], [None, None, "p", "q", "t"], [None, None, 1, 2, 5], [None, None, 2, 3, 7]]
+    )
+    trace = read(table, columns="3,4", time_column=5, time_unit="s")
+    check(trace, "1>2 2>3")
+    assert ("column 3 (p)" in trace.form, list(trace.times)) == (True, [0, 2])
+    square = [[None, None, "a", "b"], [None, "a", 0, 3], [None, "b", 1, 0]]
+    check(read(workbook([[], *square])), "a>b=3 b>a=1")
 
 
 def test_a_workbook_is_read_from_the_sheet_with_the_requests(read, check):

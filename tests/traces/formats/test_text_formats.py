@@ -74,6 +74,11 @@ SEQUENCES = {
         "c>a b a b>c a b>d", "a b c d",
     ),
     "Pajek with a matrix": ("*Vertices 2\n*Matrix\n0 0\n1 0\n", "2>1", "1 2"),
+    "Pajek with wrapped rows": ("*Vertices 3\n*Matrix\n0 1\n0 0 0\n1 0 0 0\n", "1>2 2>3", "1 2 3"),
+    "Pajek with relations, and ends by label": (
+        '*Vertices 2\n1 "a b"\n2 c\n*Arcs :1 "x"\n"a b" c 1\n*Arcs\n1: 2 1 1 [3-5]\n',
+        "a b>c c>a b", "a b c",
+    ),
     "METIS with weights": ("% g\n3 2 011\n5 2 9\n6 1 9 3 8\n7 2 8\n", "1>2 2>3", "1 2 3"),
     "METIS with a silent node": ("4 2\n3\n\n1 4\n3\n", "1>3 3>4", "1 2 3 4"),
     "METIS of a cycle": ("4 4\n2 4\n1 3\n2 4\n1 3\n", "1>2 1>4 2>3 3>4", "1 2 3 4"),
@@ -95,6 +100,10 @@ MATRICES = {
     "JSON": ("[[0, 3, 0], [1, 0, 0], [0, 0, 0]]", "1>0=1 0>1=3", "0 1 2"),
     "dense Matrix Market": (
         "%%MatrixMarket matrix array real general\n2 2\n0\n1\n3\n0\n", "2>1=1 1>2=3", "1 2",
+    ),
+    "half a Matrix Market array, from Fortran": (
+        "%%MatrixMarket MATRIX Array Real Symmetric\n2 2\n0 3.0D+00\n2\n", "2>1=3 1>2=3 2>2=2",
+        "1 2",
     ),
     "SNDlib in XML": (
         '<?xml version="1.0"?>\n<network xmlns="http://sndlib.zib.de/network"><networkStructure>'
@@ -146,6 +155,9 @@ def test_a_small_square_that_may_be_a_table_is_read_once_it_is_named(read):
         (PRV + "1:1(1:1)\n1:1:1:1:1:0:9:1\n", "Paraver trace with no messages"),
         (PRV + "1:2(1:1,1:1)\n3:1:1:1:1:0\n", "line 2: it is not a message"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 3\n", "2 rows and 3 col"),
+        ("%%MatrixMarket matrix array real skew-symmetric\n2 2\n3\n", "negative numbers"),
+        ("*Vertices 2\n*Matrix\n0 1\n0\n", "fewer cells than its vertices"),
+        ("# POINT TO POINT\n# OSC\nC\t0\t1\t8 bytes\t1 msgs sent\n", "no messages between two"),
         ('{"links": [{"source": 1, "target": 2}], "demands": []}', "SNDlib file with no demands"),
         ("?SNDlib native\nDEMANDS (\n d ( a b ) 1 2 UNLIMITED\n", "ends inside its DEMANDS"),
         ("graph [ edge [ source 1 target 2 ]\n", "brackets do not match"),

@@ -16,6 +16,7 @@ _TIME = re.compile(
     r"\[?(\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d\d|\d\d?\.\d\d?\.\d{4}|\d\d?:\d\d(:\d\d)?([.,]\d+)?\]?$)"
 )
 _ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}(:\d+)?|(?=.*::|([^:]*:){5})[0-9a-fA-F:]{2,39}")
+_MAC_ADDRESS = re.compile(r"(\w\w:){5}\w\w")
 _COUNT = re.compile(r"[0-9]{1,15}")
 _MISSING = re.compile(r"(?i)n/?a|<na>|null|nan|none|nil|undefined|unknown|\\n|--?|[–—?]|\(\?\)")
 _ARROWS = {"->", "-->", "=>", "→", ">", "--", "<->"}
@@ -24,7 +25,6 @@ _MACHINE = re.compile(
     r"master|leader|primary|worker|controller|coordinator|broker|proxy|lb|cache|db|storage|sink|"
     r"ps|cent(er|re)|cloud|internet|localhost|broadcast)([-_.]?\d+|[-_.][a-z])?"
 )
-_SETTING = re.compile(r"[A-Za-z]+(_[A-Za-z]{2,})+")
 _DIGIT = re.compile(r"\d")
 _EPOCH_SECONDS = 1e9
 _MOST_COLUMNS = 64
@@ -102,16 +102,6 @@ def why_no_nodes(rows: Sequence[Row], pair: tuple[int, int]) -> str:
     return ""
 
 
-def other_content(rows: Sequence[Row]) -> str:
-    """What the rows hold instead of requests, if they show it."""
-    first, second, last = (Column(rows, at) for at in (0, 1, max(rows[0].width - 1, 0)))
-    if rows[0].width <= 3 and _is_distribution(first, last):
-        return "a distribution of sizes"
-    if second.values == {"="} or (rows[0].width == 2 and _are_settings(first, second)):
-        return "settings"
-    return "sentences" if rows[0].width == 2 and _are_sentences(first.cells + second.cells) else ""
-
-
 def _serve(one: "Column", other: "Column") -> bool:
     """Whether numbered nodes call machines, or one calls them. `host7 12` may be a load."""
     if one.numbers:
@@ -122,30 +112,6 @@ def _serve(one: "Column", other: "Column") -> bool:
 def _holds_records(column: "Column") -> bool:
     figures = (sum(kind_of(w) != Kind.TEXT for w in cell.split()[:20]) for cell in column.cells)
     return 2 * sum(count > 4 for count in figures) > len(column.cells)
-
-
-def _are_settings(keys: "Column", values: "Column") -> bool:
-    """Whether the rows are like `mode: fast`, or like `CC_MODE 3` with each key once."""
-    if all(cell.endswith(":") and kind_of(cell) == Kind.TEXT for cell in keys.cells):
-        return True
-    rows = len(keys.cells)
-    are_keys = 2 * sum(bool(_SETTING.fullmatch(cell)) for cell in keys.cells) > rows
-    has_numbers = 4 * sum(kind_of(cell) == Kind.NUMBER for cell in values.cells) > rows
-    return are_keys and has_numbers and len(keys.values - values.values) == rows > 3
-
-
-def _is_distribution(sizes: "Column", shares: "Column") -> bool:
-    """Whether it is the CDF of flow sizes that simulators keep beside their flows."""
-    if len(sizes.numbers) < 4 or shares.is_constant or shares.numbers[-1:] not in ([1], [100]):
-        return False
-    is_sorted = all(column.numbers == sorted(column.numbers) for column in (sizes, shares))
-    return is_sorted and sizes.numbers[-1] > max(1000, 10 * sizes.numbers[0])
-
-
-def _are_sentences(cells: list[str]) -> bool:
-    """Names of places and firms have several words too, but they recur or have capitals."""
-    wordy = sum(sum(word.islower() for word in cell.split()) > 2 for cell in cells)
-    return len({*cells}) == len(cells) and 4 * wordy > len(cells)
 
 
 def are_measurements(rows: Sequence[Row], width: int) -> bool:
@@ -166,7 +132,8 @@ class Column:
         # A few cells of another kind are bad rows, and say nothing about the column.
         most = 0.8 * len(filled)
         self.numbers = numbers if len(numbers) > most else []
-        self.is_address = sum(map(_is_address, filled)) > most
+        known = list(filter(kind_of, filled))
+        self.is_address = sum(map(_is_address, known)) > 0.8 * len(known)
         is_time = sum(bool(_TIME.match(cell)) for cell in filled) > most
         self.may_be_nodes = (
             2 * len(filled) > len(rows)
@@ -203,22 +170,33 @@ class Column:
         return len(self.values) < len(other.values) == len(pairs) <= len(self.cells) / 2
 
 
+def columns_of_names(rows: Sequence[Row], width: int) -> dict[int, Column]:
+    """The columns that may hold nodes. Addresses win over the ports and numbers beside them."""
+    columns = {
+        at: c for at in range(min(width, _MOST_COLUMNS)) if (c := Column(rows, at)).may_be_nodes
+    }
+    addresses = {at: column for at, column in columns.items() if column.is_address}
+    of_ip = {at: c for at, c in addresses.items() if any(map(is_ip_address, c.values))}
+    # A third address that never changes is the router's.
+    changing = {at: column for at, column in of_ip.items() if not column.is_constant}
+    with_hosts = {at: column for at, column in columns.items() if not column.numbers}
+    choices = [changing, of_ip, addresses, *([with_hosts] if changing else [])]
+    return next((found for found in choices if len(found) > 1), changing or columns)
+
+
 def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | None:
     """The two columns that hold the nodes, or None if the data leaves doubt."""
     if width == 2:
         return 0, 1
     if _is_square_matrix(rows, width):
         return None
-    columns = {
-        at: c for at in range(min(width, _MOST_COLUMNS)) if (c := Column(rows, at)).may_be_nodes
-    }
-    for only in (list(columns), [at for at in columns if columns[at].is_address]):
-        if len(only) == 2:
-            one, other = columns[only[0]], columns[only[1]]
-            # A clock beside one column of nodes is what is left when the other is lost.
-            lost = one.rises and not other.rises and not one.likeness(other)
-            idle = one.values == other.values and one.is_constant
-            return None if lost or idle else (only[0], only[1])
+    columns = columns_of_names(rows, width)
+    if len(columns) == 2:
+        (source, one), (destination, other) = columns.items()
+        # A clock beside one column of nodes is what is left when the other is lost.
+        lost = one.rises and not other.rises and not one.likeness(other)
+        idle = one.values == other.values and one.is_constant
+        return None if lost or idle else (source, destination)
     if width == 3 and [c.has_points for c in columns.values()] == [False, False, True]:
         # Whole weights, as in `1 2 3.0`, unless the first column is an index.
         return None if columns[0].rises and not columns[1].rises else (0, 1)
@@ -320,6 +298,10 @@ def _is_address(cell: str) -> bool:
     return len(cell) < 40 and bool(_ADDRESS.fullmatch(cell))
 
 
+def is_ip_address(cell: str) -> bool:
+    return _is_address(cell) and not _MAC_ADDRESS.fullmatch(cell)
+
+
 def announces(counts: Sequence[int], nodes: int, requests: int) -> bool:
     """Whether two counts, in either order, are these requests and room for these nodes."""
     return any(m == requests and n >= nodes for n, m in (counts, counts[::-1]))
@@ -345,16 +327,3 @@ def looks_like_counts(row: Row, below: Sequence[Row], *, whole: bool) -> bool:
     if len(below) < 5 or max(largest, len(names)) > nodes or row.cell(1) in names:
         return False
     return requests > 2 * nodes or (not whole and requests >= len(below) and largest < nodes)
-
-
-def looks_like_probabilities(shares: list[float], *, whole: bool) -> bool:
-    """Whether the numbers are a distribution, or the start of one rather than of a clock."""
-    if not shares or not 0 <= min(shares) <= max(shares) < 1:
-        return False
-    if whole:
-        return abs(sum(shares) - 1) <= 0.02
-    return 0 < sum(shares) <= 1.02 and (shares != sorted(shares) or shares[0] == shares[-1])
-
-
-def lists_pairs_once(rows: Sequence[Row], pair: tuple[int, int]) -> bool:
-    return len({(row.cell(pair[0]), row.cell(pair[1])) for row in rows}) == len(rows)

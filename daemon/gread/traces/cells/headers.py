@@ -26,12 +26,20 @@ _QUALIFIERS = [
     for pattern in (
         r"",
         r"(node|vertex)?(id|name|index|idx)?s?",
-        r"(id)?(ip(v[46])?)?(addr|address)?|idh|(mpi)?rank|(host|user)(id|name)?",
+        r"(id)?(ip(v?[46])?|[46])?(addr|address)?|idh|(mpi)?rank|(host|user)(id|name)?",
         r"(rack|tor|pod|server|switch|gpu|pe|process|proc|service|mac|eth|as|asn)(id|name|addr)?",
     )
 ]
 _OTHER = len(_QUALIFIERS)
-_MEASURES = re.compile(r"byte|packet|pkt|time|date|size|count|len|rate")
+_MEASURES = re.compile(r"byte|(packet|pkt)(?!addr|ip)|time|date|size|count|len|rate")
+# What a flow log has beside its addresses. They are nodes only where it has none.
+_BESIDE_AN_ADDRESS = re.compile(
+    r"(?<!air)(?<!sea)port|^idorigp$|(src|dst|source|destination|bgp)asn?(umber|num)?$|mac|^eth|"
+    r"mask|vlan|geo|country|tos|if(ace|index)|interface"
+)
+_ON_THE_WAY = re.compile(r"hop|router|export|gateway|sampler|agent|mask|^(ra|nhb?)$")
+# `start` and `end` are more often times, so they name nodes only beside one of these.
+_PLACE = re.compile(r"(station|node|vertex|stop|zone|location|city)?(id|name|code|number)?")
 _PLAIN = re.compile(r"s(ou)?rc|^from|sender")
 _PROBABILITY = re.compile(r"prob(ability|abilities)?|demandvalue")
 _MEASURE = re.compile(
@@ -67,6 +75,38 @@ def names_one_side(names: Sequence[str]) -> bool:
     return len({"src", "dst", "source", "destination"} & set(map(simplified, names))) == 1
 
 
+def is_beside_an_address(name: str) -> bool:
+    return bool(_BESIDE_AN_ADDRESS.search(simplified(name)))
+
+
+def is_on_the_way(name: str) -> bool:
+    """Whether its addresses are those of routers."""
+    return bool(_ON_THE_WAY.search(simplified(name)))
+
+
+def names_a_destination(name: str) -> bool:
+    return bool(re.search("dst|dest|target|^d_?(addr|ip)", name.lower()))
+
+
+def is_id(name: str) -> bool:
+    return simplified(name).endswith("id")
+
+
+def are_siblings(one: str, other: str) -> bool:
+    """Whether they differ in one part, as `home_team` and `away_team` do, or `a` and `b`."""
+    words = [{*re.findall(r"[A-Z]?[a-z]+|[A-Z]+|\d+", name)} for name in (one, other)]
+    is_short = len(one) <= 2 and len(other) <= 2
+    return is_short or (len(words[0] ^ words[1]) == 2 and bool(words[0] & words[1]))
+
+
+def are_spans(names: Sequence[str]) -> bool:
+    """Whether the records are Zipkin's, Jaeger's or OpenTelemetry's."""
+    simple = set(map(simplified, names))
+    return "traceid" in simple and bool(
+        {"parentid", "parentspanid", "spanid", "localendpointservicename"} & simple
+    )
+
+
 def is_measure(name: str) -> bool:
     return bool(_MEASURE.fullmatch(simplified(name)))
 
@@ -84,6 +124,10 @@ def _ranked_pairs(names: list[str]) -> Iterator[tuple[tuple[int, int], int]]:
     for source_name, destination_name in _SHORT_PAIRS:
         if source_name in names and destination_name in names:
             yield (names.index(source_name), names.index(destination_name)), 2 * _OTHER - 1
+    for source, name in enumerate(names):
+        place = name.removeprefix("start")
+        if place not in ("", name) and _PLACE.fullmatch(place) and f"end{place}" in names:
+            yield (source, names.index(f"end{place}")), 2 * _OTHER
     sources, destinations = (
         [(at, rest) for at, name in enumerate(names) for rest in _qualifiers(name, role)][:100]
         for role in (0, 1)

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from gread import limits
@@ -14,6 +15,8 @@ from gread.traces.decoding.text import Block
 
 _MOST_KEYS = 1000
 _MOST_DEPTH = 4
+_NFDUMP_ENDS = ("src4_addr", "dst4_addr"), ("src6_addr", "dst6_addr")
+_NO_SPACE = re.compile(r"\S")
 LIST_KEYS = ("requests", "edges", "links")
 DOCUMENT_START = re.compile(r'\s*(\[\s*[\[{]|\{\s*")')
 
@@ -61,7 +64,12 @@ def json_lines(lines: Sequence[str]) -> JsonLines | None:
         return None
     objects = (record for record in records if isinstance(record, dict))
     keys = dict.fromkeys(key for record in objects for key, _ in _flatten(record))
-    return JsonLines(list(keys)[:_MOST_KEYS])
+    # nfdump's first flows may all be of one version of IP.
+    if any(ends <= keys.keys() for ends in map(set, _NFDUMP_ENDS)):
+        keys |= dict.fromkeys(chain(*_NFDUMP_ENDS))
+    # One record of statistics can have more keys than all the flows, but it nests them deeper.
+    kept = set(sorted(keys, key=lambda key: key.count("."))[:_MOST_KEYS])
+    return JsonLines([key for key in keys if key in kept])
 
 
 def is_document(lines: Sequence[str]) -> bool:
@@ -89,11 +97,20 @@ def read_document(blocks: Iterable[Block], label: str) -> Any:
             raise too_long(label, text)
     try:
         lines = Block(1, text).lines()
-        return json.loads("".join("\n" if is_comment(line) else line for line in lines))
+        values = list(_values_in("".join("\n" if is_comment(line) else line for line in lines)))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{label} is not valid JSON ({error}); put one JSON object on each line"
         ) from None
+    return values[0] if len(values) == 1 else values
+
+
+def _values_in(text: str) -> Iterator[Any]:
+    """jq prints one record after another, each on several lines."""
+    decoder, at = json.JSONDecoder(), 0
+    while start := _NO_SPACE.search(text, at):
+        value, at = decoder.raw_decode(text, start.start())
+        yield value
 
 
 def too_long(label: str, start: str) -> InputError:

@@ -74,6 +74,11 @@ def is_comment(line: str) -> bool:
     return line.startswith(COMMENT_MARKS) and not SPREADSHEET_ERROR.match(line)
 
 
+def starts_name(cell: str, mark: str) -> bool:
+    """Whether the cell is like `#general`, and unlike `# a remark` or `#####`."""
+    return cell.startswith(mark) and cell[len(mark) : len(mark) + 1].isalnum()
+
+
 def usual_width(rows: Sequence[Row]) -> int:
     """The commonest width. A tie goes to one that can be a request, then to the later rows."""
     counts = Counter(row.width for row in reversed(rows))

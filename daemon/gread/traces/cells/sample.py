@@ -1,6 +1,7 @@
 """The start of a file, from which its format is decided."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -9,7 +10,7 @@ from typing import Any
 from gread import limits
 from gread.errors import InputError
 from gread.traces.cells import json_rows
-from gread.traces.cells.column_guessing import number_in
+from gread.traces.cells.column_guessing import Kind, kind_of, number_in
 from gread.traces.cells.headers import node_columns
 from gread.traces.cells.rows import SEPARATORS, Row, Separated, Splitter, is_comment, usual_width
 from gread.traces.declaration import Declaration
@@ -34,6 +35,7 @@ class Sample:
         self.document: Any = None  # If the file is one JSON value.
         self._text = text
         self._blocks: list[Block] = []
+        text.is_sampling = True
         try:
             lines, ended = self._fill()
         except LongLineError:
@@ -48,6 +50,7 @@ class Sample:
         self.comments = [row for row in rows if row.comment]
         self.rows = [row for row in rows if not row.comment]
         self.whole = ended and len(self.rows) < 2 * SAMPLE_ROWS  # The file has no more rows.
+        text.is_sampling = False
         text.put_back(self._blocks)
 
     def all_rows(self) -> Iterator[Row]:
@@ -120,7 +123,8 @@ class Sample:
             for splitter in map(Separated, SEPARATORS)
         }
         spaces = Separated(" ")
-        if _has_decimal_commas(splits[spaces]) or _is_aligned(splits[Separated("\t")]):
+        tabbed = splits[Separated("\t")]
+        if _has_decimal_commas(splits[spaces]) or _is_aligned(tabbed) or _mixes_spaces(tabbed):
             return spaces
         # A header is the best witness, but the words of a title can pass for one between spaces.
         headed = (s for s, rows in splits.items() if s != spaces and _has_header(rows))
@@ -161,3 +165,32 @@ def _is_aligned(tabbed: list[Row]) -> bool:
     return len({row.width for row in tabbed}) > 1 and all(
         re.fullmatch(r"\S+\t+\S+", row.text) for row in tabbed
     )
+
+
+def _mixes_spaces(tabbed: list[Row]) -> bool:
+    """Whether spaces separate the nodes too, where tabs separate other cells or other rows."""
+    # The first row may be a title.
+    rows = tabbed[1:] if len(tabbed) > 2 else tabbed
+    words = [row.text.split() for row in rows]
+    lengths = Counter(map(len, words))
+    if all(row.width < 2 for row in tabbed) or max(lengths.values()) < 0.9 * len(rows):
+        return False
+    seen = Counter(word for row in tabbed for word in row.text.split())
+    if len({row.width for row in rows}) > 1:
+        # Some rows have fewer tabs than others. A footer's words would be strangers.
+        short = [row for row in rows if row.width < lengths.most_common(1)[0][0]]
+        spaced = [row for row in short if " " in f"{row.cell(0)}{row.cell(1)}"]
+        return any(all(seen[w] > 1 or _is_code(w) for w in row.text.split()) for row in spaced)
+    if not all(" " in f"{row.cell(0)}{row.cell(1)}" for row in rows) or not all(
+        map(_is_code, chain(*words))
+    ):
+        return False
+    # Coordinates such as `0 1` are names, and then both columns have the same ones.
+    one, other = ({row.cell(column) for row in rows} for column in (0, 1))
+    shapes = {len(name.split()) for name in one | other}
+    return len(shapes) > 1 or (max(shapes) < 4 and 3 * len(one & other) < min(len(one), len(other)))
+
+
+def _is_code(word: str) -> bool:
+    """Whether it is a number, an address or a name like h7, and so no part of a longer name."""
+    return kind_of(word) != Kind.TIME and any(map(str.isdecimal, word)) and not {*word} & {*",;("}

@@ -27,6 +27,7 @@ _STAND_IN = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _XML_ENCODING = re.compile(rb"""(?i)<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""")
 _OPEN_QUOTE_CHARACTERS = 1 << 18  # How long a block waits for a quote to close.
+_BEGINNING_CHARACTERS = 1 << 17
 
 
 class Block(NamedTuple):
@@ -44,6 +45,10 @@ class LongLineError(InputError):
     """A line is past the limit."""
 
 
+class BeginningEndedError(Exception):
+    """The input goes on, but no more of it was kept."""
+
+
 class Text:
     """One pass over a file, and what was learned about the file on the way."""
 
@@ -58,7 +63,10 @@ class Text:
         self.encoding = encoding or "UTF-8"
         self.notes: list[str] = []
         self._line_characters = line_characters or limits.LINE_CHARACTERS
-        rest = self._decode(chunks, encoding)
+        self.is_sampling = False  # What is read meanwhile belongs to the beginning.
+        self._beginning: list[str] = []
+        self._is_keeping, self._is_all_kept = True, False
+        rest = self._keep_beginning(self._decode(chunks, encoding))
         self.start = next(rest)  # What the first chunk holds.
         self.pieces: Iterator[str] = chain([self.start], rest)  # Cut anywhere.
         self._unread = self._cut(self.pieces)
@@ -72,6 +80,20 @@ class Text:
         for block in self._unread:  # noqa: UP028
             yield block
 
+    def beginning(self) -> "Text":
+        """Another pass over the start. The first pass cannot go on after this."""
+        while self._is_keeping and next(self.pieces, None) is not None:
+            pass
+
+        def chunks() -> Iterator[bytes]:
+            yield from (piece.encode(errors="replace") for piece in self._beginning)
+            if not self._is_all_kept:
+                raise BeginningEndedError
+
+        text = Text(self.label, chunks(), "UTF-8")
+        text.is_short = self.is_short
+        return text
+
     def put_back(self, blocks: Iterable[Block]) -> None:
         self._ahead.extendleft(reversed(list(blocks)))
 
@@ -83,6 +105,17 @@ class Text:
 
         self._ahead = deque(map(changed, self._ahead))
         self._unread = map(changed, self._unread)
+
+    def _keep_beginning(self, pieces: Iterator[str]) -> Iterator[str]:
+        kept = 0
+        for piece in pieces:
+            most = 2 * self._line_characters if self.is_sampling else _BEGINNING_CHARACTERS
+            self._is_keeping = self._is_keeping and kept < most
+            if self._is_keeping:
+                self._beginning.append(piece)
+                kept += len(piece)
+            yield piece
+        self._is_all_kept = self._is_keeping
 
     def _decode(self, chunks: Iterator[bytes], given: str | None) -> Iterator[str]:
         head = next(chunks, b"")

@@ -28,6 +28,7 @@ from gread.traces.formats import (
     table,
     xlsx,
 )
+from gread.traces.gathering.collector import Collector
 from gread.traces.source import ConvertedTable, Format, Source
 
 # These store cells in their own way. What the cells mean is then decided as for text.
@@ -55,7 +56,8 @@ def cells_in(content: Content, chosen: str | None) -> ConvertedTable | None:
     return None
 
 
-def format_of(source: Source) -> Format:
+def read(source: Source, collector: Collector) -> Format:
+    """Read the input in the format that it has or was said to have, and give that format."""
     choices = source.choices
     found = FORMATS.get(choices.format or "") or _recognise(source)
     for argument, value in (("columns", choices.columns), ("header", choices.header)):
@@ -63,6 +65,9 @@ def format_of(source: Source) -> Format:
             raise InputError(
                 f"{source.label} is {found.title}; drop `{argument}`, which is for tables"
             )
+    if not found.has_fields:
+        collector.offer()
+    found.read(source, collector)
     return found
 
 

@@ -4,7 +4,7 @@ from gread.traces.cells.headers import simplified
 from gread.traces.formats.table import read_table
 from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
-from gread.traces.tables.layout import find_layout
+from gread.traces.tables.finding import find_layout
 
 _LOST = {"", "(?)", "NAN", "NaN", "nan", "UNKNOWN", "UNAVAILABLE"}
 

@@ -28,6 +28,8 @@ _ANNOUNCEMENTS = {
         "a bipartite KONECT graph, whose two sides are numbered apart; name them apart with "
         """`awk '!/^%/ {print "L" $1, "R" $2}' FILE | gread run -`"""
     ),
+    r"%EventDef\s": f"a Paje trace, a log of events with several kinds of row; {_EXPORT}",
+    r"OPENQASM \d": f"the source code of a quantum circuit; {_EXPORT}, a row for each gate",
     r"p aux sp co \d": "a DIMACS file of coordinates; give the graph, from the .gr file",
     r"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
     r"Date (first seen|flow start) .*:Port": "nfdump's report; print it with `nfdump -o csv`",

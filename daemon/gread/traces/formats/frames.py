@@ -3,11 +3,14 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain
 from typing import Any, Protocol, TypeGuard
 
+from gread import limits
+from gread.traces.decoding.unpacking import CHUNK_BYTES
 from gread.traces.source import ConvertedTable
-from gread.traces.trace import BATCH_REQUESTS
+
+_LONGEST_CELL = 2 * limits.NAME_CHARACTERS  # Enough to show that it is no name.
 
 
 class DataFrame(Protocol):
@@ -46,14 +49,20 @@ def _pandas(frame: Any) -> tuple[list[Any], Iterable[Iterable[Any]]]:
 
 def as_csv(rows: Iterable[Iterable[Any]]) -> Iterator[bytes]:
     """Text is quoted, so that no name passes for a comment."""
-    remaining = iter(rows)
-    while batch := [list(map(_cell, row)) for row in islice(remaining, BATCH_REQUESTS)]:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(batch)
-        yield text.getvalue().encode(errors="surrogatepass")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        writer.writerow(map(_cell, row))
+        if text.tell() >= CHUNK_BYTES:
+            yield text.getvalue().encode(errors="surrogatepass")
+            text.seek(0)
+            text.truncate()
+    yield text.getvalue().encode(errors="surrogatepass")
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return int(value) if value.is_integer() else value if value == value else ""
+    if isinstance(value, str):
+        return value[:_LONGEST_CELL]
     return "" if value is None else value

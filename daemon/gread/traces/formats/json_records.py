@@ -12,7 +12,8 @@ from gread.traces.gathering import name_review
 from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.names import numbered, tidy
 from gread.traces.source import Format, Source
-from gread.traces.tables.layout import TableLayout, find_layout
+from gread.traces.tables.finding import find_layout
+from gread.traces.tables.layout import TableLayout
 
 
 def recognises(source: Source) -> bool:

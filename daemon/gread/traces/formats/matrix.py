@@ -14,6 +14,7 @@ from gread.traces.cells.rows import Row
 from gread.traces.formats import matrix_rows
 from gread.traces.gathering.collector import BadRowError, Collector, NoRequestError
 from gread.traces.names import numbered, tidy, whole_number_in
+from gread.traces.refusal import RefusalError
 from gread.traces.source import Format, Source
 from gread.traces.tables.screening import is_total
 
@@ -81,11 +82,11 @@ def read(source: Source, collector: Collector) -> None:
 
 
 def _not_square(source: Source, shape: _Shape, rows: str) -> InputError:
-    series = matrix_rows.nodes_in(shape.size) > 2
-    return InputError(
-        f"{source.label} has {shape.size:,} columns of numbers but {rows} rows; "
-        "give a square matrix, or a table with its node columns in `columns`"
-        + (", or if each row is a whole matrix, use `format='matrix-rows'`" if series else "")
+    is_series = matrix_rows.nodes_in(shape.size) > 2
+    return RefusalError(
+        f"{source.label} has {shape.size:,} columns of numbers but {rows} rows",
+        ["if each row is a whole matrix, use `format='matrix-rows'`"] if is_series else [],
+        "give a square matrix, or a table whose node columns are headed src and dst",
     )
 
 

@@ -3,16 +3,15 @@
 Each entry is a request, as in a table. The dense `array` form is a demand matrix.
 """
 
-import re
 from collections.abc import Iterator
 
 from gread.errors import InputError
 from gread.traces.cells.column_guessing import counts_in, number_in
 from gread.traces.cells.rows import Row
 from gread.traces.formats.table import read_table
-from gread.traces.gathering.collector import BadRowError, Collector
+from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
-from gread.traces.tables.layout import layout_below
+from gread.traces.tables.finding import layout_below
 
 _BANNER = r"%%? ?MatrixMarket\b"
 
@@ -45,7 +44,12 @@ def read(source: Source, collector: Collector) -> None:
 
 def _read_dense(source: Source, sizes_line: int, nodes: int, collector: Collector) -> None:
     """The values run down each column. A symmetric matrix has only its lower half."""
-    is_half = bool(re.search(r"(?i)array.*symmetric", source.text.start))
+    if source.announces(_BANNER + r".*\b(complex|skew-symmetric)\b"):
+        raise InputError(
+            f"{source.label} is a Matrix Market array of complex or negative numbers, which are no "
+            "weights; give their absolute values"
+        )
+    is_half = source.announces(_BANNER + r".*\b(symmetric|hermitian)\b")
     places: Iterator[tuple[str, str]] = (
         (str(row), str(column))
         for column in range(1, nodes + 1)
@@ -53,12 +57,17 @@ def _read_dense(source: Source, sizes_line: int, nodes: int, collector: Collecto
     )
 
     def read_row(row: Row) -> None:
-        if (place := next(places, None)) is None:
-            raise BadRowError("it is beyond the size of the matrix")
-        if (weight := number_in(row.text)) != 0:
-            collector.weigh(*place, weight)
-            if is_half and place[0] != place[1]:
-                collector.weigh(place[1], place[0], weight)
+        for cell in row.cells:
+            if (place := next(places, None)) is None:
+                raise InputError(
+                    f"{source.label}, line {row.line}: it has more values than its banner and its "
+                    "size call for; correct those"
+                )
+            # Fortran writes the exponent of a double with a D.
+            if (weight := number_in(cell.lower().replace("d", "e"))) != 0:
+                collector.weigh(*place, weight)
+                if is_half and place[0] != place[1]:
+                    collector.weigh(place[1], place[0], weight)
 
     collector.each((row for row in source.content_lines() if row.line > sizes_line), read_row)
     if next(places, None):

@@ -5,7 +5,7 @@ import re
 from gread.traces.formats.table import read_table
 from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
-from gread.traces.tables.layout import find_layout
+from gread.traces.tables.finding import find_layout
 
 _SUMMARY = re.compile(
     r'(?<![^\r\n])[ ",;\t]*+(Summary|No match\w+ flows|(flows\W+)?bytes\W+packets\W+avg_[^\r\n]*'

@@ -11,7 +11,10 @@ from gread.traces.gathering import name_review
 from gread.traces.gathering.collector import Collector, NoRequestError, name_in_cell
 from gread.traces.names import whole_number_in
 from gread.traces.source import ConvertedTable, Format, Source
-from gread.traces.tables.layout import TableLayout, find_layout, set_aside
+from gread.traces.tables.doubts import doubts_about
+from gread.traces.tables.finding import find_layout
+from gread.traces.tables.heading import set_aside
+from gread.traces.tables.layout import TableLayout
 from gread.traces.tables.reader import TableReader
 from gread.traces.tables.recorded import offer_fields
 from gread.traces.tables.screening import Screen
@@ -44,7 +47,9 @@ def read_table(
     if choices.requests is not None and layout.weight is None:
         raise InputError(
             f"`requests` samples a demand matrix, and {source.label} is a sequence of requests; "
-            "take a prefix with `limit`, or name a column of weights third in `columns`"
+            "take a prefix with `limit`"
+            + ", or if a column holds weights, name it third in `columns`"
+            * (layout.width > 2)
         )
     _describe(source, layout, collector)
     if layout.weight is None:
@@ -54,8 +59,9 @@ def read_table(
     if sample.declaration.binding or ",".join(layout.names).startswith(_RESULT_HEADERS):
         _read_ours(source, layout, collector)
         return
-    pair = layout.source, layout.destination
-    screen = Screen(layout.rows, pair, whole=sample.whole, trusting=choices.format == "table")
+    screen = Screen(
+        layout.rows, layout.ends, whole=sample.whole, trusting=choices.format == "table"
+    )
 
     def name_in(cell: str) -> str:
         if cell.strip() in missing:
@@ -69,8 +75,8 @@ def read_table(
     reader.read(source.text.blocks())
     if layout.weight is None and choices.header is None and collector.room:
         _check_counts(layout, collector)
-    collector.notes[:0] = layout.notes
-    columns = ({row.cell(at) for row in layout.rows[:100]} for at in pair)
+    collector.notes[:0] = [*layout.notes, *doubts_about(layout, [*(usual_names or layout.names)])]
+    columns = ({row.cell(at) for row in layout.rows[:100]} for at in layout.ends)
     is_usual = any(map(_are_formatted, columns))
     name_review.undo_number_formatting(collector, is_usual=is_usual)
     if not is_declared:

@@ -1,7 +1,8 @@
 """An Excel workbook. The requests are on its only sheet, or the only one with a header for them."""
 
 import re
-from typing import IO, Any
+from collections.abc import Iterator
+from typing import IO, TYPE_CHECKING, Any
 
 from gread import limits
 from gread.errors import InputError
@@ -12,7 +13,16 @@ from gread.traces.decoding.unpacking import Content, damaged
 from gread.traces.formats.frames import as_csv
 from gread.traces.source import ConvertedTable
 
+if TYPE_CHECKING:
+    from zipfile import ZipFile, ZipInfo
+
 _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]{1,7})([0-9]{1,10})["'][^<>]*(?<!/)>""")
+_SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s/>]")
+_USE_OF_TEXT = re.compile(rb"""\bt=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>\s*([0-9]{1,10})""")
+_END = re.compile(rb"</(?:\w+:)?(?:c|si)>")
+_LONGEST_CELL_BYTES = 1 << 16
+_SHORT_TEXT_BYTES = 64  # The limit on cells takes care of these.
+_MOST_LONG_TEXT_BYTES = limits.WORKBOOK_BYTES // 4
 
 
 def recognises(content: Content) -> bool:
@@ -44,7 +54,10 @@ def cells_of(content: Content) -> ConvertedTable:
             f"cannot tell which sheet of {label} has the requests ({listed}); "
             "save that one alone, as xlsx or CSV"
         )
-    return ConvertedTable(f"xlsx, sheet {likely[0].name!r}", as_csv(likely[0].iter_rows()))
+    (sheet,) = likely
+    # calamine leaves out the empty columns on the left.
+    margin = sheet.end[1] + 1 - len(next(row for row in sheet.iter_rows() if row))
+    return ConvertedTable(f"xlsx, sheet {sheet.name!r}", as_csv(sheet.iter_rows()), margin=margin)
 
 
 def _has_header(sheet: Any) -> bool:
@@ -66,18 +79,51 @@ def _check_size(file: IO[bytes], label: str) -> None:
     for member in archive.infolist():
         if member.flag_bits & 1:
             raise InputError(f"{label} has a password; {remedy}")
-        letters, rows, tail = {b""}, 0, b""
-        with archive.open(member) as part:
-            while chunk := part.read(limits.MIB):
-                for column, row in _REFERENCE.findall(tail + chunk):
-                    letters.add(column)
-                    rows = max(rows, int(row))
-                tail = chunk[-256:]
+        letters, rows = {b""}, 0
+        for piece in _pieces(archive, member):
+            for column, row in _REFERENCE.findall(piece):
+                letters.add(column)
+                rows = max(rows, int(row))
         cells += rows * max(map(_column_number, letters))
     if cells > limits.WORKBOOK_CELLS:
         raise InputError(
             f"{label} spans more than the limit of {limits.WORKBOOK_CELLS:,} cells; {remedy}"
         )
+    if _long_text_bytes(archive) > _MOST_LONG_TEXT_BYTES:
+        raise InputError(
+            f"the long texts in the cells of {label} add up to more than the limit of "
+            f"{_MOST_LONG_TEXT_BYTES:,} bytes; delete their columns, or {remedy}"
+        )
+
+
+def _long_text_bytes(archive: "ZipFile") -> int:
+    """The file stores a text once, but calamine copies it into every cell that shows it."""
+    lengths: dict[int, int] = {}
+    for member in archive.infolist():
+        if member.filename.lower().endswith("sharedstrings.xml"):
+            number, length = -1, 0
+            for piece in _pieces(archive, member):
+                for at, part in enumerate(_SHARED_TEXT.split(piece)):
+                    number, length = (number + 1, len(part)) if at else (number, length + len(part))
+                    if length > _SHORT_TEXT_BYTES:
+                        lengths[number] = length
+    if not lengths:
+        return 0
+    pieces = (piece for member in archive.infolist() for piece in _pieces(archive, member))
+    return sum(lengths.get(int(use), 0) for piece in pieces for use in _USE_OF_TEXT.findall(piece))
+
+
+def _pieces(archive: "ZipFile", member: "ZipInfo") -> Iterator[bytes]:
+    """A member's XML, cut only after the end of a cell or of a text if one is near."""
+    rest = b""
+    with archive.open(member) as part:
+        while chunk := part.read(limits.MIB):
+            piece = rest + chunk
+            ends = _END.finditer(piece, max(0, len(piece) - _LONGEST_CELL_BYTES))
+            cut = next((end.end() for end in ends), len(piece))
+            yield piece[:cut]
+            rest = piece[cut:]
+    yield rest
 
 
 def _column_number(letters: bytes) -> int:

@@ -17,9 +17,11 @@ from gread.traces.gathering.sampling import Weights
 from gread.traces.gathering.spool import Spool
 from gread.traces.gathering.timeline import NO_STEPS, Seconds, Steps, steps_in
 from gread.traces.names import natural_order, tidy, whole_number_in
+from gread.traces.refusal import RefusalError
 from gread.traces.scratch import Tape
 from gread.traces.trace import Trace, in_batches
 
+_CORRECT = "correct the file, so that each row is a whole request"
 _HALF_A_DAY = 12 * 3600
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -27,13 +29,17 @@ _SURROGATE = re.compile("[\ud800-\udfff]")
 class BadRowError(Exception):
     """What is wrong with one row. Whoever catches it knows the line."""
 
-    remedy = "correct it, or use `skip_bad_rows=True`"
+    def __init__(self, problem: str, *remedies: str) -> None:
+        super().__init__(problem)
+        self.remedies = [*remedies, "leave such rows out with `skip_bad_rows=True`"]
 
 
 class DoubtfulRowError(BadRowError):
     """A row that is probably no request."""
 
-    remedy = "leave such rows out with `skip_bad_rows=True`, or keep them with `format='table'`"
+    def __init__(self, problem: str) -> None:
+        super().__init__(problem)
+        self.remedies.append("keep them with `format='table'`")
 
 
 class NoRequestError(BadRowError):
@@ -45,7 +51,7 @@ def check_name(name: str) -> None:
         raise BadRowError("a node's name is empty")
     if len(name) > limits.NAME_CHARACTERS:
         raise BadRowError(
-            f"a name has {len(name):,} characters, and the limit is {limits.NAME_CHARACTERS:,}"
+            f"a name is too long, as the limit is {limits.NAME_CHARACTERS:,} characters"
         )
     if not name.isascii() and _SURROGATE.search(name):
         raise BadRowError("a name is not valid Unicode")
@@ -163,7 +169,8 @@ class Collector:
         if weight is None or not 0 <= weight <= sys.float_info.max:
             raise BadRowError("its weight is not a number of at least 0")
         numbers = self.numbers((source, destination))
-        self.weights = self.weights or Weights(self.label)
+        if self.weights is None:
+            self.weights = Weights(self.label)
         self.weights.add(numbers, weight)
 
     def each(self, rows: Iterable[Row], read: Callable[[Row], object]) -> None:
@@ -210,7 +217,7 @@ class Collector:
             if number == limits.MODEL_NODES:
                 raise InputError(
                     f"{self.label} has more than the limit of {limits.MODEL_NODES:,} nodes; "
-                    "check the columns with `columns`, or take a prefix with `limit`"
+                    "check that its columns hold nodes, or take a prefix with `limit`"
                 )
         return number
 
@@ -239,7 +246,7 @@ class Collector:
         shown = f": {row.text[:80]!r}" if row.text else ""
         where = f"{self.unit} {row.line}: {problem}{shown}"
         if not self._skip_bad_rows:
-            raise InputError(f"{self.label}, {where}; {problem.remedy}")
+            raise RefusalError(f"{self.label}, {where}", problem.remedies, _CORRECT)
         self.skipped_rows += 1
         self._first_bad_row = self._first_bad_row or where
 

@@ -21,6 +21,9 @@ class Weights:
         self._totals = array("d")  # The weights up to each pair.
         self._total = 0.0
 
+    def __len__(self) -> int:
+        return len(self._totals)
+
     def add(self, ends: Sequence[int], weight: float) -> None:
         self._ends.extend(ends)
         self._total += weight

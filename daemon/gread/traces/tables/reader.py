@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 
 from gread.traces.cells.column_guessing import number_in
-from gread.traces.cells.rows import COMMENT_MARKS, EvenRows, Row, Splitter
+from gread.traces.cells.rows import COMMENT_MARKS, EvenRows, Row, Splitter, starts_name
 from gread.traces.decoding.text import Block
-from gread.traces.gathering.collector import BadRowError, Collector
+from gread.traces.gathering.collector import BadRowError, Collector, NoRequestError
 from gread.traces.names import tidy
-from gread.traces.tables.layout import TableLayout, starts_name
+from gread.traces.tables.layout import TableLayout
 from gread.traces.tables.screening import Screen
 
 
@@ -70,9 +70,13 @@ class TableReader:
         layout = self._layout
         if self._screen:
             self._screen.check(row)
-        if problem := row.problem or self._misshapen(row):
-            raise BadRowError(problem)
+        if row.problem:
+            raise BadRowError(row.problem)
+        if len(row.cells) != layout.width or layout.any_width:
+            self._check_shape(row)
         ends = row.cells[layout.source], row.cells[layout.destination]
+        if not ends[0].strip() and not ends[1].strip():
+            ends = self._other_ends(row)
         if layout.weight is None:
             self._collector.add(*ends, *map(row.joined, self._recorded))
         else:
@@ -103,14 +107,25 @@ class TableReader:
     def _repeats_header(self, row: Row) -> bool:
         return all(tidy(row.cell(column)) == word for column, word in enumerate(self._header))
 
-    def _misshapen(self, row: Row) -> str:
+    def _other_ends(self, row: Row) -> tuple[str, str]:
+        for one, other in self._layout.other_ends:
+            if row.cell(one) or row.cell(other):
+                columns = " and ".join(map(self._layout.column_name, (one, other)))
+                self._collector.remark(f"took rows whose nodes are in {columns}", row.line)
+                return row.cell(one), row.cell(other)
+        raise NoRequestError("records that have neither a source nor a destination")
+
+    def _check_shape(self, row: Row) -> None:
         layout, cells = self._layout, len(row.cells)
         if cells < layout.least_width:
-            return f"it has {cells} of the table's {max(layout.width, layout.least_width)} cells"
+            width = max(layout.width, layout.least_width)
+            raise BadRowError(f"it has {cells} of the table's {width} cells")
         if layout.any_width:
-            return ""
+            return
         if cells < layout.width:
             self._collector.remark("took rows with cells missing after the nodes", row.line)
         elif row.width > layout.width and not row.cell(layout.width).startswith("#"):
-            return f"it has {row.width} cells and the table {layout.width} (`columns` allows that)"
-        return ""
+            # A cell too many before the nodes would shift them.
+            ignoring = f"if further cells mean nothing, use {layout.as_argument(*layout.ends)}"
+            remedies = [ignoring] if max(layout.ends) == 1 and layout.weight is None else []
+            raise BadRowError(f"it has {row.width} cells and the table {layout.width}", *remedies)

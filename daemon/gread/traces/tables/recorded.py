@@ -15,7 +15,7 @@ from gread.traces.gathering.collector import Collector
 from gread.traces.source import Source
 from gread.traces.tables.layout import TableLayout, column_for
 
-_MOST_COLUMNS = 200
+_MOST_COLUMNS = 1000
 _GLANCE_ROWS = 50
 
 _TIME_UNITS = {
@@ -124,7 +124,7 @@ class _Columns:
             words = [str(chosen)]
         sample = self._source.sample
         columns = [column_for(word.strip(), self._layout, sample, argument) for word in words]
-        if {*columns} & {self._layout.source, self._layout.destination}:
+        if {*columns} & {*self._layout.ends}:
             raise InputError(
                 f"`{argument}` names a column of nodes, as {self._layout.choice}; name another"
             )

@@ -1,0 +1,105 @@
+"""What a table's first rows suggest is not as it seems. Each doubt becomes a note."""
+
+import re
+from collections.abc import Iterator
+
+from gread.traces.cells import headers
+from gread.traces.cells.column_guessing import Kind, kind_of
+from gread.traces.gathering.repeats import Repeats
+from gread.traces.tables.layout import TableLayout
+
+_MOST_COLUMNS = 200
+_MOST_PAIRS = 20
+
+# Columns that say where a record was made, and those that tell one flow or call from another.
+_PLACE = re.compile(
+    r"interface(id)?|eni|ra|router(ip|addr)?|exporter\w*|exportsysid|sampleraddress|sensor(id)?|"
+    r"observer\w*|reporter|iniface|flowdirection"
+)
+_IDENTITY = re.compile(r"\w*port|[sd]p|pr|proto(col)?|traceid|rpcid")
+_SENDING = {"send", "isend", "sent", "tx", "enqueue"}
+_RECEIVING = {"recv", "irecv", "receive", "received", "rx", "dequeue"}
+_NO_REQUESTS = {"compute", "calc", "barrier", "wait", "finalize", "remove", "down", "disconnect"}
+_WITH_PORT = re.compile(r"(\d{1,3}\.){3}\d{1,3}[:.]\d{1,5}")
+
+
+def doubts_about(layout: TableLayout, names: list[str]) -> Iterator[str]:
+    """`names` are the header's, or those that the format has for its columns."""
+    simple = [headers.simplified(name[:64]) for name in names[:_MOST_COLUMNS]]
+    yield from _recorded_twice(layout, simple)
+    yield from _kinds_of_event(layout)
+    yield from _other_addresses(layout)
+    yield from _one_rank(layout, simple)
+    if _WITH_PORT.fullmatch(name := layout.rows[0].cell(layout.source)):
+        yield f"names such as {name!r} have a port, so each port of a host is a node of its own"
+
+
+def _recorded_twice(layout: TableLayout, names: list[str]) -> list[str]:
+    identity = [at for at, name in enumerate(names) if _IDENTITY.fullmatch(name)]
+    places = [at for at, name in enumerate(names) if _PLACE.fullmatch(name)]
+    is_call_graph = "rpcid" in names  # Both the caller and the callee may record a call.
+    if not places and not is_call_graph:
+        return []
+    repeats = Repeats()
+    for row in layout.rows:
+        if kind_of(row.cell(layout.source)):
+            place = row.line if is_call_graph else row.joined(places)
+            repeats.add(row.joined([*layout.ends, *identity]), place)
+    if is_call_graph:
+        return repeats.notes("rows", "keep one row for each traceid and rpcid")
+    return repeats.notes(
+        "rows", f"keep each flow from one value of {layout.column_name(places[0])}"
+    )
+
+
+def _kinds_of_event(layout: TableLayout) -> Iterator[str]:
+    for column in sorted({*range(min(layout.width, 20))} - {*layout.ends}):
+        if kind_of(layout.rows[0].cell(column)) != Kind.TEXT:
+            continue
+        words = {row.cell(column).lower().removeprefix("mpi_") for row in layout.rows[:1000]}
+        if words & _SENDING and words & _RECEIVING:
+            yield (
+                f"{layout.column_name(column)} has both sending and receiving, so a message may "
+                "be recorded twice, and then counts twice; keep the rows of one side"
+            )
+        elif 1 < len(words) < 20 and (others := words & _NO_REQUESTS):
+            yield (
+                f"{layout.column_name(column)} has several kinds of event, and each row counts as "
+                f"a request, those of {min(others)!r} too; keep the rows that are requests"
+            )
+
+
+def _other_addresses(layout: TableLayout) -> Iterator[str]:
+    """A gateway's flow log has its own addresses, and beside them those inside the packets."""
+    pairs = [pair for group in headers.node_columns(layout.names) for pair in group]
+    if not layout.holds_addresses(layout.source):
+        return
+    for pair in pairs[:_MOST_PAIRS]:
+        is_other = not {*pair} & {*layout.ends} and not headers.is_on_the_way(layout.names[pair[0]])
+        if not is_other or not all(map(layout.holds_addresses, pair)):
+            continue
+        rows = [
+            row
+            for row in layout.rows
+            if all(kind_of(row.cell(at)) for at in (*pair, layout.source))
+        ]
+        if differing := sum(row.joined(pair) != row.joined(layout.ends) for row in rows):
+            yield (
+                f"the real ends may be in {' and '.join(map(layout.column_name, pair))}, which "
+                f"have other addresses in {differing:,} of the first {len(layout.rows):,} rows; "
+                f"{layout.as_argument(*pair)} takes those"
+            )
+            return
+
+
+def _one_rank(layout: TableLayout, names: list[str]) -> Iterator[str]:
+    """MPI's tools write a file for each rank."""
+    pairs = {(row.cell(layout.source), row.cell(layout.destination)) for row in layout.rows}
+    common = set.intersection(*map(set, pairs))
+    is_mpi = any("rank" in name or "mpi" in name for name in names)
+    has_one_source = len({source for source, _ in pairs}) == 1
+    if len(common) == 1 and (is_mpi or (has_one_source and min(common).isdecimal())):
+        yield (
+            f"node {min(common)[:40]!r} is in each of the first {len(layout.rows):,} rows; if this "
+            "is one rank's file out of many, join them all"
+        )
