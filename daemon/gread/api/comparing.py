@@ -17,7 +17,7 @@ from gread.traces import Demand, Order
 __all__ = ["Comparison", "compare"]
 
 
-@taking(Setup, without=["policy", "topology"])
+@taking(Setup, without=["policy"])
 def compare(
     demand: Demand | Callable[[int], Demand],
     *,
@@ -43,7 +43,7 @@ def compare(
     policies that have it; a list where one value belongs runs them at each of its values.
     `labels` gives policies other names in tables and figures.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
-    The `settings` of the network are as for `run`.
+    The `topology` and the `settings` of the network are as for `run`.
     """
     experiment = Experiment(
         policies=policies,

@@ -9,19 +9,20 @@ from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress
 from gread.compare.policies import Labels, Policies
 from gread.compare.starts import seed_range
-from gread.compare.sweep.axes import ADVERSARY, NODES, SWAP_COST, WORKLOAD, Axis
+from gread.compare.sweep.axes import ADVERSARY, NODES, SWAP_COST, TOPOLOGY, WORKLOAD, Axis
 from gread.compare.sweep.demands import SweepDemand, drawing
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
 from gread.engines import Setup
+from gread.engines.shapes import AnyTopology, shapes_of
 from gread.settings.arguments import build, taking
 from gread.traces import Order
 
 __all__ = ["Sweep", "sweep"]
 
 
-@taking(Setup, without=["policy", "topology"])
+@taking(Setup, without=["policy"])
 def sweep(
     demand: SweepDemand = None,
     *,
@@ -34,6 +35,7 @@ def sweep(
     burst: float | None = None,
     nodes: int | Iterable[int] | None = None,
     swap_cost: float | Iterable[float] = 1,
+    topology: "AnyTopology | Iterable[AnyTopology] | None" = None,
     policies: Policies = None,
     options: Mapping[str, Any] | None = None,
     labels: Labels = None,
@@ -49,9 +51,10 @@ def sweep(
     progress: Progress = no_progress,
     **settings: Any,
 ) -> Sweep:
-    """Run every combination of `workload`, `nodes`, `swap_cost`, `policies`, `options` and seeds.
+    """Run every combination of workloads, topologies, sizes, swap costs, policies and seeds.
 
-    Each is one value or a list. `demand` is a trace, a file or pairs of names, or a function of
+    `workload`, `topology`, `nodes`, `swap_cost` and each of the `options` take one value or a list.
+    `demand` is a trace, a file or pairs of names, or a function of
     `(nodes, seed)` that gives one. Without it, each `workload` is drawn for each size and seed,
     with those of `requests` and the parameters that it takes. The workload "adversary" plays
     against each run's own policy. `ratio` adds each run's offline cost, and its ratio to that.
@@ -77,7 +80,10 @@ def sweep(
     workloads = [] if workload is None else WORKLOAD.values(workload)
     parameters = {"phases": phases, "reach": reach, "width": width, "skew": skew, "burst": burst}
     draw = drawing(demand, workloads, {"requests": requests, **parameters}, seed)
-    axes: dict[Axis, Any] = {NODES: nodes, SWAP_COST: swap_cost}
+    shapes = None if topology is None else shapes_of(topology)
+    if nodes is None and demand is None:  # A workload fills the smallest topology that has a size.
+        nodes = min((shape.slots for shape in shapes or () if shape.slots), default=None)
+    axes: dict[Axis, Any] = {NODES: nodes, SWAP_COST: swap_cost, TOPOLOGY: shapes}
     if workloads[1:] or ADVERSARY in workloads or (workloads and ratio):  # Else it has no column.
         axes[WORKLOAD] = workloads
     plan = Plan(draw, axes, experiment, ratio=ratio)

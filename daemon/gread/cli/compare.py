@@ -1,6 +1,7 @@
 """`gread compare`."""
 
 import re
+from functools import partial
 from typing import Annotated
 
 from typer import Option
@@ -9,6 +10,7 @@ from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress
+from gread.cli.topology import TopologyName, shape_with_notes
 from gread.engines import Setup
 from gread.errors import InputError
 from gread.wording import visible
@@ -69,6 +71,7 @@ def compare(
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
     swap_cost: SwapCost = 1,
+    topology: TopologyName = "line",
     seed: Seed = 0,
     seeds: Seeds = 1,
     engine: EngineName = "model",
@@ -83,9 +86,11 @@ def compare(
     options = key_values("--policy-option", policy_option)
     if len(options) < len(policy_option or ()):
         note("The last value of a repeated option holds; to compare values, write KEY=A,B.")
-    trace = demand.load(seed)
+    shape = shape_with_notes(topology)
+    load = partial(demand.load, default_nodes=shape.slots)
+    trace = load(seed)
     comparison = api.compare(
-        demand.load if demand.trace is None else trace.with_seed,
+        load if demand.trace is None else trace.with_seed,
         policies=None if policies is None else ",".join(policies),
         options=options,
         labels=labels_from(label),
@@ -95,6 +100,7 @@ def compare(
         order=demand.starting_order(trace, seed) if is_listed(demand.order) else demand.order,
         nodes=demand.nodes,
         engine=engine,
+        topology=shape,
         **network,
         out=out,
         command=command_line(),

@@ -5,7 +5,7 @@ from pathlib import Path
 from gread.api import Layout, Result
 from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
-from gread.wording import against_static, amount, counted, duration, mean, shortened
+from gread.wording import against_static, amount, counted, duration, mean, shortened, topology_noun
 
 Row = tuple[str, str]
 
@@ -20,13 +20,14 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
     if json:
         print_json(result.as_json())
     else:
+        place = "" if result.topology == "line" else f" on {result.topology}"
         _print_table(
             f"{PARTIAL if result.interrupted else ''}"
             f"{result.policy} served {counted(result.requests, 'request')} of {label} among "
-            f"{counted(result.nodes, 'node')}, {_ENGINES[result.engine]}"
+            f"{counted(result.nodes, 'node')}{place}, {_ENGINES[result.engine]}"
             f"{_AUTONOMOUS if result.autonomous else ''}",
             [("before", _line(result.starting_order)), ("after", _line(result.order) or _UNKNOWN)],
-            [*_costs(result), *_learning(result)],
+            [*_costs(result, topology_noun(result.topology)), *_learning(result)],
             _network(result),
         )
         if result.misfits > _MANY_MISFITS * result.requests:
@@ -67,13 +68,13 @@ def _hosts(layout: Layout) -> list[Row]:
     ]
 
 
-def _costs(totals: Result | Layout) -> list[Row]:
+def _costs(totals: Result | Layout, noun: str = "line") -> list[Row]:
     cost = amount(totals.cost)
     if totals.swap_cost != 1:
         cost += f" at {amount(totals.swap_cost)} a swap"
     if static := totals.static_hops:
         relation = against_static(totals.cost / static)
-        cost += f", {relation} the {amount(static)} of a line that never moves"
+        cost += f", {relation} the {amount(static)} of a {noun} that never moves"
     return [("hops", amount(totals.hops)), ("swaps", amount(totals.swaps)), ("cost", cost)]
 
 

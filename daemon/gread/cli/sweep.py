@@ -15,7 +15,9 @@ from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress, show_log
+from gread.cli.topology import TopologyNames, shape_with_notes
 from gread.engines import Setup
+from gread.engines.shapes import shapes_of
 from gread.errors import GreadError, InputError
 from gread.wording import counted, visible
 
@@ -85,6 +87,7 @@ def sweep(
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
     swap_cost: SwapCosts = None,
+    topology: TopologyNames = None,
     ratio: Ratio = False,
     seed: Seed = 0,
     seeds: Seeds = 1,
@@ -93,13 +96,15 @@ def sweep(
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Run every combination of workloads, sizes, swap costs, policies, options and seeds."""
+    """Run every combination of workloads, topologies, sizes, swap costs, policies and seeds."""
     from gread import api
 
     show_log()
     result = api.sweep(
         nodes=_numbers("--nodes", demand.nodes, int, "whole numbers, such as 16,32"),
         swap_cost=_numbers("--swap-cost", swap_cost, float, "numbers, such as 1,2.5") or 1,
+        topology=topology
+        and [shape_with_notes(one) for text in topology for one in shapes_of(text)],
         **demand.arguments(seed),
         policies=None if policies is None else ",".join(policies),
         options=option_values(policy_option),

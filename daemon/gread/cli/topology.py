@@ -10,6 +10,10 @@ from gread.engines.shapes import AnyTopology, shape_of
 from gread.model.topologies import Shape
 
 TopologyName = Annotated[str, option_for(Setup, "topology")]
+TopologyNames = Annotated[
+    list[str] | None,
+    option("Network", "A,B", "The topologies, each as for `gread run`. The line by default."),
+]
 GridSides = Annotated[
     str | None,
     option("Network", "SIDES", "A grid such as 16x16 or 4x4x4 in place of the line, on model."),

@@ -12,6 +12,7 @@ from gread.wording import (
     amount,
     counted,
     listed,
+    topology_noun,
 )
 
 if TYPE_CHECKING:
@@ -56,6 +57,7 @@ class Comparison(Tabular):
     fixed_order: PolicyResult
     notes: list[str]
     variant_labels: dict[str, str] = field(default_factory=dict, repr=False)
+    topology: str = "line"
 
     @property
     def labels(self) -> dict[str, str]:
@@ -92,7 +94,8 @@ class Comparison(Tabular):
         if self.best == "static":
             name, result = list(self.policies.items())[1]
             return (
-                f"No policy beat the line that never moves: the nearest, {labels[name]}, "
+                f"No policy beat the {topology_noun(self.topology)} that never moves: "
+                f"the nearest, {labels[name]}, "
                 f"cost {against_static(result.cost / best.cost)} static."
             )
         winners = [labels[name] for name, row in self.policies.items() if row.cost == best.cost]
@@ -111,8 +114,9 @@ class Comparison(Tabular):
     def setting(self) -> str:
         """What was compared, in a line."""
         first, last = self.seeds[0], self.seeds[-1]
+        place = "" if self.topology == "line" else f" on {self.topology}"
         return (
-            f"{counted(self.nodes, 'node')}, {counted(self.requests, 'request')}, "
+            f"{counted(self.nodes, 'node')}{place}, {counted(self.requests, 'request')}, "
             f"swap cost {amount(self.swap_cost)}, "
             + (f"seed {first}" if first == last else f"means of seeds {first} to {last}")
         )
@@ -170,6 +174,7 @@ class Comparison(Tabular):
         return {
             "label": self.label,
             "engine": self.engine,
+            "topology": self.topology,
             "nodes": self.nodes,
             "requests": self.requests,
             "swap_cost": self.swap_cost,

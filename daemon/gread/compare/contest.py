@@ -36,7 +36,8 @@ def run_comparison(
     with optional_folder(experiment.out) as folder:
         remaining = starts(by_seed(demand, seeds[0]), experiment.order, nodes, seeds)
         first = next(remaining)
-        chosen, notes = experiment.chosen_policies(len(first.order))
+        shape = experiment.conditions.setup.topology
+        chosen, notes = experiment.chosen_policies(len(first.order), [shape])
         variants = variants_of(["static", *chosen], experiment.options, split_text=False)
         variants = labelled(variants, experiment.labels)
         for variant in variants:
@@ -45,7 +46,7 @@ def run_comparison(
         data = FirstSeed(RequestLog(folder, by_policy=True)) if folder else None
         contest = _Contest(variants, experiment, data)
         for start in chain([first], remaining):
-            contest.play_seed(start)
+            contest.play_seed(start._replace(order=shape.filled(start.order)))
         comparison = contest.comparison(first.trace.label, notes)
 
         if folder and data:
@@ -65,6 +66,7 @@ class _Contest:
     ) -> None:
         self._variants = variants
         self._conditions = experiment.conditions
+        self._shape = experiment.conditions.setup.topology
         self._progress = experiment.progress
         self._data = data
         self._scores: dict[str, list[Score]] = {}
@@ -102,6 +104,7 @@ class _Contest:
         return Comparison(
             label=label,
             engine=self._conditions.engine,
+            topology=static.topology,
             nodes=static.nodes,
             requests=static.requests,
             swap_cost=static.swap_cost,
@@ -116,7 +119,7 @@ class _Contest:
         trace, order, seed = start
         observers: list[Observer] = []
         if data := self._data:
-            history = data.histories[name] = History(order)
+            history = data.histories[name] = History(order, self._shape.sized(len(order)))
             observers.append(history.observe)
             if name != FIXED_ORDER:
                 observers.append(partial(data.log.write, policy=name))
@@ -128,7 +131,7 @@ class _Contest:
         return result
 
     def _play_fixed_order(self, start: Start) -> None:
-        found = find_fixed_order(start.trace, start.order)
+        found = find_fixed_order(start.trace, start.order, self._shape)
         if self._data:
             self._data.pairs = found.pairs
         if found.cut_short:

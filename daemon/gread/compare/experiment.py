@@ -1,7 +1,7 @@
 """What a comparison and a sweep are both asked for."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from gread.compare.conditions import Conditions
 from gread.compare.policies import Labels, Policies, PolicyChoice, default_policies, listed_policies
 from gread.errors import InputError
+from gread.model.topologies import LINE, Shape
 from gread.traces import Order
 
 # Given a name and a count, it yields what to call with each list of finished things.
@@ -42,8 +43,11 @@ class Experiment:
         if self.policies is not None:
             object.__setattr__(self, "policies", listed_policies(self.policies))
 
-    def chosen_policies(self, nodes: int) -> tuple[Sequence[PolicyChoice], list[str]]:
-        """Those that were named, or else those that suit the line, with notes on the rest."""
+    def chosen_policies(
+        self, nodes: int, shapes: Iterable[Shape]
+    ) -> tuple[Sequence[PolicyChoice], list[str]]:
+        """Those that were named, or else those that suit every topology, with notes on the rest."""
         if self.policies is None:
-            return default_policies(self.conditions.engine, nodes)
+            on_line = all(shape == LINE for shape in shapes)
+            return default_policies(self.conditions.engine, nodes, on_line=on_line)
         return listed_policies(self.policies), []

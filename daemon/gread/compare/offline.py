@@ -13,30 +13,52 @@ from gread.compare.fixed_order import find_fixed_order
 from gread.compare.scores import Offline
 from gread.errors import InputError
 from gread.model.outcome import cost_of
+from gread.model.topologies import LINE, Topology
 from gread.paper.offline import inversions, move_once_cost
-from gread.paper.optimum import optimum_cost
+from gread.paper.optimum import count_swaps, optimum_cost
 from gread.traces import Trace
+from gread.traces.pairs import inverse
 
-# The exact optimum looks at every order for every request. This many looks take about a minute.
-_MOST_LOOKS = 500_000_000
+# The exact optimum tries every swap in every order for every request. These take about a minute.
+_MOST_SWAPS = 3_500_000_000
 
 
 def exact_offline(trace: Trace, order: Sequence[str], conditions: Conditions) -> Offline | None:
     """None if that would take too long."""
-    nodes = len(order)
-    if nodes > limits.OPTIMUM_NODES or math.factorial(nodes) * trace.requests > _MOST_LOOKS:
+    shape, swap_cost = conditions.setup.topology, conditions.setup.rules.swap_cost
+    swaps = count_swaps(len(order), shape.sized(len(order)))
+    if swaps > limits.OPTIMUM_SWAPS or swaps * trace.requests > _MOST_SWAPS:
         return None
-    return Offline(optimum_cost(order, trace, conditions.setup.rules.swap_cost).cost, "optimum")
+    return Offline(optimum_cost(order, trace, swap_cost, shape).cost, "optimum")
 
 
 def moving_once(trace: Trace, order: Sequence[str], conditions: Conditions) -> Offline:
     """The cost of going to a good order first, swaps included, and serving all from there."""
-    swap_cost = conditions.setup.rules.swap_cost
-    with suppress(InputError):  # It is no line demand.
-        return Offline(move_once_cost(order, trace, swap_cost).cost, "move-once")
-    fixed = find_fixed_order(trace, order).order
-    slot_of = {name: slot for slot, name in enumerate(order)}
-    swaps = inversions(np.array([slot_of[name] for name in fixed]))
-    swaps = min(swaps, math.comb(len(order), 2) - swaps)  # Its mirror image serves as well.
+    shape, swap_cost = conditions.setup.topology, conditions.setup.rules.swap_cost
+    if shape == LINE:
+        with suppress(InputError):  # It is no line demand.
+            return Offline(move_once_cost(order, trace, swap_cost).cost, "move-once")
+    fixed = find_fixed_order(trace, order, shape).order
+    slot_of = {name: slot for slot, name in enumerate(shape.filled(order))}
+    origins = [slot_of[name] for name in fixed]
+    if shape == LINE:
+        swaps = inversions(np.array(origins))
+        swaps = min(swaps, math.comb(len(order), 2) - swaps)  # Its mirror image serves as well.
+    else:
+        swaps = _enough_swaps(shape.sized(len(order)), origins)
     hops = conditions.play(Rules("static"), fixed, trace.batches()).hops
     return Offline(cost_of(hops, swaps, swap_cost), "fixed-order")
+
+
+def _enough_swaps(topology: Topology, origins: list[int]) -> int:
+    """How many suffice to bring the node of slot `origins[i]` to slot i. The fewest are NP-hard.
+
+    Two nodes that are d hops apart change places in 2d - 1 swaps, and leave the rest as they were.
+    """
+    goal_on = inverse(np.array(origins)).tolist()
+    swaps = 0
+    for slot in range(topology.slots):
+        while (goal := goal_on[slot]) != slot:
+            swaps += 2 * topology.distance(slot, goal) - 1
+            goal_on[slot], goal_on[goal] = goal_on[goal], goal
+    return swaps

@@ -61,14 +61,15 @@ class Variant:
         return row is None or row.tosses_coins
 
 
-def default_policies(engine: str, nodes: int) -> tuple[list[str], list[str]]:
-    """The built-in policies that are quick on such a line, and notes on those left out."""
+def default_policies(engine: str, nodes: int, *, on_line: bool) -> tuple[list[str], list[str]]:
+    """The built-in policies that are quick among so many nodes, and notes on those left out."""
     if engine != "model":
         return list(AGENT_POLICIES), []
-    return [name for name, row in BUILT_IN.items() if nodes <= row.quick_nodes], [
+    rows = {name: row for name, row in BUILT_IN.items() if on_line or row.beyond_line}
+    return [name for name, row in rows.items() if nodes <= row.quick_nodes], [
         f"{name} was left out, being slow above {row.quick_nodes} nodes; "
         "name it in `policies` to run it."
-        for name, row in BUILT_IN.items()
+        for name, row in rows.items()
         if row.quick_nodes < nodes <= row.most_nodes
     ]
 

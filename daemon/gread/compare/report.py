@@ -8,6 +8,7 @@ from gread.compare.comparison import FIXED_ORDER_MEANING, Comparison
 from gread.compare.first_seed import FirstSeed
 from gread.compare.policies import FIXED_ORDER, Variant, fixed_options
 from gread.compare.ranking import label_colours
+from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
@@ -15,6 +16,7 @@ from gread.output.report.merges import merges_chart
 from gread.output.report.page import Block, Chart, Code, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
+from gread.output.report.topology import Panel, topology_blocks
 from gread.wording import amount, ratio
 
 
@@ -76,6 +78,8 @@ def _first_seed(
         Section("Cost", cost),
         Section("Hops per request", [hops_chart(courses, static, axis)]),
     ]
+    if comparison.topology != "line":
+        return [*sections, _on_topology(histories, data.histories[FIXED_ORDER])]
     orders = {"Starting order": data.histories["static"].line.names}
     if moved := {name: history for name, history in histories.items() if history.marks[-1].swaps}:
         sections.append(Section("Where the nodes went", [slots_chart(moved)]))
@@ -92,6 +96,23 @@ def _first_seed(
     if timed := {name: history for name, history in histories.items() if history.latency_steps}:
         sections.append(Section("Latency", [latency_chart(timed, colours, comparison.engine)]))
     return sections
+
+
+def _on_topology(histories: dict[str, History], fixed: History) -> Section:
+    """`histories` are by label, the cheapest first."""
+    cheapest = next(iter(histories.values()))
+    panels = [
+        Panel("Starting order, static's load", cheapest.line.names, cheapest.static_loads.by_link())
+    ]
+    moved = [(label, history) for label, history in histories.items() if history.marks[-1].swaps]
+    panels += [
+        Panel(
+            f"Final order of {label}, and its load", history.line.order(), history.loads.by_link()
+        )
+        for label, history in moved[:2]
+    ]
+    panels.append(Panel(FIXED_ORDER.capitalize(), fixed.line.names, fixed.loads.by_link()))
+    return Section("The topology", topology_blocks(fixed.topology, panels, fixed.talking))
 
 
 def _recipe(comparison: Comparison, variants: Sequence[Variant], command: str) -> list[Block]:

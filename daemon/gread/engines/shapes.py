@@ -1,7 +1,7 @@
 """What a user may give as `topology`: a name such as "grid:4x4", or a graph."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gread.errors import InputError
@@ -17,7 +17,7 @@ AnyTopology: TypeAlias = "Shape | Demand"
 _CHOICES = "line, ring, grid, grid:4x8, torus, torus:4x8, tree, tree:3 or a graph's file"
 
 
-def shape_of(topology: AnyTopology) -> Shape:
+def shape_of(topology: AnyTopology, name_if_none: str = "custom") -> Shape:
     """A graph is whatever a demand may be: a file, pairs of names, a frame or a NetworkX graph."""
     if isinstance(topology, Shape):
         return topology
@@ -31,7 +31,24 @@ def shape_of(topology: AnyTopology) -> Shape:
         return _read(f"./{path}" if path.lower().partition(":")[0] in KINDS else path, path)
     if not isinstance(topology, Iterable):
         raise InputError(f"`topology` is {topology!r:.80}; give {_CHOICES}")
-    return _read("custom", topology)
+    return _read(name_if_none, topology)
+
+
+def shapes_of(topologies: "AnyTopology | Iterable[AnyTopology]") -> list[Shape]:
+    """One topology, a list of them, or their names between commas. None comes twice."""
+    given: list[Any] = [topologies]
+    if isinstance(topologies, str) and not os.path.exists(topologies):  # noqa: PTH110
+        given = [name.strip() for name in topologies.split(",")]
+    elif isinstance(topologies, list | tuple | set | Iterator):
+        given = list(topologies)
+        if given and all(map(_is_link, given)):
+            given = [given]
+    shapes = [shape_of(one, f"custom-{place}") for place, one in enumerate(given, 1)]
+    return list({str(shape): shape for shape in shapes}.values())
+
+
+def _is_link(item: object) -> bool:
+    return isinstance(item, list | tuple) and all(isinstance(end, str | int) for end in item)
 
 
 def _read(name: str, graph: Any) -> Shape:

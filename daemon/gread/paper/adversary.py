@@ -16,6 +16,7 @@ from gread.errors import InputError, MismatchError
 from gread.interruption import attach_partial, uninterrupted
 from gread.model.line import Line
 from gread.model.outcome import Outcome, Totals, cost_of
+from gread.model.topologies import Topology
 from gread.model.topologies.lattices import Lattice, Straight
 from gread.paper.distortion import Integers
 from gread.paper.offline import move_once_cost, swaps_to
@@ -112,6 +113,16 @@ def largest_sublist(nodes: int, epsilon: float) -> int:
     return max(2, int(nodes**epsilon + 1e-9))  # A whole root may round to just below.
 
 
+def hiding_place(topology: Topology) -> Lattice:
+    """The topology, if the adversary can hide a copy of it: it reveals that tile by tile."""
+    if not isinstance(topology, Lattice) or topology.name.partition(":")[0] not in ("line", "grid"):
+        raise InputError(
+            f"the adversary needs a line or a grid, not {topology.title}; "
+            "use one of those, or another workload"
+        )
+    return topology
+
+
 class Adversary:
     """Plays once against an engine that has served nothing, and sees its order after each move."""
 
@@ -122,9 +133,7 @@ class Adversary:
         # Following the moves costs far less than asking a cluster for its order each time.
         self._line = Line(engine.order())
         host = engine.topology if isinstance(engine, ModelEngine) else Straight(len(self._line))
-        if not (isinstance(host, Lattice) and (host.is_line or host.name.startswith("grid:"))):
-            raise InputError(f"the adversary needs a line or a grid, not {host.title}")
-        self._grid = host
+        self._grid = hiding_place(host)
         self._offline = Line(self._line.names)
         self._coordinates = np.indices(self._grid.sides).reshape(len(self._grid.sides), -1)
 

@@ -13,6 +13,7 @@ from gread import limits
 from gread.binding.rules import Rules
 from gread.compare.conditions import Conditions
 from gread.compare.policies import Variant, exactly
+from gread.engines.shapes import shape_of
 from gread.errors import InputError
 from gread.rows import Row
 from gread.traces import WORKLOADS
@@ -91,8 +92,19 @@ SWAP_COST = Axis(
     phrase=lambda cost: f"swap cost {exactly(cost)}",
     apply=lambda conditions, cost: conditions.with_rules(swap_cost=cost),
 )
+TOPOLOGY = Axis(
+    name="topology",
+    heading="topology",
+    noun="topology",
+    plural="topologies",
+    checked=shape_of,
+    cell=str,
+    text=str,
+    phrase=lambda shape: f"topology {shape}",
+    apply=lambda conditions, shape: conditions.with_setup(topology=shape),
+)
 # In the order of a table's columns. Every sweep has a size and a swap cost, and the rest if given.
-AXES = (WORKLOAD, NODES, SWAP_COST)
+AXES = (WORKLOAD, TOPOLOGY, NODES, SWAP_COST)
 
 Point = Mapping[Axis, Any]  # A value of each axis that a sweep has.
 

@@ -101,7 +101,7 @@ def face_adversary(job: Job) -> tuple[Score, int]:
     order, totals = job.demand.order, Totals()
     with job.conditions.open(job.policy.open(), order) as line:
         game = Adversary(line, [totals.add]).play(_EPSILON)
-    offline = exact_offline(game.trace, order, job.conditions)
+    offline = exact_offline(game.trace, game.trace.nodes, job.conditions)
     offline = offline or Offline(game.offline_cost, game.offline_method)
     figures = game.seed, game.hops, game.swaps, game.cost, totals.static_hops
     return Score(*figures, offline=offline, is_adaptive=True), game.requests

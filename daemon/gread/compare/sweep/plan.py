@@ -18,6 +18,7 @@ from gread.compare.sweep.axes import (
     AXES,
     NODES,
     SWAP_COST,
+    TOPOLOGY,
     WORKLOAD,
     Axis,
     Point,
@@ -36,6 +37,7 @@ from gread.compare.sweep.job import (
 from gread.compare.sweep.parcel import Parcel
 from gread.compare.sweep.rows import SweepRun
 from gread.errors import InputError
+from gread.paper.adversary import hiding_place
 from gread.settings.checks import yes_or_no
 from gread.wording import listed
 
@@ -95,12 +97,15 @@ class Plan:
         self.label = listed(list(labels)) if WORKLOAD in values else firsts[0].trace.label
         self.reading_notes = firsts[0].trace.notes
 
-        chosen, self.notes = experiment.chosen_policies(max(len(first.order) for first in firsts))
+        most_nodes = max(len(first.order) for first in firsts)
+        chosen, self.notes = experiment.chosen_policies(most_nodes, values.get(TOPOLOGY, ()))
         variants = variants_of(chosen, experiment.options, split_text=True)
         self.variants = labelled(variants, experiment.labels)
         self.runs = self._count_runs(values, len(self.variants))
         for (point, first), other in product(zip(self._demands, firsts, strict=True), self._others):
             conditions = self._conditions({**point, **other})
+            if point.get(WORKLOAD) == ADVERSARY:
+                hiding_place(conditions.setup.topology.sized(len(first.order)))
             for variant in self.variants:
                 conditions.check(variant.rules, first.order)
         self._parcels = [Parcel.pack(variant.rules) for variant in self.variants]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from gread.compare.scores import Scores
+from gread.compare.sweep.axes import TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
 from gread.compare.sweep.verdict import ranking
 from gread.compare.tables import Cells
@@ -30,7 +31,8 @@ class Sweep(SweepRuns, Tabular):
         for setting, scores in self.scores.items():
             cases.setdefault(setting.case, {})[self.labels[setting.variant]] = scores
         varied = listed([axis.noun for axis in self.axes])
-        sentences = ranking(list(cases.values()), varied, several_seeds=len(self.seeds) > 1)
+        still = "static" if TOPOLOGY in self.axes else "the line that never moves"
+        sentences = ranking(list(cases.values()), varied, still, several_seeds=len(self.seeds) > 1)
         if failed := len(self.failures):
             sentences.append(f"{failed:,} of {counted(len(self.runs), 'run')} failed.")
         return " ".join(sentences)

@@ -9,8 +9,11 @@ from gread.wording import amount, listed, ratio
 Case = Mapping[str, Scores]  # The policies at one point of the axes, by their labels.
 
 
-def ranking(cases: Sequence[Case], varied: str, *, several_seeds: bool) -> list[str]:
-    """Who did best. `varied` is what tells the cases apart, such as `size and swap cost`."""
+def ranking(cases: Sequence[Case], varied: str, still: str, *, several_seeds: bool) -> list[str]:
+    """Who did best. `varied` is what tells the cases apart, such as `size and swap cost`.
+
+    `still` is what to call static.
+    """
     every = [scores for case in cases for scores in case.values()]
     if not every:
         return []
@@ -31,7 +34,7 @@ def ranking(cases: Sequence[Case], varied: str, *, several_seeds: bool) -> list[
         sentences = _winners(cases, measure, combinations)
     if lost := sum(all(map(_lost_to_static, case.values())) for case in cases):
         where = f" at {lost:,} of them" if lost < len(cases) else ""
-        sentences.append(f"Nothing beat the line that never moves{where}.")
+        sentences.append(f"Nothing beat {still}{where}.")
     return sentences
 
 
