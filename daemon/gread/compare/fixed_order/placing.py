@@ -20,7 +20,7 @@ _MOST_WORK = 300_000_000
 _WARMTHS = (0.03, 0.1, 0.3, 0.3, 0.3)
 
 _TABU_SLOTS = 400  # Its tables have a cell for each two slots.
-_STEPS_PER_SLOT_CUBED = 2
+_STEPS_PER_SLOT_CUBED = 3
 _MOST_CELLS = 1_000_000_000
 _STEP_CELLS = 5000  # Calling numpy for one step takes as long as this many cells do.
 

@@ -11,8 +11,32 @@ from gread.compare.fixed_order.graph import Graph
 from gread.compare.fixed_order.region import Region
 from gread.traces.pairs import Integers, inverse
 
+_RUN_STEPS_PER_SLOT = 2
+_SLACK = 0.01  # A run that ends about this much worse is still built on.
+_SHAKEN = 0.2, 0.5  # The least and the greatest share of the slots.
+
 
 def tabu_search(
+    graph: Graph, region: Region, slot_of: Integers, steps: int, random: Generator
+) -> Integers:
+    """Many short runs, each from a shake of the last good one. One long run gets stuck."""
+    run_steps = _RUN_STEPS_PER_SLOT * region.size
+
+    def hops(slot_of: Integers) -> float:
+        return region.hops(graph, slot_of)
+
+    best = current = _run(graph, region, slot_of, run_steps, random)
+    for _ in range(steps // run_steps):
+        count = max(2, round(random.uniform(*_SHAKEN) * region.size))
+        shaken, landing = random.choice(region.size, count, replace=False), np.arange(region.size)
+        landing[shaken] = np.roll(shaken, 1)
+        found = _run(graph, region, landing[current], run_steps, random)
+        if hops(found) <= hops(current) * (1 + _SLACK * random.standard_exponential()):
+            best, current = min(best, found, key=hops), found
+    return best
+
+
+def _run(
     graph: Graph, region: Region, slot_of: Integers, steps: int, random: Generator
 ) -> Integers:
     """The best placement met on the way. In the tables, row i is for the node now on slot i."""
