@@ -25,6 +25,7 @@ def test_a_file_is_read_as_any_graph_is_and_its_slots_are_in_natural_order(text,
     (file := tmp_path / "net").write_text(text)
     shape = shape_of(file)
     assert list(shape.sized(2).links()) == BY_SLOT
+    assert shape.notes[-1].endswith("and 4 links of one hop each")
     assert not any("request" in note for note in shape.notes)
 
 

@@ -8,6 +8,7 @@ from gread.errors import InputError
 from gread.model.topologies import Shape
 from gread.model.topologies.graph import Graph
 from gread.model.topologies.shape import KINDS
+from gread.wording import counted
 
 if TYPE_CHECKING:
     from gread.traces import Demand
@@ -70,4 +71,9 @@ def _read(name: str, graph: Any) -> Shape:
     links = trace.draw.pairs() if isinstance(trace.draw, Draw) else iter(trace)
     # How a format's rows become requests says nothing about a topology.
     notes = (note for note in trace.notes if "one request" not in note and "; drew " not in note)
-    return Shape("graph", graph=Graph(name, natural_order(trace.nodes), links), notes=tuple(notes))
+    read = Graph(name, natural_order(trace.nodes), links)
+    summary = (
+        f"{name}: {read.slots:,} slots, which the starting order fills from {read.slot_names[0]!r} "
+        f"on, and {counted(sum(1 for _ in read.links()), 'link')} of one hop each"
+    )
+    return Shape("graph", graph=read, notes=(*notes, summary))
