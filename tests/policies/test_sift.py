@@ -1,6 +1,5 @@
 """`sift` against its definition, which tries every slot and adds up every request."""
 
-import re
 from random import Random
 
 import pytest
@@ -9,6 +8,7 @@ from gread import api
 from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.errors import InputError
+from support.manual import examples_in
 
 NAMES = list("abcdefg")
 
@@ -47,9 +47,7 @@ def test_each_endpoint_goes_where_it_would_have_saved_most(options, swap_cost, p
 
 
 def test_the_manuals_example_is_sift(manual):
-    (code,) = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
-    names = {}
-    exec(code, names)
+    names = examples_in(manual)
     demand = [*api.workload("zipf", nodes=16, requests=400), (3, 3)]
     shown, built_in = (api.run(demand, engine="model", policy=p) for p in (names["Sift"], "sift"))
     assert (shown.hops, shown.swaps, shown.order) == (built_in.hops, built_in.swaps, built_in.order)
