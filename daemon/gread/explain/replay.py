@@ -136,5 +136,5 @@ def _moved_nodes(line: Line, outcome: Outcome) -> list[list[str]]:
     line, moved = Line(line.order()), []
     for move in outcome.moves:
         moved.append([line.name_on(slot) for slot in move.slots])
-        line.apply(move)
+        line.apply_all([move])
     return moved

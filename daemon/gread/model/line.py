@@ -73,16 +73,18 @@ class Line:
         """Make the moves in turn, and count their swaps."""
         swaps = 0
         for move in moves:
-            self.apply(move)
-            swaps += move.swaps
+            if isinstance(move, Swap):  # Never in chunks: the line has slides in its place.
+                here, there, number_on = move.one, move.other, self._number_on
+                one, other = number_on[here], number_on[there]
+                number_on[here], number_on[there] = other, one
+                self._slot_of[one], self._slot_of[other] = there, here
+                swaps += 1
+            else:
+                self.apply(move)
+                swaps += move.swaps
         return swaps
 
-    def apply(self, move: Move | Swap) -> None:
-        if isinstance(move, Swap):  # Never in chunks: the line has slides in its place.
-            here, there, number_on = move.one, move.other, self._number_on
-            number_on[here], number_on[there] = one, other = number_on[there], number_on[here]
-            self._slot_of[one], self._slot_of[other] = here, there
-            return
+    def apply(self, move: Move) -> None:
         if self._chunks is not None:
             self._chunks.apply(move)
             return

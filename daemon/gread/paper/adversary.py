@@ -130,10 +130,13 @@ class Adversary:
         self._engine = engine
         self._observers = observers
         self._requests: list[Request] = []
-        # Following the moves costs far less than asking a cluster for its order each time.
-        self._line = Line(engine.order())
-        host = engine.topology if isinstance(engine, ModelEngine) else Straight(len(self._line))
-        self._grid = hiding_place(host)
+        self._follows_moves = not isinstance(engine, ModelEngine)
+        if isinstance(engine, ModelEngine):
+            self._grid, self._line = hiding_place(engine.topology), engine.model.line
+        else:
+            # Following the moves costs far less than asking a cluster for its order each time.
+            self._line = Line(engine.order())
+            self._grid = Straight(len(self._line))
         self._offline = Line(self._line.names)
         self._coordinates = np.indices(self._grid.sides).reshape(len(self._grid.sides), -1)
 
@@ -246,7 +249,8 @@ class Adversary:
             while not swaps:  # Until something moves, the same edge is the longest.
                 outcome = self._engine.send(*request)
                 self._requests.append(request)
-                line.apply_all(outcome.moves)
+                if self._follows_moves:
+                    line.apply_all(outcome.moves)
                 swaps = outcome.swaps
                 yield outcome
             at_least -= 2 * size * swaps

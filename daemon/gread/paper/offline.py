@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -68,9 +68,9 @@ def swaps_to(grid: Lattice, line: Line, target: Sequence[int]) -> Iterator[tuple
     than the one where it ends, and never disturbs a node that has arrived.
     """
     for slot, number in enumerate(target):
-        for link in pairwise(grid.route(line.slot_of[number], slot)):
-            line.apply(Swap(*link))
-            yield link
+        links = list(pairwise(grid.route(line.slot_of[number], slot)))
+        line.apply_all(starmap(Swap, links))
+        yield from links
 
 
 def inversions(values: Integers) -> int:
