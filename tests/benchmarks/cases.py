@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.bench import Figure
 from benchmarks.measuring import CHECKOUT, wall_seconds
+from benchmarks.reading import reading
 from gread import api
 from support.commands import GREAD
 
@@ -141,6 +142,6 @@ def many_processes(bench):
     yield Figure("their MiB", run.peak_mib)
 
 
-RACES = [learning, hospital, routing, steady, pfabric_model, hospital_sim, disjoint]
+RACES = [reading, learning, hospital, routing, steady, pfabric_model, hospital_sim, disjoint]
 OTHERS = [ledger, model, growth, start]
 LARGE = [million, whole_line, ten_thousand, many_processes]

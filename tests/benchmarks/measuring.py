@@ -68,6 +68,11 @@ class Side:
             sys.exit(f"FAILED: gread {' '.join(map(str, arguments))}\n{notes}")
         return Run(json.loads(printed), time.perf_counter() - began, peak_bytes / MIB)
 
+    def python(self, program, *arguments):
+        """What the program prints."""
+        command = [sys.executable, "-c", program, *map(str, arguments)]
+        return subprocess.check_output(command, env=self._environment, text=True)
+
     @contextmanager
     def up(self, *arguments):
         """Yields the address of a `gread up`."""

@@ -1,12 +1,16 @@
-"""Fuzz the trace and order readers. Only InputError may escape, and what is read must round-trip.
+"""Fuzz the trace and order readers.
+
+Only InputError may escape, its remedies must work, and what is read must round-trip.
 
 `make fuzz-traces` runs it. An input's first byte picks the options, and the rest is the file.
 """
 
+import ast
 import bz2
 import gzip
 import io
 import lzma
+import re
 import struct
 import sys
 import tempfile
@@ -25,6 +29,7 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.traces.tables.reader import TableReader
 
 INPUTS = Path(__file__).parents[1] / "traces" / "inputs"
+REMEDY = re.compile(r"`(columns|format|skip_bad_rows)=(True|'[\w,-]+')`")
 OPTIONS = [
     {},
     {"skip_bad_rows": True},
@@ -35,6 +40,11 @@ OPTIONS = [
     {"header": True},
     {"header": False},
     {"encoding": "shift_jis"},
+    {"times": True},
+    {"sizes": True},
+    {"times": True, "sizes": True, "skip_bad_rows": True},
+    {"time_unit": "ms", "limit": 3},
+    {"time_column": "1,2", "size_column": 5},
     *({"format": name, "skip_bad_rows": True} for name in FORMATS),
 ]
 SEEDS = [
@@ -60,7 +70,12 @@ SEEDS = [
     b"<demandValue>2</demandValue></demand></demands></network>",
     b"src,a,b,All\na,0,3,3\nb,1,0,1\nAll,1,3,4\n",
     b"3 2 011\n5 2 9\n6 1 9 3 8\n7 2 8\n",
-    *(path.read_bytes() for path in sorted(INPUTS.iterdir()) if path.name != "expected.tsv"),
+    b"Date;Time;src;dst;Size (KiB)\n13/05/2024;1:00:02,5 PM;a;b;1,5\n1/5/24;9:59;b;c;1.2 M\n",
+    b"ts,src,dst,bytes\n2024-05-01T10:00:00.5+02:00,1,2,9\n2024-05-01 07:00Z,2,3,1e3\n",
+    b'time,src,dst,len\n1714557600123,a,b,"1,500"\n1714557600001,b,a,64\n',
+    b"time_us src dst size\n1.000,5 1 2 3 kB\n-2 2 3 4\n",
+    b"ip.src,ip.dst,ipv6.src,ipv6.dst,ra\n1.1.1.1,2.2.2.2,,,x\n,,::1,::2,y\n,,,,z\n",
+    *(path.read_bytes() for path in sorted(INPUTS.rglob("*.*")) if path.name != "expected.tsv"),
 ]
 # An IPv4 header behind a VLAN tag, in both kinds of capture.
 FRAME = bytes(12) + b"\x81\0\0\1\x08\0\x45\0\0\x14" + bytes(range(18))
@@ -89,17 +104,38 @@ def check(data, folder):
     options = OPTIONS[data[0] % len(OPTIONS)]
     try:
         trace = read_trace(path, **options)
-    except InputError:
+    except InputError as refusal:
+        check_remedies(str(refusal), path, options)
         return
     requests = list(trace)
     assert len(requests) == trace.requests
     assert len(set(trace.nodes)) == len(trace.nodes)
     assert {name for request in requests for name in request} <= set(trace.nodes)
+    _, times, sizes = content = content_of(trace)
+    assert all(len(values) in (0, len(requests)) for values in (times, sizes))
+    assert times == sorted(times)
+    assert times[:1] + times[-1:] in ([], [0, trace.span_seconds])
+    assert min(sizes, default=0) >= 0
     with patch.object(TableReader, "_take_whole", lambda *_: False):
-        assert list(read_trace(path, **options)) == requests, "the fast way and the slow disagree"
+        assert content_of(read_trace(path, **options)) == content, "the fast and slow ways differ"
     write_trace(copy, trace)
-    again = read_trace(copy)
-    assert (again.nodes, list(again)) == (trace.nodes, requests)
+    # Past 52 days, a float's seconds are coarser than nanoseconds.
+    is_exact = trace.span_seconds < 4e6
+    again = read_trace(copy, times=bool(times) and is_exact, sizes=bool(sizes))
+    assert again.nodes == trace.nodes
+    assert content_of(again) == (requests, times if is_exact else [], sizes)
+
+
+def content_of(trace):
+    return list(trace), list(trace.times or ()), list(trace.sizes or ())
+
+
+def check_remedies(message, path, options):
+    """These inputs are so short that a remedy was tried on all of them, and so it must work."""
+    for name, value in REMEDY.findall(message.partition(". It begins:")[0]):
+        remedy = f"`{name}={value}`"
+        if remedy.encode() not in path.read_bytes() and path.stat().st_size < 4096:
+            assert read_trace(path, **options | {name: ast.literal_eval(value)}).requests
 
 
 def main():
@@ -111,7 +147,9 @@ def main():
         corpus.mkdir()
         packed = [pack(SEEDS[0]) for pack in (gzip.compress, bz2.compress, lzma.compress, zipped)]
         for number, seed in enumerate(SEEDS + packed):
-            (corpus / str(number)).write_bytes(b"\0" + seed)
+            for options in ({}, {"times": True, "sizes": True, "skip_bad_rows": True}):
+                choice = OPTIONS.index(options)
+                (corpus / f"{number}-{choice}").write_bytes(bytes([choice]) + seed)
         replaying = any(not argument.startswith("-") for argument in sys.argv[1:])
         arguments = sys.argv if replaying else [*sys.argv, str(corpus)]
         atheris.Setup(arguments, lambda data: check(data, folder))

@@ -156,6 +156,30 @@ def test_the_values_show_the_nodes(read, text):
     assert list(read(text)) == CYCLE
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        rows("{s},{d},172.16.0.{i}", PAIRS),
+        "cip,src_country,dst_country,gateway\n" + rows("172.16.0.{i},{s},{d},172.16.0.1", PAIRS),
+        rows("{s};{d};9;", PAIRS[:5])
+        + rows("{s};{d};9;late", PAIRS[5:-1])
+        + rows("{s};{d};9;", PAIRS[-1:]),
+    ],
+)
+def test_other_columns_take_neither_the_place_of_the_nodes_nor_any_rows(read, text):
+    assert list(read(text)) == PAIRS
+
+
+@pytest.mark.parametrize("separator", [",", "\t"])
+def test_a_header_outweighs_the_spaces_in_names(read, separator):
+    pairs = [("1 2", "1 500"), ("1 3", "1 520")]
+    assert list(read(rows("{s}" + separator + "{d}", [("src", "dst"), *pairs]))) == pairs
+
+
+def test_a_first_request_behind_an_empty_column_is_no_header(read):
+    assert list(read(",0,1\n,2,1\n")) == [("0", "1"), ("2", "1")]
+
+
 def test_names_and_coordinates_keep_their_spaces_between_tabs(read):
     for pairs in ([("rack 1", "rack 2"), ("rack 3", "rack 4")], [("0 1", "1 1"), ("1 1", "0 1")]):
         assert list(read(rows("{s}\t{d}", pairs))) == pairs

@@ -133,7 +133,9 @@ TimeColumn = Annotated[
 TimeUnit = Annotated[
     str | None,
     option(
-        _READING, "UNIT", "What those times count, where the file does not say: ns, us, ms or s."
+        _READING,
+        "UNIT",
+        "What those times count, where the file does not say: ps, ns, us, ms or s.",
     ),
 ]
 SizeColumn = Annotated[

@@ -23,6 +23,9 @@ def inspect(demand: DemandOptions, seed: Seed = 0, json: Json = False) -> None:
     names_times = demand.time_column is not None or demand.time_unit is not None
     trace = demand.load(seed, times=names_times, sizes=demand.size_column is not None)
     inspection = api.inspect(replace(trace, nodes=demand.starting_order(trace, seed)))
+    inspection = replace(
+        inspection, times=_with_flags(inspection.times), sizes=_with_flags(inspection.sizes)
+    )
     if json:
         print_json(inspection.as_json())
         return
@@ -31,9 +34,13 @@ def inspect(demand: DemandOptions, seed: Seed = 0, json: Json = False) -> None:
         print(f"  {title:<12} {printable(text)}")
 
 
+def _with_flags(found: "Recorded") -> "Recorded":
+    return replace(found, doubt=found.doubt and with_flags(found.doubt))
+
+
 def _recorded(found: "Recorded") -> str:
     if found.doubt:
-        return with_flags(found.doubt).removeprefix("it has ")
+        return found.doubt.removeprefix("it has ")
     return f"{found.column}, in {found.unit}" + (f" ({found.remark})" if found.remark else "")
 
 

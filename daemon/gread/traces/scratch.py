@@ -41,30 +41,30 @@ class Tape:
     """Whole numbers of one `array` type: written once, and then read any number of times."""
 
     def __init__(self, typecode: str) -> None:
-        self.length = 0
+        self.length = 0  # Up to the last `flush`.
+        self._typecode = typecode
         self._waiting: array[int] = array(typecode)
         self._file = scratch_file()
         weakref.finalize(self, self._file.close)
 
     def extend(self, numbers: Iterable[int]) -> None:
-        more = array(self._waiting.typecode, numbers)
-        self._waiting += more
-        self.length += len(more)
+        self._waiting += array(self._typecode, numbers)
         if len(self._waiting) >= _WAITING_NUMBERS:
             self.flush()
 
     def flush(self) -> None:
         append(self._file, self._waiting.tobytes())
+        self.length += len(self._waiting)
         del self._waiting[:]
 
     def pieces(self, length: int, start: int = 0, end: int | None = None) -> Iterator["array[int]"]:
         """The numbers up to the last `flush`, so many at a time."""
         end = self.length if end is None else min(end, self.length)
-        typecode, size = self._waiting.typecode, self._waiting.itemsize
+        size = self._waiting.itemsize
         for at in range(start, end, length):
             # pread has no shared position, so several passes can be under way at once.
             data = os.pread(self._file.fileno(), min(length, end - at) * size, at * size)
-            yield array(typecode, data)
+            yield array(self._typecode, data)
 
     def __iter__(self) -> Iterator[int]:
         return chain.from_iterable(self.pieces(_WAITING_NUMBERS))

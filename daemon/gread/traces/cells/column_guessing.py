@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum
 from functools import lru_cache
 from itertools import pairwise
@@ -126,15 +126,20 @@ class Column:
 
     def __init__(self, rows: Sequence[Row], column: int) -> None:
         self.cells = [row.cell(column) for row in rows]
-        self.values = set(self.cells) - {""}
         filled = [cell for cell in self.cells if cell]
-        numbers = [number for number in map(number_in, filled) if number is not None]
+        counts = Counter(filled)  # Each value is looked at once.
+        self.values = set(counts)
+
+        def rows_with(test: Callable[[str], object]) -> int:
+            return sum(count for value, count in counts.items() if test(value))
+
+        number_of = {value: number_in(value) for value in counts}
+        numbers = [number for number in map(number_of.get, filled) if number is not None]
         # A few cells of another kind are bad rows, and say nothing about the column.
         most = 0.8 * len(filled)
         self.numbers = numbers if len(numbers) > most else []
-        known = list(filter(kind_of, filled))
-        self.is_address = sum(map(_is_address, known)) > 0.8 * len(known)
-        is_time = sum(bool(_TIME.match(cell)) for cell in filled) > most
+        self.is_address = not self.numbers and rows_with(_is_address) > 0.8 * rows_with(kind_of)
+        is_time = not self.numbers and rows_with(_TIME.match) > most
         self.may_be_nodes = (
             2 * len(filled) > len(rows)
             and not is_time
@@ -177,11 +182,13 @@ def columns_of_names(rows: Sequence[Row], width: int) -> dict[int, Column]:
     }
     addresses = {at: column for at, column in columns.items() if column.is_address}
     of_ip = {at: c for at, c in addresses.items() if any(map(is_ip_address, c.values))}
-    # A third address that never changes is the router's.
+    # A third address that never changes is the router's, unless the rows are too few to tell.
     changing = {at: column for at, column in of_ip.items() if not column.is_constant}
-    with_hosts = {at: column for at, column in columns.items() if not column.numbers}
-    choices = [changing, of_ip, addresses, *([with_hosts] if changing else [])]
-    return next((found for found in choices if len(found) > 1), changing or columns)
+    if len(rows) < _ENOUGH_ROWS and not any(
+        a.values & b.values for a, b in pairwise(changing.values())
+    ):
+        changing = {}
+    return next((found for found in (changing, of_ip, addresses) if len(found) > 1), columns)
 
 
 def guess_node_columns(rows: Sequence[Row], width: int) -> tuple[int, int] | None:
@@ -266,7 +273,8 @@ def looks_like_header(row: Row, below: Sequence[Row]) -> bool:
     """Whether the row holds words that never recur, over numbers, codes or names that all do."""
     cells = [row.cell(column) for column in range(row.width)]
     if cells == ["", *map(str, range(row.width - 1))]:
-        return True  # How pandas heads columns that have no names.
+        # That is how pandas heads columns that have no names, and below it stands its index.
+        return not below or bool(below[0].cell(0))
     if not below or any(cell and not re.search(r"[^\W\d]", cell) for cell in cells):
         return False
     if any(number_in(cell) is not None or _TIME.match(cell) for cell in cells):

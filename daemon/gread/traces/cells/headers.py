@@ -31,11 +31,11 @@ _QUALIFIERS = [
     )
 ]
 _OTHER = len(_QUALIFIERS)
-_MEASURES = re.compile(r"byte|(packet|pkt)(?!addr|ip)|time|date|size|count|len|rate")
+_MEASURES = re.compile(r"byte|(packet|pkt)(?!addr|ip)|time|date|size|count(?!r?y)|len|rate")
 # What a flow log has beside its addresses. They are nodes only where it has none.
 _BESIDE_AN_ADDRESS = re.compile(
-    r"(?<!air)(?<!sea)port|^idorigp$|(src|dst|source|destination|bgp)asn?(umber|num)?$|mac|^eth|"
-    r"mask|vlan|geo|country|tos|if(ace|index)|interface"
+    r"(?<!air)(?<!sea)port|^idorigp$|(src|dst|source|destination|bgp)asn?(umber|num)?$|mac(?!h)|^eth|"
+    r"mask|vlan|geo|country|tos$|if(ace|index)|interface"
 )
 _ON_THE_WAY = re.compile(r"hop|router|export|gateway|sampler|agent|mask|^(ra|nhb?)$")
 # `start` and `end` are more often times, so they name nodes only beside one of these.

@@ -122,12 +122,18 @@ class Sample:
             splitter: [row for row in self._rows(splitter, 200) if not row.comment]
             for splitter in map(Separated, SEPARATORS)
         }
-        spaces = Separated(" ")
-        tabbed = splits[Separated("\t")]
-        if _has_decimal_commas(splits[spaces]) or _is_aligned(tabbed) or _mixes_spaces(tabbed):
-            return spaces
+        spaces, tabs = Separated(" "), Separated("\t")
         # A header is the best witness, but the words of a title can pass for one between spaces.
-        headed = (s for s, rows in splits.items() if s != spaces and _has_header(rows))
+        headed = [s for s, rows in splits.items() if s != spaces and _has_header(rows)]
+        is_certain = bool(headed) and (
+            headed[0] != tabs or len({r.width for r in splits[tabs]}) == 1
+        )
+        if not is_certain and (
+            _has_decimal_commas(splits[spaces])
+            or _is_aligned(splits[tabs])
+            or _mixes_spaces(splits[tabs])
+        ):
+            return spaces
         # Else in this order: names hold spaces more often than commas, and commas than tabs.
         usual = (s for s, rows in splits.items() if 2 * _split_rows(rows) > len(rows))
         commonest = max(splits, key=lambda splitter: _split_rows(splits[splitter]))
@@ -173,10 +179,10 @@ def _mixes_spaces(tabbed: list[Row]) -> bool:
     rows = tabbed[1:] if len(tabbed) > 2 else tabbed
     words = [row.text.split() for row in rows]
     lengths = Counter(map(len, words))
-    if all(row.width < 2 for row in tabbed) or max(lengths.values()) < 0.9 * len(rows):
+    if all(row.width < 2 for row in tabbed) or max(lengths.values()) < 0.75 * len(rows):
         return False
     seen = Counter(word for row in tabbed for word in row.text.split())
-    if len({row.width for row in rows}) > 1:
+    if len({len(row.cells) for row in rows}) > 1:
         # Some rows have fewer tabs than others. A footer's words would be strangers.
         short = [row for row in rows if row.width < lengths.most_common(1)[0][0]]
         spaced = [row for row in short if " " in f"{row.cell(0)}{row.cell(1)}"]

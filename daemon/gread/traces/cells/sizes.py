@@ -9,6 +9,7 @@ from gread.traces.fields import Field
 
 _UNIT = r"(?i:(?P<prefix>[kmgt])(?P<binary>i)?)?(?P<what>[Bb](?i:ytes?|its?)?)?"
 _SIZE = re.compile(rf"(?P<number>.{{0,60}}?[0-9.,])\s?(?P<unit>{_UNIT})")
+_MAY_BE_BITS = re.compile(r"[KMGT]i?b")  # Who writes `mb` has not minded the case, and means bytes.
 _DECIMAL_PREFIXES = "k, M and G count in thousands"
 
 
@@ -26,12 +27,16 @@ def size_field(name: str, cells: Sequence[str], unit: str = "bytes") -> Field:
             + "; give numbers of bytes, or sizes such as 1.2 MB"
         )
     units = {size["unit"] or unit for size in sizes}
+    if unclear := sorted(filter(_MAY_BE_BITS.fullmatch, units)):
+        raise DoubtError(f"{unclear[0]} may be bits or bytes; write MB for bytes, or Mbit for bits")
     are_whole = all(_bytes_in(each) <= 1 for each in units)
     read_number = number_reader([size["number"] for size in sizes], are_whole=are_whole)
 
     def read(cell: str) -> int:
         if not (size := _SIZE.fullmatch(cell)):
             raise ValueError("is not a number of bytes" if cell else "is empty")
+        if _MAY_BE_BITS.fullmatch(size["unit"]):
+            raise ValueError("may be in bits or in bytes")
         number, scale = read_number(size["number"]), _bytes_in(size["unit"] or unit)
         if number < 0:
             raise ValueError("is negative")
@@ -49,6 +54,5 @@ def _bytes_in(unit: str) -> Decimal:
     if unit == "bytes" or not (parts := re.fullmatch(_UNIT, unit)):
         return Decimal(1)
     power = " kmgt".index((parts["prefix"] or " ").lower())
-    # `Mb` is a megabit, but who writes `mb` has not minded the case.
-    are_bits = "bit" in unit.lower() or (parts["what"] == "b" and unit[0].isupper())
+    are_bits = "bit" in unit.lower()
     return Decimal(1024 if parts["binary"] else 1000) ** power / (8 if are_bits else 1)

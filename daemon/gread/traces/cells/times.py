@@ -33,6 +33,7 @@ _MOMENT = re.compile(
     r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|GMT|(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?"
     r"(?: UTC)?)?\]?"
 )
+_SERIAL_DAY = re.compile(r"[34]\d{4}([.,]|$)")  # From 1982 to 2036.
 _DAY_SECONDS = 86_400
 _FIRST_DAY = date(1970, 1, 1)
 # From 1995 to 2033. Simulators that count nanoseconds often start their traffic at 1 s or at 2 s.
@@ -69,6 +70,11 @@ def time_field(name: str, cells: Sequence[str], unit: str | None) -> Field:
     if not unit and (unit := epoch_unit(numbers)):
         first = float(read_number(numbers[0]) * UNITS[unit]) / NANOSECONDS
         remark = f"since 1970, from {datetime.fromtimestamp(first, UTC):%Y-%m-%d}"
+    if not unit and all(map(_SERIAL_DAY.match, numbers)):
+        raise DoubtError(
+            f"{numbers[0]!r} may be a spreadsheet's count of days; save such a column as dates, "
+            "and for any other, name its unit with `time_unit`"
+        )
     if not unit:
         raise DoubtError(
             f"nothing says in which unit {numbers[-1]!r} is; name it with `time_unit`: "

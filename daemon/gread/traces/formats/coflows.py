@@ -1,6 +1,6 @@
 """Coflow files: `ports coflows`, then rows of `id arrival M mapper... R reducer:megabytes...`."""
 
-from itertools import islice, repeat
+from itertools import repeat
 
 from gread import limits
 from gread.traces.cells.column_guessing import counts_in, number_in
@@ -56,14 +56,14 @@ def _add(row: Row, collector: Collector) -> None:
             f"it stands for more than the limit of {limits.COFLOW_REQUESTS:,} requests"
         )
     collector.check(mappers + reducers)
+    sized = row.cells[4 + len(mappers) :] if collector.reads_fields else ()
+    shares = [(number_in(cell.rpartition(":")[2].strip()) or 0) / len(mappers) for cell in sized]
     for mapper in mappers:
         if not (reached := reducers[: collector.room]):
             return
         cells = [mapper] * (2 * len(reached))
         cells[1::2] = reached
-        megabytes = (cell.rpartition(":")[2] for cell in row.cells[4 + len(mappers) :])
-        shares = ((number_in(size.strip()) or 0) / len(mappers) for size in megabytes)
-        collector.add_many(cells, repeat(row.cell(1), len(reached)), islice(shares, len(reached)))
+        collector.add_many(cells, repeat(row.cell(1), len(reached)), shares[: len(reached)])
 
 
 def _whole_bytes(megabytes: float) -> int:

@@ -3,12 +3,12 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, Protocol, TypeGuard
 
 from gread import limits
-from gread.traces.decoding.unpacking import CHUNK_BYTES
 from gread.traces.source import ConvertedTable
+from gread.traces.trace import BATCH_REQUESTS
 
 _LONGEST_CELL = 2 * limits.NAME_CHARACTERS  # Enough to show that it is no name.
 
@@ -49,15 +49,11 @@ def _pandas(frame: Any) -> tuple[list[Any], Iterable[Iterable[Any]]]:
 
 def as_csv(rows: Iterable[Iterable[Any]]) -> Iterator[bytes]:
     """Text is quoted, so that no name passes for a comment."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    for row in rows:
-        writer.writerow(map(_cell, row))
-        if text.tell() >= CHUNK_BYTES:
-            yield text.getvalue().encode(errors="surrogatepass")
-            text.seek(0)
-            text.truncate()
-    yield text.getvalue().encode(errors="surrogatepass")
+    remaining = iter(rows)
+    while batch := [list(map(_cell, row)) for row in islice(remaining, BATCH_REQUESTS)]:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC).writerows(batch)
+        yield text.getvalue().encode(errors="surrogatepass")
 
 
 def _cell(value: Any) -> Any:

@@ -35,8 +35,10 @@ def read(source: Source, collector: Collector) -> None:
     counts: dict[str, int] = {}
 
     def read_row(row: Row) -> None:
-        if connection := _CONNECTION.match(row.text):
-            settings = dict(_SETTING.findall(row.text)) if collector.reads_fields else {}
+        if (connection := _CONNECTION.match(row.text)) and not collector.reads_fields:
+            collector.add(connection[1], connection[2])
+        elif connection:
+            settings = dict(_SETTING.findall(row.text))
             collector.add(
                 connection[1], connection[2], settings.get("start", ""), settings.get("size", "")
             )

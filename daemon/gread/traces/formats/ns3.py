@@ -50,15 +50,16 @@ def read(source: Source, collector: Collector) -> None:
     count = counts_in(source.sample.rows[start])[0]
     collector.notes.append("ns-3 flows; each is one request, from column 1 to column 2")
 
-    flows = list(takewhile(_is_flow, source.sample.rows[start + 1 :][:count]))
+    flows = list(takewhile(_is_flow, source.sample.rows[start + 1 :][: min(count, 200)]))
     layout = TableLayout(flows, width=usual_width(flows))
     offer_fields(source, collector, layout, _names_of_columns(flows))
+
+    recorded = collector.recorded_columns
 
     def read_row(row: Row) -> None:
         if not _is_flow(row):
             raise BadRowError("it is not `src dst priority port size start`")
-        time, size = collector.time_field.columns, collector.size_field.columns
-        collector.add(row.cell(0), row.cell(1), row.joined(time), row.joined(size))
+        collector.add(row.cell(0), row.cell(1), *map(row.joined, recorded))
 
     first_line = source.sample.rows[start].line + 1
     rows = (row for row in source.sample.all_rows() if row.line >= first_line)

@@ -51,7 +51,9 @@ class _Network:
                 self.labels[label[1]] = label[2] or label[3] or ""
                 self._numbers[self.labels[label[1]]] = label[1]
         elif self._section in ("arcs", "edges"):
-            one, other, *_ = [*self._vertices_in(row), "", ""]
+            one, other = row.cell(0), row.cell(1)
+            if not one.isdecimal() or not other.isdecimal():
+                one, other, *_ = [*self._vertices_in(row), "", ""]
             add(one, other)
         elif self._section in ("arcslist", "edgeslist"):
             one, *others = self._vertices_in(row) or [""]
@@ -77,12 +79,6 @@ class _Network:
 
     def _vertices_in(self, row: Row) -> list[str]:
         """The row's words, with each vertex as its number, although it may be given by label."""
-        if (
-            row.cells[0].isdecimal()
-            and row.cell(1).isdecimal()
-            and self._section in ("arcs", "edges")
-        ):
-            return row.cells
         words = [quoted or bare for quoted, bare in _WORD.findall(row.text)]
         words = words[1:] if _RELATION.fullmatch(words[0]) else words
         return [word if word.isdecimal() else self._numbers.get(word, word) for word in words]

@@ -118,6 +118,11 @@ class Collector:
         """Each cell that has been seen, with its place in `names`."""
         return self._number_of_cell
 
+    @property
+    def recorded_columns(self) -> list[tuple[int, ...]]:
+        """Where a table has the time and the size, if either is wanted."""
+        return [self.time_field.columns, self.size_field.columns] if self.reads_fields else []
+
     def declare(self, names: Iterable[str]) -> None:
         """Fix the nodes: each has a slot, and a row that names another is bad."""
         for name in names:
@@ -149,12 +154,14 @@ class Collector:
                 self.notes.append(f"the {what} are {field}")
 
     def add(self, source: str, destination: str, time: object = "", size: object = "") -> None:
-        if not self.room:
+        if self.spool.requests >= self._limit:
             return
-        if self.reads_fields:
+        # Most formats come here for each request, so known names take the shortest way.
+        one, other = self._number_of_cell.get(source), self._number_of_cell.get(destination)
+        if one is None or other is None or self.reads_fields:
             self.add_many((source, destination), [time], [size])
         else:
-            self.spool.add(self.numbers((source, destination)))
+            self.spool.add((one, other))
 
     def add_many(
         self, ends: Sequence[str], times: Iterable[object] = (), sizes: Iterable[object] = ()

@@ -94,12 +94,14 @@ def _other_addresses(layout: TableLayout) -> Iterator[str]:
 
 def _one_rank(layout: TableLayout, names: list[str]) -> Iterator[str]:
     """MPI's tools write a file for each rank."""
-    pairs = {(row.cell(layout.source), row.cell(layout.destination)) for row in layout.rows}
-    common = set.intersection(*map(set, pairs))
+    rows = layout.rows
     is_mpi = any("rank" in name or "mpi" in name for name in names)
-    has_one_source = len({source for source, _ in pairs}) == 1
-    if len(common) == 1 and (is_mpi or (has_one_source and min(common).isdecimal())):
+    # Such a file has what the rank sent, and perhaps what it received.
+    places = layout.ends if is_mpi else [layout.source]
+    first = [rows[0].cell(column) for column in places]
+    common = [node for node in first if all(node in map(row.cell, places) for row in rows)]
+    if len(common) == 1 and (is_mpi or (common[0].isdecimal() and len(rows) > 1)):
         yield (
-            f"node {min(common)[:40]!r} is in each of the first {len(layout.rows):,} rows; if this "
+            f"node {common[0][:40]!r} is in each of the first {len(layout.rows):,} rows; if this "
             "is one rank's file out of many, join them all"
         )

@@ -99,12 +99,12 @@ def _is_part_of_a_node(layout: TableLayout, pair: Pair) -> bool:
 
 
 def _addresses(layout: TableLayout, groups: list[list[Pair]]) -> list[Pair]:
-    """The surest of the pairs that hold IP addresses, else the only two columns that do."""
+    """The surest of the pairs that hold IP addresses, else two such columns with like names."""
     for group in groups:
         if pairs := [p for p in group if all(layout.holds_addresses(column) for column in p)]:
             return pairs
     found = list(filter(layout.holds_addresses, range(min(layout.width, _MOST_COLUMNS))))
-    if len(found) != 2 or any(headers.is_on_the_way(layout.names[column]) for column in found):
+    if len(found) != 2 or not headers.are_siblings(*(layout.names[column] for column in found)):
         return []
     return [_source_first(layout, (found[0], found[1]))]
 

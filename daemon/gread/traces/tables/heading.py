@@ -1,6 +1,7 @@
 """What stands above a table's requests: titles, a header, units, or counts."""
 
 import re
+from itertools import dropwhile
 
 from gread.traces.cells import column_guessing, headers
 from gread.traces.cells.rows import Row, usual_width
@@ -102,13 +103,27 @@ def _count_titles(rows: list[Row]) -> int:
             is_counts = 0 < len(counts) <= 3 if at == 0 else counts[:-1] == counts[:1] * 2 != []
             is_remarked = row.cell(width).startswith("#")
             has_words = re.search(r"[^\W\d]|---|===", row.text)
-            if row.problem or is_remarked or not (is_counts or has_words):
+            if (
+                row.problem
+                or is_remarked
+                or _has_only_gaps(row, below, width)
+                or not (is_counts or has_words)
+            ):
                 return at
         elif len(below) < 2 or not all(
             column_guessing.looks_like_header(words, below[1:]) for words in (row, below[0])
         ):
             return at  # Of two rows of words, only the second is the header.
     return 0
+
+
+def _has_only_gaps(row: Row, below: list[Row], width: int) -> bool:
+    """Whether it differs from the table only in empty last cells, as later rows do too."""
+    table = list(dropwhile(lambda other: other.width != width, below))
+    return row.width > 1 and any(
+        len(row.cells) == len(other.cells) == len(table[0].cells) and row.width == other.width
+        for other in table
+    )
 
 
 def _commented_header(sample: Sample, rows: list[Row]) -> Row | None:

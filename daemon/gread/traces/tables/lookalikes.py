@@ -69,8 +69,9 @@ def refuse_uneven_rows(sample: Sample, rows: Sequence[Row], width: int) -> None:
 
 
 def is_even(rows: Sequence[Row]) -> bool:
-    width = usual_width(rows)
-    return width > 1 and sum(row.width == width for row in rows) >= 0.8 * len(rows)
+    """Whether nearly all have as many cells, be it with empty ones at their end or without."""
+    counts = Counter(row.width for row in rows), Counter(len(row.cells) for row in rows)
+    return usual_width(rows) > 1 and any(max(c.values()) >= 0.8 * len(rows) for c in counts)
 
 
 def _list_neighbours(rows: Sequence[Row]) -> bool:
@@ -86,7 +87,9 @@ def _list_neighbours(rows: Sequence[Row]) -> bool:
 def _kind_of_text(lines: Sequence[Row], rows: Sequence[Row]) -> str:
     texts = [row.text[:_LINE_CHARACTERS_LOOKED_AT] for row in lines]
     # A column of a wide table may hold anything.
-    is_wide_table = 2 * len(rows) > max(len(lines), 2) and is_even(rows) and usual_width(rows) > 2
+    is_wide_table = (
+        2 * len(rows) > max(len(lines), 2) and is_even(rows) and len(rows[len(rows) // 2].cells) > 2
+    )
     if is_wide_table and _begin_with_figures(rows):
         return ""
     statements = sum(map(_ends_like_a_statement, lines))
@@ -156,7 +159,9 @@ def _kind_of_table(lines: Sequence[Row], rows: Sequence[Row]) -> str:
     if width == 2 and first.recurs and _name_both_ends(first.values - second.values):
         return "a dump with one field on each line"
     # If the other kinds of row all stand at the top, they are skipped as titles.
-    is_mixed = len(even) < len(rows) and any(_marks_kinds_of_row(lines, at) for at in range(3))
+    is_mixed = len({len(row.cells) for row in rows}) > 1 and any(
+        _marks_kinds_of_row(lines, at) for at in range(3)
+    )
     if is_mixed or (width > 5 and _are_ns2_events(first.values)):
         return "a log of events, with several kinds of row"
     return ""

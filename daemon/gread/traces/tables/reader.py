@@ -21,9 +21,7 @@ class TableReader:
         self._layout = layout
         self._collector = collector
         self._screen = screen
-        # The columns of the time and of the size, if either is wanted.
-        fields = collector.time_field, collector.size_field
-        self._recorded = [field.columns for field in fields] if collector.reads_fields else []
+        self._recorded = collector.recorded_columns
         self._first_line = layout.rows[0].line
         self._header = layout.names[: layout.width]
         if {*self._header} <= {*collector.names}:

@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 
 from gread.traces.cells import headers
-from gread.traces.cells.column_guessing import Column
+from gread.traces.cells.column_guessing import Column, number_in
 from gread.traces.cells.rows import Row
 from gread.traces.tables.layout import TableLayout
 
 _WIDEST_UNNAMED = 5  # Two nodes, a weight, an index, and an empty margin.
+# How far rounding may take the sum from 1. Weights in an unusual place must be more convincing.
+_SLACK, _LITTLE_SLACK = 0.02, 0.001
 
 
 def weight_column(layout: TableLayout, *, whole: bool, asked: bool) -> int | None:
     """The column that makes the table a matrix. `asked` says that the user wants to sample."""
+    if layout.width < 3:
+        return None
     rows = [row for row in layout.rows if row.width == layout.width]
     pairs_once = len(
         {(row.cell(layout.source), row.cell(layout.destination)) for row in rows}
@@ -24,7 +28,7 @@ def weight_column(layout: TableLayout, *, whole: bool, asked: bool) -> int | Non
         at = next((at for at, name in enumerate(layout.names) if headers.is_weight(name)), None)
         if at is None or at in layout.ends or not pairs_once:
             return None
-        if whole and _are_probabilities(Column(rows, at).numbers, whole=True):
+        if whole and _are_probabilities(Column(rows, at).numbers, whole=True, slack=_LITTLE_SLACK):
             return at
         columns = layout.as_argument(*layout.ends, at)
         _note(layout, repr(layout.names[at]), columns)
@@ -38,7 +42,8 @@ def weight_column(layout: TableLayout, *, whole: bool, asked: bool) -> int | Non
     is_no_clock = (pairs_once and at > max(layout.ends)) or (
         not is_sorted and (whole or pairs_once)
     )
-    if is_no_clock and _are_probabilities(column.numbers, whole=whole):
+    slack = _SLACK if at > max(layout.ends) else _LITTLE_SLACK
+    if is_no_clock and _are_probabilities(column.numbers, whole=whole, slack=slack):
         return at
     if not pairs_once or not column.numbers or column.rises or at < max(layout.ends):
         return None
@@ -69,14 +74,16 @@ def _only_other_column(layout: TableLayout, rows: Sequence[Row]) -> int | None:
 
 def _is_index(cells: list[str]) -> bool:
     """Whether they number the rows, although some rows may have been dropped or moved since."""
-    numbers = {int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10}
+    numbers = {
+        number for number in map(number_in, cells) if number is not None and number.is_integer()
+    }
     return len(numbers) == len(cells) and max(numbers) - min(numbers) < 3 * len(cells)
 
 
-def _are_probabilities(shares: list[float], *, whole: bool) -> bool:
+def _are_probabilities(shares: list[float], *, whole: bool, slack: float) -> bool:
     """Whether the numbers are a distribution, or the start of one rather than of a clock."""
     if not shares or not 0 <= min(shares) <= max(shares) < 1:
         return False
     if whole:
-        return abs(sum(shares) - 1) <= 0.02
-    return 0 < sum(shares) <= 1.02 and (shares != sorted(shares) or shares[0] == shares[-1])
+        return abs(sum(shares) - 1) <= slack
+    return 0 < sum(shares) <= 1 + slack and (shares != sorted(shares) or shares[0] == shares[-1])
