@@ -6,7 +6,9 @@ import struct
 import sys
 
 from benchmarks.bench import Figure
+from benchmarks.measuring import Side
 
+FIRST_TO_READ_ALL = "19c7678"
 READ = """
 import hashlib, sys, time
 from gread.api import read_trace
@@ -19,14 +21,15 @@ print(trace.requests / seconds, hashlib.sha256(repr(list(trace)).encode()).hexdi
 
 def reading(bench):
     path = bench.scratch / "input"
-    sides = [bench.checkout, bench.release][:: -1 if bench.round % 2 else 1]
+    release = Side.at(FIRST_TO_READ_ALL)
+    sides = [bench.checkout, release][:: -1 if bench.round % 2 else 1]
     for name, content in inputs(bench.size(1_000_000)):
         path.write_bytes(content)
         printed = {side: side.python(READ, path).split() for side in sides}
-        (ours, our_digest), (theirs, their_digest) = printed[bench.checkout], printed[bench.release]
+        (ours, our_digest), (theirs, their_digest) = printed[bench.checkout], printed[release]
         if our_digest != their_digest:
-            sys.exit(f"MISMATCH: the checkout and {bench.against} read {name} differently")
-        title = f"requests a second from {name} / the release"
+            sys.exit(f"MISMATCH: the checkout and {FIRST_TO_READ_ALL} read {name} differently")
+        title = f"{name}: requests a second / release"
         yield Figure(title, float(ours), float(theirs), at_least=0.9)
 
 
@@ -37,9 +40,9 @@ def inputs(requests):
     few = pairs[: max(4, requests // 10)]  # For the formats that are read row by row.
     yield "CSV", _text("src,dst\n", (f"{one},{other}" for one, other in pairs))
     contacts = (f"{20 * at}\t{one}\t{other}\tA\tB" for at, (one, other) in enumerate(pairs))
-    yield "a table with no header", _text("", contacts)
+    yield "no header", _text("", contacts)
     remarked = (f"{one} {other}\n# and then" for one, other in few)
-    yield "a table with comments", _text("", remarked)
+    yield "comments", _text("", remarked)
     records = (json.dumps({"src": one, "dst": other, "bytes": 64}) for one, other in few)
     yield "JSON Lines", _text("", records)
     flow = "2 1 eni-1 10.0.0.{} 10.0.0.{} 40000 443 6 3 180 1767000000 1767000060 ACCEPT OK"

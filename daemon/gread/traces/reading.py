@@ -106,21 +106,12 @@ def read_trace(
             found = formats.read(source, collector)
         except RefusalError as refusal:
             raise with_working_remedies(refusal, source) from None
-    if time_unit not in (None, collector.time_field.unit):
-        raise InputError(
-            f"the times of {source.label} are {collector.time_field}; drop `time_unit`"
-        )
 
     name_review.point_out_case(collector)
     trace = collector.trace()
     if collector.weights:
         count = min(requests or DEFAULT_REQUESTS, collector.room)
         trace = collector.weights.sampled(trace, collector.names, count, seed)
-    elif requests is not None:
-        raise InputError(
-            f"`requests` samples a demand matrix, and {source.label} is {found.title}; "
-            "take a prefix with `limit`"
-        )
     notes = [*(source.text.notes if found.is_text else ()), *trace.notes]
     parts = [_storage(source, is_text=found.is_text), *(collector.details or [found.title])]
     return replace(

@@ -27,6 +27,7 @@ def _works(remedy: str, source: Source) -> bool:
         collector = trial.collector()
         with suppress(BeginningEndedError):
             formats.read(trial, collector)
+            collector.trace()
     except (InputError, BeginningEndedError):
         return False
     good, bad = collector.spool.requests or len(collector.weights or ()), collector.skipped_rows

@@ -116,6 +116,12 @@ def offer_own_fields(source: Source, collector: Collector, time: Field, size: Fi
     for argument in ("time_column", "size_column"):
         if getattr(source.choices, argument) is not None:
             raise InputError(f"{source.label} has no columns to choose from; drop `{argument}`")
+    offer(source, collector, time, size)
+
+
+def offer(source: Source, collector: Collector, time: Field, size: Field) -> None:
+    if not time.doubt and source.choices.time_unit not in (None, time.unit):
+        raise InputError(f"the times of {source.label} are {time}; drop `time_unit`")
     collector.offer(time, size)
 
 

@@ -68,6 +68,13 @@ def read(source: Source, collector: Collector) -> Format:
     if not found.has_fields:
         collector.offer()
     found.read(source, collector)
+    if collector.weights:
+        collector.weights.check()
+    elif choices.requests is not None and collector.spool.requests:
+        raise InputError(
+            f"`requests` samples a demand matrix, and {source.label} is {found.title}; "
+            "take a prefix with `limit`"
+        )
     return found
 
 

@@ -34,12 +34,14 @@ class Weights:
                 "demand matrix; drop its lightest pairs"
             )
 
-    def sampled(self, trace: Trace, names: Sequence[str], requests: int, seed: int) -> Trace:
-        """The trace's nodes, with independent requests in proportion to the weights."""
+    def check(self) -> None:
         if not 0 < self._total < math.inf:
             raise InputError(
                 f"the weights in {self._label} add up to {self._total:g}; correct them"
             )
+
+    def sampled(self, trace: Trace, names: Sequence[str], requests: int, seed: int) -> Trace:
+        """The trace's nodes, with independent requests in proportion to the weights."""
         note = (
             f"a demand matrix of {len(self._totals):,} pairs whose weights add up to "
             f"{self._total:.4g}; drew {requests:,} requests with seed {seed} "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from operator import itemgetter
 
 from gread.traces.cells import headers
 from gread.traces.cells.column_guessing import Kind, kind_of
@@ -40,11 +41,11 @@ def _recorded_twice(layout: TableLayout, names: list[str]) -> list[str]:
     is_call_graph = "rpcid" in names  # Both the caller and the callee may record a call.
     if not places and not is_call_graph:
         return []
-    repeats = Repeats()
+    repeats, traffic = Repeats(), itemgetter(*layout.ends, *identity)
+    last = max(*layout.ends, *identity, *places)
     for row in layout.rows:
-        if kind_of(row.cell(layout.source)):
-            place = row.line if is_call_graph else row.joined(places)
-            repeats.add(row.joined([*layout.ends, *identity]), place)
+        if len(row.cells) > last and kind_of(row.cells[layout.source]):
+            repeats.add(traffic(row.cells), row.line if is_call_graph else row.cells[places[0]])
     if is_call_graph:
         return repeats.notes("rows", "keep one row for each traceid and rpcid")
     return repeats.notes(

@@ -12,7 +12,7 @@ from gread.traces.cells.column_guessing import kind_of, number_in
 from gread.traces.cells.notation import DoubtError, is_number
 from gread.traces.fields import NO_SIZES, NO_TIMES, Field
 from gread.traces.gathering.collector import Collector
-from gread.traces.source import Source
+from gread.traces.source import Source, offer
 from gread.traces.tables.layout import TableLayout, column_for
 
 _MOST_COLUMNS = 1000
@@ -55,7 +55,7 @@ def offer_fields(
     source: Source, collector: Collector, layout: TableLayout, usual_names: Sequence[str] = ()
 ) -> None:
     columns = _Columns(source, layout, usual_names)
-    collector.offer(columns.time_field(), columns.size_field())
+    offer(source, collector, columns.time_field(), columns.size_field())
 
 
 class _Columns:
