@@ -53,6 +53,10 @@ def pfabric_model(bench):
     return bench.race(*bench.trace(*PFABRIC), "--policy", "adaptive", *ON_MODEL, at_least=2)
 
 
+def steady_model(bench):
+    return bench.race(*_line(1000, bench.size(1_000_000)), *ON_MODEL, at_least=0.9)
+
+
 def hospital_sim(bench):
     trace = bench.trace(*HOSPITAL)
     return bench.race(*trace, "--policy", "adaptive", "--engine", "sim", at_least=1)
@@ -94,6 +98,17 @@ def growth(bench):
     long, short = run(20_000_000), run(2_000_000)
     yield Figure("seconds for 20M requests / for 2M", long.seconds, short.seconds, at_most=11)
     yield Figure("MiB for 20M requests / for 2M", long.peak_mib, short.peak_mib, at_most=1.1)
+
+
+def grid(bench):
+    def rate(*flags):
+        result = bench.checkout.gread("run", trace, *ON_MODEL, "--policy", "static", *flags).result
+        return result["requests"] / result["seconds"]
+
+    for workload, nodes in (("zipf", 100), ("uniform", 10_000)):
+        trace = bench.csv(api.workload(workload, nodes=nodes, requests=bench.size(1_000_000)))
+        name = f"requests a second of {workload}, grid / line"
+        yield Figure(name, rate("--topology", "grid"), rate(), at_least=0.5)
 
 
 def start(_):
@@ -142,6 +157,16 @@ def many_processes(bench):
     yield Figure("their MiB", run.peak_mib)
 
 
-RACES = [reading, learning, hospital, routing, steady, pfabric_model, hospital_sim, disjoint]
-OTHERS = [ledger, model, growth, start]
+RACES = [
+    reading,
+    learning,
+    hospital,
+    routing,
+    steady,
+    pfabric_model,
+    steady_model,
+    hospital_sim,
+    disjoint,
+]
+OTHERS = [ledger, model, growth, grid, start]
 LARGE = [million, whole_line, ten_thousand, many_processes]
