@@ -1,11 +1,13 @@
 """The settings that make links slow and messages heavy. They change times, never costs."""
 
 from functools import partial
-from typing import Annotated
+from numbers import Real
+from typing import Annotated, Any
 
 from msgspec import Struct
 
 from gread import limits
+from gread.errors import InputError
 from gread.settings.checks import seconds, size, with_unit
 from gread.settings.declaring import Setting, check_settings
 
@@ -19,10 +21,26 @@ _link_time = partial(
     ),
     write="{}s".format,
 )
+_RATE_UNITS = {"": 1.0} | {
+    f"{letter}{bits}": factor
+    for letters, factor in (("kK", 1e-3), ("mM", 1.0), ("gG", 1e3))
+    for letter in letters
+    for bits in ("bit", "bit/s", "bps")
+}
+
+
+def _link_rate(name: str, mbits: Any) -> float:
+    least, most = limits.SLOWEST_LINK_MBITS, limits.FASTEST_LINK_MBITS
+    is_number = isinstance(mbits, Real) and not isinstance(mbits, bool)
+    if not is_number or not (mbits == 0 or least <= mbits <= most):
+        raise InputError(
+            f"{name} is {mbits!r:.40}; give {least:g} to {most:,.0f} Mbit/s, or 0 for no limit"
+        )
+    return float(mbits)
 
 
 class Emulation(Struct, frozen=True):
-    """A frame takes the delay, give or take a uniform jitter, to cross a link."""
+    """A message takes its bytes at the link's rate, and then the delay, give or take a jitter."""
 
     link_delay_seconds: Annotated[
         float, _link_time("Milliseconds that a frame takes over a link; or 0.2s, 50us.")
@@ -33,7 +51,7 @@ class Emulation(Struct, frozen=True):
     payload_bytes: Annotated[
         int,
         Setting(
-            "The size of a request that brings no payload of its own.",
+            "The size of a packet, or of a request that brings no payload of its own.",
             "B",
             check=size(limits.PAYLOAD_BYTES),
         ),
@@ -42,9 +60,26 @@ class Emulation(Struct, frozen=True):
         int,
         Setting("Bytes that a node takes along in every swap.", "B", check=size(limits.NODE_BYTES)),
     ] = 0
+    link_rate: Annotated[
+        float,
+        Setting(
+            "Mbit/s that a link carries each way; or 500kbit, 1Gbit. 0 is no limit.",
+            "MBITS",
+            check=_link_rate,
+            read=with_unit(_RATE_UNITS, "Mbit/s, or a unit as in 500kbit or 1Gbit"),
+        ),
+    ] = 0
 
     def __post_init__(self) -> None:
         check_settings(self)
+
+    @property
+    def bytes_per_second(self) -> float:
+        return self.link_rate * 1e6 / 8
+
+    @property
+    def has_slow_links(self) -> bool:
+        return bool(self.link_delay_seconds or self.link_jitter_seconds or self.link_rate)
 
     def delay_seconds(self, uniform: float) -> float:
         """One frame's delay, given a random number between 0 and 1."""

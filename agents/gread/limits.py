@@ -47,6 +47,16 @@ CALLS_PER_CONNECTION = 256
 CLIENT_CALLS = 4096
 MESSAGE_BYTES = 32 * MIB
 LINK_DELAY_SECONDS = 10.0
+SLOWEST_LINK_MBITS = 0.001
+FASTEST_LINK_MBITS = 1_000_000.0
+SLOWEST_PACE = 1e-6  # Rows a second, or times the recorded pace.
+FASTEST_PACE = 1e9
+SAMPLED_REQUESTS = 8  # A packet also makes a request while fewer than these are unfinished.
+USUAL_PACKET_BYTES = 1500  # Only the default, for a row's recorded bytes.
+RUN_PACKETS = 1_000_000_000
+# Beyond these, packets that are due wait before the line and not on its links.
+PACKETS_UNDER_WAY = 131_072
+PACKET_BYTES_UNDER_WAY = 128 * MIB
 HOSTS = 1024
 LEAST_MTU_BYTES, MTU_BYTES = 68, 65_535  # Those of IPv4.
 HOST_BUFFER_BYTES = 256 * MIB

@@ -1,13 +1,12 @@
 """Links as gRPC streams, with a server for each agent."""
 
 import asyncio
-from collections.abc import Callable
 from typing import Any
 
 import grpc
 from google.protobuf.message import DecodeError
 
-from gread.agent.link import LinkEnd
+from gread.agent.link import Admit, LinkEnd
 from gread.v1.link_pb2 import LinkFrame, LinkMessage
 from gread.v1.link_pb2_grpc import LinkServiceServicer, LinkServiceStub
 from gread.v1.link_pb2_grpc import add_LinkServiceServicer_to_server as add_link_service
@@ -17,9 +16,6 @@ from gread.wire.address import Address
 from gread.wire.frames import STREAM_ERRORS, FrameStream, split, until_one_ends, write_frames
 
 _CALLS_PER_AGENT = 64
-
-# Given a slot and the epoch that its caller names, the end of the link that the caller may have.
-Admit = Callable[[int, int], LinkEnd | None]
 
 
 class GrpcLinks:

@@ -1,15 +1,14 @@
 """One end of one link, for one epoch, whatever carries its frames."""
 
-import asyncio
-import random
 import time
-from collections import deque
 from collections.abc import Callable
 from typing import Protocol
 
+from gread.agent.delays import Delays, Lateness
 from gread.protocol.host import Host
 from gread.protocol.messages import Side
 from gread.v1.link_pb2 import LinkMessage
+from gread.wire.address import Address
 
 
 class Connection(Protocol):
@@ -20,20 +19,20 @@ class Connection(Protocol):
 
 
 class LinkEnd:
-    """Brings an agent the frames from one side, and holds back its own for the link's delay."""
+    """Brings an agent the frames from one side, and sends its own there."""
 
-    def __init__(self, host: Host, slot: int, side: Side, tell: Callable[..., None]) -> None:
+    def __init__(
+        self, host: Host, slot: int, side: Side, tell: Callable[..., None], lateness: Lateness
+    ) -> None:
         """`tell` is called with one of the host's events, and its arguments."""
         self.slot, self.side, self.epoch = slot, side, host.epoch
         self.is_unused = True
         self.is_blackholed = False
-        self._host, self._tell, self._emulation = host, tell, host.emulation
-        self._is_slow = host.emulation.delay_seconds(1) > 0
+        self._host, self._tell = host, tell
         self._connection: Connection | None = None
         self._early: list[LinkMessage] = []  # Sent before the link was up.
-        # The controller's window bounds all that can be on a link, and so this queue.
-        self._delayed: deque[tuple[float, list[LinkMessage]]] = deque()
-        self._timer: asyncio.Handle | None = None
+        is_slow = host.emulation.has_slow_links
+        self._delays = Delays(host.emulation, self._write, lateness) if is_slow else None
 
     # What its connection does
 
@@ -59,27 +58,34 @@ class LinkEnd:
     def send(self, messages: list[LinkMessage]) -> None:
         if self.is_unused:
             self._early += messages
-        elif self._is_slow:
-            arrival = time.monotonic() + self._emulation.delay_seconds(random.random())
-            self._delayed.append((arrival, messages))
-            if not self._timer:
-                self._release()
-        elif self._connection and not self.is_blackholed:
-            self._connection.send(messages)
+        elif self._delays and self._connection:
+            self._delays.put(messages)
+        else:
+            self._write(messages)
 
     def close(self) -> None:
         connection, self._connection, self.is_unused = self._connection, None, False
-        self._delayed.clear()
+        if self._delays:
+            self._delays.close()
         if connection:
             connection.close()
 
-    def _release(self) -> None:
-        """Send all whose time has come. One that jitter has made early waits for those ahead."""
-        delayed, now, self._timer = self._delayed, time.monotonic(), None
-        due: list[LinkMessage] = []
-        while delayed and delayed[0][0] <= now:
-            due += delayed.popleft()[1]
-        if due and self._connection and not self.is_blackholed:
-            self._connection.send(due)
-        if delayed:
-            self._timer = asyncio.get_running_loop().call_later(delayed[0][0] - now, self._release)
+    def _write(self, messages: list[LinkMessage]) -> None:
+        if self._connection and not self.is_blackholed:
+            self._connection.send(messages)
+
+
+# Given a slot and the epoch that its caller names, the end of the link that the caller may have.
+Admit = Callable[[int, int], LinkEnd | None]
+
+
+class Transport(Protocol):
+    """A kind of socket for the links within a process. It is made with an `Admit`."""
+
+    async def listen(self, slot: int) -> Address:
+        """Where this slot's left neighbour finds it."""
+
+    async def dial(self, end: LinkEnd, address: Address) -> str:
+        """One attempt to bring a link up. Returns why it failed, if it did."""
+
+    async def close(self) -> None: ...

@@ -5,8 +5,10 @@ import logging
 import time
 from collections.abc import Callable
 
+from gread.agent.delays import Lateness
 from gread.agent.grpc_links import GrpcLinks
-from gread.agent.link import LinkEnd
+from gread.agent.link import LinkEnd, Transport
+from gread.agent.tcp_links import TcpLinks
 from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, RIGHT, Side
 from gread.v1.cluster_pb2 import Start
@@ -21,11 +23,16 @@ _LONGEST_RETRY_SECONDS = 0.5
 class Links:
     """Links last one epoch. A lost one is never repaired, so none can skip a message."""
 
-    def __init__(self, host: Host, access: Access, tell: Callable[..., None]) -> None:
-        """`tell` is called with one of the host's events, and its arguments."""
+    def __init__(self, host: Host, access: Access, kind: str, tell: Callable[..., None]) -> None:
+        """`kind` is that of the links within the process. The others are always gRPC.
+
+        `tell` is called with one of the host's events, and its arguments.
+        """
         self.ends: dict[tuple[int, Side], LinkEnd] = {}
+        self.lateness = Lateness()
         self._host, self._tell = host, tell
         self._grpc = GrpcLinks(access, self._admit)
+        self._inner: Transport = TcpLinks(self._admit) if kind == "tcp" else self._grpc
         self._addresses: dict[int, Address] = {}
         self._dialling: set[asyncio.Task[None]] = set()
         self._down_until: dict[int, float] = {}
@@ -35,14 +42,14 @@ class Links:
         outer, *inner = self._host.slots
         address = await self._grpc.listen_for_others(outer, first, advertise)
         for slot in inner:
-            self._addresses[slot] = await self._grpc.listen(slot)
+            self._addresses[slot] = await self._inner.listen(slot)
         return address
 
     def connect(self, start: Start) -> None:
         """Replace the links of the last epoch by those of the one that the host has begun."""
         self.disconnect()
         self.ends = {
-            (slot, side): LinkEnd(self._host, slot, side, self._tell)
+            (slot, side): LinkEnd(self._host, slot, side, self._tell, self.lateness)
             for slot in self._host.slots
             for side in (LEFT, RIGHT)
             if 0 <= slot + side < start.line_nodes
@@ -62,7 +69,8 @@ class Links:
     async def close(self) -> None:
         self.disconnect()
         await asyncio.gather(*self._dialling, return_exceptions=True)
-        await self._grpc.close()
+        for transport in {self._inner, self._grpc}:
+            await transport.close()
 
     def break_link(self, left_slot: int, seconds: float, *, silently: bool) -> None:
         """Cut a link, or have it swallow all frames, and keep it down for a while."""
@@ -75,7 +83,7 @@ class Links:
     async def _dial(self, end: LinkEnd, right_address: str) -> None:
         """The neighbour refuses us until it too has begun the epoch."""
         if address := self._addresses.get(end.slot + 1):
-            dial = self._grpc.dial
+            dial = self._inner.dial
         else:
             dial, address = self._grpc.dial_other, Address.parse(right_address, "`advertise`")
         pause_seconds, last_refusal = 0.005, ""

@@ -39,6 +39,7 @@ class AgentSettings:
     advertise: str | None = None  # The host at which the left neighbour finds that.
     http: Address | None = None
     access: Access = field(default_factory=Access)
+    links: str = "grpc"  # Or "tcp", for those within this process.
 
 
 class AgentProcess:
@@ -48,7 +49,7 @@ class AgentProcess:
         self._reports: list[ReportFrame] = []  # For the controller, with each epoch's apart.
         self._reports_filled = asyncio.Event()
         self._last_said = ""
-        self.links = Links(self._host, settings.access, self._tell)
+        self.links = Links(self._host, settings.access, settings.links, self._tell)
 
     async def run(self) -> None:
         """Serve until cancelled or refused. A controller that is away is waited for."""
@@ -92,7 +93,11 @@ class AgentProcess:
 
     def _waiting_reports(self) -> list[ReportFrame]:
         frames, self._reports = self._reports, []
-        return [piece for frame in frames for piece in split(frame, "reports")]
+        pieces = [piece for frame in frames for piece in split(frame, "reports")]
+        if pieces and (lateness := self.links.lateness).emulated_seconds:
+            pieces[0].emulated_seconds, lateness.emulated_seconds = lateness.emulated_seconds, 0
+            pieces[0].late_seconds, lateness.late_seconds = lateness.late_seconds, 0
+        return pieces
 
     def _handle_commands(self, frame: CommandFrame) -> None:
         self._tell(self._host.on_commands, frame.commands[:], time.monotonic())

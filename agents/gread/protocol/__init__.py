@@ -14,6 +14,8 @@ apart. In ordered mode the controller names the plans that a request must wait f
 its endpoints (`ordered`, `turns`). Autonomous agents are told nothing, and a request claims its
 slots before it changes them (`autonomous`, `claims`).
 
+A packet is data alone. It goes the same way in both modes, and waits for none of this (`packets`).
+
 A link keeps order and loses nothing, or else the epoch ends and all that the agents hold is thrown
 away. So nothing here is sent twice or times out.
 """

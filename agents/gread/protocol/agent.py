@@ -8,8 +8,9 @@ from enum import Enum, auto
 from gread.policies import Endpoint
 from gread.protocol.deciding import Verdict
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
+from gread.protocol.packets import Packets
 from gread.protocol.plans import Part, take_part
-from gread.protocol.search import Searches
+from gread.protocol.search import Searches, Style
 from gread.protocol.slot import Slot
 from gread.v1.cluster_pb2 import Linked, Report
 from gread.v1.link_pb2 import Hello, LinkMessage, Plan, Request
@@ -37,10 +38,11 @@ class SlotState(Enum):
 class Agent(ABC):
     """Serves one slot for one epoch. What it sends waits in its slot's outboxes."""
 
-    def __init__(self, slot: Slot, searches: Searches) -> None:
+    def __init__(self, slot: Slot, style: Style) -> None:
         self.slot = slot
         self.part: Part | None = None  # Its progress, while the slot is MOVING.
-        self._searches = searches
+        self.packets = Packets(slot, self.has_node)
+        self._searches = Searches(slot, style, self.has_node)
 
     @property
     def state(self) -> SlotState:
@@ -71,9 +73,8 @@ class Agent(ABC):
             case "probe":
                 self._searches.on_probe(side, message)
             case "echo":
-                if search := self._searches.on_echo(side, message):
-                    for request in search.waiting:
-                        self._after_search(search.found, request)
+                for found, request in self._searches.on_echo(side, message):
+                    self._after_search(found, request)
             case "hello":
                 self._on_hello(side, message.hello)
             case _:

@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from gread.protocol.agent import Agent, SlotState
 from gread.protocol.claims import Claims, Lock
 from gread.protocol.messages import UNKNOWN, Side, wrapped
-from gread.protocol.search import Searches
+from gread.protocol.packets import PACKET_KINDS
+from gread.protocol.search import FOR_AUTONOMOUS
 from gread.protocol.slot import Slot
 from gread.v1.link_pb2 import LinkMessage, Plan, Request
 
 
 class AutonomousAgent(Agent):
     def __init__(self, slot: Slot) -> None:
-        super().__init__(slot, Searches(slot, nodes_hold_still=False))
+        super().__init__(slot, FOR_AUTONOMOUS)
         self.lock = Lock(slot)
         self._claims = Claims(slot, self.lock, self.has_node)
         self._node_queued_for = slot.name
@@ -35,6 +36,8 @@ class AutonomousAgent(Agent):
         kind = message.WhichOneof("kind")
         if kind == "request" or kind == "hint":
             self._seek_destination(-side, kind, message)
+        elif kind in PACKET_KINDS:
+            self.packets.on_message(side, kind, message)
         elif kind == "claim":
             self._advance(side, message)
         elif kind == "follow":

@@ -3,11 +3,27 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from gread.protocol.messages import KINDS
+from gread.protocol.messages import KINDS, LEFT, RIGHT, Side
 from gread.v1.cluster_pb2 import Poll, PollReply
 from gread.v1.controller_pb2 import Contention
+from gread.v1.link_pb2 import LinkMessage
 
 _CONTENTION = tuple(Contention.DESCRIPTOR.fields_by_name)
+
+
+@dataclass(slots=True)
+class LinkEndCounts:
+    """Messages, since the last poll."""
+
+    sent: int = 0
+    received: int = 0
+    sent_bytes: int = 0
+    largest_bytes: int = 0
+
+    def add_bytes(self, messages: list[LinkMessage]) -> None:
+        sizes = [message.ByteSize() for message in messages]
+        self.sent_bytes += sum(sizes)
+        self.largest_bytes = max(self.largest_bytes, *sizes)
 
 
 @dataclass(slots=True)
@@ -21,6 +37,9 @@ class Counts:
     retries: int = 0
     waits: int = 0
     waiting_seconds: float = 0
+    link_ends: dict[Side, LinkEndCounts] = field(
+        default_factory=lambda: {LEFT: LinkEndCounts(), RIGHT: LinkEndCounts()}
+    )
 
 
 class Counters:
@@ -30,15 +49,30 @@ class Counters:
         self.by_slot = {slot: Counts() for slot in slots}
         self._told: dict[str, Any] = dict.fromkeys(KINDS + _CONTENTION, 0)
 
-    def reply_to(self, poll: Poll) -> PollReply:
+    def end_epoch(self) -> None:
+        """What was on the links then will never come."""
+        for counts in self.by_slot.values():
+            for end in counts.link_ends.values():
+                end.sent = end.received = 0
+
+    def reply_to(self, poll: Poll, epoch: int) -> PollReply:
         """What has been counted since the last reply."""
         every = self.by_slot.values()
         sums = {kind: sum([counts.sent[kind] for counts in every]) for kind in KINDS}
         sums |= {name: sum([getattr(counts, name) for counts in every]) for name in _CONTENTION}
         new = {name: total - self._told[name] for name, total in sums.items()}
         self._told = sums
-        return PollReply(
+        reply = PollReply(
+            epoch=epoch,
             number=poll.number,
             link_messages={kind: new[kind] for kind in KINDS},
             contention=Contention(**{name: new[name] for name in _CONTENTION}),
         )
+        for slot, counts in self.by_slot.items():
+            for side, end in counts.link_ends.items():
+                if end.sent or end.received or end.sent_bytes:
+                    told = reply.link_ends.add(slot=slot, side=side, sent=end.sent)
+                    told.received, told.sent_bytes = end.received, end.sent_bytes
+                    reply.largest_bytes = max(reply.largest_bytes, end.largest_bytes)
+                    counts.link_ends[side] = LinkEndCounts()
+        return reply

@@ -31,7 +31,7 @@ from gread.v1.cluster_pb2 import (
     ReportFrame,
     Start,
 )
-from gread.v1.link_pb2 import LinkMessage, Node
+from gread.v1.link_pb2 import LinkMessage, Node, Packet
 
 Frame = tuple[int, Side, list[LinkMessage]]  # The slot that sends it, and to which side.
 
@@ -86,12 +86,17 @@ class Host:
                 self._begin(start := command.start)
                 busy.clear()
             elif kind == "poll":
-                self._reports.add(Report(poll_reply=self.counters.reply_to(command.poll)))
+                reply = self.counters.reply_to(command.poll, self.epoch)
+                self._reports.add(Report(poll_reply=reply))
             elif not self._has_given_up:
-                slot = command.enter.source_slot
+                entering = command.enter if kind == "enter" else command.packet
+                slot = entering.source_slot
                 agent = busy[slot] = self.agents[slot]
                 try:
-                    agent.enter(command.enter)
+                    if isinstance(entering, Packet):
+                        agent.packets.enter(entering)
+                    else:
+                        agent.enter(entering)
                 except GreadError as error:
                     self._fail(error)
                 except ProtocolError as error:
@@ -112,6 +117,7 @@ class Host:
         if epoch != self.epoch or self._has_given_up:
             return Outgoing()
         agent, self._reports.now = self.agents[slot], now
+        agent.slot.counts.link_ends[side].received += len(messages)
         try:
             agent.receive(side, messages)
         except GreadError as error:
@@ -139,9 +145,11 @@ class Host:
         rules = Rules(self._policy_class, options, start.seed, start.swap_cost)
         if start.emulation:
             self.emulation = msgpack.decode(start.emulation, type=Emulation)
-        epoch = Epoch(start.epoch, BoundPolicy(rules, start.line_nodes), self.emulation.node_bytes)
+        policy, emulation = BoundPolicy(rules, start.line_nodes), self.emulation
+        epoch = Epoch(start.epoch, policy, emulation.node_bytes, bool(emulation.link_rate))
         self.epoch, self._has_given_up = start.epoch, False
         self._reports.end_epoch()
+        self.counters.end_epoch()
         mode = AutonomousAgent if start.autonomous else OrderedAgent
         for number, stored in zip(self.slots, start.nodes, strict=True):
             padding = padding_of(stored.name, epoch.node_bytes)

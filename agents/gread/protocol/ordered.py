@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from gread.protocol.agent import Agent, SlotState
 from gread.protocol.messages import UNKNOWN, ProtocolError, Side, wrapped
-from gread.protocol.search import Searches
+from gread.protocol.packets import PACKET_KINDS
+from gread.protocol.search import FOR_ORDERED
 from gread.protocol.slot import Slot
 from gread.protocol.turns import Turns
 from gread.v1.link_pb2 import LinkMessage, Plan, Request
@@ -12,9 +13,16 @@ from gread.v1.link_pb2 import LinkMessage, Plan, Request
 
 class OrderedAgent(Agent):
     def __init__(self, slot: Slot) -> None:
-        super().__init__(slot, Searches(slot, nodes_hold_still=True))
+        super().__init__(slot, FOR_ORDERED)
         self.turns = Turns(slot.reports)
         self._last_plan = LinkMessage()  # That we made. The next request of a run builds on it.
+
+    def has_node(self, name: str) -> bool:
+        """The wave of a later plan may have brought it, and be waiting for its turn."""
+        if name == self.slot.name:
+            return True
+        part = self.part
+        return part is not None and (part.has_node(name) or self.turns.has_node(name))
 
     def enter(self, request: Request) -> None:
         if (plan := request.after_source) > self.turns.last_done:
@@ -33,7 +41,9 @@ class OrderedAgent(Agent):
 
     def _handle(self, side: Side, message: LinkMessage) -> None:
         kind, part = message.WhichOneof("kind"), self.part
-        if part and message.swap.number != part.number:
+        if kind in PACKET_KINDS:
+            self.packets.on_message(side, kind, message)
+        elif part and message.swap.number != part.number:
             self.turns.wait_for(part.number, side, message)  # So nothing overtakes a plan.
         elif kind == "request" or kind == "hint":
             self._on_request(side, kind, message)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gread.protocol.messages import NO_EPOCH, ProtocolError
 from gread.v1.cluster_pb2 import Delivered, Report, ReportFrame, Settled
+from gread.v1.link_pb2 import Packet
 
 
 class Reports:
@@ -34,6 +35,13 @@ class Reports:
             self.are_due = True
         return delivered
 
+    def add_arrival(self, packet: Packet) -> None:
+        arrived = self._frame.reports.add().arrived
+        arrived.number, arrived.hops = packet.number, packet.hops
+        if payload := packet.payload:
+            arrived.payload = payload
+        self.are_due = True
+
     def expect(self, number: int, parts: Sequence[int]) -> None:
         """Count our slots among the parts of a plan, unless that is done."""
         if number not in self._unsettled:
@@ -56,7 +64,9 @@ class Reports:
 
     def take(self, epoch: int) -> ReportFrame:
         for delivered, since in self._kept:
-            delivered.waited_seconds += self.now - since
+            if kept_seconds := self.now - since:
+                delivered.waited_seconds += kept_seconds
+                delivered.kept_seconds = kept_seconds
         self._kept.clear()
         frame, self._frame, self.are_due = self._frame, ReportFrame(), False
         frame.epoch = epoch

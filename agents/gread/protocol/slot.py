@@ -8,7 +8,7 @@ from gread.protocol.counts import Counts
 from gread.protocol.hints import Hints
 from gread.protocol.messages import LEFT, RIGHT, UNREADABLE, ProtocolError, Side
 from gread.protocol.reports import Reports
-from gread.v1.link_pb2 import LinkMessage, Node, Request
+from gread.v1.link_pb2 import LinkMessage, Node, Packet, Request
 
 _MOST_LOST_TURNS = 16
 
@@ -20,6 +20,7 @@ class Epoch:
     id: int
     policy: BoundPolicy
     node_bytes: int = 0
+    counts_bytes: bool = False  # That takes time, and only a link's rate gives it a meaning.
 
 
 class Slot:
@@ -64,6 +65,10 @@ class Slot:
             if waiting:
                 frames.append((self.number, side, waiting))
                 outbox[side] = []
+                counts = self.counts.link_ends[side]
+                counts.sent += len(waiting)
+                if self.epoch.counts_bytes:
+                    counts.add_bytes(waiting)
         return frames
 
     def decode(self, state: bytes) -> Any:
@@ -72,15 +77,15 @@ class Slot:
         except UNREADABLE as error:
             raise ProtocolError(f"a state cannot be read ({error})") from None
 
-    def way_to(self, name: str, believed: Side, request: Request) -> Side:
+    def way_to(self, name: str, believed: Side, seeker: Request | Packet) -> Side:
         """The side of a node that is not here. One that has left us has left a hint too.
 
-        If that is forgotten, the request goes on as it was going, and turns at the line's end.
+        If that is forgotten, the seeker goes on as it was going, and turns at the line's end.
         """
         side = self.hints.get(name) or believed or LEFT
         if side in self.outbox:
             return side
-        request.lost_turns += 1
-        if request.lost_turns > _MOST_LOST_TURNS:
+        seeker.lost_turns += 1
+        if seeker.lost_turns > _MOST_LOST_TURNS:
             raise ProtocolError(f"node {name!r} is nowhere on the line")
         return -side

@@ -21,6 +21,10 @@ class Turns:
     def wait_for(self, plan: int, side: Side, message: LinkMessage) -> None:
         self.waiting[plan].append((side, message, self._reports.now))
 
+    def has_node(self, name: str) -> bool:
+        waves = (message.swap for waiters in self.waiting.values() for _, message, _ in waiters)
+        return any(node.name == name for wave in waves for node in wave.nodes)
+
     def on_done(self, plan: int) -> None:
         self.last_done = plan
         if plan in self.waiting:  # They came before any that are due already.

@@ -17,7 +17,7 @@ STREAM_ERRORS = (
     DecodeError,
 )
 
-_FRAME_BYTES = 2 * limits.MIB
+FRAME_BYTES = 2 * limits.MIB
 
 Frame = TypeVar("Frame", bound=Message)
 
@@ -32,7 +32,7 @@ class FrameStream(Protocol):
 def split(frame: Frame, field: str) -> list[Frame]:
     """The frame, or if it is too large, several that share out its repeated field."""
     items = getattr(frame, field)
-    if len(items) < 2 or frame.ByteSize() <= _FRAME_BYTES:
+    if len(items) < 2 or frame.ByteSize() <= FRAME_BYTES:
         return [frame] if items else []
     fields: Any = {each.name: value for each, value in frame.ListFields()}
     pieces: list[list[Message]] = []
@@ -40,7 +40,7 @@ def split(frame: Frame, field: str) -> list[Frame]:
     for item in items[:]:
         if (size := item.ByteSize()) > room:
             pieces.append([])
-            room = _FRAME_BYTES
+            room = FRAME_BYTES
         pieces[-1].append(item)
         room -= size
     return [type(frame)(**{**fields, field: piece}) for piece in pieces]

@@ -48,6 +48,7 @@ from .values import Layout as Layout
 from .values import LineChangedError as LineChangedError
 from .values import MismatchError as MismatchError
 from .values import Outcome as Outcome
+from .values import Packet as Packet
 from .values import PolicyError as PolicyError
 from .values import Result as Result
 from .values import UnavailableError as UnavailableError

@@ -8,16 +8,17 @@ from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.engines.faults import plan_faults
+from gread.engines.load import Load
 from gread.engines.result import Result
 from gread.engines.shapes import shape_of
-from gread.engines.tally import Observer
+from gread.engines.tally import Observer, PacketObserver
 from gread.model.topologies import LINE
 from gread.output.playing import play_trace
 from gread.settings.arguments import build, taking
-from gread.traces import Demand, Order, as_trace, starting_order
+from gread.traces import Demand, Order, starting_order
 
 
-@taking(Setup)
+@taking(Setup, Load)
 def run(
     demand: Demand,
     *,
@@ -28,25 +29,37 @@ def run(
     out: str | os.PathLike[str] | None = None,
     command: str = "",
     observers: Sequence[Observer] = (),
+    packet_observers: Sequence[PacketObserver] = (),
     **settings: Any,
 ) -> Result:
     """Start a line, serve the demand on it, and stop it.
 
     `demand` is a trace, a file or pairs of names. `options` go to the policy. `out` is a folder
     for the results and a report, which quotes `command`. Each of the `observers` is called with
-    every list of outcomes, in order. The rest are as the flags of `gread run`.
+    every list of outcomes, in order, and each of the `packet_observers` with every list of packets
+    as they are delivered. The rest are as the flags of `gread run`.
 
     A `topology` other than the line needs `engine="model"`, and its default policy is `chase`.
 
     A KeyboardInterrupt or a failure on the way has what was served as its `partial_result`.
     """
-    trace = as_trace(demand)
+    load = build(Load, settings)
+    trace = load.read(demand)
     seed = build(Rules, settings).seed
     shape = shape_of(settings.get("topology", LINE))
     settings = {"policy": default_policy(on_line=shape == LINE), **settings, "topology": shape}
     names = shape.filled(starting_order(trace, order, nodes=nodes, seed=seed))
     planned = plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed)
-    setup = build(Setup, settings, arrivals=trace.arrivals, faults=tuple(planned))
+    setup = build(
+        Setup, settings, load=load.of(trace), arrivals=trace.arrivals, faults=tuple(planned)
+    )
     return play_trace(
-        trace, names, lambda: open_engine(engine, names, setup), out, command, observers, shape
+        trace,
+        names,
+        lambda: open_engine(engine, names, setup),
+        out,
+        command,
+        observers,
+        shape,
+        packet_observers=packet_observers,
     )

@@ -15,6 +15,7 @@ from gread.errors import (
 from gread.model.outcome import Outcome
 from gread.values.events import Delivery, Event
 from gread.values.layout import Layout
+from gread.values.packet import Packet
 from gread.wire.access import Access
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "LineChangedError",
     "MismatchError",
     "Outcome",
+    "Packet",
     "PolicyError",
     "Result",
     "UnavailableError",

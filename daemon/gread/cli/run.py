@@ -9,9 +9,10 @@ from gread.binding.built_in import default_policy
 from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
-from gread.cli.terminal import command_line, note, showing_partial
+from gread.cli.terminal import command_line, note, show_log, showing_partial
 from gread.cli.topology import GridSides
 from gread.engines import Setup
+from gread.engines.load import Load
 from gread.errors import InputError
 from gread.model.topologies import LINE, Shape
 
@@ -38,6 +39,7 @@ def run(
     demand: DemandOptions,
     policy: AnyPolicyOptions,
     network: Annotated[Arguments, Flags(Setup, without=["rules"])],
+    load: Annotated[Arguments, Flags(Load)],
     faults: Faults = None,
     engine: EngineOrDefault = None,
     grid: GridSides = None,
@@ -60,7 +62,11 @@ def run(
 
     for text in shape.notes:
         note(text)
-    trace = demand.load(seed, default_nodes=shape.slots)
+    show_log(warnings_only=True)
+    needs = Load(**load)
+    trace = demand.load(
+        seed, default_nodes=shape.slots, times=bool(needs.replay), sizes=needs.sizes
+    )
     order = demand.starting_order(trace, seed)
     show = partial(print_result, label=trace.label, out=out, json=json)
     watch = watching(trace.label, trace.requests, policy.swap_cost, suggest_model=engine != "model")
@@ -79,5 +85,6 @@ def run(
             command=command_line(),
             observers=[observer],
             **network,
+            **load,
         )
     show(result)

@@ -24,7 +24,7 @@ def note(text: str) -> None:
     print(visible(with_flags(text)), file=sys.stderr, flush=True)
 
 
-def show_log() -> None:
+def show_log(*, warnings_only: bool = False) -> None:
     """Turn what a long-running command has to tell into notes."""
     import logging
 
@@ -34,7 +34,7 @@ def show_log() -> None:
 
     log = logging.getLogger("gread")
     log.addHandler(Notes())
-    log.setLevel(logging.INFO)
+    log.setLevel(logging.WARNING if warnings_only else logging.INFO)
 
 
 def until_interrupted() -> AbstractContextManager[None]:

@@ -10,14 +10,17 @@ from gread import limits
 from gread.binding.built_in import POLICIES_BEYOND_LINE
 from gread.binding.rules import Rules
 from gread.controller.logic.settings import ControllerSettings
+from gread.emulation import Emulation
 from gread.engines.faults import Fault
+from gread.engines.load import Load
 from gread.engines.shapes import shape_of
 from gread.errors import InputError
 from gread.model.outcome import Outcome
 from gread.model.topologies import LINE, Shape
-from gread.settings.checks import whole_number
+from gread.settings.checks import one_of, whole_number
 from gread.settings.declaring import Setting
 from gread.values.layout import Layout
+from gread.values.packet import Packet
 
 Batch = Sequence[tuple[str, str]]
 
@@ -39,8 +42,22 @@ class Setup(ControllerSettings):
             read=lambda flag, text: shape_of(text),
         ),
     ] = LINE
+    links: Annotated[
+        str,
+        Setting(
+            "grpc, or tcp: neighbours in one process talk plain TCP, which is much faster.",
+            "KIND",
+            check=one_of("grpc", "tcp"),
+        ),
+    ] = "grpc"
+    load: Load = field(default_factory=Load)
     faults: Sequence[Fault] = ()
     arrivals: Sequence[int] = field(default=(), compare=False)  # To replay a run on `model`.
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether the run is about times, more than about costs."""
+        return self.load != Load() or bool(self.emulation.link_rate)
 
     def without_network(self) -> "Setup":
         """Only what decides the cost."""
@@ -56,6 +73,11 @@ class Setup(ControllerSettings):
 
     def refuse_network(self, engine: str) -> None:
         """For an engine without agents: no setting may be accepted and do nothing."""
+        if self.is_timed:
+            raise InputError(
+                f"`engine='{engine}'` has no time, and so no rates or packets; "
+                "use `engine='sim'` for virtual time, or `engine='grpc'` for real sockets"
+            )
         bare = self.without_network()
         if self not in (bare, replace(bare, in_flight=limits.IN_FLIGHT_REQUESTS)):
             raise InputError(
@@ -79,6 +101,10 @@ class Traffic:
     faults: int
     recovery_seconds: list[float]
     contention: dict[str, float] | None = None  # Only of autonomous agents.
+    link_rate: float = 0
+    link_bytes: dict[str, list[int]] | None = None  # Only with a rate.
+    links: dict[str, int] | None = None  # How many of each kind, if they were ours and real.
+    was_on_time: bool | None = None  # Whether our processes kept to their timers.
 
     @classmethod
     def between(cls, before: Layout, after: Layout) -> Self:
@@ -93,7 +119,18 @@ class Traffic:
             for name, count in after.contention.items()
         }
         recovery_seconds = after.recovery_seconds[-faults:] if faults else []
-        return cls(sent, faults, recovery_seconds, contention or None)
+        link_bytes = {
+            "rightward": _gains(before.bytes_rightward, after.bytes_rightward),
+            "leftward": _gains(before.bytes_leftward, after.bytes_leftward),
+        }
+        rate = after.link_rate
+        return cls(
+            sent, faults, recovery_seconds, contention or None, rate, link_bytes if rate else None
+        )
+
+
+def _gains(before: list[int], after: list[int]) -> list[int]:
+    return [max(0, now - then) for then, now in zip(before, after, strict=False)]
 
 
 class Engine(ABC):
@@ -103,6 +140,8 @@ class Engine(ABC):
     rules: Rules
     topology_name = "line"
     autonomous = False
+    load = Load()
+    emulation = Emulation()
     startup_seconds = 0.0
 
     @abstractmethod
@@ -117,6 +156,10 @@ class Engine(ABC):
         """Serve one request and wait for its swaps."""
         [[outcome]] = self.serve([[(source, destination)]])
         return outcome
+
+    def take_packets(self) -> list[Packet]:
+        """Those that `serve` has delivered since the last call. Its outcomes are their sample."""
+        return []
 
     def traffic(self) -> Traffic | None:
         """Since the line was ready. None if the engine has no network."""

@@ -1,6 +1,6 @@
 """The result of a whole run."""
 
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,22 @@ class Result(Tabular):
     contention: dict[str, float] | None = None
     interrupted: bool = False  # If so, this is partial: it covers the first `requests`.
     topology: str = "line"  # With its sides, as in "grid:3x4".
+    # The rest are None on `model`. Times are virtual on `sim`.
+    response_seconds: dict[str, float] | None = None  # Of the rows: mean, p50, p90, p99 and max.
+    duration_seconds: float | None = None  # From the first row due to the last delivered.
+    delivered_bytes: int | None = None  # Of the payloads.
+    links: dict[str, int] | None = None  # How many of each kind, in a run on real sockets.
+    # These are only for rows that were paced.
+    offered_per_second: float | None = None
+    backlog_grew: bool | None = None  # Up to the end, so a longer run would have been slower still.
+    # On real sockets. If False, the times measure this machine and not the emulated network.
+    kept_pace: bool | None = None
+    # Only with packets. `requests` are then the rows, and the hops are those of their packets.
+    packets: int | None = None
+    sampled_requests: int | None = None
+    # Only with a link rate: that, and the "rightward" and "leftward" bytes of each link.
+    link_rate: float | None = None
+    link_bytes: dict[str, list[int]] | None = None
 
     @property
     def cost(self) -> float:
@@ -49,8 +65,21 @@ class Result(Tabular):
         """The cost as a share of that of a line that never moves; None if that is 0."""
         return self.cost / self.static_hops if self.static_hops else None
 
+    @property
+    def requests_per_second(self) -> float | None:
+        """The throughput, over the whole duration."""
+        return self.requests / self.duration_seconds if self.duration_seconds else None
+
+    @property
+    def bits_per_second(self) -> float | None:
+        seconds, size = self.duration_seconds, self.delivered_bytes
+        return 8 * size / seconds if seconds and size is not None else None
+
     def as_json(self) -> dict[str, Any]:
-        values = {name: copy(value) for name, value in vars(self).items()}  # None is nested.
+        values = {name: copy(value) for name, value in vars(self).items()}
+        values["link_bytes"] = deepcopy(self.link_bytes)  # No other is nested.
+        values["requests_per_second"] = self.requests_per_second
+        values["bits_per_second"] = self.bits_per_second
         if self.topology.startswith("grid:"):
             values["grid"] = self.topology.removeprefix("grid:")
         return {"cost": self.cost, "relative_cost": self.relative_cost, **values}

@@ -1,6 +1,5 @@
 """Playing a sequence of requests on an engine, and summing it up."""
 
-import math
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
@@ -8,47 +7,55 @@ from dataclasses import replace
 
 from gread.engines.interface import Batch, Engine, Traffic
 from gread.engines.result import Result
+from gread.engines.timing import Quantiles, ResponseTimes
 from gread.model.outcome import Outcome, Totals
+from gread.values.packet import Packet
 
 Observer = Callable[[Sequence[Outcome]], None]
-
-_STEPS_PER_E = 200  # Latencies are counted in steps of half a percent, so memory stays flat.
-_QUANTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
+PacketObserver = Callable[[Sequence[Packet]], None]
 
 
 def play(engine: Engine, batches: Iterable[Batch], observers: Sequence[Observer] = ()) -> Result:
     """Serve all the batches. Each observer sees every outcome, in order."""
     tally = Tally(engine)
     for outcomes in engine.serve(batches):
-        tally.add(outcomes)
+        tally.add(outcomes, engine.take_packets())
         for observe in observers:
             observe(outcomes)
     return tally.result()
 
 
 class Tally:
-    """Sums up an engine's outcomes, from now on."""
+    """Sums up an engine's outcomes, from now on.
+
+    With packets, the outcomes are only a sample. Of the cost, they then give the swaps alone.
+    """
 
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+        self._engine, self._has_packets = engine, engine.load.packets
         self.starting_order = engine.order()
         # GREAD can learn a line in about as many requests as it has nodes.
         self._window = max(10, len(self.starting_order))
-        self._first: list[Outcome] = []
-        self._last: deque[Outcome] = deque(maxlen=self._window)
+        self._first: list[Outcome | Packet] = []
+        self._last: deque[Outcome | Packet] = deque(maxlen=self._window)
         self._totals = Totals()
-        self._latencies: Counter[int] = Counter()
+        self._packets = _PacketSums(self.starting_order if self._has_packets else [])
+        self._latencies = Quantiles()
+        self._responses = ResponseTimes(are_paced=engine.load.is_paced)
         self._began = time.perf_counter()
         self._seconds = 0.0
 
-    def add(self, outcomes: Sequence[Outcome]) -> None:
+    def add(self, outcomes: Sequence[Outcome], packets: Sequence[Packet] = ()) -> None:
         self._totals.add(outcomes)
-        self._first += outcomes[: self._window - len(self._first)]
-        self._last += outcomes[-self._window :]
+        served = packets if self._has_packets else outcomes
+        self._first += served[: self._window - len(self._first)]
+        self._last += served[-self._window :]
         if outcomes and outcomes[0].latency_seconds is not None:
-            self._latencies.update(
-                [round(math.log(o.latency_seconds or 1e-9) * _STEPS_PER_E) for o in outcomes]
-            )
+            self._latencies.add([outcome.latency_seconds for outcome in outcomes])
+        rows = self._packets.add(packets) if self._has_packets else outcomes
+        if rows and rows[0].due_seconds is not None:
+            due = [row.due_seconds or 0 for row in rows]
+            self._responses.add(due, [row.response_seconds or 0 for row in rows])
         self._seconds = time.perf_counter() - self._began
 
     def result(self) -> Result:
@@ -63,24 +70,26 @@ class Tally:
 
     def _result(self, order: list[str], traffic: Traffic | None) -> Result:
         engine, rules, totals = self._engine, self._engine.rules, self._totals
-        window = min(self._window, (totals.requests + 1) // 2)
+        responses, packets = self._responses, self._packets if self._has_packets else None
+        window = min(self._window, ((packets.count if packets else totals.requests) + 1) // 2)
+        size = packets.size if packets else totals.requests * engine.emulation.payload_bytes
         return Result(
             engine=engine.name,
             policy=rules.policy_name,
             seed=rules.seed,
             swap_cost=rules.swap_cost,
             nodes=len(self.starting_order),
-            requests=totals.requests,
-            hops=totals.hops,
+            requests=responses.rows if packets else totals.requests,
+            hops=(packets or totals).hops,
             swaps=totals.swaps,
-            static_hops=totals.static_hops,
+            static_hops=(packets or totals).static_hops,
             misfits=totals.misfits,
             hops_per_request_at_start=_mean_hops(self._first[:window]),
             hops_per_request_at_end=_mean_hops(list(self._last)[-window:]),
             window_requests=window,
             link_messages=sum(traffic.link_messages.values()) if traffic else None,
             link_messages_by_kind=traffic.link_messages if traffic else None,
-            latency_seconds=_quantiles(self._latencies) if self._latencies else None,
+            latency_seconds=self._latencies.as_json(),
             faults=traffic.faults if traffic else 0,
             recovery_seconds=list(traffic.recovery_seconds) if traffic else [],
             seconds=self._seconds,
@@ -90,19 +99,52 @@ class Tally:
             autonomous=engine.autonomous,
             topology=engine.topology_name,
             contention=traffic.contention if traffic else None,
+            response_seconds=responses.as_json(),
+            duration_seconds=responses.duration_seconds,
+            delivered_bytes=size if responses.rows else None,
+            links=traffic.links if traffic else None,
+            offered_per_second=responses.offered_per_second,
+            backlog_grew=responses.backlog_grew,
+            kept_pace=self._kept_pace(traffic),
+            packets=packets.count if packets else None,
+            sampled_requests=totals.requests if packets else None,
+            link_rate=(traffic and traffic.link_rate) or None,
+            link_bytes=traffic.link_bytes if traffic else None,
         )
 
+    def _kept_pace(self, traffic: Traffic | None) -> bool | None:
+        engine = self._engine
+        if not traffic or traffic.was_on_time is None:
+            return None
+        if engine.emulation.has_slow_links:
+            return traffic.was_on_time
+        # With no emulated network to blame, a backlog is this machine's.
+        is_behind = self._responses.backlog_grew and not traffic.faults
+        return traffic.was_on_time and not is_behind if engine.load.is_paced else None
 
-def _mean_hops(outcomes: Sequence[Outcome]) -> float:
-    return sum(outcome.hops for outcome in outcomes) / max(len(outcomes), 1)
+
+class _PacketSums:
+    def __init__(self, starting_order: list[str]) -> None:
+        self.count = self.size = self.hops = self.static_hops = 0
+        self._slots = {name: slot for slot, name in enumerate(starting_order)}
+        self._arrived: Counter[int] = Counter()  # By row, for those that are not whole yet.
+
+    def add(self, packets: Sequence[Packet]) -> list[Packet]:
+        """Returns the last to arrive of each row that is now whole."""
+        slots, arrived, last_ones = self._slots, self._arrived, []
+        self.count += len(packets)
+        for packet in packets:
+            self.size += len(packet.payload)
+            self.hops += packet.hops
+            self.static_hops += abs(slots[packet.source] - slots[packet.destination])
+            if packet.row_packets > 1:
+                arrived[packet.row] += 1
+                if arrived[packet.row] < packet.row_packets:
+                    continue
+                del arrived[packet.row]
+            last_ones.append(packet)
+        return last_ones
 
 
-def _quantiles(steps: Counter[int]) -> dict[str, float]:
-    quantiles: dict[str, float] = {}
-    seen, total = 0, steps.total()
-    for step, count in sorted(steps.items()):
-        seen += count
-        for name, share in _QUANTILES.items():
-            if seen >= share * total:
-                quantiles.setdefault(name, round(math.exp(step / _STEPS_PER_E), 6))
-    return quantiles
+def _mean_hops(served: Sequence[Outcome | Packet]) -> float:
+    return sum(each.hops for each in served) / max(len(served), 1)

@@ -25,6 +25,9 @@ class Outcome(Struct, array_like=True, gc=False):
     destination_slot: int | None = None
     # Only from autonomous agents, who may serve requests out of turn: its place among the arrivals.
     arrival: int | None = None
+    # In a run, after its first row was due. None on `model`, and from a single `send`.
+    due_seconds: float | None = None
+    response_seconds: float | None = None  # From when it was due to delivery. None on `model`.
 
 
 class Totals(Struct):

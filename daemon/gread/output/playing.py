@@ -11,7 +11,7 @@ from gread.engines import Engine
 from gread.engines.interface import Batch
 from gread.engines.model import ModelEngine
 from gread.engines.result import Result
-from gread.engines.tally import Observer, Tally
+from gread.engines.tally import Observer, PacketObserver, Tally
 from gread.errors import GreadError, InputError, MismatchError
 from gread.interruption import attach_partial, uninterrupted
 from gread.model.outcome import Outcome
@@ -35,6 +35,7 @@ def play_trace(
     observers: Sequence[Observer],
     shape: Shape = LINE,
     served_before: int = 0,
+    packet_observers: Sequence[PacketObserver] = (),
 ) -> Result:
     """Play a trace on a line that starts in `order`, once `out` has proved writable.
 
@@ -59,7 +60,7 @@ def play_trace(
         try:
             with start() as engine:
                 run = _Run(engine, recording, served_before)
-                result = run.play(trace.batches(), observers)
+                result = run.play(trace.batches(), observers, packet_observers)
             if recording:
                 recording.finish(result)
         except (InputError, MismatchError, WriteError):
@@ -84,17 +85,25 @@ class _Run:
             else Replay(self._tally.starting_order, served_before)
         )
 
-    def play(self, batches: Iterable[Batch], observers: Sequence[Observer]) -> Result:
+    def play(
+        self,
+        batches: Iterable[Batch],
+        observers: Sequence[Observer],
+        packet_observers: Sequence[PacketObserver],
+    ) -> Result:
         if isinstance(self._engine, ModelEngine):
             batches = _in_short_slices(batches)
         for outcomes in self._engine.serve(batches):
             with uninterrupted():
-                self._tally.add(outcomes)
+                packets = self._engine.take_packets()
+                self._tally.add(outcomes, packets)
                 self._order.follow(outcomes)
                 if self._recording:
-                    self._recording.observe(outcomes)
+                    self._recording.observe(outcomes, packets)
             for observe in observers:
                 observe(outcomes)
+            for observe_packets in packet_observers if packets else ():
+                observe_packets(packets)
         return self._tally.result()
 
     def keep_partial(self, ending: BaseException) -> None:

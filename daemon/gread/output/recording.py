@@ -10,8 +10,10 @@ from gread.model.outcome import Outcome
 from gread.model.topologies import Topology
 from gread.output.folder import OutputFolder
 from gread.output.history import History
+from gread.output.packet_log import PacketLog
 from gread.output.request_log import RequestLog
 from gread.traces.pairs import PairCounter
+from gread.values.packet import Packet
 
 _COUNTED_PAIRS = 200_000
 
@@ -40,9 +42,11 @@ class Recording:
         self._pairs = PairCounter(starting_order, _COUNTED_PAIRS)
         self._folder = OutputFolder(out)
         self._log = RequestLog(self._folder)
+        self._packet_log = PacketLog(self._folder)
 
-    def observe(self, outcomes: Sequence[Outcome]) -> None:
+    def observe(self, outcomes: Sequence[Outcome], packets: Sequence[Packet] = ()) -> None:
         self._log.write(outcomes)
+        self._packet_log.write(packets)
         self._history.observe(outcomes)
         # If another client gave the line new names, the report draws no demand at all.
         with suppress(KeyError):

@@ -8,7 +8,8 @@ from gread.output.folder import OutputFolder
 from gread.policies import Move, Slide, Swap
 from gread.traces.spreadsheet import field
 
-_field = lru_cache(maxsize=1 << 17)(field)
+name_cell = lru_cache(maxsize=1 << 17)(field)
+_TIMES = ",due_seconds,response_seconds"
 
 
 class RequestLog:
@@ -21,21 +22,22 @@ class RequestLog:
         self._header += f"{',policy' if by_policy else ''},source_slot,destination_slot,moves"
         self._has_arrivals = False
         folder.claim("requests.csv")
-        self._write(f"{self._header}\n", "wb")
+        self._write(f"{self._header}{_TIMES}\n", "wb")
 
     def write(self, outcomes: Sequence[Outcome], policy: str | None = None) -> None:
         # The first outcome tells whether the agents are autonomous.
         if outcomes and outcomes[0].arrival is not None and not self._has_arrivals:
             self._has_arrivals = True
-            self._write(f"{self._header},arrival\n", "wb")
-        policy_cell = "" if policy is None else f"{_field(policy)},"
+            self._write(f"{self._header},arrival{_TIMES}\n", "wb")
+        policy_cell = "" if policy is None else f"{name_cell(policy)},"
         rows = [
-            f"{o.seq},{_field(o.source)},{_field(o.destination)},{o.hops},{o.swaps},{o.static_hops},"
+            f"{o.seq},{name_cell(o.source)},{name_cell(o.destination)},{o.hops},{o.swaps},{o.static_hops},"
             f"{'' if o.latency_seconds is None else format(o.latency_seconds, '.9f')},{policy_cell}"
             f"{'' if o.source_slot is None else o.source_slot},"
             f"{'' if o.destination_slot is None else o.destination_slot},"
             f"{' then '.join(map(_in_words, o.moves)) if o.moves else ''}"
-            f"{f',{o.arrival}' if self._has_arrivals else ''}\n"
+            f"{f',{o.arrival}' if self._has_arrivals else ''}"
+            f"{',,' if o.due_seconds is None else _times(o)}\n"
             for o in outcomes
         ]
         self._write("".join(rows), "ab")
@@ -43,6 +45,10 @@ class RequestLog:
     def _write(self, text: str, mode: str) -> None:
         with self._folder.writing(), (self._folder.draft / "requests.csv").open(mode) as file:
             file.write(text.encode(errors="backslashreplace"))
+
+
+def _times(outcome: Outcome) -> str:
+    return f",{outcome.due_seconds:.9f},{outcome.response_seconds:.9f}"
 
 
 def _in_words(move: Move | Swap) -> str:

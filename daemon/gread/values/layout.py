@@ -29,6 +29,11 @@ class Layout:
     autonomous: bool = False
     contention: dict[str, float] = field(default_factory=dict)  # Empty in ordered mode.
     last_fault: str = ""
+    packets: int = 0
+    packet_bytes: int = 0
+    link_rate: float = 0
+    bytes_rightward: list[int] = field(default_factory=list)  # Empty without a link rate.
+    bytes_leftward: list[int] = field(default_factory=list)
     hosts: dict[str, HostEntry] = field(default_factory=dict)  # By node, if they are hosts.
     dropped_packets: dict[str, int] = field(default_factory=dict)  # Of the hosts, by cause.
 

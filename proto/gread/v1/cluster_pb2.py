@@ -26,7 +26,7 @@ from gread.v1 import controller_pb2 as gread_dot_v1_dot_controller__pb2
 from gread.v1 import link_pb2 as gread_dot_v1_dot_link__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16gread/v1/cluster.proto\x12\x08gread.v1\x1a\x19gread/v1/controller.proto\x1a\x13gread/v1/link.proto\"E\n\x0bReportFrame\x12\r\n\x05\x65poch\x18\x01 \x01(\x06\x12!\n\x07reports\x18\x03 \x03(\x0b\x32\x10.gread.v1.ReportJ\x04\x08\x02\x10\x03\"?\n\x0c\x43ommandFrame\x12#\n\x08\x63ommands\x18\x03 \x03(\x0b\x32\x11.gread.v1.CommandJ\x04\x08\x01\x10\x02J\x04\x08\x02\x10\x03\"\xa8\x02\n\x06Report\x12*\n\x08register\x18\x01 \x01(\x0b\x32\x16.gread.v1.RegistrationH\x00\x12\"\n\x06linked\x18\x02 \x01(\x0b\x32\x10.gread.v1.LinkedH\x00\x12\'\n\tlink_lost\x18\x03 \x01(\x0b\x32\x12.gread.v1.LinkLostH\x00\x12(\n\tdelivered\x18\x04 \x01(\x0b\x32\x13.gread.v1.DeliveredH\x00\x12$\n\x07settled\x18\x05 \x01(\x0b\x32\x11.gread.v1.SettledH\x00\x12\"\n\x06\x66\x61iled\x18\x06 \x01(\x0b\x32\x10.gread.v1.FailedH\x00\x12)\n\npoll_reply\x18\x07 \x01(\x0b\x32\x13.gread.v1.PollReplyH\x00\x42\x06\n\x04kind\"w\n\x07\x43ommand\x12 \n\x05start\x18\x01 \x01(\x0b\x32\x0f.gread.v1.StartH\x00\x12\"\n\x05\x65nter\x18\x02 \x01(\x0b\x32\x11.gread.v1.RequestH\x00\x12\x1e\n\x04poll\x18\x03 \x01(\x0b\x32\x0e.gread.v1.PollH\x00\x42\x06\n\x04kind\"\x8b\x01\n\x0cRegistration\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\r\n\x05\x66irst\x18\x02 \x01(\r\x12\x0c\n\x04last\x18\x03 \x01(\r\x12\x0e\n\x06policy\x18\x04 \x01(\t\x12\x13\n\x0b\x66ingerprint\x18\x05 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x06 \x01(\t\x12\x17\n\x0fmetrics_address\x18\x07 \x01(\t\"\xbf\x01\n\x05Start\x12\r\n\x05\x65poch\x18\x01 \x01(\x06\x12\x12\n\nline_nodes\x18\x02 \x01(\r\x12\x1d\n\x05nodes\x18\x03 \x03(\x0b\x32\x0e.gread.v1.Node\x12\x15\n\rright_address\x18\x04 \x01(\t\x12\x0f\n\x07options\x18\x05 \x01(\x0c\x12\x0c\n\x04seed\x18\x06 \x01(\x04\x12\x11\n\tswap_cost\x18\x07 \x01(\x01\x12\x12\n\nautonomous\x18\x08 \x01(\x08\x12\x11\n\temulation\x18\x0c \x01(\x0cJ\x04\x08\t\x10\x0c\"$\n\x06Linked\x12\x0c\n\x04slot\x18\x01 \x01(\r\x12\x0c\n\x04side\x18\x02 \x01(\x11\"-\n\x08LinkLost\x12\x11\n\tleft_slot\x18\x01 \x01(\r\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\xb4\x01\n\tDelivered\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x13\n\x0bsource_slot\x18\x02 \x01(\r\x12\x18\n\x10\x64\x65stination_slot\x18\x03 \x01(\r\x12\x0f\n\x07\x63hanges\x18\x04 \x01(\r\x12\x0f\n\x07payload\x18\x05 \x01(\x0c\x12\x0c\n\x04time\x18\x06 \x01(\x04\x12\x0f\n\x07\x63laimed\x18\x07 \x01(\x08\x12\x0f\n\x07\x66\x61ilure\x18\x08 \x01(\t\x12\x16\n\x0ewaited_seconds\x18\t \x01(\x01\"~\n\x07Settled\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x0c\n\x04slot\x18\x02 \x01(\r\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\r\n\x05state\x18\x04 \x01(\x0c\x12\x18\n\x10padding_checksum\x18\x05 \x01(\x07\x12\r\n\x05swaps\x18\x06 \x01(\r\x12\x0f\n\x07\x66\x61ilure\x18\x07 \x01(\t\";\n\x06\x46\x61iled\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\x11\n\ttimed_out\x18\x02 \x01(\x08\x12\x0e\n\x06is_bug\x18\x03 \x01(\x08\"\x16\n\x04Poll\x12\x0e\n\x06number\x18\x01 \x01(\x04\"\xb8\x01\n\tPollReply\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12<\n\rlink_messages\x18\x02 \x03(\x0b\x32%.gread.v1.PollReply.LinkMessagesEntry\x12(\n\ncontention\x18\x03 \x01(\x0b\x32\x14.gread.v1.Contention\x1a\x33\n\x11LinkMessagesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x04:\x02\x38\x01\x32P\n\x0fRegistryService\x12=\n\x08Register\x12\x15.gread.v1.ReportFrame\x1a\x16.gread.v1.CommandFrame(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16gread/v1/cluster.proto\x12\x08gread.v1\x1a\x19gread/v1/controller.proto\x1a\x13gread/v1/link.proto\"u\n\x0bReportFrame\x12\r\n\x05\x65poch\x18\x01 \x01(\x06\x12!\n\x07reports\x18\x03 \x03(\x0b\x32\x10.gread.v1.Report\x12\x18\n\x10\x65mulated_seconds\x18\x04 \x01(\x01\x12\x14\n\x0clate_seconds\x18\x05 \x01(\x01J\x04\x08\x02\x10\x03\"?\n\x0c\x43ommandFrame\x12#\n\x08\x63ommands\x18\x03 \x03(\x0b\x32\x11.gread.v1.CommandJ\x04\x08\x01\x10\x02J\x04\x08\x02\x10\x03\"\xce\x02\n\x06Report\x12*\n\x08register\x18\x01 \x01(\x0b\x32\x16.gread.v1.RegistrationH\x00\x12\"\n\x06linked\x18\x02 \x01(\x0b\x32\x10.gread.v1.LinkedH\x00\x12\'\n\tlink_lost\x18\x03 \x01(\x0b\x32\x12.gread.v1.LinkLostH\x00\x12(\n\tdelivered\x18\x04 \x01(\x0b\x32\x13.gread.v1.DeliveredH\x00\x12$\n\x07settled\x18\x05 \x01(\x0b\x32\x11.gread.v1.SettledH\x00\x12\"\n\x06\x66\x61iled\x18\x06 \x01(\x0b\x32\x10.gread.v1.FailedH\x00\x12)\n\npoll_reply\x18\x07 \x01(\x0b\x32\x13.gread.v1.PollReplyH\x00\x12$\n\x07\x61rrived\x18\x08 \x01(\x0b\x32\x11.gread.v1.ArrivedH\x00\x42\x06\n\x04kind\"\x9b\x01\n\x07\x43ommand\x12 \n\x05start\x18\x01 \x01(\x0b\x32\x0f.gread.v1.StartH\x00\x12\"\n\x05\x65nter\x18\x02 \x01(\x0b\x32\x11.gread.v1.RequestH\x00\x12\x1e\n\x04poll\x18\x03 \x01(\x0b\x32\x0e.gread.v1.PollH\x00\x12\"\n\x06packet\x18\x04 \x01(\x0b\x32\x10.gread.v1.PacketH\x00\x42\x06\n\x04kind\"\x8b\x01\n\x0cRegistration\x12\x0f\n\x07version\x18\x01 \x01(\r\x12\r\n\x05\x66irst\x18\x02 \x01(\r\x12\x0c\n\x04last\x18\x03 \x01(\r\x12\x0e\n\x06policy\x18\x04 \x01(\t\x12\x13\n\x0b\x66ingerprint\x18\x05 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x06 \x01(\t\x12\x17\n\x0fmetrics_address\x18\x07 \x01(\t\"\xbf\x01\n\x05Start\x12\r\n\x05\x65poch\x18\x01 \x01(\x06\x12\x12\n\nline_nodes\x18\x02 \x01(\r\x12\x1d\n\x05nodes\x18\x03 \x03(\x0b\x32\x0e.gread.v1.Node\x12\x15\n\rright_address\x18\x04 \x01(\t\x12\x0f\n\x07options\x18\x05 \x01(\x0c\x12\x0c\n\x04seed\x18\x06 \x01(\x04\x12\x11\n\tswap_cost\x18\x07 \x01(\x01\x12\x12\n\nautonomous\x18\x08 \x01(\x08\x12\x11\n\temulation\x18\x0c \x01(\x0cJ\x04\x08\t\x10\x0c\"$\n\x06Linked\x12\x0c\n\x04slot\x18\x01 \x01(\r\x12\x0c\n\x04side\x18\x02 \x01(\x11\"-\n\x08LinkLost\x12\x11\n\tleft_slot\x18\x01 \x01(\r\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\xca\x01\n\tDelivered\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x13\n\x0bsource_slot\x18\x02 \x01(\r\x12\x18\n\x10\x64\x65stination_slot\x18\x03 \x01(\r\x12\x0f\n\x07\x63hanges\x18\x04 \x01(\r\x12\x0f\n\x07payload\x18\x05 \x01(\x0c\x12\x0c\n\x04time\x18\x06 \x01(\x04\x12\x0f\n\x07\x63laimed\x18\x07 \x01(\x08\x12\x0f\n\x07\x66\x61ilure\x18\x08 \x01(\t\x12\x16\n\x0ewaited_seconds\x18\t \x01(\x01\x12\x14\n\x0ckept_seconds\x18\n \x01(\x01\"8\n\x07\x41rrived\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x0c\n\x04hops\x18\x02 \x01(\r\x12\x0f\n\x07payload\x18\x03 \x01(\x0c\"~\n\x07Settled\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12\x0c\n\x04slot\x18\x02 \x01(\r\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\r\n\x05state\x18\x04 \x01(\x0c\x12\x18\n\x10padding_checksum\x18\x05 \x01(\x07\x12\r\n\x05swaps\x18\x06 \x01(\r\x12\x0f\n\x07\x66\x61ilure\x18\x07 \x01(\t\";\n\x06\x46\x61iled\x12\x0e\n\x06reason\x18\x01 \x01(\t\x12\x11\n\ttimed_out\x18\x02 \x01(\x08\x12\x0e\n\x06is_bug\x18\x03 \x01(\x08\"\x16\n\x04Poll\x12\x0e\n\x06number\x18\x01 \x01(\x04\"\x8a\x02\n\tPollReply\x12\x0e\n\x06number\x18\x01 \x01(\x04\x12<\n\rlink_messages\x18\x02 \x03(\x0b\x32%.gread.v1.PollReply.LinkMessagesEntry\x12(\n\ncontention\x18\x03 \x01(\x0b\x32\x14.gread.v1.Contention\x12\r\n\x05\x65poch\x18\x04 \x01(\x06\x12*\n\tlink_ends\x18\x05 \x03(\x0b\x32\x17.gread.v1.LinkEndCounts\x12\x15\n\rlargest_bytes\x18\x06 \x01(\x04\x1a\x33\n\x11LinkMessagesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x04:\x02\x38\x01\"_\n\rLinkEndCounts\x12\x0c\n\x04slot\x18\x01 \x01(\r\x12\x0c\n\x04side\x18\x02 \x01(\x11\x12\x0c\n\x04sent\x18\x03 \x01(\x04\x12\x10\n\x08received\x18\x04 \x01(\x04\x12\x12\n\nsent_bytes\x18\x05 \x01(\x04\x32P\n\x0fRegistryService\x12=\n\x08Register\x12\x15.gread.v1.ReportFrame\x1a\x16.gread.v1.CommandFrame(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,33 +36,37 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_POLLREPLY_LINKMESSAGESENTRY']._loaded_options = None
   _globals['_POLLREPLY_LINKMESSAGESENTRY']._serialized_options = b'8\001'
   _globals['_REPORTFRAME']._serialized_start=84
-  _globals['_REPORTFRAME']._serialized_end=153
-  _globals['_COMMANDFRAME']._serialized_start=155
-  _globals['_COMMANDFRAME']._serialized_end=218
-  _globals['_REPORT']._serialized_start=221
-  _globals['_REPORT']._serialized_end=517
-  _globals['_COMMAND']._serialized_start=519
-  _globals['_COMMAND']._serialized_end=638
-  _globals['_REGISTRATION']._serialized_start=641
-  _globals['_REGISTRATION']._serialized_end=780
-  _globals['_START']._serialized_start=783
-  _globals['_START']._serialized_end=974
-  _globals['_LINKED']._serialized_start=976
-  _globals['_LINKED']._serialized_end=1012
-  _globals['_LINKLOST']._serialized_start=1014
-  _globals['_LINKLOST']._serialized_end=1059
-  _globals['_DELIVERED']._serialized_start=1062
-  _globals['_DELIVERED']._serialized_end=1242
-  _globals['_SETTLED']._serialized_start=1244
-  _globals['_SETTLED']._serialized_end=1370
-  _globals['_FAILED']._serialized_start=1372
-  _globals['_FAILED']._serialized_end=1431
-  _globals['_POLL']._serialized_start=1433
-  _globals['_POLL']._serialized_end=1455
-  _globals['_POLLREPLY']._serialized_start=1458
-  _globals['_POLLREPLY']._serialized_end=1642
-  _globals['_POLLREPLY_LINKMESSAGESENTRY']._serialized_start=1591
-  _globals['_POLLREPLY_LINKMESSAGESENTRY']._serialized_end=1642
-  _globals['_REGISTRYSERVICE']._serialized_start=1644
-  _globals['_REGISTRYSERVICE']._serialized_end=1724
+  _globals['_REPORTFRAME']._serialized_end=201
+  _globals['_COMMANDFRAME']._serialized_start=203
+  _globals['_COMMANDFRAME']._serialized_end=266
+  _globals['_REPORT']._serialized_start=269
+  _globals['_REPORT']._serialized_end=603
+  _globals['_COMMAND']._serialized_start=606
+  _globals['_COMMAND']._serialized_end=761
+  _globals['_REGISTRATION']._serialized_start=764
+  _globals['_REGISTRATION']._serialized_end=903
+  _globals['_START']._serialized_start=906
+  _globals['_START']._serialized_end=1097
+  _globals['_LINKED']._serialized_start=1099
+  _globals['_LINKED']._serialized_end=1135
+  _globals['_LINKLOST']._serialized_start=1137
+  _globals['_LINKLOST']._serialized_end=1182
+  _globals['_DELIVERED']._serialized_start=1185
+  _globals['_DELIVERED']._serialized_end=1387
+  _globals['_ARRIVED']._serialized_start=1389
+  _globals['_ARRIVED']._serialized_end=1445
+  _globals['_SETTLED']._serialized_start=1447
+  _globals['_SETTLED']._serialized_end=1573
+  _globals['_FAILED']._serialized_start=1575
+  _globals['_FAILED']._serialized_end=1634
+  _globals['_POLL']._serialized_start=1636
+  _globals['_POLL']._serialized_end=1658
+  _globals['_POLLREPLY']._serialized_start=1661
+  _globals['_POLLREPLY']._serialized_end=1927
+  _globals['_POLLREPLY_LINKMESSAGESENTRY']._serialized_start=1876
+  _globals['_POLLREPLY_LINKMESSAGESENTRY']._serialized_end=1927
+  _globals['_LINKENDCOUNTS']._serialized_start=1929
+  _globals['_LINKENDCOUNTS']._serialized_end=2024
+  _globals['_REGISTRYSERVICE']._serialized_start=2026
+  _globals['_REGISTRYSERVICE']._serialized_end=2106
 # @@protoc_insertion_point(module_scope)

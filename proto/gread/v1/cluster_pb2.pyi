@@ -28,7 +28,14 @@ class ReportFrame(google.protobuf.message.Message):
 
     EPOCH_FIELD_NUMBER: builtins.int
     REPORTS_FIELD_NUMBER: builtins.int
+    EMULATED_SECONDS_FIELD_NUMBER: builtins.int
+    LATE_SECONDS_FIELD_NUMBER: builtins.int
     epoch: builtins.int
+    emulated_seconds: builtins.float
+    """Since the last frame: how long the links were to hold messages back, and how much longer they
+    did because the process was busy.
+    """
+    late_seconds: builtins.float
     @property
     def reports(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Report]: ...
     def __init__(
@@ -36,8 +43,10 @@ class ReportFrame(google.protobuf.message.Message):
         *,
         epoch: builtins.int = ...,
         reports: collections.abc.Iterable[Global___Report] | None = ...,
+        emulated_seconds: builtins.float = ...,
+        late_seconds: builtins.float = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "reports", b"reports"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["emulated_seconds", b"emulated_seconds", "epoch", b"epoch", "late_seconds", b"late_seconds", "reports", b"reports"]) -> None: ...
 
 Global___ReportFrame: typing_extensions.TypeAlias = ReportFrame
 
@@ -70,6 +79,7 @@ class Report(google.protobuf.message.Message):
     SETTLED_FIELD_NUMBER: builtins.int
     FAILED_FIELD_NUMBER: builtins.int
     POLL_REPLY_FIELD_NUMBER: builtins.int
+    ARRIVED_FIELD_NUMBER: builtins.int
     @property
     def register(self) -> Global___Registration: ...
     @property
@@ -84,6 +94,8 @@ class Report(google.protobuf.message.Message):
     def failed(self) -> Global___Failed: ...
     @property
     def poll_reply(self) -> Global___PollReply: ...
+    @property
+    def arrived(self) -> Global___Arrived: ...
     def __init__(
         self,
         *,
@@ -94,10 +106,11 @@ class Report(google.protobuf.message.Message):
         settled: Global___Settled | None = ...,
         failed: Global___Failed | None = ...,
         poll_reply: Global___PollReply | None = ...,
+        arrived: Global___Arrived | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["register", "linked", "link_lost", "delivered", "settled", "failed", "poll_reply"] | None: ...
+    def HasField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["register", "linked", "link_lost", "delivered", "settled", "failed", "poll_reply", "arrived"] | None: ...
 
 Global___Report: typing_extensions.TypeAlias = Report
 
@@ -108,6 +121,7 @@ class Command(google.protobuf.message.Message):
     START_FIELD_NUMBER: builtins.int
     ENTER_FIELD_NUMBER: builtins.int
     POLL_FIELD_NUMBER: builtins.int
+    PACKET_FIELD_NUMBER: builtins.int
     @property
     def start(self) -> Global___Start: ...
     @property
@@ -116,16 +130,21 @@ class Command(google.protobuf.message.Message):
 
     @property
     def poll(self) -> Global___Poll: ...
+    @property
+    def packet(self) -> gread.v1.link_pb2.Packet:
+        """For the agent of its `source_slot`."""
+
     def __init__(
         self,
         *,
         start: Global___Start | None = ...,
         enter: gread.v1.link_pb2.Request | None = ...,
         poll: Global___Poll | None = ...,
+        packet: gread.v1.link_pb2.Packet | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "poll", b"poll", "start", b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "poll", b"poll", "start", b"start"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["start", "enter", "poll"] | None: ...
+    def HasField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "poll", b"poll", "start", b"start"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "poll", b"poll", "start", b"start"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["start", "enter", "poll", "packet"] | None: ...
 
 Global___Command: typing_extensions.TypeAlias = Command
 
@@ -275,6 +294,7 @@ class Delivered(google.protobuf.message.Message):
     CLAIMED_FIELD_NUMBER: builtins.int
     FAILURE_FIELD_NUMBER: builtins.int
     WAITED_SECONDS_FIELD_NUMBER: builtins.int
+    KEPT_SECONDS_FIELD_NUMBER: builtins.int
     number: builtins.int
     source_slot: builtins.int
     """Where the endpoints were. Their distance is the request's hops."""
@@ -293,6 +313,8 @@ class Delivered(google.protobuf.message.Message):
     """What is no part of the latency: the request's `waited_seconds`, and the time for which this
     report has waited to share a frame.
     """
+    kept_seconds: builtins.float
+    """The second of those, which is no part of the response time either."""
     def __init__(
         self,
         *,
@@ -305,10 +327,35 @@ class Delivered(google.protobuf.message.Message):
         claimed: builtins.bool = ...,
         failure: builtins.str = ...,
         waited_seconds: builtins.float = ...,
+        kept_seconds: builtins.float = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["changes", b"changes", "claimed", b"claimed", "destination_slot", b"destination_slot", "failure", b"failure", "number", b"number", "payload", b"payload", "source_slot", b"source_slot", "time", b"time", "waited_seconds", b"waited_seconds"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["changes", b"changes", "claimed", b"claimed", "destination_slot", b"destination_slot", "failure", b"failure", "kept_seconds", b"kept_seconds", "number", b"number", "payload", b"payload", "source_slot", b"source_slot", "time", b"time", "waited_seconds", b"waited_seconds"]) -> None: ...
 
 Global___Delivered: typing_extensions.TypeAlias = Delivered
+
+@typing.final
+class Arrived(google.protobuf.message.Message):
+    """A packet has reached its destination."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: builtins.int
+    HOPS_FIELD_NUMBER: builtins.int
+    PAYLOAD_FIELD_NUMBER: builtins.int
+    number: builtins.int
+    hops: builtins.int
+    payload: builtins.bytes
+    """As it arrived."""
+    def __init__(
+        self,
+        *,
+        number: builtins.int = ...,
+        hops: builtins.int = ...,
+        payload: builtins.bytes = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["hops", b"hops", "number", b"number", "payload", b"payload"]) -> None: ...
+
+Global___Arrived: typing_extensions.TypeAlias = Arrived
 
 @typing.final
 class Settled(google.protobuf.message.Message):
@@ -416,21 +463,65 @@ class PollReply(google.protobuf.message.Message):
     NUMBER_FIELD_NUMBER: builtins.int
     LINK_MESSAGES_FIELD_NUMBER: builtins.int
     CONTENTION_FIELD_NUMBER: builtins.int
+    EPOCH_FIELD_NUMBER: builtins.int
+    LINK_ENDS_FIELD_NUMBER: builtins.int
+    LARGEST_BYTES_FIELD_NUMBER: builtins.int
     number: builtins.int
+    epoch: builtins.int
+    """Of the epoch in which the messages of `link_ends` were counted."""
+    largest_bytes: builtins.int
+    """The largest message so far, if links have a rate."""
     @property
     def link_messages(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.int]:
         """By kind."""
 
     @property
     def contention(self) -> gread.v1.controller_pb2.Contention: ...
+    @property
+    def link_ends(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___LinkEndCounts]:
+        """Those where something has happened. A link that owes messages and brings none has lost them."""
+
     def __init__(
         self,
         *,
         number: builtins.int = ...,
         link_messages: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
         contention: gread.v1.controller_pb2.Contention | None = ...,
+        epoch: builtins.int = ...,
+        link_ends: collections.abc.Iterable[Global___LinkEndCounts] | None = ...,
+        largest_bytes: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["contention", b"contention", "link_messages", b"link_messages", "number", b"number"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["contention", b"contention", "epoch", b"epoch", "largest_bytes", b"largest_bytes", "link_ends", b"link_ends", "link_messages", b"link_messages", "number", b"number"]) -> None: ...
 
 Global___PollReply: typing_extensions.TypeAlias = PollReply
+
+@typing.final
+class LinkEndCounts(google.protobuf.message.Message):
+    """What an agent has put on one of its links, and taken off it."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    SLOT_FIELD_NUMBER: builtins.int
+    SIDE_FIELD_NUMBER: builtins.int
+    SENT_FIELD_NUMBER: builtins.int
+    RECEIVED_FIELD_NUMBER: builtins.int
+    SENT_BYTES_FIELD_NUMBER: builtins.int
+    slot: builtins.int
+    side: builtins.int
+    sent: builtins.int
+    received: builtins.int
+    sent_bytes: builtins.int
+    """Only if links have a rate."""
+    def __init__(
+        self,
+        *,
+        slot: builtins.int = ...,
+        side: builtins.int = ...,
+        sent: builtins.int = ...,
+        received: builtins.int = ...,
+        sent_bytes: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["received", b"received", "sent", b"sent", "sent_bytes", b"sent_bytes", "side", b"side", "slot", b"slot"]) -> None: ...
+
+Global___LinkEndCounts: typing_extensions.TypeAlias = LinkEndCounts

@@ -73,11 +73,16 @@ class SendRequest(google.protobuf.message.Message):
     PAYLOAD_FIELD_NUMBER: builtins.int
     ID_FIELD_NUMBER: builtins.int
     PART_FIELD_NUMBER: builtins.int
+    WAITED_SECONDS_FIELD_NUMBER: builtins.int
     source: builtins.str
     destination: builtins.str
     payload: builtins.bytes
     id: builtins.str
     """A request sent again with the same id gets its first outcome and is not served again."""
+    waited_seconds: builtins.float
+    """For how long the request had been due when it was sent. That counts in its response time.
+    Without it, the request is due when the controller has room for it.
+    """
     @property
     def part(self) -> Global___Part:
         """Set if the payload belongs to a transfer."""
@@ -90,9 +95,11 @@ class SendRequest(google.protobuf.message.Message):
         payload: builtins.bytes = ...,
         id: builtins.str = ...,
         part: Global___Part | None = ...,
+        waited_seconds: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["part", b"part"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "id", b"id", "part", b"part", "payload", b"payload", "source", b"source"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_waited_seconds", b"_waited_seconds", "part", b"part", "waited_seconds", b"waited_seconds"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_waited_seconds", b"_waited_seconds", "destination", b"destination", "id", b"id", "part", b"part", "payload", b"payload", "source", b"source", "waited_seconds", b"waited_seconds"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_waited_seconds", b"_waited_seconds"]) -> typing.Literal["waited_seconds"] | None: ...
 
 Global___SendRequest: typing_extensions.TypeAlias = SendRequest
 
@@ -517,6 +524,7 @@ class Outcome(google.protobuf.message.Message):
     SOURCE_SLOT_FIELD_NUMBER: builtins.int
     DESTINATION_SLOT_FIELD_NUMBER: builtins.int
     ARRIVAL_FIELD_NUMBER: builtins.int
+    RESPONSE_SECONDS_FIELD_NUMBER: builtins.int
     seq: builtins.int
     """Its place, from 1, in the order of service. In ordered mode that is the order of arrival."""
     source: builtins.str
@@ -533,6 +541,8 @@ class Outcome(google.protobuf.message.Message):
     destination_slot: builtins.int
     arrival: builtins.int
     """Only in autonomous mode: its place in the order of arrival."""
+    response_seconds: builtins.float
+    """From when it was due to delivery, all waiting included."""
     @property
     def moves(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Move]:
         """Carried out one after the other."""
@@ -552,9 +562,10 @@ class Outcome(google.protobuf.message.Message):
         source_slot: builtins.int | None = ...,
         destination_slot: builtins.int | None = ...,
         arrival: builtins.int | None = ...,
+        response_seconds: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "arrival", b"arrival", "destination_slot", b"destination_slot", "source_slot", b"source_slot"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "arrival", b"arrival", "destination", b"destination", "destination_slot", b"destination_slot", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "seq", b"seq", "source", b"source", "source_slot", b"source_slot", "static_hops", b"static_hops", "swaps", b"swaps"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "arrival", b"arrival", "destination", b"destination", "destination_slot", b"destination_slot", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "response_seconds", b"response_seconds", "seq", b"seq", "source", b"source", "source_slot", b"source_slot", "static_hops", b"static_hops", "swaps", b"swaps"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_arrival", b"_arrival"]) -> typing.Literal["arrival"] | None: ...
     @typing.overload
@@ -719,6 +730,11 @@ class Layout(google.protobuf.message.Message):
     AUTONOMOUS_FIELD_NUMBER: builtins.int
     CONTENTION_FIELD_NUMBER: builtins.int
     LAST_FAULT_FIELD_NUMBER: builtins.int
+    PACKETS_FIELD_NUMBER: builtins.int
+    PACKET_BYTES_FIELD_NUMBER: builtins.int
+    LINK_RATE_FIELD_NUMBER: builtins.int
+    BYTES_RIGHTWARD_FIELD_NUMBER: builtins.int
+    BYTES_LEFTWARD_FIELD_NUMBER: builtins.int
     HOSTS_FIELD_NUMBER: builtins.int
     DROPPED_PACKETS_FIELD_NUMBER: builtins.int
     line_id: builtins.str
@@ -738,6 +754,11 @@ class Layout(google.protobuf.message.Message):
     """Whether the agents settle conflicts themselves, and so may serve requests out of turn."""
     last_fault: builtins.str
     """The cause of the latest fault, also after the line has recovered from it."""
+    packets: builtins.int
+    """Those that have been delivered."""
+    packet_bytes: builtins.int
+    link_rate: builtins.float
+    """In Mbit/s each way, or 0 if there is no limit."""
     @property
     def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Names, slot 0 first."""
@@ -758,6 +779,12 @@ class Layout(google.protobuf.message.Message):
     def contention(self) -> Global___Contention:
         """Only in autonomous mode."""
 
+    @property
+    def bytes_rightward(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """Only with a link rate: what has been put on each link, from the left."""
+
+    @property
+    def bytes_leftward(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
     @property
     def hosts(self) -> google.protobuf.internal.containers.MessageMap[builtins.str, Global___Host]:
         """Only if the nodes are hosts: each node's host, and the packets that they lost, by cause."""
@@ -785,10 +812,15 @@ class Layout(google.protobuf.message.Message):
         autonomous: builtins.bool = ...,
         contention: Global___Contention | None = ...,
         last_fault: builtins.str = ...,
+        packets: builtins.int = ...,
+        packet_bytes: builtins.int = ...,
+        link_rate: builtins.float = ...,
+        bytes_rightward: collections.abc.Iterable[builtins.int] | None = ...,
+        bytes_leftward: collections.abc.Iterable[builtins.int] | None = ...,
         hosts: collections.abc.Mapping[builtins.str, Global___Host] | None = ...,
         dropped_packets: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "contention", b"contention", "dropped_packets", b"dropped_packets", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "misfits", b"misfits", "order", b"order", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "order", b"order", "packet_bytes", b"packet_bytes", "packets", b"packets", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

@@ -55,6 +55,9 @@ class LinkMessage(google.protobuf.message.Message):
     SWAP_FIELD_NUMBER: builtins.int
     FOLLOW_FIELD_NUMBER: builtins.int
     CLAIM_FIELD_NUMBER: builtins.int
+    PACKET_FIELD_NUMBER: builtins.int
+    PACKET_PROBE_FIELD_NUMBER: builtins.int
+    PACKET_ECHO_FIELD_NUMBER: builtins.int
     @property
     def hello(self) -> Global___Hello: ...
     @property
@@ -85,6 +88,14 @@ class LinkMessage(google.protobuf.message.Message):
     def claim(self) -> Global___Claim:
         """Autonomous mode."""
 
+    @property
+    def packet(self) -> Global___Packet: ...
+    @property
+    def packet_probe(self) -> Global___Probe:
+        """A packet's search. Its reach starts at 128 and grows eightfold, and the first find counts."""
+
+    @property
+    def packet_echo(self) -> Global___Echo: ...
     def __init__(
         self,
         *,
@@ -97,10 +108,13 @@ class LinkMessage(google.protobuf.message.Message):
         swap: Global___Swap | None = ...,
         follow: Global___Request | None = ...,
         claim: Global___Claim | None = ...,
+        packet: Global___Packet | None = ...,
+        packet_probe: Global___Probe | None = ...,
+        packet_echo: Global___Echo | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["claim", b"claim", "echo", b"echo", "follow", b"follow", "hello", b"hello", "hint", b"hint", "kind", b"kind", "plan", b"plan", "probe", b"probe", "request", b"request", "swap", b"swap"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["claim", b"claim", "echo", b"echo", "follow", b"follow", "hello", b"hello", "hint", b"hint", "kind", b"kind", "plan", b"plan", "probe", b"probe", "request", b"request", "swap", b"swap"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["hello", "probe", "echo", "request", "hint", "plan", "swap", "follow", "claim"] | None: ...
+    def HasField(self, field_name: typing.Literal["claim", b"claim", "echo", b"echo", "follow", b"follow", "hello", b"hello", "hint", b"hint", "kind", b"kind", "packet", b"packet", "packet_echo", b"packet_echo", "packet_probe", b"packet_probe", "plan", b"plan", "probe", b"probe", "request", b"request", "swap", b"swap"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["claim", b"claim", "echo", b"echo", "follow", b"follow", "hello", b"hello", "hint", b"hint", "kind", b"kind", "packet", b"packet", "packet_echo", b"packet_echo", "packet_probe", b"packet_probe", "plan", b"plan", "probe", b"probe", "request", b"request", "swap", b"swap"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["hello", "probe", "echo", "request", "hint", "plan", "swap", "follow", "claim", "packet", "packet_probe", "packet_echo"] | None: ...
 
 Global___LinkMessage: typing_extensions.TypeAlias = LinkMessage
 
@@ -262,6 +276,52 @@ class Request(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["after_destination", b"after_destination", "after_source", b"after_source", "continues_run", b"continues_run", "destination", b"destination", "lost_turns", b"lost_turns", "number", b"number", "payload", b"payload", "source", b"source", "source_slot", b"source_slot", "source_state", b"source_state", "time", b"time", "waited_seconds", b"waited_seconds"]) -> None: ...
 
 Global___Request: typing_extensions.TypeAlias = Request
+
+@typing.final
+class Packet(google.protobuf.message.Message):
+    """Data alone. It takes no turn and no lock, and no slot lets it or its search wait. On a link with a
+    rate, all other messages go ahead of it.
+
+    It goes to its source first, and then to its destination. A node counts as being on a slot from
+    the moment when it has come over a link. Each agent sends it the way of its hint, or else on in
+    the way that it was going. Only where it sets out is there a search, if there is no hint.
+    """
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: builtins.int
+    SOURCE_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    PAYLOAD_FIELD_NUMBER: builtins.int
+    SOURCE_SLOT_FIELD_NUMBER: builtins.int
+    HOPS_FIELD_NUMBER: builtins.int
+    LOST_TURNS_FIELD_NUMBER: builtins.int
+    number: builtins.int
+    """It names the packet in an epoch. Packets and requests are numbered apart."""
+    source: builtins.str
+    """Empty once it has found this node."""
+    destination: builtins.str
+    payload: builtins.bytes
+    source_slot: builtins.int
+    """From the controller: where the source was last reported."""
+    hops: builtins.int
+    """The links that it has crossed, the one that it is on included."""
+    lost_turns: builtins.int
+    """As in a request."""
+    def __init__(
+        self,
+        *,
+        number: builtins.int = ...,
+        source: builtins.str = ...,
+        destination: builtins.str = ...,
+        payload: builtins.bytes = ...,
+        source_slot: builtins.int = ...,
+        hops: builtins.int = ...,
+        lost_turns: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "hops", b"hops", "lost_turns", b"lost_turns", "number", b"number", "payload", b"payload", "source", b"source", "source_slot", b"source_slot"]) -> None: ...
+
+Global___Packet: typing_extensions.TypeAlias = Packet
 
 @typing.final
 class Claim(google.protobuf.message.Message):

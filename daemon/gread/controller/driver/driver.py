@@ -15,6 +15,7 @@ from gread.binding.rules import Rules
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
 from gread.controller.driver.model_thread import ModelThread, off_the_loop
+from gread.controller.driver.pace import Alarm, Pace
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import TICK_SECONDS, Controller
 from gread.controller.logic.membership import Process
@@ -28,6 +29,7 @@ from gread.model.outcome import Outcome
 from gread.v1.cluster_pb2 import Registration, ReportFrame
 from gread.values.events import Event
 from gread.values.layout import Layout
+from gread.values.packet import Packet
 
 log = logging.getLogger("gread.controller")
 
@@ -54,6 +56,8 @@ class Driver:
         self.settings = settings
         self.listeners: list[Callable[[list[Outcome]], None]] = []  # Told of each commit.
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
+        self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
+        self.pace = Pace()
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
         options = encode_options(settings.rules)
@@ -61,6 +65,7 @@ class Driver:
         is_ours = built_in(settings.rules.policy)
         self._ask = answer_at_once if is_ours else ModelThread(self._bring_answers).ask
         self._faults_logged = 0
+        self._alarm = Alarm(self.step, self.pace)
         self._outbox_filled: dict[Process, asyncio.Event] = {}
         self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
         self.deliveries = Deliveries(self.status().totals.requests)
@@ -85,6 +90,7 @@ class Driver:
         """Serve no more, and give every caller the reason."""
         self.failure = self.failure or why
         self.stopped.set()
+        self._alarm.set(None)
         self._wake_waiters()
         self._outcomes.wake_readers()
         self.deliveries.stop(self.failure)
@@ -106,7 +112,12 @@ class Driver:
             self._logic.receive(process, frame.epoch, frame.reports[:], time.monotonic())
         except GreadError as error:
             self.stop(error)
-        # Frames that arrive together share one commit, and so one write to the ledger.
+        if frame.emulated_seconds:
+            self.pace.on_links(frame.emulated_seconds, frame.late_seconds)
+        self._step_soon()
+
+    def _step_soon(self) -> None:
+        """Frames that arrive together share one commit, and so one write to the ledger."""
         if not self._step_is_due:
             self._step_is_due = True
             asyncio.get_running_loop().call_soon(self.step)
@@ -116,8 +127,9 @@ class Driver:
         self._step_is_due = False
         if self.failure:
             return
+        now = time.monotonic()
         try:
-            tickets = self._logic.step(time.monotonic(), self._ask)
+            tickets = self._logic.step(now, self._ask)
         except GreadError as error:
             self.stop(error)
             return
@@ -126,6 +138,10 @@ class Driver:
                 filled.set()
         if tickets:
             self._announce(tickets)
+        if packets := self._logic.take_packets():
+            for listener in self.packet_listeners:
+                listener(packets)
+        self._alarm.set(self._logic.next_due(now))
         self._wake_waiters()
 
     def offer(self, submissions: Sequence[Submission], sender: Sender) -> Receipt:
@@ -133,6 +149,11 @@ class Driver:
         receipt = self._logic.submit(submissions, time.monotonic(), sender)
         self.step()
         return receipt
+
+    def send_packets(self, packets: Sequence[Packet], sender: Sender | None = None) -> None:
+        """Each is delivered once, after any outage too. It is for the caller to bound them."""
+        self._logic.submit_packets(packets, sender)
+        self._step_soon()
 
     async def submit(self, submissions: list[Submission], line_id: str = "") -> Receipt:
         """Have a batch taken, waiting for room as needed. Bad input refuses all of it."""
@@ -169,8 +190,10 @@ class Driver:
 
     async def reset(self, order: Sequence[str]) -> Layout:
         async with self._turn:
-            await self.until(lambda status: status.serving and not status.unfinished)
+            await self._until(lambda: self._logic.can_reset)
             line = await off_the_loop(lambda: self._logic.fresh_line(order))
+            while not self._logic.can_reset:  # Packets may have been sampled meanwhile.
+                await self._until(lambda: self._logic.can_reset)
             self._check_available(patiently=True)
             self._logic.reset(line, time.monotonic())
             self._outcomes.clear()

@@ -28,6 +28,7 @@ def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
         source_slot=outcome.source_slot,
         destination_slot=outcome.destination_slot,
         arrival=outcome.arrival,
+        response_seconds=outcome.response_seconds or 0,
     )
 
 
@@ -45,6 +46,7 @@ def outcome_from_proto(proto: pb.Outcome) -> Outcome:
         proto.source_slot if proto.HasField("source_slot") else None,
         proto.destination_slot if proto.HasField("destination_slot") else None,
         proto.arrival or None,
+        response_seconds=proto.response_seconds,
     )
 
 
@@ -54,7 +56,7 @@ def layout_to_proto(layout: Layout) -> pb.Layout:
 
 def layout_from_proto(proto: pb.Layout) -> Layout:
     values = {field.name: getattr(proto, field.name) for field in fields(Layout)}
-    for name in ("order", "sublists", "recovery_seconds"):
+    for name in ("order", "sublists", "recovery_seconds", "bytes_rightward", "bytes_leftward"):
         values[name] = list(values[name])
     values["link_messages"] = dict(sorted(proto.link_messages.items()))
     counts = proto.contention.DESCRIPTOR.fields_by_name if proto.autonomous else ()

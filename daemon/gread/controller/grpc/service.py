@@ -2,6 +2,8 @@
 
 import asyncio
 import functools
+import math
+import time
 from collections.abc import Awaitable, Callable
 from dataclasses import asdict
 from typing import Any
@@ -53,6 +55,10 @@ def _submission(request: pb.SendRequest) -> Submission:
     submission = Submission(request.source, request.destination, request.payload, request.id)
     if submission.payload and request.HasField("part"):
         submission.part = Part(request.part.transfer, request.part.offset, request.part.sha256)
+    if request.HasField("waited_seconds"):
+        if not 0 <= request.waited_seconds < math.inf:
+            raise InputError(f"waited_seconds is {request.waited_seconds}; give 0 or more")
+        submission.due_seconds = time.monotonic() - request.waited_seconds
     return submission
 
 

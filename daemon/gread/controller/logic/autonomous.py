@@ -19,8 +19,8 @@ from gread.controller.logic.question import MOST_TICKETS, Answer, Question
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
-from gread.errors import MismatchError, PolicyError, PolicyTimeoutError
-from gread.v1.cluster_pb2 import Delivered, Settled
+from gread.errors import PolicyError, PolicyTimeoutError
+from gread.v1.cluster_pb2 import Delivered
 
 # Its time, whether it only read, and its number: these sort into the order of service.
 _Finished = tuple[int, bool, int, Attempt]
@@ -48,7 +48,6 @@ class AutonomousSequencer(Sequencer):
         self._finished, self._checking, self._checked, self._failed = [], [], [], None
         self._waiting = deque(self.window)
         self._latest_time = 0
-        self._reported_slots = {node.name: slot for slot, node in enumerate(self.committed.nodes)}
 
     def _in_flight_now(self) -> int:
         return len(self._waiting) + len(self.running)
@@ -61,7 +60,7 @@ class AutonomousSequencer(Sequencer):
     def admit(self, processes: Sequence[Process], now: float) -> None:
         while self._waiting and len(self.running) < self._in_flight:
             number = self._waiting.popleft()
-            slot = self._reported_slots[self.window[number].submission.source]
+            slot = self.reported_slots[self.window[number].submission.source]
             enter = self._enter(number, slot, processes[slot], now)
             enter.time = self.running[number].entry_time = self._latest_time
 
@@ -69,15 +68,6 @@ class AutonomousSequencer(Sequencer):
         if report.time < (earliest := self.running[ticket.number].entry_time + report.claimed):
             raise self.checker.mismatch(ticket, "the time", report.time, f"{earliest} or later")
         self._latest_time = max(self._latest_time, report.time)
-
-    def on_settled(self, report: Settled) -> None:
-        if report.name not in self._reported_slots or report.slot >= len(self._reported_slots):
-            raise MismatchError(
-                f"an agent reported node {report.name!r} on slot {report.slot}, which is not of "
-                "this line; please report this with the command and its seed"
-            )
-        self._reported_slots[report.name] = report.slot
-        super().on_settled(report)
 
     def on_timeout(self, reason: str) -> None:
         self._timeout = PolicyTimeoutError(reason)

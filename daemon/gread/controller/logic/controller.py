@@ -6,29 +6,32 @@ run again. A driver passes events in, calls `step`, and sends what is in the pro
 What the model makes of a request is an event like any other: `step` asks, and the driver answers.
 """
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from unicodedata import normalize
 
 from msgspec import msgpack, structs
 
+from gread import limits
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.membership import Membership, Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.outages import Outages
+from gread.controller.logic.packets import Packets
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.settings import ControllerSettings
-from gread.controller.logic.status import Contention, Phase, ProcessStatus, Status
+from gread.controller.logic.status import Phase, ProcessStatus, Status
 from gread.controller.logic.ticket import Sender, Submission, Ticket
-from gread.errors import GreadError, MismatchError, UnavailableError
+from gread.controller.logic.traffic import LinkWatch, TrafficCounts
+from gread.errors import GreadError, MismatchError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
-from gread.protocol.messages import KINDS, LEFT, NO_EPOCH, RIGHT, Side
+from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
 from gread.v1.cluster_pb2 import Failed, PollReply, Registration, Report, Start
 from gread.v1.link_pb2 import Node
 from gread.values.layout import Layout
+from gread.values.packet import Packet
 
 TICK_SECONDS = 1.0
 # Patience is counted in ticks, not seconds, so that a controller that was itself held up does not
@@ -58,7 +61,9 @@ class Controller:
         self._sequencer = self._sequencer_for(committed)
         self._membership = Membership(self._nodes, settings.rules)
         self._outages = Outages(settings.recovery_timeout_seconds, now)
-        self._link_messages, self._contention = dict.fromkeys(KINDS, 0), Contention()
+        self._packets, self._packets_sender = Packets(), Sender()
+        self._traffic = TrafficCounts(self._nodes, settings.emulation)
+        self._link_watch = LinkWatch(settings.emulation)
         self._unlinked: set[tuple[int, Side]] = set()
         self._link_trouble = _LINKING
         self._failed_at: tuple[str, int] | None = None
@@ -81,6 +86,14 @@ class Controller:
         tickets = self._sequencer.entrance.offer(submissions, sender or Sender(), now)
         return Receipt(self.committed.line_id, tickets)
 
+    def submit_packets(self, packets: Sequence[Packet], sender: Sender | None = None) -> None:
+        """Let packets wait for their time. If the policy fails on a sample, `sender` is told."""
+        for name in {name for each in packets for name in (each.source, each.destination)}:
+            if name not in self._sequencer.reported_slots:
+                raise UnknownNodeError.named(name)
+        self._packets.waiting += packets
+        self._packets_sender = sender or Sender()
+
     def withdraw(self, sender: Sender, why: GreadError) -> None:
         """Answer so to the sender's requests that have not been taken yet."""
         self._sequencer.entrance.turn_away(sender, why)
@@ -99,6 +112,7 @@ class Controller:
         if self._store:
             self._store.replace(new)
         self._sequencer = sequencer
+        self._packets.keep_only(sequencer.reported_slots)
         self._outages.on_reset(now)
         self._new_epoch(now, _LINKING)
 
@@ -127,6 +141,8 @@ class Controller:
                 self._sequencer.on_delivered(report.delivered, now)
             elif kind == "settled":
                 self._sequencer.on_settled(report.settled)
+            elif kind == "arrived":
+                self._packets.on_arrived(report.arrived, now)
             elif kind == "linked":
                 self._unlinked.discard((report.linked.slot, report.linked.side))
                 self._serve_if_linked(now)
@@ -147,10 +163,12 @@ class Controller:
 
         If `ask` has no answers yet, the driver brings them to `on_answers` when it has.
         """
-        sequencer = self._sequencer
+        sequencer, packets = self._sequencer, self._packets
         while True:
             if self.phase is Phase.SERVING:
                 self._commit(now)
+            if self.phase is Phase.SERVING and (packets.waiting or packets.under_way):
+                self._admit_packets(now)
             sequencer.take_in(now)
             if sequencer.question or not (question := sequencer.next_question(now)):
                 break
@@ -162,6 +180,20 @@ class Controller:
         answered, sequencer.answered = sequencer.answered, []
         return answered
 
+    def take_packets(self) -> list[Packet]:
+        """Those that have been delivered since the last call."""
+        delivered, self._packets.delivered = self._packets.delivered, []
+        return delivered
+
+    def next_due(self, now: float) -> float | None:
+        """When to call `step` again, even if nothing happens until then."""
+        requests, packets = self._sequencer.entrance.waiting, self._packets.waiting
+        times = (
+            requests[0].submission.due_seconds if requests else None,
+            packets[0].due_seconds if packets else None,
+        )
+        return min([time for time in times if time is not None and time > now], default=None)
+
     def on_answers(self, question: Question, answers: list[Answer]) -> None:
         """A question that a fault has overtaken no longer counts."""
         if question is self._sequencer.question:
@@ -172,27 +204,42 @@ class Controller:
         sequencer = self._sequencer
         uncommitted = len(sequencer.window)
         sequencer.commit(self._store)
-        if len(sequencer.window) < uncommitted or not uncommitted:
+        has_work = uncommitted or self._packets.under_way
+        if len(sequencer.window) < uncommitted or self._packets.delivered or not has_work:
             self._quiet_ticks = 0
             self._outages.on_progress()
         if sequencer.agents_are_astray:
             self._outages.on_reset(now)
             self._new_epoch(now, _LINKING)
 
+    def _admit_packets(self, now: float) -> None:
+        """The policy sees as many of them as the line can take as requests."""
+        sequencer, sender = self._sequencer, self._packets_sender
+        if sender.ended_by and sender.ends_at_refusal:
+            self._packets.waiting.clear()
+        entered = self._packets.admit(sequencer.reported_slots, self._membership.by_slot, now)
+        if entered and (room := limits.SAMPLED_REQUESTS - sequencer.unfinished) > 0:
+            sample = [Submission(p.source, p.destination, is_sample=True) for p in entered[:room]]
+            sequencer.entrance.offer(sample, sender if sender.ends_at_refusal else Sender(), now)
+
     def tick(self, now: float) -> None:
         """Call every `TICK_SECONDS`, to catch the faults that close no socket."""
+        silent_ticks = left_slot = 0
         if self.epoch != NO_EPOCH and self.has_answers_to(self._tick_poll):
             self._quiet_ticks += 1
+            silent_ticks, left_slot = self._link_watch.tick()
         for process in list(self._membership.processes):
             process.silent_ticks += 1
             if process.silent_ticks > _HUNG_TICKS:
                 self.leave(process, now)
-        # If every process answers and none sends anything, yet we wait, a message has been lost.
-        slowest_link_seconds = self._settings.emulation.delay_seconds(1)
-        overdue_ticks = self._quiet_ticks - math.ceil(slowest_link_seconds / TICK_SECONDS)
+        crossing_ticks = self._link_watch.crossing_seconds / TICK_SECONDS
+        overdue_ticks = self._quiet_ticks - crossing_ticks
         if self.phase is Phase.SERVING:
-            if overdue_ticks > _STALLED_TICKS and self._sequencer.running:
-                self._on_fault(now, self._describe_stall())
+            if silent_ticks - crossing_ticks >= _STALLED_TICKS:
+                self._on_fault(now, _link_is_down(left_slot, "it loses messages"))
+            # If every process answers and none sends anything, yet we wait, something is lost.
+            elif overdue_ticks > _STALLED_TICKS and (stall := self._describe_stall()):
+                self._on_fault(now, stall)
         elif overdue_ticks > 1:  # The first may come right after the epoch has begun.
             left = min(min(slot, slot + side) for slot, side in self._unlinked)
             self._link_trouble = _link_is_down(left)
@@ -209,8 +256,9 @@ class Controller:
 
     def count_on_from(self, predecessor: "Controller", now: float) -> None:
         """For a simulated restart, which is one outage in one run's figures."""
-        self._link_messages, self._contention = predecessor._link_messages, predecessor._contention
-        self._outages = predecessor._outages
+        self._traffic, self._outages = predecessor._traffic, predecessor._outages
+        packets = predecessor._packets
+        self._packets.total, self._packets.total_bytes = packets.total, packets.total_bytes
         if predecessor.phase is Phase.SERVING:
             self._outages.on_fault(now, "the controller restarted")
 
@@ -226,13 +274,25 @@ class Controller:
 
     @property
     def waiting(self) -> int:
-        """The requests at the entrance."""
-        return len(self._sequencer.entrance.waiting)
+        """The requests and packets that wait for their time, or for room."""
+        return len(self._sequencer.entrance.waiting) + len(self._packets.waiting)
 
     @property
     def unfinished(self) -> int:
-        """The uncommitted, and those that have not been taken yet."""
-        return self._sequencer.unfinished
+        """All requests and packets that have been submitted, and are not done with."""
+        packets = self._packets
+        return self._sequencer.unfinished + len(packets.waiting) + len(packets.under_way)
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Nothing is on the line, so no tick would find anything."""
+        is_empty = self.unfinished == self.waiting and self._link_watch.is_owed_nothing
+        return self.phase is Phase.SERVING and is_empty
+
+    @property
+    def can_reset(self) -> bool:
+        """Packets need not end first, as they may never do."""
+        return self.phase is Phase.SERVING and not self._sequencer.unfinished
 
     def has_answers_to(self, poll: int) -> bool:
         return all(process.answered_poll >= poll for process in self._membership.processes)
@@ -262,8 +322,10 @@ class Controller:
             uncommitted=self.uncommitted,
             waiting=self.waiting,
             unfinished=self.unfinished,
-            link_messages=dict(self._link_messages),
-            contention=self._contention,
+            link_messages=dict(self._traffic.link_messages),
+            contention=self._traffic.contention,
+            packets=self._packets.total,
+            packet_bytes=self._packets.total_bytes,
             faults=outages.faults,
             last_fault=outages.last_fault,
             recoveries=outages.recoveries,
@@ -282,12 +344,17 @@ class Controller:
             seed=rules.seed,
             swap_cost=rules.swap_cost,
             trouble=self._trouble(),
-            link_messages=dict(self._link_messages),
+            link_messages=dict(self._traffic.link_messages),
             faults=self._outages.faults,
             recovery_seconds=list(self._outages.recovery_seconds),
             autonomous=settings.autonomous,
-            contention=structs.asdict(self._contention) if settings.autonomous else {},
+            contention=structs.asdict(self._traffic.contention) if settings.autonomous else {},
             last_fault=self._outages.last_fault,
+            packets=self._packets.total,
+            packet_bytes=self._packets.total_bytes,
+            link_rate=settings.emulation.link_rate,
+            bytes_rightward=list(self._traffic.bytes_rightward),
+            bytes_leftward=list(self._traffic.bytes_leftward),
         )
 
     # Epochs
@@ -301,20 +368,25 @@ class Controller:
         return self._membership.describe_gap() or link_trouble
 
     def _describe_stall(self) -> str:
-        request = self._sequencer.window[min(self._sequencer.running)].submission
-        slot = self.committed.order().index
+        """The oldest that is on the line, or nothing if all is off it."""
+        sequencer, slots = self._sequencer, self._sequencer.reported_slots
+        lost: Submission | Packet | None = next(iter(self._packets.under_way.values()), None)
+        if sequencer.running:
+            lost = sequencer.window[min(sequencer.running)].submission
+        if not lost:
+            return ""
         return (
-            f"a link loses the messages of a request from slot {slot(request.source)} "
-            f"to slot {slot(request.destination)}"
+            f"a link loses the messages of a {'request' if sequencer.running else 'packet'} "
+            f"from slot {slots[lost.source]} to slot {slots[lost.destination]}"
         )
 
     def _on_poll_reply(self, process: Process, reply: PollReply) -> None:
         process.answered_poll = reply.number
-        self._contention = self._contention.plus(reply.contention)
-        for kind in KINDS:
-            if sent := reply.link_messages.get(kind):
-                self._link_messages[kind] += sent
-                self._quiet_ticks = 0
+        self._traffic.add(reply)
+        if reply.epoch == self.epoch:
+            self._link_watch.add(reply)
+        if reply.link_ends or any(reply.link_messages.values()):
+            self._quiet_ticks = 0
 
     def _on_failure(self, failure: Failed, now: float) -> None:
         """A bad frame fails once. A policy that differs in the agents fails at each attempt."""
@@ -343,6 +415,8 @@ class Controller:
             return
         self.epoch, self.phase = self._new_id(), Phase.LINKING
         self._sequencer.start_over()
+        self._packets.start_over()
+        self._link_watch = LinkWatch(self._settings.emulation)
         for process in self._membership.processes:
             for command in process.take_commands().commands:
                 if command.HasField("poll"):

@@ -33,6 +33,7 @@ class Sequencer(ABC):
         self.running: dict[int, Attempt] = {}  # Those on the line, in order of entering.
         self.answered: list[Ticket] = []  # Committed or refused, for the caller to take.
         self.agents_are_astray = False  # They have carried out a request that was refused.
+        self.reported_slots = {node.name: slot for slot, node in enumerate(committed.nodes)}
         self._in_flight = settings.most_in_flight
         self._last_number = committed.totals.requests
         self._window_bytes = 0
@@ -58,12 +59,17 @@ class Sequencer(ABC):
         return min(in_window, self._in_flight - self._in_flight_now())
 
     def _leave_entrance(self, most: int, now: float) -> list[Ticket]:
-        """The next requests for which there is room, with the numbers that they would have."""
+        """The next requests that are due and have room, with the numbers that they would have."""
         waiting, number = self.entrance.waiting, self._last_number
         if not waiting:
             return []
         tickets, spare_bytes = [], _WINDOW_BYTES - self._window_bytes
         for _ in range(min(most, len(waiting), self.room())):
+            request = waiting[0].submission
+            if request.due_seconds is None:
+                request.due_seconds = now
+            elif request.due_seconds > now:
+                break
             tickets.append(ticket := waiting.popleft())
             ticket.number = number = number + 1
             if (spare_bytes := spare_bytes - len(self._payload(ticket))) <= 0:
@@ -76,7 +82,8 @@ class Sequencer(ABC):
         self._window_bytes += len(self._payload(ticket))
 
     def _payload(self, ticket: Ticket) -> bytes:
-        return ticket.submission.payload or self._filler
+        request = ticket.submission
+        return request.payload if request.payload or request.is_sample else self._filler
 
     # On the line
 
@@ -94,6 +101,7 @@ class Sequencer(ABC):
         """The agents are back at the committed line, so all that is uncommitted runs again."""
         self.running.clear()
         self.agents_are_astray = False
+        self.reported_slots = {node.name: slot for slot, node in enumerate(self.committed.nodes)}
 
     def on_delivered(self, report: Delivered, now: float) -> None:
         attempt = self.running.get(report.number) or _not_on_the_line(report.number)
@@ -104,12 +112,18 @@ class Sequencer(ABC):
             raise self.checker.mismatch(ticket, "a payload", "that differs", "the one sent")
         attempt.delivered, attempt.changes = report, report.changes
         attempt.latency_seconds = max(0, now - attempt.entered_seconds - report.waited_seconds)
+        attempt.delivered_seconds = now - report.kept_seconds
         self._on_decided(ticket, report)
         if len(attempt.settled) >= attempt.changes:
             self._on_finished(ticket, self.running.pop(ticket.number))
 
     def on_settled(self, report: Settled) -> None:
         attempt = self.running.get(report.number) or _not_on_the_line(report.number)
+        name, slot, slots = report.name, report.slot, self.reported_slots
+        if name not in slots or slot >= len(slots):
+            seen = f"{name!r} on slot {slot}"
+            raise self.checker.mismatch(attempt.ticket, "the node", seen, "no such thing")
+        slots[name] = slot
         attempt.settled.append(report)
         if len(attempt.settled) == attempt.changes:
             self._on_finished(attempt.ticket, self.running.pop(attempt.ticket.number))
@@ -118,7 +132,9 @@ class Sequencer(ABC):
         """Make the model's outcome the request's, if it is what the agents did."""
         if attempt.settled:
             self.checker.check_changes(ticket, attempt, forecast)
-        forecast.outcome.latency_seconds = attempt.latency_seconds
+        outcome, due_seconds = forecast.outcome, ticket.submission.due_seconds or 0
+        outcome.latency_seconds, outcome.due_seconds = attempt.latency_seconds, due_seconds
+        outcome.response_seconds = attempt.delivered_seconds - due_seconds
 
     # Leaving
 

@@ -48,11 +48,13 @@ class Status(Struct, frozen=True, kw_only=True):
     totals: Totals  # Of this line.
     earlier_totals: Totals  # Of the lines before it, which resets have ended.
     uncommitted: int
-    waiting: int  # At the entrance.
-    unfinished: int  # Those two, and any in between.
+    waiting: int  # Requests and packets, for their time or for room.
+    unfinished: int  # Those two, and the packets under way.
     # The rest count from the controller's start.
     link_messages: dict[str, int]  # By kind.
     contention: Contention
+    packets: int  # Delivered.
+    packet_bytes: int
     faults: int
     last_fault: str  # Its cause.
     recoveries: int

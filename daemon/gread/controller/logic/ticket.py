@@ -26,6 +26,8 @@ class Submission(Struct, gc=False):
     destination: str
     payload: bytes = b""
     id: str = ""
+    due_seconds: float | None = None  # On the controller's clock. None is when there is room.
+    is_sample: bool = False  # It tells the policy of a packet, and so it carries no bytes.
     part: Part | None = None
 
     def check_limits(self) -> None:
@@ -65,6 +67,7 @@ class Attempt(Struct, gc=False):
     delivered: Delivered | None = None
     changes: int = 0  # How many agents will settle, once it is delivered.
     latency_seconds: float = 0
+    delivered_seconds: float = 0
     settled: list[Settled] = []
 
 

@@ -51,8 +51,9 @@ class BackgroundCluster:
         self, nodes: int | Iterable[str | int], setup: Setup, server: ServerSettings, agents: bool
     ) -> None:
         order = counted_or_named(nodes, limits.CLUSTER_NODES)
-        if setup.processes is not None and not agents:
-            raise InputError("`processes` does nothing without agents; drop it")
+        if not agents and (setup.processes is not None or setup.links != "grpc"):
+            given = "links" if setup.processes is None else "processes"
+            raise InputError(f"`{given}` does nothing without agents; drop it")
         runs = share_slots(len(order), setup) if agents else []
         open_files.check(open_files.PER_PROCESS, "a controller")
         forks.check()

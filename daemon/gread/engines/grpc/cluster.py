@@ -42,7 +42,15 @@ async def local_cluster(
         try:
             for slots in runs:
                 supervisor.spawn(
-                    AgentSettings(slots[0], slots[-1], address, policy, http=http, access=access)
+                    AgentSettings(
+                        slots[0],
+                        slots[-1],
+                        address,
+                        policy,
+                        http=http,
+                        access=access,
+                        links=setup.links,
+                    )
                 )
             async with background_task(driver, supervisor.watch()):
                 ready = driver.until(lambda status: status.serving, patiently=True)

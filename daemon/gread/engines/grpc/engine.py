@@ -1,11 +1,14 @@
 """Feeding requests and faults to a local cluster."""
 
 import contextlib
+import logging
+import math
 import secrets
 import time
 from collections import deque
 from collections.abc import Coroutine, Sequence
 from concurrent.futures import wait
+from dataclasses import replace
 from typing import Any
 
 from gread.controller.logic.ticket import Sender, Submission
@@ -18,9 +21,13 @@ from gread.engines.interface import Setup, Traffic
 from gread.engines.live import LOOKAHEAD, LiveEngine, Outcomes
 from gread.errors import InputError
 from gread.model.outcome import Outcome
+from gread.values.packet import Packet
 from gread.wire.access import Access
 
+log = logging.getLogger("gread.engine")
+
 _PROGRESS_SECONDS = 0.1
+_HEAD_START_SECONDS = 0.05  # For the first rows to reach the controller before they are due.
 
 
 class GrpcEngine(LiveEngine):
@@ -32,11 +39,15 @@ class GrpcEngine(LiveEngine):
                 "`faults='controller'` would end this very process; use `engine='sim'`, "
                 "or kill a `gread up --state DIR`"
             )
+        if warning := setup.load.long_wait():
+            log.warning("%s", warning)
         began = time.perf_counter()
         super().__init__(setup)
         self._faults_due = 0
         self._committed: deque[list[Outcome]] = deque()  # From the loop's thread to the caller's.
         runs = share_slots(len(order), setup)
+        inner = len(order) - len(runs) if setup.links == "tcp" else 0
+        self._links = {"grpc": len(order) - 1 - inner, "tcp": inner}
         self._resources = contextlib.AsyncExitStack()
         try:
             loop.finish(self._start(order, runs, setup))
@@ -49,21 +60,27 @@ class GrpcEngine(LiveEngine):
         return self._driver.layout().order
 
     def traffic(self) -> Traffic:
-        return Traffic.between(self._layout_when_ready, loop.finish(self._driver.fresh_layout()))
+        traffic = Traffic.between(self._layout_when_ready, loop.finish(self._driver.fresh_layout()))
+        return replace(traffic, links=self._links, was_on_time=self._driver.pace.was_kept)
 
     def close(self) -> None:
         loop.start(self._resources.aclose()).result()
 
-    def _offer(self, submissions: list[Submission], sender: Sender) -> Outcomes:
+    def _start_seconds(self) -> float:
+        return time.monotonic() + _HEAD_START_SECONDS
+
+    def _offer(self, requests: list[Submission], packets: list[Packet], sender: Sender) -> Outcomes:
         async def offer() -> None:
-            self._driver.offer(submissions, sender)
+            self._driver.send_packets(packets, sender)
+            self._driver.offer(requests, sender)
             await self._driver.until(lambda status: status.waiting <= LOOKAHEAD)
 
         return self._outcomes_during(offer())
 
     def _inject(self, fault: Fault, sender: Sender) -> Outcomes:
         async def inject() -> None:
-            await self._settle(REQUESTS_UNDER_WAY)
+            # If rows are paced, the next are due whatever is under way.
+            await self._settle(math.inf if self.load.is_paced else REQUESTS_UNDER_WAY)
             # A blackhole goes unnoticed until something is sent into it.
             if fault.kind is not FaultKind.BLACKHOLE:
                 self._faults_due = self._driver.status().faults + 1
@@ -79,7 +96,8 @@ class GrpcEngine(LiveEngine):
         try:
             while not done:
                 done = bool(wait([future], _PROGRESS_SECONDS).done)
-                if groups := [self._committed.popleft() for _ in range(len(self._committed))]:
+                groups = [self._committed.popleft() for _ in range(len(self._committed))]
+                if groups or self._delivered:
                     yield [outcome for group in groups for outcome in group]
             future.result()
         finally:
@@ -92,14 +110,16 @@ class GrpcEngine(LiveEngine):
         controller, self._supervisor = await self._resources.enter_async_context(cluster)
         self._driver = controller.driver
         self._driver.listeners.append(self._committed.append)
+        self._driver.packet_listeners.append(self._delivered.append)
         self._layout_when_ready = await self._driver.fresh_layout()
 
-    async def _settle(self, under_way: int) -> None:
+    async def _settle(self, under_way: float) -> None:
         """Wait until the faults so far have healed, and few enough requests are under way."""
         await self._driver.until(
             lambda status: (
                 status.serving
                 and status.faults >= self._faults_due
+                and not status.waiting
                 and status.unfinished <= under_way
             )
         )

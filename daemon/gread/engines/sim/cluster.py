@@ -20,9 +20,12 @@ from gread.protocol.host import Host, Outgoing
 from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
+from gread.values.packet import Packet
+from gread.wire.transmitter import Sent, Transmitter
 
 # Even without a link delay a frame takes a random time up to this, so seeds differ in interleaving.
 _WIRE_SECONDS = 0.0001
+_TIMED_WIRE_SECONDS = 0.000001  # Where a run is about its times, that must not show in them.
 _PING_TIMEOUT_SECONDS = 5.0
 _DEFAULT_PROCESSES = 4
 
@@ -32,6 +35,7 @@ class _Stream:
     """One direction of a connection. Frames arrive in order, however their delays vary."""
 
     last_arrival: float = 0
+    transmitter: Transmitter | None = None  # Of a link with a rate.
 
 
 @dataclass(slots=True)
@@ -53,6 +57,8 @@ class _SimProcess:
     from_controller: _Stream = field(default_factory=_Stream)
 
 
+# A link, the direction of it that a frame takes, the slot that sends, to which side, and the epoch.
+_Way = tuple[_SimLink, _Stream, int, Side, int]
 # Told of each frame as it is sent: the sender's slot, the side, the messages, and when it arrives.
 FrameWatcher = Callable[[int, Side, list[LinkMessage], float], None]
 # Told of each frame that the controller is about to read: its epoch, and the reports.
@@ -66,7 +72,10 @@ class SimCluster:
         self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
     ) -> None:
         self.clock = Clock()
-        self._has_slow_links = setup.emulation.delay_seconds(1) > 0
+        self._has_delay = setup.emulation.delay_seconds(1) > 0
+        self._wire_seconds = _TIMED_WIRE_SECONDS if setup.is_timed else _WIRE_SECONDS
+        self._alarm: float | None = None
+        self.packets: list[Packet] = []  # Delivered, for the engine to take.
         self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
         self.on_frame: FrameWatcher | None = None
         self.on_reports: ReportWatcher | None = None
@@ -97,6 +106,11 @@ class SimCluster:
         """Act on whatever has just changed in the controller."""
         controller = self.controller
         self.answered += controller.step(self.clock.now)
+        self.packets += controller.take_packets()
+        if controller.waiting and (due := controller.next_due(self.clock.now)) != self._alarm:
+            self._alarm = due
+            if due:
+                self.clock.at(due, self.step)
         if self.on_step:
             self.on_step()
         self.clock.is_paused = True  # Only now can there be news for whoever runs the clock.
@@ -130,7 +144,7 @@ class SimCluster:
     def _send(
         self, stream: _Stream, delay_seconds: float, action: Callable[..., None], *arguments: Any
     ) -> None:
-        arrival = self.clock.now + delay_seconds + _WIRE_SECONDS * self._random.random()
+        arrival = self.clock.now + delay_seconds + self._wire_seconds * self._random.random()
         if arrival > stream.last_arrival:
             stream.last_arrival = arrival
         self.clock.at(stream.last_arrival, action, arguments)
@@ -147,9 +161,12 @@ class SimCluster:
         return Controller(committed, setup, self._new_id, self.clock.now, store)
 
     def _tick(self) -> None:
-        self.controller.tick(self.clock.now)
+        controller, now = self.controller, self.clock.now
+        controller.tick(now)
         self.step()
-        self.clock.after(TICK_SECONDS, self._tick)
+        # A recorded trace may be silent for days.
+        silence_ends = controller.next_due(now) if controller.is_at_rest else None
+        self.clock.at(max(now + TICK_SECONDS, silence_ends or 0), self._tick)
 
     def _hear(self, member: Process, epoch: int, reports: list[Report]) -> None:
         if member.present:
@@ -200,7 +217,7 @@ class SimCluster:
             for left_slot in range(max(host.slots[0] - 1, 0), host.slots.stop):
                 self._connect(left_slot)
         for slot, side, messages in outgoing.frames:
-            self._cross(slot, side, host.epoch, messages)
+            self._put(slot, side, host.epoch, messages)
         if frame := outgoing.reports:
             hearing = (process.member, frame.epoch, frame.reports[:])
             self._send(process.to_controller, 0, self._hear, *hearing)
@@ -220,30 +237,47 @@ class SimCluster:
         elif left.host.epoch not in (link.epoch, NO_EPOCH):
             link.epoch = left.host.epoch
             # A new connection: the old one's frames may still come, and after ours.
-            link.streams = {LEFT: _Stream(), RIGHT: _Stream()}
+            link.streams = {LEFT: self._new_stream(), RIGHT: self._new_stream()}
             for process, slot, side in ((left, left_slot, RIGHT), (right, left_slot + 1, LEFT)):
                 self._carry_out(process, process.host.on_link_up(slot, side))
 
-    def _cross(self, slot: int, side: Side, epoch: int, messages: list[LinkMessage]) -> None:
+    def _new_stream(self) -> _Stream:
+        emulation = self._setup.emulation
+        return _Stream(0, Transmitter(emulation.bytes_per_second) if emulation.link_rate else None)
+
+    def _put(self, slot: int, side: Side, epoch: int, messages: list[LinkMessage]) -> None:
+        link, now = self._links[slot - (side == LEFT)], self.clock.now
+        way = (link, stream := link.streams[side], slot, side, epoch)
+        if stream.transmitter:
+            self._cross_each(way, stream.transmitter.put(messages, now))
+        else:
+            self._cross(way, messages, now)
+
+    def _cross_each(self, way: _Way, sent: list[Sent]) -> None:
+        for left_at, message in sent:
+            self._cross(way, [message], left_at)
+
+    def _cross(self, way: _Way, messages: list[LinkMessage], left_at: float) -> None:
         """As `_send`, for a frame over a link. Most events end here, so it is spelled out."""
-        link, clock = self._links[slot - (side == LEFT)], self.clock
-        arrival = clock.now + _WIRE_SECONDS * self._random.random()
-        if self._has_slow_links:
+        _, stream, slot, side, _ = way
+        arrival = left_at + self._wire_seconds * self._random.random()
+        if self._has_delay:
             arrival += self._setup.emulation.delay_seconds(self._random.random())
-        stream = link.streams[side]
         if arrival > stream.last_arrival:
             stream.last_arrival = arrival
-        clock.at(stream.last_arrival, self._arrive, (link, slot + side, -side, epoch, messages))
+        self.clock.at(stream.last_arrival, self._arrive, (way, messages))
         if self.on_frame:
             self.on_frame(slot, side, messages, stream.last_arrival)
 
-    def _arrive(
-        self, link: _SimLink, slot: int, side: Side, epoch: int, messages: list[LinkMessage]
-    ) -> None:
-        process = self._process_of[slot]
+    def _arrive(self, way: _Way, messages: list[LinkMessage]) -> None:
+        (link, stream, slot, side, epoch), now = way, self.clock.now
+        if stream.transmitter:
+            self._cross_each(way, stream.transmitter.advance(now))
+        process = self._process_of[slot + side]
         if process.alive and epoch not in link.broken_epochs:
-            outgoing = process.host.on_frame(slot, side, epoch, messages, self.clock.now)
-            self._carry_out(process, outgoing)
+            self._carry_out(
+                process, process.host.on_frame(slot + side, -side, epoch, messages, now)
+            )
 
     def _notice_loss(self, left_slot: int, after_seconds: float) -> None:
         def notice(slot: int, epoch: int) -> None:

@@ -11,6 +11,8 @@ from gread.engines.interface import Setup, Traffic
 from gread.engines.live import LOOKAHEAD, LiveEngine, Outcomes
 from gread.engines.sim.cluster import SimCluster, StoreOpener
 from gread.engines.sim.injector import Injector
+from gread.errors import InputError
+from gread.values.packet import Packet
 
 # Outcomes go in batches, but not so seldom that a slow line shows no progress.
 _STEPS_AT_A_TIME, _EVENTS_AT_A_TIME = 1024, 256
@@ -23,10 +25,13 @@ class SimEngine(LiveEngine):
         self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
     ) -> None:
         began = time.perf_counter()
+        if setup.links != "grpc":
+            raise InputError("`engine='sim'` has no sockets; drop `links`, or use `engine='grpc'`")
         super().__init__(setup)
         self.cluster = SimCluster(order, setup, open_store)
         self._injector = Injector(self.cluster, setup.rules.seed)
-        self._receipts: deque[Receipt] = deque()  # From the oldest that is not answered.
+        # What a controller that restarts may have to be given again.
+        self._offered: deque[tuple[Receipt, list[Packet]]] = deque()
         self._await_counts()
         self._layout_when_ready = self.cluster.controller.layout()
         self.startup_seconds = time.perf_counter() - began
@@ -38,18 +43,29 @@ class SimEngine(LiveEngine):
         self._await_counts()
         return Traffic.between(self._layout_when_ready, self.cluster.controller.layout())
 
-    def _offer(self, submissions: list[Submission], sender: Sender) -> Outcomes:
-        while self._receipts and self._receipts[0].is_answered():
-            self._receipts.popleft()
-        self._receipts.append(self.cluster.submit(submissions, sender))
-        return self._run_until(lambda: self.cluster.controller.waiting <= LOOKAHEAD)
+    def _start_seconds(self) -> float:
+        return self.cluster.clock.now
+
+    def _offer(self, requests: list[Submission], packets: list[Packet], sender: Sender) -> Outcomes:
+        cluster, offered = self.cluster, self._offered
+        while offered and offered[0][0].is_answered() and not _undelivered(offered[0][1]):
+            offered.popleft()
+        cluster.controller.submit_packets(packets, sender)
+        offered.append((cluster.submit(requests, sender), packets))
+        return self._run_until(lambda: cluster.controller.waiting <= LOOKAHEAD)
 
     def _inject(self, fault: Fault, sender: Sender) -> Outcomes:
-        self._injector.inject(fault)
+        cluster = self.cluster
+        if self.load.is_paced:  # The next rows are due whatever is under way.
+            yield from self._run_until(lambda: not cluster.controller.waiting)
+            self._injector.inject_at_once(fault)
+        else:
+            self._injector.inject(fault)
         if fault.kind is FaultKind.CONTROLLER:
-            lost = [ticket for each in self._receipts for ticket in each.tickets]
-            self._receipts.clear()
-            yield from self._offer([t.submission for t in lost if not t.is_answered], sender)
+            lost, self._offered = self._offered, deque()
+            requests = [t.submission for each, _ in lost for t in each.tickets if not t.is_answered]
+            packets = [packet for _, some in lost for packet in _undelivered(some)]
+            yield from self._offer(requests, packets, sender)
 
     def _finish(self) -> Outcomes:
         return self._run_until(lambda: not self.cluster.controller.unfinished)
@@ -62,7 +78,11 @@ class SimEngine(LiveEngine):
                     break
                 cluster.clock.run(_EVENTS_AT_A_TIME)
             tickets, cluster.answered = cluster.answered, []
-            if outcomes := [ticket.outcome for ticket in tickets if ticket.outcome]:
+            outcomes = [ticket.outcome for ticket in tickets if ticket.outcome]
+            packets, cluster.packets = cluster.packets, []
+            if packets:
+                self._delivered.append(packets)
+            if outcomes or packets:
                 yield outcomes
 
     def _await_counts(self) -> None:
@@ -75,3 +95,7 @@ class SimEngine(LiveEngine):
             cluster.clock.run_until(lambda: controller.has_answers_to(poll))  # noqa: B023
             if controller.epoch == epoch:
                 return
+
+
+def _undelivered(packets: list[Packet]) -> list[Packet]:
+    return [packet for packet in packets if packet.response_seconds is None]

@@ -27,10 +27,19 @@ class Injector:
             clock.run_until(lambda: controller.unfinished <= 1 or any(a.part for a in agents))
         events = iter(range(self._random.randrange(most_events)))
         clock.run_until(lambda: not controller.unfinished or next(events, None) is None)
+        self._strike(fault)
+
+    def inject_at_once(self, fault: Fault) -> None:
+        """As soon as the last fault has healed."""
+        self._cluster.clock.run_until(self.has_healed)
+        self._strike(fault)
+
+    def _strike(self, fault: Fault) -> None:
+        controller = self._cluster.controller
         # A blackhole goes unnoticed until something is sent into it.
         if controller.phase is Phase.SERVING and fault.kind is not FaultKind.BLACKHOLE:
             self._doomed_epoch = controller.epoch
-        cluster.inject(fault)
+        self._cluster.inject(fault)
 
     def has_healed(self) -> bool:
         controller = self._cluster.controller

@@ -133,7 +133,7 @@ class Audit:
         )
         arrival = ticket.number if self._setup.autonomous else None
         if structs.replace(expected, arrival=arrival) != structs.replace(
-            outcome, latency_seconds=None
+            outcome, latency_seconds=None, due_seconds=None, response_seconds=None
         ):
             raise Violation(f"{outcome} is not the model's {expected}")
         _, report = self._deliveries.pop(ticket.number, (None, Delivered()))

@@ -1,0 +1,54 @@
+"""Carrying packets. They take no turn and no lock, and ask no policy, so nodes move around them.
+
+A node that leaves a slot leaves a hint, and no packet overtakes it on the link. So a packet that
+follows the hints finds its node, and has to turn round only when that node has moved past it.
+"""
+
+from collections.abc import Callable
+
+from gread.protocol.messages import UNKNOWN, Side
+from gread.protocol.search import FOR_PACKETS, Searches
+from gread.protocol.slot import Slot
+from gread.v1.link_pb2 import LinkMessage, Packet
+
+# A slot in mid-move lets none of these wait.
+PACKET_KINDS = frozenset(["packet", FOR_PACKETS.probe, FOR_PACKETS.echo])
+
+
+class Packets:
+    """An agent's part in the packets that come by, and in their searches."""
+
+    def __init__(self, slot: Slot, has_node: Callable[[str], bool]) -> None:
+        self._slot, self._has_node = slot, has_node
+        self._searches = Searches(slot, FOR_PACKETS, has_node)
+
+    def enter(self, packet: Packet) -> None:
+        message = LinkMessage()
+        message.packet.CopyFrom(packet)
+        self.carry(UNKNOWN, message)
+
+    def carry(self, heading: Side, message: LinkMessage) -> None:
+        """Take a packet one step on. `heading` is the way that it was going, if any."""
+        slot, packet = self._slot, message.packet
+        if (target := packet.source) and self._has_node(target):
+            packet.source = target = ""
+            packet.source_slot, heading = 0, UNKNOWN
+        if not target:
+            target = packet.destination
+            if self._has_node(target):
+                slot.reports.add_arrival(packet)
+                return
+            if not (heading or target in slot.hints or (heading := slot.sides.get(target, 0))):
+                self._searches.find(target, message)
+                return
+        packet.hops += 1
+        slot.send(slot.way_to(target, heading, packet), "packet", message)
+
+    def on_message(self, side: Side, kind: str | None, message: LinkMessage) -> None:
+        if kind == "packet":
+            self.carry(-side, message)
+        elif kind == FOR_PACKETS.probe:
+            self._searches.on_probe(side, message)
+        else:
+            for found, packet in self._searches.on_echo(side, message):
+                self.carry(found, packet)

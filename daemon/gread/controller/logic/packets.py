@@ -1,0 +1,82 @@
+"""Packets, from when they are due until an agent reports them. Nothing of them is stored."""
+
+from collections import deque
+from collections.abc import Collection, Mapping, Sequence
+
+from gread import limits
+from gread.controller.logic.membership import Process
+from gread.errors import MismatchError
+from gread.v1.cluster_pb2 import Arrived
+from gread.values.packet import Packet
+
+
+class Packets:
+    def __init__(self) -> None:
+        self.waiting: deque[Packet] = deque()  # For their time, or for room.
+        self.under_way: dict[int, Packet] = {}  # By number.
+        self.delivered: list[Packet] = []  # For the caller to take.
+        self.total = self.total_bytes = 0  # Of all that have been delivered.
+        self._last_number = 0
+        self._bytes_under_way = 0
+        self._must_go_again = False
+
+    def admit(
+        self, slots: Mapping[str, int], processes: Sequence[Process], now: float
+    ) -> list[Packet]:
+        """Hand in those that are due, where their sources were last reported. Returns the new."""
+        waiting, under_way, entered = self.waiting, self.under_way, []
+        if self._must_go_again:
+            self._must_go_again = False
+            for number, packet in under_way.items():
+                _enter(number, packet, slots[packet.source], processes)
+        while waiting and self._bytes_under_way < limits.PACKET_BYTES_UNDER_WAY:
+            packet = waiting[0]
+            if packet.due_seconds is None:
+                if len(under_way) >= limits.IN_FLIGHT_REQUESTS:
+                    break
+                packet.due_seconds = now
+            elif packet.due_seconds > now or len(under_way) >= limits.PACKETS_UNDER_WAY:
+                break
+            self._last_number = number = self._last_number + 1
+            under_way[number] = waiting.popleft()
+            self._bytes_under_way += len(packet.payload)
+            _enter(number, packet, slots[packet.source], processes)
+            entered.append(packet)
+        return entered
+
+    def start_over(self) -> None:
+        """What was on the line is gone, and reports of it no longer count."""
+        self._must_go_again = True
+
+    def keep_only(self, names: Collection[str]) -> None:
+        """A new line may lack some of the old one's nodes."""
+
+        def has_its_nodes(packet: Packet) -> bool:
+            return packet.source in names and packet.destination in names
+
+        self.waiting = deque(filter(has_its_nodes, self.waiting))
+        self.under_way = {n: each for n, each in self.under_way.items() if has_its_nodes(each)}
+        self._bytes_under_way = sum(len(packet.payload) for packet in self.under_way.values())
+
+    def on_arrived(self, report: Arrived, now: float) -> None:
+        packet = self.under_way.pop(report.number, None)
+        if packet is None or report.payload != packet.payload:
+            wrong = "which is not on the line" if packet is None else "with another payload"
+            raise MismatchError(
+                f"an agent delivered packet {report.number}, {wrong}; "
+                "please report this with the command and its seed"
+            )
+        assert packet.due_seconds is not None
+        packet.hops, packet.response_seconds = report.hops, now - packet.due_seconds
+        self._bytes_under_way -= (size := len(packet.payload))
+        self.total += 1
+        self.total_bytes += size
+        self.delivered.append(packet)
+
+
+def _enter(number: int, packet: Packet, slot: int, processes: Sequence[Process]) -> None:
+    command = processes[slot].new_command().packet
+    command.number, command.source_slot = number, slot
+    command.source, command.destination = packet.source, packet.destination
+    if packet.payload:
+        command.payload = packet.payload

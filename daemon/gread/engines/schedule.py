@@ -1,0 +1,65 @@
+"""Turning the rows of a demand into what a controller takes, each with the time when it is due."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import islice, repeat
+
+from gread.controller.logic.ticket import Submission
+from gread.engines.interface import Batch
+from gread.engines.load import Load
+from gread.model.outcome import Outcome
+from gread.values.packet import Packet
+
+_PACKETS_AT_A_TIME = 1024
+_filler = lru_cache(maxsize=2048)(bytes)  # Packets that wait share their bytes.
+
+
+class Schedule:
+    """Give it the batches in order. `start` says when the first row is due, if rows are paced."""
+
+    def __init__(self, load: Load, payload_bytes: int, start: Callable[[], float]) -> None:
+        self._load, self._start = load, start
+        self._packet_bytes = load.packet_bytes(payload_bytes)
+        self._due_seconds = load.due_seconds()
+        self._sizes = iter(load.recorded_sizes) if load.sizes else repeat(self._packet_bytes)
+        self._rows = 0
+        self._began: float | None = None
+        self._first: Submission | Packet | None = None
+
+    def submissions(self, batch: Batch) -> list[Submission]:
+        submissions = [Submission(*row, due_seconds=due) for row, due in self._with_times(batch)]
+        self._first = self._first or next(iter(submissions), None)
+        return submissions
+
+    def packets(self, batch: Batch) -> Iterator[list[Packet]]:
+        """A part at a time, as one row may make millions."""
+        packets = self._packets(batch)
+        while some := list(islice(packets, _PACKETS_AT_A_TIME)):
+            self._first = self._first or some[0]
+            yield some
+
+    def count_from_first_row(self, served: Sequence[Outcome] | Sequence[Packet]) -> None:
+        """Take their due times off the controller's clock."""
+        if served and self._began is None:  # The controller has said when that row was due.
+            self._began = self._first.due_seconds if self._first else None
+        began = self._began or 0
+        for each in served:
+            each.due_seconds = (each.due_seconds or 0) - began
+
+    def _with_times(self, batch: Batch) -> Iterator[tuple[tuple[str, str], float | None]]:
+        if not self._load.is_paced:
+            return zip(batch, repeat(None))
+        began = self._began = self._start() if self._began is None else self._began
+        times = islice(self._due_seconds, len(batch))
+        return zip(batch, [began + (seconds or 0) for seconds in times], strict=True)
+
+    def _packets(self, batch: Batch) -> Iterator[Packet]:
+        most = self._packet_bytes
+        for ((source, destination), due), size in zip(
+            self._with_times(batch), self._sizes, strict=False
+        ):
+            self._rows = row = self._rows + 1
+            full = max(0, (size - 1) // most) if most else 0
+            for _ in range(full):
+                yield Packet(source, destination, _filler(most), due, row, full + 1)
+            yield Packet(source, destination, _filler(size - full * most), due, row, full + 1)

@@ -1,0 +1,104 @@
+"""Summing up times in flat memory: their quantiles, and whether they kept growing."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+_STEPS_PER_E = 200  # Times are counted in steps of half a percent.
+_QUANTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
+_PERIODS = 64
+_FEWEST_ROWS_FOR_A_TREND = 20
+
+
+class Quantiles:
+    def __init__(self) -> None:
+        self._steps: Counter[int] = Counter()
+
+    def add(self, seconds: Sequence[float | None]) -> None:
+        log = math.log
+        self._steps.update([round(log(each or 1e-9) * _STEPS_PER_E) for each in seconds])
+
+    def as_json(self) -> dict[str, float] | None:
+        quantiles: dict[str, float] = {}
+        seen, total = 0, self._steps.total()
+        for step, count in sorted(self._steps.items()):
+            seen += count
+            for name, share in _QUANTILES.items():
+                if seen >= share * total:
+                    quantiles.setdefault(name, round(math.exp(step / _STEPS_PER_E), 6))
+        return quantiles or None
+
+
+class ResponseTimes:
+    """Of the rows of a demand. A row's runs from when it is due until its last byte arrives."""
+
+    def __init__(self, *, are_paced: bool) -> None:
+        self.rows = 0
+        self._quantiles, self._trend = Quantiles(), _Trend() if are_paced else None
+        self._total_seconds = self._longest_seconds = 0.0
+        self._first_due, self._last_due, self._last_delivery = math.inf, -math.inf, -math.inf
+
+    def add(self, due: list[float], response: list[float]) -> None:
+        if not due:
+            return
+        self.rows += len(due)
+        self._quantiles.add([max(0, seconds) for seconds in response])
+        self._total_seconds += sum(response)
+        self._longest_seconds = max(self._longest_seconds, max(response))
+        self._first_due, self._last_due = min(self._first_due, *due), max(self._last_due, *due)
+        self._last_delivery = max(self._last_delivery, *map(sum, zip(due, response, strict=True)))
+        if self._trend:
+            self._trend.add(due, response)
+
+    def as_json(self) -> dict[str, float] | None:
+        if not (quantiles := self._quantiles.as_json()):
+            return None
+        longest, mean = round(self._longest_seconds, 9), self._total_seconds / self.rows
+        within = {name: min(seconds, longest) for name, seconds in quantiles.items()}
+        return {"mean": round(mean, 9), **within, "max": longest}
+
+    @property
+    def duration_seconds(self) -> float | None:
+        return round(self._last_delivery - self._first_due, 9) if self.rows else None
+
+    @property
+    def offered_per_second(self) -> float | None:
+        seconds = self._last_due - self._first_due
+        return (self.rows - 1) / seconds if self._trend and seconds > 0 else None
+
+    @property
+    def backlog_grew(self) -> bool | None:
+        """None unless the rows were paced, as otherwise a full line holds them back."""
+        return self._trend.is_growing() if self._trend else None
+
+
+class _Trend:
+    """Response times by when their rows were due, in periods that double as the run goes on."""
+
+    def __init__(self) -> None:
+        self._period_seconds = 2.0**-30
+        self._rows, self._total_seconds = [0] * _PERIODS, [0.0] * _PERIODS
+
+    def add(self, due: list[float], response: list[float]) -> None:
+        while max(due) >= _PERIODS * self._period_seconds:
+            self._period_seconds *= 2
+            for sums in (self._rows, self._total_seconds):
+                halved = [sums[at] + sums[at + 1] for at in range(0, _PERIODS, 2)]
+                sums[:] = halved + [0] * len(halved)  # type: ignore[assignment]
+        for due_seconds, seconds in zip(due, response, strict=True):
+            period = int(max(0, due_seconds) / self._period_seconds)
+            self._rows[period] += 1
+            self._total_seconds[period] += seconds
+
+    def is_growing(self) -> bool:
+        """Whether the last quarter was the slowest, by half, and by 1% of the run's length."""
+        used = [period for period, rows in enumerate(self._rows) if rows]
+        if len(used) < 4 or sum(self._rows) < _FEWEST_ROWS_FOR_A_TREND:
+            return False
+        quarters = [used[len(used) * at // 4 : len(used) * (at + 1) // 4] for at in range(4)]
+        first, second, third, last = (
+            sum(self._total_seconds[at] for at in quarter) / sum(self._rows[at] for at in quarter)
+            for quarter in quarters
+        )
+        earlier, run_seconds = max(first, second), (used[-1] + 1) * self._period_seconds
+        return last > max(third, 1.5 * earlier, earlier + 0.01 * run_seconds)

@@ -1,0 +1,33 @@
+"""packets.csv: a row for each packet, in the order of their delivery."""
+
+from collections.abc import Sequence
+
+from gread.output.folder import OutputFolder
+from gread.output.request_log import name_cell
+from gread.values.packet import Packet
+
+_FILE = "packets.csv"
+_HEADER = "source,destination,bytes,hops,due_seconds,response_seconds\n"
+
+
+class PacketLog:
+    """A run without packets gets no file."""
+
+    def __init__(self, folder: OutputFolder) -> None:
+        self._folder = folder
+        self._has_begun = False
+
+    def write(self, packets: Sequence[Packet]) -> None:
+        if not packets:
+            return
+        rows = [
+            f"{name_cell(p.source)},{name_cell(p.destination)},{len(p.payload)},{p.hops},"
+            f"{p.due_seconds:.9f},{p.response_seconds:.9f}\n"
+            for p in packets
+        ]
+        if not self._has_begun:
+            self._has_begun = True
+            self._folder.claim(_FILE, _HEADER)
+            rows.insert(0, _HEADER)
+        with self._folder.writing(), (self._folder.draft / _FILE).open("ab") as file:
+            file.write("".join(rows).encode(errors="backslashreplace"))
