@@ -8,9 +8,10 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.bench import Bench, SkippedError
 from benchmarks.cases import LARGE, OTHERS, RACES
+from benchmarks.hosts import HOSTS
 
 RELEASE = "e495e6c"
-CASES = {case.__name__: case for case in RACES + OTHERS + LARGE}
+CASES = {case.__name__: case for case in RACES + HOSTS + OTHERS + LARGE}
 ROW = "{:<16}{:<46}{:>10}{:>10}{:>7}  {}"
 
 
@@ -35,7 +36,7 @@ def cells(figures, judge):
 def parse():
     parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
     add = parser.add_argument
-    add("cases", nargs="*", metavar="CASE", help=f"{', '.join(CASES)}; by default up to disjoint")
+    add("cases", nargs="*", metavar="CASE", help=f"{', '.join(CASES)}; by default up to many_hosts")
     add("--rounds", type=int, default=3, help="3 by default; from million on, a case runs once")
     add("--traces", type=Path, default=os.environ.get("TRACES"), help="a folder; or set TRACES")
     add("--against", default=RELEASE, metavar="COMMIT", help=f"{RELEASE} by default")
@@ -53,7 +54,7 @@ def main():
     print(ROW.format("case", "figure", "measured", "baseline", "ratio", "target"), flush=True)
     with TemporaryDirectory() as scratch:
         bench = Bench(arguments.against, arguments.traces, arguments.scale, Path(scratch))
-        for case in [CASES[name] for name in arguments.cases] or RACES:
+        for case in [CASES[name] for name in arguments.cases] or RACES + HOSTS:
             rounds = []
             try:
                 for bench.round in range(1 if case in LARGE else arguments.rounds):

@@ -5,12 +5,13 @@ import pty
 import re
 import signal
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import psutil
 import pytest
 
-from support.commands import GREAD, gread
+from support.commands import GREAD, gread, gread_json
 from support.hosts import need_hosts
 from support.needs import need_program
 from support.services import Service, eventually
@@ -33,6 +34,15 @@ def to():
 
 def started(to, *command, **options):
     return subprocess.Popen([*GREAD, "exec", "0", "--to", to, "--", *command], **options)
+
+
+def test_one_host_pings_another_by_name_and_status_counts_it(to):
+    printed = gread("exec", 0, "--to", to, "--", need_program("ping"), "-c1", "h3").stdout
+    assert "64 bytes from h3 (10.0.0.4)" in printed
+    status = gread_json("status", "--to", to)
+    assert (status["hosts"]["3"]["hostname"], status["hosts"]["3"]["address"]) == ("h3", "10.0.0.4")
+    assert (status["packets"], sum(status["dropped_packets"].values())) == (2, 0)
+    assert re.search(r"hosts +4.*dropped +none", gread("status", "--to", to).stdout, re.DOTALL)
 
 
 def test_arguments_folder_streams_and_status_pass_through(to, tmp_path):
@@ -118,3 +128,14 @@ def test_where_hosts_are_forbidden_the_error_has_the_cause_and_the_remedy(restri
     )
     assert (done.returncode, done.stderr.count("\n")) == (2, 1), done.stderr
     assert message in done.stderr
+
+
+def test_a_user_with_no_privileges_has_hosts():
+    """In a user namespace of the test's own, where that user has no capability."""
+    code = (
+        "from gread import api; import sys\n"
+        "with api.Cluster(2, hosts=True, processes=1) as cluster:\n"
+        "    cluster.host(0).run([sys.argv[1], '-c1', 'h1'], check=True)"
+    )
+    as_user = [need_program("unshare"), "--map-user=1000", "--map-group=1000"]
+    subprocess.run([*as_user, sys.executable, "-c", code, need_program("ping")], check=True)

@@ -64,6 +64,7 @@ def _hosts(layout: Layout) -> list[Row]:
     ]
     return [
         ("hosts", f"{len(hosts):,}, from {hosts[0]} to {hosts[-1]}"),
+        ("packets", f"{amount(layout.packets)}, with {counted(layout.packet_bytes, 'byte')}"),
         ("dropped", ", ".join(drops) or "none"),
     ]
 

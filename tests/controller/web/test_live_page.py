@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gread import api
+from support.hosts import need_hosts
 from support.lines import agents_here, line_here
 from support.needs import need_module, need_program
 from support.services import Service, eventually, spare_port
@@ -236,3 +237,18 @@ def test_the_page_shows_a_fault_and_outlasts_a_controller_restart(page, tmp_path
         expect_line(page, client.layout())
         expect(status).to_have_text("Live")
         expect(page.locator("#history-axis")).to_contain_text("restarted")
+
+
+def test_the_page_counts_the_packets_of_hosts_and_shows_their_nodes_move(page):
+    need_hosts()
+    ping = [need_program("ping"), "-c1"]
+    with api.Cluster(4, hosts=True, processes=1) as cluster, cluster.client() as client:
+        page.goto(f"http://{cluster.http_address}/")
+        expect(page.locator("#traffic")).to_be_visible()
+        cluster.host(0).run([*ping, "h3"], check=True)
+        cluster.host(0).run([*ping, "-W0.1", "10.0.0.99"])
+        for name, text in {"packets": "2", "bytes": "168", "drop-causes": "nobody"}.items():
+            expect(page.locator(f"#{name}")).to_have_text(text)
+        eventually(lambda: client.layout().requests == 2)
+        assert client.layout().swaps
+        expect_line(page, client.layout())

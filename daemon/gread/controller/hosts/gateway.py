@@ -1,18 +1,30 @@
 """Between the hosts' devices and the line."""
 
-from collections.abc import Iterator, Sequence
+import asyncio
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import get_args
 from unicodedata import normalize
 
 from gread.controller.driver import Driver
+from gread.controller.hosts.buffers import Buffer
+from gread.controller.hosts.ip import Router
 from gread.errors import InputError
 from gread.hosts.devices import Device
 from gread.hosts.naming import hostnames
 from gread.hosts.settings import HostSettings
 from gread.values.hosts import Drop
 from gread.values.layout import Layout
+from gread.values.packet import Packet
+
+_PACKETS_AT_ONCE = 64  # Then the other hosts and the agents have their turn.
+
+
+class _HostPacket(Packet):
+    """One of ours. A client may send packets over the same line."""
 
 
 class Gateway:
@@ -21,19 +33,30 @@ class Gateway:
     def __init__(
         self, driver: Driver, nodes: Sequence[str], devices: list[Device], settings: HostSettings
     ) -> None:
+        self.listeners: list[Callable[[Sequence[Packet]], None]] = []  # Told as packets enter.
         self._driver, self._nodes, self._devices = driver, list(nodes), devices
         self._hosts = {node: host for host, node in enumerate(nodes)}
         self.entries = {
             node: device.entry(hostname)
             for (node, hostname), device in zip(hostnames(nodes).items(), devices, strict=True)
         }
+        self._router = Router([device.address for device in devices])
+        self._mtu = settings.packet_bytes
+        self._buffers = [Buffer(settings, driver.settings.emulation) for _ in nodes]
         self._drops: dict[Drop, int] = dict.fromkeys(get_args(Drop), 0)
 
     @contextmanager
     def running(self) -> Iterator[None]:
+        loop = asyncio.get_running_loop()
+        self._driver.packet_listeners.append(self._deliver)
+        for host, device in enumerate(self._devices):
+            loop.add_reader(device.packets, self._take, host)
         try:
             yield
         finally:
+            for device in self._devices:
+                loop.remove_reader(device.packets)
+            self._driver.packet_listeners.remove(self._deliver)
             self._drops, self._devices = self.drops(), []
             self.entries.clear()
 
@@ -46,8 +69,46 @@ class Gateway:
         return replace(layout, hosts=dict(self.entries), dropped_packets=drops)
 
     def check_reset(self, order: Sequence[str]) -> None:
+        if self.listeners:
+            raise InputError(
+                "this cluster keeps its traffic for a report, which covers one line; "
+                "start it without `out` to reset it"
+            )
         if order and {normalize("NFC", name) for name in order} != self._hosts.keys():
             raise InputError(
                 "the nodes of this cluster are hosts, and keep their names; "
                 "reset it with the same names, or start it without `hosts=True`"
             )
+
+    def _take(self, host: int) -> None:
+        descriptor, buffer = self._devices[host].packets, self._buffers[host]
+        source, now = self._nodes[host], time.monotonic()
+        packets: list[Packet] = []
+        for _ in range(_PACKETS_AT_ONCE):
+            try:
+                payload = os.read(descriptor, self._mtu)
+            except BlockingIOError:
+                break
+            except OSError:  # A program on the host has deleted the device.
+                asyncio.get_running_loop().remove_reader(descriptor)
+                break
+            destination = self._router.route(host, payload)
+            if not isinstance(destination, int):
+                self._drops[destination] += 1
+            elif buffer.take(len(payload)):
+                packets.append(_HostPacket(source, self._nodes[destination], payload, now))
+            else:
+                self._drops["buffer_full"] += 1
+        if packets:
+            for listener in self.listeners:
+                listener(packets)
+            self._driver.send_packets(packets)
+
+    def _deliver(self, packets: list[Packet]) -> None:
+        for packet in packets:
+            if isinstance(packet, _HostPacket):
+                self._buffers[self._hosts[packet.source]].release(len(packet.payload), packet.hops)
+                try:
+                    os.write(self._devices[self._hosts[packet.destination]].packets, packet.payload)
+                except OSError:
+                    self._drops["host_down"] += 1

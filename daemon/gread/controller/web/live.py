@@ -70,6 +70,8 @@ class LiveView:
             "is_full": status.uncommitted >= self._driver.settings.most_in_flight,
             "faults": status.faults,
             "totals": totals,
+            "packets": status.packets,
+            "packet_bytes": status.packet_bytes,
             "dropped_packets": self._gateway and self._gateway.drops(),
             "cost": cost_of(totals.hops, totals.swaps, rules.swap_cost),
             "resumed": history.resumed_at > 0,

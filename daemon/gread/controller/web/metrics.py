@@ -64,6 +64,8 @@ class ControllerCollector(Collector):
             ("swaps", "Swaps of committed requests.", totals.swaps),
             ("static_hops", "What the starting order would have paid.", totals.static_hops),
             ("misfits", "Committed requests that did not fit a line.", totals.misfits),
+            ("packets", "Delivered packets.", status.packets),
+            ("packet_bytes", "Bytes of delivered packets.", status.packet_bytes),
             ("faults", "Times that the line stopped serving.", status.faults),
             ("claims", "Requests that had to claim slots.", contention.claims),
             ("claim_retries", "Times that a claim turned back.", contention.retries),

@@ -6,6 +6,7 @@ import { Follower } from "./follow.js";
 import { LineView } from "./line.js";
 import { Scene } from "./scene.js";
 import { POLL_MS, snapshots } from "./source.js";
+import { Traffic } from "./traffic.js";
 
 const LISTED_REQUESTS = 7;
 const CLOSE_UP_SLOTS = 32;
@@ -16,6 +17,7 @@ const scene = new Scene();
 const whole = new LineView($("line"));
 const closeUp = new LineView($("close-up"));
 const follower = new Follower();
+const traffic = new Traffic();
 let samples, last;
 let frameAt = null;
 
@@ -70,6 +72,8 @@ function show(snapshot) {
 
   showHealth(snapshot, backlog);
   showTotals(snapshot);
+  $("traffic").hidden = !snapshot.packets && !snapshot.dropped_packets;
+  write(traffic.texts(snapshot));
   drawHistory($("history"), snapshot.marks, scene.nodes.length);
   samples.draw($("lately"), scene.nodes.length);
   animate();
