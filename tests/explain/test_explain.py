@@ -205,3 +205,20 @@ def test_the_command(tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["messages.svg"]
     refused = gread("explain", *flags, "--request", 999, status=2)
     assert "--request is '999', but the requests are 1 to 240" in refused.stderr
+
+
+def test_a_packets_story_agrees_with_its_run():
+    demand, delivered = api.workload("uniform", nodes=10, requests=60), []
+    settings = {"policy": "chase", "packets": True, "rate": 800, "emulation": api.Emulation(0.001)}
+    api.run(demand, engine="sim", packet_observers=[delivered.extend], **settings)
+    told = api.explain(demand, "1-60", **settings)
+    for packet in delivered:
+        outcome = told.outcomes[packet.row]
+        own = [m for m in told.messages if (m["request"], m["kind"]) == (packet.row, "packet")]
+        assert (outcome.hops, outcome.response_seconds) == (len(own), packet.response_seconds)
+        assert [m["to_slot"] for m in own[:-1]] == [m["from_slot"] for m in own[1:]]
+    for phrase in ("Packet 1, ", "waits for probes", "follows it over", "turns round at slot"):
+        assert phrase in str(told)
+    assert "packet ×" in told.svg()
+    with pytest.raises(api.InputError, match="add `packets=True`"):
+        api.explain(demand, 1, rate=10)

@@ -48,6 +48,24 @@ def groups():
                 {"has_late_reports": True},
             )
         ],
+        "a packet and its request beside another, in both modes": [
+            Case(rules, "abc", request, packets=packet, autonomous=autonomous)
+            for rules in (GREAD, CHASE)
+            for autonomous in (False, True)
+            for request in ("ac", "ca")
+            for packet in map("".join, permutations("abc", 2))
+        ],
+        "packets with searches, late reports, faults and more slots": [
+            Case(CHASE, order, request, packets=packets, autonomous=autonomous, **trait)
+            for autonomous in (False, True)
+            for order, request, packets, trait in (
+                ("abc", "ac", "ba", {"hints": "learned"}),
+                ("abc", "ac", "ab", {"has_late_reports": True}),
+                ("abc", "ac", "ca", {"has_fault": True}),
+                ("abc", "ac", "ca bc", {}),
+                ("abcd", "ad", "da", {}),
+            )
+        ],
         "4 and 5 slots": [
             Case(GREAD, "abcd", "ad db ca"),
             Case(GREAD, "abcd", "ac ca bd", before="ab cd"),

@@ -6,13 +6,22 @@ come at every possible moment.
 """
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
-from exploration.parties import CLIENT, CONTROLLER, FAULTS, AgentParty, ControllerParty, Machine
+from exploration.parties import (
+    CLIENT,
+    CONTROLLER,
+    FAULTS,
+    PACKETS,
+    AgentParty,
+    ControllerParty,
+    Machine,
+)
 from gread.binding.rules import Rules
 from gread.engines.sim.campaign.audit import Violation
 from gread.errors import PolicyError
 from gread.model.model import Model
+from gread.v1.link_pb2 import LinkMessage
 
 _LONGEST_PATH = 2000
 
@@ -23,6 +32,7 @@ class Case:
     order: str  # A letter for each node.
     requests: str  # Such as "ac ca bc".
     before: str = ""  # Requests that are served one by one before the walk begins.
+    packets: str = ""  # Each also makes a request, and any other message may overtake it.
     autonomous: bool = True
     has_fault: bool = False
     has_late_reports: bool = False  # Else the controller hears each as soon as it is due.
@@ -31,6 +41,7 @@ class Case:
     def __str__(self):
         traits = {
             f"after {self.before}": self.before,
+            f"packets {self.packets}": self.packets,
             "ordered": not self.autonomous,
             "a fault": self.has_fault,
             "late reports": self.has_late_reports,
@@ -55,11 +66,12 @@ class Explorer:
             *[(slot, other) for slot in slots for other in (slot - 1, slot + 1) if other in slots],
             *[(slot, CONTROLLER) for slot in slots],
             (CLIENT, CONTROLLER),
+            (PACKETS, CONTROLLER),
             (FAULTS, CONTROLLER),
         ]
         # A state is one tuple: the messages of each channel, and then the state of each party.
         self._place = {channel: place for place, channel in enumerate(self._channels)}
-        self._inner = range(len(self._channels) - 2)
+        self._inner = range(len(self._channels) - 3)
         self._prompt = () if case.has_late_reports else self._inner[-len(slots) :]
 
     def run(self):
@@ -92,6 +104,7 @@ class Explorer:
             self._deliver(state, place)
             self._deliver_all(state, self._inner)
         state[client] = tuple(case.requests.split())
+        state[self._place[PACKETS, CONTROLLER]] = tuple(case.packets.split())
         state[faults] = ("crash",) * case.has_fault
         return tuple(state)
 
@@ -99,12 +112,22 @@ class Explorer:
         if not any(state[: len(self._channels) - 1]):
             self._check_ending(state)
         for place in range(len(self._channels)):
-            if state[place]:
+            for messages in self._orders_of(place, state[place]):
                 successor = list(state)
+                successor[place] = messages
                 self._deliver(successor, place)
                 self._deliver_all(successor, self._prompt)
                 self._recover(successor)
                 yield tuple(successor)
+
+    def _orders_of(self, place, messages):
+        """As they are, and as a link with a rate would have them if packets were waiting."""
+        if messages:
+            yield messages
+        if self._case.packets and min(self._channels[place]) >= 0:
+            ahead = next((at for at, each in enumerate(messages) if not _is_packet(each[1])), 0)
+            if ahead:
+                yield (messages[ahead], *messages[:ahead], *messages[ahead + 1 :])
 
     def _recover(self, state):
         """The start of an epoch takes one fixed order. What was under way comes too late."""
@@ -140,12 +163,14 @@ class Explorer:
 
     def _check_ending(self, state):
         """All is answered, and the agents hold what serving one by one in that order leads to."""
-        case, (_, answers) = self._case, self._view(state, CONTROLLER)
+        case, (_, answers, packets) = self._case, self._view(state, CONTROLLER)
+        if packets != tuple(sorted(case.packets.split())):
+            raise Violation(f"nothing moves, and the packets {packets} are delivered")
         agents = tuple(self._view(state, slot) for slot in range(len(case.order)))
         if (answers, agents) in self.endings:
             return
         served = ["".join(request) for request, *_ in answers]
-        if sorted(served) != sorted(f"{case.before} {case.requests}".split()):
+        if sorted(served) != sorted(f"{case.before} {case.requests} {case.packets}".split()):
             raise Violation(f"nothing moves, and only {served} are answered")
         model = Model(list(case.order), case.rules, beside_agents=False)
         for request, number, cost in answers:
@@ -161,6 +186,11 @@ class Explorer:
             if view != (name, model.policy.encode(model.state_of(name)), True):
                 raise Violation(f"after {served}, slot {slot} has {view}; the model has {name!r}")
         self.endings.add((answers, agents))
+
+
+@cache
+def _is_packet(data):
+    return LinkMessage.FromString(data).HasField("packet")
 
 
 def count_states(case):

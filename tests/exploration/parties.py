@@ -27,8 +27,9 @@ from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, RIGHT, side_of
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
+from gread.values.packet import Packet
 
-CONTROLLER, CLIENT, FAULTS = -1, -2, -3  # The other parties are slots.
+CONTROLLER, CLIENT, FAULTS, PACKETS = -1, -2, -3, -4  # The other parties are slots.
 
 
 class AgentParty:
@@ -37,12 +38,15 @@ class AgentParty:
     def __init__(self, case, slot):
         self.host = Host(range(slot, slot + 1), case.rules.policy, case.rules.options)
         self._slot, self._hints, self._order = slot, case.hints, case.order
+        self._nodes_here = set()  # As seen from outside: all that has come in and not gone out.
 
     def hear(self, sender, message):
         host, here = self.host, self._slot
         if sender != CONTROLLER:
             epoch, data = message
             frame = [LinkMessage.FromString(data)]
+            if epoch == host.epoch:
+                self._nodes_here |= {node.name for node in frame[0].swap.nodes}
             outgoing = host.on_frame(here, sender - here, epoch, frame, 0)
         else:
             outgoing = host.on_commands([Command.FromString(message)], 0)
@@ -59,12 +63,18 @@ class AgentParty:
             for each in messages
         ]
         if outgoing.reports:
+            for report in outgoing.reports.reports:  # A packet's payload names its destination.
+                if (name := report.arrived.payload.decode()) and name not in self._nodes_here:
+                    raise Violation(f"slot {here} delivered a packet without its node {name!r}")
             sent.append((CONTROLLER, (host.epoch, *map(_bytes, outgoing.reports.reports))))
+        for _, _, messages in frames:
+            self._nodes_here -= {node.name for each in messages for node in each.swap.nodes}
         if self._hints == "forgotten" and agent.state is not SlotState.MOVING:
             agent.slot.hints.clear()
         return sent
 
     def _begin(self, agent):
+        self._nodes_here = {agent.slot.name}
         if self._hints == "known" and self.host.epoch == 1:
             for slot, name in enumerate(self._order):
                 if slot != self._slot:
@@ -86,12 +96,15 @@ class ControllerParty:
         self._offers = _offers(case.rules.policy, len(case.order))
         self._processes = []
         self._answers = []  # In the order of service: the request, its number, and its cost.
+        self._packets = []  # Delivered.
         self._faults = 0
 
     def hear(self, sender, message):
         controller = self.controller
         if sender == CLIENT:
             controller.submit([Submission(*message)], 0)
+        elif sender == PACKETS:
+            controller.submit_packets([Packet(*message, payload=message[1].encode())])
         elif sender != FAULTS:
             epoch, *reports = message
             controller.receive(self._processes[sender], epoch, map(Report.FromString, reports), 0)
@@ -106,6 +119,8 @@ class ControllerParty:
             request, outcome = ticket.submission, ticket.outcome
             cost = outcome and (outcome.hops, outcome.swaps)
             self._answers.append(((request.source, request.destination), ticket.number, cost))
+        self._packets += [each.source + each.destination for each in controller.take_packets()]
+        self._packets.sort()
         # A recovery also heals what a bug has done, and would hide it.
         if (status := controller.status()).faults > self._faults:
             raise Violation(f"there is an outage without a fault ({status.trouble})")
@@ -116,7 +131,7 @@ class ControllerParty:
         ]
 
     def view(self):
-        return self.controller.phase is Phase.SERVING, tuple(self._answers)
+        return self.controller.phase is Phase.SERVING, tuple(self._answers), tuple(self._packets)
 
 
 class Machine:

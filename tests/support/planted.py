@@ -7,6 +7,7 @@ from gread.controller.logic import controller
 from gread.controller.logic.admission import Admission
 from gread.controller.logic.checking import Checker
 from gread.controller.logic.ordered import OrderedSequencer
+from gread.controller.logic.packets import Packets as ControllersPackets
 from gread.controller.logic.sequencer import Sequencer
 from gread.engines.faults import FaultKind
 from gread.engines.sim.cluster import SimCluster
@@ -15,7 +16,10 @@ from gread.protocol.claims import Claims, Lock
 from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, NO_EPOCH
 from gread.protocol.ordered import OrderedAgent
+from gread.protocol.packets import Packets
+from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
+from support.lockstep import copy_of
 
 ALL = []
 
@@ -37,6 +41,10 @@ def autonomous(scenario):
 
 def ordered(scenario):
     return not scenario.setup.autonomous
+
+
+def packets(scenario):
+    return bool(scenario.packets_per_request)
 
 
 def a_new_epoch(scenario):
@@ -181,3 +189,42 @@ def a_request_passes_a_slot_in_mid_move(patch):
             handle(self, side, message)
 
     patch(OrderedAgent, "_handle", hasty)
+
+
+@shows_as("more outages than faults .a link loses the messages of a packet", packets)
+def a_packet_is_lost_at_a_slot_in_mid_move(patch):
+    carry = Packets.carry
+    patch(Packets, "carry", lambda self, *step: self._slot.name and carry(self, *step))
+
+
+@shows_as("a link loses the messages of a packet", lambda s: packets(s) and a_new_epoch(s))
+def a_recovery_sends_no_packet_again(patch):
+    patch(ControllersPackets, "start_over", lambda self: None)
+
+
+@shows_as(r"delivered packet \d+, which is not on the line|crossed \d+ links, and has", packets)
+def a_packet_goes_both_ways_in_place_of_a_search(patch):
+    find = Searches.find
+
+    def flood(self, destination, message):
+        if not message.HasField("packet"):
+            find(self, destination, message)
+            return
+        message.packet.hops += 1
+        for side in self._slot.outbox:
+            self._slot.send(side, "packet", copy_of(message))
+
+    patch(Searches, "find", flood)
+
+
+@shows_as("goes round for ever", packets)
+def a_packet_never_forgets_its_source(patch):
+    """Each step away from it is followed by one back."""
+    carry = Packets.carry
+
+    def homesick(self, heading, message):
+        source = message.packet.source
+        carry(self, heading, message)
+        message.packet.source = source
+
+    patch(Packets, "carry", homesick)

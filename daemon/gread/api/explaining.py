@@ -6,15 +6,16 @@ from typing import Any
 
 from gread.controller.logic.settings import ControllerSettings
 from gread.engines import Setup
+from gread.engines.load import Load
 from gread.explain.explaining import explain_requests
 from gread.explain.explanation import Explanation
 from gread.settings.arguments import build, taking
-from gread.traces import Demand, Order, as_trace, starting_order
+from gread.traces import Demand, Order, starting_order
 
 __all__ = ["Explanation", "explain"]
 
 
-@taking(ControllerSettings, without=["recovery_timeout_seconds"])
+@taking(ControllerSettings, Load, without=["recovery_timeout_seconds", "sizes"])
 def explain(
     demand: Demand,
     request: int | range | str,
@@ -29,10 +30,12 @@ def explain(
     `request` counts from 1, and may be a range: `range(3, 8)` or `"3-7"`. Print the result for the
     story; a notebook shows the picture, and the folder `out` gets it as messages.svg. The rest are
     as in `run`, except that ordered requests go one at a time unless `in_flight` says otherwise.
+    With `packets`, the story is that of the row's packet.
     """
-    trace = as_trace(demand)
-    setup = build(Setup, settings)
-    if setup.in_flight is None and not setup.autonomous:
+    load = build(Load, settings)
+    trace = load.read(demand)
+    setup = build(Setup, settings, load=load.of(trace))
+    if setup.in_flight is None and not (setup.autonomous or load.packets):
         setup = replace(setup, in_flight=1)
     names = starting_order(trace, order, nodes=nodes, seed=setup.rules.seed)
     return explain_requests(trace, names, setup, request, out)

@@ -5,7 +5,7 @@ from typing import Any
 
 from gread.binding.rules import Rules
 from gread.engines.open_line import OpenLine
-from gread.settings.arguments import taking
+from gread.settings.arguments import build, taking
 
 __all__ = ["OpenLine", "open_line"]
 
@@ -19,4 +19,4 @@ def open_line(
     `nodes` is a count, or the names in their starting order. The rest are as for `run`, and
     `settings` are those of its network, such as `emulation` and `processes`, but no `faults`.
     """
-    return OpenLine(nodes, engine, settings)
+    return OpenLine(nodes, engine, build(Rules, settings), settings)

@@ -47,6 +47,7 @@ def campaign(
         print(
             f"{result.seeds - len(result.failures):,} of {counted(result.seeds, 'seed')} passed\n"
             f"  requests    {result.requests:,}\n"
+            f"  packets     {result.packets:,}\n"
             f"  swaps       {result.swaps:,}\n"
             f"  faults      {kinds or 0}\n"
             f"  recoveries  {result.recoveries:,}"

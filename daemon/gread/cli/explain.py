@@ -11,6 +11,7 @@ from gread.cli.groups import Arguments, Flags
 from gread.cli.options import Json, option
 from gread.cli.terminal import note, print_json
 from gread.controller.logic.settings import ControllerSettings
+from gread.engines.load import Load
 
 Request = Annotated[
     str, Option(metavar="K", help="The request's number, from 1, or a range such as 3-7.")
@@ -34,15 +35,16 @@ def explain(
     demand: DemandOptions,
     request: Request,
     settings: Settings,
+    load: Annotated[Arguments, Flags(Load, without=["sizes"])],
     in_flight: InFlight = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Tell one request's story, and draw the messages that the agents sent for it."""
+    """Tell one request's or packet's story, and draw the messages that the agents sent for it."""
     from gread import api
 
     seed = settings.get("seed", 0)
-    trace = demand.load(seed)
+    trace = demand.load(seed, times="replay" in load)
     explanation = api.explain(
         trace,
         request,
@@ -50,6 +52,7 @@ def explain(
         in_flight=in_flight,
         out=out,
         **settings,
+        **load,
     )
     if json:
         print_json(explanation.as_json())

@@ -20,9 +20,12 @@ class OpenLine:
     """What `open_line` returns. Use it in a `with` block; its order and totals outlast that."""
 
     def __init__(
-        self, nodes: int | Iterable[str | int], engine: str, settings: Mapping[str, Any]
+        self,
+        nodes: int | Iterable[str | int],
+        engine: str,
+        rules: Rules,
+        settings: Mapping[str, Any],
     ) -> None:
-        rules = build(Rules, settings)
         for name in settings:
             if name not in _SETTINGS and name not in _RULES:
                 raise InputError(

@@ -11,6 +11,7 @@ from gread import limits
 from gread.engines.interface import Setup
 from gread.errors import InputError
 from gread.explain.explanation import Explanation
+from gread.explain.packets import explain_packets
 from gread.explain.replay import Replay, replay
 from gread.explain.story import numbered, tell
 from gread.explain.timeline import Message
@@ -36,11 +37,19 @@ def explain_requests(
             f"policy {rules.policy_name!r} is central: no agent runs it, so there are no messages "
             "to explain; choose another `policy`, or see its moves in a run's requests.csv"
         )
+    if setup.load.is_paced and not setup.load.packets:
+        raise InputError(
+            "a request is explained without its time; "
+            "drop `rate` and `replay`, or add `packets=True`"
+        )
     check_order(order, limits.CLUSTER_NODES)
     with optional_folder(out, report=False) as folder:
         if folder:
             folder.claim(_PICTURE)
-        explanation = _explanation(replay(trace, order, setup, wanted), setup, wanted)
+        if setup.load.packets:
+            explanation = explain_packets(trace, order, setup, wanted)
+        else:
+            explanation = _explanation(replay(trace, order, setup, wanted), setup, wanted)
         if folder:
             with folder.writing():
                 (folder.draft / _PICTURE).write_text(explanation.svg(), encoding="utf-8")

@@ -23,6 +23,7 @@ class Explanation:
     stories: dict[int, dict[str, str]] = field(repr=False)  # A line for each topic.
     notes: list[str]  # How this replay relates to a whole run.
     timeline: Timeline = field(repr=False)
+    are_packets: bool = False  # Then an outcome's hops are the links that its packet crossed.
 
     @property
     def hops(self) -> int:
@@ -74,8 +75,8 @@ class Explanation:
     def svg(self) -> str:
         """The picture of the messages, with slots across and time down."""
         numbers = list(self.outcomes)
-        costs = f"{counted(self.hops, 'hop')}, {counted(self.swaps, 'swap')}"
-        title = f"Requests {numbers[0]:,} to {numbers[-1]:,}: {costs}"
+        costs = self._costs(self.hops, self.swaps)
+        title = f"{self._noun}s {numbers[0]:,} to {numbers[-1]:,}: {costs}"
         return draw(self.timeline, self.outcomes, title if numbers[1:] else self._heading(*numbers))
 
     _repr_svg_ = svg
@@ -89,7 +90,12 @@ class Explanation:
 
     def _heading(self, number: int) -> str:
         outcome = self.outcomes[number]
-        return (
-            f"Request {number:,}, {shortened(outcome.source)} → {shortened(outcome.destination)}: "
-            f"{counted(outcome.hops, 'hop')}, {counted(outcome.swaps, 'swap')}"
-        )
+        ends = f"{shortened(outcome.source)} → {shortened(outcome.destination)}"
+        return f"{self._noun} {number:,}, {ends}: {self._costs(outcome.hops, outcome.swaps)}"
+
+    @property
+    def _noun(self) -> str:
+        return "Packet" if self.are_packets else "Request"
+
+    def _costs(self, hops: int, swaps: int) -> str:
+        return counted(hops, "hop") + ("" if self.are_packets else f", {counted(swaps, 'swap')}")

@@ -10,7 +10,7 @@ from gread.policies import Lesson, Move, Slide
 from gread.policies.sublists import SublistState
 from gread.wording import counted, listed, policy_label, shortened
 
-_SIDES = {-1: "left", 1: "right"}
+SIDES = {-1: "left", 1: "right"}
 _MOST_LISTED = 6
 
 
@@ -26,7 +26,7 @@ def tell(
         "waits": _waits(served.number, timeline) if served.outcome.arrival else "",
         "decision": f"{policy_label(policy)} {_decision(served)}",
         "moves": _moves(served),
-        "messages": _by_kind(sent),
+        "messages": by_kind(sent),
     }
     return {topic: text for topic, text in story.items() if text}
 
@@ -57,13 +57,13 @@ def _search(served: Served, sent: Sequence[Message], timeline: Timeline) -> str:
     first = next((message for message in sent if message.kind in ("request", "hint")), None)
     reaches = sorted({message.reach for message in sent if message.kind == "probe"})
     destination = shortened(served.outcome.destination)
-    found = f"{destination} lies to the {_SIDES[first.side]}" if first else ""
+    found = f"{destination} lies to the {SIDES[first.side]}" if first else ""
     if reaches:
         rounds = listed([f"{reach:,}" for reach in reaches])
         probes = f"{chase}probes go out with a reach of {rounds}"
         if not (echo := next((message for message in sent if message.found), None)):
             return f"{probes}, and miss {destination}, which is on the move"
-        way = _SIDES[echo.found]
+        way = SIDES[echo.found]
         return f"{probes}; slot {echo.from_slot} echoes that {destination} lies to the {way}"
     if not first:
         return f"{chase}none is needed"
@@ -157,7 +157,7 @@ def _names(nodes: Sequence[str]) -> str:
     return listed([shortened(name) for name in nodes]) if nodes else "nobody"
 
 
-def _by_kind(sent: Sequence[Message]) -> str:
+def by_kind(sent: Sequence[Message]) -> str:
     if not sent:
         return "none"
     counts: Counter[str] = Counter()

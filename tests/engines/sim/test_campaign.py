@@ -1,5 +1,6 @@
 import re
 import shlex
+from itertools import islice
 
 import pytest
 
@@ -15,6 +16,7 @@ from support import planted
 def test_no_seed_loses_or_doubles_anything_and_every_line_heals():
     result = api.campaign(100)
     assert result.failures == []
+    assert result.packets > result.seeds
     assert set(result.faults) == set(FaultKind)
     assert result.recoveries > result.seeds / 2 == 50
 
@@ -40,18 +42,19 @@ def test_no_seeds_are_refused():
         api.campaign(0)
 
 
-def first_failure():
-    failures = (f for seed in range(2000) for f in api.campaign(1, seed=seed).failures)
-    return next(failures, None)
+def failures():
+    return (failure for seed in range(2000) for failure in api.campaign(1, seed=seed).failures)
 
 
 @pytest.mark.parametrize("plant", planted.ALL)
 def test_the_campaign_catches_a_planted_bug_for_its_own_reason(plant, monkeypatch):
     plant(monkeypatch.setattr)
-    failure = first_failure()
-    assert failure
-    assert re.search(plant.symptom, failure.reason), failure.reason
-    assert plant.needs(Scenario.of(failure.seed))
+    for failure in islice(failures(), 5):  # The harm may show elsewhere first.
+        assert plant.needs(Scenario.of(failure.seed))
+        if re.search(plant.symptom, failure.reason):
+            break
+    else:
+        pytest.fail("it was not caught for that")
     # A plant that has ceased to fit the code would fail where its bug cannot show, too.
     for seed in [seed for seed in range(30) if not plant.needs(Scenario.of(seed))][:5]:
         assert api.campaign(1, seed=seed).failures == []
@@ -59,7 +62,7 @@ def test_the_campaign_catches_a_planted_bug_for_its_own_reason(plant, monkeypatc
 
 def test_a_failure_prints_the_command_that_replays_it(monkeypatch, capsys):
     planted.an_epochs_id_repeats(monkeypatch.setattr)
-    failure = first_failure()
+    failure = next(failures())
     _, name, *flags = shlex.split(failure.command)
     arguments = {flag[2:]: int(value) for flag, value in zip(flags[::2], flags[1::2], strict=True)}
     assert name == "campaign"

@@ -42,7 +42,7 @@ class Audit:
         self._refusals_due: list[tuple[int, Submission]] = []
         # Any request in flight may hold up the next commit.
         turns = min(self._setup.most_in_flight, scenario.most_unacknowledged)
-        crossing_seconds = len(scenario.trace.nodes) * self._setup.emulation.delay_seconds(1)
+        crossing_seconds = len(scenario.trace.nodes) * scenario.crossing_seconds
         self._patience_seconds = (
             _HEALING_SECONDS * (1 + len(self._setup.faults))
             + (_CROSSINGS_PER_NODE + 4 * turns) * crossing_seconds
@@ -83,9 +83,12 @@ class Audit:
             else:  # In ordered mode, by a model that is ahead of ours.
                 self._refusals_due.append((ticket.number, ticket.submission))
                 self._check_refusals_due()
-        self._last_answer_seconds, self._events = self._cluster.clock.now, 0
+        self.on_progress()
         self._check_committed()
         self._check_agents_at_rest()
+
+    def on_progress(self) -> None:
+        self._last_answer_seconds, self._events = self._cluster.clock.now, 0
 
     def on_restart(self) -> None:
         self._refusals_due.clear()
@@ -124,9 +127,9 @@ class Audit:
 
     def _check_outcome(self, ticket: Ticket, outcome: Outcome) -> None:
         request = ticket.submission
-        if request.id in self._served:
+        if request.id in self._served and not request.is_sample:
             raise Violation(f"request {request.id!r} was served twice")
-        if outcome.seq <= self._acknowledged_before[request.id]:
+        if outcome.seq <= (0 if request.is_sample else self._acknowledged_before[request.id]):
             raise Violation(f"{outcome} comes before one that was acknowledged when it was sent")
         expected, _ = self._model.serve(
             request.source, request.destination, arrival=outcome.arrival

@@ -41,6 +41,7 @@ class Campaign:
     faults: Counter[str] = field(default_factory=Counter)
     recoveries: int = 0
     failures: list[Failure] = field(default_factory=list)
+    packets: int = 0
 
     def as_json(self) -> dict[str, Any]:
         failures = [asdict(failure) for failure in self.failures]
@@ -110,6 +111,7 @@ def _try_seed(seed: int, own: Rules | None) -> Campaign:
     return Campaign(
         seeds=1,
         requests=trial.audit.totals.requests,
+        packets=trial.packets.delivered,
         swaps=trial.audit.totals.swaps,
         faults=Counter(fault.kind.value for fault in scenario.setup.faults),
         recoveries=trial.cluster.controller.status().recoveries,

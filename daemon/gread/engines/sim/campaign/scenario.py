@@ -22,6 +22,7 @@ _SIZE_WEIGHTS = (14, 5, 1)
 # A wave then has room for two nodes, or for one. That is slow, and so it is rare.
 _HEAVY_BYTES = (limits.MIB // 3 + 1, limits.MIB // 2 + 1)
 _HEAVY_SHARE = 0.005
+_MESSAGE_BYTES = 200
 _policy_named = cache(find_policy)  # Else each process of each run would look it up again.
 
 
@@ -31,6 +32,7 @@ class Scenario:
     setup: Setup
     most_unacknowledged: int  # The client's own window.
     forgets_hints: bool  # As agents do on a line with more nodes than they have room for.
+    packets_per_request: int  # At most. They go among the requests, between any two nodes.
 
     @classmethod
     def of(cls, seed: int, own: Rules | None = None) -> Self:
@@ -49,11 +51,15 @@ class Scenario:
         policies += [Rules(Erratic, {"failures": share}, seed) for share in (0, 0.1)]
         if own:
             policies = [replace(own, seed=seed)] * len(policies)
+        # Apart, so that a seed keeps its requests and faults whatever its packets are.
+        of_packets = Random(f"campaign's packets {seed}")
+        packets_per_request = of_packets.choice((0, 0, 1, 3))
+        link_rate = of_packets.choice((0, 0.1, 10) if node_bytes < 1000 else (0, 100))
         return cls(
             workload(random.choice(list(WORKLOADS)), nodes=nodes, requests=requests, seed=seed),
             Setup(
                 rules=random.choice(policies),
-                emulation=Emulation(delay, jitter, node_bytes=node_bytes),
+                emulation=Emulation(delay, jitter, node_bytes=node_bytes, link_rate=link_rate),
                 in_flight=random.choice((1, 3, 16, 64)),
                 recovery_timeout_seconds=math.inf,
                 autonomous=random.random() < 0.6,
@@ -62,7 +68,16 @@ class Scenario:
             ),
             most_unacknowledged=random.choice((2, 8, 64, 64)),
             forgets_hints=random.random() < 0.25,
+            packets_per_request=packets_per_request,
         )
+
+    @property
+    def crossing_seconds(self) -> float:
+        """About the longest that a message takes over a link, and never 0."""
+        links = self.setup.emulation
+        size = _MESSAGE_BYTES + 2 * links.node_bytes
+        sending_seconds = size / links.bytes_per_second if links.link_rate else 0
+        return max(links.delay_seconds(1) + sending_seconds, 0.0001)
 
     def has_fault(self, kind: FaultKind) -> bool:
         return any(fault.kind is kind for fault in self.setup.faults)
@@ -74,5 +89,7 @@ class Scenario:
             f"{setup.rules.policy_name}, {'autonomous' if setup.autonomous else 'ordered'}, "
             f"{self.trace.form}, {setup.processes} processes, {setup.in_flight} in flight, "
             f"links of {links.link_delay_seconds:g} ± {links.link_jitter_seconds:g} s"
+            f"{f' at {links.link_rate:g} Mbit/s' if links.link_rate else ''}"
+            f"{', packets' if self.packets_per_request else ''}"
             f"{', forgotten hints' if self.forgets_hints else ''}; {faults or 'no fault'}"
         )

@@ -6,6 +6,7 @@ from random import Random
 from gread.controller.logic.ticket import Submission, Ticket
 from gread.engines.faults import Fault, FaultKind, interleave
 from gread.engines.sim.campaign.audit import Audit
+from gread.engines.sim.campaign.packets import PacketTrial
 from gread.engines.sim.campaign.scenario import Scenario
 from gread.engines.sim.campaign.storage import Storage
 from gread.engines.sim.cluster import SimCluster
@@ -24,6 +25,7 @@ class Trial:
         open_store = storage.open if scenario.has_fault(FaultKind.CONTROLLER) else None
         self.cluster = SimCluster(scenario.trace.nodes, setup, open_store)
         self.audit = Audit(scenario, self.cluster)
+        self.packets = PacketTrial(scenario, self.cluster)
         self.cluster.on_reports = self.audit.on_reports
         self.cluster.clock.after_each = self._after_event
         self._injector = Injector(self.cluster, setup.rules.seed)
@@ -40,7 +42,9 @@ class Trial:
                 continue
             for source, destination in item:
                 self._send_new(source, destination)
+                self.packets.send_some(source, destination)
         self._await_answers(leaving=0)
+        self._run_until(lambda: not (self.packets.undelivered or cluster.controller.unfinished))
         cluster.clock.run_until(self._injector.has_healed)
         # Every slot is let go, unless a link has swallowed that. Only a later request would notice.
         if not scenario.has_fault(FaultKind.BLACKHOLE):
@@ -48,6 +52,7 @@ class Trial:
                 lambda: all(a.state is SlotState.FREE for a in cluster.agents())
             )
         self.audit.at_end()
+        self.packets.at_end()
 
     def _send_new(self, source: str, destination: str) -> None:
         if self._random.random() < _READING_CHANCE:
@@ -87,6 +92,7 @@ class Trial:
             self._unacknowledged = []
             for request in lost.values():
                 self._send(request)
+            self.packets.send_again()
 
     def _run_until(self, condition: Callable[[], bool]) -> None:
         self._step()
@@ -101,6 +107,10 @@ class Trial:
         if cluster.answered:
             tickets, cluster.answered = cluster.answered, []
             self.audit.on_answered(tickets)
+        if cluster.packets:
+            packets, cluster.packets = cluster.packets, []
+            self.packets.on_delivered(packets)
+            self.audit.on_progress()
         self.audit.on_event()
         if self._scenario.forgets_hints and self._random.random() < _FORGETTING_CHANCE:
             for agent in cluster.agents():
