@@ -16,6 +16,7 @@ from support.commands import gread
         ({"hosts": True, "mtu": "big"}, "`mtu` is 'big'; give a whole number"),
         ({"hosts": "yes"}, "`hosts` is 'yes'; give True or False"),
         ({"mtu": 1500}, "`mtu` does nothing without `hosts=True`"),
+        ({"out": "results"}, "`out` does nothing without `hosts=True`"),
         ({"hosts": True, "agents": False}, "is for a cluster on one machine"),
         ({"hosts": True, "nodes": 1025}, "1,025 hosts are too many; give at most 1,024"),
     ],

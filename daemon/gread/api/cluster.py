@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gread.api.client import Client
 from gread.client.injecting import keep_injecting
@@ -12,10 +13,15 @@ from gread.engines.grpc.background import BackgroundCluster, server_settings
 from gread.errors import InputError
 from gread.hosts.host import Host
 from gread.hosts.settings import HostSettings
+from gread.interruption import uninterrupted
+from gread.output.folder import optional_folder
 from gread.settings.arguments import build, taking
 from gread.traces import Demand
 from gread.traces.names import name_of
 from gread.wire.access import Access
+
+if TYPE_CHECKING:
+    from gread.output.hosts import HostRecording
 
 __all__ = ["Cluster", "Host"]
 
@@ -26,6 +32,9 @@ class Cluster(BackgroundCluster):
     `nodes` is a count, or the names in their starting order. With `agents=False` it is the
     controller alone, which waits for `gread agent` or `serve_agents`. The rest are as the flags
     of `gread up`, but the ports are free ones by default. Use it in a `with` block.
+
+    With `hosts=True`, the folder `out` gets their traffic and a report, which quotes `command`,
+    when the cluster closes.
     """
 
     @taking(Setup, HostSettings, without=["topology"])
@@ -40,6 +49,8 @@ class Cluster(BackgroundCluster):
         access: Access | None = None,
         mqtt: str | None = None,
         mqtt_ca: str | os.PathLike[str] | None = None,
+        out: str | os.PathLike[str] | None = None,
+        command: str = "",
         **settings: Any,
     ) -> None:
         setup, hosts = build(Setup, settings), build(HostSettings, settings)
@@ -48,9 +59,14 @@ class Cluster(BackgroundCluster):
                 "`hosts=True` is for a cluster on one machine, since all its programs run beside "
                 "the controller; use `gread up`, or a Cluster with its own agents"
             )
+        if out is not None and not hosts.hosts:
+            raise InputError("`out` does nothing without `hosts=True`; add that, or drop it")
         server = server_settings(
             listen=listen, http=http, state=state, access=access, mqtt=mqtt, mqtt_ca=mqtt_ca
         )
+        self._recording: HostRecording | None = None
+        with optional_folder(out) as folder:  # It is refused before anything starts.
+            self._out, self._command = folder and folder.out, command
         super().__init__(nodes, setup, replace(server, hosts=hosts), agents)
 
     def host(self, name: str | int) -> Host:
@@ -65,3 +81,21 @@ class Cluster(BackgroundCluster):
     def keep_injecting(self, demand: Demand, *, rate: float = 10) -> None:
         """Serve a demand over and over, until the line is reset or lacks one of its nodes."""
         keep_injecting(self, self._server.access, demand, rate)
+
+    def close(self) -> None:
+        recording, self._recording = self._recording, None
+        if recording is None:
+            super().close()
+            return
+        # A cluster ends by a signal, and an echo of that must not cost us the traffic.
+        with uninterrupted(), ExitStack() as afterwards:
+            afterwards.callback(recording.finish)
+            super().close()
+
+    async def _start(self, order: list[str], runs: list[range], setup: Setup) -> None:
+        await super()._start(order, runs, setup)
+        if self._out and self._gateway:
+            from gread.output.hosts import HostRecording  # It needs numpy, which is slow to import.
+
+            self._recording = HostRecording(self._out, self._command, self._driver, self._gateway)
+            await self._resources.enter_async_context(self._recording.following())

@@ -5,6 +5,7 @@ from pathlib import Path
 from gread.api import Layout, Result
 from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
+from gread.values.hosts import drops_in_words
 from gread.wording import against_static, amount, counted, duration, mean, shortened, topology_noun
 
 Row = tuple[str, str]
@@ -57,15 +58,10 @@ def _hosts(layout: Layout) -> list[Row]:
     if not layout.hosts:
         return []
     hosts = [f"{host['hostname']} at {host['address']}" for host in layout.hosts.values()]
-    drops = [
-        f"{count:,} {cause.replace('_', ' ')}"
-        for cause, count in layout.dropped_packets.items()
-        if count
-    ]
     return [
         ("hosts", f"{len(hosts):,}, from {hosts[0]} to {hosts[-1]}"),
         ("packets", f"{amount(layout.packets)}, with {counted(layout.packet_bytes, 'byte')}"),
-        ("dropped", ", ".join(drops) or "none"),
+        ("dropped", drops_in_words(layout.dropped_packets)),
     ]
 
 

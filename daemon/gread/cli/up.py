@@ -10,7 +10,7 @@ from typer import Option
 from gread.cli.groups import Arguments, Flags
 from gread.cli.network import ListenerOptions
 from gread.cli.options import Rate, option
-from gread.cli.terminal import note, show_log, until_interrupted
+from gread.cli.terminal import command_line, note, show_log, until_interrupted
 from gread.controller.logic.settings import ControllerSettings
 from gread.engines import Setup
 from gread.errors import InputError
@@ -41,6 +41,10 @@ State = Annotated[
 Workload = Annotated[
     str | None,
     Option(metavar="NAME", help="Keep serving this workload, by default 10 requests a second."),
+]
+Out = Annotated[
+    Path | None,
+    option("Hosts", "DIR", "At the end, write their traffic as a trace, and a report, into this."),
 ]
 Mqtt = Annotated[
     str | None,
@@ -74,6 +78,7 @@ def up(
     listener: ListenerOptions,
     workload: Workload = None,
     rate: Rate = None,
+    out: Out = None,
 ) -> None:
     """Run a cluster on this machine until it is interrupted."""
     from gread import api
@@ -87,9 +92,10 @@ def up(
     if workload is not None:
         trace = api.workload(workload, nodes=server.nodes, seed=settings.get("seed", 0))
     access = listener.access()
+    settings |= hosts | {"out": out, "command": command_line()}
     with (
         until_interrupted(),
-        _start(server, settings | hosts, access) as cluster,
+        _start(server, settings, access) as cluster,
     ):
         headline = f"A line of {counted(server.nodes, 'node')} is up."
         advice = f"Try: gread inject --to {cluster.address} --workload line"
@@ -107,6 +113,8 @@ def up(
             cluster.keep_injecting(trace, rate=rate or 10)
             note("The line has been reset or has other nodes, so the workload has stopped.")
         cluster.wait()
+    if out and (out / "report.html").exists():
+        note(f"The report is {out / 'report.html'}, and {out / 'traffic.csv'} is the trace.")
 
 
 def controller(

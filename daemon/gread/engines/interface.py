@@ -133,8 +133,8 @@ def _gains(before: list[int], after: list[int]) -> list[int]:
     return [max(0, now - then) for then, now in zip(before, after, strict=False)]
 
 
-class Engine(ABC):
-    """A line that serves requests as if one by one."""
+class TalliedLine(ABC):
+    """What a result tells of a line, beside its outcomes."""
 
     name: str
     rules: Rules
@@ -145,12 +145,20 @@ class Engine(ABC):
     startup_seconds = 0.0
 
     @abstractmethod
-    def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
-        """The outcomes in order, a list at a time. It may read batches ahead of them."""
-
-    @abstractmethod
     def order(self) -> list[str]:
         """The nodes' names, slot 0 first."""
+
+    def traffic(self) -> Traffic | None:
+        """Since the line was ready. None if the engine has no network."""
+        return None
+
+
+class Engine(TalliedLine):
+    """A line that serves requests as if one by one."""
+
+    @abstractmethod
+    def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
+        """The outcomes in order, a list at a time. It may read batches ahead of them."""
 
     def send(self, source: str, destination: str) -> Outcome:
         """Serve one request and wait for its swaps."""
@@ -161,11 +169,7 @@ class Engine(ABC):
         """Those that `serve` has delivered since the last call. Its outcomes are their sample."""
         return []
 
-    def traffic(self) -> Traffic | None:
-        """Since the line was ready. None if the engine has no network."""
-        return None
-
-    def close(self) -> None:  # noqa: B027 (most engines hold nothing)
+    def close(self) -> None:
         """End all that the engine started."""
 
     def __enter__(self) -> Self:

@@ -5,7 +5,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from gread.engines.interface import Batch, Engine, Traffic
+from gread.engines.interface import Batch, Engine, TalliedLine, Traffic
 from gread.engines.result import Result
 from gread.engines.timing import Quantiles, ResponseTimes
 from gread.model.outcome import Outcome, Totals
@@ -31,7 +31,7 @@ class Tally:
     With packets, the outcomes are only a sample. Of the cost, they then give the swaps alone.
     """
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: TalliedLine) -> None:
         self._engine, self._has_packets = engine, engine.load.packets
         self.starting_order = engine.order()
         # GREAD can learn a line in about as many requests as it has nodes.

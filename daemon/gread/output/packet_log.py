@@ -17,6 +17,13 @@ class PacketLog:
         self._folder = folder
         self._has_begun = False
 
+    def begin(self) -> None:
+        """The first packet does this by itself."""
+        if not self._has_begun:
+            self._has_begun = True
+            self._folder.claim(_FILE, _HEADER)
+            self._append(_HEADER)
+
     def write(self, packets: Sequence[Packet]) -> None:
         if not packets:
             return
@@ -25,9 +32,9 @@ class PacketLog:
             f"{p.due_seconds:.9f},{p.response_seconds:.9f}\n"
             for p in packets
         ]
-        if not self._has_begun:
-            self._has_begun = True
-            self._folder.claim(_FILE, _HEADER)
-            rows.insert(0, _HEADER)
+        self.begin()
+        self._append("".join(rows))
+
+    def _append(self, text: str) -> None:
         with self._folder.writing(), (self._folder.draft / _FILE).open("ab") as file:
-            file.write("".join(rows).encode(errors="backslashreplace"))
+            file.write(text.encode(errors="backslashreplace"))

@@ -40,13 +40,13 @@ class Recording:
         self._command = command
         self._history = History(starting_order, topology)
         self._pairs = PairCounter(starting_order, _COUNTED_PAIRS)
-        self._folder = OutputFolder(out)
-        self._log = RequestLog(self._folder)
-        self._packet_log = PacketLog(self._folder)
+        self.folder = OutputFolder(out)
+        self._log = RequestLog(self.folder)
+        self.packet_log = PacketLog(self.folder)
 
     def observe(self, outcomes: Sequence[Outcome], packets: Sequence[Packet] = ()) -> None:
         self._log.write(outcomes)
-        self._packet_log.write(packets)
+        self.packet_log.write(packets)
         self._history.observe(outcomes)
         # If another client gave the line new names, the report draws no demand at all.
         with suppress(KeyError):
@@ -59,14 +59,14 @@ class Recording:
         history = self._history
         history.finish(result.order)
         page = run_page(result, history, self._pairs, self._label, self._command, self._notes)
-        self._folder.publish_report(result.as_json(), page)
+        self.folder.publish_report(result.as_json(), page)
 
     def save_partial(self, result: Result) -> Path:
         """Returns the folder. It gets no report: whoever interrupts us wants us gone at once."""
-        return self._folder.save_partial(result.as_json())
+        return self.folder.save_partial(result.as_json())
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._folder.close()
+        self.folder.close()

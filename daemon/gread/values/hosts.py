@@ -1,6 +1,7 @@
 """What a cluster with hosts tells of them."""
 
-from typing import Literal, TypedDict
+from collections.abc import Mapping
+from typing import Any, Literal, TypedDict
 
 
 class HostEntry(TypedDict):
@@ -16,3 +17,8 @@ class HostEntry(TypedDict):
 Drop = Literal[
     "buffer_full", "overrun", "nobody", "broadcast", "wrong_source", "damaged", "ipv6", "host_down"
 ]
+
+
+def drops_in_words(drops: Mapping[Any, int]) -> str:
+    counts = [f"{count:,} {cause.replace('_', ' ')}" for cause, count in drops.items() if count]
+    return ", ".join(counts) or "none"

@@ -1,0 +1,139 @@
+"""The `--out` folder of a cluster with hosts: their traffic as a trace, and a run's files."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from msgspec import structs
+
+from gread.controller.driver import Driver
+from gread.controller.driver.tasks import background_task
+from gread.controller.hosts.gateway import Gateway
+from gread.engines.interface import TalliedLine, Traffic
+from gread.engines.load import Load
+from gread.engines.result import Result
+from gread.engines.tally import Tally
+from gread.errors import GreadError, MismatchError
+from gread.model.outcome import Outcome
+from gread.output.folder import WriteError
+from gread.output.recording import Recording
+from gread.output.request_log import name_cell
+from gread.values.hosts import drops_in_words
+from gread.values.packet import Packet
+
+TRACE_FILE = "traffic.csv"
+
+_HEADER = "time_seconds,source,destination,bytes\n"
+_WRITE_SECONDS = 0.05  # Often, so that no packet waits long for a write.
+
+Served = TypeVar("Served", Outcome, Packet)
+
+
+class HostRecording:
+    """Make it and run `following` on the controller's loop, then `finish` on any thread."""
+
+    def __init__(self, out: Path, command: str, driver: Driver, gateway: Gateway) -> None:
+        self._driver, self._gateway = driver, gateway
+        self._line = _WatchedLine(driver)
+        self._notes = [f"{TRACE_FILE} has each packet that a host sent into the line."]
+        self._recording = Recording(
+            out, self._line.order(), label="the hosts' traffic", command=command, notes=self._notes
+        )
+        self._recording.folder.claim(TRACE_FILE, _HEADER)
+        self._recording.packet_log.begin()
+        self._tally = Tally(self._line)
+        self._result: Result | None = None
+        self._failure: GreadError | None = None
+        self._began: float | None = None
+        self._entered: list[Packet] = []
+        self._delivered: list[Packet] = []
+        self._outcomes: list[Outcome] = []
+        self._append(_HEADER)
+
+    @asynccontextmanager
+    async def following(self) -> AsyncIterator[None]:
+        driver = self._driver
+        self._gateway.listeners.append(self._entered.extend)
+        driver.packet_listeners.append(self._delivered.extend)
+        driver.listeners.append(self._outcomes.extend)
+        try:
+            async with background_task(driver, self._keep_writing()):
+                yield
+        finally:
+            if not driver.failure:
+                await driver.fresh_layout()  # For the agents' latest counts.
+            self._failure = driver.failure
+            # After those two, the figures or the folder cannot be trusted.
+            if not isinstance(driver.failure, MismatchError | WriteError):
+                self._write()
+                self._result = replace(self._tally.result(), interrupted=bool(driver.failure))
+                self._notes.append(f"Dropped packets: {drops_in_words(self._gateway.drops())}.")
+
+    def finish(self) -> None:
+        """A cluster that failed keeps what it had served, as a run does."""
+        with self._recording as recording:
+            if self._result and self._failure:
+                saved = recording.save_partial(self._result)
+                self._failure.add_note(f"The partial results are in {saved}")
+            elif self._result:
+                recording.finish(self._result)
+
+    async def _keep_writing(self) -> None:
+        while True:
+            await asyncio.sleep(_WRITE_SECONDS)
+            self._write()
+
+    def _write(self) -> None:
+        entered, packets = self._taken(self._entered), self._taken(self._delivered)
+        outcomes = self._taken(self._outcomes)
+        if entered:
+            self._append(
+                "".join(
+                    f"{p.due_seconds:.6f},{name_cell(p.source)},{name_cell(p.destination)},"
+                    f"{len(p.payload)}\n"
+                    for p in entered
+                )
+            )
+        if outcomes or packets:
+            self._tally.add(outcomes, packets)
+            self._recording.observe(outcomes, packets)
+
+    def _taken(self, served: list[Served]) -> list[Served]:
+        """Empties the list. The copies count their times from the first that we saw."""
+        if self._began is None and served:
+            self._began = served[0].due_seconds
+        began = self._began or 0
+        copies = [
+            structs.replace(each, due_seconds=(each.due_seconds or began) - began)
+            for each in served
+        ]
+        served.clear()
+        return copies
+
+    def _append(self, text: str) -> None:
+        folder = self._recording.folder
+        with folder.writing(), (folder.draft / TRACE_FILE).open("ab") as file:
+            file.write(text.encode(errors="backslashreplace"))
+
+
+class _WatchedLine(TalliedLine):
+    """A cluster as a tally sees it. Its demand comes from the hosts."""
+
+    name = "grpc"
+    load = Load(packets=True)
+
+    def __init__(self, driver: Driver) -> None:
+        self._driver, self._first_layout = driver, driver.layout()
+        settings = driver.settings
+        self.rules, self.autonomous = settings.rules, settings.autonomous
+        self.emulation = settings.emulation
+
+    def order(self) -> list[str]:
+        return self._driver.layout().order
+
+    def traffic(self) -> Traffic:
+        traffic = Traffic.between(self._first_layout, self._driver.layout())
+        return replace(traffic, was_on_time=self._driver.pace.was_kept)
