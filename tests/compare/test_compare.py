@@ -123,10 +123,12 @@ def test_iterators_are_read_once_for_all_seeds():
     assert [run.hops for run in comparison.policies["static"].runs] == [2, 2]
 
 
-def test_another_engine_gives_the_same_table():
+def test_another_engine_gives_the_same_costs_and_adds_times():
     model, sim = (api.compare(TRACE, policies="gread", engine=name) for name in ("model", "sim"))
     assert sim.engine == "sim"
-    assert sim.cells() == model.cells()
+    assert [row[:5] for row in sim.cells().rows] == model.cells().rows
+    assert model.policies["gread"].duration_seconds is None
+    assert sim.policies["gread"].duration_seconds > 0
 
 
 @pytest.mark.parametrize(

@@ -11,13 +11,14 @@ from gread.compare.experiment import Experiment, Progress, no_progress
 from gread.compare.policies import Labels, Policies
 from gread.compare.starts import seed_range
 from gread.engines import Setup
+from gread.engines.load import Load
 from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order
 
 __all__ = ["Comparison", "compare"]
 
 
-@taking(Setup, without=["policy"])
+@taking(Setup, Load, without=["policy"])
 def compare(
     demand: Demand | Callable[[int], Demand],
     *,
@@ -43,13 +44,14 @@ def compare(
     policies that have it; a list where one value belongs runs them at each of its values.
     `labels` gives policies other names in tables and figures.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
-    The `topology` and the `settings` of the network are as for `run`.
+    The `topology` and the `settings` of the network and the load are as for `run`.
     """
+    setup = build(Setup, settings, load=build(Load, settings))
     experiment = Experiment(
         policies=policies,
         options=options,
         labels=labels,
-        conditions=Conditions(engine, build(Setup, settings)).with_rules(swap_cost=swap_cost),
+        conditions=Conditions(engine, setup).with_rules(swap_cost=swap_cost),
         seeds=seed_range(seed, seeds),
         order=order,
         out=out,

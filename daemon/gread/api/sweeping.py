@@ -9,12 +9,23 @@ from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress
 from gread.compare.policies import Labels, Policies
 from gread.compare.starts import seed_range
-from gread.compare.sweep.axes import ADVERSARY, NODES, SWAP_COST, TOPOLOGY, WORKLOAD, Axis
+from gread.compare.sweep.axes import (
+    ADVERSARY,
+    LINK_RATE,
+    NODES,
+    RATE,
+    REPLAY,
+    SWAP_COST,
+    TOPOLOGY,
+    WORKLOAD,
+    Axis,
+)
 from gread.compare.sweep.demands import SweepDemand, drawing
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
 from gread.engines import Setup
+from gread.engines.load import Load
 from gread.engines.shapes import AnyTopology, shapes_of
 from gread.settings.arguments import build, taking
 from gread.traces import Order
@@ -22,7 +33,7 @@ from gread.traces import Order
 __all__ = ["Sweep", "sweep"]
 
 
-@taking(Setup, without=["policy"])
+@taking(Setup, Load, without=["policy"])
 def sweep(
     demand: SweepDemand = None,
     *,
@@ -36,6 +47,9 @@ def sweep(
     nodes: int | Iterable[int] | None = None,
     swap_cost: float | Iterable[float] = 1,
     topology: "AnyTopology | Iterable[AnyTopology] | None" = None,
+    rate: float | Iterable[float] | None = None,
+    replay: float | Iterable[float] | None = None,
+    link_rate: float | Iterable[float] | None = None,
     policies: Policies = None,
     options: Mapping[str, Any] | None = None,
     labels: Labels = None,
@@ -51,24 +65,32 @@ def sweep(
     progress: Progress = no_progress,
     **settings: Any,
 ) -> Sweep:
-    """Run every combination of workloads, topologies, sizes, swap costs, policies and seeds.
+    """Run every combination of workloads, topologies, sizes, loads, policies and seeds.
 
-    `workload`, `topology`, `nodes`, `swap_cost` and each of the `options` take one value or a list.
-    `demand` is a trace, a file or pairs of names, or a function of
-    `(nodes, seed)` that gives one. Without it, each `workload` is drawn for each size and seed,
-    with those of `requests` and the parameters that it takes. The workload "adversary" plays
-    against each run's own policy. `ratio` adds each run's offline cost, and its ratio to that.
-    A run that fails becomes a row with its error.
+    `workload`, `topology`, `nodes`, `swap_cost`, `rate`, `replay`, `link_rate` and each of the
+    `options` take one value or a list. A run that fails becomes a row with its error.
+
+    `demand` is a trace, a file or pairs of names, or a function of `(nodes, seed)` that gives one.
+    Without it, each `workload` is drawn for each size and seed, with those of `requests` and the
+    parameters that it takes. The workload "adversary" plays against each run's own policy.
+    `ratio` adds each run's offline cost, and its ratio to that.
 
     The runs go to `workers` processes, by default one a core, or to any `executor`, which is left
     open. `out` is a folder for sweep.csv and the report, which quotes `command`. A run that has
     finished there before is not run again. The rest are as for `compare`.
     """
+    paces = {
+        axis: axis.values(given)
+        for axis, given in ((RATE, rate), (REPLAY, replay))
+        if given is not None
+    }
+    # The first pace stands for all in checking the settings, and in reading the demand.
+    load = build(Load, settings, **{axis.name: values[0] for axis, values in paces.items()})
     experiment = Experiment(
         policies=policies,
         options=options,
         labels=labels,
-        conditions=Conditions(engine, build(Setup, settings)),
+        conditions=Conditions(engine, build(Setup, settings, load=load)),
         seeds=seed_range(seed, seeds),
         order=order,
         out=out,
@@ -79,11 +101,12 @@ def sweep(
         workload = [name.strip() for name in workload.split(",")]
     workloads = [] if workload is None else WORKLOAD.values(workload)
     parameters = {"phases": phases, "reach": reach, "width": width, "skew": skew, "burst": burst}
-    draw = drawing(demand, workloads, {"requests": requests, **parameters}, seed)
+    draw = drawing(demand, workloads, {"requests": requests, **parameters}, experiment)
     shapes = None if topology is None else shapes_of(topology)
     if nodes is None and demand is None:  # A workload fills the smallest topology that has a size.
         nodes = min((shape.slots for shape in shapes or () if shape.slots), default=None)
     axes: dict[Axis, Any] = {NODES: nodes, SWAP_COST: swap_cost, TOPOLOGY: shapes}
+    axes |= {LINK_RATE: link_rate, **paces}
     if workloads[1:] or ADVERSARY in workloads or (workloads and ratio):  # Else it has no column.
         axes[WORKLOAD] = workloads
     plan = Plan(draw, axes, experiment, ratio=ratio)

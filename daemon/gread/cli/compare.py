@@ -9,9 +9,10 @@ from typer import Option
 from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values, option
-from gread.cli.terminal import command_line, note, print_json, progress
+from gread.cli.terminal import command_line, note, print_json, progress, show_log
 from gread.cli.topology import TopologyName, shape_with_notes
 from gread.engines import Setup
+from gread.engines.load import Load
 from gread.errors import InputError
 from gread.wording import visible
 
@@ -67,6 +68,7 @@ def labels_from(pairs: list[str] | None) -> dict[str, str]:
 def compare(
     demand: DemandOptions,
     network: Annotated[Arguments, Flags(Setup, without=["rules", "topology"])],
+    load: Annotated[Arguments, Flags(Load)],
     policies: Policies = None,
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
@@ -87,10 +89,14 @@ def compare(
     if len(options) < len(policy_option or ()):
         note("The last value of a repeated option holds; to compare values, write KEY=A,B.")
     shape = shape_with_notes(topology)
-    load = partial(demand.load, default_nodes=shape.slots)
-    trace = load(seed)
+    show_log(warnings_only=True)
+    needs = Load(**load)
+    draw = partial(
+        demand.load, default_nodes=shape.slots, times=bool(needs.replay), sizes=needs.sizes
+    )
+    trace = draw(seed)
     comparison = api.compare(
-        load if demand.trace is None else trace.with_seed,
+        draw if demand.trace is None else trace.with_seed,
         policies=None if policies is None else ",".join(policies),
         options=options,
         labels=labels_from(label),
@@ -102,6 +108,7 @@ def compare(
         engine=engine,
         topology=shape,
         **network,
+        **load,
         out=out,
         command=command_line(),
         progress=progress,

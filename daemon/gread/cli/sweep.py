@@ -16,9 +16,12 @@ from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress, show_log
 from gread.cli.topology import TopologyNames, shape_with_notes
+from gread.emulation import Emulation
 from gread.engines import Setup
+from gread.engines.load import Load
 from gread.engines.shapes import shapes_of
 from gread.errors import GreadError, InputError
+from gread.settings.declaring import settings_of
 from gread.wording import counted, visible
 
 _PROGRESS_LINE_SECONDS = 5
@@ -37,6 +40,17 @@ Ratio = Annotated[
     Option(
         "--ratio", help="Add each run's offline cost, and plot the ratio to it against the nodes."
     ),
+]
+Rates = Annotated[
+    list[str] | None, option("Load", "R,S", "The offered loads: so many rows are due each second.")
+]
+ReplaySpeeds = Annotated[
+    list[str] | None,
+    option("Load", "A,B", "Rows are due at their recorded times, at each of these speeds."),
+]
+LinkRates = Annotated[
+    list[str] | None,
+    option("Network", "A,B", "The Mbit/s that a link carries each way; or 500kbit, 1Gbit."),
 ]
 Sizes = Annotated[
     list[str] | None,
@@ -60,10 +74,11 @@ class SweptDemandOptions(DemandOptions):
     workload: Workloads = None  # type: ignore[assignment]
     nodes: Sizes = None  # type: ignore[assignment]
 
-    def arguments(self, seed: int) -> dict[str, Any]:
+    def arguments(self, seed: int, *, times: bool, sizes: bool) -> dict[str, Any]:
         """The demand as `api.sweep` takes it."""
         if self.trace is not None:
-            return {"demand": replace(self, nodes=None).load(seed).with_seed}
+            trace = replace(self, nodes=None).load(seed, times=times, sizes=sizes)
+            return {"demand": trace.with_seed}
         self.refuse_reading_flags()
         workloads = self.workload and ",".join(self.workload)
         return {"workload": workloads, "requests": self.requests, **self.parameters()}
@@ -82,12 +97,16 @@ def option_values(pairs: list[str] | None) -> dict[str, Any]:
 
 def sweep(
     demand: SweptDemandOptions,
-    network: Annotated[Arguments, Flags(Setup, without=["rules", "topology"])],
+    network: Annotated[Arguments, Flags(Setup, without=["rules", "topology", "link_rate"])],
+    load: Annotated[Arguments, Flags(Load, without=["rate", "replay"])],
     policies: Policies = None,
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
     swap_cost: SwapCosts = None,
     topology: TopologyNames = None,
+    rate: Rates = None,
+    replay: ReplaySpeeds = None,
+    link_rate: LinkRates = None,
     ratio: Ratio = False,
     seed: Seed = 0,
     seeds: Seeds = 1,
@@ -96,7 +115,7 @@ def sweep(
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Run every combination of workloads, topologies, sizes, swap costs, policies and seeds."""
+    """Run every combination of workloads, topologies, sizes, loads, policies and seeds."""
     from gread import api
 
     show_log()
@@ -105,7 +124,10 @@ def sweep(
         swap_cost=_numbers("--swap-cost", swap_cost, float, "numbers, such as 1,2.5") or 1,
         topology=topology
         and [shape_with_notes(one) for text in topology for one in shapes_of(text)],
-        **demand.arguments(seed),
+        rate=_numbers("--rate", rate, float, "numbers, such as 100,1000"),
+        replay=_numbers("--replay", replay, float, "numbers, such as 1,10"),
+        link_rate=None if link_rate is None else _link_rates(link_rate),
+        **demand.arguments(seed, times=bool(replay), sizes="sizes" in load),
         policies=None if policies is None else ",".join(policies),
         options=option_values(policy_option),
         labels=labels_from(label),
@@ -115,6 +137,7 @@ def sweep(
         order=demand.order,
         engine=engine,
         **network,
+        **load,
         workers=workers,
         out=out,
         command=command_line(),
@@ -133,6 +156,14 @@ def sweep(
             f"{len(failures):,} of {counted(len(result.runs), 'run')} failed, "
             f"first {failures[0].name}: {failures[0].error}"
         )
+
+
+def _link_rates(texts: list[str]) -> list[float]:
+    """Each is read as the flag of `gread run` reads its one."""
+    readers = {
+        field.flag: setting.read for field, setting in settings_of(Emulation) if setting.read
+    }
+    return [readers["--link-rate"]("--link-rate", text) for text in ",".join(texts).split(",")]
 
 
 def _numbers(flag: str, texts: list[str] | None, kind: type, remedy: str) -> list[Any] | None:

@@ -4,13 +4,15 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from gread.compare.policies import FIXED_ORDER
-from gread.compare.scores import Scores, leaders
+from gread.compare.scores import Scores, fastest, is_slower, leaders
 from gread.compare.tables import Cells
+from gread.compare.times import times_json
 from gread.rows import Row, Tabular
 from gread.wording import (
     against_static,
     amount,
     counted,
+    duration,
     listed,
     topology_noun,
 )
@@ -38,7 +40,10 @@ class PolicyResult(Scores):
             "cost_stdev": self.cost_stdev,
             "relative_cost": self.relative_cost,
             "relative_cost_range": (span := self.relative_cost_range) and list(span),
-            "runs": [run.as_json() for run in self.runs],
+            **times_json(self.times),
+            "runs": [
+                run.as_json() | (times_json(run.times) if run.times else {}) for run in self.runs
+            ],
             "order": self.order,
         }
 
@@ -58,6 +63,7 @@ class Comparison(Tabular):
     notes: list[str]
     variant_labels: dict[str, str] = field(default_factory=dict, repr=False)
     topology: str = "line"
+    packets: bool = False
 
     @property
     def labels(self) -> dict[str, str]:
@@ -75,7 +81,39 @@ class Comparison(Tabular):
 
     @property
     def verdict(self) -> str:
-        """The result in one sentence."""
+        """The result in a sentence, and in a few more if time passed."""
+        return " ".join([self._on_cost(), *self._on_time()])
+
+    def _on_time(self) -> list[str]:
+        labels, static = self.labels, self.policies["static"]
+        times = {labels[name]: each for name, row in self.policies.items() if (each := row.times)}
+        best, close = ([labels[name] for name in group] for group in fastest(self.policies))
+        if not best or not static.times:
+            return []
+        measure, of_static = static.times.measure, duration(static.times.seconds)
+        sentences = [
+            f"{labels[name]} was cheaper than static but slower: "
+            f"a {measure} of {duration(times[labels[name]].seconds)} against {of_static}."
+            for name, row in self.policies.items()
+            if row.cost < static.cost and is_slower(row, static)
+        ]
+        lowest = duration(times[best[0]].seconds)
+        if close:
+            sentences.append(f"In {measure}, {listed([*best, *close])} are within the spread.")
+        elif labels["static"] in best:
+            sentences.append(f"No policy had a shorter {measure} than static's {of_static}.")
+        else:
+            sentences.append(
+                f"{listed(best)} had the shortest {measure}: {lowest} against static's {of_static}."
+            )
+        if behind := [label for label, each in times.items() if each.backlog_grew]:
+            sentences.append(
+                f"Under {listed(behind)} the backlog grew to the end, "
+                "so a longer run would be slower still."
+            )
+        return sentences
+
+    def _on_cost(self) -> str:
         if not self.requests:
             return "There were no requests, so every policy cost nothing."
         labels = self.labels
@@ -116,7 +154,8 @@ class Comparison(Tabular):
         first, last = self.seeds[0], self.seeds[-1]
         place = "" if self.topology == "line" else f" on {self.topology}"
         return (
-            f"{counted(self.nodes, 'node')}{place}, {counted(self.requests, 'request')}, "
+            f"{counted(self.nodes, 'node')}{place}, {counted(self.requests, 'request')}"
+            f"{' as packets' * self.packets}, "
             f"swap cost {amount(self.swap_cost)}, "
             + (f"seed {first}" if first == last else f"means of seeds {first} to {last}")
         )
@@ -131,22 +170,21 @@ class Comparison(Tabular):
         rows: list[Row] = []
         for name, result in {**self.policies, FIXED_ORDER: self.fixed_order}.items():
             least, most = result.relative_cost_range or (None, None)
-            rows.append(
-                {
-                    "nodes": self.nodes,
-                    "swap_cost": self.swap_cost,
-                    "policy": name,
-                    "seeds": len(self.seeds),
-                    "hops": result.hops,
-                    "swaps": result.swaps,
-                    "cost": result.cost,
-                    "cost_stdev": result.cost_stdev,
-                    "static_hops": result.static_hops,
-                    "relative_cost": result.relative_cost,
-                    "relative_cost_min": least,
-                    "relative_cost_max": most,
-                }
-            )
+            row: Row = {
+                "nodes": self.nodes,
+                "swap_cost": self.swap_cost,
+                "policy": name,
+                "seeds": len(self.seeds),
+                "hops": result.hops,
+                "swaps": result.swaps,
+                "cost": result.cost,
+                "cost_stdev": result.cost_stdev,
+                "static_hops": result.static_hops,
+                "relative_cost": result.relative_cost,
+                "relative_cost_min": least,
+                "relative_cost_max": most,
+            }
+            rows.append(row | (times.row() if (times := result.times) else {}))
         return rows
 
     def cells(self) -> Cells:
@@ -175,6 +213,7 @@ class Comparison(Tabular):
             "label": self.label,
             "engine": self.engine,
             "topology": self.topology,
+            "packets": self.packets,
             "nodes": self.nodes,
             "requests": self.requests,
             "swap_cost": self.swap_cost,

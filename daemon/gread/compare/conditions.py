@@ -1,17 +1,20 @@
 """How a run is played, whatever its policy and its demand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
+from msgspec import structs
+
 from gread.binding.loading import find_agent_policy
 from gread.binding.rules import Rules
+from gread.emulation import Emulation
 from gread.engines import Engine, Setup, open_engine
-from gread.engines.interface import Batch
 from gread.engines.result import Result
 from gread.engines.tally import Observer, play
 from gread.errors import InputError
 from gread.model.opening import policy_for
+from gread.traces import Trace
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,8 @@ class Conditions:
             self.setup.refuse_network(self.engine)
 
     @property
-    def uses_seed(self) -> bool:
-        """Whether the seed may matter even to a policy that tosses no coins, as with jitter."""
+    def has_network(self) -> bool:
+        """Whether any of its settings was given. Then times matter, and so may every seed."""
         return self.setup != self.setup.without_network()
 
     def with_setup(self, **changes: Any) -> Self:
@@ -37,6 +40,14 @@ class Conditions:
 
     def with_rules(self, **changes: Any) -> Self:
         return self.with_setup(rules=replace(self.setup.rules, **changes))
+
+    def with_load(self, **changes: Any) -> Self:
+        return self.with_setup(load=replace(self.setup.load, **changes))
+
+    def with_links(self, **changes: Any) -> Self:
+        return self.with_setup(
+            emulation=Emulation(**structs.asdict(self.setup.emulation) | changes)
+        )
 
     def without_agents(self) -> Self:
         """The same on `model`, where only cost is measured."""
@@ -53,11 +64,11 @@ class Conditions:
         self,
         policy: Rules,
         order: Sequence[str],
-        batches: Iterable[Batch],
+        trace: Trace,
         observers: Sequence[Observer] = (),
     ) -> Result:
-        with self.open(policy, order) as line:
-            return play(line, batches, observers)
+        with self.with_setup(load=self.setup.load.of(trace)).open(policy, order) as line:
+            return play(line, trace.batches(), observers)
 
     def open(self, policy: Rules, order: Sequence[str]) -> Engine:
         setup = self.with_rules(policy=policy.policy, options=policy.options).setup

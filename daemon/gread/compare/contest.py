@@ -1,6 +1,6 @@
 """Running each policy, and the best fixed order, on the same demand, seed after seed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -21,20 +21,21 @@ from gread.compare.policies import (
 )
 from gread.compare.scores import Score
 from gread.compare.starts import Start, by_seed, starts
+from gread.compare.times import THIS_MACHINE
 from gread.engines.result import Result
 from gread.engines.tally import Observer
 from gread.output.folder import optional_folder
 from gread.output.history import History
 from gread.output.request_log import RequestLog
-from gread.traces import Demand
+from gread.traces import Demand, Request, Trace
 
 
 def run_comparison(
     demand: Demand | Callable[[int], Demand], nodes: int | None, experiment: Experiment
 ) -> Comparison:
-    seeds = experiment.seeds
+    seeds, load = experiment.seeds, experiment.conditions.setup.load
     with optional_folder(experiment.out) as folder:
-        remaining = starts(by_seed(demand, seeds[0]), experiment.order, nodes, seeds)
+        remaining = starts(by_seed(demand, seeds[0], load), experiment.order, nodes, seeds)
         first = next(remaining)
         shape = experiment.conditions.setup.topology
         chosen, notes = experiment.chosen_policies(len(first.order), [shape])
@@ -77,12 +78,12 @@ class _Contest:
     def play_seed(self, start: Start) -> None:
         only_seed_changed = start.differs_only_in_seed(self._last_start)
         for variant in self._variants:
-            if only_seed_changed and not (variant.uses_seed or self._conditions.uses_seed):
+            if only_seed_changed and not (variant.uses_seed or self._conditions.has_network):
                 self._repeat(variant.name, start.seed)
             else:
                 result = self._play(variant.name, self._conditions, variant.rules, start)
                 self._score(variant.name, result)
-        if only_seed_changed:
+        if only_seed_changed and not self._conditions.has_network:
             self._repeat(FIXED_ORDER, start.seed)
         else:
             self._play_fixed_order(start)
@@ -101,10 +102,13 @@ class _Contest:
         cheapest = next(iter(ranked))
         if (row := built_in(cheapest)) and row.tosses_coins and len(seeds) == 1:
             notes = [*notes, f"{cheapest} may have been lucky; `seeds=10` shows its spread."]
+        if any(run.times and run.times.kept_pace is False for run in chain(*self._scores.values())):
+            notes = [*notes, THIS_MACHINE]
         return Comparison(
             label=label,
             engine=self._conditions.engine,
             topology=static.topology,
+            packets=self._conditions.setup.load.packets,
             nodes=static.nodes,
             requests=static.requests,
             swap_cost=static.swap_cost,
@@ -125,7 +129,11 @@ class _Contest:
                 observers.append(partial(data.log.write, policy=name))
         conditions = conditions.with_rules(seed=seed)
         with self._progress(f"{name}, seed {seed}", trace.requests) as advance:
-            result = conditions.play(rules, order, trace.batches(), [*observers, advance])
+            if conditions.setup.load.packets:  # The outcomes are only a sample.
+                trace = replace(trace, batches=partial(_announced, trace, advance))
+            else:
+                observers.append(advance)
+            result = conditions.play(rules, order, trace, observers)
         if data:
             history.finish(result.order)
         return result
@@ -142,11 +150,13 @@ class _Contest:
                 "its cost is for all requests."
             )
         arranged = start._replace(order=found.order)
-        result = self._play(
-            FIXED_ORDER, self._conditions.without_agents(), Rules("static"), arranged
-        )
+        conditions = self._conditions
+        if conditions.setup.load.sizes:
+            self._notes.append("The fixed order was fitted to the rows, whatever their sizes.")
+        conditions = conditions if conditions.has_network else conditions.without_agents()
+        result = self._play(FIXED_ORDER, conditions, Rules("static"), arranged)
         # It makes no swaps, so its cost is a whole number whatever they cost.
-        static_hops = self._scores["static"][-1].hops
+        static_hops = self._scores["static"][-1].static_hops
         self._score(FIXED_ORDER, replace(result, static_hops=static_hops, swap_cost=1))
 
     def _score(self, name: str, result: Result) -> None:
@@ -155,3 +165,9 @@ class _Contest:
 
     def _repeat(self, name: str, seed: int) -> None:
         self._scores[name].append(replace(self._scores[name][-1], seed=seed))
+
+
+def _announced(trace: Trace, advance: Callable[[list[Request]], None]) -> Iterator[list[Request]]:
+    for batch in trace.batches():
+        yield batch
+        advance(batch)

@@ -46,7 +46,7 @@ def moving_once(trace: Trace, order: Sequence[str], conditions: Conditions) -> O
         swaps = min(swaps, math.comb(len(order), 2) - swaps)  # Its mirror image serves as well.
     else:
         swaps = _enough_swaps(shape.sized(len(order)), origins)
-    hops = conditions.play(Rules("static"), fixed, trace.batches()).hops
+    hops = conditions.play(Rules("static"), fixed, trace).hops
     return Offline(cost_of(hops, swaps, swap_cost), "fixed-order")
 
 

@@ -7,7 +7,7 @@ from gread.binding.built_in import DEFAULT_POLICY
 from gread.compare.comparison import FIXED_ORDER_MEANING, Comparison
 from gread.compare.first_seed import FirstSeed
 from gread.compare.policies import FIXED_ORDER, Variant, fixed_options
-from gread.compare.ranking import label_colours
+from gread.compare.ranking import label_colours, times_figure
 from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.arcs import arcs_chart
@@ -38,6 +38,7 @@ def comparison_page(
     best = comparison.policies[comparison.best]
     if best.relative_cost is not None:
         ranking.insert(0, _ranking_chart(comparison))
+        sections += _times(comparison)
         sections += _first_seed(comparison, data, labels, colours)
     recipe = _recipe(comparison, variants, command)
     sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
@@ -60,24 +61,26 @@ def _ranking_chart(comparison: Comparison) -> Chart:
     return Chart("ranking", comparison.figure(), caption)
 
 
+def _times(comparison: Comparison) -> list[Section]:
+    rows = {label: times for label, row in comparison.rows().items() if (times := row.times)}
+    if not any(times.duration_seconds for times in rows.values()):
+        return []
+    caption = "A row's response time runs from when it is due until its last byte arrives."
+    if not any(times.is_paced for times in rows.values()):
+        caption += " No rate was given, so a row was due as soon as the line had room for it."
+    return [Section("Time", [Chart("times", times_figure(rows, comparison.labels), caption)])]
+
+
 def _first_seed(
     comparison: Comparison, data: FirstSeed, labels: dict[str, str], colours: dict[str, str]
 ) -> list[Section]:
     histories = {label: data.histories[name] for name, label in labels.items()}
-    static = replace(Course.static(data.histories["static"]), name=labels["static"])
-    fixed = Course.of(data.histories[FIXED_ORDER], FIXED_ORDER)
-    courses = [Course.of(histories[name], name, colours[name]) for name in histories]
-    courses = [course for course in courses if course.name != static.name]
-    axis = RequestAxis.following(courses or [static], comparison.nodes)
-    courses.append(replace(fixed, dashes=style.DOTS))
-
-    cost: list[Block] = [cost_chart(courses, static, comparison.swap_cost, axis)]
-    if len(comparison.seeds) > 1:
-        cost.insert(0, f"From here on, the figures show seed {comparison.seeds[0]} alone.")
-    sections = [
-        Section("Cost", cost),
-        Section("Hops per request", [hops_chart(courses, static, axis)]),
-    ]
+    if comparison.packets:  # The samples differ in length, so their costs cannot be compared.
+        seed = comparison.seeds[0]
+        text = f"From here on, the figures show the requests that each policy saw on seed {seed}."
+        sections = [Section("The sample", [text])]
+    else:
+        sections = _courses(comparison, data, colours)
     if comparison.topology != "line":
         return [*sections, _on_topology(histories, data.histories[FIXED_ORDER])]
     orders = {"Starting order": data.histories["static"].line.names}
@@ -96,6 +99,25 @@ def _first_seed(
     if timed := {name: history for name, history in histories.items() if history.latency_steps}:
         sections.append(Section("Latency", [latency_chart(timed, colours, comparison.engine)]))
     return sections
+
+
+def _courses(comparison: Comparison, data: FirstSeed, colours: dict[str, str]) -> list[Section]:
+    labels = comparison.labels
+    histories = {label: data.histories[name] for name, label in labels.items()}
+    static = replace(Course.static(data.histories["static"]), name=labels["static"])
+    fixed = Course.of(data.histories[FIXED_ORDER], FIXED_ORDER)
+    courses = [Course.of(histories[name], name, colours[name]) for name in histories]
+    courses = [course for course in courses if course.name != static.name]
+    axis = RequestAxis.following(courses or [static], comparison.nodes)
+    courses.append(replace(fixed, dashes=style.DOTS))
+
+    cost: list[Block] = [cost_chart(courses, static, comparison.swap_cost, axis)]
+    if len(comparison.seeds) > 1:
+        cost.insert(0, f"From here on, the figures show seed {comparison.seeds[0]} alone.")
+    return [
+        Section("Cost", cost),
+        Section("Hops per request", [hops_chart(courses, static, axis)]),
+    ]
 
 
 def _on_topology(histories: dict[str, History], fixed: History) -> Section:

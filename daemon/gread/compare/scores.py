@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+from gread.compare.times import Times
 from gread.engines.result import Result
 from gread.wording import amount, ratio
 
@@ -40,10 +41,12 @@ class Score:
     static_hops: int
     offline: Offline | None = None
     is_adaptive: bool = False  # The adversary chose the requests, and saw every move.
+    times: Times | None = None
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        return cls(result.seed, result.hops, result.swaps, result.cost, result.static_hops)
+        figures = result.seed, result.hops, result.swaps, result.cost, result.static_hops
+        return cls(*figures, times=Times.of(result))
 
     @property
     def ratio(self) -> float | None:
@@ -104,6 +107,20 @@ class Scores:
         ratios = [run.ratio for run in self.runs if run.ratio is not None]
         return statistics.mean(ratios) if ratios else None
 
+    @property
+    def times(self) -> Times | None:
+        """None on `model`."""
+        seeds = [run.times for run in self.runs if run.times]
+        return Times.over(seeds) if seeds else None
+
+    @property
+    def response_seconds(self) -> dict[str, float] | None:
+        return times.response_seconds if (times := self.times) else None
+
+    @property
+    def duration_seconds(self) -> float | None:
+        return times.duration_seconds if (times := self.times) else None
+
     def cells(self) -> dict[str, str]:
         """Its part of a table's row, by the columns' headings."""
         figures = {"hops": self.hops, "swaps": self.swaps, "cost": self.cost}
@@ -120,7 +137,7 @@ class Scores:
             is_exact = all(run.offline and run.offline.is_exact for run in self.runs)
             cells["offline"] = ("" if is_exact else "≤ ") + text(self.offline_cost)
             cells["ratio"] = ("" if is_exact or not self.ratio else "≥ ") + ratio(self.ratio)
-        return cells
+        return cells | (times.cells() if (times := self.times) else {})
 
 
 def leaders(policies: Mapping[str, Scores]) -> tuple[list[str], list[str]]:
@@ -130,7 +147,24 @@ def leaders(policies: Mapping[str, Scores]) -> tuple[list[str], list[str]]:
     """
     ratios = {name: [run.ratio or 0 for run in each.runs] for name, each in policies.items()}
     costs = {name: [run.cost for run in each.runs] for name, each in policies.items()}
-    figures = ratios if all(map(all, ratios.values())) else costs
+    return _lowest(ratios if all(map(all, ratios.values())) else costs)
+
+
+def fastest(policies: Mapping[str, Scores]) -> tuple[list[str], list[str]]:
+    """The same by time. Both lists are empty if no time passed."""
+    seconds = {
+        name: [run.times.seconds if run.times else 0 for run in each.runs]
+        for name, each in policies.items()
+    }
+    return _lowest(seconds) if any(map(any, seconds.values())) else ([], [])
+
+
+def is_slower(one: Scores, other: Scores) -> bool:
+    """By more than the spread over seeds."""
+    return fastest({"one": one, "other": other}) == (["other"], [])
+
+
+def _lowest(figures: Mapping[str, Sequence[float]]) -> tuple[list[str], list[str]]:
     means = {name: statistics.mean(seeds) for name, seeds in figures.items()}
     first = min(means, key=means.__getitem__)
 

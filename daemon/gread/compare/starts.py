@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from gread import limits
 from gread.binding.rules import Rules
+from gread.engines.load import Load
 from gread.errors import InputError
-from gread.traces import Demand, Order, Trace, as_trace, is_listed, read_trace, starting_order
+from gread.traces import Demand, Order, Trace, is_listed, read_trace, starting_order
 from gread.traces.checks import check_count
 
 
@@ -30,17 +31,20 @@ def seed_range(seed: int, seeds: int) -> range:
     return range(first, first + seeds)
 
 
-def by_seed(demand: Demand | Callable[[int], Demand], first_seed: int) -> Callable[[int], Trace]:
+def by_seed(
+    demand: Demand | Callable[[int], Demand], first_seed: int, load: Load
+) -> Callable[[int], Trace]:
     """The demand as a function of the seed. No file or iterator is read twice."""
     if callable(demand):
         if not accepts(demand, first_seed):
             raise InputError("as a function, the demand must take a seed, and need nothing else")
-        return lambda seed: as_trace(demand(seed))
+        return lambda seed: load.read(demand(seed))
     if isinstance(demand, str | os.PathLike):
-        return read_trace(demand, seed=first_seed).with_seed
-    if isinstance(demand, Trace):
-        return lambda seed: demand
-    return as_trace(demand).with_seed
+        return read_trace(
+            demand, seed=first_seed, times=bool(load.replay), sizes=load.sizes
+        ).with_seed
+    trace = load.read(demand)
+    return (lambda seed: trace) if isinstance(demand, Trace) else trace.with_seed
 
 
 def accepts(function: Callable[..., object], *arguments: object, **named: object) -> bool:

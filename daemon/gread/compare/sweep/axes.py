@@ -4,6 +4,7 @@ An `Axis` in `AXES` is all that the plan, the journal, the tables and the figure
 come from the argument of `api.sweep` that has its name.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -13,6 +14,8 @@ from gread import limits
 from gread.binding.rules import Rules
 from gread.compare.conditions import Conditions
 from gread.compare.policies import Variant, exactly
+from gread.emulation import Emulation
+from gread.engines.load import Load
 from gread.engines.shapes import shape_of
 from gread.errors import InputError
 from gread.rows import Row
@@ -26,7 +29,8 @@ ADVERSARY = "adversary"  # A workload that only a sweep has, as it needs a polic
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Axis:
     name: str  # Of its argument, its column and its figure.
-    heading: str  # Of its column in a table, and of a figure's axis.
+    heading: str  # Of its column in a table.
+    title: str = ""  # Of a figure's axis, where the heading does not say enough.
     noun: str  # As in "each size".
     plural: str
     checked: Callable[[Any], Any]  # A value in its one form, which is hashable; or an InputError.
@@ -103,8 +107,40 @@ TOPOLOGY = Axis(
     phrase=lambda shape: f"topology {shape}",
     apply=lambda conditions, shape: conditions.with_setup(topology=shape),
 )
+RATE = Axis(
+    name="rate",
+    heading="rate",
+    noun="rate",
+    plural="rates",
+    title="offered load, rows a second",
+    checked=lambda rate: Load(rate=math.nan if rate is None else rate).rate,
+    phrase=lambda rate: f"{exactly(rate):,} a second",
+    apply=lambda conditions, rate: conditions.with_load(rate=rate),
+)
+REPLAY = Axis(
+    name="replay",
+    heading="replay",
+    noun="replay speed",
+    plural="replay speeds",
+    title="offered load, times the recorded pace",
+    checked=lambda speed: Load(replay=math.nan if speed is None else speed).replay,
+    phrase=lambda speed: f"{exactly(speed):,} times the recorded pace",
+    apply=lambda conditions, speed: conditions.with_load(replay=speed),
+)
+LINK_RATE = Axis(
+    name="link_rate",
+    heading="Mbit/s",
+    noun="link rate",
+    plural="link rates",
+    title="link rate, Mbit/s",
+    checked=lambda mbits: Emulation(link_rate=mbits).link_rate,
+    text=lambda mbits: str(exactly(mbits)) if mbits else "no limit",
+    phrase=lambda mbits: f"{exactly(mbits)} Mbit/s" if mbits else "no link rate",
+    apply=lambda conditions, mbits: conditions.with_links(link_rate=mbits),
+)
+LOADS = (RATE, REPLAY)
 # In the order of a table's columns. Every sweep has a size and a swap cost, and the rest if given.
-AXES = (WORKLOAD, TOPOLOGY, NODES, SWAP_COST)
+AXES = (WORKLOAD, TOPOLOGY, NODES, SWAP_COST, LINK_RATE, *LOADS)
 
 Point = Mapping[Axis, Any]  # A value of each axis that a sweep has.
 

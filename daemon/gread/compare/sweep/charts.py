@@ -1,17 +1,20 @@
 """A sweep's figures: what each shows, and against what."""
 
+import statistics
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
 from gread.compare.policies import Variant, labels_of
 from gread.compare.ranking import label_colours
 from gread.compare.scores import Scores
-from gread.compare.sweep.axes import NODES, Axis
+from gread.compare.sweep.axes import LOADS, NODES, Axis
 from gread.compare.sweep.curves import Curve, Measure, Panel, Spread, curves_figure
 from gread.compare.sweep.rows import SweepRuns
+from gread.compare.sweep.saturation import saturation
+from gread.compare.times import Times
 from gread.errors import InputError
 from gread.output.report import style
 from gread.output.report.page import Chart
@@ -22,7 +25,8 @@ class Slices(NamedTuple):
     """The sweep's means along one thing that varied."""
 
     name: str  # For a file.
-    heading: str
+    noun: str
+    title: str  # Of the x axis.
     curves: dict[str, dict[str, Curve]]  # By what is held fixed, in words; then by policy.
     colours: Mapping[str, str]
 
@@ -47,21 +51,32 @@ def _drawings(sweep: SweepRuns) -> dict[str, tuple[str, Callable[[], Chart]]]:
 
     def add(kind: str, slices: Slices, panels: list[Panel], caption: str) -> None:
         def draw() -> Chart:
-            figure, left_out = curves_figure(panels, slices.heading, slices.colours)
+            figure, left_out = curves_figure(panels, slices.title, slices.colours)
             spread = " A point is the mean, and its whisker runs from the best seed to the worst."
             return Chart(name, figure, caption + spread * (len(sweep.seeds) > 1) + left_out)
 
         name = f"{kind}_by_{slices.name}"
-        option = "option " * slices.name.startswith("option")
-        found[name] = f"{kind.capitalize()} by {option}{slices.heading}", draw
+        found[name] = f"{kind.capitalize()} by {slices.noun}", draw
 
     if not sweep.scores:
         return found
     varied = list(_varied(sweep))
+    loads = [axis.name for axis in LOADS]
     if sweep.has_ratios:
         for slices in varied if len(sweep.values(NODES)) == 1 else [_by_axis(sweep, NODES)]:
             panels = [_ratio_panel(held, curves) for held, curves in slices.curves.items()]
             add("ratio", slices, panels, "Lower is better.")
+    if any(scores.duration_seconds for scores in sweep.scores.values()):
+        for slices in sorted(varied, key=lambda slices: slices.name not in loads):
+            caption = "A row's response time runs from when it is due until it has arrived."
+            if is_load := slices.name in loads:
+                caption += " A cross marks the load from which a policy's backlog grew to the end."
+            panels = [
+                Panel(held, measure, curves, _saturations(curves) if is_load else {})
+                for held, curves in slices.curves.items()
+                for measure in (_RESPONSE, _THROUGHPUT)
+            ]
+            add("response", slices, panels, caption)
     for slices in varied:
         panels = [
             Panel(f"{title}: {held}", measure, curves)
@@ -79,7 +94,7 @@ def _varied(sweep: SweepRuns) -> Iterator[Slices]:
     yield from (_by_axis(sweep, axis) for axis in axes)
     yield from (_by_option(sweep, number, key) for number, key in enumerate(options, 1))
     if not axes and not options:
-        slices = Slices("policy", "policy", {}, _colours(sweep.labels))
+        slices = Slices("policy", "policy", "policy", {}, _colours(sweep.labels))
         for setting, scores in sweep.scores.items():
             label = sweep.labels[setting.variant]
             slices.curves.setdefault(setting.in_words(), {})[label] = {label: scores}
@@ -87,13 +102,8 @@ def _varied(sweep: SweepRuns) -> Iterator[Slices]:
 
 
 def _by_axis(sweep: SweepRuns, axis: Axis) -> Slices:
-    slices = Slices(axis.name, axis.heading, {}, _colours(sweep.labels))
-    for setting, scores in sweep.scores.items():
-        curves = slices.curves.setdefault(setting.in_words(but=axis), {})
-        curves.setdefault(sweep.labels[setting.variant], {})[axis.cell(setting.point[axis])] = (
-            scores
-        )
-    return slices
+    title = axis.title or axis.heading
+    return Slices(axis.name, axis.noun, title, sweep.curves(axis), _colours(sweep.labels))
 
 
 def _by_option(sweep: SweepRuns, number: int, key: str) -> Slices:
@@ -104,7 +114,8 @@ def _by_option(sweep: SweepRuns, number: int, key: str) -> Slices:
     ]
     labels = dict(zip(sweep.variants, labels_of(rest).values(), strict=True))
     # A user's text names no file.
-    slices = Slices(f"option_{number}", shortened(key, 40), {}, _colours(labels))
+    title = shortened(key, 40)
+    slices = Slices(f"option_{number}", f"option {title}", title, {}, _colours(labels))
     for setting, scores in sweep.scores.items():
         variant = setting.variant
         curve = slices.curves.setdefault(setting.in_words(), {}).setdefault(labels[variant], {})
@@ -127,6 +138,19 @@ def _ratio_panel(held: str, curves: Mapping[str, Curve]) -> Panel:
     return Panel(f"{held}\n{kind}; {trust}", _RATIO, curves)
 
 
+def _saturations(curves: Mapping[str, Curve]) -> dict[str, Any]:
+    loads = {label: saturation(curve) for label, curve in curves.items()}
+    return {label: load for label, load in loads.items() if load is not None}
+
+
+def _of_times(figure: Callable[[Times], float | None]) -> Callable[[Scores], Spread | None]:
+    def spread(scores: Scores) -> Spread | None:
+        seeds = [figure(run.times) or 0 for run in scores.runs if run.times]
+        return (min(seeds), statistics.mean(seeds), max(seeds)) if seeds else None
+
+    return spread
+
+
 def _cost(scores: Scores) -> Spread:
     costs = [run.cost for run in scores.runs]
     return min(costs), scores.cost, max(costs)
@@ -144,4 +168,6 @@ def _ratio(scores: Scores) -> Spread | None:
 
 _COST = Measure("cost", _cost)
 _RELATIVE = Measure("cost / cost of static", _relative, level=1)
+_RESPONSE = Measure("mean response, ms", _of_times(lambda t: 1e3 * t.response_seconds["mean"]))
+_THROUGHPUT = Measure("rows delivered a second", _of_times(lambda t: t.requests_per_second))
 _RATIO = Measure("cost / offline cost", _ratio, level=1)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
+from textwrap import fill
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,13 @@ from gread.wording import shortened
 MOST_PANELS = 12
 MOST_CURVES = 12
 _MOST_TICKS = 10
+_CROSS: dict[str, Any] = {
+    "marker": "x",
+    "markersize": 11,
+    "markeredgewidth": 2,
+    "linestyle": "none",
+}
+_TITLE_CHARACTERS = 52
 
 Curve = dict[Any, Scores]  # By the value that varies.
 Spread = tuple[float, float, float]  # The least, the mean and the greatest.
@@ -38,6 +46,7 @@ class Panel(NamedTuple):
     title: str
     measure: Measure
     curves: Mapping[str, Curve]  # By the policy's label.
+    saturations: Mapping[str, Any] = {}  # The value at which a curve gets a cross.
 
 
 @house_style()
@@ -59,10 +68,12 @@ def curves_figure(
         axes.remove()
     for panel, axes in zip(shown, grid, strict=False):
         _draw(axes, panel, _mount(axes, along, values), looks)
-    key = [Line2D([], [], **look) for look in looks.values()]
-    room = int(12 * figure.get_figwidth()) // (max(map(len, looks)) + 7)
+    key = {label: Line2D([], [], **look) for label, look in looks.items()}
+    if any(panel.saturations for panel in shown):
+        key["saturated"] = Line2D([], [], color=style.MUTED, **_CROSS)
+    room = int(12 * figure.get_figwidth()) // (max(map(len, key)) + 7)
     figure.legend(
-        key, list(looks), loc="outside upper right", ncols=max(1, room), columnspacing=1.4
+        key.values(), key, loc="outside upper right", ncols=max(1, room), columnspacing=1.4
     )
 
     left_out = ""
@@ -134,6 +145,9 @@ def _draw(
         spreads = [measure.spread(curve[value]) if value in curve else None for value in places]
         least, mean, most = np.array([spread or [math.nan] * 3 for spread in spreads], float).T
         axes.plot(at, mean, **look, linestyle=line, label=label)
+        if label in panel.saturations:
+            place = list(places).index(panel.saturations[label])
+            axes.plot(at[place], mean[place], color=look["color"], **_CROSS)
         axes.vlines(at, least, most, color=look["color"], linewidth=1)
     if measure.level is not None:
         axes.axhline(measure.level, color=style.MUTED, lw=1, linestyle=style.DASHES, zorder=0.9)
@@ -144,4 +158,4 @@ def _draw(
     else:
         axes.set_ylim(0, 1.06 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
         axes.set_ylabel(measure.label)
-    axes.set_title(panel.title)
+    axes.set_title("\n".join(fill(line, _TITLE_CHARACTERS) for line in panel.title.splitlines()))

@@ -2,14 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from gread import limits, traces
+from gread.compare.experiment import Experiment
 from gread.compare.starts import accepts, by_seed
 from gread.compare.sweep.axes import ADVERSARY, NODES, WORKLOAD, Point
 from gread.errors import InputError
-from gread.traces import Demand, Trace, as_trace
+from gread.traces import Demand, Trace
 from gread.traces.checks import check_count
 from gread.traces.names import numbered
 from gread.traces.scenarios.workloads import DEFAULT_NODES, PARAMETERS
@@ -19,9 +19,13 @@ Draw = Callable[[Point, int], Trace]  # The demand at a point, on a seed.
 
 
 def drawing(
-    demand: SweepDemand, workloads: Sequence[str], arguments: Mapping[str, Any], first_seed: int
+    demand: SweepDemand,
+    workloads: Sequence[str],
+    arguments: Mapping[str, Any],
+    experiment: Experiment,
 ) -> Draw:
     """`arguments` are for the workloads: `requests`, and parameters such as `width`."""
+    load = experiment.conditions.setup.load
     arguments = {name: value for name, value in arguments.items() if value is not None}
     if demand is None:
         workloads = workloads or ["line"]
@@ -32,16 +36,16 @@ def drawing(
                     f"`{name}` does nothing for {' or '.join(workloads)}; "
                     f"drop it, or use `workload='{owner}'`"
                 )
-        return partial(_workload, workloads[0], arguments)
+        return lambda point, seed: load.read(_workload(workloads[0], arguments, point, seed))
     if workloads or arguments:
         name = "workload" if workloads else next(iter(arguments))
         raise InputError(f"`{name}` does nothing beside a demand; give one or the other")
     if callable(demand):
         if accepts(demand, nodes=None, seed=0):
-            return lambda point, seed: as_trace(demand(nodes=point.get(NODES), seed=seed))
+            return lambda point, seed: load.read(demand(nodes=point.get(NODES), seed=seed))
         if "nodes" in inspect.signature(demand).parameters or not accepts(demand, 0):
             raise InputError("as a function, the demand must take (nodes, seed), or only a seed")
-    draw = by_seed(demand, first_seed)
+    draw = by_seed(demand, experiment.seeds[0], load)
     return lambda point, seed: draw(seed)
 
 

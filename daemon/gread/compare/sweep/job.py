@@ -1,64 +1,25 @@
 """One run of a sweep, with all that it needs in it: a worker reads no file of ours."""
 
-import hashlib
-import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import chain
-from typing import Self
-
-import numpy as np
 
 from gread.binding.modules import describe, digest
 from gread.compare.conditions import Conditions
 from gread.compare.offline import exact_offline, moving_once
 from gread.compare.scores import Offline, Score
-from gread.compare.starts import Start
 from gread.compare.sweep.description import Description
 from gread.compare.sweep.inputs import Stamps, our_code, watched
+from gread.compare.sweep.packed_demand import PackedDemand
 from gread.compare.sweep.parcel import Parcel
 from gread.errors import GreadError
 from gread.model.outcome import Totals
 from gread.paper.adversary import Adversary
-from gread.traces import Request, Trace
 
 _EPSILON = 1 / 2  # As in `gread adversary`.
 
 _code_in_memory = cache(our_code)
-
-
-@dataclass(frozen=True)
-class PackedDemand:
-    """A starting order, and requests as its slots."""
-
-    order: list[str]
-    slots: list[bytes]  # A batch each: source, destination, source, and so on.
-    slot_type: str
-    digest: str
-
-    @classmethod
-    def of(cls, start: Start) -> Self:
-        slot_of = {name: slot for slot, name in enumerate(start.order)}
-        slot_type = np.min_scalar_type(len(slot_of)).newbyteorder("<").str
-        slots = [
-            np.array([slot_of[name] for name in chain.from_iterable(batch)], slot_type).tobytes()
-            for batch in start.trace.batches()
-        ]
-        contents = hashlib.sha256(json.dumps(start.order).encode())
-        for batch in slots:
-            contents.update(batch)
-        return cls(start.order, slots, slot_type, contents.hexdigest())
-
-    @property
-    def size_bytes(self) -> int:
-        return sum(map(len, self.slots)) + sum(map(len, self.order))
-
-    def batches(self) -> Iterator[list[Request]]:
-        for batch in self.slots:
-            ends = map(self.order.__getitem__, np.frombuffer(batch, self.slot_type).tolist())
-            yield list(zip(ends, ends, strict=True))
 
 
 @dataclass(frozen=True)
@@ -85,15 +46,14 @@ class Job:
 
 
 def serve(job: Job) -> tuple[Score, int]:
-    result = job.conditions.play(job.policy.open(), job.demand.order, job.demand.batches())
+    result = job.conditions.play(job.policy.open(), job.demand.order, job.demand.trace())
     return Score.of(result), result.requests
 
 
 def serve_with_hindsight(job: Job) -> tuple[Score, int]:
     """Also the offline cost, as far as it can be told without the other policies' runs."""
     score, requests = serve(job)
-    order = job.demand.order
-    demand = Trace("", order, requests, job.demand.batches), order, job.conditions
+    demand = job.demand.trace(), job.demand.order, job.conditions
     return replace(score, offline=exact_offline(*demand) or moving_once(*demand)), requests
 
 

@@ -29,11 +29,11 @@ from gread.compare.sweep.inputs import our_code
 from gread.compare.sweep.job import (
     Answer,
     Job,
-    PackedDemand,
     face_adversary,
     serve,
     serve_with_hindsight,
 )
+from gread.compare.sweep.packed_demand import PackedDemand
 from gread.compare.sweep.parcel import Parcel
 from gread.compare.sweep.rows import SweepRun
 from gread.errors import InputError
@@ -74,10 +74,9 @@ class Plan:
         self.axes = [axis for axis in AXES if axis in values or axis is NODES]
         # The adversary asks each policy for other requests, so only their ratios can be compared.
         self.has_ratios = yes_or_no("`ratio`", ratio) or ADVERSARY in values.get(WORKLOAD, ())
-        if self.has_ratios and experiment.conditions.setup.autonomous:
-            raise InputError(
-                "`autonomous` agents serve requests out of turn, and a ratio needs them in turn; "
-                "drop `autonomous`, or `ratio` and the adversary"
+        if self.has_ratios:
+            _check_ratios(
+                experiment.conditions, has_adversary=ADVERSARY in values.get(WORKLOAD, ())
             )
         self._count_runs(values, policies=1)
         if experiment.policies == []:
@@ -102,12 +101,19 @@ class Plan:
         variants = variants_of(chosen, experiment.options, split_text=True)
         self.variants = labelled(variants, experiment.labels)
         self.runs = self._count_runs(values, len(self.variants))
+        warnings: dict[str, None] = {}
         for (point, first), other in product(zip(self._demands, firsts, strict=True), self._others):
             conditions = self._conditions({**point, **other})
+            load = conditions.setup.load.of(first.trace)
+            if conditions.engine == "grpc" and (warning := load.long_wait()):
+                warnings[warning] = None
             if point.get(WORKLOAD) == ADVERSARY:
                 hiding_place(conditions.setup.topology.sized(len(first.order)))
             for variant in self.variants:
                 conditions.check(variant.rules, first.order)
+        self.warnings = list(warnings)
+        # On real sockets, runs beside each other would slow each other down.
+        self.needs_quiet = conditions.engine == "grpc" and conditions.has_network
         self._parcels = [Parcel.pack(variant.rules) for variant in self.variants]
         self._static = Parcel.pack(Rules("static"))
 
@@ -138,7 +144,7 @@ class Plan:
             demand_key = job.key
             yield Planned(None, run, job, demand_key)
         for number, (variant, parcel) in enumerate(zip(self.variants, self._parcels, strict=True)):
-            uses_seed = variant.uses_seed or seeded.uses_seed or is_adaptive
+            uses_seed = variant.uses_seed or seeded.has_network or is_adaptive
             conditions = seeded if uses_seed else unseeded
             yield Planned(
                 (*place, number, start.seed),
@@ -163,6 +169,18 @@ class Plan:
                 "give fewer `seeds` or fewer values"
             )
         return runs
+
+
+def _check_ratios(conditions: Conditions, *, has_adversary: bool) -> None:
+    setup = conditions.setup
+    if setup.autonomous or setup.load.packets:
+        name = "`autonomous`" if setup.autonomous else "`packets`"
+        raise InputError(
+            f"with {name}, requests are not served one by one in their order, as a ratio needs; "
+            f"drop {name}, or else `ratio` and the adversary"
+        )
+    if has_adversary and setup.load.is_paced:
+        raise InputError("the adversary waits for each request's moves; drop `rate` and `replay`")
 
 
 def _points(values: Mapping[Axis, list[Any]]) -> list[Point]:

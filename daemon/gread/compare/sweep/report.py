@@ -14,9 +14,8 @@ _SHOWN_ERRORS = 20
 
 def sweep_page(sweep: Sweep, command: str, reading_notes: Sequence[str]) -> Page:
     sections = [_failures(sweep.failures)] if sweep.failures else []
-    for title, chart in sweep_charts(sweep).items():
-        caveats = sweep.caveats if chart.name.startswith("ratio") else []
-        sections.append(Section(title, [chart, *map(Note, caveats)]))
+    for place, (title, chart) in enumerate(sweep_charts(sweep).items()):
+        sections.append(Section(title, [chart, *map(Note, [] if place else sweep.caveats)]))
     cells = sweep.cells()
     table: list[Block] = [TextTable(*cells), "sweep.csv has every run.", *map(Note, sweep.notes)]
     text = f"This ran on the {sweep.engine} engine: {sweep.scope}."

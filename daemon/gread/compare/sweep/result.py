@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from gread.compare.scores import Scores
-from gread.compare.sweep.axes import TOPOLOGY
+from gread.compare.sweep.axes import LOADS, TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
-from gread.compare.sweep.verdict import ranking
+from gread.compare.sweep.saturation import saturation
+from gread.compare.sweep.verdict import on_time, ranking
 from gread.compare.tables import Cells
+from gread.compare.times import THIS_MACHINE, per_second
 from gread.rows import Row, Tabular
 from gread.wording import counted, listed
 
@@ -21,7 +23,7 @@ class Sweep(SweepRuns, Tabular):
 
     def records(self) -> list[Row]:
         """A row for each run, as in sweep.csv. A failed one has an `error` and no figures."""
-        columns = Columns(self.variants, self.axes, has_ratios=self.has_ratios)
+        columns = Columns(self.variants, self.axes, self.engine, has_ratios=self.has_ratios)
         return [run.row(columns) for run in self.runs]
 
     @property
@@ -33,13 +35,44 @@ class Sweep(SweepRuns, Tabular):
         varied = listed([axis.noun for axis in self.axes])
         still = "static" if TOPOLOGY in self.axes else "the line that never moves"
         sentences = ranking(list(cases.values()), varied, still, several_seeds=len(self.seeds) > 1)
+        sentences += on_time(list(cases.values()))
+        sentences += self._on_saturation()
         if failed := len(self.failures):
             sentences.append(f"{failed:,} of {counted(len(self.runs), 'run')} failed.")
         return " ".join(sentences)
 
     @property
+    def saturations(self) -> list[Row]:
+        """For each policy and case, the least offered load from which its backlog grew."""
+        rows: list[Row] = []
+        for axis in (axis for axis in self.axes if axis in LOADS):
+            for case, curves in self.curves(axis).items():
+                for label, curve in curves.items():
+                    load = saturation(curve)
+                    times = None if load is None else curve[load].times
+                    carried = times.requests_per_second if times else None
+                    row: Row = {"policy": label, "case": case, axis.name: load}
+                    rows.append(row | {"requests_per_second": carried})
+        return rows
+
+    def _on_saturation(self) -> list[str]:
+        timed = [scores.times for scores in self.scores.values()]
+        if not (behind := sum(bool(times and times.backlog_grew) for times in timed)):
+            return []
+        [axis] = (axis for axis in self.axes if axis in LOADS)
+        points = [row for row in self.saturations if row[axis.name] is not None]
+        sentence = f"The backlog grew to the end at {behind:,} of {counted(len(timed), 'setting')}"
+        if not points or len(self.curves(axis)) > 1:
+            return [f"{sentence}; the table says which."]
+        return [f"{sentence}."] + [
+            f"{row['policy']} saturates by {axis.phrase(row[axis.name])}, "
+            f"and delivers {per_second(float(row['requests_per_second'] or 0))} a second there."
+            for row in points
+        ]
+
+    @property
     def caveats(self) -> list[str]:
-        """How far its ratios can be trusted."""
+        """How far its ratios and times can be trusted."""
         scores = [run.score for run in self.runs if run.score]
         sentences = []
         if any(score.offline and not score.offline.is_exact for score in scores):
@@ -55,6 +88,8 @@ class Sweep(SweepRuns, Tabular):
                 "The adversary is adaptive: it sees every move, and so what a policy's coins did. "
                 "Judge a randomized policy on an oblivious demand, such as `workload='balanced'`."
             )
+        if any(score.times and score.times.kept_pace is False for score in scores):
+            sentences.append(THIS_MACHINE)
         return sentences
 
     @property
@@ -107,5 +142,6 @@ class Sweep(SweepRuns, Tabular):
             "failed": len(self.failures),
             "rows": self.records(),
             "notes": self.notes,
+            "saturations": self.saturations,
             "caveats": self.caveats,
         }

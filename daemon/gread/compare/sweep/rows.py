@@ -8,6 +8,7 @@ from typing import Any
 from gread.compare.policies import Variant, labels_of, option_columns
 from gread.compare.scores import Score, Scores
 from gread.compare.sweep.axes import Axis, Setting
+from gread.compare.times import TIME_COLUMNS
 from gread.rows import Row
 
 COLUMNS = (
@@ -21,10 +22,11 @@ class Columns:
     """Those of sweep.csv. What only some sweeps have comes last, so that no column moves."""
 
     def __init__(
-        self, variants: Iterable[Variant], axes: Iterable[Axis], *, has_ratios: bool
+        self, variants: Iterable[Variant], axes: Iterable[Axis], engine: str, *, has_ratios: bool
     ) -> None:
         further = [axis.name for axis in axes if axis.name not in COLUMNS]
         further += _RATIO_COLUMNS if has_ratios else ()
+        further += () if engine == "model" else TIME_COLUMNS
         self.options = option_columns(variants, taken=[*COLUMNS, "error", *further])
         self.names = [*COLUMNS, *self.options.values(), "error", *further]
 
@@ -51,6 +53,7 @@ class SweepRun:
         if score := self.score:
             row |= score.as_json()
             row["relative_cost"] = score.cost / score.static_hops if score.static_hops else None
+            row |= score.times.row() if score.times else {}
             if offline := score.offline:
                 kind = "adaptive" if score.is_adaptive else "oblivious"
                 cells = offline.cost, score.ratio, offline.is_exact, offline.method, kind
@@ -73,6 +76,15 @@ class SweepRuns:
 
     def values(self, axis: Axis) -> list[Any]:
         return list(dict.fromkeys(setting.point[axis] for setting in self.settings))
+
+    def curves(self, axis: Axis) -> dict[str, dict[str, dict[Any, Scores]]]:
+        """The means by what is held fixed, in words; then by policy; then along the axis."""
+        found: dict[str, dict[str, dict[Any, Scores]]] = {}
+        for setting, scores in self.scores.items():
+            curves = found.setdefault(setting.in_words(but=axis), {})
+            curve = curves.setdefault(self.labels[setting.variant], {})
+            curve[axis.cell(setting.point[axis])] = scores
+        return found
 
     @property
     def failures(self) -> list[SweepRun]:

@@ -23,12 +23,16 @@ _log = logging.getLogger("gread.sweep")
 
 
 def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Sweep:
-    experiment = plan.experiment
+    experiment, engine = plan.experiment, plan.experiment.conditions.engine
     with ExitStack() as stack:
-        executor = stack.enter_context(_executor(executor, workers))
+        executor = stack.enter_context(_executor(executor, workers, plan))
+        for warning in plan.warnings:
+            _log.warning(warning)
         journal = sheet = None
         if folder := stack.enter_context(optional_folder(experiment.out)):
-            sheet = Sheet(folder, Columns(plan.variants, plan.axes, has_ratios=plan.has_ratios))
+            sheet = Sheet(
+                folder, Columns(plan.variants, plan.axes, engine, has_ratios=plan.has_ratios)
+            )
             journal = stack.enter_context(Journal(folder, plan.code))
 
         findings = Findings()
@@ -53,7 +57,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
 
         sweep = Sweep(
             label=plan.label,
-            engine=experiment.conditions.engine,
+            engine=engine,
             seeds=list(experiment.seeds),
             runs=findings.runs(),
             notes=[*plan.notes, *findings.notes],
@@ -81,11 +85,13 @@ def _tell_of_reuse(plan: Plan, journal: Journal, reused: int) -> None:
         _log.info(f"Runs were made again, as {min(journal.changed_files)} has changed.")
 
 
-def _executor(given: Executor | None, workers: int | None) -> AbstractContextManager[Executor]:
+def _executor(
+    given: Executor | None, workers: int | None, plan: Plan
+) -> AbstractContextManager[Executor]:
     if given is None:
         if workers is not None:
             check_count("`workers`", workers, 1, limits.SWEEP_WORKERS)
-        return Workers(workers or cores())
+        return Workers(workers or (1 if plan.needs_quiet else cores()))
     if not isinstance(given, Executor):
         raise InputError(
             f"`executor` is {given!r:.80}; give an instance of concurrent.futures.Executor, "

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from gread.compare.scores import Scores, leaders
+from gread.compare.scores import Scores, fastest, is_slower, leaders
 from gread.wording import amount, listed, ratio
 
 Case = Mapping[str, Scores]  # The policies at one point of the axes, by their labels.
@@ -26,6 +26,8 @@ def ranking(cases: Sequence[Case], varied: str, still: str, *, several_seeds: bo
         figures, text = (ratios, ratio) if ratios else ([scores.cost for scores in every], amount)
         span = " to ".join(dict.fromkeys(map(text, (min(figures), max(figures)))))
         where = f" at {combinations}" if cases[1:] else ""
+        is_bound = any(run.offline and not run.offline.is_exact for s in every for run in s.runs)
+        span = f"at least {span}" if ratios and is_bound else span
         sentences = [
             f"{labels.pop()} {'had a ratio of' if ratios else 'cost'} {span}{average}{where}."
         ]
@@ -36,6 +38,37 @@ def ranking(cases: Sequence[Case], varied: str, still: str, *, several_seeds: bo
         where = f" at {lost:,} of them" if lost < len(cases) else ""
         sentences.append(f"Nothing beat {still}{where}.")
     return sentences
+
+
+def on_time(cases: Sequence[Case]) -> list[str]:
+    """Who was fastest, and where the cheapest was not."""
+    timed = [case for case in cases if len(case) > 1 and fastest(case)[0]]
+    times = next((each.times for case in timed for each in case.values()), None)
+    if not times:
+        return []
+
+    def where(count: int) -> str:
+        return f" at {'all' if count == len(cases) else f'{count:,}'} of them" if cases[1:] else ""
+
+    wins = Counter(label for best, close in map(fastest, timed) if not close for label in best)
+    sentences = [
+        f"{label} had the shortest {times.measure}{where(count)}."
+        for label, count in wins.most_common(3)
+    ]
+    if undecided := sum(bool(fastest(case)[1]) for case in timed):
+        sentences.append(f"The gap in {times.measure} is within the spread{where(undecided)}.")
+    slower = Counter(
+        label
+        for case in timed
+        for label in leaders(case)[0]
+        if any(
+            each.cost > case[label].cost and is_slower(case[label], each) for each in case.values()
+        )
+    )
+    return sentences + [
+        f"{label} was cheapest but slower than another{where(count)}."
+        for label, count in slower.most_common(3)
+    ]
 
 
 def _winners(cases: Sequence[Case], measure: str, combinations: str) -> list[str]:

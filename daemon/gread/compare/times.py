@@ -1,0 +1,99 @@
+"""How long a policy's runs took, as an application would feel it."""
+
+import statistics
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+from gread.engines.result import Result
+from gread.rows import Row, flat
+from gread.wording import amount, duration
+
+TIME_COLUMNS = (
+    *(f"response_seconds_{name}" for name in ("mean", "p50", "p90", "p99", "max")),
+    *("duration_seconds", "requests_per_second", "bits_per_second", "offered_per_second"),
+    *("backlog_grew", "kept_pace"),
+)
+THIS_MACHINE = (
+    "Our own processes could not keep the pace in some runs, so those times measure this machine "
+    "and not the emulated network. `engine='sim'` has no such limit."
+)
+
+
+@dataclass(frozen=True)
+class Times:
+    """Each is as in a `Result`."""
+
+    response_seconds: dict[str, float]
+    duration_seconds: float
+    requests_per_second: float | None
+    bits_per_second: float | None
+    offered_per_second: float | None
+    backlog_grew: bool | None
+    kept_pace: bool | None
+
+    @classmethod
+    def of(cls, result: Result) -> Self | None:
+        if result.response_seconds is None:
+            return None
+        return cls(**{name: getattr(result, name) for name in cls.__annotations__})
+
+    @classmethod
+    def over(cls, seeds: Sequence[Self]) -> Self:
+        """Means; but the longest response of all, and trouble if any seed had it."""
+        responses = [times.response_seconds for times in seeds]
+        means = {name: statistics.mean(each[name] for each in responses) for name in responses[0]}
+        backlogs = [times.backlog_grew for times in seeds if times.backlog_grew is not None]
+        paces = [times.kept_pace for times in seeds if times.kept_pace is not None]
+        return cls(
+            means | {"max": max(each["max"] for each in responses)},
+            statistics.mean(times.duration_seconds for times in seeds),
+            _mean(times.requests_per_second for times in seeds),
+            _mean(times.bits_per_second for times in seeds),
+            _mean(times.offered_per_second for times in seeds),
+            any(backlogs) if backlogs else None,
+            all(paces) if paces else None,
+        )
+
+    @property
+    def is_paced(self) -> bool:
+        return self.backlog_grew is not None
+
+    @property
+    def seconds(self) -> float:
+        """What to rank by. Without a pace a backlog is in no response time, but in the duration."""
+        return self.response_seconds["mean"] if self.is_paced else self.duration_seconds
+
+    @property
+    def measure(self) -> str:
+        """The same in words."""
+        return "mean response" if self.is_paced else "duration"
+
+    def row(self) -> Row:
+        return flat(asdict(self))
+
+    def cells(self) -> dict[str, str]:
+        """There are none where no time passed, as on `sim` with links that take none."""
+        if not self.duration_seconds:
+            return {}
+        cells = {
+            "response": duration(self.response_seconds["mean"]),
+            "p99": duration(self.response_seconds["p99"]),
+            "duration": duration(self.duration_seconds),
+            "rows/s": per_second(self.requests_per_second or 0),
+        }
+        return cells | ({"backlog": "grew" if self.backlog_grew else "-"} if self.is_paced else {})
+
+
+def times_json(times: Times | None) -> dict[str, Any]:
+    """The same keys on every engine."""
+    return asdict(times) if times else dict.fromkeys(Times.__annotations__)
+
+
+def per_second(rate: float) -> str:
+    return amount(round(rate) if rate >= 100 else rate)
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistics.mean(known) if known else None
