@@ -90,6 +90,8 @@ NO_TABLES = {
         "- from: a\n  to: b\n- from: b\n  to: c\n",
         "Frame 1\n  Source Address: 10.0.0.1\n  Destination Address: 10.0.0.2\n  Length: 60\n" * 2,
     ],
+    "key=value": ["src=1 dst=2\nsrc=2 dst=3\n", rows("t={i} srcip={s} srcport={p} dstip={d}")],
+    "nodes above a list of edges": ["1 A\n2 B\n3 C\n#\n1 2\n2 3\n"],
     "several kinds of row": [
         "t # 0\nv 0 1\nv 1 1\nv 2 2\ne 0 1 5\ne 1 2 5\ne 2 0 5\n" * 2,
         "0 init\n1 init\n0 compute 1e6\n0 send 1 0 500\n1 recv 0 0 500\n1 compute 2e6\n"
@@ -133,6 +135,7 @@ def test_a_table_may_have_code_or_prose_in_a_column(read, text):
         "src_port,dst_port,ip_a,ip_b\n" + rows("{p},{q},{s},{d}"),
         "dport,daddr4,sport,saddr4\n" + rows("{q},{d},{p},{s}"),
         "eth.src,eth.dst,net.src,net.dst\n" + rows("00:00:00:00:00:01,00:00:00:00:00:02,{s},{d}"),
+        "log.src_vm,log.dst_vm,log.src_ip,log.dst_ip\n" + rows("a,b,{s},{d}"),
         "src,dst,src_ip,dst_ip\n" + rows(",,{s},{d}"),
         "StartTime,SrcAddr,Sport,Dir,DstAddr,Dport\n" + rows("{i},{s},{p},->,{d},{q}"),
         "start_node,cost,end_node\n" + rows("{s},{p},{d}"),
@@ -174,6 +177,10 @@ def test_other_columns_take_neither_the_place_of_the_nodes_nor_any_rows(read, te
 def test_a_header_outweighs_the_spaces_in_names(read, separator):
     pairs = [("1 2", "1 500"), ("1 3", "1 520")]
     assert list(read(rows("{s}" + separator + "{d}", [("src", "dst"), *pairs]))) == pairs
+
+
+def test_words_between_a_space_and_a_tab_are_nodes_if_they_swap_sides(read, check):
+    check(read("ann bo\t0.3\nbo cy\t4.5\ncy ann\t5.5\n"), "ann>bo bo>cy cy>ann")
 
 
 def test_a_first_request_behind_an_empty_column_is_no_header(read):

@@ -187,10 +187,14 @@ def _mixes_spaces(tabbed: list[Row]) -> bool:
         short = [row for row in rows if row.width < lengths.most_common(1)[0][0]]
         spaced = [row for row in short if " " in f"{row.cell(0)}{row.cell(1)}"]
         return any(all(seen[w] > 1 or _is_code(w) for w in row.text.split()) for row in spaced)
-    if not all(" " in f"{row.cell(0)}{row.cell(1)}" for row in rows) or not all(
-        map(_is_code, chain(*words))
-    ):
+    if not all(" " in f"{row.cell(0)}{row.cell(1)}" for row in rows):
         return False
+    if not all(map(_is_code, chain(*words))):
+        # In `ann bo<tab>3`, the same names stand on both sides of the space.
+        pairs = [row.cell(0).split() for row in rows if number_in(row.cell(1)) is not None]
+        if len(pairs) < len(rows) or {*map(len, pairs)} != {2}:
+            return False
+        return bool({one for one, _ in pairs} & {other for _, other in pairs})
     # Coordinates such as `0 1` are names, and then both columns have the same ones.
     one, other = ({row.cell(column) for row in rows} for column in (0, 1))
     shapes = {len(name.split()) for name in one | other}

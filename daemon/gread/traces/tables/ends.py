@@ -15,6 +15,7 @@ from gread.traces.tables import lookalikes
 from gread.traces.tables.layout import Pair, TableLayout
 
 _ROWS_LOOKED_AT = 200
+_FEW_ROWS = 10  # So few can rise by chance.
 _MOST_COLUMNS = 64
 _MOST_PAIRS = 20
 _MOST_OFFERED = 2
@@ -76,6 +77,7 @@ def _by_header(source: Source, layout: TableLayout, groups: list[list[Pair]]) ->
     best = next(filter(None, groups), pairs[:1])
     whole_nodes = [pair for pair in best if not _is_part_of_a_node(layout, pair)]
     best = whole_nodes or _addresses(layout, groups) or best
+    best = [pair for pair in best if all(map(layout.holds_addresses, pair))] or best
     best = [pair for pair in best if headers.is_id(layout.names[pair[0]])] or best
     # IPv4 and IPv6 may have a pair of columns each, of which a row fills one.
     layout.other_ends = [
@@ -184,10 +186,12 @@ def _possible_pairs(layout: TableLayout, rows: Sequence[Row]) -> list[Pair]:
         # Under headings that have nothing in common, only the values speak for a pair.
         is_ranged = first.numbers and not layout.header
         is_alike = are_siblings or is_ranged or first.is_address or shared >= 0.3
-        is_idle = first.rises or second.rises or (first.is_constant and second.is_constant)
+        is_counting = (first.rises or second.rises) and len(rows) > _FEW_ROWS
+        is_idle = is_counting or (first.is_constant and second.is_constant)
         if is_alike and not is_idle and (likeness := first.likeness(second)) >= 0.25:
             scores[one, other] = likeness + bool(are_siblings) + 0.1 * (other == one + 1)
-    likeliest = sorted(scores, key=scores.__getitem__, reverse=True)[:_MOST_PAIRS]
+    close = [pair for pair in scores if scores[pair] + 0.5 > max(scores.values())]
+    likeliest = sorted(close, key=scores.__getitem__, reverse=True)[:_MOST_PAIRS]
     return [
         _source_first(layout, pair) for pair in likeliest if not _why_no_nodes(layout, rows, pair)
     ]

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
+from itertools import chain
 
 from gread.traces.cells.column_guessing import Column, Kind, kind_of, usual_kind
 from gread.traces.cells.rows import Row, usual_width
@@ -34,7 +35,8 @@ _NEIGHBOURS_TO_PAIRS = (
 def refuse_other_text(sample: Sample, rows: Sequence[Row]) -> None:
     """`rows` are those that would be the table's."""
     lines, rows = sample.rows[:_ROWS_LOOKED_AT], rows[:_ROWS_LOOKED_AT]
-    if looks := _kind_of_text(lines, rows) or _kind_of_table(lines, rows):
+    looks = _kind_of_text(lines, rows) or _kind_of_table(lines, rows)
+    if looks := looks or _nodes_then_edges(sample):
         raise RefusalError(
             f"{sample.label} is no table of requests: it looks like {looks}", shown=sample.shown()
         )
@@ -133,18 +135,17 @@ def _kind_of_fields(texts: Sequence[str]) -> str:
     """Lines like `mode: fast` or `src addr = 10.0.0.1`, each with a single field."""
     fields = [field for text in texts if (field := _FIELD.match(text)) and text.count("=") < 2]
     keys = Counter(field[1] for field in fields)
-    values = {word for field in fields for word in re.split(r"[\s,]+", field.string[field.end() :])}
+    values = [field.string[field.end() :].replace(",", " ").split() for field in fields]
     # In `a: b c`, the keys are nodes with their neighbours.
-    are_nodes = 2 * len(keys.keys() & values) >= len(keys) and any(
-        " " in f.string[f.end() :] for f in fields
-    )
+    are_known = 2 * len(keys.keys() & {*chain(*values)}) >= len(keys)
+    are_nodes = are_known and any(len(words) > 1 for words in values)
     if 5 * len(fields) < 3 * len(texts) or are_nodes:
         return ""
     is_dump = 2 * sum(count > 1 for count in keys.values()) > len(keys) or _name_both_ends(keys)
     return "a dump with one field on each line" if is_dump else "settings"
 
 
-def _name_both_ends(keys: Iterable[str]) -> bool:
+def _name_both_ends(keys: Collection[str]) -> bool:
     return all(any(map(end.match, keys)) for end in (_SOURCE_FIELD, _DESTINATION_FIELD))
 
 
@@ -156,15 +157,31 @@ def _kind_of_table(lines: Sequence[Row], rows: Sequence[Row]) -> str:
         return "a distribution of sizes"
     if width == 2 and _are_settings(first, second):
         return "settings"
+    if _name_both_ends([cell.partition("=")[0] for cell in rows[0].cells if "=" in cell]):
+        return "a log whose fields are written as key=value"
     if width == 2 and first.recurs and _name_both_ends(first.values - second.values):
         return "a dump with one field on each line"
     # If the other kinds of row all stand at the top, they are skipped as titles.
-    is_mixed = len({len(row.cells) for row in rows}) > 1 and any(
-        _marks_kinds_of_row(lines, at) for at in range(3)
-    )
-    if is_mixed or (width > 5 and _are_ns2_events(first.values)):
+    is_mixed = len({len(row.cells) for row in rows}) > 1
+    has_marks = is_mixed and any(_marks_kinds_of_row(lines, column) for column in range(3))
+    if has_marks or (width > 5 and _are_ns2_events(first.values)):
         return "a log of events, with several kinds of row"
     return ""
+
+
+def _nodes_then_edges(sample: Sample) -> str:
+    """The Trivial Graph Format has nodes with their labels, then a lone #, then edges."""
+    rule = next((row.line for row in reversed(sample.comments) if row.text.strip() == "#"), 0)
+    above = [row for row in sample.rows if row.line < rule]
+    below = sample.rows[len(above) :]
+    nodes = {row.cell(0) for row in above}
+    are_labelled = len(nodes) == len(above) > 1 and not any(row.cell(1) in nodes for row in above)
+    are_edges = below and all({row.cell(0), row.cell(1)} <= nodes for row in below)
+    return (
+        "a list of nodes above a list of edges"
+        if are_labelled and are_edges and above[0].width > 1
+        else ""
+    )
 
 
 def _are_settings(keys: Column, values: Column) -> bool:
