@@ -10,6 +10,7 @@ COFLOW_REQUESTS = 25_000_000
 MATRIX_ROWS = 10_000_000
 WORKBOOK_BYTES = 1024 * MIB  # Unpacked.
 WORKBOOK_CELLS = 20_000_000
+WORKBOOK_TEXT_BYTES = 256 * MIB  # Of long texts, counted for each cell that shows one.
 MODEL_NODES = 1_000_000
 CLUSTER_NODES = 16_384
 AGENT_CONTAINERS = 1000  # A Linux bridge has 1,023 ports.

@@ -22,7 +22,6 @@ _USE_OF_TEXT = re.compile(rb"""\bt=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>\s*([0-9
 _END = re.compile(rb"</(?:\w+:)?(?:c|si)>")
 _LONGEST_CELL_BYTES = 1 << 16
 _SHORT_TEXT_BYTES = 64  # The limit on cells takes care of these.
-_MOST_LONG_TEXT_BYTES = limits.WORKBOOK_BYTES // 4
 
 
 def recognises(content: Content) -> bool:
@@ -89,10 +88,10 @@ def _check_size(file: IO[bytes], label: str) -> None:
         raise InputError(
             f"{label} spans more than the limit of {limits.WORKBOOK_CELLS:,} cells; {remedy}"
         )
-    if _long_text_bytes(archive) > _MOST_LONG_TEXT_BYTES:
+    if _long_text_bytes(archive) > limits.WORKBOOK_TEXT_BYTES:
         raise InputError(
             f"the long texts in the cells of {label} add up to more than the limit of "
-            f"{_MOST_LONG_TEXT_BYTES:,} bytes; delete their columns, or {remedy}"
+            f"{limits.WORKBOOK_TEXT_BYTES:,} bytes; delete their columns, or {remedy}"
         )
 
 
