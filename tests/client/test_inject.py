@@ -34,7 +34,7 @@ def test_the_order_is_that_after_our_last_request_whatever_follows(client, meddl
 def test_on_a_shared_line_the_order_is_the_lines_and_never_that_of_a_new_one(client):
     def inject(*observers):
         between = after_the_last_of(1, lambda: client.send(0, 5))
-        return client.inject([(1, 3)] * 2, rate=3, observers=[between, *observers])
+        return client.inject([(1, 3)] * 2, rate=1, observers=[between, *observers])
 
     assert inject().order == client.layout().order
     with pytest.raises(api.LineChangedError, match="before we could read its order"):

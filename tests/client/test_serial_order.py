@@ -1,8 +1,6 @@
 """`inject` against a stand-in controller that takes every liberty of autonomous mode."""
 
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from itertools import count
 from random import Random
 
@@ -12,6 +10,7 @@ import pytest
 from gread import api
 from gread.v1 import controller_pb2 as pb
 from gread.v1 import controller_pb2_grpc
+from support.mock_controller import client_of
 
 REQUESTS, BATCHES_IN_FLIGHT = 12_000, 8
 
@@ -41,19 +40,6 @@ class Shuffler(controller_pb2_grpc.ControllerServiceServicer):
             yield pb.InjectResponse(outcomes=oldest)
             if self._fail_after and len(self.answered) > self._fail_after:
                 context.abort(grpc.StatusCode.UNAVAILABLE, "gone")
-
-
-@contextmanager
-def client_of(controller):
-    server = grpc.server(ThreadPoolExecutor(2))
-    controller_pb2_grpc.add_ControllerServiceServicer_to_server(controller, server)
-    port = server.add_insecure_port("127.0.0.1:0")
-    server.start()
-    try:
-        with api.Client(f"127.0.0.1:{port}") as client:
-            yield client
-    finally:
-        server.stop(None)
 
 
 @pytest.mark.parametrize("step", [1, 3], ids=["alone", "among other clients"])

@@ -68,11 +68,11 @@ class Flood:
 
 
 @pytest.mark.parametrize(
-    ("requests", "payload_bytes", "most_in_window"),
-    [(limits.BATCH_REQUESTS, 100, limits.IN_FLIGHT_REQUESTS), (4, limits.PAYLOAD_BYTES, 32)],
+    ("requests", "payload_bytes", "most_in_window", "taken"),
+    [(limits.BATCH_REQUESTS, 100, limits.IN_FLIGHT_REQUESTS, 14), (4, limits.PAYLOAD_BYTES, 32, 8)],
 )
 def test_a_fast_client_is_slowed_to_the_pace_of_the_line(
-    injection, requests, payload_bytes, most_in_window
+    injection, requests, payload_bytes, most_in_window, taken
 ):
     with api.Cluster(2, agents=False, recovery_timeout_seconds=600) as cluster:
         flood = Flood(cluster, requests, bytes(payload_bytes))
@@ -80,9 +80,9 @@ def test_a_fast_client_is_slowed_to_the_pace_of_the_line(
         def in_flight():
             return metric(cluster.http_address, "gread_requests_in_flight")
 
-        # Some fill the window and one waits for room. The next has been handed to gRPC.
-        taken = most_in_window // requests + 1
+        # They fill the window, and wait for room up to 32 MiB. The next has been handed to gRPC.
         eventually(lambda: injection.batches >= taken and flood.batches > taken)
+        eventually(lambda: in_flight() >= most_in_window)
         assert (in_flight(), injection.batches) == (most_in_window, taken)
         with agents_here(cluster, 0, 1):
             assert len(next(flood.call).outcomes) == requests

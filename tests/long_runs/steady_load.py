@@ -8,6 +8,7 @@ from gread.binding.rules import Rules
 from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.remote import RemoteEngine
+from gread.engines.load import Load
 from gread.model.model import Model
 from gread.model.outcome import Totals
 from gread.wire.address import Address
@@ -51,7 +52,7 @@ class SteadyLoad:
 
     def _send(self):
         batches = takewhile(lambda _: self._wanted, self._trace.batches())
-        with RemoteEngine(self._connection, self._layout, None, 300) as engine:
+        with RemoteEngine(self._connection, self._layout, Load(), 300) as engine:
             for outcomes in engine.serve(batches):
                 expected = [self._model.serve(o.source, o.destination)[0] for o in outcomes]
                 assert list(map(_cost, outcomes)) == list(map(_cost, expected))

@@ -47,6 +47,7 @@ class Client:
         demand: Demand,
         *,
         rate: float | None = None,
+        replay: float | None = None,
         reset: bool = False,
         order: Order = None,
         nodes: int | None = None,
@@ -56,8 +57,10 @@ class Client:
         command: str = "",
         observers: Sequence[Observer] = (),
     ) -> Result:
-        """Serve a whole demand, at most `rate` requests a second, and each request once.
+        """Serve a whole demand, and each request once.
 
+        Rows are due at `rate` a second, or at `replay` times their recorded pace. None is sent
+        before it is due, and all waiting after that counts in its response time.
         With `reset` the line first starts anew with the demand's own nodes, in `order`. An outage
         of up to `retry_for_seconds` is ridden out. The rest are as for `run`.
         """
@@ -65,6 +68,7 @@ class Client:
             self._connection,
             demand,
             rate=rate,
+            replay=replay,
             reset=reset,
             order=order,
             nodes=nodes,
@@ -86,7 +90,8 @@ class Client:
     ) -> Transfer:
         """Send a file of any size in payloads of 1 MiB, in order and each once.
 
-        `rate` and `retry_for_seconds` are as for `inject`. An empty file is a bare request.
+        At most `rate` payloads go in a second, and `retry_for_seconds` is as for `inject`.
+        An empty file is a bare request.
         """
         return sending.send_file(
             self._connection,

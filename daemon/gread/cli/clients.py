@@ -7,9 +7,17 @@ from typing import Annotated
 from typer import Option
 
 from gread.cli.demand import DemandOptions
+from gread.cli.groups import Arguments, Flags
 from gread.cli.network import CallerOptions
-from gread.cli.options import Json, Out, Rate
-from gread.cli.terminal import command_line, print_json, showing_partial, until_interrupted
+from gread.cli.options import Json, Out
+from gread.cli.terminal import (
+    command_line,
+    print_json,
+    show_log,
+    showing_partial,
+    until_interrupted,
+)
+from gread.engines.load import Load
 from gread.errors import InputError
 from gread.wire.address import CONTROLLER_ADDRESS
 
@@ -31,8 +39,8 @@ RetryFor = Annotated[
 def inject(
     demand: DemandOptions,
     caller: CallerOptions,
+    load: Annotated[Arguments, Flags(Load, without=["packets", "sizes"])],
     to: To = CONTROLLER_ADDRESS,
-    rate: Rate = None,
     reset: Reset = False,
     repeat: Repeat = False,
     retry_for: RetryFor = 60,
@@ -48,20 +56,20 @@ def inject(
 
     if repeat and (json or out):
         raise InputError("--repeat never has one result for --json or --out; drop one of them")
+    show_log(warnings_only=True)
     ending = until_interrupted() if repeat else nullcontext()
     with ending, api.Client(to, caller.access()) as client:
         if repeat:  # An injector that runs beside a cluster may be started before it.
             client.wait_until_ready(duration("retry_for_seconds", retry_for))
         layout = client.layout()
         nodes = max(2, layout.nodes) if demand.trace is None else None
-        trace = demand.load(seed, default_nodes=nodes)
+        trace = demand.load(seed, default_nodes=nodes, times="replay" in load)
         show = partial(print_result, label=trace.label, out=out, json=json)
         while True:
             watch = watching(trace.label, trace.requests, layout.swap_cost)
             with showing_partial(show), watch as observer:
                 result = client.inject(
                     trace,
-                    rate=rate,
                     reset=reset,
                     order=demand.starting_order(trace, seed) if demand.order else None,
                     nodes=demand.nodes if reset else None,
@@ -69,6 +77,7 @@ def inject(
                     out=out,
                     command=command_line(),
                     observers=[observer],
+                    **load,
                 )
             show(result)
             if not repeat:

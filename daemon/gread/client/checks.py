@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterable
 from numbers import Integral, Real
 
+from gread import limits
 from gread.engines.tally import Observer
 from gread.errors import InputError, UnknownNodeError
 from gread.traces.names import composed, name_of
@@ -32,7 +33,7 @@ def pace(rate: float | None) -> float | None:
         return None
     if not (_is_number(rate) and 0 < rate <= sys.float_info.max):
         raise InputError(f"`rate` is {rate!r}; give requests a second, above 0")
-    return float(rate)
+    return min(float(rate), limits.FASTEST_PACE)
 
 
 def whole_number(argument: str, value: object) -> int:

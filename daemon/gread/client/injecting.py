@@ -1,5 +1,6 @@
 """Serving a whole demand on a running cluster."""
 
+import logging
 import os
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 from gread.client import calls, checks
 from gread.client.connection import Connection
 from gread.client.remote import RemoteEngine
+from gread.engines.load import Load
 from gread.engines.result import Result
 from gread.engines.tally import Observer, play
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
@@ -20,12 +22,15 @@ from gread.wire.access import Access
 if TYPE_CHECKING:
     from gread.engines.grpc.background import BackgroundCluster
 
+log = logging.getLogger("gread.client")
+
 
 def inject(
     connection: Connection,
     demand: Demand,
     *,
     rate: float | None,
+    replay: float | None,
     reset: bool,
     order: Order,
     nodes: int | None,
@@ -35,7 +40,7 @@ def inject(
     command: str,
     observers: Sequence[Observer],
 ) -> Result:
-    rate = checks.pace(rate)
+    load = Load(checks.pace(rate), replay)
     retry_for_seconds = checks.duration("retry_for_seconds", retry_for_seconds)
     observers = checks.observers(observers)
     for argument, value in (("order", order), ("nodes", nodes)):
@@ -43,7 +48,8 @@ def inject(
             raise InputError(
                 f"`{argument}` does nothing to a running line; add `reset=True`, or drop it"
             )
-    trace = as_trace(demand)
+    trace = load.read(demand)
+    load = load.of(trace)
     names = starting_order(trace, order, nodes=nodes, seed=seed)
     layout = calls.layout(connection).answer()
     if reset:
@@ -52,8 +58,10 @@ def inject(
         _check_names(trace, names := layout.order)
 
     def start() -> RemoteEngine:
+        if warning := load.long_wait():
+            log.warning("%s", warning)
         first = calls.reset(connection, names).answer() if reset else layout
-        return RemoteEngine(connection, first, rate, retry_for_seconds)
+        return RemoteEngine(connection, first, load, retry_for_seconds)
 
     served = 0 if reset else layout.requests
     return play_trace(trace, names, start, out, command, observers, served_before=served)
@@ -62,7 +70,7 @@ def inject(
 def keep_injecting(
     cluster: "BackgroundCluster", access: Access, demand: Demand, rate: float
 ) -> None:
-    trace, pace = as_trace(demand), checks.pace(rate)
+    trace, load = as_trace(demand), Load(checks.pace(rate))
     connection, line_id = Connection.to(cluster.address, access), None
     with closing(connection), suppress(LineChangedError, UnknownNodeError):
         while trace.requests:
@@ -72,7 +80,7 @@ def keep_injecting(
                 if layout.line_id != (line_id := line_id or layout.line_id):
                     return
                 _check_names(trace, layout.order)
-                with RemoteEngine(connection, layout, pace, 0) as engine:
+                with RemoteEngine(connection, layout, load, 0) as engine:
                     play(engine, trace.batches())
             except UnavailableError:
                 connection.pause(1)

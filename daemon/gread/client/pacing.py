@@ -15,7 +15,7 @@ _RETRY_SECONDS = 0.25
 
 
 class Pace:
-    """Keeps to `rate` requests a second, if there is one."""
+    """Sends at most `rate` payloads a second, if there is one, so that a receiver can keep up."""
 
     def __init__(self, connection: Connection, rate: float | None) -> None:
         self._connection, self._rate = connection, rate

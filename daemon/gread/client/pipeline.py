@@ -1,11 +1,14 @@
 """Batches of requests on their way to one line, each served exactly once."""
 
 import secrets
+import threading
+import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import count
 from queue import SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any
 
 from gread import limits
 from gread.client import calls
@@ -18,9 +21,40 @@ from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
 
 
-class _Unanswered(NamedTuple):
+@dataclass
+class _Unanswered:
+    """Times are on our monotonic clock."""
+
     batch: pb.InjectRequest
-    after_seq: int  # The highest that we had been told of when we sent it.
+    due_seconds: Sequence[float]  # Of each request, or empty if they are due when there is room.
+    after_seq: int | None = None  # The highest that we had been told of when we first sent it.
+    first_sent_seconds: float = 0
+    sent_seconds: float = 0
+
+    def seconds_until_due(self) -> float:
+        return max(self.due_seconds, default=0) - time.monotonic()
+
+    def on_sending(self, highest_seq: int) -> None:
+        now = self.sent_seconds = time.monotonic()
+        if self.after_seq is None:
+            self.after_seq, self.first_sent_seconds = highest_seq, now
+        for request, due in zip(self.batch.requests, self.due_seconds, strict=False):
+            request.waited_seconds = max(0, now - due)
+
+    def on_answer(self, answer: pb.InjectResponse) -> list[Outcome]:
+        """An answer stops short of a request that the policy fails on. The error follows."""
+        outcomes = list(map(outcome_from_proto, answer.outcomes))
+        # A controller that has moved to another machine has old outcomes on another clock.
+        earliest, latest = self.first_sent_seconds, time.monotonic()
+        times = self.due_seconds or [
+            min(max(earliest, self.sent_seconds + seconds), latest)
+            for seconds in answer.due_seconds
+        ]
+        for outcome, due in zip(outcomes, times, strict=False):
+            outcome.due_seconds = None if outcome.response_seconds is None else due
+        del self.batch.requests[: len(outcomes)]
+        self.due_seconds = self.due_seconds[len(outcomes) :]
+        return outcomes
 
 
 class Pipeline:
@@ -39,24 +73,28 @@ class Pipeline:
         self._connection, self._line_id = connection, layout.line_id
         self._retry_for_seconds, self._before_resending = retry_for_seconds, before_resending
         self._unanswered: deque[_Unanswered] = deque()
-        self._sending: SimpleQueue[pb.InjectRequest | None] = SimpleQueue()
+        self.unanswered_requests = 0  # With those that are not due yet.
+        self._sending: SimpleQueue[_Unanswered | None] = SimpleQueue()
+        self._stream_closed = threading.Event()
         self._rpc: Any = None
         self._highest_seq = layout.requests
         prefix = secrets.token_urlsafe(12)
         self._ids = (f"{prefix}-{number}" for number in count())
 
     @property
-    def unanswered_batches(self) -> int:
-        return len(self._unanswered)
-
-    @property
     def settled_seq(self) -> int:
         """All outcomes still to come have a higher seq: they were sent after this one's answer."""
-        return self._unanswered[0].after_seq if self._unanswered else self._highest_seq
+        after_seq = self._unanswered[0].after_seq if self._unanswered else None
+        return self._highest_seq if after_seq is None else after_seq
 
     def send(
-        self, requests: Iterable[tuple[str, str]], payload: bytes = b"", part: pb.Part | None = None
+        self,
+        requests: Iterable[tuple[str, str]],
+        payload: bytes = b"",
+        part: pb.Part | None = None,
+        due_seconds: Sequence[float] = (),
     ) -> None:
+        """It returns at once. The batch goes when the last of its requests is due."""
         if not self._rpc:
             self._open_stream()
         batch = pb.InjectRequest(line_id=self._line_id)
@@ -65,28 +103,32 @@ class Pipeline:
             add(source=source, destination=destination, id=request_id, payload=payload)
         if part:
             batch.requests[-1].part.CopyFrom(part)
-        self._unanswered.append(_Unanswered(batch, self._highest_seq))
-        self._sending.put(batch)
+        self.unanswered_requests += len(batch.requests)
+        self._unanswered.append(unanswered := _Unanswered(batch, due_seconds))
+        self._sending.put(unanswered)
 
     def next_answer(self) -> list[Outcome]:
         """The outcomes of the oldest batch, in the order of its requests."""
-        outcomes = retrying(self._connection, self._retry_for_seconds, self._read, self._resend)
-        # An answer stops short of a request that the policy fails on. The error follows.
-        requests = self._unanswered[0].batch.requests
-        del requests[: len(outcomes)]
-        if not requests:
+        oldest = self._unanswered[0]
+        self._connection.pause(oldest.seconds_until_due())  # An outage until then does no harm.
+        answer = retrying(self._connection, self._retry_for_seconds, self._read, self._resend)
+        outcomes = oldest.on_answer(answer)
+        self.unanswered_requests -= len(outcomes)
+        if not oldest.batch.requests:
             self._unanswered.popleft()
         self._highest_seq = max([self._highest_seq, *(outcome.seq for outcome in outcomes)])
         return outcomes
 
     def close(self) -> None:
+        self._stream_closed.set()
         self._sending.put(None)
         if self._rpc:
             self._rpc.cancel()
 
-    def _read(self) -> list[Outcome]:
+    def _read(self) -> pb.InjectResponse:
         with self._connection.explaining():
-            return list(map(outcome_from_proto, next(self._rpc).outcomes))
+            answer: pb.InjectResponse = next(self._rpc)
+            return answer
 
     def _resend(self) -> None:
         # Other clients may have pushed our ids out while we were cut off.
@@ -102,8 +144,18 @@ class Pipeline:
 
     def _open_stream(self) -> None:
         self.close()
-        self._sending = SimpleQueue()
+        self._sending, self._stream_closed = SimpleQueue(), threading.Event()
         for unanswered in self._unanswered:
-            self._sending.put(unanswered.batch)
-        connection = self._connection
-        self._rpc = connection.start("Inject", iter(self._sending.get, None))
+            self._sending.put(unanswered)
+        batches = self._each_when_due(iter(self._sending.get, None), self._stream_closed)
+        self._rpc = self._connection.start("Inject", batches)
+
+    def _each_when_due(
+        self, waiting: Iterable[_Unanswered], closed: threading.Event
+    ) -> Iterator[pb.InjectRequest]:
+        """gRPC draws from this on a thread of its own, so no answer or observer delays a row."""
+        for unanswered in waiting:
+            if closed.wait(min(unanswered.seconds_until_due(), threading.TIMEOUT_MAX)):
+                return
+            unanswered.on_sending(self._highest_seq)
+            yield unanswered.batch

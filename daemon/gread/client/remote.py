@@ -1,23 +1,27 @@
 """A running cluster behind the engine interface: what `gread inject` plays its requests on."""
 
+import time
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from operator import attrgetter
 
+from gread import limits
 from gread.binding.rules import Rules
 from gread.client import calls
 from gread.client.connection import Connection
-from gread.client.pacing import Pace, retrying
+from gread.client.pacing import retrying
 from gread.client.pipeline import Pipeline
 from gread.engines.interface import Batch, Engine, Traffic
+from gread.engines.load import Load
 from gread.errors import GreadError, LineChangedError
 from gread.model.outcome import Outcome
 from gread.model.replay import Replay
 from gread.values.layout import Layout
 
 _BATCH_REQUESTS = 512
-_BATCHES_AHEAD = 8
-_PACED_BATCHES_PER_SECOND = 20
+_BATCH_SECONDS = 0.0005  # Rows that are due so close together travel together.
+_START_SECONDS = 0.1  # To open the stream and to line up the first rows, before they are due.
 
 _seq = attrgetter("seq")
 
@@ -26,14 +30,15 @@ class RemoteEngine(Engine):
     name = "grpc"
 
     def __init__(
-        self, connection: Connection, layout: Layout, rate: float | None, retry_for_seconds: float
+        self, connection: Connection, layout: Layout, load: Load, retry_for_seconds: float
     ) -> None:
         self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
-        self.autonomous = layout.autonomous
-        self._connection, self._rate, self._retry_for_seconds = connection, rate, retry_for_seconds
+        self.autonomous, self.load = layout.autonomous, load
+        self._connection, self._retry_for_seconds = connection, retry_for_seconds
         self._first_layout = self._last_layout = layout
         self._pipeline = Pipeline(connection, layout, retry_for_seconds)
         self._replay = Replay(layout.order, layout.requests)
+        self._first_due_seconds = 0.0
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         for outcomes in self._in_serial_order(self._answers(batches)):
@@ -64,24 +69,41 @@ class RemoteEngine(Engine):
         self._pipeline.close()
 
     def _answers(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
-        size, ahead = _BATCH_REQUESTS, _BATCHES_AHEAD
-        if self._rate:
-            size = min(size, max(1, int(self._rate / _PACED_BATCHES_PER_SECOND)))
-            ahead = min(ahead, max(1, int(self._rate / size / 2)))
-        pipeline, pace = self._pipeline, Pace(self._connection, self._rate)
+        pipeline = self._pipeline
+        for requests, due_seconds in self._parts(batches):
+            pipeline.send(requests, due_seconds=due_seconds)
+            while pipeline.unanswered_requests >= limits.IN_FLIGHT_REQUESTS:
+                yield self._next_answer()
+        while pipeline.unanswered_requests:
+            yield self._next_answer()
+
+    def _parts(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[float]]]:
+        """The rows that go in one message, and when each is due if they are paced."""
+        times, began = self.load.due_seconds(), None
         for batch in batches:
-            for start in range(0, len(batch), size):
-                requests = batch[start : start + size]
-                pace.wait_for_turn(len(requests))
-                pipeline.send(requests)
-                if pipeline.unanswered_batches >= ahead:
-                    yield pipeline.next_answer()
-        while pipeline.unanswered_batches:
-            yield pipeline.next_answer()
+            due: list[float] = []
+            if self.load.is_paced:
+                began = began or time.monotonic() + _START_SECONDS
+                due = [began + (seconds or 0) for seconds in islice(times, len(batch))]
+            start = 0
+            while start < len(batch):
+                stop = min(start + _BATCH_REQUESTS, len(batch))
+                if due:
+                    stop = bisect_right(due, due[start] + _BATCH_SECONDS, start, stop)
+                yield batch[start:stop], due[start:stop]
+                start = stop
+
+    def _next_answer(self) -> list[Outcome]:
+        outcomes = self._pipeline.next_answer()
+        for outcome in outcomes:
+            if outcome.due_seconds is not None:
+                self._first_due_seconds = self._first_due_seconds or outcome.due_seconds
+                outcome.due_seconds -= self._first_due_seconds
+        return outcomes
 
     def _in_serial_order(self, answers: Iterator[list[Outcome]]) -> Iterator[list[Outcome]]:
         """Autonomous agents serve requests in flight in any order, so an outcome waits until no
-        unanswered request can precede it. That takes at most `_BATCHES_AHEAD` further answers.
+        unanswered request can precede it. At most, those now in flight must be answered.
         """
         if not self._first_layout.autonomous:
             yield from answers

@@ -181,14 +181,20 @@ class InjectResponse(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     OUTCOMES_FIELD_NUMBER: builtins.int
+    DUE_SECONDS_FIELD_NUMBER: builtins.int
     @property
     def outcomes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Outcome]: ...
+    @property
+    def due_seconds(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """For each of them, how long after the batch's arrival it was due. Negative if it had waited."""
+
     def __init__(
         self,
         *,
         outcomes: collections.abc.Iterable[Global___Outcome] | None = ...,
+        due_seconds: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["outcomes", b"outcomes"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["due_seconds", b"due_seconds", "outcomes", b"outcomes"]) -> None: ...
 
 Global___InjectResponse: typing_extensions.TypeAlias = InjectResponse
 

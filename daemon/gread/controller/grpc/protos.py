@@ -1,9 +1,13 @@
 """Our values as the protos of `ControllerService`, and back."""
 
+import math
+import time
 from dataclasses import asdict, fields
 from ipaddress import ip_address
 from typing import Any, cast
 
+from gread.controller.logic.ticket import Part, Submission
+from gread.errors import InputError
 from gread.model.outcome import Outcome
 from gread.policies import Lesson, Move
 from gread.protocol.messages import move_from_proto, move_to_proto
@@ -11,6 +15,17 @@ from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
 
 _LESSONS = tuple(Lesson)
+
+
+def submission_from_proto(request: pb.SendRequest) -> Submission:
+    submission = Submission(request.source, request.destination, request.payload, request.id)
+    if submission.payload and request.HasField("part"):
+        submission.part = Part(request.part.transfer, request.part.offset, request.part.sha256)
+    if request.HasField("waited_seconds"):
+        if not 0 <= request.waited_seconds < math.inf:
+            raise InputError(f"waited_seconds is {request.waited_seconds}; give 0 or more")
+        submission.due_seconds = time.monotonic() - request.waited_seconds
+    return submission
 
 
 def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
@@ -46,7 +61,7 @@ def outcome_from_proto(proto: pb.Outcome) -> Outcome:
         proto.source_slot if proto.HasField("source_slot") else None,
         proto.destination_slot if proto.HasField("destination_slot") else None,
         proto.arrival or None,
-        response_seconds=proto.response_seconds,
+        response_seconds=proto.response_seconds or None,  # An older controller has none.
     )
 
 

@@ -1,9 +1,6 @@
 """`gread.v1.ControllerService`: what clients call."""
 
-import asyncio
 import functools
-import math
-import time
 from collections.abc import Awaitable, Callable
 from dataclasses import asdict
 from typing import Any
@@ -12,11 +9,11 @@ from grpc import StatusCode
 from msgspec import structs
 
 from gread import limits
-from gread.controller.driver import Driver, Receipt
+from gread.controller.driver import Driver
 from gread.controller.driver.deliveries import Kept
-from gread.controller.grpc.protos import layout_to_proto, outcome_to_proto
+from gread.controller.grpc.injection import Injection
+from gread.controller.grpc.protos import layout_to_proto, outcome_to_proto, submission_from_proto
 from gread.controller.hosts.gateway import Gateway
-from gread.controller.logic.ticket import Part, Submission
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceServicer
@@ -24,7 +21,6 @@ from gread.values.layout import Layout
 from gread.wire.frames import STREAM_ERRORS
 from gread.wire.status import abort
 
-_UNANSWERED_BATCHES = 16
 _WATCHED_AT_ONCE = 256  # With the longest names this stays under a client's usual 4 MiB.
 
 Handler = Callable[[Any, Any, Any], Awaitable[Any]]
@@ -51,17 +47,6 @@ def _with_status(handler: Handler) -> Any:
     return call
 
 
-def _submission(request: pb.SendRequest) -> Submission:
-    submission = Submission(request.source, request.destination, request.payload, request.id)
-    if submission.payload and request.HasField("part"):
-        submission.part = Part(request.part.transfer, request.part.offset, request.part.sha256)
-    if request.HasField("waited_seconds"):
-        if not 0 <= request.waited_seconds < math.inf:
-            raise InputError(f"waited_seconds is {request.waited_seconds}; give 0 or more")
-        submission.due_seconds = time.monotonic() - request.waited_seconds
-    return submission
-
-
 def _collected(kept: Kept) -> pb.CollectResponse:
     _, delivery, part = kept
     return pb.CollectResponse(
@@ -79,42 +64,14 @@ class ControllerService(ControllerServiceServicer):
 
     @_with_status
     async def Send(self, request: pb.SendRequest, context: Any) -> pb.SendResponse:
-        outcome = await self._driver.send(_submission(request))
+        outcome = await self._driver.send(submission_from_proto(request))
         return pb.SendResponse(
             hops=outcome.hops, swaps=outcome.swaps, outcome=outcome_to_proto(outcome)
         )
 
     @_with_status
     async def Inject(self, _: object, context: Any) -> None:
-        # While this is full nothing is read, and gRPC's flow control slows the client down.
-        receipts: asyncio.Queue[Receipt | Exception | None] = asyncio.Queue(_UNANSWERED_BATCHES)
-        taking = asyncio.create_task(self._take_batches(context, receipts))
-        try:
-            while receipt := await receipts.get():
-                if isinstance(receipt, Exception):
-                    raise receipt
-                await self._driver.committed(receipt)
-                outcomes = map(outcome_to_proto, receipt.outcomes)
-                await context.write(pb.InjectResponse(outcomes=outcomes))
-                if receipt.error:
-                    raise receipt.error
-        finally:
-            taking.cancel()
-
-    async def _take_batches(
-        self, context: Any, receipts: asyncio.Queue[Receipt | Exception | None]
-    ) -> None:
-        """An error waits in the queue too, so that the batches before it are still answered."""
-        try:
-            while isinstance(batch := await context.read(), pb.InjectRequest):
-                submissions = list(map(_submission, batch.requests))
-                receipt = await self._driver.submit(submissions, batch.line_id)
-                await receipts.put(receipt)
-                if receipt.error:
-                    break
-            await receipts.put(None)
-        except Exception as error:
-            await receipts.put(error)
+        await Injection(self._driver, context).serve()
 
     @_with_status
     async def GetLayout(self, request: pb.GetLayoutRequest, context: Any) -> pb.GetLayoutResponse:
