@@ -1,4 +1,11 @@
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["grpc", "tcp"])
+def links(request):
+    """A test that takes this runs over both kinds of link."""
+    return request.param

@@ -30,8 +30,8 @@ def total(found, name):
     return sum(sample.value for sample in found if sample.name == name)
 
 
-def test_the_agents_counters_add_up_to_the_controllers_slot_by_slot():
-    with api.Cluster(10, processes=3) as cluster, cluster.client() as client:
+def test_the_agents_counters_add_up_to_the_controllers_slot_by_slot(links):
+    with api.Cluster(10, processes=3, links=links) as cluster, cluster.client() as client:
         crossed = Counter()
         for source, destination in api.workload("uniform", nodes=10, requests=60):
             order = client.layout().order

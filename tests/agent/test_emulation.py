@@ -41,8 +41,8 @@ def test_latency_is_delay_times_hops_on_sim():
         assert latencies == pytest.approx([0.05 * hops] * 3, abs=0.001)
 
 
-def test_each_hop_on_real_sockets_waits_for_a_delay_of_its_own(received, monkeypatch):
-    with line_here(4, policy="static", emulation=api.Emulation(0.001)) as (_, client):
+def test_each_hop_on_real_sockets_waits_for_a_delay_of_its_own(received, monkeypatch, links):
+    with line_here(4, links=links, policy="static", emulation=api.Emulation(0.001)) as (_, client):
         client.send(0, 3)  # So that no search follows.
         received.clear()
         delays = [0, 0, 3600]
@@ -63,12 +63,12 @@ def test_jitter_spreads_the_delay_either_way_and_no_further():
     assert 0.03 <= min(latencies) < 0.035 < 0.065 < max(latencies) <= 0.071
 
 
-def test_jitter_on_real_sockets_never_reorders_frames(received, monkeypatch):
+def test_jitter_on_real_sockets_never_reorders_frames(received, monkeypatch, links):
     # Every other frame is due well before the one ahead of it.
     delays = cycle([0.05, 0])
     monkeypatch.setattr(api.Emulation, "delay_seconds", lambda *_: next(delays))
     emulation = api.Emulation(link_jitter_seconds=0.05)
-    with line_here(2, policy="static", emulation=emulation) as (_, client):
+    with line_here(2, links=links, policy="static", emulation=emulation) as (_, client):
         client.send(0, 1)
         result = client.inject([(0, 1)] * 40, rate=39 * 4)
     seqs = [getattr(m, kind_of(m)).number for _, m in received if kind_of(m) in ("request", "hint")]
@@ -83,9 +83,9 @@ def test_emulation_changes_no_cost(engine):
     assert (costs(result), result.faults) == (modelled(DEMAND, policy="chase"), 0)
 
 
-def test_the_largest_payload_and_nodes_really_cross_every_link(received):
+def test_the_largest_payload_and_nodes_really_cross_every_link(received, links):
     emulation = api.Emulation(payload_bytes=limits.PAYLOAD_BYTES, node_bytes=limits.NODE_BYTES)
-    with line_here(4, emulation=emulation) as (_, client):
+    with line_here(4, links=links, emulation=emulation) as (_, client):
         outcome = client.send(0, 3)
     payloads = [(slot, len(m.request.payload)) for slot, m in received if m.HasField("request")]
     assert payloads == [(slot, limits.PAYLOAD_BYTES) for slot in (1, 2, 3)]

@@ -8,10 +8,12 @@ from gread.engines import Setup, open_engine
 CASES = json.loads((Path(__file__).parents[1] / "support/gread-vectors.json").read_text())["cases"]
 
 
-@pytest.mark.parametrize("engine", ["model", "sim", "grpc"])
+@pytest.mark.parametrize(
+    ("engine", "links"), [("model", "grpc"), ("sim", "grpc"), ("grpc", "grpc"), ("grpc", "tcp")]
+)
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_every_engine_gives_the_known_hops_swaps_and_order(case, engine):
-    with open_engine(engine, case["order"], Setup()) as line:
+def test_every_engine_gives_the_known_hops_swaps_and_order(case, engine, links):
+    with open_engine(engine, case["order"], Setup(links=links)) as line:
         served = line.serve(
             [[(source, destination) for source, destination, *_ in case["requests"]]]
         )

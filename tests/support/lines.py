@@ -21,13 +21,15 @@ def agents_here(cluster, first_slot, last_slot, **settings):
 
 
 @contextmanager
-def line_here(nodes, *, policy="gread", access=None, **settings):
+def line_here(nodes, *, policy="gread", access=None, links="grpc", **settings):
     """Yields a cluster that serves, and a client of it."""
     access = access or api.Access()
     with ExitStack() as stack:
         cluster = api.Cluster(nodes, agents=False, policy=policy, access=access, **settings)
         stack.enter_context(cluster)
-        stack.enter_context(agents_here(cluster, 0, nodes - 1, policy=policy, access=access))
+        stack.enter_context(
+            agents_here(cluster, 0, nodes - 1, policy=policy, access=access, links=links)
+        )
         cluster.wait_until_ready()
         yield cluster, stack.enter_context(cluster.client())
 

@@ -56,11 +56,11 @@ def test_the_line_serves_on_after_a_failure_and_replays():
     assert costs(layout) == modelled(served, order=NAMES, policy=Counting)
 
 
-def test_the_agents_counters_add_up_to_the_controllers():
+def test_the_agents_counters_add_up_to_the_controllers(links):
     with (
         api.Cluster(10, agents=False, autonomous=True) as cluster,
-        agents_here(cluster, 0, 4, http=Address()),
-        agents_here(cluster, 5, 9, http=Address()),
+        agents_here(cluster, 0, 4, http=Address(), links=links),
+        agents_here(cluster, 5, 9, http=Address(), links=links),
         cluster.client() as client,
     ):
         client.inject(api.workload("uniform", nodes=10, requests=200))
@@ -72,10 +72,10 @@ def test_the_agents_counters_add_up_to_the_controllers():
     assert layout.contention["claims"]
 
 
-def test_crashes_and_cuts_leave_a_run_that_replays():
+def test_crashes_and_cuts_leave_a_run_that_replays(links):
     served, demand = [], api.workload("uniform", nodes=8, requests=120)
     settings = {"policy": "chase", "processes": 2, "faults": "crash,cut:2", "autonomous": True}
-    result = api.run(demand, observers=[served.extend], **settings)
+    result = api.run(demand, links=links, observers=[served.extend], **settings)
     pairs = [(outcome.source, outcome.destination) for outcome in served]
     assert (sorted(pairs), result.faults) == (sorted(demand), 3)
     assert costs(result) == modelled(pairs, nodes=8, policy="chase")

@@ -10,16 +10,23 @@ from support.lines import costs, modelled
 DEMAND = api.workload("uniform", nodes=12, requests=200, seed=3)
 
 
-@pytest.mark.parametrize("engine", ["grpc", "sim"])
+@pytest.mark.parametrize("engine", ["--links=grpc", "--links=tcp", "--engine=sim"])
 def test_a_run_with_faults_has_the_result_of_one_without(engine):
     summary = gread_json(
         *("run", "--workload", "uniform", "--nodes", 12, "--requests", 200, "--seed", 3),
-        *("--policy", "chase", "--engine", engine, "--faults", "crash,cut:2", "--node-bytes", 100),
+        *("--policy", "chase", engine, "--faults", "crash,cut:2", "--node-bytes", 100),
     )
     got = tuple(summary[key] for key in ("requests", "hops", "swaps", "order"))
     assert got == modelled(DEMAND, policy="chase")
     assert summary["faults"] == len(summary["recovery_seconds"]) == 3
     assert all(seconds > 0 for seconds in summary["recovery_seconds"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["freeze", "blackhole"])
+def test_so_has_one_with_a_fault_that_closes_no_socket(kind, links):
+    result = api.run(DEMAND, policy="chase", faults=kind, links=links, processes=2, seed=5)
+    assert (costs(result), result.faults) == (modelled(DEMAND, policy="chase"), 1)
 
 
 def test_the_summary_shows_the_faults_and_how_long_they_took_to_heal():

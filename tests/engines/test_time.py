@@ -1,0 +1,197 @@
+"""When rows are due, what links with a rate do, and what a response time counts."""
+
+import logging
+from statistics import fmean
+
+import pytest
+
+from gread import api
+from gread.controller.driver.pace import Pace
+from gread.engines.timing import ResponseTimes
+from gread.v1.link_pb2 import LinkMessage
+from gread.wire.transmitter import Transmitter
+from support.commands import gread, gread_json
+from support.lines import costs, modelled
+
+TEN_MS = api.Emulation(0.01)
+
+
+def on_sim(demand, **settings):
+    outcomes = []
+    settings = {"engine": "sim", "policy": "static", **settings}
+    return api.run(demand, observers=[outcomes.extend], **settings), outcomes
+
+
+@pytest.fixture
+def recorded(tmp_path):
+    (file := tmp_path / "flows.csv").write_text(
+        "time_seconds,source,destination,bytes\n100,a,c,0\n102,a,c,1500\n86500,c,a,4000\n"
+    )
+    return file
+
+
+def test_a_rate_spaces_the_rows_and_a_quiet_line_answers_in_hops_times_delay():
+    result, outcomes = on_sim([(0, 3)] * 50, nodes=4, rate=2, emulation=TEN_MS)
+    assert [o.due_seconds for o in outcomes] == pytest.approx([row / 2 for row in range(50)])
+    after_the_search = [o.response_seconds for o in outcomes[1:]]
+    assert after_the_search == pytest.approx([0.03] * 49, abs=1e-4)
+    assert result.duration_seconds == pytest.approx(24.5 + 0.03, abs=1e-4)
+    times = [o.response_seconds for o in outcomes]
+    assert result.response_seconds["mean"] == pytest.approx(fmean(times))
+    assert result.response_seconds["max"] == pytest.approx(max(times))
+    assert (result.backlog_grew, result.offered_per_second) == (False, pytest.approx(2))
+
+
+@pytest.mark.parametrize("autonomous", [False, True])
+def test_the_response_time_counts_the_backlog_that_the_latency_leaves_out(autonomous):
+    settings = {"emulation": TEN_MS, "in_flight": 1, "autonomous": autonomous}
+    result, outcomes = on_sim([(0, 1)] * 3000, rate=200, **settings)
+    assert result.latency_seconds["p99"] == pytest.approx(0.01, rel=0.01)
+    # One is served each 10 ms and one is due each 5 ms.
+    assert outcomes[-1].response_seconds == pytest.approx(15, rel=0.01)
+    assert result.backlog_grew
+    assert result.requests_per_second == pytest.approx(100, rel=0.01)
+
+
+def test_a_replay_keeps_the_recorded_gaps_and_sim_skips_them(recorded):
+    result, outcomes = on_sim(recorded, replay=0.01)
+    assert [o.due_seconds for o in outcomes] == pytest.approx([0, 200, 8_640_000])
+    assert result.faults == 0
+
+
+def test_a_long_wait_on_real_sockets_is_named_before_the_run(recorded, caplog, monkeypatch):
+    def refuse(*_):
+        raise api.InputError("far enough")
+
+    monkeypatch.setattr("gread.engines.grpc.engine.share_slots", refuse)
+    with caplog.at_level(logging.WARNING), pytest.raises(api.InputError, match="far enough"):
+        api.run(recorded, replay=1)
+    assert "its longest gap about 24 hours" in caplog.text
+
+
+def test_no_row_is_served_before_it_is_due_on_real_sockets(links):
+    outcomes = []
+    settings = {"emulation": api.Emulation(0.002), "links": links, "processes": 1}
+    result = api.run(
+        [(0, 2)] * 20, nodes=3, policy="static", rate=100, observers=[outcomes.extend], **settings
+    )
+    assert [o.due_seconds for o in outcomes] == pytest.approx([row / 100 for row in range(20)])
+    assert min(o.response_seconds for o in outcomes) >= 0.004
+    assert result.duration_seconds >= 0.194
+
+
+def test_a_link_sends_one_message_after_another_each_way_and_the_delay_comes_on_top():
+    emulation = api.Emulation(0.05, payload_bytes=12_500, link_rate=1)  # A tenth of a second each.
+    result, outcomes = on_sim([(0, 1)] * 10 + [(1, 0)] * 10, emulation=emulation)
+    for one_way in (outcomes[:10], outcomes[10:]):
+        times = [o.response_seconds for o in one_way]
+        assert times == pytest.approx([0.1 + 0.05 + 0.1 * turn for turn in range(1, 11)], rel=0.01)
+    for [size] in result.link_bytes.values():
+        assert size == pytest.approx(125_000, rel=0.01)
+
+
+def test_a_nodes_bytes_take_time_like_any_others():
+    def seconds(node_bytes):
+        emulation = api.Emulation(node_bytes=node_bytes, link_rate=1)
+        return on_sim([(0, 2)] * 2, nodes=3, policy="chase", emulation=emulation)[
+            0
+        ].duration_seconds
+
+    assert seconds(125_000) - seconds(0) == pytest.approx(1, rel=0.01)
+
+
+def test_real_sockets_send_no_faster_than_the_rate(links):
+    emulation = api.Emulation(payload_bytes=12_500, link_rate=10)
+    result = api.run([(0, 1)] * 20, emulation=emulation, links=links, processes=1)
+    assert result.duration_seconds >= 0.2
+    assert result.link_bytes["rightward"] == [pytest.approx(250_000, rel=0.01)]
+
+
+def test_other_messages_go_ahead_of_the_packets_that_wait_and_of_none_that_has_begun():
+    first, second = (LinkMessage(packet={"number": n, "payload": bytes(94)}) for n in (1, 2))
+    hello, link = LinkMessage(hello={"name": "abcdef"}), Transmitter(100)
+    assert link.put([first, second], 0) == [(1, first)]
+    assert link.put([hello], 0.5) == []
+    assert link.advance(5) == [(1.1, hello), (2.1, second)]
+    assert link.put([hello], 10) == [(10.1, hello)]
+
+
+@pytest.mark.parametrize("autonomous", [False, True])
+def test_a_link_that_takes_hours_over_its_queue_is_no_fault(autonomous):
+    demand = api.workload("uniform", nodes=4, requests=12)
+    emulation = api.Emulation(payload_bytes=50_000, node_bytes=20_000, link_rate=0.001)
+    settings = {"emulation": emulation, "autonomous": autonomous, "recovery_timeout_seconds": 0}
+    result, _ = on_sim(demand, policy="chase", **settings)
+    assert (result.faults, result.requests) == (0, 12)
+    assert result.duration_seconds > 3600
+
+
+def test_a_blackhole_is_noticed_while_the_other_links_are_busy():
+    demand = api.workload("uniform", nodes=8, requests=3000)
+    result, _ = on_sim(demand, packets=True, rate=50, faults="blackhole", seed=2)
+    assert result.faults == 1
+    assert 5 < result.response_seconds["max"] < 10
+
+
+@pytest.mark.parametrize("engine", ["sim", "grpc"])
+def test_time_changes_no_cost(engine):
+    demand, emulation = api.workload("uniform", nodes=8, requests=60), api.Emulation(link_rate=50)
+    result = api.run(demand, engine=engine, policy="chase", rate=500, emulation=emulation)
+    assert costs(result) == modelled(demand, policy="chase")
+
+
+def test_a_backlog_that_comes_and_goes_has_not_grown():
+    def grew(response):
+        times = ResponseTimes(are_paced=True)
+        times.add(due := [row / 10 for row in range(1000)], [response(each) for each in due])
+        return times.backlog_grew
+
+    assert grew(lambda due: 0.01 + due / 10)
+    assert not grew(lambda due: 0.01 + min(due, 100 - due) / 10)
+    assert not grew(lambda due: 0.001 + due / 10_000)
+
+
+def test_timers_that_run_late_mean_that_the_pace_was_not_kept():
+    links, alarms = Pace(), Pace()
+    links.on_links(emulated_seconds=10, late_seconds=1)
+    alarms.on_alarm(0.001)
+    assert links.was_kept and alarms.was_kept
+    links.on_links(emulated_seconds=10, late_seconds=10)
+    alarms.on_alarm(0.1)
+    assert not (links.was_kept or alarms.was_kept)
+
+
+def test_a_rate_that_no_machine_keeps_is_said_to_measure_the_machine():
+    result = api.run(api.workload("uniform", nodes=8, requests=3000), policy="static", rate=1e7)
+    assert result.kept_pace is False
+
+
+@pytest.mark.parametrize(("text", "mbits"), [("2.5", 2.5), ("500kbit", 0.5), ("1Gbit", 1000)])
+def test_a_link_rate_may_have_a_unit(text, mbits):
+    flags = ("--engine", "sim", "--nodes", 2, "--link-rate", text)
+    assert gread_json("run", *flags)["link_rate"] == mbits
+
+
+def test_a_link_rate_in_bytes_is_refused():
+    assert "as in 500kbit" in gread("run", "--link-rate", "1MB", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "complaint"),
+    [
+        ({"engine": "model", "rate": 1}, "has no time.*`engine='sim'`"),
+        ({"engine": "model", "packets": True}, "has no time"),
+        ({"engine": "model", "emulation": api.Emulation(link_rate=1)}, "has no time"),
+        ({"rate": 0}, "`rate` is 0; give a number"),
+        ({"rate": float("nan")}, "`rate` is nan"),
+        ({"rate": 1, "replay": 1}, "drop one of them"),
+        ({"replay": 1}, "times"),
+        ({"sizes": True}, "add `packets=True`"),
+        ({"sizes": True, "packets": True}, "sizes"),
+        ({"engine": "sim", "links": "tcp"}, "has no sockets"),
+        ({"links": "udp"}, "give grpc or tcp"),
+    ],
+)
+def test_what_cannot_be_timed_is_refused(settings, complaint):
+    with pytest.raises(api.InputError, match=complaint):
+        api.run([(0, 1)], **settings)
