@@ -62,6 +62,7 @@ stubs: $(VENV)/generator/.ready  ## Generate the stubs from the protos
 
 pictures: $(VENV)/.has-gread  ## Draw the SVGs in docs/images from real runs
 	$(BIN)/python tools/pictures.py
+	$(BIN)/python tools/flows_picture.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -30,6 +30,9 @@ def cells(figures, judge):
         target = f">= {first.at_least} {'met' if judged >= first.at_least else 'MISSED'}"
     if judge and first.at_most:
         target = f"<= {first.at_most} {'met' if judged <= first.at_most else 'MISSED'}"
+    if judge and first.at_least and first.at_most:
+        is_met = first.at_least <= judged <= first.at_most
+        target = f"{first.at_least} to {first.at_most} {'met' if is_met else 'MISSED'}"
     return first.name, measured, baseline, ratio, target
 
 

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import time
 from contextlib import ExitStack, contextmanager
+from statistics import median
 
 import psutil
 
@@ -67,7 +68,7 @@ def host_ping(_):
         printed = cluster.host(0).run(command, capture_output=True, text=True, check=True).stdout
     first, _, *rest = map(float, re.findall(r"time=([\d.]+)", printed))
     yield Figure("ms for the first round trip", first)
-    yield Figure("ms once they are neighbours", sum(rest) / len(rest), at_least=10, at_most=14)
+    yield Figure("ms once they are neighbours", median(rest), at_least=10, at_most=14)
 
 
 def host_rate(bench):
@@ -107,28 +108,30 @@ def host_flood(bench):
     ):
         time.sleep(seconds / 4)
         early = _mib()
-        hops = [client.send("1", "6").hops for _ in range(2)]
+        cluster.host(1).run(["ping", "-c3", "h6"], capture_output=True, check=True)
         time.sleep(seconds * 3 / 4)
-        late, dropped = _mib(), sum(client.layout().dropped_packets.values())
+        late, layout = _mib(), client.layout()
+    apart = abs(layout.order.index("1") - layout.order.index("6"))
     yield Figure("MiB late in a flood / early", late, early, at_most=1.05)
-    yield Figure("packets dropped", dropped, at_least=1)
-    yield Figure("hops of a new pair's second request in it", hops[1], at_most=1)
+    yield Figure("packets dropped", sum(layout.dropped_packets.values()), at_least=1)
+    yield Figure("hops between two hosts that pinged in it", apart, at_most=1)
 
 
 def many_hosts(bench):
     def start(hosts):
         began, before = time.perf_counter(), _mib()
-        free = psutil.virtual_memory().available
+        slab = psutil.virtual_memory().slab
         with api.Cluster(nodes, hosts=hosts):
-            taken = (free - psutil.virtual_memory().available) / MIB
+            taken = (psutil.virtual_memory().slab - slab) / MIB
             return time.perf_counter() - began, _mib() - before, taken
 
     nodes = bench.size(256)
     with _cluster(2):  # So that neither pays for the imports.
         pass
-    names = ("seconds to start", "their processes' MiB", "the machine's MiB, kernel included")
+    names = ("seconds to start", "MiB more in processes", "MiB more in the kernel")
     for name, without, with_hosts in zip(names, start(False), start(True), strict=True):
-        yield Figure(f"{name}: {nodes} hosts / none", with_hosts, without)
+        yield Figure(f"{name}, {nodes} hosts", with_hosts)
+        yield Figure("the same for as many plain nodes", without)
 
 
 HOSTS = [host_ping, host_rate, six_flows, host_speed, host_flood, many_hosts]
