@@ -147,6 +147,7 @@ def test_a_backlog_that_comes_and_goes_has_not_grown():
         return times.backlog_grew
 
     assert grew(lambda due: 0.01 + due / 10)
+    assert grew(lambda due: 1000 + 3 * due)
     assert not grew(lambda due: 0.01 + min(due, 100 - due) / 10)
     assert not grew(lambda due: 0.001 + due / 10_000)
 

@@ -91,7 +91,7 @@ class _Trend:
             self._total_seconds[period] += seconds
 
     def is_growing(self) -> bool:
-        """Whether the last quarter was the slowest, by half, and by 1% of the run's length."""
+        """Whether the run's last quarter was its slowest, by more than a passing burst explains."""
         used = [period for period, rows in enumerate(self._rows) if rows]
         if len(used) < 4 or sum(self._rows) < _FEWEST_ROWS_FOR_A_TREND:
             return False
@@ -101,4 +101,6 @@ class _Trend:
             for quarter in quarters
         )
         earlier, run_seconds = max(first, second), (used[-1] + 1) * self._period_seconds
-        return last > max(third, 1.5 * earlier, earlier + 0.01 * run_seconds)
+        # Rows that pile up for a quarter of the run's length are a backlog, however slow the first.
+        enough = max(0.01 * run_seconds, min(0.5 * earlier, 0.25 * run_seconds))
+        return last > max(third, earlier + enough)
