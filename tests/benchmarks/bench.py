@@ -54,18 +54,28 @@ class Bench:
             file.writelines(f"{source},{destination}\n" for source, destination in pairs)
         return path
 
-    def race(self, *arguments, at_least):
-        """One `gread run` on each side. They take turns to go first, so that drift cancels."""
-        sides = [self.checkout, self.release][:: -1 if self.round % 2 else 1]
-        runs = {side: side.gread("run", *arguments) for side in sides}
-        ours, theirs = runs[self.checkout], runs[self.release]
+    def race(self, *arguments, at_least, over_tcp=None):
+        """One `gread run` on each side. They take turns to go first, so that drift cancels.
+
+        With a target `over_tcp`, the checkout also runs with `--links tcp`.
+        """
+        entrants = {"ours": (self.checkout, ()), "theirs": (self.release, ())}
+        if over_tcp:
+            entrants["tcp"] = (self.checkout, ("--links", "tcp"))
+        runs = {}
+        for name in list(entrants)[:: -1 if self.round % 2 else 1]:
+            side, flags = entrants[name]
+            runs[name] = side.gread("run", *arguments, *flags)
+        ours, theirs = runs["ours"], runs["theirs"]
         keys = ("requests", "hops", "swaps", "order")
-        if differing := [key for key in keys if ours.result[key] != theirs.result[key]]:
-            sys.exit(
-                f"MISMATCH: the checkout and {self.against} differ in {', '.join(differing)} "
-                f"on `gread run {' '.join(map(str, arguments))}`"
-            )
-        rates = (run.result["requests"] / run.result["seconds"] for run in (ours, theirs))
-        yield Figure("requests a second / the release", *rates, at_least=at_least)
+        for run in runs.values():
+            if differing := [key for key in keys if run.result[key] != theirs.result[key]]:
+                sys.exit(
+                    f"MISMATCH: the checkout and {self.against} differ in {', '.join(differing)} "
+                    f"on `gread run {' '.join(map(str, arguments))}`"
+                )
+        yield Figure("requests a second / the release", ours.rate, theirs.rate, at_least=at_least)
         rates = (run.result["requests"] / run.seconds for run in (ours, theirs))
         yield Figure("the same, with reading and start-up", *rates)
+        if over_tcp:
+            yield Figure("with --links tcp / the release", runs["tcp"].rate, theirs.rate, over_tcp)

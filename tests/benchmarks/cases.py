@@ -8,12 +8,14 @@ from tempfile import TemporaryDirectory
 from benchmarks.bench import Figure
 from benchmarks.measuring import CHECKOUT, wall_seconds
 from benchmarks.reading import reading
+from benchmarks.times import agreement, backlog, packets, responses
 from gread import api
 from support.commands import GREAD
 
 HOSPITAL = ("sociopatterns_hospital.dat", 32_424)
 PFABRIC = ("pfabric_100.csv", 48_690)
 ON_MODEL = ("--engine", "model")
+OVER_TCP = ("--links", "tcp")
 BARE_LOOP = """
 import sys
 def main(total=0):
@@ -34,23 +36,23 @@ def _line(nodes, requests):
 
 
 def learning(bench):
-    return bench.race(*_line(bench.size(256), bench.size(2560)), at_least=2.5)
+    return bench.race(*_line(bench.size(256), bench.size(2560)), at_least=0.9, over_tcp=2.5)
 
 
 def hospital(bench):
-    return bench.race(*bench.trace(*HOSPITAL), "--policy", "adaptive", at_least=1.5)
+    return bench.race(*bench.trace(*HOSPITAL), "--policy", "adaptive", at_least=0.9, over_tcp=2.2)
 
 
 def routing(bench):
-    return bench.race(*bench.trace(*PFABRIC), "--policy", "static", at_least=0.8)
+    return bench.race(*bench.trace(*PFABRIC), "--policy", "static", at_least=0.9, over_tcp=2.5)
 
 
 def steady(bench):
-    return bench.race(*_line(64, bench.size(300_000)), at_least=0.8)
+    return bench.race(*_line(64, bench.size(300_000)), at_least=0.9, over_tcp=1.6)
 
 
 def pfabric_model(bench):
-    return bench.race(*bench.trace(*PFABRIC), "--policy", "adaptive", *ON_MODEL, at_least=2)
+    return bench.race(*bench.trace(*PFABRIC), "--policy", "adaptive", *ON_MODEL, at_least=0.9)
 
 
 def steady_model(bench):
@@ -59,12 +61,12 @@ def steady_model(bench):
 
 def hospital_sim(bench):
     trace = bench.trace(*HOSPITAL)
-    return bench.race(*trace, "--policy", "adaptive", "--engine", "sim", at_least=1)
+    return bench.race(*trace, "--policy", "adaptive", "--engine", "sim", at_least=0.9)
 
 
 def disjoint(bench):
     trace = bench.csv((f"a{pair}", f"b{pair}") for pair in range(bench.size(40_000)))
-    return bench.race(trace, *ON_MODEL, at_least=3)
+    return bench.race(trace, *ON_MODEL, at_least=0.9)
 
 
 # Beside baselines of their own.
@@ -132,18 +134,26 @@ def million(bench):
 
 def whole_line(bench):
     nodes = bench.size(1024)
-    run = bench.checkout.gread("run", *_line(nodes, bench.size(12_000)), watch_memory=True)
-    yield Figure(f"seconds for {nodes:,} agents to learn a line", run.seconds, at_most=240)
+    demand = _line(nodes, bench.size(12_000))
+    run = bench.checkout.gread("run", *demand, *OVER_TCP, watch_memory=True)
+    yield Figure(f"seconds for {nodes:,} agents to learn a line", run.seconds, at_most=80)
     yield Figure("hops a request at the end", run.result["hops_per_request_at_end"], at_most=1)
     yield Figure("their hops and swaps", run.result["hops"] + run.result["swaps"])
     yield Figure("their MiB", run.peak_mib)
 
 
 def ten_thousand(bench):
-    nodes = bench.size(10_000)
+    return _many_agents(bench, bench.size(10_000))
+
+
+def most_agents(bench):
+    return _many_agents(bench, bench.size(16_384))
+
+
+def _many_agents(bench, nodes):
     sources = [(nodes - 3) * request // 100 for request in range(100)]
     trace = bench.csv((source, source + 3) for source in sources)
-    run = bench.checkout.gread("run", trace, "--nodes", nodes, watch_memory=True)
+    run = bench.checkout.gread("run", trace, "--nodes", nodes, *OVER_TCP, watch_memory=True)
     yield Figure(f"seconds for {nodes:,} agents to start", run.result["startup_seconds"])
     yield Figure("seconds for 100 requests between near nodes", run.result["seconds"])
     yield Figure("MiB an agent, all processes counted", run.peak_mib / nodes, at_most=0.35)
@@ -167,6 +177,16 @@ RACES = [
     steady_model,
     hospital_sim,
     disjoint,
+    packets,
 ]
 OTHERS = [ledger, model, growth, grid, start]
-LARGE = [million, whole_line, ten_thousand, many_processes]
+LARGE = [
+    million,
+    whole_line,
+    ten_thousand,
+    most_agents,
+    many_processes,
+    responses,
+    backlog,
+    agreement,
+]

@@ -27,6 +27,11 @@ class Run:
     seconds: float  # Of the whole command.
     peak_mib: float  # The most that all its processes held together, if that was watched.
 
+    @property
+    def rate(self):
+        """Requests a second, without reading and start-up."""
+        return self.result["requests"] / self.result["seconds"]
+
 
 class Side:
     """One source tree. Both sides run on this Python and its libraries."""
