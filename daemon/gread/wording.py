@@ -106,3 +106,14 @@ def policy_labels(policies: Collection[str]) -> dict[str, str]:
 def listed(words: Sequence[str]) -> str:
     """`a`, `a and b`, `a, b and c`."""
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def per_second(rate: float) -> str:
+    return amount(round(rate) if rate >= 100 else rate)
+
+
+def bit_rate(bits_per_second: float) -> str:
+    for unit, name in ((1e9, "Gbit/s"), (1e6, "Mbit/s"), (1e3, "kbit/s")):
+        if bits_per_second >= unit:
+            return f"{float(f'{bits_per_second / unit:.3g}'):,g} {name}"
+    return f"{bits_per_second:.3g} bit/s"

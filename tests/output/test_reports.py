@@ -42,7 +42,16 @@ def rows_in(out):
 
 def test_the_page_holds_every_figure_that_is_saved_beside_it(out):
     figures = {path.stem: path.read_bytes() for path in out.glob("*.svg")}
-    assert set(figures) == {"cost", "hops", "slots", "demand", "merges", "latency"}
+    assert set(figures) == {
+        "cost",
+        "hops",
+        "slots",
+        "demand",
+        "merges",
+        "latency",
+        "response",
+        "backlog",
+    }
     held = re.findall(r'base64,([^"]+)', (out / "report.html").read_text(encoding="utf-8"))
     assert sorted(map(base64.b64decode, held)) == sorted(figures.values())
 
@@ -93,7 +102,7 @@ def test_a_browser_shows_the_page_alone_with_no_network(out, tmp_path):
         page.goto(alone.as_uri())
         assert page.title() == f"gread on {ATTACK}"
         assert page.inner_text("pre") == page.inner_text(".note") == ATTACK
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 8
         assert page.evaluate("document.documentElement.scrollWidth") == 400
     assert [url for url in fetched if not url.startswith("data:")] == [alone.as_uri()]
     assert not complaints

@@ -62,4 +62,5 @@ def run(
         observers,
         shape,
         packet_observers=packet_observers,
+        packets=load.packets,
     )

@@ -67,7 +67,7 @@ def inject(
         show = partial(print_result, label=trace.label, out=out, json=json)
         while True:
             watch = watching(trace.label, trace.requests, layout.swap_cost)
-            with showing_partial(show), watch as observer:
+            with showing_partial(show), watch as progress:
                 result = client.inject(
                     trace,
                     reset=reset,
@@ -76,7 +76,7 @@ def inject(
                     retry_for_seconds=retry_for,
                     out=out,
                     command=command_line(),
-                    observers=[observer],
+                    observers=[progress.on_outcomes],
                     **load,
                 )
             show(result)

@@ -15,6 +15,7 @@ from gread.engines import Setup
 from gread.engines.load import Load
 from gread.errors import InputError
 from gread.model.topologies import LINE, Shape
+from gread.settings.arguments import build
 
 EngineOrDefault = Annotated[
     Literal["grpc", "sim", "model"] | None,
@@ -58,19 +59,28 @@ def run(
 
     from gread import api
     from gread.cli.summary import print_result
-    from gread.cli.watching import watching
+    from gread.cli.watching import shortcuts, watching
 
     for text in shape.notes:
         note(text)
     show_log(warnings_only=True)
-    needs = Load(**load)
+    setup = build(Setup, network, load=(needs := Load(**load)))
+    emulation = setup.emulation
+    if needs.packets and emulation.link_rate and not needs.packet_bytes(emulation.payload_bytes):
+        note("The packets are empty, so they hardly load a link; give --payload-bytes or --sizes.")
     trace = demand.load(
         seed, default_nodes=shape.slots, times=bool(needs.replay), sizes=needs.sizes
     )
     order = demand.starting_order(trace, seed)
     show = partial(print_result, label=trace.label, out=out, json=json)
-    watch = watching(trace.label, trace.requests, policy.swap_cost, suggest_model=engine != "model")
-    with showing_partial(show), watch as observer:
+    watch = watching(
+        trace.label,
+        trace.requests,
+        policy.swap_cost,
+        hints=shortcuts(engine, setup),
+        packets_from=order if needs.packets else None,
+    )
+    with showing_partial(show), watch as progress:
         result = api.run(
             trace,
             engine=engine,
@@ -83,7 +93,8 @@ def run(
             faults=() if faults is None else faults,
             out=out,
             command=command_line(),
-            observers=[observer],
+            observers=[progress.on_outcomes],
+            packet_observers=[progress.on_packets],
             **network,
             **load,
         )

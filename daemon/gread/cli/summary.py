@@ -1,18 +1,30 @@
 """A run's result and a cluster's status, for people."""
 
+import textwrap
 from pathlib import Path
 
 from gread.api import Layout, Result
 from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
+from gread.output import time_words
 from gread.values.hosts import drops_in_words
-from gread.wording import against_static, amount, counted, duration, mean, shortened, topology_noun
+from gread.wording import (
+    against_static,
+    amount,
+    bit_rate,
+    counted,
+    duration,
+    mean,
+    shortened,
+    topology_noun,
+)
 
 Row = tuple[str, str]
 
 _ENGINES = {"grpc": "on real sockets", "sim": "on a simulated network", "model": "on the model"}
 _AUTONOMOUS = ", with autonomous agents"
 _LINE_CHARACTERS = 88
+_REMARK_CHARACTERS = 98
 _UNKNOWN = "not known: another client used the line too"
 _MANY_MISFITS = 0.2
 
@@ -20,19 +32,23 @@ _MANY_MISFITS = 0.2
 def print_result(result: Result, label: str, *, out: Path | None, json: bool) -> None:
     if json:
         print_json(result.as_json())
+        for caveat in time_words.caveats(result):
+            note(caveat)
     else:
+        served = counted(result.requests, "request" if result.packets is None else "row")
         place = "" if result.topology == "line" else f" on {result.topology}"
         _print_table(
             f"{PARTIAL if result.interrupted else ''}"
-            f"{result.policy} served {counted(result.requests, 'request')} of {label} among "
+            f"{result.policy} served {served} of {label} among "
             f"{counted(result.nodes, 'node')}{place}, {_ENGINES[result.engine]}"
             f"{_AUTONOMOUS if result.autonomous else ''}",
             [("before", _line(result.starting_order)), ("after", _line(result.order) or _UNKNOWN)],
             [*_costs(result, topology_noun(result.topology)), *_learning(result)],
+            _times(result),
             _network(result),
         )
-        if result.misfits > _MANY_MISFITS * result.requests:
-            print("\nThis demand is far from a line. Try --policy adaptive, or gread compare.")
+        for remark in _remarks(result):
+            print(f"\n{textwrap.fill(remark, _REMARK_CHARACTERS, break_on_hyphens=False)}")
     if out is not None and not result.interrupted:
         note(f"The report is {out / 'report.html'}")
 
@@ -78,26 +94,59 @@ def _costs(totals: Result | Layout, noun: str = "line") -> list[Row]:
 def _learning(result: Result) -> list[Row]:
     if not result.requests:
         return []
-    ours, static = (mean(hops, result.requests) for hops in (result.hops, result.static_hops))
-    rows = [("hops a request", f"{ours}, against {static} for the same requests if nothing moves")]
+    payers, noun = time_words.hop_payers(result)
+    ours, static = (mean(hops, payers) for hops in (result.hops, result.static_hops))
+    rows = [(f"hops a {noun}", f"{ours}, against {static} for the same {noun}s if nothing moves")]
+    if result.packets is not None:
+        rows.append(("packets", f"{amount(result.packets)}; {time_words.sample(result)}"))
     if result.misfits or ((row := built_in(result.policy)) and row.learns_edges):
         misfits = counted(result.misfits, "request")
         rows.append(("misfits", f"{misfits} did not fit a line, and so taught it nothing"))
     return rows
 
 
+def _times(result: Result) -> list[Row]:
+    if not (result.response_seconds and result.duration_seconds):
+        return []
+    virtual = " (virtual)" if result.engine == "sim" else ""
+    return [
+        ("response time", _quantiles(result.response_seconds) + virtual),
+        ("duration", duration(result.duration_seconds) + virtual),
+        ("throughput", time_words.throughput(result)),
+    ]
+
+
+def _quantiles(seconds: dict[str, float]) -> str:
+    return ", ".join(f"{name} {duration(each)}" for name, each in seconds.items())
+
+
+def _remarks(result: Result) -> list[str]:
+    remarks = time_words.caveats(result)
+    if _times(result) and not time_words.is_paced(result):
+        remarks.append(time_words.NOT_PACED)
+    if result.misfits > _MANY_MISFITS * time_words.policy_requests(result):
+        remarks.append("This demand is far from a line. Try --policy adaptive, or gread compare.")
+    return remarks
+
+
+def _links(result: Result) -> list[Row]:
+    texts = [time_words.kinds_of_link(result)]
+    if result.link_rate and result.link_bytes and result.duration_seconds:
+        most = max((size for way in result.link_bytes.values() for size in way), default=0)
+        share = 8 * most / result.duration_seconds / (1e6 * result.link_rate)
+        texts.append(f"{bit_rate(1e6 * result.link_rate)}, of which the busiest used {share:.0%}")
+    return [("links", "; ".join(filter(None, texts)))] if any(texts) else []
+
+
 def _network(result: Result) -> list[Row]:
-    rows = []
+    rows = _links(result)
     if result.link_messages is not None:
         rows.append(("link messages", f"{result.link_messages:,}, search and control included"))
     rows += _contention(result.contention, result.link_messages_by_kind or {})
-    if result.latency_seconds:
-        quantiles = ", ".join(f"{name} {duration(s)}" for name, s in result.latency_seconds.items())
-        rows.append(("latency", quantiles + (" (virtual)" if result.engine == "sim" else "")))
     time = duration(result.seconds)
     if result.startup_seconds:
         time += f", after {duration(result.startup_seconds)} to start"
-    return [*rows, *_faults(result), ("time", time)]
+    return [*rows, *_faults(result), ("wall time", time)]
 
 
 def _contention(counts: dict[str, float] | None, link_messages: dict[str, int]) -> list[Row]:
@@ -138,7 +187,7 @@ def _line(order: list[str]) -> str:
 
 def _print_table(title: str, *sections: list[Row]) -> None:
     print(printable(title))
-    for rows in sections:
+    for rows in filter(None, sections):
         print()
         width = max(len(name) for name, _ in rows) if rows is sections[0] else 14
         for name, text in rows:

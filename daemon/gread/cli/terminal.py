@@ -30,7 +30,9 @@ def show_log(*, warnings_only: bool = False) -> None:
 
     class Notes(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
-            note(f"{time.strftime('%H:%M:%S')} {record.getMessage()}")
+            # A run's warnings stand among its other notes, and only a service's log needs a clock.
+            clock = "" if warnings_only else time.strftime("%H:%M:%S ")
+            note(clock + record.getMessage())
 
     log = logging.getLogger("gread")
     log.addHandler(Notes())

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from gread.engines.result import Result
 from gread.rows import Row, flat
-from gread.wording import amount, duration
+from gread.wording import duration, per_second
 
 TIME_COLUMNS = (
     *(f"response_seconds_{name}" for name in ("mean", "p50", "p90", "p99", "max")),
@@ -88,10 +88,6 @@ class Times:
 def times_json(times: Times | None) -> dict[str, Any]:
     """The same keys on every engine."""
     return asdict(times) if times else dict.fromkeys(Times.__annotations__)
-
-
-def per_second(rate: float) -> str:
-    return amount(round(rate) if rate >= 100 else rate)
 
 
 def _mean(values: Iterable[float | None]) -> float | None:

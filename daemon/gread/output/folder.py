@@ -134,11 +134,12 @@ class OutputFolder:
         return os.path.lexists(path) and not self._recognisers.get(name, is_ours)(path)
 
     def _earlier_report(self) -> list[str]:
-        """Its page, and the figures that the page lists in its head."""
+        """Its page, the figures that the page lists in its head, and its packets."""
         if self._has_report and (listed := _FIGURES.search(head_of(self.out / "report.html"))):
             names = listed[1].decode().split()
-            return ["report.html", *(name + end for name in names for end in (".svg", ".pdf"))]
-        return []
+            figures = [name + end for name in names for end in (".svg", ".pdf")]
+            return ["report.html", "packets.csv", *figures]
+        return ["packets.csv"] if self._has_report else []
 
     def close(self) -> None:
         self._cleanup.close()

@@ -1,9 +1,9 @@
 """What a report needs to remember of a run. It grows with the nodes, hardly with the requests."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,8 +13,12 @@ from gread.model.replay import Replay
 from gread.model.topologies import Topology
 from gread.model.topologies.lattices import Straight
 from gread.output.link_loads import LinkLoads
+from gread.output.responses import Responses
 from gread.policies import Lesson
 from gread.traces.pairs import Integers
+from gread.values.packet import Packet, PacketSums
+
+Served = TypeVar("Served", Outcome, Packet)
 
 WATCHED_SLOTS = 300
 LATENCY_STEPS_PER_DECADE = 20
@@ -24,7 +28,7 @@ _MARK_SPACING = 1 / 300
 
 
 class Mark(NamedTuple):
-    """The totals after some request."""
+    """The totals after some request, or in a run with packets after some packet."""
 
     requests: int
     hops: int
@@ -41,9 +45,21 @@ class Merge(NamedTuple):
 
 
 class History:
-    """Observes outcomes, and replays their moves on a line of its own."""
+    """Observes outcomes, and replays their moves on a line of its own.
 
-    def __init__(self, starting_order: Sequence[str], topology: Topology | None = None) -> None:
+    With `packets`, those are what it counts, and the outcomes give only the swaps.
+    """
+
+    def __init__(
+        self,
+        starting_order: Sequence[str],
+        topology: Topology | None = None,
+        *,
+        packets: bool = False,
+    ) -> None:
+        self.noun = "packet" if packets else "request"
+        self.responses = Responses()
+        self._packets = PacketSums(starting_order) if packets else None
         self._replay = Replay(starting_order)
         self.line = self._replay.line
         nodes = len(self.line)
@@ -69,30 +85,59 @@ class History:
         """Whether another client's requests came between ours."""
         return self._replay.interleaved
 
-    def observe(self, outcomes: Sequence[Outcome]) -> None:
+    def observe(self, outcomes: Sequence[Outcome], packets: Sequence[Packet] = ()) -> None:
         if outcomes and not self._totals.requests:
             self.first_seq = outcomes[0].seq
         if not self.topology.is_line and self.topology.slots <= limits.DRAWN_SLOTS:
             self._note_loads(outcomes)
-        start = 0
-        while start < len(outcomes):
-            part = outcomes[start : start + self._next_mark - self._totals.requests]
-            start += len(part)
-            self._totals.add(part)
-            self._replay.follow(part)
-            self._note_merges(part)
-            if self._totals.requests == self._next_mark:
-                self._mark()
+        if self._packets:
+            self._count_packets(self._packets, packets, outcomes)
+        else:
+            self.responses.add(outcomes)
+            for part in self._up_to_marks(outcomes):
+                self._follow(part)
         for outcome in outcomes:
             if outcome.latency_seconds is not None:
                 self._time(outcome.hops, outcome.latency_seconds)
 
     def finish(self, order: Sequence[str]) -> None:
         """Close the history, given the order that the engine reports at the end."""
-        if self.marks[-1].requests < self._totals.requests:
+        if len(self.marks) > 1 and self.marks[-1].requests == self._counted:
+            del self.marks[-1], self.layouts[-1]  # Nodes may have moved after the last packet.
+        if self._counted:
             self._mark()
         if self.line.order() != list(order):
             self._replay.interleaved = True
+
+    @property
+    def _counted(self) -> int:
+        return self._packets.count if self._packets else self._totals.requests
+
+    def _up_to_marks(self, served: Sequence[Served]) -> Iterator[Sequence[Served]]:
+        """Parts that end where a mark is due. The caller counts each, and we then set the mark."""
+        start = 0
+        while start < len(served):
+            yield (part := served[start : start + self._next_mark - self._counted])
+            start += len(part)
+            if self._counted == self._next_mark:
+                self._mark()
+
+    def _count_packets(
+        self, sums: PacketSums, packets: Sequence[Packet], sample: Sequence[Outcome]
+    ) -> None:
+        """The sample's swaps fall among the packets by the times of their delivery."""
+        waiting, rows = deque(sample), []
+        for part in self._up_to_marks(packets):
+            rows += sums.add(part)
+            while waiting and _delivery_seconds(waiting[0]) <= _delivery_seconds(part[-1]):
+                self._follow([waiting.popleft()])
+        self._follow(list(waiting))
+        self.responses.add(rows)
+
+    def _follow(self, outcomes: Sequence[Outcome]) -> None:
+        self._totals.add(outcomes)
+        self._replay.follow(outcomes)
+        self._note_merges(outcomes)
 
     def _note_merges(self, outcomes: Sequence[Outcome]) -> None:
         numbers = self.line.numbers
@@ -112,13 +157,17 @@ class History:
         self.talking.update(name for o in outcomes for name in (o.source, o.destination))
 
     def _mark(self) -> None:
-        totals = self._totals
-        self.marks.append(Mark(totals.requests, totals.hops, totals.swaps, totals.static_hops))
+        counted, paid = self._counted, self._packets or self._totals
+        self.marks.append(Mark(counted, paid.hops, self._totals.swaps, paid.static_hops))
         self.layouts.append(np.frombuffer(self.line.number_on, np.int64)[self.watched_slots])
-        self._next_mark = totals.requests + max(1, int(totals.requests * _MARK_SPACING))
+        self._next_mark = counted + max(1, int(counted * _MARK_SPACING))
 
     def _time(self, hops: int, seconds: float) -> None:
         if seconds > 0:
             self.latency_steps[math.floor(math.log10(seconds) * LATENCY_STEPS_PER_DECADE)] += 1
         self.requests_by_hops[hops] += 1
         self.seconds_by_hops[hops] = self.seconds_by_hops.get(hops, 0) + seconds
+
+
+def _delivery_seconds(served: Outcome | Packet) -> float:
+    return (served.due_seconds or 0) + (served.response_seconds or 0)

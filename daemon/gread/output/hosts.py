@@ -40,10 +40,14 @@ class HostRecording:
         self._line = _WatchedLine(driver)
         self._notes = [f"{TRACE_FILE} has each packet that a host sent into the line."]
         self._recording = Recording(
-            out, self._line.order(), label="the hosts' traffic", command=command, notes=self._notes
+            out,
+            self._line.order(),
+            label="the hosts' traffic",
+            command=command,
+            notes=self._notes,
+            packets=True,
         )
         self._recording.folder.claim(TRACE_FILE, _HEADER)
-        self._recording.packet_log.begin()
         self._tally = Tally(self._line)
         self._result: Result | None = None
         self._failure: GreadError | None = None

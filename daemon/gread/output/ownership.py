@@ -19,13 +19,14 @@ _SUMMARY_KEYS = (
     {"policy", "seed", "claims", "errata"},  # paper
     {"policy", "epsilon", "offline_method", "rounds"},  # adversary
 )
-_REQUESTS_START = "seq,source,destination,hops,swaps"
+PACKETS_HEADER = "source,destination,bytes,hops,due_seconds,response_seconds"
+_LOG_STARTS = {"requests.csv": "seq,source,destination,hops,swaps", "packets.csv": PACKETS_HEADER}
 
 
 def is_ours(path: Path) -> bool:
-    """Whether this is a report, a figure, a summary or a requests.csv that gread wrote."""
-    if path.name == "requests.csv":
-        return starts_with(path, _REQUESTS_START)
+    """Whether this is a report, a figure, a summary or a run's log that gread wrote."""
+    if path.name in _LOG_STARTS:
+        return starts_with(path, _LOG_STARTS[path.name])
     if path.name == "summary.json":
         return is_our_summary(summary_in(path))
     if path.suffix == ".pdf":  # Its maker's name is near the end.

@@ -36,6 +36,7 @@ def play_trace(
     shape: Shape = LINE,
     served_before: int = 0,
     packet_observers: Sequence[PacketObserver] = (),
+    packets: bool = False,
 ) -> Result:
     """Play a trace on a line that starts in `order`, once `out` has proved writable.
 
@@ -55,6 +56,7 @@ def play_trace(
                     command=command,
                     notes=trace.notes,
                     topology=shape.sized(len(order)),
+                    packets=packets,
                 )
             )
         try:

@@ -22,7 +22,8 @@ class Recording:
     """Observes one run, then writes its summary, requests, report and figures.
 
     `label` names the demand for people, `notes` say how it was read, and `command` reproduces
-    the run. Only `finish` replaces the files that `out` has.
+    the run. Only `finish` replaces the files that `out` has. With `packets`, they are the demand
+    and the outcomes only its sample.
     """
 
     def __init__(
@@ -34,23 +35,26 @@ class Recording:
         command: str,
         notes: Sequence[str] = (),
         topology: Topology | None = None,
+        packets: bool = False,
     ) -> None:
         self._notes = notes
         self._label = label
         self._command = command
-        self._history = History(starting_order, topology)
+        self._history = History(starting_order, topology, packets=packets)
         self._pairs = PairCounter(starting_order, _COUNTED_PAIRS)
         self.folder = OutputFolder(out)
         self._log = RequestLog(self.folder)
-        self.packet_log = PacketLog(self.folder)
+        self._packet_log = PacketLog(self.folder) if packets else None
 
     def observe(self, outcomes: Sequence[Outcome], packets: Sequence[Packet] = ()) -> None:
         self._log.write(outcomes)
-        self.packet_log.write(packets)
-        self._history.observe(outcomes)
+        if self._packet_log:
+            self._packet_log.write(packets)
+        self._history.observe(outcomes, packets)
+        demand = packets if self._packet_log else outcomes
         # If another client gave the line new names, the report draws no demand at all.
         with suppress(KeyError):
-            self._pairs.add([(outcome.source, outcome.destination) for outcome in outcomes])
+            self._pairs.add([(each.source, each.destination) for each in demand])
 
     def finish(self, result: Result) -> None:
         # Importing matplotlib takes a second, which the first request should not wait for.

@@ -1,5 +1,8 @@
 """Data that crosses the line and waits for no policy."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 from msgspec import Struct
 
 
@@ -15,3 +18,28 @@ class Packet(Struct, eq=False, gc=False):
     # These two are known once it is delivered.
     hops: int = 0  # The links that it crossed.
     response_seconds: float | None = None
+
+
+class PacketSums:
+    """Give it each packet as it is delivered."""
+
+    def __init__(self, starting_order: Sequence[str]) -> None:
+        self.count = self.size = self.hops = self.static_hops = 0
+        self._slots = {name: slot for slot, name in enumerate(starting_order)}
+        self._arrived: Counter[int] = Counter()  # By row, for those that are not whole yet.
+
+    def add(self, packets: Sequence[Packet]) -> list[Packet]:
+        """Returns the last to arrive of each row that is now whole."""
+        slots, arrived, last_ones = self._slots, self._arrived, []
+        self.count += len(packets)
+        for packet in packets:
+            self.size += len(packet.payload)
+            self.hops += packet.hops
+            self.static_hops += abs(slots[packet.source] - slots[packet.destination])
+            if packet.row_packets > 1:
+                arrived[packet.row] += 1
+                if arrived[packet.row] < packet.row_packets:
+                    continue
+                del arrived[packet.row]
+            last_ones.append(packet)
+        return last_ones

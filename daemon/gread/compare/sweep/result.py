@@ -9,9 +9,9 @@ from gread.compare.sweep.rows import Columns, SweepRuns
 from gread.compare.sweep.saturation import saturation
 from gread.compare.sweep.verdict import on_time, ranking
 from gread.compare.tables import Cells
-from gread.compare.times import THIS_MACHINE, per_second
+from gread.compare.times import THIS_MACHINE
 from gread.rows import Row, Tabular
-from gread.wording import counted, listed
+from gread.wording import counted, listed, per_second
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

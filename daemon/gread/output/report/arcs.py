@@ -21,7 +21,12 @@ _DOTTED_NODES = 160
 
 @house_style()
 def arcs_chart(
-    counter: PairCounter, orders: Mapping[str, Sequence[str]], requests: int, *, means: bool = True
+    counter: PairCounter,
+    orders: Mapping[str, Sequence[str]],
+    requests: int,
+    *,
+    means: bool = True,
+    noun: str = "request",
 ) -> Chart:
     """A panel for each titled order. The second, if any, gives the colours.
 
@@ -51,16 +56,16 @@ def arcs_chart(
         mean = f": {counted(pairs.hops(slot_of) / requests, 'hop')} per request"
         axes.set_title(title + mean if means else title)
 
-    caption = "An arc joins two nodes that talk; the more requests, the heavier it is."
+    caption = f"An arc joins two nodes that talk; the more {noun}s, the heavier it is."
     if means:
         caption += " The means are for all the requests, had that order stood throughout."
     elif len(orders) > 1:
-        caption += " All requests are drawn over each order, whichever order they really met."
+        caption += f" All {noun}s are drawn over each order, whichever order they really met."
     if len(drawn.requests) < len(pairs.requests):
         among = counted(len(pairs.requests), "pair")
         caption += (
             f" Drawn are the busiest {_ARCS} of {'' if counter.exact else 'more than '}{among},"
-            f" with {drawn.requests.sum() / requests:.1%} of the requests."
+            f" with {drawn.requests.sum() / requests:.1%} of the {noun}s."
         )
     return Chart("demand", figure, caption)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from gread.engines.result import Result
+from gread.output import time_words
 from gread.output.history import History
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
@@ -11,6 +12,7 @@ from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import policy_colours
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
+from gread.output.report.times import time_blocks
 from gread.output.report.topology import Panel, topology_blocks
 from gread.traces.pairs import PairCounter
 from gread.wording import (
@@ -19,6 +21,7 @@ from gread.wording import (
     counted,
     duration,
     mean,
+    per_second,
     policy_label,
     ratio,
     topology_noun,
@@ -35,31 +38,61 @@ def run_page(
 ) -> Page:
     policy = policy_label(result.policy)
     sections = _course(result, history, pairs, policy) if result.requests else []
+    if times := time_blocks(result, history.responses, policy_colours([policy])[policy]):
+        # In a run that was given a load, time is what the reader came for.
+        sections.insert(0 if time_words.is_paced(result) else len(sections), Section("Time", times))
     if network := _network(result, history, policy):
         sections.append(Section("The network", network))
     recipe: list[Block] = [_recipe(result, history), *([Code(command)] if command else [])]
     sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
-    facts = [
-        ("nodes", amount(result.nodes)),
-        ("requests", amount(result.requests)),
+    place = "" if history.topology.is_line else f", on {history.topology.title}"
+    verdict = _cost_verdict(result, policy) + _time_verdict(result)
+    return Page(f"{policy} on {label}{place}", verdict, sections, _facts(result))
+
+
+def _facts(result: Result) -> list[tuple[str, str]]:
+    facts = [("nodes", amount(result.nodes))]
+    if result.packets is None:
+        facts.append(("requests", amount(result.requests)))
+    else:
+        facts += [("rows", amount(result.requests)), ("packets", amount(result.packets))]
+    facts += [
         ("hops", amount(result.hops)),
         ("swaps", amount(result.swaps)),
         ("cost", amount(result.cost)),
         ("vs static", ratio(result.relative_cost)),
     ]
-    if result.faults:
-        facts.append(("faults", amount(result.faults)))
-    place = "" if history.topology.is_line else f", on {history.topology.title}"
-    return Page(f"{policy} on {label}{place}", _verdict(result, policy), sections, facts)
+    if result.response_seconds and result.duration_seconds:
+        facts += [
+            ("mean response", duration(result.response_seconds["mean"])),
+            ("duration", duration(result.duration_seconds)),
+            ("throughput", f"{per_second(result.requests_per_second or 0)}/s"),
+        ]
+    return [*facts, ("faults", amount(result.faults))] if result.faults else facts
 
 
-def _verdict(result: Result, policy: str) -> str:
+def _time_verdict(result: Result) -> str:
+    """A single run does not know how fast static would have been, so this compares nothing."""
+    if not (result.response_seconds and result.duration_seconds):
+        return ""
+    whose = " on this machine, which did not keep the pace" if result.kept_pace is False else ""
+    if not time_words.is_paced(result):
+        return f" The run took {duration(result.duration_seconds)}{whose}."
+    response = f"mean response was {duration(result.response_seconds['mean'])}{whose}."
+    if not result.backlog_grew:
+        return f" The {response}"
+    start = "But the" if result.cost < result.static_hops else "The"
+    return f" {start} backlog grew to the end, and the {response}"
+
+
+def _cost_verdict(result: Result, policy: str) -> str:
     if not result.requests:
         return "There were no requests, so nothing moved and nothing was paid."
-    ours, static = (mean(hops, result.requests) for hops in (result.hops, result.static_hops))
+    payers, noun = time_words.hop_payers(result)
+    ours, static = (mean(hops, payers) for hops in (result.hops, result.static_hops))
     if not result.swaps and result.hops == result.static_hops:
         hops = "1 hop" if ours == "1" else f"{ours} hops"
-        return f"{policy} moved no node, and a request took {hops} on average."
+        return f"{policy} moved no node, and a {noun} took {hops} on average."
     still = f"a {topology_noun(result.topology)} that never moves"
     if result.relative_cost is None:
         return f"{policy} cost {amount(result.cost)}, where {still} pays nothing."
@@ -67,7 +100,7 @@ def _verdict(result: Result, policy: str) -> str:
     if ours == static:
         return f"{verdict}."
     change = "cut" if result.hops < result.static_hops else "raised"
-    return f"{verdict}. On the same requests, it {change} the mean hops from {static} to {ours}."
+    return f"{verdict}. On the same {noun}s, it {change} the mean hops from {static} to {ours}."
 
 
 def _course(result: Result, history: History, pairs: PairCounter, policy: str) -> list[Section]:
@@ -88,16 +121,17 @@ def _course(result: Result, history: History, pairs: PairCounter, policy: str) -
                 "and the starting order is the one that this run found."
             )
         )
+    payers, noun = time_words.hop_payers(result)
     trend = (
-        f"The mean is {mean(result.hops, result.requests)}, where the same requests take "
-        f"{mean(result.static_hops, result.requests)} on a {topology_noun(result.topology)} "
+        f"The mean is {mean(result.hops, payers)}, where the same {noun}s take "
+        f"{mean(result.static_hops, payers)} on a {topology_noun(result.topology)} "
         "that never moves. The demand may change as it goes, so judge each step by the grey "
         "behind it, not by the steps before it."
     )
     sections = [
         *_places(result, history, pairs, policy),
         Section("Cost", cost),
-        Section("Hops per request", [trend, hops_chart(courses, static, axis)]),
+        Section(f"Hops per {noun}", [trend, hops_chart(courses, static, axis)]),
     ]
     if history.merges and history.topology.is_line:
         sections.append(Section("Merges", [_merges(history, policy)]))
@@ -133,11 +167,14 @@ def _account(result: Result, history: History) -> str:
             if mark.hops + result.swap_cost * mark.swaps >= mark.static_hops
         )
         ahead = history.marks[behind + 1].requests
-        text += f" The policy was ahead for good by request {ahead:,}."
+        text += f" The policy was ahead for good by {history.noun} {ahead:,}."
+    if result.packets is not None:
+        text += f" The hops are those of the packets, and {time_words.sample(result)}."
     if result.misfits:
+        share = result.misfits / time_words.policy_requests(result)
         text += (
             f" The demand is not a line: {counted(result.misfits, 'request')} "
-            f"({result.misfits / result.requests:.1%}) would have given a node a third "
+            f"({share:.1%}) would have given a node a third "
             "neighbour or closed a cycle."
         )
     return text
@@ -157,7 +194,7 @@ def _demand(result: Result, history: History, pairs: PairCounter) -> Block:
     orders = {"Starting order": history.line.names, "Final order": result.order}
     if result.order == history.line.names:
         orders = {"Starting and final order": result.order}
-    return arcs_chart(pairs, orders, result.requests, means=False)
+    return arcs_chart(pairs, orders, history.marks[-1].requests, means=False, noun=history.noun)
 
 
 def _merges(history: History, policy: str) -> Block:
@@ -169,12 +206,17 @@ def _merges(history: History, policy: str) -> Block:
 def _network(result: Result, history: History, policy: str) -> list[Block]:
     blocks: list[Block] = []
     if result.faults:
-        text = f"The run met {counted(result.faults, 'fault')}; each request is still counted once."
+        faults = counted(result.faults, "fault")
+        text = f"The run met {faults}; each {history.noun} is still counted once."
         if times := result.recovery_seconds:
             longest = f", and {duration(max(times))} at the longest" if len(times) > 1 else ""
             text += f" Recovery took {duration(sum(times))} in all{longest}."
         blocks.append(Note(text))
+    if kinds_of_link := time_words.kinds_of_link(result):
+        blocks.append(f"The links were real sockets: {kinds_of_link}.")
     if history.latency_steps:
+        sampled = "" if result.packets is None else " It is measured on the sample."
+        blocks.append(f"Latency, unlike the response time, leaves out all waiting.{sampled}")
         blocks.append(latency_chart({policy: history}, policy_colours([policy]), result.engine))
     if latency := result.latency_seconds:
         row = ["latency", *map(duration, latency.values())]
@@ -199,4 +241,6 @@ def _recipe(result: Result, history: History) -> str:
     text = f"This ran on the {result.engine} engine. The policy's seed was {result.seed}."
     if history.interleaved or history.first_seq > 1:
         return f"{text} Its figures also depend on the other requests that the cluster served."
+    if result.packets is not None and result.engine == "grpc":
+        return f"{text} The sample depends on timing, so another run will differ a little."
     return f"{text} The same command gives the same hops, swaps and order."

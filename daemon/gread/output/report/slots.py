@@ -52,7 +52,7 @@ def _draw_threads(axes: Axes, history: History, places: list[int]) -> None:
     ticks = range(len(places) - 1, -1, -math.ceil(len(places) / _THREAD_TICKS))
     axes.set_xticks(ticks, [amount(history.marks[places[tick]].requests) for tick in ticks])
     axes.set_xlim(-1, len(places))
-    axes.set_xlabel("requests so far (those that moved no node take no room)")
+    axes.set_xlabel(f"{history.noun}s so far (stretches without a move take no room)")
     axes.grid(visible=False)
     axes.add_collection(
         PathCollection(threads, facecolors="none", edgecolors=colours, linewidths=1.8),

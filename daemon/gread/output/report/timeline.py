@@ -29,11 +29,12 @@ class Course:
     hops: Integers
     swaps: Integers
     dashes: tuple[int, tuple[float, float]] | None = None
+    noun: str = "request"  # What `requests` counts.
 
     @classmethod
     def of(cls, history: History, name: str = "", colour: str = style.INK) -> "Course":
         requests, hops, swaps, _ = np.array(history.marks).T
-        return cls(name, colour, requests, hops, swaps)
+        return cls(name, colour, requests, hops, swaps, noun=history.noun)
 
     @classmethod
     def static(cls, history: History) -> "Course":
@@ -63,6 +64,7 @@ class RequestAxis:
 
     requests: int
     linear_requests: int | None = None
+    noun: str = "request"
 
     @classmethod
     def following(cls, courses: Sequence[Course], nodes: int) -> "RequestAxis":
@@ -71,7 +73,7 @@ class RequestAxis:
         settled = [c.requests[np.searchsorted(c.swaps, 0.95 * c.swaps[-1])] for c in moving]
         linear = 10 ** max(1, int(math.log10(nodes)))
         early = 0 < np.median(settled) < requests / 5 and requests > 5 * linear
-        return cls(requests, linear if early else None)
+        return cls(requests, linear if early else None, courses[0].noun)
 
     def mount(self, axes: Axes) -> None:
         if self.linear_requests:
@@ -82,12 +84,12 @@ class RequestAxis:
                 step * self.linear_requests * 10**power for power in range(12) for step in steps
             ]
             axes.set_xticks([0, *(tick for tick in ticks if tick <= self.requests)])
-            axes.set_xlabel(f"requests (logarithmic past {self.linear_requests:,})")
+            axes.set_xlabel(f"{self.noun}s (logarithmic past {self.linear_requests:,})")
         else:
             axes.xaxis.set_major_locator(
                 MaxNLocator("auto", min_n_ticks=1, integer=True, steps=[1, 2, 5, 10])
             )
-            axes.set_xlabel("requests")
+            axes.set_xlabel(f"{self.noun}s")
         axes.set_xlim(0, self.requests)
 
     def sample(self, axes: Axes, marks: Integers, most: int) -> Integers:
@@ -165,13 +167,13 @@ def hops_chart(courses: Sequence[Course], static: Course, axis: RequestAxis) -> 
             means = np.diff(course.hops[places]) / np.diff(edges)
             course.draw(axes, edges.repeat(2)[1:-1], means.repeat(2))
         if place % columns == 0:
-            axes.set_ylabel("hops per request")
+            axes.set_ylabel(f"hops per {axis.noun}")
         if place < count - columns:
             axes.set_xlabel("")
     for unused in panels[count:]:
         unused.set_axis_off()
     panels[0].set_ylim(bottom=0)
-    caption = "Each step is the mean over its requests. Neighbours are 1 hop apart."
+    caption = f"Each step is the mean over its {axis.noun}s. Neighbours are 1 hop apart."
     if count == 1:
         style.add_legend(figure, panels[0])
     else:

@@ -1,0 +1,53 @@
+"""What the terminal and the report both say about a run's times."""
+
+from gread.engines.result import Result
+from gread.wording import amount, bit_rate, counted, per_second
+
+BACKLOG = "The backlog grew to the end, so a longer run would have been slower still."
+THIS_MACHINE = (
+    "Our own processes could not keep the pace, so these times measure this machine and not the "
+    "emulated network. gread run --engine sim has no such limit."
+)
+NOT_PACED = (
+    "A row was due only when the line had room for it, so the duration says more than the "
+    "response time. --rate or --replay sets a load."
+)
+
+
+def is_paced(result: Result) -> bool:
+    return result.backlog_grew is not None
+
+
+def caveats(result: Result) -> list[str]:
+    """What a reader must know before trusting the times."""
+    texts = [BACKLOG] if result.backlog_grew else []
+    return [*texts, THIS_MACHINE] if result.kept_pace is False else texts
+
+
+def throughput(result: Result) -> str:
+    """`148 requests a second, 1.78 Mbit/s`."""
+    noun = "requests" if result.packets is None else "rows"
+    text = f"{per_second(result.requests_per_second or 0)} {noun} a second"
+    if result.offered_per_second:
+        text += f", of {per_second(result.offered_per_second)} offered"
+    return f"{text}; {bit_rate(result.bits_per_second)}" if result.bits_per_second else text
+
+
+def kinds_of_link(result: Result) -> str:
+    """`30 tcp and 1 grpc`, or nothing if the links were not the run's own sockets."""
+    kinds = sorted((result.links or {}).items(), key=lambda kind: -kind[1])
+    return " and ".join(f"{amount(links)} {kind}" for kind, links in kinds if links)
+
+
+def sample(result: Result) -> str:
+    return f"the policy saw a sample of {counted(result.sampled_requests or 0, 'request')}"
+
+
+def hop_payers(result: Result) -> tuple[int, str]:
+    """How many paid the hops, and what they are called."""
+    return (result.requests, "request") if result.packets is None else (result.packets, "packet")
+
+
+def policy_requests(result: Result) -> int:
+    """How many requests the policy saw."""
+    return result.requests if result.sampled_requests is None else result.sampled_requests
