@@ -34,10 +34,10 @@ def ctrl_c_while_recording(monkeypatch):
     """At the worst moment: requests.csv has some requests that the rest does not know of yet."""
     observe = History.observe
 
-    def interrupted(history, outcomes):
+    def interrupted(history, outcomes, packets):
         if outcomes[-1].seq > 20:
             signal.raise_signal(signal.SIGINT)
-        observe(history, outcomes)
+        observe(history, outcomes, packets)
 
     monkeypatch.setattr(History, "observe", interrupted)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -101,7 +101,7 @@ def test_a_browser_shows_the_page_alone_with_no_network(out, tmp_path):
         page.on("console", lambda message: complaints.append(message.text))
         page.goto(alone.as_uri())
         assert page.title() == f"gread on {ATTACK}"
-        assert page.inner_text("pre") == page.inner_text(".note") == ATTACK
+        assert page.inner_text("pre") == page.inner_text("pre + .note") == ATTACK
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 8
         assert page.evaluate("document.documentElement.scrollWidth") == 400
     assert [url for url in fetched if not url.startswith("data:")] == [alone.as_uri()]

@@ -12,6 +12,7 @@ from gread.output.request_log import RequestLog
 TRACE = api.workload("line", nodes=12, requests=80)
 RELEASED = ["seq", "source", "destination", "hops", "swaps", "static_hops", "latency_seconds"]
 ADDED = ["source_slot", "destination_slot", "moves"]
+TIMES = ["due_seconds", "response_seconds"]
 
 
 def logged(out, outcomes, policy=None):
@@ -31,7 +32,7 @@ def test_the_slots_and_moves_retrace_the_run(tmp_path, engine, policy):
     outcomes, line = [], list(TRACE.nodes)
     result = api.run(TRACE, engine=engine, policy=policy, observers=[outcomes.extend])
     rows = logged(tmp_path, outcomes)
-    assert list(rows[0]) == [*RELEASED, *ADDED]
+    assert list(rows[0]) == [*RELEASED, *ADDED, *TIMES]
     for row in rows:
         assert [line[int(row[slot])] for slot in ADDED[:2]] == [row["source"], row["destination"]]
         for move in filter(None, row["moves"].split(" then ")):
@@ -42,9 +43,9 @@ def test_the_slots_and_moves_retrace_the_run(tmp_path, engine, policy):
     assert line == result.order != list(TRACE.nodes)
 
 
-def test_arrival_comes_last_and_a_comparisons_policy_keeps_its_place(tmp_path):
+def test_arrival_and_a_comparisons_policy_keep_their_places(tmp_path):
     outcomes = [api.Outcome(seq, "a", "b", 1, 0, 1, arrival=3 - seq) for seq in (1, 2)]
     rows = logged(tmp_path, outcomes, "=mine")
-    assert list(rows[0]) == [*RELEASED, "policy", *ADDED, "arrival"]
+    assert list(rows[0]) == [*RELEASED, "policy", *ADDED, "arrival", *TIMES]
     cells = [(row["policy"], row["source_slot"], row["arrival"]) for row in rows]
     assert cells == [("'=mine", "", "2"), ("'=mine", "", "1")]
