@@ -92,6 +92,7 @@ def up(
     if workload is not None:
         trace = api.workload(workload, nodes=server.nodes, seed=settings.get("seed", 0))
     access = listener.access()
+    cluster = None
     settings |= hosts | {"out": out, "command": command_line()}
     with (
         until_interrupted(),
@@ -113,7 +114,7 @@ def up(
             cluster.keep_injecting(trace, rate=rate or 10)
             note("The line has been reset or has other nodes, so the workload has stopped.")
         cluster.wait()
-    if out and (out / "report.html").exists():
+    if out and cluster:
         note(f"The report is {out / 'report.html'}, and {out / 'traffic.csv'} is the trace.")
 
 

@@ -9,7 +9,8 @@ import socket
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from gread import limits
@@ -21,6 +22,7 @@ from gread.values.hosts import HostEntry
 from gread.wire import open_files
 
 _FILES_PER_HOST = 3
+_CLOSING_THREADS = 64
 _SENT_DROPS_COLUMN = 11  # Of /proc/net/dev.
 
 
@@ -50,8 +52,14 @@ class Device:
 @contextmanager
 def open_devices(hosts: int, mtu: int) -> Iterator[list[Device]]:
     _check(hosts)
-    with ExitStack() as held:
+    held: list[int] = []
+    try:
         yield _make(addresses(hosts), mtu, held)
+    finally:
+        # The kernel waits some 30 ms as it takes a device away, and these waits can overlap.
+        # Python starts no threads while it exits, but then they are about to close anyway.
+        with suppress(RuntimeError), ThreadPoolExecutor(_CLOSING_THREADS) as closing:
+            closing.map(os.close, held)
 
 
 def _check(hosts: int) -> None:
@@ -66,7 +74,7 @@ def _check(hosts: int) -> None:
     )
 
 
-def _make(wanted: list[str], mtu: int, held: ExitStack) -> list[Device]:
+def _make(wanted: list[str], mtu: int, held: list[int]) -> list[Device]:
     ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
     command = command_for("making", str(mtu), str(NETWORK.netmask), *wanted)
     with theirs:
@@ -78,8 +86,7 @@ def _make(wanted: list[str], mtu: int, held: ExitStack) -> list[Device]:
     with maker, ours:
         for address in wanted:
             descriptors = _receive(ours)
-            for descriptor in descriptors:
-                held.callback(os.close, descriptor)
+            held += descriptors
             if not descriptors:
                 cause = maker.communicate()[1].decode(errors="replace").strip()
                 raise InputError(f"`hosts=True` needs {cause or 'a process that was killed'}")
