@@ -92,12 +92,13 @@ def up(
     if workload is not None:
         trace = api.workload(workload, nodes=server.nodes, seed=settings.get("seed", 0))
     access = listener.access()
-    cluster = None
+    has_started = False
     settings |= hosts | {"out": out, "command": command_line()}
     with (
         until_interrupted(),
         _start(server, settings, access) as cluster,
     ):
+        has_started = True
         headline = f"A line of {counted(server.nodes, 'node')} is up."
         advice = f"Try: gread inject --to {cluster.address} --workload line"
         if server.state:
@@ -114,7 +115,7 @@ def up(
             cluster.keep_injecting(trace, rate=rate or 10)
             note("The line has been reset or has other nodes, so the workload has stopped.")
         cluster.wait()
-    if out and cluster:
+    if out and has_started:
         note(f"The report is {out / 'report.html'}, and {out / 'traffic.csv'} is the trace.")
 
 
