@@ -49,7 +49,10 @@ class LineChangedError(GreadError):
 
 
 class PolicyError(GreadError):
-    """A policy raised or asked for the impossible. That request has not happened."""
+    """A policy raised or asked for the impossible, or a request kept bringing the line down.
+
+    That request has not happened.
+    """
 
 
 class PolicyTimeoutError(PolicyError):

@@ -3,15 +3,22 @@
 import csv
 import json
 import signal
-from itertools import islice
+from itertools import cycle, islice
 
 import pytest
 
 from gread import api
+from gread.binding.rules import Rules
+from gread.engines import Setup
+from gread.engines.load import Load
+from gread.engines.sim.engine import SimEngine
 from gread.interruption import ignoring_echoes, uninterrupted
 from gread.output.history import History
+from gread.output.playing import play_trace
 from gread.output.report.page import Page
-from gread.policies import STAY, Policy
+from gread.policies import STAY, CentralPolicy, Decision, Policy, Slide
+from gread.traces import as_trace
+from support.lines import costs
 
 TRACE = api.workload("uniform", nodes=9, requests=100_000)
 FIGURES = ("requests", "hops", "swaps", "static_hops", "order")
@@ -92,18 +99,57 @@ def test_an_interruption_while_the_report_is_drawn_loses_no_request(tmp_path, mo
     assert_agree(caught.value.partial_result, tmp_path / "partial-1", RUNS["model"])
 
 
+FAILING = [*islice(cycle([(0, 5), (3, 1), (2, 7)]), 899), (0, 8), *[(4, 6)] * 6000]
+
+
 class FailsLate(Policy[None]):
     def decide(self, meeting):
-        assert meeting.random.random() > 0.01
-        return STAY
+        assert meeting.destination.name != "8"
+        return Decision(moves=(Slide(0, 1, 1),)) if meeting.random.random() < 0.05 else STAY
 
 
-def test_a_run_that_fails_midway_keeps_what_it_served(tmp_path):
-    with pytest.raises(api.PolicyError) as caught:
-        api.run(TRACE, engine="model", policy=FailsLate, out=tmp_path)
-    result, folder = caught.value.partial_result, tmp_path / "partial-1"
-    assert 0 < result.requests < TRACE.requests
-    assert_agree(result, folder, lambda demand: api.run(demand, engine="model", policy="static"))
+class CentralFailsLate(CentralPolicy):
+    def adjust(self, line, source, destination):
+        assert destination != "8"
+
+
+def failure_of(run, *arguments, **settings):
+    with pytest.raises(api.PolicyError, match="to '8'") as caught:
+        run(*arguments, **settings)
+    return caught.value.partial_result
+
+
+@pytest.mark.usefixtures("no_figures")
+@pytest.mark.parametrize(
+    ("engine", "policy"),
+    [("model", FailsLate), ("model", CentralFailsLate), ("sim", FailsLate), ("grpc", FailsLate)],
+)
+def test_a_run_that_fails_midway_keeps_what_it_served(tmp_path, engine, policy):
+    result = failure_of(api.run, FAILING, engine=engine, policy=policy, out=tmp_path)
+    whole = api.run(FAILING[:899], nodes=9, engine="model", policy=policy)
+    assert result.requests == api.read_trace(tmp_path / "partial-1/requests.csv").requests == 899
+    assert costs(result) == costs(whole)
+
+
+@pytest.mark.parametrize("autonomous", [False, True])
+def test_an_injection_that_fails_midway_has_all_that_the_cluster_served(autonomous):
+    cluster = api.Cluster(9, policy=FailsLate, autonomous=autonomous, processes=1)
+    with cluster, cluster.client() as client:
+        result = failure_of(client.inject, FAILING)
+        assert costs(result) == costs(client.layout())
+        assert client.send(0, 1).seq == result.requests + 1
+        assert autonomous or result.requests == 899
+
+
+@pytest.mark.parametrize("settings", [{"autonomous": True}, {"load": Load(100, packets=True)}])
+def test_a_failed_run_tells_also_what_was_served_out_of_turn(settings):
+    setup = Setup(Rules(FailsLate), **settings)
+    engine = SimEngine([str(name) for name in range(9)], setup)
+    trace = as_trace(FAILING)
+    result = failure_of(play_trace, trace, engine.order(), lambda: engine, None, "", ())
+    layout = engine.cluster.controller.layout()
+    assert (result.requests, result.order) == (layout.packets or layout.requests, layout.order)
+    assert (result.requests >= 899, engine.cluster.controller.unfinished) == (True, 0)
 
 
 def test_an_interrupted_injection_gives_its_order_unless_the_line_was_shared(tmp_path):

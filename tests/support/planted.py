@@ -148,12 +148,12 @@ def a_recovery_sends_nothing_again(patch):
 
 @shows_as("nothing follows request .*the line serves", a_blackhole)
 def a_lost_message_goes_unnoticed(patch):
-    patch(controller, "_STALLED_TICKS", 10**9)
+    patch(controller, "STALLED_TICKS", 10**9)
 
 
 @shows_as("nothing follows request .*link between .* is down", a_new_epoch)
 def a_lost_greeting_goes_unnoticed(patch):
-    patch(controller, "_UNLINKED_TICKS", 10**9)
+    patch(controller, "UNLINKED_TICKS", 10**9)
 
 
 @shows_as("nothing follows request .*link between .* is down", a_new_epoch)

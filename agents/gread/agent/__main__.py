@@ -10,6 +10,7 @@ from msgspec import json
 
 from gread.agent.child import Launch, LinkFault
 from gread.agent.process import AgentProcess
+from gread.binding.sources import restore
 from gread.errors import GreadError
 from gread.wire.endpoints import new_event_loop
 
@@ -30,6 +31,7 @@ def main() -> None:
         return
     launch = json.decode(line, type=Launch)
     sys.path += [folder for folder in launch.import_path if folder not in sys.path]
+    restore(launch.sources)
     loop = new_event_loop()
     try:
         process = AgentProcess(launch.settings)

@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from gread.agent.process import AgentSettings
+from gread.binding.sources import Source
 
 
 class Launch(Struct):
@@ -10,6 +11,7 @@ class Launch(Struct):
 
     settings: AgentSettings
     import_path: list[str]  # The parent's, to find the same policy.
+    sources: dict[str, Source]  # The user's modules, as they were when the cluster started.
 
 
 class LinkFault(Struct):

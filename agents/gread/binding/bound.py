@@ -10,6 +10,7 @@ from gread import limits
 from gread.binding.built_in import built_in
 from gread.binding.loading import create_policy, find_agent_policy
 from gread.binding.modules import describe
+from gread.binding.option_codec import as_agents_get
 from gread.binding.rules import Rules
 from gread.binding.self_state import SelfWatch
 from gread.binding.watchdog import REMEDY, OverdueError, limited
@@ -28,6 +29,7 @@ from gread.policies.moves import Move, Reverse, Slide, Swap
 
 # States are compared as bytes, so sets and dicts must encode alike in every process.
 _encode = msgpack.Encoder(order="deterministic").encode
+_PART_BYTES = 16  # What a move, or a notice without its message, takes of a plan at most.
 
 
 class BoundPolicy:
@@ -40,7 +42,8 @@ class BoundPolicy:
         """With `watch_self`, an answer that depends on state kept on `self` is a failure."""
         self.rules = rules
         self.nodes = nodes
-        create = partial(create_policy, find_agent_policy(rules.policy), rules.options)
+        kind = find_agent_policy(rules.loaded or rules.policy)
+        create = partial(create_policy, kind, as_agents_get(kind, rules.options))
         self.policy: Policy[Any] = create()
         # A user's policy sees its states as they come off the wire, on `model` too. Otherwise
         # one that alters a state in place would give another result on each engine.
@@ -144,24 +147,34 @@ class BoundPolicy:
             raise TypeError(f"decide returned {decision!r:.80} where a Decision or STAY is needed")
         made = [check_move(move, self.nodes) for move in _listed("moves", decision.moves)]
         moves = tuple([move for move in made if move.swaps])
-        notices = tuple(map(self._checked_notice, _listed("notices", decision.notices)))
+        notices, size = [], _PART_BYTES * len(moves)
+        for notice in _listed("notices", decision.notices):
+            message = self._message_of(notice)
+            notices.append(Notice(notice.slot, msgpack.decode(message)))
+            if (size := size + _PART_BYTES + len(message)) > limits.DECISION_BYTES:
+                break
+        if size > limits.DECISION_BYTES:
+            raise ValueError(
+                f"a decision of {len(decision.notices):,} notices and {len(moves):,} moves is "
+                f"above the {limits.DECISION_BYTES:,} bytes that a link carries at once"
+            )
         source, destination = decision.source_state, decision.destination_state
         return Decision(
             source_state=source if source is UNSET else self._checked_state(source),
             destination_state=(
                 destination if destination is UNSET else self._checked_state(destination)
             ),
-            notices=notices,
+            notices=tuple(notices),
             moves=moves,
             lesson=Lesson(decision.lesson),
         )
 
-    def _checked_notice(self, notice: Notice) -> Notice:
+    def _message_of(self, notice: Notice) -> bytes:
         if not isinstance(notice, Notice) or type(notice.slot) is not int:
             raise TypeError(f"{notice!r:.80} is not a Notice for a slot's number")
         if not 0 <= notice.slot < self.nodes:
             raise ValueError(f"{notice!r:.80} is off the line of slots 0 to {self.nodes - 1}")
-        return Notice(notice.slot, msgpack.decode(_encode_within_limit("notice", notice.message)))
+        return _encode_within_limit("notice", notice.message)
 
     def _checked_state(self, state: Any) -> Any:
         """A new state as the wire would deliver it, if agents can work with it."""

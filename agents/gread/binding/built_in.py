@@ -57,6 +57,15 @@ def built_in(policy: str | type) -> BuiltIn | None:
     return next((row for row in BUILT_IN.values() if row.address == address), None)
 
 
+def shown_name(policy: type) -> str:
+    """For messages: a built-in policy as users write it, whichever of its classes this is."""
+    for name, row in BUILT_IN.items():
+        is_its_class = policy.__qualname__ in (row.class_name, row.beyond_line)
+        if is_its_class and policy.__module__ == f"gread.policies.{row.module}":
+            return name
+    return policy.__name__
+
+
 def name_for_class(class_name: str) -> str:
     """How a user names the policy whose class has this name, as far as that tells."""
     names = (name for name, row in BUILT_IN.items() if row.class_name == class_name)

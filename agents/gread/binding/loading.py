@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from gread.binding import modules, watchdog
-from gread.binding.built_in import BUILT_IN, built_in
+from gread.binding.built_in import BUILT_IN, built_in, shown_name
 from gread.binding.options import convert_options
 from gread.errors import InputError
 from gread.policies.interface import CentralPolicy, Policy, PolicyClass
@@ -26,7 +26,7 @@ Instance = TypeVar("Instance", bound=Policy[Any] | CentralPolicy)
 def find_policy(name: str) -> PolicyClass:
     """The class behind a built-in or installed name, `package.module:Name` or `file.py:Name`."""
     place, attribute = _locate(name)
-    if isinstance(place, Path) and not place.is_file():
+    if isinstance(place, Path) and not modules.is_there(place):
         raise InputError(f"policy {name!r} cannot be loaded: there is no file {place}")
     with _refusing(f"policy {name!r} cannot be loaded"):
         module = modules.load_file(place) if isinstance(place, Path) else modules.load_module(place)
@@ -54,8 +54,8 @@ def find_agent_policy(policy: str | PolicyClass) -> type[Policy[Any]]:
 
 def create_policy(policy: type[Instance], options: dict[str, Any]) -> Instance:
     """An instance with its options, which may still be the command line's text."""
-    name = getattr(policy, "__name__", repr(policy))
-    with _refusing(f"policy {name!r} cannot start with the options {options}"):
+    name = shown_name(policy) if isinstance(policy, type) else repr(policy)
+    with _refusing(f"policy {name!r} cannot start with the options {options!s:.200}"):
         _checked(policy, name)
         create = partial(policy, **convert_options(policy, options))
         if built_in(policy):

@@ -15,14 +15,23 @@ from gread.errors import InputError
 
 # By module name, the text of each policy file that has run to its end in this process.
 _file_sources: dict[str, str] = {}
-_FILE_PREFIX = "_gread_policy_"
+_kept_files: dict[str, str] = {}  # By path, the texts that count whatever the files hold.
+FILE_PREFIX = "_gread_policy_"
 _STANDARD_LIBRARY = Path(ast.__file__).parent
+
+
+def keep_files(texts: dict[str, str]) -> None:
+    _kept_files.update(texts)
+
+
+def is_there(path: Path) -> bool:
+    return str(path) in _kept_files or path.is_file()
 
 
 def load_file(path: Path) -> ModuleType:
     """Run a file once. An edited file runs again, so a notebook never keeps stale code."""
-    source = decode_source(path.read_bytes())
-    name = _FILE_PREFIX + digest(str(path), source)
+    source = _kept_files.get(str(path)) or decode_source(path.read_bytes())
+    name = FILE_PREFIX + digest(str(path), source)
     if name not in sys.modules:
         if str(path.parent) not in sys.path:
             sys.path.append(str(path.parent))  # Like a script, it may import the files beside it.
@@ -108,7 +117,7 @@ def _is_on_path(module: str) -> bool:
 
 
 def _would_start_a_run(module: ModuleType, policy: type) -> bool:
-    if module.__name__.startswith(_FILE_PREFIX):
+    if module.__name__.startswith(FILE_PREFIX):
         return module.__name__ not in _file_sources  # It is starting one at this moment.
     if module.__name__ != "__main__":
         return False

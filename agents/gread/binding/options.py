@@ -7,6 +7,7 @@ from typing import Any
 
 import msgspec
 
+from gread.binding.built_in import shown_name
 from gread.errors import InputError
 
 _REMEDIES = {int: "give a whole number", float: "give a number", bool: "give true or false"}
@@ -21,7 +22,8 @@ def convert_options(policy: type, options: dict[str, Any]) -> dict[str, Any]:
     for name, parameter in named.items():
         if parameter.default is Parameter.empty and name not in converted:
             raise InputError(
-                f"policy {policy.__name__!r} needs a value for {name}; add `options` {name}=VALUE"
+                f"policy {shown_name(policy)!r} needs a value for {name}; "
+                f"add `options` {name}=VALUE"
             )
     return converted
 
@@ -31,13 +33,13 @@ def convert_option(policy: type, key: str, value: Any) -> Any:
     parameter = named.get(key.replace("-", "_"), catch_all)
     if parameter is None:
         remedy = f"choose from {', '.join(named)}" if named else "it takes none"
-        raise InputError(f"policy {policy.__name__!r} has no option {key!r}; {remedy}")
+        raise InputError(f"policy {shown_name(policy)!r} has no option {key!r}; {remedy}")
     try:
         return _convert(value, _declared_type(parameter))
     except msgspec.ValidationError as error:
         remedy = _REMEDIES.get(_declared_type(parameter), str(error))
         raise InputError(
-            f"option {key} of policy {policy.__name__!r} cannot be {value!r}: {remedy}"
+            f"option {key} of policy {shown_name(policy)!r} cannot be {value!r}: {remedy}"
         ) from None
 
 
@@ -61,6 +63,8 @@ def _convert(value: Any, kind: Any) -> Any:
     try:
         return msgspec.convert(value, kind, strict=False, dec_hook=_construct)
     except msgspec.ValidationError as error:
+        if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+            return _convert(value.tolist(), kind)
         if not isinstance(value, str):
             raise
         # Text can also spell a collection, as JSON or with commas.

@@ -1,8 +1,8 @@
 """The settings that decide a run's result."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from gread import limits
 from gread.binding.built_in import AGENT_POLICIES, DEFAULT_POLICY
@@ -30,6 +30,14 @@ def _swap_cost(name: str, cost: Any) -> float:
     return float(cost)
 
 
+def _read_options(flag: str, pairs: list[str] | None) -> dict[str, Any]:
+    if not pairs:
+        return {}
+    from gread.binding.option_texts import value_of_flag  # `gread --help` does without it.
+
+    return {key: value_of_flag(key, text) for key, text in key_values(flag, pairs).items()}
+
+
 @dataclass(frozen=True)
 class Rules:
     """With the starting order and the requests, these fix every hop and swap."""
@@ -46,7 +54,7 @@ class Rules:
             "An option of the policy. May be repeated.",
             "KEY=VALUE",
             check=lambda _, options: dict(options or {}),
-            read=key_values,
+            read=_read_options,
             write=lambda options: [f"{key}={value}" for key, value in options.items()],
             repeated=True,
             flag="--policy-option",
@@ -57,6 +65,7 @@ class Rules:
     swap_cost: Annotated[
         float, Setting("What one swap costs, in hops.", "A", check=_swap_cost, panel="Policy")
     ] = 1
+    loaded: PolicyClass | None = field(default=None, compare=False, repr=False)  # By `pinned`.
 
     def __post_init__(self) -> None:
         check_policy(self.policy)
@@ -69,7 +78,15 @@ class Rules:
     def policy_class(self) -> PolicyClass:
         from gread.binding.loading import find_policy  # `gread --help` does without it.
 
-        return find_policy(self.policy) if isinstance(self.policy, str) else self.policy
+        if isinstance(self.policy, str):
+            return self.loaded or find_policy(self.policy)
+        return self.policy
+
+    def pinned(self) -> Self:
+        """For a line with agents. It keeps the policy as it is now, whatever befalls its file."""
+        from gread.binding.loading import find_agent_policy
+
+        return replace(self, loaded=self.loaded or find_agent_policy(self.policy))
 
 
 def check_policy(policy: object) -> None:

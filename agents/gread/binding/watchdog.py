@@ -57,6 +57,7 @@ class _PerThread(threading.local):
 _calls: dict[int, _Call] = {}  # By thread.
 _jobs: dict[int, "_Job"] = {}  # By the thread of their worker.
 _this_thread = _PerThread()
+_interrupting = threading.Lock()  # Held from a call's `error` to its interruption.
 _watched_process = 0
 
 
@@ -73,18 +74,27 @@ def limited(function: Callable[..., Value], *arguments: Any) -> Value:
     finally:
         del _calls[thread]
         if call.error:  # Even if the policy has caught the interruption and gone on.
+            try:
+                with _interrupting:
+                    _let_it_land()
+            except _Interruption:
+                pass
             raise call.error from None
+
+
+def _let_it_land() -> None:
+    """An interruption that came too late for the policy is raised at the next call: this one."""
 
 
 def start_watching() -> None:
     """Call before a user's policy is made."""
-    global _watched_process
+    global _watched_process, _interrupting
     _limit_seconds()
     is_main = threading.current_thread() is threading.main_thread()
     if is_main and signal.getsignal(_SIGNAL) == signal.SIG_DFL:
         signal.signal(_SIGNAL, _on_signal)
     if _watched_process != os.getpid():
-        _watched_process = os.getpid()
+        _watched_process, _interrupting = os.getpid(), threading.Lock()  # A fork may find it held.
         threading.Thread(target=_keep_looking, name="gread-watchdog", daemon=True).start()
 
 
@@ -146,7 +156,8 @@ def _keep_looking() -> None:
             call.looks += 1
             with suppress(InputError):
                 if (call.looks - 1) * _LOOK_SECONDS >= (seconds := _limit_seconds()):
-                    _interrupt(thread, call, seconds)
+                    with _interrupting:
+                        _interrupt(thread, call, seconds)
 
 
 def _interrupt(thread: int, call: _Call, seconds: float) -> None:
@@ -159,6 +170,9 @@ def _interrupt(thread: int, call: _Call, seconds: float) -> None:
         return
     if not call.error:
         call.error = OverdueError(f"it has not returned after {seconds:g} s{place_in(stack)}")
+    # Only after the error is set: a call that ends later sees that, and waits for us.
+    if _calls.get(thread) is not call:
+        return
     call.interruptions += 1
     if job := _jobs.get(thread):
         with suppress(InvalidStateError):

@@ -11,6 +11,7 @@ from msgspec import Struct, msgpack
 
 from gread.binding.bound import BoundPolicy
 from gread.binding.loading import find_agent_policy, fingerprint
+from gread.binding.option_codec import decode_options
 from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.errors import GreadError, PolicyTimeoutError
@@ -141,7 +142,7 @@ class Host:
 
     def _begin(self, start: Start) -> None:
         """Throw away all that the agents hold, and give them the controller's nodes."""
-        options = msgpack.decode(start.options) if start.options else self._rules.options
+        options = decode_options(start.options) if start.options else self._rules.options
         rules = Rules(self._policy_class, options, start.seed, start.swap_cost)
         if start.emulation:
             self.emulation = msgpack.decode(start.emulation, type=Emulation)

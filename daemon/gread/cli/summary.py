@@ -168,6 +168,8 @@ def _faults(run: Result | Layout) -> list[Row]:
     if times := run.recovery_seconds:
         text += f", healed in {duration(sum(times) / len(times))} on average"
         text += f" and {duration(max(times))} at most"
+    if run.outage_seconds:
+        text += f"; the line did not serve for {duration(sum(run.outage_seconds))} in all"
     return [("faults", text)]
 
 

@@ -18,6 +18,7 @@ from gread.values.layout import Layout
 Value = TypeVar("Value")
 
 _ANSWER_SECONDS = 20
+_WITHDRAWAL_SECONDS = 5  # Someone has pressed Ctrl-C, and waits.
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,10 @@ def reset(connection: Connection, order: Iterable[str | int]) -> Call[Layout]:
     return Call(connection, "Reset", request, _layout_in)
 
 
+def withdraw(connection: Connection, request: pb.WithdrawRequest) -> Call[list[Outcome]]:
+    return Call(connection, "Withdraw", request, _outcomes_in, _WITHDRAWAL_SECONDS)
+
+
 def watch(connection: Connection) -> Stream[Event]:
     return Stream(connection, connection.start("Watch", pb.WatchRequest()), _event_in)
 
@@ -108,6 +113,10 @@ def transfer(connection: Connection, *, id: str = "", to: str = "") -> Call[pb.T
 
 def _outcome_in(answer: pb.SendResponse) -> Outcome:
     return outcome_from_proto(answer.outcome)
+
+
+def _outcomes_in(answer: pb.WithdrawResponse) -> list[Outcome]:
+    return list(map(outcome_from_proto, answer.outcomes))
 
 
 def _layout_in(answer: Any) -> Layout:

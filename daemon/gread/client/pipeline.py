@@ -5,8 +5,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from itertools import count
 from queue import SimpleQueue
 from typing import Any
 
@@ -78,8 +78,7 @@ class Pipeline:
         self._stream_closed = threading.Event()
         self._rpc: Any = None
         self._highest_seq = layout.requests
-        prefix = secrets.token_urlsafe(12)
-        self._ids = (f"{prefix}-{number}" for number in count())
+        self._id_prefix, self._requests = secrets.token_urlsafe(12), 0
 
     @property
     def settled_seq(self) -> int:
@@ -99,8 +98,9 @@ class Pipeline:
             self._open_stream()
         batch = pb.InjectRequest(line_id=self._line_id)
         add = batch.requests.add
-        for (source, destination), request_id in zip(requests, self._ids, strict=False):
-            add(source=source, destination=destination, id=request_id, payload=payload)
+        for number, (source, destination) in enumerate(requests, self._requests):
+            add(source=source, destination=destination, id=self._id(number), payload=payload)
+        self._requests += len(batch.requests)
         if part:
             batch.requests[-1].part.CopyFrom(part)
         self.unanswered_requests += len(batch.requests)
@@ -119,11 +119,24 @@ class Pipeline:
         self._highest_seq = max([self._highest_seq, *(outcome.seq for outcome in outcomes)])
         return outcomes
 
+    def withdraw(self, last: int, after_seq: int) -> list[Outcome]:
+        """Take back what the line has not served of the last so many requests.
+
+        Returns the outcomes that it has for them beyond `after_seq`, whether we had them or not.
+        """
+        ids = map(self._id, range(max(0, self._requests - last), self._requests))
+        request = pb.WithdrawRequest(ids=ids, line_id=self._line_id, after_seq=after_seq)
+        with closing(self._connection.another()) as connection:  # Ours may have been closed.
+            return calls.withdraw(connection, request).answer()
+
     def close(self) -> None:
         self._stream_closed.set()
         self._sending.put(None)
         if self._rpc:
             self._rpc.cancel()
+
+    def _id(self, number: int) -> str:
+        return f"{self._id_prefix}-{number}"
 
     def _read(self) -> pb.InjectResponse:
         with self._connection.explaining():

@@ -1,5 +1,7 @@
 """A running cluster behind the engine interface: what `gread inject` plays its requests on."""
 
+import logging
+import sys
 import time
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
@@ -19,7 +21,11 @@ from gread.model.outcome import Outcome
 from gread.model.replay import Replay
 from gread.values.layout import Layout
 
+log = logging.getLogger("gread.client")
+
 _BATCH_REQUESTS = 512
+# More than can be unanswered, and held for their turn, and on their way to the caller.
+_UNCOUNTED_REQUESTS = 3 * (limits.IN_FLIGHT_REQUESTS + _BATCH_REQUESTS)
 _BATCH_SECONDS = 0.0005  # Rows that are due so close together travel together.
 _START_SECONDS = 0.1  # To open the stream and to line up the first rows, before they are due.
 
@@ -39,12 +45,20 @@ class RemoteEngine(Engine):
         self._pipeline = Pipeline(connection, layout, retry_for_seconds)
         self._replay = Replay(layout.order, layout.requests)
         self._first_due_seconds = 0.0
+        self._handed_seq: int | None = None  # While we serve: all up to it has been handed on.
+        self._held: list[Outcome] = []  # Served, and not handed on.
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
+        self._handed_seq = self._first_layout.requests
         for outcomes in self._in_serial_order(self._answers(batches)):
             if outcomes:
                 self._replay.follow(outcomes)
                 yield outcomes
+                self._handed_seq = outcomes[-1].seq
+        self._handed_seq = None
+
+    def last_outcomes(self) -> list[Outcome]:
+        return self._held
 
     def order(self) -> list[str]:
         """Right after our last request. On a shared line, as of the last call of `traffic`."""
@@ -66,7 +80,19 @@ class RemoteEngine(Engine):
         return Traffic.between(self._first_layout, self._last_layout)
 
     def close(self) -> None:
+        """If we stop short, the line serves no more of our requests, and tells what it has."""
         self._pipeline.close()
+        after_seq, self._handed_seq = self._handed_seq, None
+        if after_seq is None:
+            return
+        is_interrupted = isinstance(sys.exception(), KeyboardInterrupt)
+        try:
+            served = self._pipeline.withdraw(_UNCOUNTED_REQUESTS, after_seq)
+        except GreadError as error:
+            if is_interrupted:  # Any other ending says this itself.
+                log.warning("The cluster may serve more than the partial result has: %s", error)
+        else:
+            self._held = sorted({_seq(o): o for o in (*served, *self._held)}.values(), key=_seq)
 
     def _answers(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         pipeline = self._pipeline
@@ -108,13 +134,11 @@ class RemoteEngine(Engine):
         if not self._first_layout.autonomous:
             yield from answers
             return
-        held: list[Outcome] = []
-        try:
-            for outcomes in answers:
-                held = sorted(held + outcomes, key=_seq)
-                due = bisect_right(held, self._pipeline.settled_seq, key=_seq)
-                outcomes, held = held[:due], held[due:]
-                yield outcomes
-        except GreadError:
-            yield held  # They were served all the same.
-            raise
+        for outcomes in answers:
+            held = sorted(self._held + outcomes, key=_seq)
+            due = bisect_right(held, self._pipeline.settled_seq, key=_seq)
+            last_seq = held[due - 1].seq if due else self._handed_seq or 0
+            while due < len(held) and held[due].seq == last_seq + 1:  # Nothing fits between.
+                due, last_seq = due + 1, last_seq + 1
+            self._held = held[due:]
+            yield held[:due]

@@ -26,8 +26,9 @@ from msgspec import Struct, msgpack
 from gread import limits
 from gread.binding.bound import BoundPolicy
 from gread.binding.built_in import name_for_class
+from gread.binding.option_texts import are_alike, option_text
 from gread.binding.rules import Rules
-from gread.controller.logic.committed import Commit, Committed, StoredNode
+from gread.controller.logic.committed import Arrivals, Commit, Committed, StoredNode
 from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome, Totals
 
@@ -63,7 +64,7 @@ class Ledger:
 
     def __init__(self, folder: Path, fresh: Committed, rules: Rules) -> None:
         """`committed` is then the line that the folder holds, or `fresh` if the folder is new."""
-        options = {key: str(value) for key, value in rules.options.items()}
+        options = {key: option_text(value) for key, value in rules.options.items()}
         policy = rules.policy_class().__name__
         self._settings = _Settings(len(fresh.nodes), policy, options, rules.seed, rules.swap_cost)
         self._folder, self._path = folder, folder / FILE_NAME
@@ -143,12 +144,15 @@ class Ledger:
         self._put("settings", self._settings)
         self._put("start", (committed.line_id, committed.starting_order))
         self._put("earlier", committed.earlier_totals)
-        self._write(Commit(dict(enumerate(committed.nodes)), [], committed.totals))
+        nodes = dict(enumerate(committed.nodes))
+        self._write(Commit(nodes, [], committed.totals, committed.arrivals))
 
     def _write(self, commit: Commit) -> None:
         database = self._database
         self._writes += 1
         self._put("progress", (self._writes, commit.totals))
+        if commit.arrivals:
+            self._put("arrivals", commit.arrivals)
         rows = [(slot, _seal(node)) for slot, node in commit.changes.items()]
         database.executemany("REPLACE INTO slots VALUES (?, ?)", rows)
         if commit.identified:
@@ -220,6 +224,7 @@ class Ledger:
                 raise ValueError("some ids are missing")
             committed.remember(identified)
             self._ids = ids
+        committed.arrivals = _arrivals(line.get("arrivals"), committed)
         return committed
 
     def _counted_writes(self) -> int:
@@ -231,7 +236,7 @@ class Ledger:
     def _check_settings(self, stored: _Settings) -> None:
         for name in stored.__struct_fields__:
             then, now = getattr(stored, name), getattr(self._settings, name)
-            if then != now:
+            if then != now and not (name == "policy_option" and are_alike(then, now)):
                 if name == "policy":
                     then, now = name_for_class(then), name_for_class(now)
                 elif name == "policy_option":
@@ -261,6 +266,13 @@ class Ledger:
             f"the state folder {self._folder} is damaged ({how}); "
             f"restore it from a backup, {_ELSEWHERE}"
         )
+
+
+def _arrivals(sealed: bytes | None, committed: Committed) -> Arrivals:
+    """The first two releases did not write them, but the outcomes that they kept tell as much."""
+    stored = _unseal(sealed, Arrivals) if sealed else Arrivals()
+    used = {outcome.arrival or 0 for outcome in committed.outcomes_by_id.values()}
+    return Arrivals(max([stored.highest, *used]), [n for n in stored.open if n not in used])
 
 
 def _connect(path: Path) -> sqlite3.Connection:

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from grpc_health.v1 import health, health_pb2_grpc
@@ -10,7 +10,7 @@ from grpc_reflection.v1alpha import reflection
 
 from gread import limits
 from gread.binding.bound import BoundPolicy
-from gread.controller.driver import Driver, encode_options, new_id
+from gread.controller.driver import Driver, new_id
 from gread.controller.driver.model_thread import off_the_loop
 from gread.controller.driver.tasks import background_task
 from gread.controller.grpc.health import HealthService, follow_health, log_health, watch_open_files
@@ -59,7 +59,7 @@ async def serve_controller(
         if port:
             server.access.check_listener(port, argument)
     settings.check_fits(len(order))
-    encode_options(settings.rules)
+    settings = replace(settings, rules=settings.rules.pinned())
     committed = await off_the_loop(
         lambda: Committed.fresh(f"{new_id():x}", order, BoundPolicy(settings.rules, len(order)))
     )

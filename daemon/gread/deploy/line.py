@@ -1,13 +1,14 @@
 """The line that a deployment runs, as its containers are told of it."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 from gread import limits
 from gread.binding.bound import BoundPolicy
 from gread.binding.built_in import BUILT_IN
 from gread.binding.loading import fingerprint, policy_file
+from gread.binding.option_texts import flag_text
 from gread.controller.logic.settings import ControllerSettings
 from gread.errors import InputError
 from gread.settings.declaring import Setting, fields_of
@@ -42,6 +43,9 @@ def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
             "give it as file.py:Name, and the file is mounted"
         )
     policy_flag = f"--policy={name}"
+    policy = rules.policy_class()
+    texts = {key: flag_text(policy, key, value) for key, value in rules.options.items()}
+    settings = replace(settings, rules=replace(rules, options=texts))
     flags = [policy_flag, *as_flags(settings, without=["policy"])]
     sizes = [len(flag.encode(errors="replace")) for flag in flags]
     if max(sizes) > limits.FLAG_BYTES or sum(sizes) > limits.FLAGS_BYTES:
@@ -55,7 +59,7 @@ def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
         policy_flag=policy_flag,
         controller_flags=flags,
         policy_file=file.read_bytes() if file else None,
-        policy_fingerprint=fingerprint(rules.policy_class()),
+        policy_fingerprint=fingerprint(policy),
     )
 
 

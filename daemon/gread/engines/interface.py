@@ -105,6 +105,8 @@ class Traffic:
     link_bytes: dict[str, list[int]] | None = None  # Only with a rate.
     links: dict[str, int] | None = None  # How many of each kind, if they were ours and real.
     was_on_time: bool | None = None  # Whether our processes kept to their timers.
+    outage_seconds: Sequence[float] = ()
+    last_fault: str = ""
 
     @classmethod
     def between(cls, before: Layout, after: Layout) -> Self:
@@ -125,7 +127,14 @@ class Traffic:
         }
         rate = after.link_rate
         return cls(
-            sent, faults, recovery_seconds, contention or None, rate, link_bytes if rate else None
+            sent,
+            faults,
+            recovery_seconds,
+            contention or None,
+            rate,
+            link_bytes if rate else None,
+            outage_seconds=after.outage_seconds[-faults:] if faults else [],
+            last_fault=after.last_fault if faults else "",
         )
 
 
@@ -147,6 +156,10 @@ class TalliedLine(ABC):
     @abstractmethod
     def order(self) -> list[str]:
         """The nodes' names, slot 0 first."""
+
+    def last_outcomes(self) -> list[Outcome]:
+        """After `close`, if `serve` was cut short: all that it may not have handed on, in order."""
+        return []
 
     def traffic(self) -> Traffic | None:
         """Since the line was ready. None if the engine has no network."""

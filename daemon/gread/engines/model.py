@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from gread.engines.interface import Batch, Engine, Setup
+from gread.errors import PolicyError
 from gread.model.model import Model
 from gread.model.opening import open_model
 from gread.model.outcome import Outcome
@@ -19,14 +20,23 @@ class ModelEngine(Engine):
         self.model = open_model(setup.topology.filled(order), setup.rules, self.topology)
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
-        model = self.model
         for batch in batches:
-            if self._arrivals and isinstance(model, Model):
-                yield [
-                    model.serve(*each, arrival=self._arrivals[model.served])[0] for each in batch
-                ]
-            else:
-                yield model.serve_all(batch)
+            outcomes: list[Outcome] = []
+            try:
+                self._serve(batch, outcomes)
+            except PolicyError:
+                if outcomes:
+                    yield outcomes
+                raise
+            yield outcomes
+
+    def _serve(self, batch: Batch, outcomes: list[Outcome]) -> None:
+        model = self.model
+        if self._arrivals and isinstance(model, Model):
+            for request in batch:
+                model.serve_all([request], self._arrivals[model.served], into=outcomes)
+        else:
+            model.serve_all(batch, into=outcomes)
 
     def order(self) -> list[str]:
         return self.model.line.order()

@@ -1,7 +1,7 @@
 """The result of a whole run."""
 
 from copy import copy, deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from gread.model.outcome import cost_of
@@ -55,6 +55,9 @@ class Result(Tabular):
     # Only with a link rate: that, and the "rightward" and "leftward" bytes of each link.
     link_rate: float | None = None
     link_bytes: dict[str, list[int]] | None = None
+    # For each recovery, how long the line did not serve, the time until that was noticed included.
+    outage_seconds: list[float] = field(default_factory=list)
+    last_fault: str = ""  # Its cause.
 
     @property
     def cost(self) -> float:

@@ -92,6 +92,8 @@ class Tally:
             latency_seconds=self._latencies.as_json(),
             faults=traffic.faults if traffic else 0,
             recovery_seconds=list(traffic.recovery_seconds) if traffic else [],
+            outage_seconds=list(traffic.outage_seconds) if traffic else [],
+            last_fault=traffic.last_fault if traffic else "",
             seconds=self._seconds,
             startup_seconds=engine.startup_seconds,
             starting_order=self.starting_order,

@@ -41,9 +41,14 @@ class CentralModel:
         except BaseException as error:
             raise policy_failure(rules, "the starting order", error) from error
 
-    def serve_all(self, requests: Iterable[tuple[str, str]]) -> list[Outcome]:
-        """Serve requests in turn. If one raises, those before it have been served."""
-        return [self._serve(source, destination) for source, destination in requests]
+    def serve_all(
+        self, requests: Iterable[tuple[str, str]], *, into: list[Outcome] | None = None
+    ) -> list[Outcome]:
+        """Serve requests in turn. If one raises, `into` has the outcomes of those before it."""
+        outcomes = [] if into is None else into
+        for source, destination in requests:
+            outcomes.append(self._serve(source, destination))
+        return outcomes
 
     def _serve(self, source: str, destination: str) -> Outcome:
         line, distance, seq = self.line, self._topology.distance, self.served + 1

@@ -69,13 +69,18 @@ class Model:
         return outcome, self._last_decision
 
     def serve_all(
-        self, requests: Iterable[tuple[str, str]], first_arrival: int | None = None
+        self,
+        requests: Iterable[tuple[str, str]],
+        first_arrival: int | None = None,
+        *,
+        into: list[Outcome] | None = None,
     ) -> list[Outcome]:
-        """Serve requests in turn. If one raises, those before it have been served."""
+        """Serve requests in turn. If one raises, `into` has the outcomes of those before it."""
         shift = 0 if first_arrival is None else first_arrival - self.served - 1
         line, numbers, states = self.line, self.line.numbers, self.states
         decide, repeats, decision = self.policy.decide, self._repeats, STAY
-        distance, outcomes = self._distance, []
+        distance, outcomes = self._distance, [] if into is None else into
+        earlier = len(outcomes)
         try:
             for seq, request in enumerate(requests, self.served + 1):
                 source, destination = request
@@ -116,7 +121,7 @@ class Model:
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None
         finally:
-            self.served += len(outcomes)
+            self.served += len(outcomes) - earlier
         self._last_decision = decision
         return outcomes
 

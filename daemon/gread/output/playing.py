@@ -19,6 +19,7 @@ from gread.model.replay import Replay
 from gread.model.topologies import LINE, Shape
 from gread.output.folder import WriteError
 from gread.traces import Trace
+from gread.values.packet import Packet
 
 if TYPE_CHECKING:
     from gread.output.recording import Recording
@@ -70,7 +71,7 @@ def play_trace(
         except (KeyboardInterrupt, GreadError) as ending:
             if run:
                 with suppress(KeyboardInterrupt), uninterrupted():  # We are ending anyway.
-                    run.keep_partial(ending)
+                    run.keep_partial(ending, observers)
             raise
     return result
 
@@ -81,6 +82,7 @@ class _Run:
     def __init__(self, engine: Engine, recording: "Recording | None", served_before: int) -> None:
         self._engine, self._recording = engine, recording
         self._tally = Tally(engine)
+        self._last_seq = 0
         self._order = (
             _CopiedOrder(engine)
             if isinstance(engine, ModelEngine)
@@ -98,17 +100,24 @@ class _Run:
         for outcomes in self._engine.serve(batches):
             with uninterrupted():
                 packets = self._engine.take_packets()
-                self._tally.add(outcomes, packets)
-                self._order.follow(outcomes)
-                if self._recording:
-                    self._recording.observe(outcomes, packets)
+                self._count(outcomes, packets)
             for observe in observers:
                 observe(outcomes)
             for observe_packets in packet_observers if packets else ():
                 observe_packets(packets)
         return self._tally.result()
 
-    def keep_partial(self, ending: BaseException) -> None:
+    def _count(self, outcomes: Sequence[Outcome], packets: Sequence[Packet]) -> None:
+        self._tally.add(outcomes, packets)
+        self._order.follow(outcomes)
+        if self._recording:
+            self._recording.observe(outcomes, packets)
+        if outcomes:
+            self._last_seq = outcomes[-1].seq
+
+    def keep_partial(self, ending: BaseException, observers: Sequence[Observer]) -> None:
+        if last := [each for each in self._engine.last_outcomes() if each.seq > self._last_seq]:
+            self._count(last, [])
         result, saved = self._tally.partial_result(self._order.order()), None
         if self._recording and result.requests:
             try:
@@ -116,6 +125,8 @@ class _Run:
             except WriteError as error:
                 ending.add_note(str(error))
         attach_partial(ending, result, saved)
+        for observe in observers if last else ():
+            observe(last)
 
 
 class _CopiedOrder:

@@ -29,6 +29,7 @@ class Layout:
     autonomous: bool = False
     contention: dict[str, float] = field(default_factory=dict)  # Empty in ordered mode.
     last_fault: str = ""
+    outage_seconds: list[float] = field(default_factory=list)  # One for each recovery.
     packets: int = 0
     packet_bytes: int = 0
     link_rate: float = 0

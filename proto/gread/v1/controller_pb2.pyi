@@ -199,6 +199,48 @@ class InjectResponse(google.protobuf.message.Message):
 Global___InjectResponse: typing_extensions.TypeAlias = InjectResponse
 
 @typing.final
+class WithdrawRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    IDS_FIELD_NUMBER: builtins.int
+    LINE_ID_FIELD_NUMBER: builtins.int
+    AFTER_SEQ_FIELD_NUMBER: builtins.int
+    line_id: builtins.str
+    """As in InjectRequest."""
+    after_seq: builtins.int
+    """Leaves out the outcomes up to this request's number."""
+    @property
+    def ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        ids: collections.abc.Iterable[builtins.str] | None = ...,
+        line_id: builtins.str = ...,
+        after_seq: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["after_seq", b"after_seq", "ids", b"ids", "line_id", b"line_id"]) -> None: ...
+
+Global___WithdrawRequest: typing_extensions.TypeAlias = WithdrawRequest
+
+@typing.final
+class WithdrawResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    OUTCOMES_FIELD_NUMBER: builtins.int
+    @property
+    def outcomes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Outcome]:
+        """In the order of service."""
+
+    def __init__(
+        self,
+        *,
+        outcomes: collections.abc.Iterable[Global___Outcome] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["outcomes", b"outcomes"]) -> None: ...
+
+Global___WithdrawResponse: typing_extensions.TypeAlias = WithdrawResponse
+
+@typing.final
 class GetLayoutRequest(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
@@ -736,6 +778,7 @@ class Layout(google.protobuf.message.Message):
     AUTONOMOUS_FIELD_NUMBER: builtins.int
     CONTENTION_FIELD_NUMBER: builtins.int
     LAST_FAULT_FIELD_NUMBER: builtins.int
+    OUTAGE_SECONDS_FIELD_NUMBER: builtins.int
     PACKETS_FIELD_NUMBER: builtins.int
     PACKET_BYTES_FIELD_NUMBER: builtins.int
     LINK_RATE_FIELD_NUMBER: builtins.int
@@ -786,6 +829,10 @@ class Layout(google.protobuf.message.Message):
         """Only in autonomous mode."""
 
     @property
+    def outage_seconds(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """For each of those recoveries, how long the line did not serve, before it was noticed too."""
+
+    @property
     def bytes_rightward(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """Only with a link rate: what has been put on each link, from the left."""
 
@@ -818,6 +865,7 @@ class Layout(google.protobuf.message.Message):
         autonomous: builtins.bool = ...,
         contention: Global___Contention | None = ...,
         last_fault: builtins.str = ...,
+        outage_seconds: collections.abc.Iterable[builtins.float] | None = ...,
         packets: builtins.int = ...,
         packet_bytes: builtins.int = ...,
         link_rate: builtins.float = ...,
@@ -827,6 +875,6 @@ class Layout(google.protobuf.message.Message):
         dropped_packets: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "order", b"order", "packet_bytes", b"packet_bytes", "packets", b"packets", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packets", b"packets", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

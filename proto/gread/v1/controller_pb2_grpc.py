@@ -48,6 +48,11 @@ class ControllerServiceStub(object):
                 request_serializer=gread_dot_v1_dot_controller__pb2.InjectRequest.SerializeToString,
                 response_deserializer=gread_dot_v1_dot_controller__pb2.InjectResponse.FromString,
                 _registered_method=True)
+        self.Withdraw = channel.unary_unary(
+                '/gread.v1.ControllerService/Withdraw',
+                request_serializer=gread_dot_v1_dot_controller__pb2.WithdrawRequest.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_controller__pb2.WithdrawResponse.FromString,
+                _registered_method=True)
         self.GetLayout = channel.unary_unary(
                 '/gread.v1.ControllerService/GetLayout',
                 request_serializer=gread_dot_v1_dot_controller__pb2.GetLayoutRequest.SerializeToString,
@@ -101,6 +106,14 @@ class ControllerServiceServicer(object):
 
     def Inject(self, request_iterator, context):
         """Serves batches of requests in order, and answers each batch with its outcomes.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Withdraw(self, request, context):
+        """Takes back requests by their ids, and returns the outcomes of those that are committed.
+        The others are never served, not even if they arrive after this call.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -167,6 +180,11 @@ def add_ControllerServiceServicer_to_server(servicer, server):
                     servicer.Inject,
                     request_deserializer=gread_dot_v1_dot_controller__pb2.InjectRequest.FromString,
                     response_serializer=gread_dot_v1_dot_controller__pb2.InjectResponse.SerializeToString,
+            ),
+            'Withdraw': grpc.unary_unary_rpc_method_handler(
+                    servicer.Withdraw,
+                    request_deserializer=gread_dot_v1_dot_controller__pb2.WithdrawRequest.FromString,
+                    response_serializer=gread_dot_v1_dot_controller__pb2.WithdrawResponse.SerializeToString,
             ),
             'GetLayout': grpc.unary_unary_rpc_method_handler(
                     servicer.GetLayout,
@@ -262,6 +280,33 @@ class ControllerService(object):
             '/gread.v1.ControllerService/Inject',
             gread_dot_v1_dot_controller__pb2.InjectRequest.SerializeToString,
             gread_dot_v1_dot_controller__pb2.InjectResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Withdraw(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gread.v1.ControllerService/Withdraw',
+            gread_dot_v1_dot_controller__pb2.WithdrawRequest.SerializeToString,
+            gread_dot_v1_dot_controller__pb2.WithdrawResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -57,6 +57,22 @@ _ControllerServiceInjectType = typing_extensions.TypeVar(
     ],
 )
 
+_ControllerServiceWithdrawType = typing_extensions.TypeVar(
+    '_ControllerServiceWithdrawType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.WithdrawRequest,
+        gread.v1.controller_pb2.WithdrawResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.WithdrawRequest,
+        gread.v1.controller_pb2.WithdrawResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.WithdrawRequest,
+        gread.v1.controller_pb2.WithdrawResponse,
+    ],
+)
+
 _ControllerServiceGetLayoutType = typing_extensions.TypeVar(
     '_ControllerServiceGetLayoutType',
     grpc.UnaryUnaryMultiCallable[
@@ -169,7 +185,7 @@ _ControllerServiceResetType = typing_extensions.TypeVar(
     ],
 )
 
-class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _ControllerServiceInjectType, _ControllerServiceGetLayoutType, _ControllerServiceWatchType, _ControllerServiceReceiveType, _ControllerServiceCollectType, _ControllerServiceEndTransferType, _ControllerServiceGetTransferType, _ControllerServiceResetType]):
+class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _ControllerServiceInjectType, _ControllerServiceWithdrawType, _ControllerServiceGetLayoutType, _ControllerServiceWatchType, _ControllerServiceReceiveType, _ControllerServiceCollectType, _ControllerServiceEndTransferType, _ControllerServiceGetTransferType, _ControllerServiceResetType]):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
@@ -185,6 +201,10 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
         grpc.StreamStreamMultiCallable[
             gread.v1.controller_pb2.InjectRequest,
             gread.v1.controller_pb2.InjectResponse,
+        ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.WithdrawRequest,
+            gread.v1.controller_pb2.WithdrawResponse,
         ],
         grpc.UnaryUnaryMultiCallable[
             gread.v1.controller_pb2.GetLayoutRequest,
@@ -227,6 +247,10 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
             gread.v1.controller_pb2.InjectResponse,
         ],
         grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.WithdrawRequest,
+            gread.v1.controller_pb2.WithdrawResponse,
+        ],
+        grpc.aio.UnaryUnaryMultiCallable[
             gread.v1.controller_pb2.GetLayoutRequest,
             gread.v1.controller_pb2.GetLayoutResponse,
         ],
@@ -262,6 +286,11 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
     Inject: _ControllerServiceInjectType
     """Serves batches of requests in order, and answers each batch with its outcomes."""
 
+    Withdraw: _ControllerServiceWithdrawType
+    """Takes back requests by their ids, and returns the outcomes of those that are committed.
+    The others are never served, not even if they arrive after this call.
+    """
+
     GetLayout: _ControllerServiceGetLayoutType
     """Returns the committed order, the totals and the cluster's health."""
 
@@ -291,6 +320,10 @@ ControllerServiceAsyncStub: typing_extensions.TypeAlias = ControllerServiceStub[
     grpc.aio.StreamStreamMultiCallable[
         gread.v1.controller_pb2.InjectRequest,
         gread.v1.controller_pb2.InjectResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.WithdrawRequest,
+        gread.v1.controller_pb2.WithdrawResponse,
     ],
     grpc.aio.UnaryUnaryMultiCallable[
         gread.v1.controller_pb2.GetLayoutRequest,
@@ -344,6 +377,16 @@ class ControllerServiceServicer(metaclass=abc.ABCMeta):
         context: _ServicerContext,
     ) -> typing.Union[collections.abc.Iterator[gread.v1.controller_pb2.InjectResponse], collections.abc.AsyncIterator[gread.v1.controller_pb2.InjectResponse]]:
         """Serves batches of requests in order, and answers each batch with its outcomes."""
+
+    @abc.abstractmethod
+    def Withdraw(
+        self,
+        request: gread.v1.controller_pb2.WithdrawRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[gread.v1.controller_pb2.WithdrawResponse, collections.abc.Awaitable[gread.v1.controller_pb2.WithdrawResponse]]:
+        """Takes back requests by their ids, and returns the outcomes of those that are committed.
+        The others are never served, not even if they arrive after this call.
+        """
 
     @abc.abstractmethod
     def GetLayout(

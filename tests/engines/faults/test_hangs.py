@@ -1,6 +1,7 @@
 """A policy that never returns is named with its request and its line, wherever it runs."""
 
 import signal
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from urllib.request import ProxyHandler, build_opener
 
@@ -140,3 +141,27 @@ def test_a_built_in_policy_is_not_watched_and_a_wrong_limit_is_refused(file, mon
     assert api.run([(0, 3)], engine="sim").hops == 1
     with pytest.raises(api.InputError, match="GREAD_POLICY_TIMEOUT is 'soon'; give seconds"):
         api.run([("a", "b")], policy=f"{file}:Stuck", engine="model")
+
+
+def test_an_interruption_that_comes_as_the_call_returns_hits_nothing_else(monkeypatch):
+    """The watchdog is held up after it has judged the call overdue, and the call ends meanwhile."""
+    monkeypatch.setenv(watchdog.LIMIT_VARIABLE, "0.01")
+    is_judged, has_ended, is_done = threading.Event(), threading.Event(), threading.Event()
+
+    class Jobs(dict):
+        def get(self, thread):
+            is_judged.set()
+            has_ended.wait(0.5)
+            threading.Timer(0.2, is_done.set).start()
+
+    def call_and_go_on():
+        with pytest.raises(watchdog.OverdueError):
+            watchdog.limited(is_judged.wait)
+        has_ended.set()
+        while not is_done.wait(0.01):
+            pass
+
+    monkeypatch.setattr(watchdog, "_jobs", Jobs())
+    watchdog.start_watching()
+    with ThreadPoolExecutor() as pool:
+        assert pool.submit(call_and_go_on).exception() is None

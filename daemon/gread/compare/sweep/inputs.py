@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import gread
-from gread.compare.sweep.sources import came_as_text, is_installed
+from gread.binding.sources import came_as_text, is_installed
 
 Stamps = dict[str, str]  # By a file's path.
 

@@ -20,8 +20,8 @@ import cloudpickle
 from gread.binding.built_in import built_in
 from gread.binding.modules import describe, digest, source_of
 from gread.binding.rules import Rules
+from gread.binding.sources import Source, import_from, users_sources
 from gread.compare.sweep.description import Description
-from gread.compare.sweep.sources import Source, import_from, users_sources
 from gread.errors import InputError
 
 _OWN_FILE = "put the class at the top level of a file of its own"

@@ -7,17 +7,15 @@ import secrets
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
 
-from msgspec import msgpack
-
 from gread import limits
 from gread.binding.built_in import built_in
-from gread.binding.rules import Rules
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
 from gread.controller.driver.model_thread import ModelThread, off_the_loop
 from gread.controller.driver.pace import Alarm, Pace
 from gread.controller.logic.committed import Committed, Store
-from gread.controller.logic.controller import TICK_SECONDS, Controller
+from gread.controller.logic.controller import Controller
+from gread.controller.logic.lookout import TICK_SECONDS
 from gread.controller.logic.membership import Process
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.receipt import Receipt
@@ -42,13 +40,6 @@ def new_id() -> int:
     return 1 + secrets.randbelow((1 << 64) - 1)
 
 
-def encode_options(rules: Rules) -> bytes:
-    try:
-        return msgpack.encode(rules.options)
-    except (TypeError, OverflowError) as error:
-        raise InputError(f"a policy option cannot reach the agents: {error}; use text") from None
-
-
 class Driver:
     def __init__(
         self, committed: Committed, settings: ControllerSettings, store: Store | None = None
@@ -60,8 +51,7 @@ class Driver:
         self.pace = Pace()
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
-        options = encode_options(settings.rules)
-        self._logic = Controller(committed, settings, new_id, time.monotonic(), store, options)
+        self._logic = Controller(committed, settings, new_id, time.monotonic(), store)
         is_ours = built_in(settings.rules.policy)
         self._ask = answer_at_once if is_ours else ModelThread(self._bring_answers).ask
         self._faults_logged = 0
@@ -81,8 +71,11 @@ class Driver:
 
     async def keep_ticking(self) -> None:
         while True:
+            due = time.monotonic() + TICK_SECONDS
             await asyncio.sleep(TICK_SECONDS)
-            self._logic.tick(time.monotonic())
+            if (now := time.monotonic()) > due + TICK_SECONDS:
+                self._logic.on_held_up(due, now)
+            self._logic.tick(now)
             self._log_fault()
             self.step()
 
@@ -155,7 +148,9 @@ class Driver:
         self._logic.submit_packets(packets, sender)
         self._step_soon()
 
-    async def submit(self, submissions: list[Submission], line_id: str = "") -> Receipt:
+    async def submit(
+        self, submissions: list[Submission], line_id: str = "", sender: Sender | None = None
+    ) -> Receipt:
         """Have a batch taken, waiting for room as needed. Bad input refuses all of it."""
         if len(submissions) > limits.BATCH_REQUESTS:
             raise InputError(
@@ -169,13 +164,24 @@ class Driver:
         async with self._turn:
             self._check_line(line_id)
             self._check_available()
-            receipt = self.offer(submissions, sender := Sender())
+            receipt = self.offer(submissions, sender := sender or Sender())
             try:
                 await self._until(receipt.is_taken)
             except BaseException:
-                logic.withdraw(sender, UnavailableError("its sender has withdrawn the request"))
+                logic.turn_away(sender, UnavailableError("the request's sender has gone"))
                 raise
             return receipt
+
+    def withdraw(self, request_ids: Sequence[str], line_id: str = "") -> list[Outcome]:
+        """The outcomes of those that are committed. The others will never be served."""
+        self._check_available(patiently=True)
+        self._check_line(line_id)
+        outcomes = self._logic.withdraw(request_ids, time.monotonic())
+        self.step()
+        return outcomes
+
+    def expect_fault(self) -> None:
+        self._logic.expect_fault()
 
     async def committed(self, receipt: Receipt) -> None:
         """Wait until each request of the batch is committed or refused."""
@@ -195,7 +201,11 @@ class Driver:
             while not self._logic.can_reset:  # Packets may have been sampled meanwhile.
                 await self._until(lambda: self._logic.can_reset)
             self._check_available(patiently=True)
-            self._logic.reset(line, time.monotonic())
+            try:
+                self._logic.reset(line, time.monotonic())
+            except UnavailableError as failed_write:
+                self.stop(failed_write)
+                raise
             self._outcomes.clear()
             self.deliveries.reset()
             self.step()

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from gread import limits
 from gread.controller.driver import Driver, Receipt
 from gread.controller.grpc.protos import outcome_to_proto, submission_from_proto
-from gread.controller.logic.ticket import Submission
+from gread.controller.logic.ticket import Sender, Submission
 from gread.v1 import controller_pb2 as pb
 
 # With so much unanswered nothing is read, and gRPC's flow control slows the client down.
@@ -61,9 +61,10 @@ class Injection:
             self._arrived.put_nowait(error)
 
     async def _submit(self) -> None:
+        sender = Sender()
         try:
             while isinstance(batch := await self._arrived.get(), _Batch):
-                receipt = await self._driver.submit(batch.submissions, batch.line_id)
+                receipt = await self._driver.submit(batch.submissions, batch.line_id, sender)
                 self._taken.put_nowait((batch, receipt))
                 if receipt.error:
                     return

@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import asdict, fields
 from ipaddress import ip_address
-from typing import Any, cast
+from typing import Any, cast, get_origin
 
 from gread.controller.logic.ticket import Part, Submission
 from gread.errors import InputError
@@ -71,8 +71,9 @@ def layout_to_proto(layout: Layout) -> pb.Layout:
 
 def layout_from_proto(proto: pb.Layout) -> Layout:
     values = {field.name: getattr(proto, field.name) for field in fields(Layout)}
-    for name in ("order", "sublists", "recovery_seconds", "bytes_rightward", "bytes_leftward"):
-        values[name] = list(values[name])
+    for field in fields(Layout):
+        if get_origin(field.type) is list:
+            values[field.name] = list(values[field.name])
     values["link_messages"] = dict(sorted(proto.link_messages.items()))
     counts = proto.contention.DESCRIPTOR.fields_by_name if proto.autonomous else ()
     values["contention"] = {name: getattr(proto.contention, name) for name in counts}

@@ -74,6 +74,18 @@ class ControllerService(ControllerServiceServicer):
         await Injection(self._driver, context).serve()
 
     @_with_status
+    async def Withdraw(self, request: pb.WithdrawRequest, context: Any) -> pb.WithdrawResponse:
+        ids = list(dict.fromkeys(request.ids))
+        if len(ids) > limits.REMEMBERED_IDS or any(len(i) > limits.ID_CHARACTERS for i in ids):
+            raise InputError(
+                f"withdraw up to {limits.REMEMBERED_IDS:,} ids at a time, "
+                f"each of up to {limits.ID_CHARACTERS} characters"
+            )
+        served = sorted(self._driver.withdraw(ids, request.line_id), key=lambda each: each.seq)
+        news = (outcome for outcome in served if outcome.seq > request.after_seq)
+        return pb.WithdrawResponse(outcomes=map(outcome_to_proto, news))
+
+    @_with_status
     async def GetLayout(self, request: pb.GetLayoutRequest, context: Any) -> pb.GetLayoutResponse:
         return pb.GetLayoutResponse(layout=self._shown(await self._driver.fresh_layout()))
 

@@ -11,9 +11,10 @@ is why a claim cannot be made to turn back for ever.
 from collections import deque
 from collections.abc import Sequence
 from heapq import heappop, heappush
+from itertools import chain, takewhile
 
 from gread import limits
-from gread.controller.logic.committed import Committed, Store
+from gread.controller.logic.committed import Arrivals, Committed, Store
 from gread.controller.logic.membership import Process
 from gread.controller.logic.question import MOST_TICKETS, Answer, Question
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
@@ -29,6 +30,8 @@ _Finished = tuple[int, bool, int, Attempt]
 class AutonomousSequencer(Sequencer):
     """A request waits to enter, runs, is finished, is checked by the model, and commits."""
 
+    _refusal_ends_sender = False
+
     def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
         super().__init__(committed, settings)
         self._waiting: deque[int] = deque()
@@ -37,6 +40,8 @@ class AutonomousSequencer(Sequencer):
         self._checked: list[tuple[Ticket, Forecast]] = []
         self._failed: tuple[Attempt, PolicyError] | None = None  # It follows the checked.
         self._timeout: PolicyError | None = None  # For all that the next commit leaves.
+        self._last_number = max(self._last_number, committed.arrivals.highest)
+        self._spare_numbers = deque(committed.arrivals.open)
         self.start_over()
 
     def start_over(self) -> None:
@@ -53,8 +58,12 @@ class AutonomousSequencer(Sequencer):
         return len(self._waiting) + len(self.running)
 
     def take_in(self, now: float) -> None:
+        spare = self._spare_numbers
         for ticket in self._leave_entrance(limits.IN_FLIGHT_REQUESTS, now):
+            last_number = self._last_number
+            ticket.number = spare.popleft() if spare else last_number + 1
             self._take(ticket)
+            self._last_number = max(last_number, ticket.number)
             self._waiting.append(ticket.number)
 
     def admit(self, processes: Sequence[Process], now: float) -> None:
@@ -110,7 +119,7 @@ class AutonomousSequencer(Sequencer):
 
     def commit(self, store: Store | None) -> None:
         if self._checked:
-            self._commit(self._checked, store)
+            self._commit(self._checked, store, self._arrivals_after_commit())
             self._checked = []
         if self._failed:
             (attempt, error), self._failed = self._failed, None
@@ -121,3 +130,9 @@ class AutonomousSequencer(Sequencer):
             for ticket in list(self.window.values()):
                 self._refuse(ticket, self._timeout, ends_sender=True)
             self._timeout, self.agents_are_astray = None, True
+
+    def _arrivals_after_commit(self) -> Arrivals:
+        numbers = {ticket.number for ticket, _ in self._checked}
+        highest = max(self.committed.arrivals.highest, *numbers)
+        earlier = takewhile(highest.__gt__, chain(self.window, self._spare_numbers))
+        return Arrivals(highest, [number for number in earlier if number not in numbers])

@@ -20,12 +20,22 @@ class StoredNode(Struct, array_like=True, gc=False):
     state: bytes
 
 
+class Arrivals(Struct, array_like=True, gc=False):
+    """The numbers that committed requests have used up. Autonomous agents serve out of turn."""
+
+    highest: int = 0
+    # The lower ones that are uncommitted. After a restart they go to the first requests that come,
+    # which as a rule are those that had them.
+    open: list[int] = []
+
+
 class Commit(Struct):
     """Consecutive requests that commit together."""
 
     changes: dict[int, StoredNode]  # By slot.
     identified: list[tuple[str, Outcome]]  # The outcomes of those that have an id.
     totals: Totals  # With these requests.
+    arrivals: Arrivals | None = None  # Only in autonomous mode.
 
 
 class Committed(Struct):
@@ -36,6 +46,7 @@ class Committed(Struct):
     outcomes_by_id: OrderedDict[str, Outcome] = field(default_factory=OrderedDict)
     # Of the lines that resets have ended, so that a counter never falls.
     earlier_totals: Totals = field(default_factory=Totals)
+    arrivals: Arrivals = field(default_factory=Arrivals)
 
     @classmethod
     def fresh(cls, line_id: str, order: Sequence[str], policy: BoundPolicy) -> Self:
@@ -64,6 +75,7 @@ class Committed(Struct):
         for slot, node in commit.changes.items():
             self.nodes[slot] = node
         self.totals = commit.totals
+        self.arrivals = commit.arrivals or self.arrivals
         self.remember(commit.identified)
 
     def remember(self, identified: Sequence[tuple[str, Outcome]]) -> None:

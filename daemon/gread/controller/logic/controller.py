@@ -1,4 +1,4 @@
-"""The door to the controller's logic: epochs, and the traffic with the agents' processes.
+"""The door to the controller's logic: what clients, processes and drivers do, and the faults.
 
 Every fault has the same remedy. The epoch ends. Once every slot has an agent again, a new one
 starts from the committed line, and once every link has come up in it, all uncommitted requests
@@ -9,11 +9,14 @@ What the model makes of a request is an event like any other: `step` asks, and t
 from collections.abc import Callable, Iterable, Sequence
 from unicodedata import normalize
 
-from msgspec import msgpack, structs
+from msgspec import structs
 
 from gread import limits
+from gread.binding.bound import name_request
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed, Store
+from gread.controller.logic.epochs import LINKING, Epochs, link_is_down
+from gread.controller.logic.lookout import STALLED_TICKS, UNLINKED_TICKS, Lookout
 from gread.controller.logic.membership import Membership, Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.outages import Outages
@@ -23,23 +26,20 @@ from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Phase, ProcessStatus, Status
+from gread.controller.logic.suspicion import FAULTS_TO_REFUSE, Suspicion
 from gread.controller.logic.ticket import Sender, Submission, Ticket
-from gread.controller.logic.traffic import LinkWatch, TrafficCounts
-from gread.errors import GreadError, MismatchError, UnavailableError, UnknownNodeError
+from gread.controller.logic.traffic import TrafficCounts
+from gread.errors import GreadError, MismatchError, PolicyError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
-from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
-from gread.v1.cluster_pb2 import Failed, PollReply, Registration, Report, Start
-from gread.v1.link_pb2 import Node
+from gread.model.outcome import Outcome
+from gread.protocol.messages import NO_EPOCH
+from gread.v1.cluster_pb2 import Failed, Registration, Report
 from gread.values.layout import Layout
 from gread.values.packet import Packet
 
-TICK_SECONDS = 1.0
-# Patience is counted in ticks, not seconds, so that a controller that was itself held up does not
-# blame the agents. A dead or frozen process is noticed sooner, by its stream.
-_HUNG_TICKS = 60
-_STALLED_TICKS = 5
-_UNLINKED_TICKS = 10  # Longer than an attempt to connect may take.
-_LINKING = "the links are coming up"
+_PERHAPS_A_GUESS = (
+    "the two states may have been a guess that never held, so requests now go one at a time"
+)
 
 
 class Controller:
@@ -50,25 +50,20 @@ class Controller:
         new_id: Callable[[], int],
         now: float,
         store: Store | None = None,
-        encoded_options: bytes = b"",
     ) -> None:
         """`new_id` gives the ids of epochs and lines, which must never repeat or be 0."""
-        self.epoch = NO_EPOCH
-        self.phase = Phase.GATHERING
         self._settings, self._nodes = settings, len(committed.nodes)
-        self._new_id, self._store, self._encoded_options = new_id, store, encoded_options
+        self._new_id, self._store = new_id, store
         settings.check_fits(self._nodes)
         self._sequencer = self._sequencer_for(committed)
         self._membership = Membership(self._nodes, settings.rules)
+        self._epochs = Epochs(self._membership, settings, new_id)
+        self._lookout = Lookout(self._membership, settings.emulation)
         self._outages = Outages(settings.recovery_timeout_seconds, now)
+        self._suspicion = Suspicion()
         self._packets, self._packets_sender = Packets(), Sender()
         self._traffic = TrafficCounts(self._nodes, settings.emulation)
-        self._link_watch = LinkWatch(settings.emulation)
-        self._unlinked: set[tuple[int, Side]] = set()
-        self._link_trouble = _LINKING
         self._failed_at: tuple[str, int] | None = None
-        self._polls = self._tick_poll = 0
-        self._quiet_ticks = 0
 
     # What clients do
 
@@ -94,9 +89,20 @@ class Controller:
         self._packets.waiting += packets
         self._packets_sender = sender or Sender()
 
-    def withdraw(self, sender: Sender, why: GreadError) -> None:
+    def turn_away(self, sender: Sender, why: GreadError) -> None:
         """Answer so to the sender's requests that have not been taken yet."""
         self._sequencer.entrance.turn_away(sender, why)
+
+    def withdraw(self, request_ids: Sequence[str], now: float) -> list[Outcome]:
+        """The outcomes of those that are committed. The others will never be served."""
+        tickets = self._sequencer.entrance.unanswered(request_ids)
+        if any(ticket.is_taken or self._sequencer.question for ticket in tickets):
+            if self.phase is Phase.SERVING:
+                self._outages.on_planned_stop(now)
+            self._recall(now, self._epochs.trouble() or LINKING)
+        self._sequencer.entrance.withdraw(request_ids)
+        outcomes = self.committed.outcomes_by_id
+        return [outcomes[each] for each in request_ids if each in outcomes]
 
     def fresh_line(self, order: Sequence[str]) -> Committed:
         """A line for `reset`. This asks the policy for its first states, and changes nothing."""
@@ -111,31 +117,35 @@ class Controller:
         sequencer = self._sequencer_for(new)
         if self._store:
             self._store.replace(new)
-        self._sequencer = sequencer
+        self._sequencer, self._suspicion = sequencer, Suspicion()
         self._packets.keep_only(sequencer.reported_slots)
-        self._outages.on_reset(now)
-        self._new_epoch(now, _LINKING)
+        self._outages.on_planned_stop(now)
+        self._new_epoch(now, LINKING)
 
     # What processes do
 
     def join(self, offer: Registration, now: float) -> Process:
         process = self._membership.add(offer)
-        self._new_epoch(now, _LINKING)
+        self._new_epoch(now, LINKING)
         return process
 
     def leave(self, process: Process, now: float) -> None:
         if process.present:
+            stopped_at = self._stopped_at(now)
             self._membership.remove(process)
-            self._on_fault(now, _LINKING)
+            # Its neighbour may have been quicker, and reported a link.
+            self._outages.on_cause(self._membership.describe_gap())
+            self._on_fault(now, LINKING, stopped_at)
 
     def receive(self, process: Process, epoch: int, reports: Iterable[Report], now: float) -> None:
         """Take a frame from a process."""
-        process.silent_ticks = 0
+        process.silent_ticks, epochs = 0, self._epochs
         for report in reports:
             kind = report.WhichOneof("kind")
             if kind == "poll_reply":
-                self._on_poll_reply(process, report.poll_reply)
-            elif epoch != self.epoch or epoch == NO_EPOCH:
+                self._traffic.add(report.poll_reply)
+                self._lookout.on_reply(process, report.poll_reply, epochs.epoch)
+            elif epoch != epochs.epoch or epoch == NO_EPOCH:
                 continue
             elif kind == "delivered":
                 self._sequencer.on_delivered(report.delivered, now)
@@ -144,13 +154,13 @@ class Controller:
             elif kind == "arrived":
                 self._packets.on_arrived(report.arrived, now)
             elif kind == "linked":
-                self._unlinked.discard((report.linked.slot, report.linked.side))
+                epochs.unlinked.discard((report.linked.slot, report.linked.side))
                 self._serve_if_linked(now)
             elif kind == "link_lost":
                 lost = report.link_lost
-                self._on_fault(now, _link_is_down(lost.left_slot, lost.reason))
+                self._on_fault(now, link_is_down(lost.left_slot, lost.reason))
             elif kind == "failed" and report.failed.timed_out:
-                self._sequencer.on_timeout(report.failed.reason)
+                self._on_timeout(report.failed.reason, now)
             elif kind == "failed":
                 self._on_failure(report.failed, now)
 
@@ -163,11 +173,12 @@ class Controller:
 
         If `ask` has no answers yet, the driver brings them to `on_answers` when it has.
         """
-        sequencer, packets = self._sequencer, self._packets
+        sequencer, packets, epochs = self._sequencer, self._packets, self._epochs
+        sequencer.most_uncommitted = self._suspicion.most_uncommitted
         while True:
-            if self.phase is Phase.SERVING:
+            if epochs.phase is Phase.SERVING:
                 self._commit(now)
-            if self.phase is Phase.SERVING and (packets.waiting or packets.under_way):
+            if epochs.phase is Phase.SERVING and (packets.waiting or packets.under_way):
                 self._admit_packets(now)
             sequencer.take_in(now)
             if sequencer.question or not (question := sequencer.next_question(now)):
@@ -175,7 +186,7 @@ class Controller:
             sequencer.question = question
             if answers := ask(question):
                 self.on_answers(question, answers)
-        if self.phase is Phase.SERVING:
+        if epochs.phase is Phase.SERVING:
             sequencer.admit(self._membership.by_slot, now)
         answered, sequencer.answered = sequencer.answered, []
         return answered
@@ -206,11 +217,12 @@ class Controller:
         sequencer.commit(self._store)
         has_work = uncommitted or self._packets.under_way
         if len(sequencer.window) < uncommitted or self._packets.delivered or not has_work:
-            self._quiet_ticks = 0
-            self._outages.on_progress()
+            self._lookout.quiet_ticks = 0
+            if not self._suspicion.is_resting:
+                self._outages.on_progress(now)
         if sequencer.agents_are_astray:
-            self._outages.on_reset(now)
-            self._new_epoch(now, _LINKING)
+            self._outages.on_planned_stop(now)
+            self._new_epoch(now, LINKING)
 
     def _admit_packets(self, now: float) -> None:
         """The policy sees as many of them as the line can take as requests."""
@@ -224,35 +236,33 @@ class Controller:
 
     def tick(self, now: float) -> None:
         """Call every `TICK_SECONDS`, to catch the faults that close no socket."""
-        silent_ticks = left_slot = 0
-        if self.epoch != NO_EPOCH and self.has_answers_to(self._tick_poll):
-            self._quiet_ticks += 1
-            silent_ticks, left_slot = self._link_watch.tick()
-        for process in list(self._membership.processes):
-            process.silent_ticks += 1
-            if process.silent_ticks > _HUNG_TICKS:
-                self.leave(process, now)
-        crossing_ticks = self._link_watch.crossing_seconds / TICK_SECONDS
-        overdue_ticks = self._quiet_ticks - crossing_ticks
-        if self.phase is Phase.SERVING:
-            if silent_ticks - crossing_ticks >= _STALLED_TICKS:
-                self._on_fault(now, _link_is_down(left_slot, "it loses messages"))
+        epochs, lookout = self._epochs, self._lookout
+        for process in lookout.begin_tick(in_epoch=epochs.epoch != NO_EPOCH):
+            self.leave(process, now)
+        if epochs.phase is Phase.SERVING:
+            self._suspicion.tick()
+            if (left_slot := lookout.losing_link) is not None:
+                self._on_fault(now, link_is_down(left_slot, "it loses messages"))
             # If every process answers and none sends anything, yet we wait, something is lost.
-            elif overdue_ticks > _STALLED_TICKS and (stall := self._describe_stall()):
+            elif lookout.overdue_ticks > STALLED_TICKS and (stall := self._describe_stall()):
                 self._on_fault(now, stall)
-        elif overdue_ticks > 1:  # The first may come right after the epoch has begun.
-            left = min(min(slot, slot + side) for slot, side in self._unlinked)
-            self._link_trouble = _link_is_down(left)
-            if overdue_ticks > _UNLINKED_TICKS:
-                self._new_epoch(now, self._link_trouble)
-        self._tick_poll = self.poll()
+        elif lookout.overdue_ticks > 1:  # The first may come right after the epoch has begun.
+            epochs.blame_unlinked()
+            if lookout.overdue_ticks > UNLINKED_TICKS:
+                self._new_epoch(now, epochs.link_trouble)
+        lookout.end_tick(now)
 
     def poll(self) -> int:
         """Ask every process for its counts. Returns the number that the answers will bear."""
-        self._polls += 1
-        for process in self._membership.processes:
-            process.new_command().poll.number = self._polls
-        return self._polls
+        return self._lookout.poll()
+
+    def on_held_up(self, since: float, now: float) -> None:
+        """This process has not run for a while, and so neither has the line."""
+        self._outages.on_held_up(since, now)
+
+    def expect_fault(self) -> None:
+        """One is about to be injected, and so no request is to blame for it."""
+        self._suspicion.excuse()
 
     def count_on_from(self, predecessor: "Controller", now: float) -> None:
         """For a simulated restart, which is one outage in one run's figures."""
@@ -260,9 +270,17 @@ class Controller:
         packets = predecessor._packets
         self._packets.total, self._packets.total_bytes = packets.total, packets.total_bytes
         if predecessor.phase is Phase.SERVING:
-            self._outages.on_fault(now, "the controller restarted")
+            self._outages.on_fault(now, "the controller restarted", predecessor._stopped_at(now))
 
     # What anyone may see
+
+    @property
+    def epoch(self) -> int:
+        return self._epochs.epoch
+
+    @property
+    def phase(self) -> Phase:
+        return self._epochs.phase
 
     @property
     def committed(self) -> Committed:
@@ -286,8 +304,8 @@ class Controller:
     @property
     def is_at_rest(self) -> bool:
         """Nothing is on the line, so no tick would find anything."""
-        is_empty = self.unfinished == self.waiting and self._link_watch.is_owed_nothing
-        return self.phase is Phase.SERVING and is_empty
+        is_empty = self.unfinished == self.waiting and self._lookout.links.is_owed_nothing
+        return self.phase is Phase.SERVING and is_empty and not self._suspicion.is_resting
 
     @property
     def can_reset(self) -> bool:
@@ -295,13 +313,13 @@ class Controller:
         return self.phase is Phase.SERVING and not self._sequencer.unfinished
 
     def has_answers_to(self, poll: int) -> bool:
-        return all(process.answered_poll >= poll for process in self._membership.processes)
+        return self._lookout.has_answers_to(poll)
 
     def check_available(self, now: float) -> None:
         """Raise if the line has been down for longer than callers wait."""
         if self.phase is not Phase.SERVING and self._outages.is_overdue(now):
             raise UnavailableError(
-                f"{self._trouble()}, and `recovery_timeout_seconds` "
+                f"{self._epochs.trouble()}, and `recovery_timeout_seconds` "
                 f"({self._outages.timeout_seconds:g} s) has passed; "
                 "bring it back, or allow more time"
             )
@@ -311,7 +329,7 @@ class Controller:
         processes = sorted(self._membership.processes, key=lambda process: process.slots.start)
         return Status(
             phase=self.phase,
-            trouble=self._trouble(),
+            trouble=self._epochs.trouble(),
             nodes=self._nodes,
             processes=tuple(
                 ProcessStatus(p.slots, p.address, p.metrics_address) for p in processes
@@ -330,6 +348,7 @@ class Controller:
             last_fault=outages.last_fault,
             recoveries=outages.recoveries,
             recovery_seconds_total=outages.recovery_seconds_total,
+            outage_seconds_total=outages.outage_seconds_total,
             last_recovery_seconds=outages.recovery_seconds[-1] if outages.recoveries else 0,
         )
 
@@ -343,10 +362,11 @@ class Controller:
             policy=rules.policy_name,
             seed=rules.seed,
             swap_cost=rules.swap_cost,
-            trouble=self._trouble(),
+            trouble=self._epochs.trouble(),
             link_messages=dict(self._traffic.link_messages),
             faults=self._outages.faults,
             recovery_seconds=list(self._outages.recovery_seconds),
+            outage_seconds=list(self._outages.outage_seconds),
             autonomous=settings.autonomous,
             contention=structs.asdict(self._traffic.contention) if settings.autonomous else {},
             last_fault=self._outages.last_fault,
@@ -357,15 +377,11 @@ class Controller:
             bytes_leftward=list(self._traffic.bytes_leftward),
         )
 
-    # Epochs
+    # Faults
 
     def _sequencer_for(self, committed: Committed) -> Sequencer:
         kind = AutonomousSequencer if self._settings.autonomous else OrderedSequencer
         return kind(committed, self._settings)
-
-    def _trouble(self) -> str:
-        link_trouble = "" if self.phase is Phase.SERVING else self._link_trouble
-        return self._membership.describe_gap() or link_trouble
 
     def _describe_stall(self) -> str:
         """The oldest that is on the line, or nothing if all is off it."""
@@ -380,72 +396,77 @@ class Controller:
             f"from slot {slots[lost.source]} to slot {slots[lost.destination]}"
         )
 
-    def _on_poll_reply(self, process: Process, reply: PollReply) -> None:
-        process.answered_poll = reply.number
-        self._traffic.add(reply)
-        if reply.epoch == self.epoch:
-            self._link_watch.add(reply)
-        if reply.link_ends or any(reply.link_messages.values()):
-            self._quiet_ticks = 0
+    def _on_timeout(self, reason: str, now: float) -> None:
+        if self._settings.autonomous and self.uncommitted > 1:
+            self._on_fault(now, f"{reason}; {_PERHAPS_A_GUESS}")
+            self._suspicion.on_doubtful_timeout()
+            self._recall(now, LINKING)
+        else:
+            self._suspicion.on_certain_timeout()
+            self._sequencer.on_timeout(reason)
 
     def _on_failure(self, failure: Failed, now: float) -> None:
         """A bad frame fails once. A policy that differs in the agents fails at each attempt."""
         why = f"an agent failed where the model did not: {failure.reason}"
         if failure.is_bug:
             why = f"an agent met a bug in gread; please report this:\n{failure.reason}"
-        progress = (self.committed.line_id, self.committed.totals.requests)
-        if progress == self._failed_at:
-            raise MismatchError(why)
-        self._failed_at = progress
+        if not (failure.is_bug and self._sequencer.running):  # Else a request may be refused.
+            progress = (self.committed.line_id, self.committed.totals.requests)
+            if progress == self._failed_at:
+                raise MismatchError(why)
+            self._failed_at = progress
         self._on_fault(now, why)
 
-    def _on_fault(self, now: float, link_trouble: str) -> None:
+    def _stopped_at(self, now: float) -> float:
+        """The first sign, in hindsight, that the line did not serve."""
+        has_work = self.uncommitted or self._packets.under_way
+        stuck_since = self._outages.progress_at if has_work else now
+        return min(stuck_since, self._lookout.unanswered_since(now))
+
+    def _on_fault(self, now: float, link_trouble: str, stopped_at: float | None = None) -> None:
+        sequencer, suspicion = self._sequencer, self._suspicion
         if self.phase is Phase.SERVING:
-            self._outages.on_fault(now, self._membership.describe_gap() or link_trouble)
+            cause = self._membership.describe_gap() or link_trouble
+            stopped_at = self._stopped_at(now) if stopped_at is None else stopped_at
+            self._outages.on_fault(now, cause, stopped_at)
+            oldest = sequencer.running[min(sequencer.running)] if sequencer.running else None
+            suspicion.on_fault(oldest, self.uncommitted, now)
+        if self.uncommitted > suspicion.most_uncommitted:
+            self._recall(now, link_trouble)
+        else:
+            self._new_epoch(now, link_trouble)
+
+    def _recall(self, now: float, link_trouble: str) -> None:
+        """Take every uncommitted request off the line, and back to the entrance."""
+        old, self._sequencer = self._sequencer, self._sequencer_for(self.committed)
+        self._sequencer.take_over_from(old)
         self._new_epoch(now, link_trouble)
 
     def _new_epoch(self, now: float, link_trouble: str) -> None:
-        """End the epoch, and start another if every slot has an agent.
-
-        A new epoch has all links down at first, so only its caller knows which one is to blame.
-        """
-        self._link_trouble = link_trouble
-        self.epoch, self.phase, self._quiet_ticks = NO_EPOCH, Phase.GATHERING, 0
-        if not self._membership.is_complete():
-            return
-        self.epoch, self.phase = self._new_id(), Phase.LINKING
-        self._sequencer.start_over()
-        self._packets.start_over()
-        self._link_watch = LinkWatch(self._settings.emulation)
-        for process in self._membership.processes:
-            for command in process.take_commands().commands:
-                if command.HasField("poll"):
-                    process.new_command().CopyFrom(command)
-            process.new_command().start.CopyFrom(self._start_for(process))
-        links = range(self._nodes - 1)
-        self._unlinked = {(left, RIGHT) for left in links} | {(left + 1, LEFT) for left in links}
-        self._serve_if_linked(now)
-
-    def _start_for(self, process: Process) -> Start:
-        settings, nodes = self._settings, self.committed.nodes
-        return Start(
-            epoch=self.epoch,
-            line_nodes=self._nodes,
-            nodes=[Node(name=nodes[slot].name, state=nodes[slot].state) for slot in process.slots],
-            right_address=self._membership.right_address(process),
-            options=self._encoded_options,
-            seed=settings.rules.seed,
-            swap_cost=settings.rules.swap_cost,
-            autonomous=settings.autonomous,
-            emulation=msgpack.encode(settings.emulation),
-        )
+        """End the epoch, and begin another if every slot has an agent."""
+        self._epochs.end(link_trouble)
+        self._lookout.on_new_epoch()
+        if self._membership.is_complete():
+            self._epochs.begin(self.committed)
+            self._sequencer.start_over()
+            self._packets.start_over()
+            self._serve_if_linked(now)
 
     def _serve_if_linked(self, now: float) -> None:
-        if self.phase is Phase.LINKING and not self._unlinked:
-            self.phase, self._quiet_ticks = Phase.SERVING, 0
-            self._outages.on_serving(now)
+        if self.phase is not Phase.LINKING or self._epochs.unlinked:
+            return
+        self._epochs.phase, self._lookout.quiet_ticks = Phase.SERVING, 0
+        self._outages.on_serving(now)
+        if culprit := self._suspicion.take_culprit():
+            self._sequencer.refuse_waiting(culprit, _refusal(culprit, self._outages.last_fault))
 
 
-def _link_is_down(left_slot: int, reason: str = "") -> str:
-    down = f"the link between slots {left_slot} and {left_slot + 1} is down"
-    return f"{down}, as {reason}" if reason else down
+def _refusal(culprit: Ticket, cause: str) -> PolicyError:
+    request = name_request(
+        culprit.number, culprit.submission.source, culprit.submission.destination
+    )
+    return PolicyError(
+        f"{request} is refused, as it brought the line down {FAULTS_TO_REFUSE} times while it was "
+        "alone there; the line is unchanged, so check that the policy does not end its process or "
+        f"run out of memory on it. The last fault: {cause}"
+    )

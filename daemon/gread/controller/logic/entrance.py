@@ -1,12 +1,15 @@
 """Where requests are checked, get their tickets, and wait for room on the line."""
 
-from collections import deque
-from collections.abc import Sequence
+from collections import OrderedDict, deque
+from collections.abc import Mapping, Sequence
 from unicodedata import normalize
 
+from gread import limits
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.errors import GreadError, InputError, UnknownNodeError
+
+_WITHDRAWN = InputError("the request with this id was withdrawn; give a new one a new id")
 
 
 class Entrance:
@@ -14,6 +17,7 @@ class Entrance:
         self.waiting: deque[Ticket] = deque()
         self._committed = committed
         self._unanswered_by_id: dict[str, Ticket] = {}
+        self._withdrawn_ids: OrderedDict[str, None] = OrderedDict()
         self._names = set(committed.starting_order)
         self._by_composed_name = {normalize("NFC", n): n for n in committed.starting_order}
 
@@ -33,7 +37,9 @@ class Entrance:
             ticket = self.ticket_of_id(new.id) if new.id else None
             if ticket is None:
                 ticket = Ticket(new, sender, now, error=sender.ended_by)
-                if not sender.ended_by:
+                if new.id and new.id in self._withdrawn_ids:
+                    ticket.error = _WITHDRAWN
+                if not ticket.error:
                     self.waiting.append(ticket)
                     if new.id:
                         self._unanswered_by_id[new.id] = ticket
@@ -46,11 +52,15 @@ class Entrance:
             return Ticket(request, Sender(), is_taken=True, outcome=outcome)
         return self._unanswered_by_id.get(request_id)
 
+    def unanswered(self, request_ids: Sequence[str]) -> list[Ticket]:
+        return [ticket for each in request_ids if (ticket := self._unanswered_by_id.get(each))]
+
     def put_back(self, tickets: list[Ticket]) -> None:
         """These have left, but were not taken after all. They are the first in line again."""
         self.waiting.extendleft(reversed(tickets))
-        if any(ticket.sender.ended_by for ticket in tickets):
-            self._answer_ended()
+        self.refuse(
+            {t: t.sender.ended_by for t in tickets if t.sender.ended_by and not t.is_recalled}
+        )
 
     def on_answered(self, ticket: Ticket) -> None:
         self._unanswered_by_id.pop(ticket.submission.id, None)
@@ -58,14 +68,22 @@ class Entrance:
     def turn_away(self, sender: Sender, why: GreadError) -> None:
         """Give this answer to the sender's waiting requests, and to any that it offers later."""
         sender.ended_by = why
-        self._answer_ended()
+        self.refuse({ticket: why for ticket in self.waiting if ticket.sender is sender})
 
-    def _answer_ended(self) -> None:
-        for ticket in self.waiting:
-            if why := ticket.sender.ended_by:
-                ticket.error = why
-                self.on_answered(ticket)
-        self.waiting = deque([ticket for ticket in self.waiting if not ticket.error])
+    def withdraw(self, request_ids: Sequence[str]) -> None:
+        """Refuse these if they wait here, and if they come later: they may be on their way."""
+        self.refuse(dict.fromkeys(self.unanswered(request_ids), _WITHDRAWN))
+        self._withdrawn_ids.update(dict.fromkeys(request_ids))
+        for _ in range(len(self._withdrawn_ids) - limits.REMEMBERED_IDS):
+            self._withdrawn_ids.popitem(last=False)
+
+    def refuse(self, reasons: Mapping[Ticket, GreadError]) -> None:
+        """These must be waiting."""
+        for ticket, why in reasons.items():
+            ticket.error = why
+            self.on_answered(ticket)
+        if reasons:
+            self.waiting = deque([ticket for ticket in self.waiting if not ticket.error])
 
     def _check(self, submissions: Sequence[Submission]) -> None:
         names = self._names

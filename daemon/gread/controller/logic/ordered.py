@@ -16,6 +16,8 @@ from gread.v1.cluster_pb2 import Delivered
 class OrderedSequencer(Sequencer):
     """A request is taken once the model has served it, and its number is its seq."""
 
+    _refusal_ends_sender = True
+
     def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
         super().__init__(committed, settings)
         self._forecasts: dict[int, Forecast] = {}

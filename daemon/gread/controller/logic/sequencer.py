@@ -8,7 +8,7 @@ from msgspec import structs
 
 from gread import limits
 from gread.controller.logic.checking import Checker
-from gread.controller.logic.committed import Commit, Committed, Store
+from gread.controller.logic.committed import Arrivals, Commit, Committed, Store
 from gread.controller.logic.entrance import Entrance
 from gread.controller.logic.membership import Process
 from gread.controller.logic.question import Answer, Question
@@ -24,6 +24,8 @@ CHANGE_BYTES = 512
 
 
 class Sequencer(ABC):
+    _refusal_ends_sender: bool
+
     def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
         self.committed, self._settings = committed, settings
         self.entrance = Entrance(committed)
@@ -34,6 +36,7 @@ class Sequencer(ABC):
         self.answered: list[Ticket] = []  # Committed or refused, for the caller to take.
         self.agents_are_astray = False  # They have carried out a request that was refused.
         self.reported_slots = {node.name: slot for slot, node in enumerate(committed.nodes)}
+        self.most_uncommitted = limits.IN_FLIGHT_REQUESTS
         self._in_flight = settings.most_in_flight
         self._last_number = committed.totals.requests
         self._window_bytes = 0
@@ -45,9 +48,20 @@ class Sequencer(ABC):
     @property
     def unfinished(self) -> int:
         """All requests that have a ticket and no answer, wherever they are."""
+        return len(self.entrance.waiting) + len(self._untaken()) + len(self.window)
+
+    def _untaken(self) -> Sequence[Ticket]:
+        """Those that have left the entrance, and wait for the model before they are taken."""
         asked = self.question.tickets if self.question else ()
-        untaken = len(asked) if asked and not asked[0].is_taken else 0
-        return len(self.entrance.waiting) + untaken + len(self.window)
+        return asked if asked and not asked[0].is_taken else ()
+
+    def take_over_from(self, old: "Sequencer") -> None:
+        """All that it has not committed waits at the entrance again, in its order."""
+        self.entrance, self.answered = old.entrance, old.answered
+        recalled = [*old.window.values(), *old._untaken()]
+        for ticket in old.window.values():
+            ticket.is_taken, ticket.is_recalled = False, True
+        self.entrance.put_back(recalled)
 
     # Arriving
 
@@ -55,7 +69,7 @@ class Sequencer(ABC):
         """For how many more requests."""
         if self._window_bytes >= _WINDOW_BYTES:
             return 0
-        in_window = limits.IN_FLIGHT_REQUESTS - len(self.window)
+        in_window = self.most_uncommitted - len(self.window)
         return min(in_window, self._in_flight - self._in_flight_now())
 
     def _leave_entrance(self, most: int, now: float) -> list[Ticket]:
@@ -138,9 +152,14 @@ class Sequencer(ABC):
 
     # Leaving
 
-    def _commit(self, served: list[tuple[Ticket, Forecast]], store: Store | None) -> None:
+    def _commit(
+        self,
+        served: list[tuple[Ticket, Forecast]],
+        store: Store | None,
+        arrivals: Arrivals | None = None,
+    ) -> None:
         """As one group, and so in one write."""
-        commit = Commit({}, [], structs.replace(self.committed.totals))
+        commit = Commit({}, [], structs.replace(self.committed.totals), arrivals)
         commit.totals.add([forecast.outcome for _, forecast in served])
         for ticket, forecast in served:
             if forecast.changes:
@@ -154,11 +173,16 @@ class Sequencer(ABC):
             ticket.outcome = forecast.outcome
             self._release(ticket)
 
+    def refuse_waiting(self, ticket: Ticket, error: GreadError) -> None:
+        self.entrance.refuse({ticket: error})
+        self._refuse(ticket, error, ends_sender=self._refusal_ends_sender)
+
     def _refuse(self, ticket: Ticket, error: GreadError, *, ends_sender: bool) -> None:
         ticket.error = error
         self._release(ticket)
-        if (ends_sender or ticket.sender.ends_at_refusal) and not ticket.sender.ended_by:
-            self.entrance.turn_away(ticket.sender, error)
+        sender = ticket.sender
+        if (ends_sender or sender.ends_at_refusal) and (ticket.is_recalled or not sender.ended_by):
+            self.entrance.turn_away(sender, error)
 
     def _release(self, ticket: Ticket) -> None:
         if ticket.is_taken:

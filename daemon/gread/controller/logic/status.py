@@ -59,6 +59,7 @@ class Status(Struct, frozen=True, kw_only=True):
     last_fault: str  # Its cause.
     recoveries: int
     recovery_seconds_total: float
+    outage_seconds_total: float
     last_recovery_seconds: float
 
     @property

@@ -94,6 +94,12 @@ class ControllerCollector(Collector):
             status.recoveries,
             status.recovery_seconds_total,
         )
+        yield SummaryMetricFamily(
+            "gread_outage_seconds",
+            "From the last sign that the line served to serving again.",
+            status.recoveries,
+            status.outage_seconds_total,
+        )
         yield self._duration.family()
         yield self._latency.family()
 

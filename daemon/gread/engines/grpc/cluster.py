@@ -10,7 +10,9 @@ import grpc
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from gread.agent.process import AgentSettings
+from gread.binding.built_in import built_in
 from gread.binding.loading import importable_name
+from gread.binding.sources import snapshot
 from gread.controller.driver.tasks import background_task
 from gread.controller.server import RunningController, ServerSettings, serve_controller
 from gread.engines.grpc.supervisor import Supervisor
@@ -29,6 +31,9 @@ async def local_cluster(
 ) -> AsyncIterator[tuple[RunningController, Supervisor]]:
     """A cluster that is ready to serve, with a process for each run of slots until the end."""
     policy = importable_name(setup.rules.policy)
+    setup = replace(setup, rules=setup.rules.pinned())
+    policy_class = setup.rules.policy_class()
+    sources = {} if built_in(policy_class) else snapshot(policy_class)
     async with serve_controller(order, setup, server) as controller:
         driver, address = controller.driver, controller.address.reached_at()
         access = server.access
@@ -36,7 +41,7 @@ async def local_cluster(
             # The agents show the controller's certificate, though their links are on loopback.
             access = replace(access, tls_name=access.tls_name or address.host)
             await _check_tls(address, access)
-        supervisor = Supervisor(driver.status)
+        supervisor = Supervisor(driver.status, sources)
         # The links stay on loopback. Metrics go wherever the controller's can be scraped.
         http = server.http and server.http._replace(port=0)
         try:

@@ -84,6 +84,7 @@ class GrpcEngine(LiveEngine):
             # A blackhole goes unnoticed until something is sent into it.
             if fault.kind is not FaultKind.BLACKHOLE:
                 self._faults_due = self._driver.status().faults + 1
+            self._driver.expect_fault()
             self._supervisor.inject(fault)
 
         return self._outcomes_during(inject())

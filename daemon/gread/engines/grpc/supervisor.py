@@ -6,6 +6,7 @@ import errno
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from msgspec import json
 
 from gread.agent.child import Launch, LinkFault
 from gread.agent.process import AgentSettings
+from gread.binding.sources import Source
 from gread.controller.logic.status import Status
 from gread.engines.faults import Fault, FaultKind
 from gread.errors import UnavailableError
@@ -35,12 +37,12 @@ class _Child:
 
 
 class Supervisor:
-    def __init__(self, status: Callable[[], Status]) -> None:
-        self._status = status
+    def __init__(self, status: Callable[[], Status], sources: dict[str, Source]) -> None:
+        self._status, self._sources = status, sources
         self._children: list[_Child] = []
 
     def spawn(self, settings: AgentSettings) -> None:
-        self._children.append(_Child(settings, _launch(settings)))
+        self._children.append(_Child(settings, _launch(settings, self._sources)))
 
     async def watch(self) -> None:
         """Replace each process that dies or stays away."""
@@ -89,7 +91,7 @@ class Supervisor:
             )
         child.process.kill()
         _reap(child.process)
-        child.process = _launch(child.settings)
+        child.process = _launch(child.settings, self._sources)
         child.has_registered, child.checks_away = False, 0
 
 
@@ -97,7 +99,7 @@ def _slots(settings: AgentSettings) -> range:
     return range(settings.first_slot, settings.last_slot + 1)
 
 
-def _launch(settings: AgentSettings) -> subprocess.Popen[bytes]:
+def _launch(settings: AgentSettings, sources: dict[str, Source]) -> subprocess.Popen[bytes]:
     label = f"slots={settings.first_slot}-{settings.last_slot}"  # Only for `ps`.
     try:
         process = subprocess.Popen(
@@ -114,14 +116,18 @@ def _launch(settings: AgentSettings) -> subprocess.Popen[bytes]:
             f"cannot start the agent of slot {settings.first_slot}: {error.strerror}; "
             "use fewer `processes`"
         ) from None
-    _tell(process, Launch(settings, sys.path))
+    # It may be more than a pipe holds, and the child reads none of it until it has started.
+    launch = Launch(settings, list(sys.path), sources)
+    threading.Thread(target=_tell, args=(process, launch), daemon=True).start()
     return process
 
 
 def _tell(process: subprocess.Popen[bytes], message: Launch | LinkFault) -> None:
     assert process.stdin
-    with contextlib.suppress(BrokenPipeError):  # The next check finds it dead.
-        process.stdin.write(json.encode(message) + b"\n")
+    unsent = memoryview(json.encode(message) + b"\n")
+    with contextlib.suppress(OSError, ValueError):  # It is dead, and the next check finds that.
+        while unsent:
+            unsent = unsent[process.stdin.write(unsent) :]
 
 
 def _reap(process: subprocess.Popen[bytes]) -> None:

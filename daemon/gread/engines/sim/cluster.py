@@ -1,13 +1,14 @@
 """A whole cluster in memory. It does for the protocol core what gRPC does, faults included."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 from typing import Any
 
 from gread.binding.bound import BoundPolicy
 from gread.controller.logic.committed import Committed, Store
-from gread.controller.logic.controller import TICK_SECONDS, Controller
+from gread.controller.logic.controller import Controller
+from gread.controller.logic.lookout import TICK_SECONDS
 from gread.controller.logic.membership import Process
 from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.status import Phase
@@ -71,6 +72,7 @@ class SimCluster:
     def __init__(
         self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
     ) -> None:
+        setup = replace(setup, rules=setup.rules.pinned())
         self.clock = Clock()
         self._has_delay = setup.emulation.delay_seconds(1) > 0
         self._wire_seconds = _TIMED_WIRE_SECONDS if setup.is_timed else _WIRE_SECONDS
@@ -122,6 +124,7 @@ class SimCluster:
             controller.check_available(self.clock.now)
 
     def inject(self, fault: Fault) -> None:
+        self.controller.expect_fault()
         if fault.kind is FaultKind.CONTROLLER:
             self._restart_controller(fault.seconds)
         elif fault.kind in (FaultKind.CUT, FaultKind.BLACKHOLE):
@@ -188,7 +191,7 @@ class SimCluster:
     # The processes' side
 
     def _spawn(self, slots: range) -> None:
-        process = _SimProcess(Host(slots, self._setup.rules.policy, self._setup.rules.options))
+        process = _SimProcess(Host(slots, self._setup.rules.policy_class()))
         self._process_of.update(dict.fromkeys(slots, process))
         self._register(process)
 

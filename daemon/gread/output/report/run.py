@@ -211,6 +211,8 @@ def _network(result: Result, history: History, policy: str) -> list[Block]:
         if times := result.recovery_seconds:
             longest = f", and {duration(max(times))} at the longest" if len(times) > 1 else ""
             text += f" Recovery took {duration(sum(times))} in all{longest}."
+        if result.outage_seconds:
+            text += f" The line did not serve for {duration(sum(result.outage_seconds))}."
         blocks.append(Note(text))
     if kinds_of_link := time_words.kinds_of_link(result):
         blocks.append(f"The links were real sockets: {kinds_of_link}.")

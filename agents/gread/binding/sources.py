@@ -1,4 +1,4 @@
-"""The user's own modules as text: finding them here, and importing them on a worker."""
+"""The user's own modules as text: finding them here, and importing them in another process."""
 
 import ast
 import sys
@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from gread.binding.modules import run_source
+from gread.binding.modules import FILE_PREFIX, keep_files, run_source, source_of
 
 _STANDARD_LIBRARY = Path(ast.__file__).parent
 
@@ -29,6 +29,24 @@ def import_from(sources: dict[str, Source]) -> None:
     sys.meta_path[:] = [_Importer(sources), *others]
     for name in sources:
         sys.modules.pop(name, None)
+
+
+def snapshot(policy: type) -> dict[str, Source]:
+    """The user's modules that this process has imported, and those that they may import later."""
+    loaded = [name for name in list(sys.modules) if not name.startswith(FILE_PREFIX)]
+    sources = users_sources(loaded)
+    home = sys.modules[policy.__module__]
+    if home.__name__ not in sources and not is_installed(file := home.__file__ or ""):
+        text = source_of(home)  # Of a script, or of a file that was given by its path.
+        sources |= users_sources(_imports(text, ""))
+        sources[FILE_PREFIX] = Source(text, str(Path(file).resolve()), None)
+    return sources
+
+
+def restore(sources: dict[str, Source]) -> None:
+    """In a new process: a policy is what it was at the snapshot, by its file or by its module."""
+    import_from({name: source for name, source in sources.items() if name not in sys.modules})
+    keep_files({source.file: source.text for source in sources.values() if source.file})
 
 
 def came_as_text(module: ModuleType) -> bool:
