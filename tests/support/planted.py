@@ -3,7 +3,7 @@
 from msgspec import structs
 
 from gread.controller.ledger import Ledger
-from gread.controller.logic import controller
+from gread.controller.logic import controller, lookout
 from gread.controller.logic.admission import Admission
 from gread.controller.logic.checking import Checker
 from gread.controller.logic.ordered import OrderedSequencer
@@ -148,12 +148,12 @@ def a_recovery_sends_nothing_again(patch):
 
 @shows_as("nothing follows request .*the line serves", a_blackhole)
 def a_lost_message_goes_unnoticed(patch):
-    patch(controller, "STALLED_TICKS", 10**9)
+    patch(lookout, "_STALLED_TICKS", 10**9)
 
 
 @shows_as("nothing follows request .*link between .* is down", a_new_epoch)
 def a_lost_greeting_goes_unnoticed(patch):
-    patch(controller, "UNLINKED_TICKS", 10**9)
+    patch(lookout, "_UNLINKED_TICKS", 10**9)
 
 
 @shows_as("nothing follows request .*link between .* is down", a_new_epoch)

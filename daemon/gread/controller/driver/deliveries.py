@@ -33,6 +33,7 @@ class Deliveries:
         self._feed: Feed[Kept] = Feed(_KEPT_BYTES, _weight)
         self._counts: Counter[str] = Counter()
         self._counts_at_reset: Counter[str] = Counter()
+        self._readers: Counter[str] = Counter()  # By node, those that read on over a reset.
         self._resets = 0
         self._failure: GreadError | None = None
         # Numbers outlive their payloads, for readers who resume after a seq.
@@ -65,6 +66,7 @@ class Deliveries:
         """A new line numbers its requests anew."""
         self._resets += 1
         self._resumed_at_seq = 0
+        self._counts = Counter({node: self._counts[node] for node in self._readers})
         self._counts_at_reset = self._counts.copy()
         self._recent.clear()
         self._last_forgotten.clear()
@@ -77,6 +79,14 @@ class Deliveries:
 
     async def read(self, node: str, after_seq: int) -> AsyncIterator[Delivery]:
         """The payloads for one node, from those that are still kept on, over gaps and resets."""
+        self._readers[node] += 1
+        try:
+            async for delivery in self._read(node, after_seq):
+                yield delivery
+        finally:
+            self._readers -= Counter([node])
+
+    async def _read(self, node: str, after_seq: int) -> AsyncIterator[Delivery]:
         resets, position, last = self._resets, 0, self._last_number(node, after_seq)
         while not self._failure:
             arrived, position = await self._feed.after(position)

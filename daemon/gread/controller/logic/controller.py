@@ -16,7 +16,7 @@ from gread.binding.bound import name_request
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.epochs import LINKING, Epochs, link_is_down
-from gread.controller.logic.lookout import STALLED_TICKS, UNLINKED_TICKS, Lookout
+from gread.controller.logic.lookout import Lookout
 from gread.controller.logic.membership import Membership, Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.outages import Outages
@@ -244,11 +244,11 @@ class Controller:
             if (left_slot := lookout.losing_link) is not None:
                 self._on_fault(now, link_is_down(left_slot, "it loses messages"))
             # If every process answers and none sends anything, yet we wait, something is lost.
-            elif lookout.overdue_ticks > STALLED_TICKS and (stall := self._describe_stall()):
+            elif lookout.is_stalled and (stall := self._describe_stall()):
                 self._on_fault(now, stall)
         elif lookout.overdue_ticks > 1:  # The first may come right after the epoch has begun.
             epochs.blame_unlinked()
-            if lookout.overdue_ticks > UNLINKED_TICKS:
+            if lookout.links_are_overdue:
                 self._new_epoch(now, epochs.link_trouble)
         lookout.end_tick(now)
 

@@ -12,8 +12,8 @@ from gread.emulation import Emulation
 from gread.v1.cluster_pb2 import PollReply
 
 TICK_SECONDS = 1.0
-STALLED_TICKS = 5
-UNLINKED_TICKS = 10  # Longer than an attempt to connect may take.
+_STALLED_TICKS = 5
+_UNLINKED_TICKS = 10  # Longer than an attempt to connect may take.
 _HUNG_TICKS = 60
 
 
@@ -65,10 +65,18 @@ class Lookout:
         return self.quiet_ticks - self.links.crossing_seconds / TICK_SECONDS
 
     @property
+    def is_stalled(self) -> bool:
+        return self.overdue_ticks > _STALLED_TICKS
+
+    @property
+    def links_are_overdue(self) -> bool:
+        return self.overdue_ticks > _UNLINKED_TICKS
+
+    @property
     def losing_link(self) -> int | None:
         """The left slot of a link that has long owed messages, and brought none."""
         overdue_ticks = self._silent_ticks - self.links.crossing_seconds / TICK_SECONDS
-        return self._silent_link if overdue_ticks >= STALLED_TICKS else None
+        return self._silent_link if overdue_ticks >= _STALLED_TICKS else None
 
     def unanswered_since(self, now: float) -> float:
         """When the oldest poll was sent that a process has not answered."""
