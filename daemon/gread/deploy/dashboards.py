@@ -60,6 +60,11 @@ def _quantiles(histogram: str) -> dict[str, str]:
     return {f"p{share}": f"histogram_quantile({share / 100}, {buckets})" for share in (50, 90, 99)}
 
 
+def _response_times(histogram: str) -> dict[str, str]:
+    mean = f"{_rate(f'{histogram}_sum')} / ({_rate(f'{histogram}_count')} > 0)"
+    return {"mean": mean, **_quantiles(histogram)}
+
+
 def _mean_recovery(growth: Callable[[str], str]) -> str:
     seconds, count = (growth(f"gread_recovery_seconds_{part}") for part in ("sum", "count"))
     return f"{seconds} / ({count} > 0)"
@@ -117,6 +122,18 @@ def _overview() -> list[stat.Panel | timeseries.Panel]:
             f" / {_increase('gread_static_hops_total')}",
         ),
         _chart(
+            "Response time of requests",
+            "From when a request is due to its delivery, all waiting included.",
+            "s",
+            _response_times("gread_request_response_seconds"),
+        ),
+        _chart(
+            "Response time of packets",
+            "From a host's sending a packet to its delivery. Only hosts send packets.",
+            "s",
+            _response_times("gread_packet_response_seconds"),
+        ).no_value("no packets"),
+        _chart(
             "Hops per request",
             "It falls towards 1 as the line learns the demand.",
             "none",
@@ -136,6 +153,18 @@ def _overview() -> list[stat.Panel | timeseries.Panel]:
         ),
         _chart("Swaps a second", "What adjusting costs.", "short", {"swaps": swaps}),
         _chart(
+            "Packets a second",
+            "Those that were delivered. The requests are then a sample of them.",
+            "pps",
+            {"delivered": _rate("gread_packets_total")},
+        ),
+        _chart(
+            "Throughput of packets",
+            "The bits of the packets that were delivered.",
+            "bps",
+            {"delivered": f"8 * {_rate('gread_packet_bytes_total')}"},
+        ),
+        _chart(
             "Sublists",
             "Every node starts as one. A line that is fully learned is a single one.",
             "none",
@@ -143,7 +172,7 @@ def _overview() -> list[stat.Panel | timeseries.Panel]:
         ).span(8),
         _chart(
             "Latency",
-            "From entering the line to delivery.",
+            "From entering the line to delivery. It leaves out all waiting.",
             "s",
             _quantiles("gread_request_latency_seconds"),
         ).span(8),
@@ -157,6 +186,8 @@ def _overview() -> list[stat.Panel | timeseries.Panel]:
 
 
 def _agents() -> list[stat.Panel | timeseries.Panel]:
+    link_bytes = _rate("gread_link_bytes_total", "link, direction")
+    link_rate = "scalar(max(gread_link_rate_bytes_per_second))"
     return [
         _state(),
         _figure(
@@ -193,6 +224,14 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
                 {"slot {{slot}}": _rate("gread_agent_swaps_total", "slot")},
             )
         ),
+        _chart(
+            "Load by link",
+            "What each link takes on, as a share of its rate. Above 100%, its queue grows.",
+            "percentunit",
+            {"link {{link}} {{direction}}": f"{link_bytes} / {link_rate}"},
+        )
+        .no_value("links have no rate")
+        .span(24),
         _stacked(
             _chart(
                 "Link messages by kind",
