@@ -6,6 +6,7 @@ from threading import Timer
 import pytest
 
 from gread import api
+from gread.cli.summary import print_layout
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceServicer
 from support.cable import Cable
@@ -94,3 +95,13 @@ def test_an_outage_counts_for_the_rows_that_were_due_in_it(cluster):
 
         result = far.inject([(0, 1)] * 50, rate=50, observers=[outage])
     assert result.response_seconds["max"] > 0.9
+
+
+def test_links_that_run_late_on_the_cluster_mean_that_the_pace_was_not_kept(capsys):
+    # No timer holds a message for as little as a microsecond.
+    with line_here(2, emulation=api.Emulation(link_delay_seconds=1e-6)) as (_, client):
+        assert client.inject([(0, 1)] * 20, rate=200).kept_pace is False
+        print_layout(client.layout(), "")
+    status = capsys.readouterr().out
+    assert "response time   mean" in status
+    assert "measure this machine" in status

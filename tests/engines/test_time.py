@@ -6,9 +6,9 @@ from statistics import fmean
 import pytest
 
 from gread import api
-from gread.controller.driver.pace import Pace
-from gread.engines.timing import ResponseTimes
 from gread.v1.link_pb2 import LinkMessage
+from gread.values.pace import Pace
+from gread.values.timing import ResponseTimes
 from gread.wire.transmitter import Transmitter
 from support.commands import gread, gread_json
 from support.lines import costs, modelled

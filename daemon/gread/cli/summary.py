@@ -8,6 +8,7 @@ from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
 from gread.output import time_words
 from gread.values.hosts import drops_in_words
+from gread.values.pace import Pace
 from gread.wording import (
     against_static,
     amount,
@@ -15,6 +16,7 @@ from gread.wording import (
     counted,
     duration,
     mean,
+    per_second,
     shortened,
     topology_noun,
 )
@@ -48,7 +50,7 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
             _network(result),
         )
         for remark in _remarks(result):
-            print(f"\n{textwrap.fill(remark, _REMARK_CHARACTERS, break_on_hyphens=False)}")
+            _print_remark(remark)
     if out is not None and not result.interrupted:
         note(f"The report is {out / 'report.html'}")
 
@@ -60,6 +62,7 @@ def print_layout(layout: Layout, address: str) -> None:
         f"{layout.trouble or 'serving'}",
         [("line", _line(layout.order)), ("sublists", amount(len(layout.sublists)))],
         [("requests", amount(layout.requests)), *_costs(layout)],
+        _times_so_far(layout),
         [
             ("link messages", amount(messages)),
             *_contention(layout.contention, layout.link_messages),
@@ -68,6 +71,20 @@ def print_layout(layout: Layout, address: str) -> None:
             *_hosts(layout),
         ],
     )
+    (pace := Pace()).on_links(layout.link_held_seconds, layout.link_late_seconds)
+    if layout.response_seconds and not pace.was_kept:
+        _print_remark(time_words.THIS_MACHINE)
+
+
+def _times_so_far(layout: Layout) -> list[Row]:
+    if not (rate := layout.requests_per_second):
+        return []
+    noun = "packets and requests" if layout.packets else "requests"
+    return [
+        ("response time", _quantiles(layout.response_seconds)),
+        ("duration", duration(layout.duration_seconds)),
+        ("throughput", f"{per_second(rate)} {noun} a second, idle time included"),
+    ]
 
 
 def _hosts(layout: Layout) -> list[Row]:
@@ -185,6 +202,10 @@ def _line(order: list[str]) -> str:
             return text + rest
         text += f"{name} "
     return text.rstrip()
+
+
+def _print_remark(text: str) -> None:
+    print(f"\n{textwrap.fill(text, _REMARK_CHARACTERS, break_on_hyphens=False)}")
 
 
 def _print_table(title: str, *sections: list[Row]) -> None:

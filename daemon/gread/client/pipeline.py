@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from queue import SimpleQueue
 from typing import Any
 
@@ -19,6 +19,7 @@ from gread.errors import GreadError
 from gread.model.outcome import Outcome
 from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
+from gread.values.pace import Pace
 
 
 @dataclass
@@ -28,6 +29,7 @@ class _Unanswered:
     batch: pb.InjectRequest
     due_seconds: Sequence[float]  # Of each request, or empty if they are due when there is room.
     after_seq: int | None = None  # The highest that we had been told of when we first sent it.
+    queued_seconds: float = field(default_factory=time.monotonic)
     first_sent_seconds: float = 0
     sent_seconds: float = 0
 
@@ -73,6 +75,7 @@ class Pipeline:
         self._connection, self._line_id = connection, layout.line_id
         self._retry_for_seconds, self._before_resending = retry_for_seconds, before_resending
         self._unanswered: deque[_Unanswered] = deque()
+        self.pace = Pace()  # How late we were ourselves, with no outage or full line to blame.
         self.unanswered_requests = 0  # With those that are not due yet.
         self._sending: SimpleQueue[_Unanswered | None] = SimpleQueue()
         self._stream_closed = threading.Event()
@@ -167,8 +170,12 @@ class Pipeline:
         self, waiting: Iterable[_Unanswered], closed: threading.Event
     ) -> Iterator[pb.InjectRequest]:
         """gRPC draws from this on a thread of its own, so no answer or observer delays a row."""
+        opened_seconds = time.monotonic()
         for unanswered in waiting:
             if closed.wait(min(unanswered.seconds_until_due(), threading.TIMEOUT_MAX)):
                 return
+            if unanswered.due_seconds and unanswered.after_seq is None:
+                ready = max(unanswered.due_seconds[-1], unanswered.queued_seconds, opened_seconds)
+                self.pace.on_alarm(time.monotonic() - ready)
             unanswered.on_sending(self._highest_seq)
             yield unanswered.batch

@@ -5,6 +5,8 @@ import sys
 import time
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
+from copy import copy
+from dataclasses import replace
 from itertools import islice
 from operator import attrgetter
 
@@ -14,6 +16,7 @@ from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.pacing import retrying
 from gread.client.pipeline import Pipeline
+from gread.emulation import Emulation
 from gread.engines.interface import Batch, Engine, Traffic
 from gread.engines.load import Load
 from gread.errors import GreadError, LineChangedError
@@ -40,6 +43,12 @@ class RemoteEngine(Engine):
     ) -> None:
         self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
         self.autonomous, self.load = layout.autonomous, load
+        self.emulation = Emulation(
+            layout.link_delay_seconds,
+            layout.link_jitter_seconds,
+            layout.payload_bytes,
+            link_rate=layout.link_rate,
+        )
         self._connection, self._retry_for_seconds = connection, retry_for_seconds
         self._first_layout = self._last_layout = layout
         self._pipeline = Pipeline(connection, layout, retry_for_seconds)
@@ -77,7 +86,13 @@ class RemoteEngine(Engine):
             self._retry_for_seconds,
             lambda: calls.layout(self._connection).answer(),
         )
-        return Traffic.between(self._first_layout, self._last_layout)
+        first, last, pace = self._first_layout, self._last_layout, copy(self._pipeline.pace)
+        if last.link_held_seconds > first.link_held_seconds:  # A restart begins these anew.
+            pace.on_links(
+                last.link_held_seconds - first.link_held_seconds,
+                last.link_late_seconds - first.link_late_seconds,
+            )
+        return replace(Traffic.between(first, last), was_on_time=pace.was_kept)
 
     def close(self) -> None:
         """If we stop short, the line serves no more of our requests, and tells what it has."""

@@ -1,15 +1,15 @@
 """Playing a sequence of requests on an engine, and summing it up."""
 
 import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from gread.engines.interface import Batch, Engine, TalliedLine, Traffic
 from gread.engines.result import Result
-from gread.engines.timing import Quantiles, ResponseTimes
 from gread.model.outcome import Outcome, Totals
-from gread.values.packet import Packet
+from gread.values.packet import Packet, PacketSums
+from gread.values.timing import Quantiles, ResponseTimes
 
 Observer = Callable[[Sequence[Outcome]], None]
 PacketObserver = Callable[[Sequence[Packet]], None]
@@ -39,7 +39,7 @@ class Tally:
         self._first: list[Outcome | Packet] = []
         self._last: deque[Outcome | Packet] = deque(maxlen=self._window)
         self._totals = Totals()
-        self._packets = _PacketSums(self.starting_order if self._has_packets else [])
+        self._packets = PacketSums(self.starting_order if self._has_packets else [])
         self._latencies = Quantiles()
         self._responses = ResponseTimes(are_paced=engine.load.is_paced)
         self._began = time.perf_counter()
@@ -54,8 +54,7 @@ class Tally:
             self._latencies.add([outcome.latency_seconds for outcome in outcomes])
         rows = self._packets.add(packets) if self._has_packets else outcomes
         if rows and rows[0].due_seconds is not None:
-            due = [row.due_seconds or 0 for row in rows]
-            self._responses.add(due, [row.response_seconds or 0 for row in rows])
+            self._responses.add_rows(rows)
         self._seconds = time.perf_counter() - self._began
 
     def result(self) -> Result:
@@ -123,29 +122,6 @@ class Tally:
         # With no emulated network to blame, a backlog is this machine's.
         is_behind = self._responses.backlog_grew and not traffic.faults
         return traffic.was_on_time and not is_behind if engine.load.is_paced else None
-
-
-class _PacketSums:
-    def __init__(self, starting_order: list[str]) -> None:
-        self.count = self.size = self.hops = self.static_hops = 0
-        self._slots = {name: slot for slot, name in enumerate(starting_order)}
-        self._arrived: Counter[int] = Counter()  # By row, for those that are not whole yet.
-
-    def add(self, packets: Sequence[Packet]) -> list[Packet]:
-        """Returns the last to arrive of each row that is now whole."""
-        slots, arrived, last_ones = self._slots, self._arrived, []
-        self.count += len(packets)
-        for packet in packets:
-            self.size += len(packet.payload)
-            self.hops += packet.hops
-            self.static_hops += abs(slots[packet.source] - slots[packet.destination])
-            if packet.row_packets > 1:
-                arrived[packet.row] += 1
-                if arrived[packet.row] < packet.row_packets:
-                    continue
-                del arrived[packet.row]
-            last_ones.append(packet)
-        return last_ones
 
 
 def _mean_hops(served: Sequence[Outcome | Packet]) -> float:

@@ -35,6 +35,14 @@ class Layout:
     link_rate: float = 0
     bytes_rightward: list[int] = field(default_factory=list)  # Empty without a link rate.
     bytes_leftward: list[int] = field(default_factory=list)
+    link_delay_seconds: float = 0
+    link_jitter_seconds: float = 0
+    payload_bytes: int = 0
+    link_held_seconds: float = 0
+    link_late_seconds: float = 0
+    response_seconds: dict[str, float] = field(default_factory=dict)  # Empty without timed rows.
+    duration_seconds: float = 0
+    timed_rows: int = 0
     hosts: dict[str, HostEntry] = field(default_factory=dict)  # By node, if they are hosts.
     dropped_packets: dict[str, int] = field(default_factory=dict)  # Of the hosts, by cause.
 
@@ -47,6 +55,11 @@ class Layout:
         return cost_of(self.hops, self.swaps, self.swap_cost)
 
     @property
+    def requests_per_second(self) -> float | None:
+        """The throughput of the timed rows, idle time included."""
+        return self.timed_rows / self.duration_seconds if self.duration_seconds else None
+
+    @property
     def ready(self) -> bool:
         return not self.trouble
 
@@ -56,6 +69,7 @@ class Layout:
             "nodes": self.nodes,
             "cost": self.cost,
             "ready": self.ready,
+            "requests_per_second": self.requests_per_second,
             **asdict(self),
             "link_messages": sum(self.link_messages.values()),
             "link_messages_by_kind": self.link_messages,

@@ -727,6 +727,22 @@ class Layout(google.protobuf.message.Message):
         def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
 
     @typing.final
+    class ResponseSecondsEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        value: builtins.float
+        def __init__(
+            self,
+            *,
+            key: builtins.str = ...,
+            value: builtins.float = ...,
+        ) -> None: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
+
+    @typing.final
     class HostsEntry(google.protobuf.message.Message):
         DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
@@ -784,6 +800,14 @@ class Layout(google.protobuf.message.Message):
     LINK_RATE_FIELD_NUMBER: builtins.int
     BYTES_RIGHTWARD_FIELD_NUMBER: builtins.int
     BYTES_LEFTWARD_FIELD_NUMBER: builtins.int
+    LINK_DELAY_SECONDS_FIELD_NUMBER: builtins.int
+    LINK_JITTER_SECONDS_FIELD_NUMBER: builtins.int
+    PAYLOAD_BYTES_FIELD_NUMBER: builtins.int
+    LINK_HELD_SECONDS_FIELD_NUMBER: builtins.int
+    LINK_LATE_SECONDS_FIELD_NUMBER: builtins.int
+    RESPONSE_SECONDS_FIELD_NUMBER: builtins.int
+    DURATION_SECONDS_FIELD_NUMBER: builtins.int
+    TIMED_ROWS_FIELD_NUMBER: builtins.int
     HOSTS_FIELD_NUMBER: builtins.int
     DROPPED_PACKETS_FIELD_NUMBER: builtins.int
     line_id: builtins.str
@@ -808,6 +832,16 @@ class Layout(google.protobuf.message.Message):
     packet_bytes: builtins.int
     link_rate: builtins.float
     """In Mbit/s each way, or 0 if there is no limit."""
+    link_delay_seconds: builtins.float
+    link_jitter_seconds: builtins.float
+    payload_bytes: builtins.int
+    """The size of a request that brings no payload of its own."""
+    link_held_seconds: builtins.float
+    """For how long links were to hold messages, and how much longer the machine took over that."""
+    link_late_seconds: builtins.float
+    duration_seconds: builtins.float
+    """From the first row due to the last delivered."""
+    timed_rows: builtins.int
     @property
     def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Names, slot 0 first."""
@@ -838,6 +872,12 @@ class Layout(google.protobuf.message.Message):
 
     @property
     def bytes_leftward(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
+    @property
+    def response_seconds(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.float]:
+        """These three count from the last reset too. A row is a packet, or a request that a client sent.
+        The keys are mean, p50, p90, p99 and max, once there is a row.
+        """
+
     @property
     def hosts(self) -> google.protobuf.internal.containers.MessageMap[builtins.str, Global___Host]:
         """Only if the nodes are hosts: each node's host, and the packets that they lost, by cause."""
@@ -871,10 +911,18 @@ class Layout(google.protobuf.message.Message):
         link_rate: builtins.float = ...,
         bytes_rightward: collections.abc.Iterable[builtins.int] | None = ...,
         bytes_leftward: collections.abc.Iterable[builtins.int] | None = ...,
+        link_delay_seconds: builtins.float = ...,
+        link_jitter_seconds: builtins.float = ...,
+        payload_bytes: builtins.int = ...,
+        link_held_seconds: builtins.float = ...,
+        link_late_seconds: builtins.float = ...,
+        response_seconds: collections.abc.Mapping[builtins.str, builtins.float] | None = ...,
+        duration_seconds: builtins.float = ...,
+        timed_rows: builtins.int = ...,
         hosts: collections.abc.Mapping[builtins.str, Global___Host] | None = ...,
         dropped_packets: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packets", b"packets", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packets", b"packets", "payload_bytes", b"payload_bytes", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

@@ -139,3 +139,20 @@ def test_a_snapshot_stays_small_and_repeats_the_order_only_when_it_has_changed()
             [],
             [],
         )
+
+
+def test_response_times_and_each_links_bytes_reach_the_metrics_and_the_status():
+    links = api.Emulation(link_delay_seconds=0.005, link_rate=10, payload_bytes=1000)
+    with api.Cluster(3, policy="static", emulation=links, processes=1) as cluster:
+        with cluster.client() as client:
+            result = client.inject([(0, 1)] * 10, rate=100)
+            line, http = client.layout(), cluster.http_address
+            assert not client.reset().response_seconds
+        assert metric(http, "gread_request_response_seconds_count") == line.timed_rows == 10
+        total = metric(http, "gread_request_response_seconds_sum")
+        text = get(http, "/metrics").text
+    assert total / 10 == pytest.approx(result.response_seconds["mean"])
+    assert line.response_seconds == result.response_seconds
+    assert result.delivered_bytes == 10_000 < line.bytes_rightward[0]
+    assert line.bytes_rightward[1] < 1000
+    assert f'link="0-1"}} {line.bytes_rightward[0]}.0' in text

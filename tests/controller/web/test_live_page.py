@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gread import api
+from gread.wording import duration
 from support.hosts import need_hosts
 from support.lines import agents_here, line_here
 from support.needs import need_module, need_program
@@ -64,6 +65,8 @@ def expect_line(page, line):
     eventually(lambda: page.locator("#order li").all_text_contents() == line.order)
     for name in ("hops", "swaps", "cost"):
         expect(page.locator(f"#{name}")).to_have_text(f"{getattr(line, name):,}")
+    times = line.response_seconds
+    expect(page.locator("#p99")).to_have_text(duration(times["p99"]) if times else "\N{EN DASH}")
 
 
 def runs_of_colour(page, slots):
@@ -244,7 +247,7 @@ def test_the_page_counts_the_packets_of_hosts_and_shows_their_nodes_move(page):
     ping = [need_program("ping"), "-c1"]
     with api.Cluster(4, hosts=True, processes=1) as cluster, cluster.client() as client:
         page.goto(f"http://{cluster.http_address}/")
-        expect(page.locator("#traffic")).to_be_visible()
+        expect(page.locator("#packets")).to_be_visible()
         cluster.host(0).run([*ping, "h3"], check=True)
         cluster.host(0).run([*ping, "-W0.1", "10.0.0.99"])
         for name, text in {"packets": "2", "bytes": "168", "drop-causes": "nobody"}.items():

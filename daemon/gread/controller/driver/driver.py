@@ -6,13 +6,14 @@ import logging
 import secrets
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
+from dataclasses import replace
 
 from gread import limits
 from gread.binding.built_in import built_in
+from gread.controller.driver.alarm import Alarm
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
 from gread.controller.driver.model_thread import ModelThread, off_the_loop
-from gread.controller.driver.pace import Alarm, Pace
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import Controller
 from gread.controller.logic.lookout import TICK_SECONDS
@@ -27,7 +28,9 @@ from gread.model.outcome import Outcome
 from gread.v1.cluster_pb2 import Registration, ReportFrame
 from gread.values.events import Event
 from gread.values.layout import Layout
+from gread.values.pace import Pace
 from gread.values.packet import Packet
+from gread.values.timing import ResponseTimes
 
 log = logging.getLogger("gread.controller")
 
@@ -49,6 +52,9 @@ class Driver:
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
         self.pace = Pace()
+        # Of this line's packets, and of the requests that are not their sample.
+        self.times = ResponseTimes(are_paced=False)
+        self.keeps_times = True  # A run sums up its own, and need not pay for that twice.
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
         self._logic = Controller(committed, settings, new_id, time.monotonic(), store)
@@ -67,7 +73,18 @@ class Driver:
         return self._logic.status()
 
     def layout(self) -> Layout:
-        return self._logic.layout()
+        times, emulation = self.times, self.settings.emulation
+        return replace(
+            self._logic.layout(),
+            response_seconds=times.as_json() or {},
+            duration_seconds=times.duration_seconds or 0,
+            timed_rows=times.rows,
+            link_delay_seconds=emulation.link_delay_seconds,
+            link_jitter_seconds=emulation.link_jitter_seconds,
+            payload_bytes=emulation.payload_bytes,
+            link_held_seconds=self.pace.held_seconds,
+            link_late_seconds=self.pace.links_late_seconds,
+        )
 
     async def keep_ticking(self) -> None:
         while True:
@@ -132,6 +149,8 @@ class Driver:
         if tickets:
             self._announce(tickets)
         if packets := self._logic.take_packets():
+            if self.keeps_times:
+                self.times.add_rows(packets)
             for listener in self.packet_listeners:
                 listener(packets)
         self._alarm.set(self._logic.next_due(now))
@@ -207,6 +226,7 @@ class Driver:
                 self.stop(failed_write)
                 raise
             self._outcomes.clear()
+            self.times = ResponseTimes(are_paced=False)
             self.deliveries.reset()
             self.step()
             await self.until(lambda status: status.serving)
@@ -220,14 +240,14 @@ class Driver:
             await asyncio.wait_for(
                 self._until(lambda: self._logic.has_answers_to(poll)), _POLL_SECONDS
             )
-        return self._logic.layout()
+        return self.layout()
 
     async def watch(self) -> AsyncIterator[Event]:
         """The layout and then the outcomes, with a new layout whenever they do not follow on."""
         missed = 0
         while not self.failure:
             line, position = self._logic.committed, self._outcomes.end
-            yield Event(layout=self._logic.layout(), missed=missed)
+            yield Event(layout=self.layout(), missed=missed)
             missed = 0
             while not self.failure and line is self._logic.committed:
                 outcomes, end = await self._outcomes.after(position)
@@ -300,6 +320,9 @@ class Driver:
         outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()
         self._outcomes.publish(outcomes)
         self.deliveries.publish(tickets)
+        if self.keeps_times:
+            rows = [t.outcome for t in tickets if t.outcome and not t.submission.is_sample]
+            self.times.add_rows(rows)
         for listener in self.listeners:
             listener(outcomes)
         for timer in self.duration_listeners:

@@ -13,6 +13,7 @@ from gread.policies import Lesson, Move
 from gread.protocol.messages import move_from_proto, move_to_proto
 from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
+from gread.values.timing import FIGURES
 
 _LESSONS = tuple(Lesson)
 
@@ -75,6 +76,8 @@ def layout_from_proto(proto: pb.Layout) -> Layout:
         if get_origin(field.type) is list:
             values[field.name] = list(values[field.name])
     values["link_messages"] = dict(sorted(proto.link_messages.items()))
+    times = proto.response_seconds
+    values["response_seconds"] = {name: times[name] for name in FIGURES if name in times}
     counts = proto.contention.DESCRIPTOR.fields_by_name if proto.autonomous else ()
     values["contention"] = {name: getattr(proto.contention, name) for name in counts}
     values["dropped_packets"] = dict(sorted(proto.dropped_packets.items()))

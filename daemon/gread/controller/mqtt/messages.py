@@ -84,11 +84,13 @@ def layout(line: Layout) -> Message:
 
 def totals(line: Layout) -> Message:
     counts = ("nodes", "requests", "hops", "swaps", "cost", "static_hops", "misfits", "faults")
-    return _pick(line, "line_id", *counts, "ready", "trouble")
+    times = ("response_seconds", "duration_seconds", "requests_per_second")
+    return _pick(line, "line_id", *counts, *times, "ready", "trouble")
 
 
 def _of_outcome(line_id: str, outcome: Outcome) -> Message:
-    return {"line_id": line_id, **_pick(outcome, "seq", "source", "destination", "hops", "swaps")}
+    names = ("seq", "source", "destination", "hops", "swaps", "response_seconds")
+    return {"line_id": line_id, **_pick(outcome, *names)}
 
 
 def _pick(value: object, *names: str) -> Message:

@@ -53,7 +53,7 @@ class LiveView:
     def snapshot(self, known_version: str) -> dict[str, Any]:
         """The line now. Its order and sublists are left out if the page has their version."""
         status, history = self._driver.status(), self._current()
-        totals, rules = status.totals, self._driver.settings.rules
+        totals, rules, times = status.totals, self._driver.settings.rules, self._driver.times
         version = f"{status.line_id}-{history.changed_at}"
         if version != known_version and history.arrangement is None:
             layout = self._driver.layout()
@@ -70,6 +70,12 @@ class LiveView:
             "is_full": status.uncommitted >= self._driver.settings.most_in_flight,
             "faults": status.faults,
             "totals": totals,
+            "times": {
+                "rows": times.rows,
+                "total_seconds": times.total_seconds,
+                "response_seconds": times.as_json(),
+                "duration_seconds": times.duration_seconds,
+            },
             "packets": status.packets,
             "packet_bytes": status.packet_bytes,
             "dropped_packets": self._gateway and self._gateway.drops(),

@@ -16,6 +16,8 @@ from prometheus_client.registry import Collector
 from gread.controller.driver import Driver
 from gread.controller.hosts.gateway import Gateway
 from gread.model.outcome import Outcome
+from gread.values.layout import Layout
+from gread.values.packet import Packet
 
 _BOUNDS_SECONDS = [float(f"{step}e{power}") for power in range(-4, 2) for step in (1, 2.5, 5)]
 
@@ -48,15 +50,26 @@ class ControllerCollector(Collector):
         self._latency = _Histogram(
             "gread_request_latency_seconds", "From a request's entering the line to its delivery."
         )
+        self._response = _Histogram(
+            "gread_request_response_seconds", "From a request's being due to its delivery."
+        )
+        self._packet_response = _Histogram(
+            "gread_packet_response_seconds", "From a packet's being due to its delivery."
+        )
+        driver.packet_listeners.append(self._time_packets)
         driver.listeners.append(self._time_deliveries)
         driver.duration_listeners.append(self._duration.observe)
 
     def _time_deliveries(self, outcomes: list[Outcome]) -> None:
         self._latency.observe([outcome.latency_seconds or 0 for outcome in outcomes])
+        self._response.observe([outcome.response_seconds or 0 for outcome in outcomes])
+
+    def _time_packets(self, packets: list[Packet]) -> None:
+        self._packet_response.observe([packet.response_seconds or 0 for packet in packets])
 
     def collect(self) -> Iterator[Metric]:
         driver = self._driver
-        status = driver.status()
+        status, layout = driver.status(), driver.layout()
         totals, contention = status.earlier_totals + status.totals, status.contention
         for name, meaning, count in (
             ("requests", "Committed requests.", totals.requests),
@@ -83,7 +96,7 @@ class ControllerCollector(Collector):
             ("nodes", "Nodes on the line.", status.nodes),
             ("agents", "Agents that are registered.", status.agents),
             ("ready", "1 while the line serves, else 0.", status.serving),
-            ("sublists", "Sublists on the line.", len(driver.layout().sublists)),
+            ("sublists", "Sublists on the line.", len(layout.sublists)),
             ("swap_cost", "What a swap costs, in hops.", driver.settings.rules.swap_cost),
             ("requests_in_flight", "Requests not yet committed.", status.uncommitted),
         ):
@@ -100,8 +113,24 @@ class ControllerCollector(Collector):
             status.recoveries,
             status.outage_seconds_total,
         )
-        yield self._duration.family()
-        yield self._latency.family()
+        for histogram in (self._duration, self._latency, self._response, self._packet_response):
+            yield histogram.family()
+        if rate := driver.settings.emulation.bytes_per_second:
+            yield GaugeMetricFamily(
+                "gread_link_rate_bytes_per_second", "What a link carries each way.", rate
+            )
+            yield _link_bytes(layout)
+
+
+def _link_bytes(layout: Layout) -> Metric:
+    sent = CounterMetricFamily(
+        "gread_link_bytes", "Bytes that were put on a link.", labels=["link", "direction"]
+    )
+    ways = {"rightward": layout.bytes_rightward, "leftward": layout.bytes_leftward}
+    for direction, sizes in ways.items():
+        for left_slot, size in enumerate(sizes):
+            sent.add_metric([f"{left_slot}-{left_slot + 1}", direction], size)
+    return sent
 
 
 class HostCollector(Collector):

@@ -110,6 +110,7 @@ class GrpcEngine(LiveEngine):
         cluster = local_cluster(order, runs, setup, server)
         controller, self._supervisor = await self._resources.enter_async_context(cluster)
         self._driver = controller.driver
+        self._driver.keeps_times = False
         self._driver.listeners.append(self._committed.append)
         self._driver.packet_listeners.append(self._delivered.append)
         self._layout_when_ready = await self._driver.fresh_layout()

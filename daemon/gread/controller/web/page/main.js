@@ -6,6 +6,7 @@ import { Follower } from "./follow.js";
 import { LineView } from "./line.js";
 import { Scene } from "./scene.js";
 import { POLL_MS, snapshots } from "./source.js";
+import { Times } from "./times.js";
 import { Traffic } from "./traffic.js";
 
 const LISTED_REQUESTS = 7;
@@ -17,6 +18,7 @@ const scene = new Scene();
 const whole = new LineView($("line"));
 const closeUp = new LineView($("close-up"));
 const follower = new Follower();
+const times = new Times();
 const traffic = new Traffic();
 let samples, last;
 let frameAt = null;
@@ -72,7 +74,10 @@ function show(snapshot) {
 
   showHealth(snapshot, backlog);
   showTotals(snapshot);
-  $("traffic").hidden = !snapshot.packets && !snapshot.dropped_packets;
+  write(times.texts(snapshot));
+  for (const figure of document.querySelectorAll(".traffic")) {
+    figure.hidden = !snapshot.packets && !snapshot.dropped_packets;
+  }
   write(traffic.texts(snapshot));
   drawHistory($("history"), snapshot.marks, scene.nodes.length);
   samples.draw($("lately"), scene.nodes.length);

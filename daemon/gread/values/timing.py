@@ -4,8 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+from gread.model.outcome import Outcome
+from gread.values.packet import Packet
+
 _STEPS_PER_E = 200  # Times are counted in steps of half a percent.
 _QUANTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
+FIGURES = ("mean", *_QUANTILES)
 _PERIODS = 64
 _FEWEST_ROWS_FOR_A_TREND = 20
 
@@ -35,15 +39,19 @@ class ResponseTimes:
     def __init__(self, *, are_paced: bool) -> None:
         self.rows = 0
         self._quantiles, self._trend = Quantiles(), _Trend() if are_paced else None
-        self._total_seconds = self._longest_seconds = 0.0
+        self.total_seconds = self._longest_seconds = 0.0
         self._first_due, self._last_due, self._last_delivery = math.inf, -math.inf, -math.inf
+
+    def add_rows(self, rows: Sequence[Outcome | Packet]) -> None:
+        due = [row.due_seconds or 0 for row in rows]
+        self.add(due, [row.response_seconds or 0 for row in rows])
 
     def add(self, due: list[float], response: list[float]) -> None:
         if not due:
             return
         self.rows += len(due)
         self._quantiles.add([max(0, seconds) for seconds in response])
-        self._total_seconds += sum(response)
+        self.total_seconds += sum(response)
         self._longest_seconds = max(self._longest_seconds, max(response))
         self._first_due, self._last_due = min(self._first_due, *due), max(self._last_due, *due)
         self._last_delivery = max(self._last_delivery, *map(sum, zip(due, response, strict=True)))
@@ -53,7 +61,7 @@ class ResponseTimes:
     def as_json(self) -> dict[str, float] | None:
         if not (quantiles := self._quantiles.as_json()):
             return None
-        longest, mean = round(self._longest_seconds, 9), self._total_seconds / self.rows
+        longest, mean = round(self._longest_seconds, 9), self.total_seconds / self.rows
         within = {name: min(seconds, longest) for name, seconds in quantiles.items()}
         return {"mean": round(mean, 9), **within, "max": longest}
 
