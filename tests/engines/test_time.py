@@ -154,10 +154,10 @@ def test_a_backlog_that_comes_and_goes_has_not_grown():
 
 def test_timers_that_run_late_mean_that_the_pace_was_not_kept():
     links, alarms = Pace(), Pace()
-    links.on_links(emulated_seconds=10, late_seconds=1)
+    links.on_links(held_seconds=10, late_seconds=1)
     alarms.on_alarm(0.001)
     assert links.was_kept and alarms.was_kept
-    links.on_links(emulated_seconds=10, late_seconds=10)
+    links.on_links(held_seconds=10, late_seconds=10)
     alarms.on_alarm(0.1)
     assert not (links.was_kept or alarms.was_kept)
 

@@ -147,10 +147,10 @@ def test_response_times_and_each_links_bytes_reach_the_metrics_and_the_status():
         with cluster.client() as client:
             result = client.inject([(0, 1)] * 10, rate=100)
             line, http = client.layout(), cluster.http_address
+            text = get(http, "/metrics").text
             assert not client.reset().response_seconds
         assert metric(http, "gread_request_response_seconds_count") == line.timed_rows == 10
         total = metric(http, "gread_request_response_seconds_sum")
-        text = get(http, "/metrics").text
     assert total / 10 == pytest.approx(result.response_seconds["mean"])
     assert line.response_seconds == result.response_seconds
     assert result.delivered_bytes == 10_000 < line.bytes_rightward[0]
