@@ -37,7 +37,10 @@ def test_the_traffic_of_a_program_can_be_replayed_under_other_policies(tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["packets"], summary["static_hops"], summary["swaps"]) == (6, 18, 2)
     assert summary["hops"] == sum(int(row["hops"]) for row in rows(tmp_path / "packets.csv"))
-    assert "Dropped packets: none." in (tmp_path / "report.html").read_text()
+    report = (tmp_path / "report.html").read_text()
+    assert "Dropped packets: none." in report
+    assert "The mean response was" in report
+    assert "--rate" not in report
 
     as_recorded = ("--engine", "sim", "--replay", 1, "--packets", "--sizes", "--nodes", 4)
     replayed = gread_json("run", trace, "--policy", "static", *as_recorded)

@@ -29,7 +29,8 @@ log = logging.getLogger("gread.client")
 _BATCH_REQUESTS = 512
 # More than can be unanswered, and held for their turn, and on their way to the caller.
 _UNCOUNTED_REQUESTS = 3 * (limits.IN_FLIGHT_REQUESTS + _BATCH_REQUESTS)
-_BATCH_SECONDS = 0.0005  # Rows that are due so close together travel together.
+# Rows that are due so close together share a message, as gRPC is slow with thousands a second.
+_BATCH_SECONDS = 0.0009
 _START_SECONDS = 0.1  # To open the stream and to line up the first rows, before they are due.
 
 _seq = attrgetter("seq")

@@ -83,7 +83,7 @@ class HostRecording:
                 saved = recording.save_partial(self._result)
                 self._failure.add_note(f"The partial results are in {saved}")
             elif self._result:
-                recording.finish(self._result)
+                recording.finish(self._result, from_hosts=True)
 
     async def _keep_writing(self) -> None:
         while True:

@@ -56,13 +56,21 @@ class Recording:
         with suppress(KeyError):
             self._pairs.add([(each.source, each.destination) for each in demand])
 
-    def finish(self, result: Result) -> None:
+    def finish(self, result: Result, *, from_hosts: bool = False) -> None:
         # Importing matplotlib takes a second, which the first request should not wait for.
         from gread.output.report.run import run_page
 
         history = self._history
         history.finish(result.order)
-        page = run_page(result, history, self._pairs, self._label, self._command, self._notes)
+        page = run_page(
+            result,
+            history,
+            self._pairs,
+            self._label,
+            self._command,
+            self._notes,
+            from_hosts=from_hosts,
+        )
         self.folder.publish_report(result.as_json(), page)
 
     def save_partial(self, result: Result) -> Path:

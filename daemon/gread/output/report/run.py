@@ -35,18 +35,22 @@ def run_page(
     label: str,
     command: str,
     reading_notes: Sequence[str],
+    *,
+    from_hosts: bool = False,
 ) -> Page:
+    is_paced = from_hosts or time_words.is_paced(result)  # A host's packet is due when it is sent.
     policy = policy_label(result.policy)
     sections = _course(result, history, pairs, policy) if result.requests else []
-    if times := time_blocks(result, history.responses, policy_colours([policy])[policy]):
+    colour = policy_colours([policy])[policy]
+    if times := time_blocks(result, history.responses, colour, is_paced):
         # In a run that was given a load, time is what the reader came for.
-        sections.insert(0 if time_words.is_paced(result) else len(sections), Section("Time", times))
+        sections.insert(0 if is_paced else len(sections), Section("Time", times))
     if network := _network(result, history, policy):
         sections.append(Section("The network", network))
     recipe: list[Block] = [_recipe(result, history), *([Code(command)] if command else [])]
     sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
     place = "" if history.topology.is_line else f", on {history.topology.title}"
-    verdict = _cost_verdict(result, policy) + _time_verdict(result)
+    verdict = _cost_verdict(result, policy) + _time_verdict(result, is_paced)
     return Page(f"{policy} on {label}{place}", verdict, sections, _facts(result))
 
 
@@ -71,12 +75,12 @@ def _facts(result: Result) -> list[tuple[str, str]]:
     return [*facts, ("faults", amount(result.faults))] if result.faults else facts
 
 
-def _time_verdict(result: Result) -> str:
+def _time_verdict(result: Result, is_paced: bool) -> str:
     """A single run does not know how fast static would have been, so this compares nothing."""
     if not (result.response_seconds and result.duration_seconds):
         return ""
     whose = " on this machine, which did not keep the pace" if result.kept_pace is False else ""
-    if not time_words.is_paced(result):
+    if not is_paced:
         return f" The run took {duration(result.duration_seconds)}{whose}."
     response = f"mean response was {duration(result.response_seconds['mean'])}{whose}."
     if not result.backlog_grew:

@@ -16,7 +16,7 @@ from gread.wording import bit_rate, duration
 _LOGARITHMIC_SPREAD = 30
 
 
-def time_blocks(result: Result, responses: Responses, colour: str) -> list[Block]:
+def time_blocks(result: Result, responses: Responses, colour: str, is_paced: bool) -> list[Block]:
     """There are none if no time passed."""
     if not (responses.rows and result.response_seconds and result.duration_seconds):
         return []
@@ -27,7 +27,7 @@ def time_blocks(result: Result, responses: Responses, colour: str) -> list[Block
     if result.engine == "sim":
         text += " These are the simulator's virtual times."
     notes = time_words.caveats(result)
-    if not time_words.is_paced(result):
+    if not is_paced:
         notes.append(time_words.NOT_PACED)
     quantiles = result.response_seconds
     blocks: list[Block] = [
@@ -87,6 +87,7 @@ def _backlog_chart(responses: Responses, run_seconds: float, colour: str) -> Cha
     backlog.plot(edges, np.append(0, (due - delivered).cumsum()), color=colour)
     backlog.set_title("Backlog: rows that are due and not delivered")
     backlog.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    backlog.set_ylim(top=1.05 * max(1, backlog.dataLim.y1))
     for axes in (rates, backlog):
         axes.set(xlim=(0, run_seconds), xlabel="time")
         axes.set_ylim(bottom=0)
