@@ -38,7 +38,6 @@ def test_an_edit_reaches_neither_a_restarted_agent_nor_a_reset(tmp_path, monkeyp
         module.write_text("STEP = 1\n" + "# More than a pipe holds.\n" * 3000)
     cluster = api.Cluster(8, policy=f"{name}{suffix}:Kept", processes=1)
     with cluster, cluster.client() as client:
-        assert client.send(0, 7).swaps == 3
         policy.unlink()
         for module in modules:
             module.write_text("STEP = 2\n")

@@ -3,7 +3,7 @@
 import ast
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from importlib.util import decode_source, find_spec, resolve_name
@@ -32,15 +32,31 @@ def import_from(sources: dict[str, Source]) -> None:
 
 
 def snapshot(policy: type) -> dict[str, Source]:
-    """The user's modules that this process has imported, and those that they may import later."""
-    loaded = [name for name in list(sys.modules) if not name.startswith(FILE_PREFIX)]
-    sources = users_sources(loaded)
+    """The user's modules that this process has imported, and those that the policy may later."""
     home = sys.modules[policy.__module__]
+    # Nothing tells which of them it has loaded by `importlib`, so they all count.
+    loaded = [name for name in list(sys.modules) if not name.startswith((FILE_PREFIX, "gread."))]
+    sources = {name: source for name in loaded if (source := _users_source(name))}
+    sources |= users_sources(
+        [base.__module__ for base in policy.__mro__ if base.__module__ in sources]
+    )
     if home.__name__ not in sources and not is_installed(file := home.__file__ or ""):
         text = source_of(home)  # Of a script, or of a file that was given by its path.
         sources |= users_sources(_imports(text, ""))
         sources[FILE_PREFIX] = Source(text, str(Path(file).resolve()), None)
     return sources
+
+
+@contextmanager
+def holding(sources: dict[str, Source]) -> Iterator[None]:
+    """In this block, those that are imported for the first time come from their text."""
+    importer = _Importer({name: each for name, each in sources.items() if name not in sys.modules})
+    sys.meta_path.insert(0, importer)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):
+            sys.meta_path.remove(importer)
 
 
 def restore(sources: dict[str, Source]) -> None:
@@ -93,7 +109,7 @@ def users_sources(modules: Iterable[str]) -> dict[str, Source]:
 def _users_source(name: str) -> Source | None:
     if name in ("gread", "__main__", ""):
         return None
-    with suppress(ImportError, OSError, ValueError):
+    with suppress(ImportError, OSError, SyntaxError, TypeError, ValueError):
         if module := sys.modules.get(name):
             file, path = vars(module).get("__file__"), vars(module).get("__path__")
         elif spec := find_spec(name):  # It is imported later, inside a function.

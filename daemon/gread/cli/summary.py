@@ -67,7 +67,6 @@ def print_layout(layout: Layout, address: str) -> None:
             ("link messages", amount(messages)),
             *_contention(layout.contention, layout.link_messages),
             *_faults(layout),
-            *([("last fault", layout.last_fault)] if layout.last_fault else []),
             *_hosts(layout),
         ],
     )
@@ -187,7 +186,7 @@ def _faults(run: Result | Layout) -> list[Row]:
         text += f" and {duration(max(times))} at most"
     if run.outage_seconds:
         text += f"; the line did not serve for {duration(sum(run.outage_seconds))} in all"
-    return [("faults", text)]
+    return [("faults", text), *([("last fault", run.last_fault)] if run.last_fault else [])]
 
 
 def _line(order: list[str]) -> str:

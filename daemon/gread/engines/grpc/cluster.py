@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from gread.agent.process import AgentSettings
 from gread.binding.built_in import built_in
 from gread.binding.loading import importable_name
-from gread.binding.sources import snapshot
+from gread.binding.sources import holding, snapshot
 from gread.controller.driver.tasks import background_task
 from gread.controller.server import RunningController, ServerSettings, serve_controller
 from gread.engines.grpc.supervisor import Supervisor
@@ -34,7 +34,9 @@ async def local_cluster(
     setup = replace(setup, rules=setup.rules.pinned())
     policy_class = setup.rules.policy_class()
     sources = {} if built_in(policy_class) else snapshot(policy_class)
-    async with serve_controller(order, setup, server) as controller:
+    async with AsyncExitStack() as stack:
+        stack.enter_context(holding(sources))
+        controller = await stack.enter_async_context(serve_controller(order, setup, server))
         driver, address = controller.driver, controller.address.reached_at()
         access = server.access
         if access.uses_tls:
