@@ -1,45 +1,32 @@
-"""The door to the controller's logic: what clients, processes and drivers do, and the faults.
+"""The door to the controller's logic, for clients, the agents' processes and a driver.
 
-Every fault has the same remedy. The epoch ends. Once every slot has an agent again, a new one
-starts from the committed line, and once every link has come up in it, all uncommitted requests
-run again. A driver passes events in, calls `step`, and sends what is in the processes' outboxes.
+A driver passes events in, calls `step`, and sends what is in the processes' outboxes.
 What the model makes of a request is an event like any other: `step` asks, and the driver answers.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from unicodedata import normalize
 
-from msgspec import structs
-
 from gread import limits
-from gread.binding.bound import name_request
-from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed, Store
-from gread.controller.logic.epochs import LINKING, Epochs, link_is_down
-from gread.controller.logic.lookout import Lookout
-from gread.controller.logic.membership import Membership, Process
-from gread.controller.logic.ordered import OrderedSequencer
-from gread.controller.logic.outages import Outages
-from gread.controller.logic.packets import Packets
+from gread.controller.logic.epochs import LINKING, link_is_down
+from gread.controller.logic.membership import Process
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.receipt import Receipt
-from gread.controller.logic.sequencer import Sequencer
+from gread.controller.logic.recovery import Recovery
 from gread.controller.logic.settings import ControllerSettings
-from gread.controller.logic.status import Phase, ProcessStatus, Status
-from gread.controller.logic.suspicion import FAULTS_TO_REFUSE, Suspicion
+from gread.controller.logic.status import Phase, Status
+from gread.controller.logic.suspicion import Suspicion
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.controller.logic.traffic import TrafficCounts
-from gread.errors import GreadError, MismatchError, PolicyError, UnavailableError, UnknownNodeError
+from gread.controller.logic.views import layout_of, status_of
+from gread.errors import GreadError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
 from gread.model.outcome import Outcome
 from gread.protocol.messages import NO_EPOCH
-from gread.v1.cluster_pb2 import Failed, Registration, Report
+from gread.v1.cluster_pb2 import Registration, Report
 from gread.values.layout import Layout
 from gread.values.packet import Packet
-
-_PERHAPS_A_GUESS = (
-    "the two states may have been a guess that never held, so requests now go one at a time"
-)
 
 
 class Controller:
@@ -55,21 +42,15 @@ class Controller:
         self._settings, self._nodes = settings, len(committed.nodes)
         self._new_id, self._store = new_id, store
         settings.check_fits(self._nodes)
-        self._sequencer = self._sequencer_for(committed)
-        self._membership = Membership(self._nodes, settings.rules)
-        self._epochs = Epochs(self._membership, settings, new_id)
-        self._lookout = Lookout(self._membership, settings.emulation)
-        self._outages = Outages(settings.recovery_timeout_seconds, now)
-        self._suspicion = Suspicion()
-        self._packets, self._packets_sender = Packets(), Sender()
+        self._recovery = Recovery(committed, settings, new_id, now)
+        self._packets, self._packets_sender = self._recovery.packets, Sender()
         self._traffic = TrafficCounts(self._nodes, settings.emulation)
-        self._failed_at: tuple[str, int] | None = None
 
     # What clients do
 
     def find(self, name: str) -> str:
         """The line's own spelling of a node's name."""
-        return self._sequencer.entrance.find(name)
+        return self._recovery.sequencer.entrance.find(name)
 
     def is_committed(self, request_id: str) -> bool:
         return request_id in self.committed.outcomes_by_id
@@ -78,91 +59,86 @@ class Controller:
         self, submissions: Sequence[Submission], now: float, sender: Sender | None = None
     ) -> Receipt:
         """Let a batch wait at the entrance, behind all earlier ones. Bad input refuses it whole."""
-        tickets = self._sequencer.entrance.offer(submissions, sender or Sender(), now)
+        tickets = self._recovery.sequencer.entrance.offer(submissions, sender or Sender(), now)
         return Receipt(self.committed.line_id, tickets)
 
     def submit_packets(self, packets: Sequence[Packet], sender: Sender | None = None) -> None:
         """Let packets wait for their time. If the policy fails on a sample, `sender` is told."""
         for name in {name for each in packets for name in (each.source, each.destination)}:
-            if name not in self._sequencer.reported_slots:
+            if name not in self._recovery.sequencer.reported_slots:
                 raise UnknownNodeError.named(name)
         self._packets.waiting += packets
         self._packets_sender = sender or Sender()
 
     def turn_away(self, sender: Sender, why: GreadError) -> None:
         """Answer so to the sender's requests that have not been taken yet."""
-        self._sequencer.entrance.turn_away(sender, why)
+        self._recovery.sequencer.entrance.turn_away(sender, why)
 
     def withdraw(self, request_ids: Sequence[str], now: float) -> list[Outcome]:
         """The outcomes of those that are committed. The others will never be served."""
-        tickets = self._sequencer.entrance.unanswered(request_ids)
-        if any(ticket.is_taken or self._sequencer.question for ticket in tickets):
+        tickets = self._recovery.sequencer.entrance.unanswered(request_ids)
+        if any(ticket.is_taken or self._recovery.sequencer.question for ticket in tickets):
             if self.phase is Phase.SERVING:
-                self._outages.on_planned_stop(now)
-            self._recall(now, self._epochs.trouble() or LINKING)
-        self._sequencer.entrance.withdraw(request_ids)
+                self._recovery.outages.on_planned_stop(now)
+            self._recovery.recall(now, self._recovery.epochs.trouble() or LINKING)
+        self._recovery.sequencer.entrance.withdraw(request_ids)
         outcomes = self.committed.outcomes_by_id
         return [outcomes[each] for each in request_ids if each in outcomes]
 
     def fresh_line(self, order: Sequence[str]) -> Committed:
         """A line for `reset`. This asks the policy for its first states, and changes nothing."""
         order = [normalize("NFC", name) for name in order] or self.committed.starting_order
-        policy = self._sequencer.checker.model.policy
+        policy = self._recovery.sequencer.checker.model.policy
         return Committed.fresh(f"{self._new_id():x}", with_idle_nodes(order, self._nodes), policy)
 
     def reset(self, new: Committed, now: float) -> None:
         """Start a new line. The old one must have no unfinished requests."""
         old = self.committed
         new.earlier_totals = old.earlier_totals + old.totals
-        sequencer = self._sequencer_for(new)
+        sequencer = self._recovery.sequencer_for(new)
         if self._store:
             self._store.replace(new)
-        self._sequencer, self._suspicion = sequencer, Suspicion()
+        self._recovery.sequencer, self._recovery.suspicion = sequencer, Suspicion()
         self._packets.keep_only(sequencer.reported_slots)
-        self._outages.on_planned_stop(now)
-        self._new_epoch(now, LINKING)
+        self._recovery.outages.on_planned_stop(now)
+        self._recovery.new_epoch(now, LINKING)
 
     # What processes do
 
     def join(self, offer: Registration, now: float) -> Process:
-        process = self._membership.add(offer)
-        self._new_epoch(now, LINKING)
+        process = self._recovery.membership.add(offer)
+        self._recovery.new_epoch(now, LINKING)
         return process
 
     def leave(self, process: Process, now: float) -> None:
-        if process.present:
-            stopped_at = self._stopped_at(now)
-            self._membership.remove(process)
-            # Its neighbour may have been quicker, and reported a link.
-            self._outages.on_cause(self._membership.describe_gap())
-            self._on_fault(now, LINKING, stopped_at)
+        self._recovery.leave(process, now)
 
     def receive(self, process: Process, epoch: int, reports: Iterable[Report], now: float) -> None:
         """Take a frame from a process."""
-        process.silent_ticks, epochs = 0, self._epochs
+        process.silent_ticks, epochs = 0, self._recovery.epochs
         for report in reports:
             kind = report.WhichOneof("kind")
             if kind == "poll_reply":
                 self._traffic.add(report.poll_reply)
-                self._lookout.on_reply(process, report.poll_reply, epochs.epoch)
+                self._recovery.lookout.on_reply(process, report.poll_reply, epochs.epoch)
             elif epoch != epochs.epoch or epoch == NO_EPOCH:
                 continue
             elif kind == "delivered":
-                self._sequencer.on_delivered(report.delivered, now)
+                self._recovery.sequencer.on_delivered(report.delivered, now)
             elif kind == "settled":
-                self._sequencer.on_settled(report.settled)
+                self._recovery.sequencer.on_settled(report.settled)
             elif kind == "arrived":
                 self._packets.on_arrived(report.arrived, now)
             elif kind == "linked":
                 epochs.unlinked.discard((report.linked.slot, report.linked.side))
-                self._serve_if_linked(now)
+                self._recovery.serve_if_linked(now)
             elif kind == "link_lost":
                 lost = report.link_lost
-                self._on_fault(now, link_is_down(lost.left_slot, lost.reason))
+                self._recovery.on_fault(now, link_is_down(lost.left_slot, lost.reason))
             elif kind == "failed" and report.failed.timed_out:
-                self._on_timeout(report.failed.reason, now)
+                self._recovery.on_timeout(report.failed.reason, now)
             elif kind == "failed":
-                self._on_failure(report.failed, now)
+                self._recovery.on_failure(report.failed, now)
 
     # What a driver does
 
@@ -173,8 +149,8 @@ class Controller:
 
         If `ask` has no answers yet, the driver brings them to `on_answers` when it has.
         """
-        sequencer, packets, epochs = self._sequencer, self._packets, self._epochs
-        sequencer.most_uncommitted = self._suspicion.most_uncommitted
+        sequencer, packets, epochs = self._recovery.sequencer, self._packets, self._recovery.epochs
+        sequencer.most_uncommitted = self._recovery.suspicion.most_uncommitted
         while True:
             if epochs.phase is Phase.SERVING:
                 self._commit(now)
@@ -187,7 +163,7 @@ class Controller:
             if answers := ask(question):
                 self.on_answers(question, answers)
         if epochs.phase is Phase.SERVING:
-            sequencer.admit(self._membership.by_slot, now)
+            sequencer.admit(self._recovery.membership.by_slot, now)
         answered, sequencer.answered = sequencer.answered, []
         return answered
 
@@ -198,7 +174,7 @@ class Controller:
 
     def next_due(self, now: float) -> float | None:
         """When to call `step` again, even if nothing happens until then."""
-        requests, packets = self._sequencer.entrance.waiting, self._packets.waiting
+        requests, packets = self._recovery.sequencer.entrance.waiting, self._packets.waiting
         times = (
             requests[0].submission.due_seconds if requests else None,
             packets[0].due_seconds if packets else None,
@@ -207,266 +183,112 @@ class Controller:
 
     def on_answers(self, question: Question, answers: list[Answer]) -> None:
         """A question that a fault has overtaken no longer counts."""
-        if question is self._sequencer.question:
-            self._sequencer.question = None
-            self._sequencer.on_answers(question, answers)
+        if question is self._recovery.sequencer.question:
+            self._recovery.sequencer.question = None
+            self._recovery.sequencer.on_answers(question, answers)
 
     def _commit(self, now: float) -> None:
-        sequencer = self._sequencer
+        sequencer = self._recovery.sequencer
         uncommitted = len(sequencer.window)
         sequencer.commit(self._store)
         has_work = uncommitted or self._packets.under_way
         if len(sequencer.window) < uncommitted or self._packets.delivered or not has_work:
-            self._lookout.quiet_ticks = 0
-            if not self._suspicion.is_resting:
-                self._outages.on_progress(now)
+            self._recovery.lookout.quiet_ticks = 0
+            if not self._recovery.suspicion.is_resting:
+                self._recovery.outages.on_progress(now)
         if sequencer.agents_are_astray:
-            self._outages.on_planned_stop(now)
-            self._new_epoch(now, LINKING)
+            self._recovery.outages.on_planned_stop(now)
+            self._recovery.new_epoch(now, LINKING)
 
     def _admit_packets(self, now: float) -> None:
         """The policy sees as many of them as the line can take as requests."""
-        sequencer, sender = self._sequencer, self._packets_sender
+        sequencer, sender = self._recovery.sequencer, self._packets_sender
         if sender.ended_by and sender.ends_at_refusal:
             self._packets.waiting.clear()
-        entered = self._packets.admit(sequencer.reported_slots, self._membership.by_slot, now)
+        entered = self._packets.admit(
+            sequencer.reported_slots, self._recovery.membership.by_slot, now
+        )
         if entered and (room := limits.SAMPLED_REQUESTS - sequencer.unfinished) > 0:
             sample = [Submission(p.source, p.destination, is_sample=True) for p in entered[:room]]
             sequencer.entrance.offer(sample, sender if sender.ends_at_refusal else Sender(), now)
 
     def tick(self, now: float) -> None:
         """Call every `TICK_SECONDS`, to catch the faults that close no socket."""
-        epochs, lookout = self._epochs, self._lookout
-        for process in lookout.begin_tick(in_epoch=epochs.epoch != NO_EPOCH):
-            self.leave(process, now)
-        if epochs.phase is Phase.SERVING:
-            self._suspicion.tick()
-            if (left_slot := lookout.losing_link) is not None:
-                self._on_fault(now, link_is_down(left_slot, "it loses messages"))
-            # If every process answers and none sends anything, yet we wait, something is lost.
-            elif lookout.is_stalled and (stall := self._describe_stall()):
-                self._on_fault(now, stall)
-        elif lookout.overdue_ticks > 1:  # The first may come right after the epoch has begun.
-            epochs.blame_unlinked()
-            if lookout.links_are_overdue:
-                self._new_epoch(now, epochs.link_trouble)
-        lookout.end_tick(now)
+        self._recovery.tick(now)
 
     def poll(self) -> int:
         """Ask every process for its counts. Returns the number that the answers will bear."""
-        return self._lookout.poll()
+        return self._recovery.lookout.poll()
 
     def on_held_up(self, since: float, now: float) -> None:
         """This process has not run for a while, and so neither has the line."""
-        self._outages.on_held_up(since, now)
+        self._recovery.outages.on_held_up(since, now)
 
     def expect_fault(self) -> None:
         """One is about to be injected, and so no request is to blame for it."""
-        self._suspicion.excuse()
+        self._recovery.suspicion.excuse()
 
     def count_on_from(self, predecessor: "Controller", now: float) -> None:
         """For a simulated restart, which is one outage in one run's figures."""
-        self._traffic, self._outages = predecessor._traffic, predecessor._outages
+        self._traffic, self._recovery.outages = predecessor._traffic, predecessor._recovery.outages
         packets = predecessor._packets
         self._packets.total, self._packets.total_bytes = packets.total, packets.total_bytes
         if predecessor.phase is Phase.SERVING:
-            self._outages.on_fault(now, "the controller restarted", predecessor._stopped_at(now))
+            self._recovery.outages.on_fault(
+                now, "the controller restarted", predecessor._recovery.stopped_at(now)
+            )
 
     # What anyone may see
 
     @property
     def epoch(self) -> int:
-        return self._epochs.epoch
+        return self._recovery.epochs.epoch
 
     @property
     def phase(self) -> Phase:
-        return self._epochs.phase
+        return self._recovery.epochs.phase
 
     @property
     def committed(self) -> Committed:
-        return self._sequencer.committed
+        return self._recovery.sequencer.committed
 
     @property
     def uncommitted(self) -> int:
-        return len(self._sequencer.window)
+        return len(self._recovery.sequencer.window)
 
     @property
     def waiting(self) -> int:
-        """The requests and packets that wait for their time, or for room."""
-        return len(self._sequencer.entrance.waiting) + len(self._packets.waiting)
+        return self._recovery.waiting
 
     @property
     def unfinished(self) -> int:
-        """All requests and packets that have been submitted, and are not done with."""
-        packets = self._packets
-        return self._sequencer.unfinished + len(packets.waiting) + len(packets.under_way)
+        return self._recovery.unfinished
 
     @property
     def is_at_rest(self) -> bool:
         """Nothing is on the line, so no tick would find anything."""
-        is_empty = self.unfinished == self.waiting and self._lookout.links.is_owed_nothing
-        return self.phase is Phase.SERVING and is_empty and not self._suspicion.is_resting
+        is_empty = self.unfinished == self.waiting and self._recovery.lookout.links.is_owed_nothing
+        return self.phase is Phase.SERVING and is_empty and not self._recovery.suspicion.is_resting
 
     @property
     def can_reset(self) -> bool:
         """Packets need not end first, as they may never do."""
-        return self.phase is Phase.SERVING and not self._sequencer.unfinished
+        return self.phase is Phase.SERVING and not self._recovery.sequencer.unfinished
 
     def has_answers_to(self, poll: int) -> bool:
-        return self._lookout.has_answers_to(poll)
+        return self._recovery.lookout.has_answers_to(poll)
 
     def check_available(self, now: float) -> None:
         """Raise if the line has been down for longer than callers wait."""
-        if self.phase is not Phase.SERVING and self._outages.is_overdue(now):
+        if self.phase is not Phase.SERVING and self._recovery.outages.is_overdue(now):
             raise UnavailableError(
-                f"{self._epochs.trouble()}, and `recovery_timeout_seconds` "
-                f"({self._outages.timeout_seconds:g} s) has passed; "
+                f"{self._recovery.epochs.trouble()}, and `recovery_timeout_seconds` "
+                f"({self._recovery.outages.timeout_seconds:g} s) has passed; "
                 "bring it back, or allow more time"
             )
 
     def status(self) -> Status:
-        committed, outages = self.committed, self._outages
-        processes = sorted(self._membership.processes, key=lambda process: process.slots.start)
-        return Status(
-            phase=self.phase,
-            trouble=self._epochs.trouble(),
-            nodes=self._nodes,
-            processes=tuple(
-                ProcessStatus(p.slots, p.address, p.metrics_address) for p in processes
-            ),
-            line_id=committed.line_id,
-            totals=committed.totals,
-            earlier_totals=committed.earlier_totals,
-            uncommitted=self.uncommitted,
-            waiting=self.waiting,
-            unfinished=self.unfinished,
-            link_messages=dict(self._traffic.link_messages),
-            contention=self._traffic.contention,
-            packets=self._packets.total,
-            packet_bytes=self._packets.total_bytes,
-            faults=outages.faults,
-            last_fault=outages.last_fault,
-            recoveries=outages.recoveries,
-            recovery_seconds_total=outages.recovery_seconds_total,
-            outage_seconds_total=outages.outage_seconds_total,
-            last_recovery_seconds=outages.recovery_seconds[-1] if outages.recoveries else 0,
-        )
+        return status_of(self._recovery, self._traffic)
 
     def layout(self) -> Layout:
-        committed, settings, rules = self.committed, self._settings, self._settings.rules
-        return Layout(
-            line_id=committed.line_id,
-            order=committed.order(),
-            sublists=committed.sublist_sizes(self._sequencer.checker.model.policy),
-            **structs.asdict(committed.totals),
-            policy=rules.policy_name,
-            seed=rules.seed,
-            swap_cost=rules.swap_cost,
-            trouble=self._epochs.trouble(),
-            link_messages=dict(self._traffic.link_messages),
-            faults=self._outages.faults,
-            recovery_seconds=list(self._outages.recovery_seconds),
-            outage_seconds=list(self._outages.outage_seconds),
-            autonomous=settings.autonomous,
-            contention=structs.asdict(self._traffic.contention) if settings.autonomous else {},
-            last_fault=self._outages.last_fault,
-            packets=self._packets.total,
-            packet_bytes=self._packets.total_bytes,
-            link_rate=settings.emulation.link_rate,
-            bytes_rightward=list(self._traffic.bytes_rightward),
-            bytes_leftward=list(self._traffic.bytes_leftward),
-        )
-
-    # Faults
-
-    def _sequencer_for(self, committed: Committed) -> Sequencer:
-        kind = AutonomousSequencer if self._settings.autonomous else OrderedSequencer
-        return kind(committed, self._settings)
-
-    def _describe_stall(self) -> str:
-        """The oldest that is on the line, or nothing if all is off it."""
-        sequencer, slots = self._sequencer, self._sequencer.reported_slots
-        lost: Submission | Packet | None = next(iter(self._packets.under_way.values()), None)
-        if sequencer.running:
-            lost = sequencer.window[min(sequencer.running)].submission
-        if not lost:
-            return ""
-        return (
-            f"a link loses the messages of a {'request' if sequencer.running else 'packet'} "
-            f"from slot {slots[lost.source]} to slot {slots[lost.destination]}"
-        )
-
-    def _on_timeout(self, reason: str, now: float) -> None:
-        if self._settings.autonomous and self.uncommitted > 1:
-            self._on_fault(now, f"{reason}; {_PERHAPS_A_GUESS}")
-            self._suspicion.on_doubtful_timeout()
-            self._recall(now, LINKING)
-        else:
-            self._suspicion.on_certain_timeout()
-            self._sequencer.on_timeout(reason)
-
-    def _on_failure(self, failure: Failed, now: float) -> None:
-        """A bad frame fails once. A policy that differs in the agents fails at each attempt."""
-        why = f"an agent failed where the model did not: {failure.reason}"
-        if failure.is_bug:
-            why = f"an agent met a bug in gread; please report this:\n{failure.reason}"
-        if not (failure.is_bug and self._sequencer.running):  # Else a request may be refused.
-            progress = (self.committed.line_id, self.committed.totals.requests)
-            if progress == self._failed_at:
-                raise MismatchError(why)
-            self._failed_at = progress
-        self._on_fault(now, why)
-
-    def _stopped_at(self, now: float) -> float:
-        """The first sign, in hindsight, that the line did not serve."""
-        has_work = self.uncommitted or self._packets.under_way
-        stuck_since = self._outages.progress_at if has_work else now
-        return min(stuck_since, self._lookout.unanswered_since(now))
-
-    def _on_fault(self, now: float, link_trouble: str, stopped_at: float | None = None) -> None:
-        sequencer, suspicion = self._sequencer, self._suspicion
-        if self.phase is Phase.SERVING:
-            cause = self._membership.describe_gap() or link_trouble
-            stopped_at = self._stopped_at(now) if stopped_at is None else stopped_at
-            self._outages.on_fault(now, cause, stopped_at)
-            oldest = sequencer.running[min(sequencer.running)] if sequencer.running else None
-            suspicion.on_fault(oldest, self.uncommitted, now)
-        if self.uncommitted > suspicion.most_uncommitted:
-            self._recall(now, link_trouble)
-        else:
-            self._new_epoch(now, link_trouble)
-
-    def _recall(self, now: float, link_trouble: str) -> None:
-        """Take every uncommitted request off the line, and back to the entrance."""
-        old, self._sequencer = self._sequencer, self._sequencer_for(self.committed)
-        self._sequencer.take_over_from(old)
-        self._new_epoch(now, link_trouble)
-
-    def _new_epoch(self, now: float, link_trouble: str) -> None:
-        """End the epoch, and begin another if every slot has an agent."""
-        self._epochs.end(link_trouble)
-        self._lookout.on_new_epoch()
-        if self._membership.is_complete():
-            self._epochs.begin(self.committed)
-            self._sequencer.start_over()
-            self._packets.start_over()
-            self._serve_if_linked(now)
-
-    def _serve_if_linked(self, now: float) -> None:
-        if self.phase is not Phase.LINKING or self._epochs.unlinked:
-            return
-        self._epochs.phase, self._lookout.quiet_ticks = Phase.SERVING, 0
-        self._outages.on_serving(now)
-        if culprit := self._suspicion.take_culprit():
-            self._sequencer.refuse_waiting(culprit, _refusal(culprit, self._outages.last_fault))
-
-
-def _refusal(culprit: Ticket, cause: str) -> PolicyError:
-    request = name_request(
-        culprit.number, culprit.submission.source, culprit.submission.destination
-    )
-    return PolicyError(
-        f"{request} is refused, as it brought the line down {FAULTS_TO_REFUSE} times while it was "
-        "alone there; the line is unchanged, so check that the policy does not end its process or "
-        f"run out of memory on it. The last fault: {cause}"
-    )
+        return layout_of(self._recovery, self._traffic, self._settings)
