@@ -15,7 +15,7 @@ def manual():
 @pytest.fixture
 def patient(tmp_path, monkeypatch):
     """The tutorial's policy, saved in the working directory."""
-    (code,) = re.findall(r"```python\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL)
+    code, *_ = re.findall(r"```python\n(.*?)```", (DOCS / "tutorial.md").read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path[:])
     file = tmp_path / "patient.py"
