@@ -148,13 +148,18 @@ def test_an_interruption_that_comes_as_the_call_returns_hits_nothing_else(monkey
     monkeypatch.setenv(watchdog.LIMIT_VARIABLE, "0.01")
     is_judged, has_ended, is_done = threading.Event(), threading.Event(), threading.Event()
 
+    ours = []
+
     class Jobs(dict):
         def get(self, thread):
+            if thread not in ours:  # Earlier tests have left workers stuck.
+                return
             is_judged.set()
             has_ended.wait(0.5)
             threading.Timer(0.2, is_done.set).start()
 
     def call_and_go_on():
+        ours.append(threading.get_ident())
         with pytest.raises(watchdog.OverdueError):
             watchdog.limited(is_judged.wait)
         has_ended.set()

@@ -61,7 +61,7 @@ def test_arrivals_outlast_the_controller(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_arrivals_outlast_the_controller_in_a_state_folder(tmp_path, seed):
-    rules, ledgers = Rules("chase", seed=seed), []
+    rules, ledgers = Rules("gread", seed=seed), []
 
     def open_store(fresh):
         if ledgers:
@@ -69,7 +69,7 @@ def test_arrivals_outlast_the_controller_in_a_state_folder(tmp_path, seed):
         ledgers.append(Ledger(tmp_path, fresh, rules))
         return ledgers[0].committed, ledgers[0]
 
-    faults = [Fault(FaultKind.CONTROLLER, after, 0, 0.1) for after in (60, 130, 200)]
+    faults = [Fault(FaultKind.CONTROLLER, after, 0, 0.1) for after in range(60, 260, 25)]
     engine = SimEngine(TRACE.nodes, Setup(rules, autonomous=True, faults=faults), open_store)
     assert_each_arrival_is_its_row(list(chain.from_iterable(engine.serve(TRACE.batches()))))
     ledgers.pop().__exit__(None)

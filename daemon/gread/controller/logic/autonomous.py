@@ -63,7 +63,8 @@ class AutonomousSequencer(Sequencer):
             last_number = self._last_number
             ticket.number = spare.popleft() if spare else last_number + 1
             self._take(ticket)
-            self._last_number = max(last_number, ticket.number)
+            if ticket.number < last_number:
+                self._last_number = last_number
             self._waiting.append(ticket.number)
 
     def admit(self, processes: Sequence[Process], now: float) -> None:
