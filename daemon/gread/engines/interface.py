@@ -30,7 +30,11 @@ class Setup(ControllerSettings):
     """How to run a line."""
 
     processes: Annotated[
-        int | None, Setting("Processes that host the agents. One a core by default.", "P")
+        int | None,
+        Setting(
+            "Processes that host the agents. By default one a core, or one in all with TCP links.",
+            "P",
+        ),
     ] = None
     topology: Annotated[
         Shape,

@@ -106,7 +106,8 @@ class _Recorder:
         self._slots_at_start = {
             name: slot for order in (committed, self._names) for slot, name in enumerate(order)
         }
-        self._cluster.on_frame, self._cluster.clock.after_each = self._on_frame, self._after_event
+        self._cluster.links.on_frame = self._on_frame
+        self._cluster.clock.after_each = self._after_event
 
     def _on_frame(self, slot: int, side: Side, frame: list[LinkMessage], arrival: float) -> None:
         now = self._cluster.clock.now

@@ -27,7 +27,7 @@ class Recorder:
         self._names: list[str] = []
         self._holds: dict[int, Hold] = {}  # The open ones, by slot.
         self._waits: dict[int, dict[tuple[int, int], Wait]] = {}  # Then by request and holder.
-        cluster.on_frame, cluster.clock.after_each = self._on_frame, self._after_event
+        cluster.links.on_frame, cluster.clock.after_each = self._on_frame, self._after_event
 
     def on_entry(self, number: int, source: str, destination: str) -> None:
         self._searches.expect(number, source, destination)

@@ -16,8 +16,10 @@ def share_slots(nodes: int, setup: Setup) -> list[range]:
     room = open_files.limit() - PER_PROCESS
     most_agents = room // PER_AGENT
     fewest = -(-nodes // max(1, most_agents))
+    # A gRPC link between two processes would cost TCP links more than a second core gains them.
+    usual = 1 if setup.links == "tcp" else _cores()
     runs = setup.runs_of_slots(
-        nodes, max(_cores(), fewest if most_agents >= _FEWEST_AGENTS_UNASKED else 1)
+        nodes, max(usual, fewest if most_agents >= _FEWEST_AGENTS_UNASKED else 1)
     )
     fits_otherwise = most_agents > 0 and _FILES_PER_CHILD * fewest <= room
     open_files.check(

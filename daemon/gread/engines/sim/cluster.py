@@ -16,13 +16,13 @@ from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
 from gread.engines.sim.clock import Clock
+from gread.engines.sim.links import SimLinks, Way
 from gread.protocol.agent import Agent
 from gread.protocol.host import Host, Outgoing
-from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
+from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
 from gread.values.packet import Packet
-from gread.wire.transmitter import Sent, Transmitter
 
 # Even without a link delay a frame takes a random time up to this, so seeds differ in interleaving.
 _WIRE_SECONDS = 0.0001
@@ -33,20 +33,9 @@ _DEFAULT_PROCESSES = 4
 
 @dataclass(slots=True)
 class _Stream:
-    """One direction of a connection. Frames arrive in order, however their delays vary."""
+    """One direction between a process and the controller. Frames arrive in order."""
 
     last_arrival: float = 0
-    transmitter: Transmitter | None = None  # Of a link with a rate.
-
-
-@dataclass(slots=True)
-class _SimLink:
-    epoch: int = NO_EPOCH  # The latest in which it came up.
-    broken_epochs: set[int] = field(default_factory=set)
-    down_until: float = 0
-    streams: dict[Side, _Stream] = field(
-        default_factory=lambda: {LEFT: _Stream(), RIGHT: _Stream()}
-    )
 
 
 @dataclass(slots=True)
@@ -58,10 +47,6 @@ class _SimProcess:
     from_controller: _Stream = field(default_factory=_Stream)
 
 
-# A link, the direction of it that a frame takes, the slot that sends, to which side, and the epoch.
-_Way = tuple[_SimLink, _Stream, int, Side, int]
-# Told of each frame as it is sent: the sender's slot, the side, the messages, and when it arrives.
-FrameWatcher = Callable[[int, Side, list[LinkMessage], float], None]
 # Told of each frame that the controller is about to read: its epoch, and the reports.
 ReportWatcher = Callable[[int, list[Report]], None]
 # Called as each controller starts, with a fresh line. It returns the stored one, and its store.
@@ -74,18 +59,18 @@ class SimCluster:
     ) -> None:
         setup = replace(setup, rules=setup.rules.pinned())
         self.clock = Clock()
-        self._has_delay = setup.emulation.delay_seconds(1) > 0
         self._wire_seconds = _TIMED_WIRE_SECONDS if setup.is_timed else _WIRE_SECONDS
         self._alarm: float | None = None
         self.packets: list[Packet] = []  # Delivered, for the engine to take.
         self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
-        self.on_frame: FrameWatcher | None = None
         self.on_reports: ReportWatcher | None = None
         self.on_step: Callable[[], None] | None = None  # Called after each of the controller's.
         self._order, self._setup, self._open_store = order, setup, open_store
         self._random = Random(f"network {setup.rules.seed}")
         self.controller = self._new_controller()
-        self._links = [_SimLink() for _ in order[1:]]
+        self.links = SimLinks(
+            len(order), setup.emulation, self.clock, self._random, self._wire_seconds, self._arrive
+        )
         self._processes: dict[Process, _SimProcess] = {}
         self._process_of: dict[int, _SimProcess] = {}  # By slot.
         for slots in setup.runs_of_slots(len(order), _DEFAULT_PROCESSES):
@@ -128,9 +113,7 @@ class SimCluster:
         if fault.kind is FaultKind.CONTROLLER:
             self._restart_controller(fault.seconds)
         elif fault.kind in (FaultKind.CUT, FaultKind.BLACKHOLE):
-            link = self._links[fault.slot]
-            link.broken_epochs.add(link.epoch)
-            link.down_until = self.clock.now + fault.seconds
+            self.links.swallow(fault.slot, fault.seconds)
             if fault.kind is FaultKind.CUT:
                 self._notice_loss(fault.slot, 0)
         elif (process := self._process_of[fault.slot]).alive:
@@ -138,7 +121,7 @@ class SimCluster:
             unnoticed = _PING_TIMEOUT_SECONDS if fault.kind is FaultKind.FREEZE else 0
             self._send(process.to_controller, unnoticed, self._on_exit, process, fault.seconds)
             for left_slot in (slots[0] - 1, slots[-1]):
-                if 0 <= left_slot < len(self._links):
+                if 0 <= left_slot < len(self._order) - 1:
                     self._notice_loss(left_slot, unnoticed)
 
     def _new_id(self) -> int:
@@ -215,12 +198,12 @@ class SimCluster:
         self._carry_out(process, process.host.on_commands(commands, self.clock.now))
 
     def _carry_out(self, process: _SimProcess, outgoing: Outgoing) -> None:
-        host = process.host
         if outgoing.start:
-            for left_slot in range(max(host.slots[0] - 1, 0), host.slots.stop):
+            slots = process.host.slots
+            for left_slot in range(max(slots[0] - 1, 0), min(slots.stop, len(self._order) - 1)):
                 self._connect(left_slot)
         for slot, side, messages in outgoing.frames:
-            self._put(slot, side, host.epoch, messages)
+            self.links.put(slot, side, messages)
         if frame := outgoing.reports:
             hearing = (process.member, frame.epoch, frame.reports[:])
             self._send(process.to_controller, 0, self._hear, *hearing)
@@ -229,58 +212,21 @@ class SimCluster:
 
     def _connect(self, left_slot: int) -> None:
         """Bring a link up, if both of its agents have begun the same new epoch."""
-        if left_slot == len(self._links):
-            return
-        link = self._links[left_slot]
         left, right = self._process_of[left_slot], self._process_of[left_slot + 1]
         if not (left.alive and right.alive and left.host.epoch == right.host.epoch):
             return
-        if self.clock.now < link.down_until:
-            self.clock.at(link.down_until, self._connect, (left_slot,))
-        elif left.host.epoch not in (link.epoch, NO_EPOCH):
-            link.epoch = left.host.epoch
-            # A new connection: the old one's frames may still come, and after ours.
-            link.streams = {LEFT: self._new_stream(), RIGHT: self._new_stream()}
+        if self.clock.now < (down_until := self.links.down_until[left_slot]):
+            self.clock.at(down_until, self._connect, (left_slot,))
+        elif left.host.epoch not in (self.links.epoch_of(left_slot), NO_EPOCH):
+            self.links.connect(left_slot, left.host.epoch)
             for process, slot, side in ((left, left_slot, RIGHT), (right, left_slot + 1, LEFT)):
                 self._carry_out(process, process.host.on_link_up(slot, side))
 
-    def _new_stream(self) -> _Stream:
-        emulation = self._setup.emulation
-        return _Stream(0, Transmitter(emulation.bytes_per_second) if emulation.link_rate else None)
-
-    def _put(self, slot: int, side: Side, epoch: int, messages: list[LinkMessage]) -> None:
-        link, now = self._links[slot - (side == LEFT)], self.clock.now
-        way = (link, stream := link.streams[side], slot, side, epoch)
-        if stream.transmitter:
-            self._cross_each(way, stream.transmitter.put(messages, now))
-        else:
-            self._cross(way, messages, now)
-
-    def _cross_each(self, way: _Way, sent: list[Sent]) -> None:
-        for left_at, message in sent:
-            self._cross(way, [message], left_at)
-
-    def _cross(self, way: _Way, messages: list[LinkMessage], left_at: float) -> None:
-        """As `_send`, for a frame over a link. Most events end here, so it is spelled out."""
-        _, stream, slot, side, _ = way
-        arrival = left_at + self._wire_seconds * self._random.random()
-        if self._has_delay:
-            arrival += self._setup.emulation.delay_seconds(self._random.random())
-        if arrival > stream.last_arrival:
-            stream.last_arrival = arrival
-        self.clock.at(stream.last_arrival, self._arrive, (way, messages))
-        if self.on_frame:
-            self.on_frame(slot, side, messages, stream.last_arrival)
-
-    def _arrive(self, way: _Way, messages: list[LinkMessage]) -> None:
-        (link, stream, slot, side, epoch), now = way, self.clock.now
-        if stream.transmitter:
-            self._cross_each(way, stream.transmitter.advance(now))
-        process = self._process_of[slot + side]
-        if process.alive and epoch not in link.broken_epochs:
-            self._carry_out(
-                process, process.host.on_frame(slot + side, -side, epoch, messages, now)
-            )
+    def _arrive(self, way: Way, messages: list[LinkMessage]) -> None:
+        process = self._process_of[slot := way.from_slot + way.side]
+        if process.alive and not way.is_broken:
+            outgoing = process.host.on_frame(slot, -way.side, way.epoch, messages, self.clock.now)
+            self._carry_out(process, outgoing)
 
     def _notice_loss(self, left_slot: int, after_seconds: float) -> None:
         def notice(slot: int, epoch: int) -> None:
@@ -288,4 +234,4 @@ class SimCluster:
                 self._carry_out(process, process.host.on_link_lost(left_slot, epoch))
 
         for slot in (left_slot, left_slot + 1):
-            self._send(_Stream(), after_seconds, notice, slot, self._links[left_slot].epoch)
+            self._send(_Stream(), after_seconds, notice, slot, self.links.epoch_of(left_slot))

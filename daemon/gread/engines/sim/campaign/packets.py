@@ -25,7 +25,7 @@ class PacketTrial:
         self._first_epoch = cluster.controller.epoch
         self._sent, self._last_due = 0, 0.0
         if scenario.packets_per_request:
-            cluster.on_frame = self._on_frame
+            cluster.links.on_frame = self._on_frame
 
     def send_some(self, source: str, destination: str) -> None:
         """Spread over the time for which a request between these two moves nodes."""
