@@ -217,7 +217,7 @@ def test_the_folder_of_release_19c7678_goes_on_and_loses_nothing(tmp_path, caplo
     stored = Path(__file__).with_name("sweep-19c7678")
     shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
     settings = {"workload": "zipf", "nodes": [6, 8], "requests": 40, "seeds": 2, "out": tmp_path}
-    with caplog.at_level("INFO"):
+    with caplog.at_level("INFO", "gread"):
         found, _ = sweep(policies="gread,adaptive", **settings)
     assert "runs from other code of gread" in caplog.text
     assert (tmp_path / "sweep.csv").read_text() == (stored / "sweep.csv").read_text()

@@ -33,7 +33,7 @@ RUNS = {
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    monkeypatch.setattr("gread.output.report.run.run_page", lambda *_: Page("", "", []))
+    monkeypatch.setattr("gread.output.report.run.run_page", lambda *_, **__: Page("", "", []))
 
 
 @pytest.fixture

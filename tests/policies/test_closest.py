@@ -8,13 +8,18 @@ from gread import api, limits
 from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
 from gread.errors import InputError, UnknownNodeError
+from gread.model import opening
 from gread.model.line import Line
-from gread.model.opening import open_model
+from gread.model.topologies import LINE
 from gread.policies import Lesson
 from gread.policies.paths import Paths
 from gread.traces.names import numbered
 
 CLOSEST = Rules("closest")
+
+
+def open_model(order, rules):
+    return opening.open_model(order, rules, LINE.sized(len(order)))
 
 
 def least_displacement(order, paths):
