@@ -280,3 +280,34 @@ def test_only_lists_of_neighbours_are_offered_their_conversion(read):
     with pytest.raises(InputError, match="from 1 to 4 cells") as refusal:
         read("start\nload big file\nload small file now\nstop it\n")
     assert "awk" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("template", ["{line},7", "{line},note", "{i},{line}"])
+def test_the_summary_of_nfdump_is_no_flow_with_a_column_added(read, template):
+    flows = rows("2024-05-01 10:00:00,2024-05-01 10:00:01,1.0,{s},{d},{p},{q},TCP")
+    summary = "Summary\nflows,bytes,packets,avg_bps,avg_pps,avg_bpp\n1,2,3,4,5,6\n"
+    lines = ("ts,te,td,sa,da,sp,dp,pr\n" + flows + summary).splitlines()
+    text = "".join(template.format(i=i, line=line) + "\n" for i, line in enumerate(lines))
+    assert list(read(text)) == CYCLE
+
+
+@pytest.mark.parametrize("cell", ["0.2\N{FULLWIDTH DIGIT FIVE}", "O.25", "0.25x"])
+def test_a_mistyped_probability_is_named(read, cell):
+    with pytest.raises(InputError, match="line 2"):
+        read(f"0,1,0.25\n1,2,{cell}\n2,3,0.3\n3,0,0.2\n")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "asked", "offered", "withheld"),
+    [
+        ("x", "-1", "sizes", "payload_bytes", "size_column"),
+        ("size,len", "big,long", "sizes", "'big'", "size_column"),
+        ("x", "9e30", "times", "rate", "time_column"),
+        ("time", "5000000000000", "times", "ns, us or ms", "or s"),
+        ("time", "9e30", "times", "from the first request", "time_unit"),
+    ],
+)
+def test_flags_for_times_and_sizes_are_tried_too(read, heading, cell, asked, offered, withheld):
+    with pytest.raises(InputError, match=offered) as refusal:
+        read(f"src,dst,{heading}\n" + rows("{s},{d}," + cell), **{asked: True})
+    assert withheld not in str(refusal.value)

@@ -1,6 +1,7 @@
 """Where an input keeps each request's time, or its size."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,15 @@ class Field:
     columns: tuple[int, ...] = ()  # In a table. Several are joined by a space.
     doubt: str = ""  # Why it cannot be read, and the remedy.
     remark: str = ""  # What was assumed.
+
+    def reads(self, cells: Sequence[str]) -> bool:
+        """Whether it can read most of these. A remedy is offered only if so."""
+        good = 0
+        for cell in cells:
+            with suppress(ValueError):
+                self.read(cell)
+                good += 1
+        return not self.doubt and 2 * good > len(cells)
 
     def __str__(self) -> str:
         return f"{self.name}, in {self.unit}" + (f" ({self.remark})" if self.remark else "")

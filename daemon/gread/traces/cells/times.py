@@ -77,11 +77,19 @@ def time_field(name: str, cells: Sequence[str], unit: str | None) -> Field:
         )
     if not unit:
         raise DoubtError(
-            f"nothing says in which unit {numbers[-1]!r} is; name it with `time_unit`: "
-            "ns, us, ms or s"
+            f"nothing says in which unit {numbers[-1]!r} is; {_unit_remedy(name, numbers)}"
         )
     scale = _ALL_UNITS[unit]
     return Field(name, unit, lambda cell: _bounded(read_number(cell) * scale), remark=remark)
+
+
+def _unit_remedy(name: str, numbers: Sequence[str]) -> str:
+    """It offers only the units in which these can be read."""
+    units = [u for u in ("ns", "us", "ms", "s") if time_field(name, numbers, u).reads(numbers)]
+    if not units:
+        return "count the times from the first request"
+    *others, last = units
+    return "name it with `time_unit`: " + (f"{', '.join(others)} or {last}" if others else last)
 
 
 def epoch_unit(cells: Sequence[str]) -> str | None:

@@ -7,9 +7,13 @@ from gread.traces.gathering.collector import Collector
 from gread.traces.source import Format, Source
 from gread.traces.tables.finding import find_layout
 
+_GAP = r'[ ",;\t]'
+_SUMMARY_WORDS = r"Summary|No match\w+ flows|(flows\W+)?bytes\W+packets\W+avg_\w+"
+_ADDRESS = r"\d\.\d++\.\d++\.\d|:[\da-fA-F]*+:"
+# Columns may have been added on either side. What has no address is no flow.
 _SUMMARY = re.compile(
-    r'(?<![^\r\n])[ ",;\t]*+(Summary|No match\w+ flows|(flows\W+)?bytes\W+packets\W+avg_[^\r\n]*'
-    r'|\d++([ ",;\t]++\d++){4,5})[ ",;\t]*(?=[\r\n])'
+    rf"(?<![^\r\n]){_GAP}*+((\d++{_GAP}++)?({_SUMMARY_WORDS})|\d++({_GAP}++\d++){{4}})"
+    rf"(?![^\r\n]*?({_ADDRESS}))({_GAP}[^\r\n]*+)?(?=[\r\n])"
 )
 _HEADER = "ts,te,td,sa,da,sp,dp,pr,flg,fwd,stos,ipkt,ibyt"
 _FLOW = re.compile(

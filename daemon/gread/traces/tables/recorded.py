@@ -79,9 +79,9 @@ class _Columns:
         chosen = self._source.choices.time_column
         found = self._time_columns() if chosen is None else self._chosen("time_column", chosen)
         if not found:
-            hint = ", or name their column with `time_column`" * self._has_figures(
-                self._size_columns()
-            )
+            taken = self._size_columns()
+            works = any(self._gives_times(at) for at in self._free if at not in taken)
+            hint = ", or name their column with `time_column`" if works else ""
             return replace(NO_TIMES, doubt=NO_TIMES.doubt + hint)
         columns = self._with_time_of_day(found[0]) if len(found) == 1 else tuple(found)
         unit = self._source.choices.time_unit or self._time_unit(columns[0])
@@ -91,14 +91,18 @@ class _Columns:
         chosen = self._source.choices.size_column
         found = self._size_columns() if chosen is None else self._chosen("size_column", chosen)
         if not found:
-            hint = ", or name their column with `size_column`" * self._has_figures(
-                self._time_columns()
-            )
+            taken = self._time_columns()
+            works = any(self._gives_sizes(at) for at in self._free if at not in taken)
+            hint = ", or name their column with `size_column`" if works else ""
             return replace(NO_SIZES, doubt=NO_SIZES.doubt + hint)
+        if len(found) > 1:
+            found = list(filter(self._gives_sizes, found)) or found[:1]
         if len(found) > 1:
             names = " or ".join(map(self._layout.column_name, found[:3]))
             return Field(doubt=f"its sizes may be in {names}; name one with `size_column`")
-        column = found[0]
+        return self._sizes_in(found[0])
+
+    def _sizes_in(self, column: int) -> Field:
         words = re.findall(r"[^\W\d_]{2,}", self._spelled[column])
         unit = next(filter(sizes.is_unit, words), "bytes")
         unit = "bytes" if unit.lower() in ("byte", "bytes") else unit
@@ -140,8 +144,18 @@ class _Columns:
         cells = self._cells(column)
         return sum(map(test, cells)) > 0.6 * len(cells)
 
-    def _has_figures(self, taken: list[int]) -> bool:
-        return any(self._all(column, is_number) for column in self._free if column not in taken)
+    def _gives_times(self, column: int) -> bool:
+        """Whether naming it would work, with the finest unit if it needs one."""
+        return self._all(column, is_number) and self._works(
+            self._field((column,), lambda name, cells: times.time_field(name, cells, "ns"))
+        )
+
+    def _gives_sizes(self, column: int) -> bool:
+        has_digits = self._all(column, lambda cell: cell[0].isdecimal())
+        return has_digits and self._works(self._sizes_in(column))
+
+    def _works(self, field: Field) -> bool:
+        return field.reads([row.joined(field.columns) for row in self._rows[:_GLANCE_ROWS]])
 
     def _time_columns(self) -> list[int]:
         """The first that is headed as a time, else that holds dates, else the only clock."""

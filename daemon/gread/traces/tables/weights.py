@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from gread.traces.cells import headers
-from gread.traces.cells.column_guessing import Column, number_in
+from gread.traces.cells.column_guessing import Column, kind_of, number_in
 from gread.traces.cells.rows import Row
 from gread.traces.tables.layout import TableLayout
 
@@ -45,6 +45,8 @@ def weight_column(layout: TableLayout, *, whole: bool, asked: bool) -> int | Non
     slack = _SLACK if at > max(layout.ends) else _LITTLE_SLACK
     if is_no_clock and _are_probabilities(column.numbers, whole=whole, slack=slack):
         return at
+    if pairs_once and at > max(layout.ends) and _are_mistyped_probabilities(column, whole=whole):
+        return at  # The reader then names the line.
     if not pairs_once or not column.numbers or column.rises or at < max(layout.ends):
         return None
     if not asked and (not column.may_be_nodes or (layout.header and layout.width > 3)):
@@ -87,3 +89,14 @@ def _are_probabilities(shares: list[float], *, whole: bool, slack: float) -> boo
     if whole:
         return abs(sum(shares) - 1) <= slack
     return 0 < sum(shares) <= 1 + slack and (shares != sorted(shares) or shares[0] == shares[-1])
+
+
+def _are_mistyped_probabilities(column: Column, *, whole: bool) -> bool:
+    """Whether a few cells are no numbers, and could hold what the others lack to add up to 1."""
+    numbers = [number_in(cell) for cell in column.cells if kind_of(cell)]
+    shares = [number for number in numbers if number is not None]
+    mistyped = len(numbers) - len(shares)
+    if not 0 < mistyped < len(shares) or not 0 <= min(shares) <= max(shares) < 1:
+        return False
+    lacking = 1 - sum(shares)
+    return whole and -_SLACK <= lacking <= _SLACK + 3 * mistyped * max(shares)
