@@ -225,3 +225,8 @@ def test_agents_take_a_swap_for_a_slide_by_one():
 def test_what_needs_a_line_says_so(more, words):
     with pytest.raises(InputError, match=words):
         api.run([(0, 1)], **{"engine": "model", "topology": "ring", **more})
+
+
+def test_a_rate_on_a_topology_is_not_sent_to_an_engine_that_refuses_it():
+    with pytest.raises(InputError, match="drop `topology` and use `engine='sim'`"):
+        api.run([(0, 1), (1, 2)], engine="model", topology="ring", rate=5)

@@ -77,16 +77,18 @@ class Setup(ControllerSettings):
 
     def refuse_network(self, engine: str) -> None:
         """For an engine without agents: no setting may be accepted and do nothing."""
+        # The other engines are no remedy for a topology that they refuse.
+        on_line = "" if self.topology == LINE else "drop `topology` and "
         if self.is_timed:
             raise InputError(
-                f"`engine='{engine}'` has no time, and so no rates or packets; "
+                f"`engine='{engine}'` has no time, and so no rates or packets; {on_line}"
                 "use `engine='sim'` for virtual time, or `engine='grpc'` for real sockets"
             )
         bare = self.without_network()
         if self not in (bare, replace(bare, in_flight=limits.IN_FLIGHT_REQUESTS)):
             raise InputError(
                 f"`engine='{engine}'` has no agents, processes, links or faults; "
-                "drop the settings for those, or use grpc or sim"
+                f"drop the settings for those, or {on_line}use grpc or sim"
             )
 
     def runs_of_slots(self, nodes: int, default_processes: int) -> list[range]:
