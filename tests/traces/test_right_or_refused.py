@@ -282,12 +282,15 @@ def test_only_lists_of_neighbours_are_offered_their_conversion(read):
     assert "awk" not in str(refusal.value)
 
 
-@pytest.mark.parametrize("template", ["{line},7", "{line},note", "{i},{line}"])
+@pytest.mark.parametrize("template", ["{line},7", "{line},note", "{i},{line}", "{turned}"])
 def test_the_summary_of_nfdump_is_no_flow_with_a_column_added(read, template):
     flows = rows("2024-05-01 10:00:00,2024-05-01 10:00:01,1.0,{s},{d},{p},{q},TCP")
     summary = "Summary\nflows,bytes,packets,avg_bps,avg_pps,avg_bpp\n1,2,3,4,5,6\n"
     lines = ("ts,te,td,sa,da,sp,dp,pr\n" + flows + summary).splitlines()
-    text = "".join(template.format(i=i, line=line) + "\n" for i, line in enumerate(lines))
+    text = "".join(
+        template.format(i=i, line=line, turned=",".join(line.split(",")[::-1])) + "\n"
+        for i, line in enumerate(lines)
+    )
     assert list(read(text)) == CYCLE
 
 

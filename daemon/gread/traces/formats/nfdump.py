@@ -8,7 +8,7 @@ from gread.traces.source import Format, Source
 from gread.traces.tables.finding import find_layout
 
 _GAP = r'[ ",;\t]'
-_SUMMARY_WORDS = r"Summary|No match\w+ flows|(flows\W+)?bytes\W+packets\W+avg_\w+"
+_SUMMARY_WORDS = rf"Summary|No match\w+ flows|((flows|bytes|packets){_GAP}++){{0,3}}avg_\w+"
 _ADDRESS = r"\d\.\d++\.\d++\.\d|:[\da-fA-F]*+:"
 # Columns may have been added on either side. What has no address is no flow.
 _SUMMARY = re.compile(

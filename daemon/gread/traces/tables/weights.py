@@ -98,5 +98,4 @@ def _are_mistyped_probabilities(column: Column, *, whole: bool) -> bool:
     mistyped = len(numbers) - len(shares)
     if not 0 < mistyped < len(shares) or not 0 <= min(shares) <= max(shares) < 1:
         return False
-    lacking = 1 - sum(shares)
-    return whole and -_SLACK <= lacking <= _SLACK + 3 * mistyped * max(shares)
+    return whole and 0 < sum(shares) <= 1 + _SLACK
