@@ -50,6 +50,13 @@ def test_the_summary_has_times_and_packets_and_no_latency(summary, light):
         assert part not in text
 
 
+def test_a_move_that_outlasts_the_last_row_loads_no_link_beyond_its_rate(summary):
+    heavy = api.Emulation(link_rate=1, node_bytes=100_000, payload_bytes=100)
+    result = api.run([(0, 2)], nodes=3, engine="sim", emulation=heavy, packets=True)
+    assert result.swaps and result.duration_seconds < 0.1  # A node takes 0.8 s.
+    assert "the busiest used 100%" in summary(result)
+
+
 @pytest.mark.parametrize(
     ("change", "words"),
     [

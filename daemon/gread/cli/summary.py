@@ -147,9 +147,8 @@ def _remarks(result: Result) -> list[str]:
 
 def _links(result: Result) -> list[Row]:
     texts = [time_words.kinds_of_link(result)]
-    if result.link_rate and result.link_bytes and result.duration_seconds:
-        most = max((size for way in result.link_bytes.values() for size in way), default=0)
-        share = 8 * most / result.duration_seconds / (1e6 * result.link_rate)
+    if result.link_rate and (shares := time_words.link_shares(result)):
+        share = max((share for way in shares.values() for share in way), default=0)
         texts.append(f"{bit_rate(1e6 * result.link_rate)}, of which the busiest used {share:.0%}")
     return [("links", "; ".join(filter(None, texts)))] if any(texts) else []
 

@@ -33,6 +33,16 @@ def throughput(result: Result) -> str:
     return f"{text}; {bit_rate(result.bits_per_second)}" if result.bits_per_second else text
 
 
+def link_shares(result: Result) -> dict[str, list[float]]:
+    """The share of its rate that each link used, each way. There are none without a rate."""
+    if not (result.link_rate and result.link_bytes and result.duration_seconds):
+        return {}
+    most = max((size for sizes in result.link_bytes.values() for size in sizes), default=0)
+    # Nodes may still be moving when the last row has arrived, which ends the duration.
+    full = max(most, result.duration_seconds * 1e6 * result.link_rate / 8)
+    return {way: [size / full for size in sizes] for way, sizes in result.link_bytes.items()}
+
+
 def kinds_of_link(result: Result) -> str:
     """`30 tcp and 1 grpc`, or nothing if the links were not the run's own sockets."""
     kinds = sorted((result.links or {}).items(), key=lambda kind: -kind[1])

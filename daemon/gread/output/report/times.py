@@ -37,8 +37,8 @@ def time_blocks(result: Result, responses: Responses, colour: str, is_paced: boo
         _response_chart(responses, colour),
         _backlog_chart(responses, result.duration_seconds, colour),
     ]
-    if result.link_rate and result.link_bytes and any(result.link_bytes.values()):
-        blocks.append(_links_chart(result.link_bytes, result.link_rate, result.duration_seconds))
+    if result.link_rate and any((shares := time_words.link_shares(result)).values()):
+        blocks.append(_links_chart(shares, result.link_rate))
     if result.swaps:
         blocks.append(
             "One run cannot tell how long a line that never moves would have taken, and a cheaper "
@@ -99,18 +99,18 @@ def _backlog_chart(responses: Responses, run_seconds: float, colour: str) -> Cha
 
 
 @house_style()
-def _links_chart(link_bytes: dict[str, list[int]], mbits: float, run_seconds: float) -> Chart:
+def _links_chart(link_shares: dict[str, list[float]], mbits: float) -> Chart:
     figure, [axes] = new_figure(height_inches=2.9)
-    for (way, sizes), colour in zip(link_bytes.items(), (style.BLUE, style.ORANGE), strict=True):
-        shares = 8 * np.array(sizes) / run_seconds / (1e6 * mbits)
-        axes.stairs(shares, np.arange(len(sizes) + 1), color=colour, linewidth=1.5, label=way)
+    for (way, shares), colour in zip(link_shares.items(), (style.BLUE, style.ORANGE), strict=True):
+        axes.stairs(shares, np.arange(len(shares) + 1), color=colour, linewidth=1.5, label=way)
     _draw_rate(axes, mbits)
     axes.set(title="Each link's load, as a share of its rate", xlabel="slot")
     axes.margins(x=0.01)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     style.add_legend(figure, axes)
     caption = (
-        "All bytes that a link took on, search and moves included, over the whole duration. "
+        "All bytes that a link took on, search and moves included, over the whole duration, or "
+        "for as long as the busiest link needed if nodes were still moving at the end. "
         "A link with a low mean may still have been full for a while."
     )
     return Chart("links", figure, caption)
