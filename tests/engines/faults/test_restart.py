@@ -48,7 +48,7 @@ def test_inject_rides_out_a_killed_controller_and_counts_nothing_twice(client, t
             cluster.restart()
             assert inject.process.poll() is None
             assert inject.process.wait(150) == 0
-            summary = json.loads(inject.output())
+            summary = json.loads(inject.output().splitlines()[0])  # Notes on stderr may follow.
         assert [summary[key] for key in ("requests", "hops", "swaps", "order")] == [
             *modelled(DEMAND)
         ]
