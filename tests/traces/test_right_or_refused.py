@@ -70,6 +70,8 @@ def test_each_file_that_people_brought(case, check):
 NO_TABLES = {
     "source code": [
         "qreg q[4];\nh q[0];\ncx q[0],q[2];\nt q[2];\ncx q[2],q[3];\n",
+        "mov eax, ebx\nadd eax, ecx\nmov ecx, edx\nsub ebx, eax\n",
+        "\taddi t0, t1, 4\n\tmul t2, t0, t1\n\tsub t0, t2, t1\n",
         "cx q[0], q[1];\ncx q[1], q[2];\ncx q[2], q[0];\n",
         "import os\nimport sys\n\ndef copy(src, dst):\n    return os.link(src, dst)\n",
         "#include <a.h>\nint main() {\n  send(src, dst);\n  return 0;\n}\n",

@@ -105,13 +105,18 @@ class Tally:
             delivered_bytes=size if responses.rows else None,
             links=traffic.links if traffic else None,
             offered_per_second=responses.offered_per_second,
-            backlog_grew=responses.backlog_grew,
+            backlog_grew=responses.backlog_grew and self._can_queue(),
             kept_pace=self._kept_pace(traffic),
             packets=packets.count if packets else None,
             sampled_requests=totals.requests if packets else None,
             link_rate=(traffic and traffic.link_rate) or None,
             link_bytes=traffic.link_bytes if traffic else None,
         )
+
+    def _can_queue(self) -> bool:
+        """Simulated packets queue only for a link's rate. Else a rise is their searches' doing."""
+        engine = self._engine
+        return not self._has_packets or engine.name != "sim" or bool(engine.emulation.link_rate)
 
     def _kept_pace(self, traffic: Traffic | None) -> bool | None:
         engine = self._engine

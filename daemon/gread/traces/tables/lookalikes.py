@@ -20,6 +20,9 @@ _CODE = re.compile(
     r".*[\w\])] (:=|[-+=!]?=) \S|"  # An assignment or a comparison.
     r"\s*[\w.]+\([^()]*[,'\"].*\)\s*$"  # A call with arguments.
 )
+_INSTRUCTION = re.compile(
+    r"(?i)\s*(mov|add|sub|mul|xor|and|cmp|lea|test|ldr|str|lw|sw|li)[a-z]?[ \t]+[^\s,]+,"
+)
 _ASSIGNED_CALL = re.compile(r"\s*[\w.]+ ?= ?[\w.]+\(")
 _COMMON_WORDS = re.compile(r"(?i)\b(the|of|and|to|is|in|that|for|this|with|are|be|has|it|or)\b")
 _FIELD = re.compile(r"""\s*(?:- )?["']?([^\W\d][\w .()/-]{0,40}?)["']?\s*(?:=|:(?:\s|$))""")
@@ -94,6 +97,8 @@ def _kind_of_text(lines: Sequence[Row], rows: Sequence[Row]) -> str:
     )
     if is_wide_table and _begin_with_figures(rows):
         return ""
+    if 2 * sum(bool(_INSTRUCTION.match(text)) for text in texts) > len(lines) > 1:
+        return "source code"
     statements = sum(map(_ends_like_a_statement, lines))
     if 2 * statements > len(lines) and not (is_wide_table and "{" in lines[-1].text):
         return "source code"
