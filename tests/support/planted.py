@@ -184,7 +184,7 @@ def a_request_passes_a_slot_in_mid_move(patch):
 
     def hasty(self, side, message):
         if (kind := message.WhichOneof("kind")) in ("request", "hint"):
-            self._on_request(side, kind, message)
+            self._on_request(side, kind, message, getattr(message, kind))
         else:
             handle(self, side, message)
 

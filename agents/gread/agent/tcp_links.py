@@ -14,7 +14,7 @@ from gread import limits
 from gread.agent.link import Admit, LinkEnd
 from gread.v1.link_pb2 import LinkFrame, LinkMessage
 from gread.wire.address import LOOPBACK, Address, cannot_listen
-from gread.wire.frames import FRAME_BYTES, split
+from gread.wire.frames import encode_link_frames
 
 _PROOF = struct.Struct("!QI")  # The epoch, and the caller's slot.
 _LENGTH = struct.Struct("!I")
@@ -108,15 +108,9 @@ class _Socket(asyncio.Protocol):
         self._unread = bytearray()
 
     def send(self, messages: list[LinkMessage]) -> None:
-        frame = LinkFrame(epoch=self._end.epoch, messages=messages)
-        whole = frame.SerializeToString()
-        if len(whole) <= FRAME_BYTES:
-            pieces = [whole]
-        else:
-            pieces = [piece.SerializeToString() for piece in split(frame, "messages")]
-        for piece in pieces:
+        for frame in encode_link_frames(self._end.epoch, messages):
             if not self._socket.is_closing():
-                self._socket.write(_LENGTH.pack(len(piece)) + piece)
+                self._socket.write(_LENGTH.pack(len(frame)) + frame)
 
     def close(self) -> None:
         self._socket.abort()

@@ -103,6 +103,8 @@ class Host:
                 except ProtocolError as error:
                     self._fail(ProtocolError(f"slot {slot} cannot follow the controller: {error}"))
         frames = [frame for agent in busy.values() for frame in agent.slot.take_frames()]
+        # In the order of their travel, so that each frame can catch up with the next and join it.
+        frames.sort(key=lambda frame: frame[0] * frame[1])
         return self._outgoing(frames, start)
 
     def on_link_up(self, slot: int, side: Side) -> Outgoing:
@@ -126,7 +128,8 @@ class Host:
         except ProtocolError as error:
             reason = f"slot {slot} got a frame that makes no sense: {error}"
             return self.on_link_lost(min(slot, slot + side), epoch, reason)
-        return self._outgoing(agent.slot.take_frames())
+        frames = agent.slot.take_frames()
+        return self._outgoing(frames) if self._reports.are_due else Outgoing(None, frames)
 
     def on_link_lost(self, left_slot: int, epoch: int, reason: str = "") -> Outgoing:
         """`reason` is what made no sense in a frame, if that is why."""

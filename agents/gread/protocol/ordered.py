@@ -41,24 +41,27 @@ class OrderedAgent(Agent):
 
     def _handle(self, side: Side, message: LinkMessage) -> None:
         kind, part = message.WhichOneof("kind"), self.part
-        if kind in PACKET_KINDS:
-            self.packets.on_message(side, kind, message)
-        elif part and message.swap.number != part.number:
+        if part and kind not in PACKET_KINDS and message.swap.number != part.number:
             self.turns.wait_for(part.number, side, message)  # So nothing overtakes a plan.
-        elif kind == "request" or kind == "hint":
-            self._on_request(side, kind, message)
+        elif kind == "hint":
+            self._on_request(side, kind, message, message.hint)
+        elif kind == "request":
+            self._on_request(side, kind, message, message.request)
+        elif kind in PACKET_KINDS:
+            self.packets.on_message(side, kind, message)
         elif kind == "follow":
             self.enter(message.follow)
         else:
             self._handle_common(side, kind, message)
 
-    def _on_request(self, side: Side, kind: str, message: LinkMessage) -> None:
+    def _on_request(self, side: Side, kind: str, message: LinkMessage, request: Request) -> None:
         """It has come straight from its source, and goes straight on."""
-        slot, request = self.slot, getattr(message, kind)
+        slot = self.slot
         if (source := request.source) not in slot.hints:
             slot.hints.note(source, side)
         if request.destination != slot.name:
-            self._pass_on(-side, kind, message)
+            slot.send(-side, kind, message)  # As `_pass_on`. Most of all messages end here.
+            slot.counts.hops += 1
         elif (plan := request.after_destination) > self.turns.last_done:
             self.turns.wait_for(plan, side, message)
         else:

@@ -8,6 +8,7 @@ import grpc
 from google.protobuf.message import DecodeError, Message
 
 from gread import limits
+from gread.v1.link_pb2 import EncodedLinkFrame, LinkFrame, LinkMessage
 
 # All the ways in which a stream ends badly. A frame that cannot be read is one of them.
 STREAM_ERRORS = (
@@ -17,7 +18,7 @@ STREAM_ERRORS = (
     DecodeError,
 )
 
-FRAME_BYTES = 2 * limits.MIB
+_FRAME_BYTES = 2 * limits.MIB
 
 Frame = TypeVar("Frame", bound=Message)
 
@@ -32,7 +33,7 @@ class FrameStream(Protocol):
 def split(frame: Frame, field: str) -> list[Frame]:
     """The frame, or if it is too large, several that share out its repeated field."""
     items = getattr(frame, field)
-    if len(items) < 2 or frame.ByteSize() <= FRAME_BYTES:
+    if len(items) < 2 or frame.ByteSize() <= _FRAME_BYTES:
         return [frame] if items else []
     fields: Any = {each.name: value for each, value in frame.ListFields()}
     pieces: list[list[Message]] = []
@@ -40,10 +41,22 @@ def split(frame: Frame, field: str) -> list[Frame]:
     for item in items[:]:
         if (size := item.ByteSize()) > room:
             pieces.append([])
-            room = FRAME_BYTES
+            room = _FRAME_BYTES
         pieces[-1].append(item)
         room -= size
     return [type(frame)(**{**fields, field: piece}) for piece in pieces]
+
+
+def encode_link_frames(epoch: int, messages: list[LinkMessage]) -> list[bytes]:
+    """As few `LinkFrame`s as hold the messages, ready for the wire.
+
+    Putting a message into a frame would copy it, which takes twice as long as encoding it.
+    """
+    encoded = [message.SerializeToString() for message in messages]
+    if sum(map(len, encoded)) <= _FRAME_BYTES:
+        return [EncodedLinkFrame(epoch=epoch, messages=encoded).SerializeToString()]
+    frames = split(LinkFrame(epoch=epoch, messages=messages), "messages")
+    return [frame.SerializeToString() for frame in frames]
 
 
 async def read_frames(stream: FrameStream, take: Callable[[Any], None]) -> None:

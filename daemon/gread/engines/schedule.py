@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice, repeat
+from itertools import islice, repeat, starmap
 
 from gread.controller.logic.ticket import Submission
 from gread.engines.interface import Batch
@@ -27,7 +27,10 @@ class Schedule:
         self._first: Submission | Packet | None = None
 
     def submissions(self, batch: Batch) -> list[Submission]:
-        submissions = [Submission(*row, due_seconds=due) for row, due in self._with_times(batch)]
+        submissions = list(starmap(Submission, batch))
+        if self._load.is_paced:
+            for submission, (_, due) in zip(submissions, self._with_times(batch), strict=True):
+                submission.due_seconds = due
         self._first = self._first or next(iter(submissions), None)
         return submissions
 

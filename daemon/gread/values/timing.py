@@ -1,6 +1,7 @@
 """Summing up times in flat memory: their quantiles, and whether they kept growing."""
 
 import math
+import operator
 from collections import Counter
 from collections.abc import Sequence
 
@@ -19,8 +20,8 @@ class Quantiles:
         self._steps: Counter[int] = Counter()
 
     def add(self, seconds: Sequence[float | None]) -> None:
-        log = math.log
-        self._steps.update([round(log(each or 1e-9) * _STEPS_PER_E) for each in seconds])
+        for each, count in Counter(seconds).items():  # Those that travel together are equal.
+            self._steps[round(math.log(max(each or 0, 1e-9)) * _STEPS_PER_E)] += count
 
     def as_json(self) -> dict[str, float] | None:
         quantiles: dict[str, float] = {}
@@ -50,11 +51,11 @@ class ResponseTimes:
         if not due:
             return
         self.rows += len(due)
-        self._quantiles.add([max(0, seconds) for seconds in response])
+        self._quantiles.add(response)
         self.total_seconds += sum(response)
         self._longest_seconds = max(self._longest_seconds, max(response))
         self._first_due, self._last_due = min(self._first_due, *due), max(self._last_due, *due)
-        self._last_delivery = max(self._last_delivery, *map(sum, zip(due, response, strict=True)))
+        self._last_delivery = max(self._last_delivery, *map(operator.add, due, response))
         if self._trend:
             self._trend.add(due, response)
 

@@ -41,6 +41,27 @@ class LinkFrame(google.protobuf.message.Message):
 Global___LinkFrame: typing_extensions.TypeAlias = LinkFrame
 
 @typing.final
+class EncodedLinkFrame(google.protobuf.message.Message):
+    """A LinkFrame whose messages are encoded already. On the wire the two are the same."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    EPOCH_FIELD_NUMBER: builtins.int
+    MESSAGES_FIELD_NUMBER: builtins.int
+    epoch: builtins.int
+    @property
+    def messages(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.bytes]: ...
+    def __init__(
+        self,
+        *,
+        epoch: builtins.int = ...,
+        messages: collections.abc.Iterable[builtins.bytes] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "messages", b"messages"]) -> None: ...
+
+Global___EncodedLinkFrame: typing_extensions.TypeAlias = EncodedLinkFrame
+
+@typing.final
 class LinkMessage(google.protobuf.message.Message):
     """The field's name is the kind under which the message is counted."""
 

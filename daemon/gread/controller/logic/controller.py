@@ -175,11 +175,11 @@ class Controller:
     def next_due(self, now: float) -> float | None:
         """When to call `step` again, even if nothing happens until then."""
         requests, packets = self._recovery.sequencer.entrance.waiting, self._packets.waiting
-        times = (
-            requests[0].submission.due_seconds if requests else None,
-            packets[0].due_seconds if packets else None,
-        )
-        return min([time for time in times if time is not None and time > now], default=None)
+        for_request = (requests[0].submission.due_seconds or now) if requests else now
+        for_packet = (packets[0].due_seconds or now) if packets else now
+        if for_request <= now and for_packet <= now:
+            return None
+        return min(due for due in (for_request, for_packet) if due > now)
 
     def on_answers(self, question: Question, answers: list[Answer]) -> None:
         """A question that a fault has overtaken no longer counts."""

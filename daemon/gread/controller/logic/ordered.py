@@ -12,6 +12,9 @@ from gread.controller.logic.ticket import Attempt, Forecast, Ticket
 from gread.errors import MismatchError
 from gread.v1.cluster_pb2 import Delivered
 
+# A full window is topped up with many requests at once, which then share their frames too.
+_WELL_FILLED, _WORTH_A_QUESTION = 2048, 256
+
 
 class OrderedSequencer(Sequencer):
     """A request is taken once the model has served it, and its number is its seq."""
@@ -41,6 +44,8 @@ class OrderedSequencer(Sequencer):
         pass
 
     def next_question(self, now: float) -> Question | None:
+        if len(self.window) > _WELL_FILLED and self.room() < _WORTH_A_QUESTION:
+            return None
         tickets = self._leave_entrance(MOST_TICKETS, now)
         return Question(self.checker, tickets) if tickets else None
 

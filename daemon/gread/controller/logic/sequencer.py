@@ -86,18 +86,15 @@ class Sequencer(ABC):
                 break
             tickets.append(ticket := waiting.popleft())
             ticket.number = number = number + 1
-            if (spare_bytes := spare_bytes - len(self._payload(ticket))) <= 0:
+            ticket.payload = request.payload or (b"" if request.is_sample else self._filler)
+            if (spare_bytes := spare_bytes - len(ticket.payload)) <= 0:
                 break
         return tickets
 
     def _take(self, ticket: Ticket) -> None:
         self.window[ticket.number], ticket.is_taken = ticket, True
         self._last_number = ticket.number
-        self._window_bytes += len(self._payload(ticket))
-
-    def _payload(self, ticket: Ticket) -> bytes:
-        request = ticket.submission
-        return request.payload if request.payload or request.is_sample else self._filler
+        self._window_bytes += len(ticket.payload)
 
     # On the line
 
@@ -107,7 +104,7 @@ class Sequencer(ABC):
         request, self.running[number] = ticket.submission, Attempt(ticket, now)
         enter.number, enter.source_slot = number, slot
         enter.source, enter.destination = request.source, request.destination
-        if payload := self._payload(ticket):
+        if payload := ticket.payload:
             enter.payload = payload
         return enter
 
@@ -122,11 +119,13 @@ class Sequencer(ABC):
         ticket = attempt.ticket
         if attempt.delivered is not None:
             raise self.checker.mismatch(ticket, "its delivery", "twice", "it once")
-        if report.payload != self._payload(ticket):
+        if report.payload != ticket.payload:
             raise self.checker.mismatch(ticket, "a payload", "that differs", "the one sent")
         attempt.delivered, attempt.changes = report, report.changes
-        attempt.latency_seconds = max(0, now - attempt.entered_seconds - report.waited_seconds)
-        attempt.delivered_seconds = now - report.kept_seconds
+        attempt.latency_seconds, attempt.delivered_seconds = now - attempt.entered_seconds, now
+        if waited_seconds := report.waited_seconds:
+            attempt.latency_seconds = max(0, attempt.latency_seconds - waited_seconds)
+            attempt.delivered_seconds -= report.kept_seconds
         self._on_decided(ticket, report)
         if len(attempt.settled) >= attempt.changes:
             self._on_finished(ticket, self.running.pop(ticket.number))
@@ -187,7 +186,7 @@ class Sequencer(ABC):
     def _release(self, ticket: Ticket) -> None:
         if ticket.is_taken:
             del self.window[ticket.number]
-            self._window_bytes -= len(self._payload(ticket))
+            self._window_bytes -= len(ticket.payload)
         if ticket.submission.id:
             self.entrance.on_answered(ticket)
         self.answered.append(ticket)

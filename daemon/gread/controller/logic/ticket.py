@@ -87,6 +87,7 @@ class Ticket(Struct, eq=False, gc=False):
     sender: Sender
     arrived_seconds: float = 0
     number: int = 0  # Its place among the arrivals.
+    payload: bytes = b""  # What it carries on the line: its own, or the filler.
     is_taken: bool = False  # It is in the window or has been, and that number is its own.
     is_recalled: bool = False  # It was taken once, and so it precedes any refusal of its sender.
     outcome: Outcome | None = None  # Once it is committed.

@@ -94,7 +94,7 @@ class SimCluster:
         controller = self.controller
         self.answered += controller.step(self.clock.now)
         self.packets += controller.take_packets()
-        if controller.waiting and (due := controller.next_due(self.clock.now)) != self._alarm:
+        if (due := controller.next_due(self.clock.now)) != self._alarm:
             self._alarm = due
             if due:
                 self.clock.at(due, self.step)
