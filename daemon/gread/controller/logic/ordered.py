@@ -13,7 +13,7 @@ from gread.errors import MismatchError
 from gread.v1.cluster_pb2 import Delivered
 
 # A full window is topped up with many requests at once, which then share their frames too.
-_WELL_FILLED, _WORTH_A_QUESTION = 2048, 256
+_WELL_FILLED, _WORTH_A_QUESTION = 2048, 1024
 
 
 class OrderedSequencer(Sequencer):

@@ -29,10 +29,12 @@ class Packets:
             self._must_go_again = False
             for number, packet in under_way.items():
                 _enter(number, packet, slots[packet.source], processes)
+        # Unpaced ones go in many at a time. One for each that arrives would need a frame each.
+        window = limits.IN_FLIGHT_REQUESTS if 2 * len(under_way) < limits.IN_FLIGHT_REQUESTS else 0
         while waiting and self._bytes_under_way < limits.PACKET_BYTES_UNDER_WAY:
             packet = waiting[0]
             if packet.due_seconds is None:
-                if len(under_way) >= limits.IN_FLIGHT_REQUESTS:
+                if len(under_way) >= window:
                     break
                 packet.due_seconds = now
             elif packet.due_seconds > now or len(under_way) >= limits.PACKETS_UNDER_WAY:
