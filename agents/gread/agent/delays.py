@@ -11,6 +11,9 @@ from gread.emulation import Emulation
 from gread.v1.link_pb2 import LinkMessage
 from gread.wire.transmitter import Sent, Transmitter
 
+# A loop's timers may be this late. So we wake early, and look again at each turn of the loop.
+_TIMER_ERROR_SECONDS = 0.001
+
 
 @dataclass
 class Lateness:
@@ -68,4 +71,5 @@ class Delays:
         if due:
             self._write(due)
         if held:
-            self._timer = asyncio.get_running_loop().call_later(held[0][0] - now, self._release)
+            seconds = held[0][0] - now - _TIMER_ERROR_SECONDS
+            self._timer = asyncio.get_running_loop().call_later(seconds, self._release)

@@ -12,7 +12,7 @@ from gread.model.outcome import Outcome
 from gread.values.packet import Packet
 
 # So many wait at the entrance while the next batch is read, and the line is never short of work.
-LOOKAHEAD = 4096
+LOOKAHEAD = 1024
 
 Outcomes = Iterator[list[Outcome]]
 
