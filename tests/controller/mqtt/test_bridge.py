@@ -356,7 +356,7 @@ async def test_a_broker_that_cannot_do_mqtt_5_is_spoken_to_in_3_1_1(
     broker, open_line, answer, caplog, monkeypatch
 ):
     monkeypatch.setattr("gread.controller.mqtt.connection._PATIENCE_SECONDS", 2)
-    caplog.set_level("INFO")
+    caplog.set_level("INFO", "gread")
     async with in_front_of(broker, answer_to_mqtt_5=answer) as url:
         line = await open_line(url=url)
         async with line.serving():

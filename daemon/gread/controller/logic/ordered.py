@@ -26,6 +26,7 @@ class OrderedSequencer(Sequencer):
         self._forecasts: dict[int, Forecast] = {}
         self._admission = Admission()
         self._finished: set[int] = set()
+        self._was_full = False  # And has not had much room since.
 
     def start_over(self) -> None:
         super().start_over()
@@ -44,7 +45,10 @@ class OrderedSequencer(Sequencer):
         pass
 
     def next_question(self, now: float) -> Question | None:
-        if len(self.window) > _WELL_FILLED and self.room() < _WORTH_A_QUESTION:
+        room = self.room()
+        is_nearly_full = len(self.window) > _WELL_FILLED and room < _WORTH_A_QUESTION
+        self._was_full = is_nearly_full and (self._was_full or not room)
+        if self._was_full:
             return None
         tickets = self._leave_entrance(MOST_TICKETS, now)
         return Question(self.checker, tickets) if tickets else None
