@@ -10,7 +10,7 @@ from benchmarks.bench import Bench, SkippedError
 from benchmarks.cases import LARGE, OTHERS, RACES
 from benchmarks.hosts import HOSTS
 
-RELEASE = "19c7678"
+RELEASE = "874b1a7"
 CASES = {case.__name__: case for case in RACES + HOSTS + OTHERS + LARGE}
 ROW = "{:<16}{:<46}{:>10}{:>10}{:>7}  {}"
 
