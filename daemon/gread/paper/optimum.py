@@ -99,11 +99,11 @@ class Orders:
                 break
         return last_swaps
 
-    def least_cost(self, serving_costs: Iterable[Integers], swap_cost: float = 1) -> float:
+    def least_cost(self, serving_costs: Iterable[Integers]) -> float:
         """The optimum from order 0, given what each request costs in each order."""
         least = self.at_start()
         for serving_cost in serving_costs:
-            self.allow_swaps(least, swap_cost)
+            self.allow_swaps(least, swap_cost=1)
             least += serving_cost
         return _rounded(least.min())
 
