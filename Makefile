@@ -4,6 +4,7 @@ BIN := $(VENV)/bin
 INSTALL := sh tools/install.sh $(VENV)
 SCRIPT := PYTHONPATH=tests $(BIN)/python
 STUBS ?= proto
+KEYWORDS ?= daemon/gread/api/keywords.py
 # Stubs refuse a grpcio or protobuf older than what generated them, so the oldest that we allow
 # generates them. It lives apart, and all else runs on the newest.
 GENERATOR := grpcio-tools==1.71.0 mypy-protobuf==3.7.0
@@ -46,19 +47,21 @@ check: $(VENV)/.has-dev  ## Lint, and check types, imports, the stubs and what i
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
-	fresh=$$(mktemp -d) && $(MAKE) -s stubs STUBS=$$fresh && \
+	fresh=$$(mktemp -d) && $(MAKE) -s stubs STUBS=$$fresh KEYWORDS=$$fresh/keywords.py && \
 	  diff -r -x '*.proto' -x __init__.py -x __pycache__ -x py.typed $$fresh/gread proto/gread && \
+	  diff $$fresh/keywords.py $(KEYWORDS) && \
 	  rm -r $$fresh
 	$(SCRIPT) -m released
 
 record-release: $(VENV)/.has-dev  ## At a release: record all that later changes must keep
 	$(SCRIPT) -m released --record
 
-stubs: $(VENV)/generator/.ready  ## Generate the stubs from the protos
+stubs: $(VENV)/generator/.ready $(VENV)/.has-dev  ## Generate the protos' stubs and the API's keywords
 	PATH="$(GENERATOR_HOME)/bin:$$PATH" PYTHONPATH="$(GENERATOR_HOME)" \
 	  $(BIN)/python -m grpc_tools.protoc -I proto \
 	  --python_out=$(STUBS) --grpc_python_out=$(STUBS) \
 	  --mypy_out=quiet:$(STUBS) --mypy_grpc_out=quiet:$(STUBS) proto/gread/v1/*.proto
+	$(BIN)/python tools/keywords.py $(KEYWORDS)
 
 pictures: $(VENV)/.has-gread  ## Draw the SVGs in docs/images from real runs
 	$(BIN)/python tools/pictures.py

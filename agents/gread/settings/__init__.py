@@ -4,4 +4,5 @@
 
 The rest follows from that. `arguments` gives the keyword arguments of `gread.api`,
 `gread.cli.groups` the flags, and `gread.deploy.line` a container's command line.
+`make stubs` writes `gread.api.keywords`, from which type checkers learn the arguments.
 """

@@ -4,9 +4,10 @@ import os
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 from gread.api.client import Client
+from gread.api.keywords import ClusterKeywords
 from gread.client.injecting import keep_injecting
 from gread.engines import Setup
 from gread.engines.grpc.background import BackgroundCluster, server_settings
@@ -51,7 +52,7 @@ class Cluster(BackgroundCluster):
         mqtt_ca: str | os.PathLike[str] | None = None,
         out: str | os.PathLike[str] | None = None,
         command: str = "",
-        **settings: Any,
+        **settings: Unpack[ClusterKeywords],
     ) -> None:
         setup, hosts = build(Setup, settings), build(HostSettings, settings)
         if hosts.hosts and not agents:

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Unpack
 
+from gread.api.keywords import CompareKeywords
 from gread.compare.comparison import Comparison
 from gread.compare.conditions import Conditions
 from gread.compare.contest import run_comparison
@@ -34,7 +35,7 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     command: str = "",
     progress: Progress = no_progress,
-    **settings: Any,
+    **settings: Unpack[CompareKeywords],
 ) -> Comparison:
     """Run policies on one demand, beside `static` and the best fixed order that can be found.
 

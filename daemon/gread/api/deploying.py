@@ -1,8 +1,9 @@
 """Writing the files that run a line in containers."""
 
 import os
-from typing import Any
+from typing import Unpack
 
+from gread.api.keywords import DeployKeywords
 from gread.controller.logic.settings import ControllerSettings
 from gread.deploy import compose, kubernetes
 from gread.deploy.line import deployed_line
@@ -16,7 +17,7 @@ def write_compose(
     nodes: int = 8,
     agents_per_container: int = 1,
     checkout: str | os.PathLike[str] | None = None,
-    **settings: Any,
+    **settings: Unpack[DeployKeywords],
 ) -> list[str]:
     """Write a folder in which `docker compose up` runs a line, its monitoring and a broker.
 
@@ -35,7 +36,7 @@ def write_kubernetes(
     nodes: int = 8,
     image: str | None = None,
     checkout: str | os.PathLike[str] | None = None,
-    **settings: Any,
+    **settings: Unpack[DeployKeywords],
 ) -> list[str]:
     """Write a folder for `kubectl apply -f`, with a new token unless it already holds one.
 

@@ -2,8 +2,9 @@
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
+from gread.api.keywords import ExplainKeywords
 from gread.controller.logic.settings import ControllerSettings
 from gread.engines import Setup
 from gread.engines.load import Load
@@ -23,7 +24,7 @@ def explain(
     order: Order = None,
     nodes: int | None = None,
     out: str | os.PathLike[str] | None = None,
-    **settings: Any,
+    **settings: Unpack[ExplainKeywords],
 ) -> Explanation:
     """Let real agents on `sim` serve a request of the demand, and tell what they did.
 

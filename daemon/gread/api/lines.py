@@ -1,8 +1,9 @@
 """A line to serve requests on, one at a time."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Unpack
 
+from gread.api.keywords import OpenLineKeywords
 from gread.binding.rules import Rules
 from gread.engines.open_line import OpenLine
 from gread.settings.arguments import build, taking
@@ -12,7 +13,7 @@ __all__ = ["OpenLine", "open_line"]
 
 @taking(Rules, and_others=True)
 def open_line(
-    nodes: int | Iterable[str | int], *, engine: str = "grpc", **settings: Any
+    nodes: int | Iterable[str | int], *, engine: str = "grpc", **settings: Unpack[OpenLineKeywords]
 ) -> OpenLine:
     """Start a line whose order and cost can be read between requests.
 

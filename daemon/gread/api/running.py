@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Unpack
 
+from gread.api.keywords import RunKeywords
 from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
@@ -30,7 +31,7 @@ def run(
     command: str = "",
     observers: Sequence[Observer] = (),
     packet_observers: Sequence[PacketObserver] = (),
-    **settings: Any,
+    **settings: Unpack[RunKeywords],
 ) -> Result:
     """Start a line, serve the demand on it, and stop it.
 

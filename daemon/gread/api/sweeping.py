@@ -3,8 +3,9 @@
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, Unpack
 
+from gread.api.keywords import SweepKeywords
 from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress
 from gread.compare.policies import Labels, Policies
@@ -63,7 +64,7 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     command: str = "",
     progress: Progress = no_progress,
-    **settings: Any,
+    **settings: Unpack[SweepKeywords],
 ) -> Sweep:
     """Run every combination of workloads, topologies, sizes, loads, policies and seeds.
 
