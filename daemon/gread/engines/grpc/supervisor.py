@@ -46,15 +46,18 @@ class Supervisor:
 
     async def watch(self) -> None:
         """Replace each process that dies or stays away."""
+        recoveries = 0
         while True:
             await asyncio.sleep(_CHECK_SECONDS)
             status = self._status()
+            # The line may have come up and gone down again since the last look.
+            has_served, recoveries = status.recoveries > recoveries, status.recoveries
             registered = {process.slots.start for process in status.processes}
             for child in self._children:
-                if not status.serving:
-                    self._check(child, child.settings.first_slot in registered)
-                else:
+                if status.serving or has_served:
                     child.has_registered, child.checks_away, child.failed_starts = True, 0, 0
+                else:
+                    self._check(child, child.settings.first_slot in registered)
 
     def inject(self, fault: Fault) -> None:
         process = next(c.process for c in self._children if fault.slot in _slots(c.settings))
