@@ -11,9 +11,10 @@ import pytest
 from msgspec import msgpack
 
 from gread import api
+from gread.binding.agent_policy import AgentPolicy
 from gread.binding.bound import BoundPolicy
 from gread.binding.rules import Rules
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.v1.cluster_pb2 import ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceStub
 from gread.v1.link_pb2 import LinkFrame
@@ -34,7 +35,7 @@ class Neighbour:
         self._stack = stack
         stub = RegistryServiceStub(self._dial(cluster.address))
         reports, self._commands = self._call(stub.Register, ACCESS.metadata)
-        offer = Host(range(1), "gread").registration("127.0.0.1:1")
+        offer = AgentGroup(range(1), AgentPolicy("gread")).registration("127.0.0.1:1")
         reports.put(ReportFrame(reports=[{"register": offer}]))
         self.await_epoch()
 

@@ -7,7 +7,7 @@ import pytest
 
 from gread import api
 from gread.v1.link_pb2 import LinkMessage
-from gread.values.pace import Pace
+from gread.values.punctuality import Punctuality
 from gread.values.timing import ResponseTimes
 from gread.wire.transmitter import Transmitter
 from support.commands import gread, gread_json
@@ -153,13 +153,13 @@ def test_a_backlog_that_comes_and_goes_has_not_grown():
 
 
 def test_timers_that_run_late_mean_that_the_pace_was_not_kept():
-    links, alarms = Pace(), Pace()
+    links, alarms = Punctuality(), Punctuality()
     links.on_links(held_seconds=10, late_seconds=1)
     alarms.on_alarm(0.001)
-    assert links.was_kept and alarms.was_kept
+    assert links.is_on_time and alarms.is_on_time
     links.on_links(held_seconds=10, late_seconds=10)
     alarms.on_alarm(0.1)
-    assert not (links.was_kept or alarms.was_kept)
+    assert not (links.is_on_time or alarms.is_on_time)
 
 
 def test_a_rate_that_no_machine_keeps_is_said_to_measure_the_machine():

@@ -11,6 +11,7 @@ from itertools import count
 from google.protobuf.message import Message
 from msgspec import UnsetType
 
+from gread.binding.agent_policy import AgentPolicy
 from gread.binding.bound import BoundPolicy
 from gread.binding.rules import Rules
 from gread.controller.logic.committed import Committed
@@ -22,8 +23,8 @@ from gread.controller.logic.ticket import Submission
 from gread.engines.sim.campaign.audit import Violation
 from gread.protocol.agent import SlotState
 from gread.protocol.counts import Counters, Counts
+from gread.protocol.group import AgentGroup
 from gread.protocol.hints import Hints
-from gread.protocol.host import Host
 from gread.protocol.messages import LEFT, RIGHT, side_of
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
@@ -36,29 +37,31 @@ class AgentParty:
     """A process with one slot."""
 
     def __init__(self, case, slot):
-        self.host = Host(range(slot, slot + 1), case.rules.policy, case.rules.options)
+        self.group = AgentGroup(
+            range(slot, slot + 1), AgentPolicy(case.rules.policy, case.rules.options)
+        )
         self._slot, self._hints, self._order = slot, case.hints, case.order
         self._nodes_here = set()  # As seen from outside: all that has come in and not gone out.
 
     def hear(self, sender, message):
-        host, here = self.host, self._slot
+        group, here = self.group, self._slot
         if sender != CONTROLLER:
             epoch, data = message
             frame = [LinkMessage.FromString(data)]
-            if epoch == host.epoch:
+            if epoch == group.epoch:
                 self._nodes_here |= {node.name for node in frame[0].swap.nodes}
-            outgoing = host.on_frame(here, sender - here, epoch, frame, 0)
+            outgoing = group.on_frame(here, sender - here, epoch, frame, 0)
         else:
-            outgoing = host.on_commands([Command.FromString(message)], 0)
-        agent, frames = host.agents[here], outgoing.frames
+            outgoing = group.on_commands([Command.FromString(message)], 0)
+        agent, frames = group.agents[here], outgoing.frames
         if outgoing.start:
             self._begin(agent)
             for side in (LEFT, RIGHT):
                 if 0 <= here + side < len(self._order):
-                    frames += host.on_link_up(here, side).frames
+                    frames += group.on_link_up(here, side).frames
 
         sent = [
-            (here + side, (host.epoch, _bytes(each)))
+            (here + side, (group.epoch, _bytes(each)))
             for _, side, messages in frames
             for each in messages
         ]
@@ -66,7 +69,7 @@ class AgentParty:
             for report in outgoing.reports.reports:  # A packet's payload names its destination.
                 if (name := report.arrived.payload.decode()) and name not in self._nodes_here:
                     raise Violation(f"slot {here} delivered a packet without its node {name!r}")
-            sent.append((CONTROLLER, (host.epoch, *map(_bytes, outgoing.reports.reports))))
+            sent.append((CONTROLLER, (group.epoch, *map(_bytes, outgoing.reports.reports))))
         for _, _, messages in frames:
             self._nodes_here -= {node.name for each in messages for node in each.swap.nodes}
         if self._hints == "forgotten" and agent.state is not SlotState.MOVING:
@@ -75,14 +78,14 @@ class AgentParty:
 
     def _begin(self, agent):
         self._nodes_here = {agent.slot.name}
-        if self._hints == "known" and self.host.epoch == 1:
+        if self._hints == "known" and self.group.epoch == 1:
             for slot, name in enumerate(self._order):
                 if slot != self._slot:
                     agent.slot.hints.note(name, side_of(slot, self._slot))
 
     def view(self):
         """Its node, and whether it has nothing left to do."""
-        if agent := self.host.agents.get(self._slot):
+        if agent := self.group.agents.get(self._slot):
             waiting = agent.lock.queue if hasattr(agent, "lock") else agent.turns.waiting
             return agent.slot.name, agent.slot.state, agent.state is SlotState.FREE and not waiting
         return None
@@ -208,7 +211,10 @@ def _slots_of(kind):
 
 @cache
 def _offers(policy, nodes):
-    return [Host(range(slot, slot + 1), policy).registration() for slot in range(nodes)]
+    return [
+        AgentGroup(range(slot, slot + 1), AgentPolicy(policy)).registration()
+        for slot in range(nodes)
+    ]
 
 
 def _bytes(message):

@@ -18,6 +18,7 @@ from google.protobuf.message import DecodeError
 from msgspec import msgpack
 
 with atheris.instrument_imports(include=["gread"]):
+    from gread.binding.agent_policy import AgentPolicy
     from gread.binding.bound import BoundPolicy
     from gread.binding.built_in import AGENT_POLICIES
     from gread.binding.loading import find_policy
@@ -27,14 +28,16 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.controller.logic.settings import ControllerSettings
     from gread.controller.logic.ticket import Submission
     from gread.errors import GreadError
-    from gread.protocol.host import Host
+    from gread.protocol.group import AgentGroup
     from gread.protocol.messages import LEFT, RIGHT
     from gread.v1.cluster_pb2 import Command, Linked, Report, ReportFrame, Start
     from gread.v1.link_pb2 import LinkFrame, Node, Request
 
 NAMES = list("abcdef")
 POLICIES = [find_policy(name) for name in AGENT_POLICIES]
-OFFERS = {policy: Host(range(len(NAMES)), policy).registration() for policy in POLICIES}
+OFFERS = {
+    policy: AgentGroup(range(len(NAMES)), AgentPolicy(policy)).registration() for policy in POLICIES
+}
 NUMBERS = [*range(8), -1, -2, 2**31 - 1, -(2**31), 2**32 - 1, 2**63 - 1, 2**64 - 1]
 MOST_EVENTS = 3000
 
@@ -101,19 +104,19 @@ class Recipe:
 
 def check_agents(recipe, committed, settings):
     """Slots 1 to 4 are real, and the frames come from the two beyond them."""
-    host = Host(range(1, 5), settings.rules.policy)
+    group = AgentGroup(range(1, 5), AgentPolicy(settings.rules.policy))
     nodes = [Node(name=node.name, state=node.state) for node in committed.nodes[1:5]]
     start = Start(
         epoch=1, line_nodes=len(NAMES), nodes=nodes, swap_cost=1, autonomous=settings.autonomous
     )
     request = Request(number=1, source="b", destination=recipe.pick(NAMES), source_slot=1)
-    come_to_rest(host, host.on_commands([Command(start=start), Command(enter=request)], 0))
+    come_to_rest(group, group.on_commands([Command(start=start), Command(enter=request)], 0))
     for frame in recipe.frames(LinkFrame):
         slot, side = recipe.pick([(1, LEFT), (4, RIGHT)])
-        come_to_rest(host, host.on_frame(slot, side, 1, frame.messages[:], 0))
+        come_to_rest(group, group.on_frame(slot, side, 1, frame.messages[:], 0))
 
 
-def come_to_rest(host, outgoing):
+def come_to_rest(group, outgoing):
     due = [outgoing]
     for _ in range(MOST_EVENTS):
         if not due:
@@ -123,8 +126,8 @@ def come_to_rest(host, outgoing):
             outgoing.reports.SerializeToString()
         for slot, side, messages in outgoing.frames:
             frame = LinkFrame.FromString(LinkFrame(messages=messages).SerializeToString())
-            if slot + side in host.slots:
-                due.append(host.on_frame(slot + side, -side, 1, frame.messages[:], 0))
+            if slot + side in group.slots:
+                due.append(group.on_frame(slot + side, -side, 1, frame.messages[:], 0))
     raise AssertionError("the agents never come to rest")
 
 

@@ -1,8 +1,10 @@
-"""An option arrives as it was given, or is refused alike, wherever the policy runs."""
+"""An option is the caller's own object. Where it must travel, it arrives whole or is refused."""
 
+import re
 import subprocess
 import sys
 from collections import Counter, OrderedDict, defaultdict, deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -15,7 +17,7 @@ import numpy as np
 import pytest
 
 from gread import api
-from gread.binding.option_codec import as_agents_get
+from gread.binding.option_codec import decode_options, encode_options
 from gread.binding.option_texts import flag_text, option_text, value_of_flag
 from gread.binding.options import convert_option
 from gread.binding.rules import Rules
@@ -73,17 +75,74 @@ def test_options_arrive_as_given(engine):
     assert api.run([(0, 3)], policy=Inspector, options=options, engine=engine).swaps == 1
 
 
-@ENGINES
-@pytest.mark.parametrize("value", [len, object(), [Mood.CALM], Weights(1, set())], ids=type)
-def test_one_that_cannot_is_refused_alike(engine, value):
+UNABLE_TO_TRAVEL = pytest.mark.parametrize(
+    "value", [len, lambda: 0, object(), [Mood.CALM], Weights(1, set())], ids=type
+)
+IN_THIS_PROCESS = pytest.mark.parametrize("engine", ["model", "sim"])
+
+
+@UNABLE_TO_TRAVEL
+def test_one_that_cannot_travel_is_refused_on_sockets_and_leaves_no_state(value, tmp_path):
+    settings = {"policy": Inspector, "options": {"value": value}}
     with pytest.raises(api.InputError, match="option value of policy 'Inspector' cannot reach"):
-        api.run([(0, 3)], policy=Inspector, options={"value": value}, engine=engine)
+        api.run([(0, 3)], engine="grpc", **settings)
+    with pytest.raises(api.InputError, match="option value of policy 'Inspector' cannot reach"):
+        api.Cluster(2, agents=False, state=tmp_path / "state", **settings)
+    assert not (tmp_path / "state").exists()
+
+
+class Keeper(Policy[None]):
+    """It fills what it is given, whether or not the type of that is declared."""
+
+    def __init__(
+        self,
+        value=None,
+        seen=None,
+        hops: list[int] | None = None,
+        names: set[str] | None = None,
+        counts: dict[str, int] | None = None,
+        scale: Callable[[int], int] = int,
+        pattern: re.Pattern[str] | None = None,
+    ):
+        self.value, self.seen, self.scale, self.pattern = value, seen, scale, pattern
+        self.hops, self.names, self.counts = hops, names, counts
+
+    def decide(self, meeting):
+        if self.seen is not None:
+            self.seen.append(self.value)
+        elif self.pattern.match(name := meeting.source.name):
+            self.hops.append(self.scale(meeting.hops))
+            self.names.add(name)
+            self.counts[name] = 1
+        return STAY
+
+
+@IN_THIS_PROCESS
+@UNABLE_TO_TRAVEL
+def test_elsewhere_it_is_the_callers_own_object(engine, value):
+    seen = []
+    api.run([(0, 3)], policy=Keeper, options={"value": value, "seen": seen}, engine=engine)
+    assert {id(each) for each in seen} == {id(value)}
+
+
+@IN_THIS_PROCESS
+def test_so_is_one_whose_type_is_declared(engine):
+    filled = {"hops": [], "names": {"a", "b"}, "counts": {}}
+    options = {**filled, "scale": lambda hops: 10 * hops, "pattern": re.compile("0")}
+    api.run([(0, 3), (1, 2)], nodes=4, policy=Keeper, options=options, engine=engine)
+    assert set(filled["hops"]) == {30}
+    assert (filled["names"], filled["counts"]) == ({"0", "a", "b"}, {"0": 1})
+
+
+def test_a_collection_is_still_converted_if_its_items_need_that():
+    assert repr(convert_option(Keeper, "hops", [1.0, "2"])) == "[1, 2]"
+    assert repr(convert_option(Keeper, "hops", [1.0])) == "[1]"
 
 
 @pytest.mark.parametrize("value", VALUES, ids=repr)
 def test_it_arrives_through_a_containers_command_line(value):
     text = flag_text(Inspector, "value", value)
-    arrived = as_agents_get(Inspector, {"value": value_of_flag("value", text)})
+    arrived = decode_options(encode_options(Inspector, {"value": value_of_flag("value", text)}))
     assert "\0" not in text
     assert repr(convert_option(Inspector, "value", arrived["value"])) == repr(value)
 

@@ -25,7 +25,7 @@ def test_a_request_sees_the_notice_that_the_last_one_of_its_pair_left_at_the_sou
     for _ in range(3):
         line.submit("a", "c")
     line.run()
-    slots = [agent.slot for agent in line.host.agents.values()]
+    slots = [agent.slot for agent in line.group.agents.values()]
     assert [slot.policy.decode(slot.state) for slot in slots] == [3, 0, 2]
 
 
@@ -43,6 +43,6 @@ def test_a_guess_that_leaves_the_line_costs_no_epoch():
 def test_a_claim_without_a_number_costs_an_epoch_and_hangs_nothing():
     line = Lockstep(list("abc"), autonomous=True)
     claim = Claim(request=Request(source="b", destination="b"))
-    line.carry_out(line.host.on_frame(1, LEFT, line.host.epoch, [LinkMessage(claim=claim)], 0))
+    line.carry_out(line.group.on_frame(1, LEFT, line.group.epoch, [LinkMessage(claim=claim)], 0))
     line.run()
     assert line.controller.status().recoveries == 1

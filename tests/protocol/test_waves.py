@@ -39,7 +39,7 @@ def carry_out(*plan, node_bytes=0):
 
     line = Lockstep(NAMES, Planned, emulation=Emulation(node_bytes=node_bytes))
     line.serve("a", "b")
-    for agent in line.host.agents.values():
+    for agent in line.group.agents.values():
         agent.slot.hints.clear()
         agent.slot.sides.update(sides_from(agent.slot.number, NAMES))
     waves = [
@@ -80,7 +80,7 @@ def test_waves_put_each_node_where_the_moves_say(plan, node_bytes):
 @given(st.lists(moves(), min_size=1, max_size=3))
 def test_a_node_still_knows_the_side_of_each_learned_neighbour(plan):
     line, _ = carry_out(*plan)
-    for slot, agent in line.host.agents.items():
+    for slot, agent in line.group.agents.items():
         assert agent.slot.sides == sides_from(slot, line.order())
 
 

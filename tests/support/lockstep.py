@@ -2,13 +2,14 @@
 
 from itertools import count
 
+from gread.binding.agent_policy import AgentPolicy
 from gread.binding.bound import BoundPolicy
 from gread.binding.rules import Rules
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.controller import Controller
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.protocol.messages import LEFT, RIGHT
 
 CONTROLLER = "c"
@@ -21,17 +22,17 @@ class Lockstep:
         settings = ControllerSettings(Rules(policy), **settings)
         committed = Committed.fresh("line", order, BoundPolicy(settings.rules, len(order)))
         self.controller = Controller(committed, settings, count(1).__next__, 0)
-        self.host = Host(range(len(order)), policy)
+        self.group = AgentGroup(range(len(order)), AgentPolicy(policy))
         self.outcomes = []
         self._frames, self._reports = [], []  # Under way.
-        self._process = self.controller.join(self.host.registration(), 0)
+        self._process = self.controller.join(self.group.registration(), 0)
         self.run()
 
     def order(self):
-        return [agent.slot.name for agent in self.host.agents.values()]
+        return [agent.slot.name for agent in self.group.agents.values()]
 
     def forget_hints(self):
-        for agent in self.host.agents.values():
+        for agent in self.group.agents.values():
             agent.slot.hints.clear()
 
     def submit(self, source, destination):
@@ -50,11 +51,11 @@ class Lockstep:
         return rounds
 
     def cut(self, left_slot):
-        self.carry_out(self.host.on_link_lost(left_slot, self.host.epoch))
+        self.carry_out(self.group.on_link_lost(left_slot, self.group.epoch))
 
     def _round(self):
         """The controller is heard and answers at once, and then each frame crosses its link."""
-        host, controller = self.host, self.controller
+        group, controller = self.group, self.controller
         heard, self._reports = self._reports, []
         for frame in heard:
             controller.receive(self._process, frame.epoch, frame.reports[:], 0)
@@ -62,20 +63,20 @@ class Lockstep:
         commands = self._process.take_commands().commands[:]
         sent = [(None, CONTROLLER, report) for frame in heard for report in frame.reports]
         sent += [(CONTROLLER, None, copy_of(command)) for command in commands]
-        self.carry_out(host.on_commands(commands, 0))
+        self.carry_out(group.on_commands(commands, 0))
         frames, self._frames = sorted(self._frames, key=lambda frame: frame[:2]), []
         for slot, side, messages in frames:
             sent += [(slot, slot + side, copy_of(message)) for message in messages]
         for slot, side, messages in frames:
-            self.carry_out(host.on_frame(slot + side, -side, host.epoch, messages, 0))
+            self.carry_out(group.on_frame(slot + side, -side, group.epoch, messages, 0))
         return sent
 
     def carry_out(self, outgoing):
         if outgoing.start:
             self._frames.clear()
-            for left_slot in self.host.slots[:-1]:
-                self.carry_out(self.host.on_link_up(left_slot, RIGHT))
-                self.carry_out(self.host.on_link_up(left_slot + 1, LEFT))
+            for left_slot in self.group.slots[:-1]:
+                self.carry_out(self.group.on_link_up(left_slot, RIGHT))
+                self.carry_out(self.group.on_link_up(left_slot + 1, LEFT))
         self._frames += outgoing.frames
         if outgoing.reports:
             self._reports.append(outgoing.reports)

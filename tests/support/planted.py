@@ -3,20 +3,20 @@
 from msgspec import structs
 
 from gread.controller.ledger import Ledger
-from gread.controller.logic import controller, lookout
+from gread.controller.logic import controller, polling
 from gread.controller.logic.admission import Admission
 from gread.controller.logic.checking import Checker
 from gread.controller.logic.ordered import OrderedSequencer
-from gread.controller.logic.packets import Packets as ControllersPackets
+from gread.controller.logic.packets import Packets
 from gread.controller.logic.sequencer import Sequencer
 from gread.engines.faults import FaultKind
 from gread.engines.sim.cluster import SimCluster
 from gread.protocol.autonomous import AutonomousAgent
 from gread.protocol.claims import Claims, Lock
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.protocol.messages import LEFT, NO_EPOCH
 from gread.protocol.ordered import OrderedAgent
-from gread.protocol.packets import Packets
+from gread.protocol.packets import PacketCarrier
 from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
 from support.lockstep import copy_of
@@ -99,12 +99,12 @@ def the_ledger_drops_the_moves(patch):
 
 @shows_as("which is not on the line", a_new_epoch)
 def an_agent_accepts_a_stale_epoch(patch):
-    on_frame = Host.on_frame
+    on_frame = AgentGroup.on_frame
 
     def heedless(self, slot, side, epoch, messages, now):
         return on_frame(self, slot, side, self.epoch, messages, now)
 
-    patch(Host, "on_frame", heedless)
+    patch(AgentGroup, "on_frame", heedless)
 
 
 @shows_as("which is not on the line", a_new_epoch)
@@ -148,12 +148,12 @@ def a_recovery_sends_nothing_again(patch):
 
 @shows_as("nothing follows request .*the line serves", a_blackhole)
 def a_lost_message_goes_unnoticed(patch):
-    patch(lookout, "_STALLED_TICKS", 10**9)
+    patch(polling, "_STALLED_TICKS", 10**9)
 
 
 @shows_as("nothing follows request .*link between .* is down", a_new_epoch)
 def a_lost_greeting_goes_unnoticed(patch):
-    patch(lookout, "_UNLINKED_TICKS", 10**9)
+    patch(polling, "_UNLINKED_TICKS", 10**9)
 
 
 @shows_as("nothing follows request .*link between .* is down", a_new_epoch)
@@ -193,13 +193,13 @@ def a_request_passes_a_slot_in_mid_move(patch):
 
 @shows_as("more outages than faults .a link loses the messages of a packet", packets)
 def a_packet_is_lost_at_a_slot_in_mid_move(patch):
-    carry = Packets.carry
-    patch(Packets, "carry", lambda self, *step: self._slot.name and carry(self, *step))
+    carry = PacketCarrier.carry
+    patch(PacketCarrier, "carry", lambda self, *step: self._slot.name and carry(self, *step))
 
 
 @shows_as("a link loses the messages of a packet", lambda s: packets(s) and a_new_epoch(s))
 def a_recovery_sends_no_packet_again(patch):
-    patch(ControllersPackets, "start_over", lambda self: None)
+    patch(Packets, "start_over", lambda self: None)
 
 
 @shows_as(r"delivered packet \d+, which is not on the line|crossed \d+ links, and has", packets)
@@ -220,11 +220,11 @@ def a_packet_goes_both_ways_in_place_of_a_search(patch):
 @shows_as("goes round for ever", packets)
 def a_packet_never_forgets_its_source(patch):
     """Each step away from it is followed by one back."""
-    carry = Packets.carry
+    carry = PacketCarrier.carry
 
     def homesick(self, heading, message):
         source = message.packet.source
         carry(self, heading, message)
         message.packet.source = source
 
-    patch(Packets, "carry", homesick)
+    patch(PacketCarrier, "carry", homesick)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 from gread.agent.delays import Delays, Lateness
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.protocol.messages import Side
 from gread.v1.link_pb2 import LinkMessage
 from gread.wire.address import Address
@@ -22,36 +22,43 @@ class LinkEnd:
     """Brings an agent the frames from one side, and sends its own there."""
 
     def __init__(
-        self, host: Host, slot: int, side: Side, tell: Callable[..., None], lateness: Lateness
+        self,
+        group: AgentGroup,
+        slot: int,
+        side: Side,
+        tell: Callable[..., None],
+        lateness: Lateness,
     ) -> None:
-        """`tell` is called with one of the host's events, and its arguments."""
-        self.slot, self.side, self.epoch = slot, side, host.epoch
+        """`tell` is called with one of the group's events, and its arguments."""
+        self.slot, self.side, self.epoch = slot, side, group.epoch
         self.is_unused = True
         self.is_blackholed = False
-        self._host, self._tell = host, tell
+        self._group, self._tell = group, tell
         self._connection: Connection | None = None
         self._early: list[LinkMessage] = []  # Sent before the link was up.
-        is_slow = host.emulation.has_slow_links
-        self._delays = Delays(host.emulation, self._write, lateness) if is_slow else None
+        is_slow = group.emulation.has_slow_links
+        self._delays = Delays(group.emulation, self._write, lateness) if is_slow else None
 
     # What its connection does
 
     def on_open(self, connection: Connection) -> None:
         self.is_unused, self._connection = False, connection
-        self._tell(self._host.on_link_up, self.slot, self.side)
+        self._tell(self._group.on_link_up, self.slot, self.side)
         if self._early:
             self.send(self._early)
 
     def on_frame(self, epoch: int, messages: list[LinkMessage]) -> None:
         if not self.is_blackholed:
-            self._tell(self._host.on_frame, self.slot, self.side, epoch, messages, time.monotonic())
+            self._tell(
+                self._group.on_frame, self.slot, self.side, epoch, messages, time.monotonic()
+            )
 
     def on_end(self, reason: str = "") -> None:
         """`reason` is what was wrong with a frame, if that ended it."""
         self.close()
         left_slot = min(self.slot, self.slot + self.side)
         reason = reason and f"slot {self.slot} got a frame that makes no sense: {reason}"
-        self._tell(self._host.on_link_lost, left_slot, self.epoch, reason)
+        self._tell(self._group.on_link_lost, left_slot, self.epoch, reason)
 
     # What its process does
 

@@ -9,7 +9,7 @@ from gread.agent.delays import Lateness
 from gread.agent.grpc_links import GrpcLinks
 from gread.agent.link import LinkEnd, Transport
 from gread.agent.tcp_links import TcpLinks
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.protocol.messages import LEFT, RIGHT, Side
 from gread.v1.cluster_pb2 import Start
 from gread.wire.access import Access
@@ -23,14 +23,16 @@ _LONGEST_RETRY_SECONDS = 0.5
 class Links:
     """Links last one epoch. A lost one is never repaired, so none can skip a message."""
 
-    def __init__(self, host: Host, access: Access, kind: str, tell: Callable[..., None]) -> None:
+    def __init__(
+        self, group: AgentGroup, access: Access, kind: str, tell: Callable[..., None]
+    ) -> None:
         """`kind` is that of the links within the process. The others are always gRPC.
 
-        `tell` is called with one of the host's events, and its arguments.
+        `tell` is called with one of the group's events, and its arguments.
         """
         self.ends: dict[tuple[int, Side], LinkEnd] = {}
         self.lateness = Lateness()
-        self._host, self._tell = host, tell
+        self._group, self._tell = group, tell
         self._grpc = GrpcLinks(access, self._admit)
         self._inner: Transport = TcpLinks(self._admit) if kind == "tcp" else self._grpc
         self._addresses: dict[int, Address] = {}
@@ -39,18 +41,18 @@ class Links:
 
     async def listen(self, first: Address, advertise: str | None) -> Address:
         """Listen for each agent's link. Returns the address that another process must dial."""
-        outer, *inner = self._host.slots
+        outer, *inner = self._group.slots
         address = await self._grpc.listen_for_others(outer, first, advertise)
         for slot in inner:
             self._addresses[slot] = await self._inner.listen(slot)
         return address
 
     def connect(self, start: Start) -> None:
-        """Replace the links of the last epoch by those of the one that the host has begun."""
+        """Replace the links of the last epoch by those of the one that the group has begun."""
         self.disconnect()
         self.ends = {
-            (slot, side): LinkEnd(self._host, slot, side, self._tell, self.lateness)
-            for slot in self._host.slots
+            (slot, side): LinkEnd(self._group, slot, side, self._tell, self.lateness)
+            for slot in self._group.slots
             for side in (LEFT, RIGHT)
             if 0 <= slot + side < start.line_nodes
         }

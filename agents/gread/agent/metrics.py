@@ -7,13 +7,13 @@ from prometheus_client import CollectorRegistry, ProcessCollector, start_http_se
 from prometheus_client.core import CounterMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.wire.address import Address, cannot_listen
 
 
 class AgentCollector(Collector):
-    def __init__(self, host: Host) -> None:
-        self._host = host
+    def __init__(self, group: AgentGroup) -> None:
+        self._group = group
 
     def collect(self) -> Iterator[Metric]:
         hops = CounterMetricFamily(
@@ -29,7 +29,7 @@ class AgentCollector(Collector):
             "Protocol messages that this agent sent over a link.",
             labels=["slot", "kind"],
         )
-        for slot, counts in self._host.counters.by_slot.items():
+        for slot, counts in self._group.counters.by_slot.items():
             hops.add_metric([str(slot)], counts.hops)
             swaps.add_metric([str(slot)], counts.swaps)
             for kind, count in counts.sent.items():
@@ -38,10 +38,10 @@ class AgentCollector(Collector):
 
 
 @contextmanager
-def serve_metrics(host: Host, address: Address) -> Iterator[Address]:
+def serve_metrics(group: AgentGroup, address: Address) -> Iterator[Address]:
     """Answer scrapes on threads, so that a stalled scraper holds up no agent."""
     registry = CollectorRegistry()
-    registry.register(AgentCollector(host))
+    registry.register(AgentCollector(group))
     ProcessCollector(registry=registry)
     try:
         server, _ = start_http_server(address.port, address.to_bind().host, registry)

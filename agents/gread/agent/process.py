@@ -12,8 +12,9 @@ from typing import Any
 import grpc
 
 from gread.agent.links import Links
+from gread.binding.agent_policy import AgentPolicy
 from gread.errors import GreadError
-from gread.protocol.host import Host, Outgoing
+from gread.protocol.group import AgentGroup, Outgoing
 from gread.v1.cluster_pb2 import CommandFrame, Registration, Report, ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceStub
 from gread.wire import endpoints, open_files
@@ -45,11 +46,12 @@ class AgentSettings:
 class AgentProcess:
     def __init__(self, settings: AgentSettings) -> None:
         self._settings = settings
-        self._host = Host(range(settings.first_slot, settings.last_slot + 1), settings.policy)
+        slots = range(settings.first_slot, settings.last_slot + 1)
+        self._group = AgentGroup(slots, AgentPolicy(settings.policy))
         self._reports: list[ReportFrame] = []  # For the controller, with each epoch's apart.
         self._reports_filled = asyncio.Event()
         self._last_said = ""
-        self.links = Links(self._host, settings.access, settings.links, self._tell)
+        self.links = Links(self._group, settings.access, settings.links, self._tell)
 
     async def run(self) -> None:
         """Serve until cancelled or refused. A controller that is away is waited for."""
@@ -60,10 +62,12 @@ class AgentProcess:
                 from gread.agent.metrics import serve_metrics
 
                 settings.access.check_listener(settings.http, "`http`")
-                metrics_address = str(stack.enter_context(serve_metrics(self._host, settings.http)))
+                metrics_address = str(
+                    stack.enter_context(serve_metrics(self._group, settings.http))
+                )
             stack.push_async_callback(self.links.close)
             address = await self.links.listen(settings.listen, settings.advertise)
-            registration = self._host.registration(str(address), metrics_address)
+            registration = self._group.registration(str(address), metrics_address)
             await until_one_ends(self._keep_attending(registration), _fail_without_files())
 
     async def _keep_attending(self, registration: Registration) -> None:
@@ -100,16 +104,16 @@ class AgentProcess:
         return pieces
 
     def _handle_commands(self, frame: CommandFrame) -> None:
-        self._tell(self._host.on_commands, frame.commands[:], time.monotonic())
+        self._tell(self._group.on_commands, frame.commands[:], time.monotonic())
 
     def _tell(self, event: Callable[..., Outgoing], *arguments: Any) -> None:
-        """Bring the host an event, and send what comes of it."""
+        """Bring the group an event, and send what comes of it."""
         try:
             outgoing = event(*arguments)
         except GreadError:
             raise
         except Exception:
-            outgoing = self._host.on_bug(traceback.format_exc())
+            outgoing = self._group.on_bug(traceback.format_exc())
         if outgoing.complaint:
             log.warning("%s", outgoing.complaint)
         if outgoing.start:

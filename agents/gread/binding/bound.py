@@ -10,7 +10,6 @@ from gread import limits
 from gread.binding.built_in import built_in
 from gread.binding.loading import create_policy, find_agent_policy
 from gread.binding.modules import describe
-from gread.binding.option_codec import as_agents_get
 from gread.binding.rules import Rules
 from gread.binding.self_state import SelfWatch
 from gread.binding.watchdog import REMEDY, OverdueError, limited
@@ -43,16 +42,17 @@ class BoundPolicy:
         self.rules = rules
         self.nodes = nodes
         kind = find_agent_policy(rules.loaded or rules.policy)
-        create = partial(create_policy, kind, as_agents_get(kind, rules.options))
+        create = partial(create_policy, kind, rules.options)
         self.policy: Policy[Any] = create()
         # A user's policy sees its states as they come off the wire, on `model` too. Otherwise
         # one that alters a state in place would give another result on each engine.
         self.is_built_in = built_in(type(self.policy)) is not None
-        self.encode = _encode
+        self.encode: Callable[[Any], bytes] = _encode
         try:
-            self.decode = msgpack.Decoder(_state_type(type(self.policy))).decode
+            decoder = msgpack.Decoder(_state_type(type(self.policy)))
         except Exception as error:
             raise policy_failure(rules, "the type of its states", error) from error
+        self.decode: Callable[[bytes], Any] = decoder.decode
         is_watched = watch_self and not self.is_built_in
         self._watch = SelfWatch(self.policy, create) if is_watched else None
 

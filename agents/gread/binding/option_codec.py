@@ -99,11 +99,6 @@ def decode_options(encoded: bytes) -> dict[str, Any]:
     return dict(decode_value(encoded))
 
 
-def as_agents_get(policy: type, options: dict[str, Any]) -> dict[str, Any]:
-    """Every engine makes its policy from these, so all give one result or refuse alike."""
-    return decode_options(encode_options(policy, options)) if options else {}
-
-
 def msgpack_of(policy: type, key: str, value: Any) -> Raw:
     """One option, if the policy would get from it what it gets from the value."""
     # The second is for what only its declared type can put together, such as a set of dataclasses.
@@ -115,7 +110,7 @@ def msgpack_of(policy: type, key: str, value: Any) -> Raw:
     raise InputError(
         f"option {key} of policy {shown_name(policy)!r} cannot reach agents as it is: "
         f"{value!r:.80}; give numbers, text, bytes or paths, or collections of them, "
-        "or a dataclass or enum whose type `__init__` declares"
+        "or a dataclass or enum whose type `__init__` declares; or use `engine='sim'`"
     )
 
 

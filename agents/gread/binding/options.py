@@ -3,7 +3,7 @@
 import inspect
 from functools import lru_cache
 from inspect import Parameter
-from typing import Any
+from typing import Any, get_origin
 
 import msgspec
 
@@ -35,12 +35,13 @@ def convert_option(policy: type, key: str, value: Any) -> Any:
         remedy = f"choose from {', '.join(named)}" if named else "it takes none"
         raise InputError(f"policy {shown_name(policy)!r} has no option {key!r}; {remedy}")
     try:
-        return _convert(value, _declared_type(parameter))
+        converted = _convert(value, _declared_type(parameter))
     except msgspec.ValidationError as error:
         remedy = _REMEDIES.get(_declared_type(parameter), str(error))
         raise InputError(
             f"option {key} of policy {shown_name(policy)!r} cannot be {value!r}: {remedy}"
         ) from None
+    return value if _is_mere_copy(converted, value) else converted
 
 
 @lru_cache(maxsize=64)  # Every process makes the policy anew for each epoch.
@@ -78,4 +79,13 @@ def _convert(value: Any, kind: Any) -> Any:
 
 def _construct(kind: Any, value: Any) -> Any:
     """Types that msgspec does not know, such as `Path`, are made from the value."""
-    return value if isinstance(value, kind) else kind(value)
+    return value if isinstance(value, get_origin(kind) or kind) else kind(value)
+
+
+def _is_mere_copy(converted: Any, given: Any) -> bool:
+    """Converting copies every collection, and the caller may want to see what the policy adds."""
+    if converted is given or type(converted) is not type(given):
+        return False
+    if isinstance(given, set):
+        return set(map(repr, converted)) == set(map(repr, given))
+    return repr(converted) == repr(given)  # Unlike ==, this tells 1 from 1.0.

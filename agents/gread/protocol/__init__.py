@@ -1,6 +1,6 @@
 """The agents' logic as a state machine: events in, messages out, no I/O, clock or chance.
 
-`host.Host` is the door, and docs/protocol.md describes the messages. A request goes like this:
+`AgentGroup` is the door, and docs/protocol.md describes the messages. A request goes like this:
 
 1. The controller hands it to the source's agent.
 2. That agent finds the destination's side: a learned neighbour's is in the node, others may be

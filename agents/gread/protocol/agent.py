@@ -8,7 +8,7 @@ from enum import Enum, auto
 from gread.policies import Endpoint
 from gread.protocol.deciding import Verdict
 from gread.protocol.messages import LEFT, RIGHT, UNKNOWN, ProtocolError, Side, wrapped
-from gread.protocol.packets import Packets
+from gread.protocol.packets import PacketCarrier
 from gread.protocol.plans import Part, take_part
 from gread.protocol.search import Searches, Style
 from gread.protocol.slot import Slot
@@ -41,7 +41,7 @@ class Agent(ABC):
     def __init__(self, slot: Slot, style: Style) -> None:
         self.slot = slot
         self.part: Part | None = None  # Its progress, while the slot is MOVING.
-        self.packets = Packets(slot, self.has_node)
+        self.packets = PacketCarrier(slot, self.has_node)
         self._searches = Searches(slot, style, self.has_node)
 
     @property

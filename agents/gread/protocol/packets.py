@@ -15,7 +15,7 @@ from gread.v1.link_pb2 import LinkMessage, Packet
 PACKET_KINDS = frozenset(["packet", FOR_PACKETS.probe, FOR_PACKETS.echo])
 
 
-class Packets:
+class PacketCarrier:
     """An agent's part in the packets that come by, and in their searches."""
 
     def __init__(self, slot: Slot, has_node: Callable[[str], bool]) -> None:

@@ -76,7 +76,7 @@ class Part:
 
         slot = self._slot
         assert self._landed is not None
-        slot.host(self._landed)
+        slot.take_in(self._landed)
         self._landed = None
         # Any neighbour that it has not left behind, and that has changed sides, came by here.
         for name, believed in slot.sides.items():

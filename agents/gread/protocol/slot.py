@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from gread.binding.bound import BoundPolicy
 from gread.protocol.counts import Counts
 from gread.protocol.hints import Hints
 from gread.protocol.messages import LEFT, RIGHT, UNREADABLE, ProtocolError, Side
+from gread.protocol.policy import EpochPolicy
 from gread.protocol.reports import Reports
 from gread.v1.link_pb2 import LinkMessage, Node, Packet, Request
 
@@ -18,7 +18,7 @@ class Epoch:
     """What all agents are told at the start of an epoch."""
 
     id: int
-    policy: BoundPolicy
+    policy: EpochPolicy
     node_bytes: int = 0
     counts_bytes: bool = False  # That takes time, and only a link's rate gives it a meaning.
 
@@ -35,9 +35,9 @@ class Slot:
         self.outbox: dict[Side, list[LinkMessage]] = {
             side: [] for side in (LEFT, RIGHT) if 0 <= number + side < self.policy.nodes
         }
-        self.host(node)
+        self.take_in(node)
 
-    def host(self, node: Node) -> None:
+    def take_in(self, node: Node) -> None:
         """Copy the node out of its message, which would keep a whole frame in memory."""
         self.name, self.state, self.padding = node.name, node.state, node.padding
         self.sides: dict[str, Side] = dict(sides) if (sides := node.sides) else {}

@@ -8,7 +8,7 @@ from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
 from gread.output import time_words
 from gread.values.hosts import drops_in_words
-from gread.values.pace import Pace
+from gread.values.punctuality import Punctuality
 from gread.wording import (
     against_static,
     amount,
@@ -70,8 +70,8 @@ def print_layout(layout: Layout, address: str) -> None:
             *_hosts(layout),
         ],
     )
-    (pace := Pace()).on_links(layout.link_held_seconds, layout.link_late_seconds)
-    if layout.response_seconds and not pace.was_kept:
+    (punctuality := Punctuality()).on_links(layout.link_held_seconds, layout.link_late_seconds)
+    if layout.response_seconds and not punctuality.is_on_time:
         _print_remark(time_words.THIS_MACHINE)
 
 

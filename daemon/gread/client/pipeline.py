@@ -19,7 +19,7 @@ from gread.errors import GreadError
 from gread.model.outcome import Outcome
 from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
-from gread.values.pace import Pace
+from gread.values.punctuality import Punctuality
 
 
 @dataclass
@@ -75,7 +75,8 @@ class Pipeline:
         self._connection, self._line_id = connection, layout.line_id
         self._retry_for_seconds, self._before_resending = retry_for_seconds, before_resending
         self._unanswered: deque[_Unanswered] = deque()
-        self.pace = Pace()  # How late we were ourselves, with no outage or full line to blame.
+        # How late we were ourselves, with no outage or full line to blame.
+        self.punctuality = Punctuality()
         self.unanswered_requests = 0  # With those that are not due yet.
         self._sending: SimpleQueue[_Unanswered | None] = SimpleQueue()
         self._stream_closed = threading.Event()
@@ -176,6 +177,6 @@ class Pipeline:
                 return
             if unanswered.due_seconds and unanswered.after_seq is None:
                 ready = max(unanswered.due_seconds[-1], unanswered.queued_seconds, opened_seconds)
-                self.pace.on_alarm(time.monotonic() - ready)
+                self.punctuality.on_alarm(time.monotonic() - ready)
             unanswered.on_sending(self._highest_seq)
             yield unanswered.batch

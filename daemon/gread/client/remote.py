@@ -87,13 +87,14 @@ class RemoteEngine(Engine):
             self._retry_for_seconds,
             lambda: calls.layout(self._connection).answer(),
         )
-        first, last, pace = self._first_layout, self._last_layout, copy(self._pipeline.pace)
+        first, last = self._first_layout, self._last_layout
+        punctuality = copy(self._pipeline.punctuality)
         if last.link_held_seconds > first.link_held_seconds:  # A restart begins these anew.
-            pace.on_links(
+            punctuality.on_links(
                 last.link_held_seconds - first.link_held_seconds,
                 last.link_late_seconds - first.link_late_seconds,
             )
-        return replace(Traffic.between(first, last), was_on_time=pace.was_kept)
+        return replace(Traffic.between(first, last), was_on_time=punctuality.is_on_time)
 
     def close(self) -> None:
         """If we stop short, the line serves no more of our requests, and tells what it has."""

@@ -140,4 +140,4 @@ class _WatchedLine(TalliedLine):
 
     def traffic(self) -> Traffic:
         traffic = Traffic.between(self._first_layout, self._driver.layout())
-        return replace(traffic, was_on_time=self._driver.pace.was_kept)
+        return replace(traffic, was_on_time=self._driver.punctuality.is_on_time)

@@ -6,6 +6,7 @@ import pytest
 
 from gread import api, limits
 from gread.binding import watchdog
+from gread.binding.agent_policy import AgentPolicy
 from gread.binding.bound import BoundPolicy
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.controller import Controller
@@ -13,7 +14,7 @@ from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
 from gread.policies import STAY, Decision, Notice, Policy
 from gread.protocol.agent import Agent
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.protocol.messages import LEFT, RIGHT
 from gread.v1.cluster_pb2 import Report
 from support.lines import costs, line_here, modelled
@@ -113,7 +114,9 @@ class Unlucky:
         settings = ControllerSettings(autonomous=autonomous)
         committed = Committed.fresh("line", ["a", "b"], BoundPolicy(settings.rules, 2))
         self.now, self.controller = 0, Controller(committed, settings, count(1).__next__, 0)
-        self.member = self.controller.join(Host(range(2), "gread").registration(), 0)
+        self.member = self.controller.join(
+            AgentGroup(range(2), AgentPolicy("gread")).registration(), 0
+        )
         [self.ticket] = self.controller.submit([Submission("a", "b")], 0).tickets
         self._link()
 

@@ -5,12 +5,13 @@ from itertools import count
 import pytest
 
 from gread import api
+from gread.binding.agent_policy import AgentPolicy
 from gread.binding.bound import BoundPolicy
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.controller import Controller
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
-from gread.protocol.host import Host
+from gread.protocol.group import AgentGroup
 from gread.protocol.messages import LEFT, RIGHT
 from gread.v1.cluster_pb2 import Report
 
@@ -23,7 +24,9 @@ class Line:
         committed = Committed.fresh("line", list("abcd"), BoundPolicy(settings.rules, 4))
         self.now = 0
         self.controller = Controller(committed, settings, count(1).__next__, self.now)
-        self.member = self.controller.join(Host(range(4), "gread").registration(), self.now)
+        self.member = self.controller.join(
+            AgentGroup(range(4), AgentPolicy("gread")).registration(), self.now
+        )
         self.link(0, 1, 2)
         self.controller.submit([Submission("a", "d")], self.now)
         self.controller.step(self.now)

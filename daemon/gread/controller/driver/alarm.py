@@ -4,14 +4,14 @@ import asyncio
 import time
 from collections.abc import Callable
 
-from gread.values.pace import Pace
+from gread.values.punctuality import Punctuality
 
 _TIMER_SECONDS = 0.001  # No loop's timers are finer. Asking for less would only make it spin.
 
 
 class Alarm:
-    def __init__(self, wake: Callable[[], None], pace: Pace) -> None:
-        self._wake, self._pace = wake, pace
+    def __init__(self, wake: Callable[[], None], punctuality: Punctuality) -> None:
+        self._wake, self._punctuality = wake, punctuality
         self._due: float | None = None
         self._timer: asyncio.Handle | None = None
 
@@ -23,7 +23,7 @@ class Alarm:
         if self._timer:
             self._timer.cancel()
         if self._due is not None and self._due <= now:
-            self._pace.on_alarm(now - self._due)
+            self._punctuality.on_alarm(now - self._due)
         self._due, self._timer = due, None
         if due is not None:
             seconds = max(due - now, _TIMER_SECONDS)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gread import limits
 from gread.controller.driver.feed import Feed
 from gread.controller.driver.transfers import Transfers
-from gread.controller.logic.ticket import Part, Ticket
+from gread.controller.logic.ticket import Ticket, TransferPart
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
 from gread.v1.controller_pb2 import TransferState
 from gread.values.events import Delivery
@@ -23,7 +23,7 @@ _ONLY_THE_LATEST = f"the controller keeps only the latest {_KEPT_BYTES // limits
 class Kept(NamedTuple):
     number: int  # Among the payloads for its node, so that a gap tells how many were missed.
     delivery: Delivery
-    part: Part | None
+    part: TransferPart | None
 
 
 class Deliveries:

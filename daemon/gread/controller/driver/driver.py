@@ -10,14 +10,15 @@ from dataclasses import replace
 
 from gread import limits
 from gread.binding.built_in import built_in
+from gread.binding.option_codec import encode_options
 from gread.controller.driver.alarm import Alarm
 from gread.controller.driver.deliveries import Deliveries
 from gread.controller.driver.feed import Feed
 from gread.controller.driver.model_thread import ModelThread, off_the_loop
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import Controller
-from gread.controller.logic.lookout import TICK_SECONDS
 from gread.controller.logic.membership import Process
+from gread.controller.logic.polling import TICK_SECONDS
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.settings import ControllerSettings
@@ -28,8 +29,8 @@ from gread.model.outcome import Outcome
 from gread.v1.cluster_pb2 import Registration, ReportFrame
 from gread.values.events import Event
 from gread.values.layout import Layout
-from gread.values.pace import Pace
 from gread.values.packet import Packet
+from gread.values.punctuality import Punctuality
 from gread.values.timing import ResponseTimes
 
 log = logging.getLogger("gread.controller")
@@ -51,17 +52,18 @@ class Driver:
         self.listeners: list[Callable[[list[Outcome]], None]] = []  # Told of each commit.
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
-        self.pace = Pace()
+        self.punctuality = Punctuality()
         # Of this line's packets, and of the requests that are not their sample.
         self.times = ResponseTimes(are_paced=False)
         self.keeps_times = True  # A run sums up its own, and need not pay for that twice.
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
-        self._logic = Controller(committed, settings, new_id, time.monotonic(), store)
+        options = encode_options(settings.rules.policy_class(), settings.rules.options)
+        self._logic = Controller(committed, settings, new_id, time.monotonic(), store, options)
         is_ours = built_in(settings.rules.policy)
         self._ask = answer_at_once if is_ours else ModelThread(self._bring_answers).ask
         self._faults_logged = 0
-        self._alarm = Alarm(self.step, self.pace)
+        self._alarm = Alarm(self.step, self.punctuality)
         self._outbox_filled: dict[Process, asyncio.Event] = {}
         self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
         self.deliveries = Deliveries(self.status().totals.requests)
@@ -82,8 +84,8 @@ class Driver:
             link_delay_seconds=emulation.link_delay_seconds,
             link_jitter_seconds=emulation.link_jitter_seconds,
             payload_bytes=emulation.payload_bytes,
-            link_held_seconds=self.pace.held_seconds,
-            link_late_seconds=self.pace.links_late_seconds,
+            link_held_seconds=self.punctuality.held_seconds,
+            link_late_seconds=self.punctuality.links_late_seconds,
         )
 
     async def keep_ticking(self) -> None:
@@ -123,7 +125,7 @@ class Driver:
         except GreadError as error:
             self.stop(error)
         if frame.emulated_seconds:
-            self.pace.on_links(frame.emulated_seconds, frame.late_seconds)
+            self.punctuality.on_links(frame.emulated_seconds, frame.late_seconds)
         self._step_soon()
 
     def _step_soon(self) -> None:

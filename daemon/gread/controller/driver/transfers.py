@@ -3,7 +3,7 @@
 from collections import OrderedDict
 
 from gread import limits
-from gread.controller.logic.ticket import Part
+from gread.controller.logic.ticket import TransferPart
 from gread.errors import GreadError, InputError
 from gread.v1.controller_pb2 import TransferRecord, TransferState
 from gread.values.events import Delivery
@@ -16,7 +16,7 @@ class Transfers:
         self._records: OrderedDict[str, _Record] = OrderedDict()
         self._latest: dict[str, str] = {}  # By node, the last to bring it a payload.
 
-    def note(self, delivery: Delivery, part: Part) -> None:
+    def note(self, delivery: Delivery, part: TransferPart) -> None:
         record = self.get(part.transfer)
         record.destination, record.last_seq = delivery.destination, delivery.seq
         record.size += len(delivery.payload)

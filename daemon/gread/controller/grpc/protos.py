@@ -6,7 +6,7 @@ from dataclasses import asdict, fields
 from ipaddress import ip_address
 from typing import Any, cast, get_origin
 
-from gread.controller.logic.ticket import Part, Submission
+from gread.controller.logic.ticket import Submission, TransferPart
 from gread.errors import InputError
 from gread.model.outcome import Outcome
 from gread.policies import Lesson, Move
@@ -21,7 +21,9 @@ _LESSONS = tuple(Lesson)
 def submission_from_proto(request: pb.SendRequest) -> Submission:
     submission = Submission(request.source, request.destination, request.payload, request.id)
     if submission.payload and request.HasField("part"):
-        submission.part = Part(request.part.transfer, request.part.offset, request.part.sha256)
+        submission.part = TransferPart(
+            request.part.transfer, request.part.offset, request.part.sha256
+        )
     if request.HasField("waited_seconds"):
         if not 0 <= request.waited_seconds < math.inf:
             raise InputError(f"waited_seconds is {request.waited_seconds}; give 0 or more")

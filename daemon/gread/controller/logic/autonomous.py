@@ -14,11 +14,10 @@ from heapq import heappop, heappush
 from itertools import chain, takewhile
 
 from gread import limits
-from gread.controller.logic.committed import Arrivals, Committed, Store
+from gread.controller.logic.committed import Arrivals, Store
 from gread.controller.logic.membership import Process
 from gread.controller.logic.question import MOST_TICKETS, Answer, Question
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
-from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
 from gread.errors import PolicyError, PolicyTimeoutError
 from gread.v1.cluster_pb2 import Delivered
@@ -32,17 +31,15 @@ class AutonomousSequencer(Sequencer):
 
     _refusal_ends_sender = False
 
-    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
-        super().__init__(committed, settings)
-        self._waiting: deque[int] = deque()
+    def _empty_window(self) -> None:
+        super()._empty_window()
         self._finished: list[_Finished] = []  # A heap.
         self._checking: list[_Finished] = []  # Those of the open question.
         self._checked: list[tuple[Ticket, Forecast]] = []
         self._failed: tuple[Attempt, PolicyError] | None = None  # It follows the checked.
         self._timeout: PolicyError | None = None  # For all that the next commit leaves.
-        self._last_number = max(self._last_number, committed.arrivals.highest)
-        self._spare_numbers = deque(committed.arrivals.open)
-        self.start_over()
+        self._last_number = max(self._last_number, self.committed.arrivals.highest)
+        self._spare_numbers = deque(self.committed.arrivals.open)
 
     def start_over(self) -> None:
         super().start_over()
@@ -79,8 +76,12 @@ class AutonomousSequencer(Sequencer):
             raise self.checker.mismatch(ticket, "the time", report.time, f"{earliest} or later")
         self._latest_time = max(self._latest_time, report.time)
 
-    def on_timeout(self, reason: str) -> None:
+    def on_timeout(self, reason: str) -> bool:
+        if len(self.window) > 1:
+            return True
+        self.crash_loops.on_certain_timeout()
         self._timeout = PolicyTimeoutError(reason)
+        return False
 
     def _on_finished(self, ticket: Ticket, attempt: Attempt) -> None:
         assert attempt.delivered is not None
@@ -126,11 +127,11 @@ class AutonomousSequencer(Sequencer):
             (attempt, error), self._failed = self._failed, None
             self._refuse(attempt.ticket, error, ends_sender=False)
             # A policy may fail on a notice, and by then the other nodes have moved.
-            self.agents_are_astray = bool(attempt.settled)
+            self.needs_new_epoch = bool(attempt.settled)
         if self._timeout:  # All the rest is refused too, since each request might take as long.
             for ticket in list(self.window.values()):
                 self._refuse(ticket, self._timeout, ends_sender=True)
-            self._timeout, self.agents_are_astray = None, True
+            self._timeout, self.needs_new_epoch = None, True
 
     def _arrivals_after_commit(self) -> Arrivals:
         numbers = {ticket.number for ticket, _ in self._checked}

@@ -2,31 +2,42 @@
 
 A driver passes events in, calls `step`, and sends what is in the processes' outboxes.
 What the model makes of a request is an event like any other: `step` asks, and the driver answers.
+
+Every fault has the same remedy. The epoch ends. Once every slot has an agent again, a new one
+starts from the committed line, and once every link has come up in it, all that is uncommitted
+runs again.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from unicodedata import normalize
 
 from gread import limits
+from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed, Store
-from gread.controller.logic.epochs import LINKING, link_is_down
-from gread.controller.logic.membership import Process
+from gread.controller.logic.epochs import LINKING, Epochs, link_is_down
+from gread.controller.logic.membership import Membership, Process
+from gread.controller.logic.ordered import OrderedSequencer
+from gread.controller.logic.outages import Outages
+from gread.controller.logic.packets import Packets
+from gread.controller.logic.polling import Polling
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.receipt import Receipt
-from gread.controller.logic.recovery import Recovery
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Phase, Status
-from gread.controller.logic.suspicion import Suspicion
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.controller.logic.traffic import TrafficCounts
 from gread.controller.logic.views import layout_of, status_of
-from gread.errors import GreadError, UnavailableError, UnknownNodeError
+from gread.errors import GreadError, MismatchError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
 from gread.model.outcome import Outcome
 from gread.protocol.messages import NO_EPOCH
-from gread.v1.cluster_pb2 import Registration, Report
+from gread.v1.cluster_pb2 import Failed, Registration, Report
 from gread.values.layout import Layout
 from gread.values.packet import Packet
+
+_PERHAPS_A_GUESS = (
+    "the two states may have been a guess that never held, so requests now go one at a time"
+)
 
 
 class Controller:
@@ -37,20 +48,30 @@ class Controller:
         new_id: Callable[[], int],
         now: float,
         store: Store | None = None,
+        options: bytes = b"",
     ) -> None:
-        """`new_id` gives the ids of epochs and lines, which must never repeat or be 0."""
+        """`new_id` gives the ids of epochs and lines, which must never repeat or be 0.
+
+        `options` are the policy's, encoded for agents that do not have them already.
+        """
         self._settings, self._nodes = settings, len(committed.nodes)
         self._new_id, self._store = new_id, store
         settings.check_fits(self._nodes)
-        self._recovery = Recovery(committed, settings, new_id, now)
-        self._packets, self._packets_sender = self._recovery.packets, Sender()
+        self._mode = AutonomousSequencer if settings.autonomous else OrderedSequencer
+        self._sequencer = self._mode(committed, settings)  # A reset replaces it.
+        self._packets, self._packets_sender = Packets(), Sender()
+        self._membership = Membership(self._nodes, settings.rules)
+        self._epochs = Epochs(self._membership, settings, new_id, options)
+        self._polling = Polling(self._membership, settings.emulation)
+        self._outages = Outages(settings.recovery_timeout_seconds, now)
         self._traffic = TrafficCounts(self._nodes, settings.emulation)
+        self._failed_at: tuple[str, int] | None = None
 
     # What clients do
 
     def find(self, name: str) -> str:
         """The line's own spelling of a node's name."""
-        return self._recovery.sequencer.entrance.find(name)
+        return self._sequencer.entrance.find(name)
 
     def is_committed(self, request_id: str) -> bool:
         return request_id in self.committed.outcomes_by_id
@@ -59,86 +80,92 @@ class Controller:
         self, submissions: Sequence[Submission], now: float, sender: Sender | None = None
     ) -> Receipt:
         """Let a batch wait at the entrance, behind all earlier ones. Bad input refuses it whole."""
-        tickets = self._recovery.sequencer.entrance.offer(submissions, sender or Sender(), now)
+        tickets = self._sequencer.entrance.offer(submissions, sender or Sender(), now)
         return Receipt(self.committed.line_id, tickets)
 
     def submit_packets(self, packets: Sequence[Packet], sender: Sender | None = None) -> None:
         """Let packets wait for their time. If the policy fails on a sample, `sender` is told."""
         for name in {name for each in packets for name in (each.source, each.destination)}:
-            if name not in self._recovery.sequencer.reported_slots:
+            if name not in self._sequencer.reported_slots:
                 raise UnknownNodeError.named(name)
         self._packets.waiting += packets
         self._packets_sender = sender or Sender()
 
     def turn_away(self, sender: Sender, why: GreadError) -> None:
         """Answer so to the sender's requests that have not been taken yet."""
-        self._recovery.sequencer.entrance.turn_away(sender, why)
+        self._sequencer.entrance.turn_away(sender, why)
 
     def withdraw(self, request_ids: Sequence[str], now: float) -> list[Outcome]:
         """The outcomes of those that are committed. The others will never be served."""
-        tickets = self._recovery.sequencer.entrance.unanswered(request_ids)
-        if any(ticket.is_taken or self._recovery.sequencer.question for ticket in tickets):
+        tickets = self._sequencer.entrance.unanswered(request_ids)
+        if any(ticket.is_taken or self._sequencer.question for ticket in tickets):
             if self.phase is Phase.SERVING:
-                self._recovery.outages.on_planned_stop(now)
-            self._recovery.recall(now, self._recovery.epochs.trouble() or LINKING)
-        self._recovery.sequencer.entrance.withdraw(request_ids)
+                self._outages.on_planned_stop(now)
+            self._sequencer.recall()
+            self._new_epoch(now, self._epochs.trouble() or LINKING)
+        self._sequencer.entrance.withdraw(request_ids)
         outcomes = self.committed.outcomes_by_id
         return [outcomes[each] for each in request_ids if each in outcomes]
 
     def fresh_line(self, order: Sequence[str]) -> Committed:
         """A line for `reset`. This asks the policy for its first states, and changes nothing."""
         order = [normalize("NFC", name) for name in order] or self.committed.starting_order
-        policy = self._recovery.sequencer.checker.model.policy
+        policy = self._sequencer.checker.model.policy
         return Committed.fresh(f"{self._new_id():x}", with_idle_nodes(order, self._nodes), policy)
 
     def reset(self, new: Committed, now: float) -> None:
         """Start a new line. The old one must have no unfinished requests."""
         old = self.committed
         new.earlier_totals = old.earlier_totals + old.totals
-        sequencer = self._recovery.sequencer_for(new)
+        sequencer = self._mode(new, self._settings)
         if self._store:
             self._store.replace(new)
-        self._recovery.sequencer, self._recovery.suspicion = sequencer, Suspicion()
+        self._sequencer = sequencer
         self._packets.keep_only(sequencer.reported_slots)
-        self._recovery.outages.on_planned_stop(now)
-        self._recovery.new_epoch(now, LINKING)
+        self._outages.on_planned_stop(now)
+        self._new_epoch(now, LINKING)
 
     # What processes do
 
     def join(self, offer: Registration, now: float) -> Process:
-        process = self._recovery.membership.add(offer)
-        self._recovery.new_epoch(now, LINKING)
+        process = self._membership.add(offer)
+        self._new_epoch(now, LINKING)
         return process
 
     def leave(self, process: Process, now: float) -> None:
-        self._recovery.leave(process, now)
+        if process.present:
+            stopped_at = self._stopped_at(now)
+            self._membership.remove(process)
+            # Its neighbour may have been quicker, and reported a link.
+            self._outages.on_cause(self._membership.describe_gap())
+            self._on_fault(now, LINKING, stopped_at)
 
     def receive(self, process: Process, epoch: int, reports: Iterable[Report], now: float) -> None:
         """Take a frame from a process."""
-        process.silent_ticks, epochs = 0, self._recovery.epochs
+        process.silent_ticks, epochs = 0, self._epochs
         for report in reports:
             kind = report.WhichOneof("kind")
             if kind == "poll_reply":
                 self._traffic.add(report.poll_reply)
-                self._recovery.lookout.on_reply(process, report.poll_reply, epochs.epoch)
+                self._polling.on_reply(process, report.poll_reply, epochs.epoch)
             elif epoch != epochs.epoch or epoch == NO_EPOCH:
                 continue
             elif kind == "delivered":
-                self._recovery.sequencer.on_delivered(report.delivered, now)
+                self._sequencer.on_delivered(report.delivered, now)
             elif kind == "settled":
-                self._recovery.sequencer.on_settled(report.settled)
+                self._sequencer.on_settled(report.settled)
             elif kind == "arrived":
                 self._packets.on_arrived(report.arrived, now)
             elif kind == "linked":
                 epochs.unlinked.discard((report.linked.slot, report.linked.side))
-                self._recovery.serve_if_linked(now)
+                self._serve_if_linked(now)
             elif kind == "link_lost":
                 lost = report.link_lost
-                self._recovery.on_fault(now, link_is_down(lost.left_slot, lost.reason))
+                self._on_fault(now, link_is_down(lost.left_slot, lost.reason))
             elif kind == "failed" and report.failed.timed_out:
-                self._recovery.on_timeout(report.failed.reason, now)
+                self._on_timeout(report.failed.reason, now)
             elif kind == "failed":
-                self._recovery.on_failure(report.failed, now)
+                self._on_failure(report.failed, now)
 
     # What a driver does
 
@@ -149,8 +176,7 @@ class Controller:
 
         If `ask` has no answers yet, the driver brings them to `on_answers` when it has.
         """
-        sequencer, packets, epochs = self._recovery.sequencer, self._packets, self._recovery.epochs
-        sequencer.most_uncommitted = self._recovery.suspicion.most_uncommitted
+        sequencer, packets, epochs = self._sequencer, self._packets, self._epochs
         while True:
             if epochs.phase is Phase.SERVING:
                 self._commit(now)
@@ -163,7 +189,7 @@ class Controller:
             if answers := ask(question):
                 self.on_answers(question, answers)
         if epochs.phase is Phase.SERVING:
-            sequencer.admit(self._recovery.membership.by_slot, now)
+            sequencer.admit(self._membership.by_slot, now)
         answered, sequencer.answered = sequencer.answered, []
         return answered
 
@@ -174,7 +200,7 @@ class Controller:
 
     def next_due(self, now: float) -> float | None:
         """When to call `step` again, even if nothing happens until then."""
-        requests, packets = self._recovery.sequencer.entrance.waiting, self._packets.waiting
+        requests, packets = self._sequencer.entrance.waiting, self._packets.waiting
         for_request = (requests[0].submission.due_seconds or now) if requests else now
         for_packet = (packets[0].due_seconds or now) if packets else now
         if for_request <= now and for_packet <= now:
@@ -183,112 +209,189 @@ class Controller:
 
     def on_answers(self, question: Question, answers: list[Answer]) -> None:
         """A question that a fault has overtaken no longer counts."""
-        if question is self._recovery.sequencer.question:
-            self._recovery.sequencer.question = None
-            self._recovery.sequencer.on_answers(question, answers)
+        if question is self._sequencer.question:
+            self._sequencer.question = None
+            self._sequencer.on_answers(question, answers)
 
     def _commit(self, now: float) -> None:
-        sequencer = self._recovery.sequencer
+        sequencer = self._sequencer
         uncommitted = len(sequencer.window)
         sequencer.commit(self._store)
         has_work = uncommitted or self._packets.under_way
         if len(sequencer.window) < uncommitted or self._packets.delivered or not has_work:
-            self._recovery.lookout.quiet_ticks = 0
-            if not self._recovery.suspicion.is_resting:
-                self._recovery.outages.on_progress(now)
-        if sequencer.agents_are_astray:
-            self._recovery.outages.on_planned_stop(now)
-            self._recovery.new_epoch(now, LINKING)
+            self._polling.quiet_ticks = 0
+            if not self._sequencer.crash_loops.is_resting:
+                self._outages.on_progress(now)
+        if sequencer.needs_new_epoch:
+            self._outages.on_planned_stop(now)
+            self._new_epoch(now, LINKING)
 
     def _admit_packets(self, now: float) -> None:
         """The policy sees as many of them as the line can take as requests."""
-        sequencer, sender = self._recovery.sequencer, self._packets_sender
+        sequencer, sender = self._sequencer, self._packets_sender
         if sender.ended_by and sender.ends_at_refusal:
             self._packets.waiting.clear()
-        entered = self._packets.admit(
-            sequencer.reported_slots, self._recovery.membership.by_slot, now
-        )
+        entered = self._packets.admit(sequencer.reported_slots, self._membership.by_slot, now)
         if entered and (room := limits.SAMPLED_REQUESTS - sequencer.unfinished) > 0:
             sample = [Submission(p.source, p.destination, is_sample=True) for p in entered[:room]]
             sequencer.entrance.offer(sample, sender if sender.ends_at_refusal else Sender(), now)
 
     def tick(self, now: float) -> None:
         """Call every `TICK_SECONDS`, to catch the faults that close no socket."""
-        self._recovery.tick(now)
+        epochs, polling = self._epochs, self._polling
+        for process in polling.begin_tick(in_epoch=epochs.epoch != NO_EPOCH):
+            self.leave(process, now)
+        if epochs.phase is Phase.SERVING:
+            self._sequencer.crash_loops.tick()
+            if (left_slot := polling.losing_link) is not None:
+                self._on_fault(now, link_is_down(left_slot, "it loses messages"))
+            # If every process answers and none sends anything, yet we wait, something is lost.
+            elif polling.is_stalled and (lost := self._oldest_on_line()):
+                self._on_fault(now, f"a link loses the messages of {lost}")
+        elif polling.overdue_ticks > 1:  # The first may come right after the epoch has begun.
+            epochs.blame_unlinked()
+            if polling.links_are_overdue:
+                self._new_epoch(now, epochs.link_trouble)
+        polling.end_tick(now)
 
     def poll(self) -> int:
         """Ask every process for its counts. Returns the number that the answers will bear."""
-        return self._recovery.lookout.poll()
+        return self._polling.poll()
 
     def on_held_up(self, since: float, now: float) -> None:
         """This process has not run for a while, and so neither has the line."""
-        self._recovery.outages.on_held_up(since, now)
+        self._outages.on_held_up(since, now)
 
     def expect_fault(self) -> None:
         """One is about to be injected, and so no request is to blame for it."""
-        self._recovery.suspicion.excuse()
+        self._sequencer.crash_loops.excuse()
 
     def count_on_from(self, predecessor: "Controller", now: float) -> None:
         """For a simulated restart, which is one outage in one run's figures."""
-        self._traffic, self._recovery.outages = predecessor._traffic, predecessor._recovery.outages
+        self._traffic, self._outages = predecessor._traffic, predecessor._outages
         packets = predecessor._packets
         self._packets.total, self._packets.total_bytes = packets.total, packets.total_bytes
         if predecessor.phase is Phase.SERVING:
-            self._recovery.outages.on_fault(
-                now, "the controller restarted", predecessor._recovery.stopped_at(now)
-            )
+            self._outages.on_fault(now, "the controller restarted", predecessor._stopped_at(now))
+
+    # What a fault does
+
+    def _on_timeout(self, reason: str, now: float) -> None:
+        if self._sequencer.on_timeout(reason):
+            self._on_fault(now, f"{reason}; {_PERHAPS_A_GUESS}")
+            self._sequencer.crash_loops.on_doubtful_timeout()
+            self._sequencer.recall()
+            self._new_epoch(now, LINKING)
+
+    def _on_failure(self, failure: Failed, now: float) -> None:
+        """A bad frame fails once. A policy that differs in the agents fails at each attempt."""
+        why = f"an agent failed where the model did not: {failure.reason}"
+        if failure.is_bug:
+            why = f"an agent met a bug in gread; please report this:\n{failure.reason}"
+        if not (failure.is_bug and self._sequencer.running):  # Else a request may be refused.
+            progress = (self.committed.line_id, self.committed.totals.requests)
+            if progress == self._failed_at:
+                raise MismatchError(why)
+            self._failed_at = progress
+        self._on_fault(now, why)
+
+    def _on_fault(self, now: float, link_trouble: str, stopped_at: float | None = None) -> None:
+        sequencer = self._sequencer
+        if self.phase is Phase.SERVING:
+            cause = self._membership.describe_gap() or link_trouble
+            stopped_at = self._stopped_at(now) if stopped_at is None else stopped_at
+            self._outages.on_fault(now, cause, stopped_at)
+            sequencer.crash_loops.on_fault(sequencer.oldest_on_line(), self.uncommitted, now)
+        if self.uncommitted > sequencer.crash_loops.most_uncommitted:
+            sequencer.recall()
+        self._new_epoch(now, link_trouble)
+
+    def _new_epoch(self, now: float, link_trouble: str) -> None:
+        """End the epoch, and begin another if every slot has an agent."""
+        self._epochs.end(link_trouble)
+        self._polling.on_new_epoch()
+        if self._membership.is_complete():
+            self._epochs.begin(self.committed)
+            self._sequencer.start_over()
+            self._packets.start_over()
+            self._serve_if_linked(now)
+
+    def _serve_if_linked(self, now: float) -> None:
+        if self.phase is Phase.LINKING and not self._epochs.unlinked:
+            self._epochs.phase, self._polling.quiet_ticks = Phase.SERVING, 0
+            self._outages.on_serving(now)
+            self._sequencer.refuse_cause_of_faults(self._outages.last_fault)
+
+    def _stopped_at(self, now: float) -> float:
+        """The first sign, in hindsight, that the line did not serve."""
+        has_work = self.uncommitted or self._packets.under_way
+        stuck_since = self._outages.progress_at if has_work else now
+        return min(stuck_since, self._polling.unanswered_since(now))
+
+    def _oldest_on_line(self) -> str:
+        """In words, or nothing if all is off the line."""
+        slots, attempt = self._sequencer.reported_slots, self._sequencer.oldest_on_line()
+        packet = next(iter(self._packets.under_way.values()), None)
+        if not (lost := attempt.ticket.submission if attempt else packet):
+            return ""
+        kind = "request" if attempt else "packet"
+        return f"a {kind} from slot {slots[lost.source]} to slot {slots[lost.destination]}"
 
     # What anyone may see
 
     @property
     def epoch(self) -> int:
-        return self._recovery.epochs.epoch
+        return self._epochs.epoch
 
     @property
     def phase(self) -> Phase:
-        return self._recovery.epochs.phase
+        return self._epochs.phase
 
     @property
     def committed(self) -> Committed:
-        return self._recovery.sequencer.committed
+        return self._sequencer.committed
 
     @property
     def uncommitted(self) -> int:
-        return len(self._recovery.sequencer.window)
+        return len(self._sequencer.window)
 
     @property
     def waiting(self) -> int:
-        return self._recovery.waiting
+        """The requests and packets that wait for their time, or for room."""
+        return len(self._sequencer.entrance.waiting) + len(self._packets.waiting)
 
     @property
     def unfinished(self) -> int:
-        return self._recovery.unfinished
+        """All requests and packets that have been submitted, and are not done with."""
+        return self._sequencer.unfinished + self._packets.unfinished
 
     @property
     def is_at_rest(self) -> bool:
         """Nothing is on the line, so no tick would find anything."""
-        is_empty = self.unfinished == self.waiting and self._recovery.lookout.links.is_owed_nothing
-        return self.phase is Phase.SERVING and is_empty and not self._recovery.suspicion.is_resting
+        is_empty = self.unfinished == self.waiting and self._polling.links.is_owed_nothing
+        return (
+            self.phase is Phase.SERVING and is_empty and not self._sequencer.crash_loops.is_resting
+        )
 
     @property
     def can_reset(self) -> bool:
         """Packets need not end first, as they may never do."""
-        return self.phase is Phase.SERVING and not self._recovery.sequencer.unfinished
+        return self.phase is Phase.SERVING and not self._sequencer.unfinished
 
     def has_answers_to(self, poll: int) -> bool:
-        return self._recovery.lookout.has_answers_to(poll)
+        return self._polling.has_answers_to(poll)
 
     def check_available(self, now: float) -> None:
         """Raise if the line has been down for longer than callers wait."""
-        if self.phase is not Phase.SERVING and self._recovery.outages.is_overdue(now):
+        if self.phase is not Phase.SERVING and self._outages.is_overdue(now):
             raise UnavailableError(
-                f"{self._recovery.epochs.trouble()}, and `recovery_timeout_seconds` "
-                f"({self._recovery.outages.timeout_seconds:g} s) has passed; "
+                f"{self._epochs.trouble()}, and `recovery_timeout_seconds` "
+                f"({self._outages.timeout_seconds:g} s) has passed; "
                 "bring it back, or allow more time"
             )
 
     def status(self) -> Status:
-        return status_of(self._recovery, self._traffic)
+        return status_of(self._sequencer, self._packets, self._epochs, self._outages, self._traffic)
 
     def layout(self) -> Layout:
-        return layout_of(self._recovery, self._traffic, self._settings)
+        return layout_of(self._sequencer, self._packets, self._epochs, self._outages, self._traffic)

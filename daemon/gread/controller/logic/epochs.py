@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from msgspec import msgpack
 
-from gread.binding.option_codec import encode_options
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.membership import Membership, Process
 from gread.controller.logic.settings import ControllerSettings
@@ -18,15 +17,19 @@ LINKING = "the links are coming up"
 
 class Epochs:
     def __init__(
-        self, membership: Membership, settings: ControllerSettings, new_id: Callable[[], int]
+        self,
+        membership: Membership,
+        settings: ControllerSettings,
+        new_id: Callable[[], int],
+        options: bytes,
     ) -> None:
         self.epoch = NO_EPOCH
         self.phase = Phase.GATHERING
         # A new epoch has all links down at first, so this tells which one is to blame.
         self.link_trouble = LINKING
         self.unlinked: set[tuple[int, Side]] = set()
-        self._membership, self._settings, self._new_id = membership, settings, new_id
-        self._options = encode_options(settings.rules.policy_class(), settings.rules.options)
+        self.membership, self._settings, self._new_id = membership, settings, new_id
+        self._options = options
 
     def end(self, link_trouble: str) -> None:
         self.epoch, self.phase, self.link_trouble = NO_EPOCH, Phase.GATHERING, link_trouble
@@ -34,7 +37,7 @@ class Epochs:
     def begin(self, committed: Committed) -> None:
         """Call it only if every slot has an agent."""
         self.epoch, self.phase = self._new_id(), Phase.LINKING
-        for process in self._membership.processes:
+        for process in self.membership.processes:
             for command in process.take_commands().commands:
                 if command.HasField("poll"):
                     process.new_command().CopyFrom(command)
@@ -48,7 +51,7 @@ class Epochs:
     def trouble(self) -> str:
         """Why the line is not serving, or nothing if it is."""
         link_trouble = "" if self.phase is Phase.SERVING else self.link_trouble
-        return self._membership.describe_gap() or link_trouble
+        return self.membership.describe_gap() or link_trouble
 
     def _start_for(self, process: Process, committed: Committed) -> Start:
         settings, nodes = self._settings, committed.nodes
@@ -56,7 +59,7 @@ class Epochs:
             epoch=self.epoch,
             line_nodes=len(nodes),
             nodes=[Node(name=nodes[slot].name, state=nodes[slot].state) for slot in process.slots],
-            right_address=self._membership.right_address(process),
+            right_address=self.membership.right_address(process),
             options=self._options,
             seed=settings.rules.seed,
             swap_cost=settings.rules.swap_cost,

@@ -3,17 +3,14 @@
 from collections.abc import Sequence
 
 from gread.controller.logic.admission import Admission
-from gread.controller.logic.committed import Committed, Store
+from gread.controller.logic.committed import Store
 from gread.controller.logic.membership import Process
 from gread.controller.logic.question import MOST_TICKETS, Answer, Question
+from gread.controller.logic.refill import Refill
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
-from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
 from gread.errors import MismatchError
 from gread.v1.cluster_pb2 import Delivered
-
-# A full window is topped up with many requests at once, which then share their frames too.
-_WELL_FILLED, _WORTH_A_QUESTION = 2048, 1024
 
 
 class OrderedSequencer(Sequencer):
@@ -21,12 +18,12 @@ class OrderedSequencer(Sequencer):
 
     _refusal_ends_sender = True
 
-    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
-        super().__init__(committed, settings)
+    def _empty_window(self) -> None:
+        super()._empty_window()
         self._forecasts: dict[int, Forecast] = {}
         self._admission = Admission()
         self._finished: set[int] = set()
-        self._was_full = False  # And has not had much room since.
+        self._refill = Refill()
 
     def start_over(self) -> None:
         super().start_over()
@@ -35,7 +32,7 @@ class OrderedSequencer(Sequencer):
         for forecast in self._forecasts.values():
             self._admission.join(forecast)
 
-    def on_timeout(self, reason: str) -> None:
+    def on_timeout(self, reason: str) -> bool:
         raise MismatchError(f"an agent failed where the model did not: {reason}")
 
     def _in_flight_now(self) -> int:
@@ -45,12 +42,8 @@ class OrderedSequencer(Sequencer):
         pass
 
     def next_question(self, now: float) -> Question | None:
-        room = self.room()
-        is_nearly_full = len(self.window) > _WELL_FILLED and room < _WORTH_A_QUESTION
-        self._was_full = is_nearly_full and (self._was_full or not room)
-        if self._was_full:
-            return None
-        tickets = self._leave_entrance(MOST_TICKETS, now)
+        room = self._refill.room_to_use(len(self.window), self.room())
+        tickets = self._leave_entrance(min(room, MOST_TICKETS), now)
         return Question(self.checker, tickets) if tickets else None
 
     def on_answers(self, question: Question, answers: list[Answer]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from gread import limits
 from gread.controller.logic.membership import Process
+from gread.controller.logic.refill import Refill
 from gread.errors import MismatchError
 from gread.v1.cluster_pb2 import Arrived
 from gread.values.packet import Packet
@@ -19,6 +20,11 @@ class Packets:
         self._last_number = 0
         self._bytes_under_way = 0
         self._must_go_again = False
+        self._refill = Refill()
+
+    @property
+    def unfinished(self) -> int:
+        return len(self.waiting) + len(self.under_way)
 
     def admit(
         self, slots: Mapping[str, int], processes: Sequence[Process], now: float
@@ -29,12 +35,12 @@ class Packets:
             self._must_go_again = False
             for number, packet in under_way.items():
                 _enter(number, packet, slots[packet.source], processes)
-        # Unpaced ones go in many at a time. One for each that arrives would need a frame each.
-        window = limits.IN_FLIGHT_REQUESTS if 2 * len(under_way) < limits.IN_FLIGHT_REQUESTS else 0
+        filled = len(under_way)
+        most_unpaced = filled + self._refill.room_to_use(filled, limits.IN_FLIGHT_REQUESTS - filled)
         while waiting and self._bytes_under_way < limits.PACKET_BYTES_UNDER_WAY:
             packet = waiting[0]
             if packet.due_seconds is None:
-                if len(under_way) >= window:
+                if len(under_way) >= most_unpaced:
                     break
                 packet.due_seconds = now
             elif packet.due_seconds > now or len(under_way) >= limits.PACKETS_UNDER_WAY:

@@ -7,14 +7,16 @@ from typing import NoReturn
 from msgspec import structs
 
 from gread import limits
+from gread.binding.bound import name_request
 from gread.controller.logic.checking import Checker
 from gread.controller.logic.committed import Arrivals, Commit, Committed, Store
+from gread.controller.logic.crash_loops import FAULTS_TO_REFUSE, CrashLoopGuard
 from gread.controller.logic.entrance import Entrance
 from gread.controller.logic.membership import Process
 from gread.controller.logic.question import Answer, Question
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
-from gread.errors import GreadError, MismatchError
+from gread.errors import GreadError, MismatchError, PolicyError
 from gread.v1.cluster_pb2 import Delivered, Settled
 from gread.v1.link_pb2 import Request
 
@@ -27,23 +29,26 @@ class Sequencer(ABC):
     _refusal_ends_sender: bool
 
     def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
-        self.committed, self._settings = committed, settings
+        self.committed, self.settings = committed, settings
         self.entrance = Entrance(committed)
+        self.crash_loops = CrashLoopGuard()
+        self.answered: list[Ticket] = []  # Committed or refused, for the caller to take.
+        self._in_flight = settings.most_in_flight
+        self._filler = bytes(settings.emulation.payload_bytes)
+        self.running: dict[int, Attempt] = {}  # Those on the line, in order of entering.
+        self._empty_window()
+        self.start_over()
+
+    def _empty_window(self) -> None:
+        """Know of nothing but the committed line. `start_over` must follow."""
         self.checker = self._new_checker()
         self.question: Question | None = None  # The one that a driver is working on.
         self.window: dict[int, Ticket] = {}  # The uncommitted requests, by number.
-        self.running: dict[int, Attempt] = {}  # Those on the line, in order of entering.
-        self.answered: list[Ticket] = []  # Committed or refused, for the caller to take.
-        self.agents_are_astray = False  # They have carried out a request that was refused.
-        self.reported_slots = {node.name: slot for slot, node in enumerate(committed.nodes)}
-        self.most_uncommitted = limits.IN_FLIGHT_REQUESTS
-        self._in_flight = settings.most_in_flight
-        self._last_number = committed.totals.requests
+        self._last_number = self.committed.totals.requests
         self._window_bytes = 0
-        self._filler = bytes(settings.emulation.payload_bytes)
 
     def _new_checker(self) -> Checker:
-        return Checker(self.committed, self._settings.rules, self._settings.emulation.node_bytes)
+        return Checker(self.committed, self.settings.rules, self.settings.emulation.node_bytes)
 
     @property
     def unfinished(self) -> int:
@@ -55,21 +60,13 @@ class Sequencer(ABC):
         asked = self.question.tickets if self.question else ()
         return asked if asked and not asked[0].is_taken else ()
 
-    def take_over_from(self, old: "Sequencer") -> None:
-        """All that it has not committed waits at the entrance again, in its order."""
-        self.entrance, self.answered = old.entrance, old.answered
-        recalled = [*old.window.values(), *old._untaken()]
-        for ticket in old.window.values():
-            ticket.is_taken, ticket.is_recalled = False, True
-        self.entrance.put_back(recalled)
-
     # Arriving
 
     def room(self) -> int:
         """For how many more requests."""
         if self._window_bytes >= _WINDOW_BYTES:
             return 0
-        in_window = self.most_uncommitted - len(self.window)
+        in_window = self.crash_loops.most_uncommitted - len(self.window)
         return min(in_window, self._in_flight - self._in_flight_now())
 
     def _leave_entrance(self, most: int, now: float) -> list[Ticket]:
@@ -107,12 +104,6 @@ class Sequencer(ABC):
         if payload := ticket.payload:
             enter.payload = payload
         return enter
-
-    def start_over(self) -> None:
-        """The agents are back at the committed line, so all that is uncommitted runs again."""
-        self.running.clear()
-        self.agents_are_astray = False
-        self.reported_slots = {node.name: slot for slot, node in enumerate(self.committed.nodes)}
 
     def on_delivered(self, report: Delivered, now: float) -> None:
         attempt = self.running.get(report.number) or _not_on_the_line(report.number)
@@ -172,10 +163,6 @@ class Sequencer(ABC):
             ticket.outcome = forecast.outcome
             self._release(ticket)
 
-    def refuse_waiting(self, ticket: Ticket, error: GreadError) -> None:
-        self.entrance.refuse({ticket: error})
-        self._refuse(ticket, error, ends_sender=self._refusal_ends_sender)
-
     def _refuse(self, ticket: Ticket, error: GreadError, *, ends_sender: bool) -> None:
         ticket.error = error
         self._release(ticket)
@@ -190,6 +177,39 @@ class Sequencer(ABC):
         if ticket.submission.id:
             self.entrance.on_answered(ticket)
         self.answered.append(ticket)
+
+    # Faults
+
+    def start_over(self) -> None:
+        """The agents are back at the committed line, so all that is uncommitted runs again."""
+        self.running.clear()
+        self.needs_new_epoch = False  # If the agents have carried out a request that is refused.
+        self.reported_slots = {node.name: slot for slot, node in enumerate(self.committed.nodes)}
+
+    def recall(self) -> None:
+        """All that is not committed waits at the entrance again, in its order."""
+        recalled = [*self.window.values(), *self._untaken()]
+        for ticket in self.window.values():
+            ticket.is_taken, ticket.is_recalled = False, True
+        self.entrance.put_back(recalled)
+        self._empty_window()
+        self.start_over()
+
+    def oldest_on_line(self) -> Attempt | None:
+        return self.running[min(self.running)] if self.running else None
+
+    def refuse_cause_of_faults(self, last_fault: str) -> None:
+        """If a request is known by now to bring the line down."""
+        if ticket := self.crash_loops.take_request_to_refuse():
+            request = ticket.submission
+            error = PolicyError(
+                f"{name_request(ticket.number, request.source, request.destination)} is refused, "
+                f"as it brought the line down {FAULTS_TO_REFUSE} times while it was alone there; "
+                "the line is unchanged, so check that the policy does not end its process or "
+                f"run out of memory on it. The last fault: {last_fault}"
+            )
+            self.entrance.refuse({ticket: error})
+            self._refuse(ticket, error, ends_sender=self._refusal_ends_sender)
 
     # What a mode decides
 
@@ -214,8 +234,8 @@ class Sequencer(ABC):
         """The open question has been answered, for its first requests at least."""
 
     @abstractmethod
-    def on_timeout(self, reason: str) -> None:
-        """The policy has not returned in an agent."""
+    def on_timeout(self, reason: str) -> bool:
+        """The policy has not returned in an agent. Returns whether it may have been guessing."""
 
     @abstractmethod
     def _in_flight_now(self) -> int: ...

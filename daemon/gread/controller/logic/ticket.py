@@ -11,7 +11,7 @@ from gread.v1.cluster_pb2 import Delivered, Settled
 _SHA256_BYTES = 32
 
 
-class Part(Struct, gc=False):
+class TransferPart(Struct, gc=False):
     """A payload's place in a transfer, as controller.proto describes it."""
 
     transfer: str
@@ -28,7 +28,7 @@ class Submission(Struct, gc=False):
     id: str = ""
     due_seconds: float | None = None  # On the controller's clock. None is when there is room.
     is_sample: bool = False  # It tells the policy of a packet, and so it carries no bytes.
-    part: Part | None = None
+    part: TransferPart | None = None
 
     def check_limits(self) -> None:
         for what, size, most in (

@@ -2,31 +2,35 @@
 
 from msgspec import structs
 
-from gread.controller.logic.recovery import Recovery
-from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.epochs import Epochs
+from gread.controller.logic.outages import Outages
+from gread.controller.logic.packets import Packets
+from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.status import ProcessStatus, Status
 from gread.controller.logic.traffic import TrafficCounts
 from gread.values.layout import Layout
 
 
-def status_of(recovery: Recovery, traffic: TrafficCounts) -> Status:
-    committed, outages = recovery.sequencer.committed, recovery.outages
-    processes = sorted(recovery.membership.processes, key=lambda process: process.slots.start)
+def status_of(
+    sequencer: Sequencer, packets: Packets, epochs: Epochs, outages: Outages, traffic: TrafficCounts
+) -> Status:
+    committed = sequencer.committed
+    processes = sorted(epochs.membership.processes, key=lambda process: process.slots.start)
     return Status(
-        phase=recovery.epochs.phase,
-        trouble=recovery.epochs.trouble(),
+        phase=epochs.phase,
+        trouble=epochs.trouble(),
         nodes=len(committed.nodes),
         processes=tuple(ProcessStatus(p.slots, p.address, p.metrics_address) for p in processes),
         line_id=committed.line_id,
         totals=committed.totals,
         earlier_totals=committed.earlier_totals,
-        uncommitted=len(recovery.sequencer.window),
-        waiting=recovery.waiting,
-        unfinished=recovery.unfinished,
+        uncommitted=len(sequencer.window),
+        waiting=len(sequencer.entrance.waiting) + len(packets.waiting),
+        unfinished=sequencer.unfinished + packets.unfinished,
         link_messages=dict(traffic.link_messages),
         contention=traffic.contention,
-        packets=recovery.packets.total,
-        packet_bytes=recovery.packets.total_bytes,
+        packets=packets.total,
+        packet_bytes=packets.total_bytes,
         faults=outages.faults,
         last_fault=outages.last_fault,
         recoveries=outages.recoveries,
@@ -36,26 +40,28 @@ def status_of(recovery: Recovery, traffic: TrafficCounts) -> Status:
     )
 
 
-def layout_of(recovery: Recovery, traffic: TrafficCounts, settings: ControllerSettings) -> Layout:
-    committed, rules = recovery.sequencer.committed, settings.rules
+def layout_of(
+    sequencer: Sequencer, packets: Packets, epochs: Epochs, outages: Outages, traffic: TrafficCounts
+) -> Layout:
+    committed, settings, rules = sequencer.committed, sequencer.settings, sequencer.settings.rules
     return Layout(
         line_id=committed.line_id,
         order=committed.order(),
-        sublists=committed.sublist_sizes(recovery.sequencer.checker.model.policy),
+        sublists=committed.sublist_sizes(sequencer.checker.model.policy),
         **structs.asdict(committed.totals),
         policy=rules.policy_name,
         seed=rules.seed,
         swap_cost=rules.swap_cost,
-        trouble=recovery.epochs.trouble(),
+        trouble=epochs.trouble(),
         link_messages=dict(traffic.link_messages),
-        faults=recovery.outages.faults,
-        recovery_seconds=list(recovery.outages.recovery_seconds),
-        outage_seconds=list(recovery.outages.outage_seconds),
+        faults=outages.faults,
+        recovery_seconds=list(outages.recovery_seconds),
+        outage_seconds=list(outages.outage_seconds),
         autonomous=settings.autonomous,
         contention=structs.asdict(traffic.contention) if settings.autonomous else {},
-        last_fault=recovery.outages.last_fault,
-        packets=recovery.packets.total,
-        packet_bytes=recovery.packets.total_bytes,
+        last_fault=outages.last_fault,
+        packets=packets.total,
+        packet_bytes=packets.total_bytes,
         link_rate=settings.emulation.link_rate,
         bytes_rightward=list(traffic.bytes_rightward),
         bytes_leftward=list(traffic.bytes_leftward),

@@ -61,7 +61,7 @@ class GrpcEngine(LiveEngine):
 
     def traffic(self) -> Traffic:
         traffic = Traffic.between(self._layout_when_ready, loop.finish(self._driver.fresh_layout()))
-        return replace(traffic, links=self._links, was_on_time=self._driver.pace.was_kept)
+        return replace(traffic, links=self._links, was_on_time=self._driver.punctuality.is_on_time)
 
     def close(self) -> None:
         loop.start(self._resources.aclose()).result()

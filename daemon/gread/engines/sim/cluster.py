@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from random import Random
 from typing import Any
 
+from gread.binding.agent_policy import AgentPolicy
 from gread.binding.bound import BoundPolicy
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import Controller
-from gread.controller.logic.lookout import TICK_SECONDS
 from gread.controller.logic.membership import Process
+from gread.controller.logic.polling import TICK_SECONDS
 from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Sender, Submission, Ticket
@@ -18,7 +19,7 @@ from gread.engines.interface import Setup
 from gread.engines.sim.clock import Clock
 from gread.engines.sim.links import SimLinks, Way
 from gread.protocol.agent import Agent
-from gread.protocol.host import Host, Outgoing
+from gread.protocol.group import AgentGroup, Outgoing
 from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
@@ -40,7 +41,7 @@ class _Stream:
 
 @dataclass(slots=True)
 class _SimProcess:
-    host: Host
+    group: AgentGroup
     alive: bool = True
     member: Process | None = None
     to_controller: _Stream = field(default_factory=_Stream)
@@ -66,6 +67,7 @@ class SimCluster:
         self.on_reports: ReportWatcher | None = None
         self.on_step: Callable[[], None] | None = None  # Called after each of the controller's.
         self._order, self._setup, self._open_store = order, setup, open_store
+        self._agent_policy = AgentPolicy(setup.rules.policy_class(), setup.rules.options)
         self._random = Random(f"network {setup.rules.seed}")
         self.controller = self._new_controller()
         self.links = SimLinks(
@@ -77,12 +79,10 @@ class SimCluster:
             self._spawn(slots)
         self.clock.after(TICK_SECONDS, self._tick)
 
-    def hosts(self) -> list[Host]:
-        return list(dict.fromkeys(process.host for process in self._process_of.values()))
-
     def agents(self) -> list[Agent]:
         """Those that have begun an epoch, from the left."""
-        return [agent for host in self.hosts() for agent in host.agents.values()]
+        groups = dict.fromkeys(process.group for process in self._process_of.values())
+        return [agent for group in groups for agent in group.agents.values()]
 
     def submit(self, submissions: Sequence[Submission], sender: Sender | None = None) -> Receipt:
         receipt = self.controller.submit(submissions, self.clock.now, sender)
@@ -117,7 +117,7 @@ class SimCluster:
             if fault.kind is FaultKind.CUT:
                 self._notice_loss(fault.slot, 0)
         elif (process := self._process_of[fault.slot]).alive:
-            process.alive, slots = False, process.host.slots
+            process.alive, slots = False, process.group.slots
             unnoticed = _PING_TIMEOUT_SECONDS if fault.kind is FaultKind.FREEZE else 0
             self._send(process.to_controller, unnoticed, self._on_exit, process, fault.seconds)
             for left_slot in (slots[0] - 1, slots[-1]):
@@ -174,13 +174,13 @@ class SimCluster:
     # The processes' side
 
     def _spawn(self, slots: range) -> None:
-        process = _SimProcess(Host(slots, self._setup.rules.policy_class()))
+        process = _SimProcess(AgentGroup(slots, self._agent_policy))
         self._process_of.update(dict.fromkeys(slots, process))
         self._register(process)
 
     def _register(self, process: _SimProcess) -> None:
         if process.alive:
-            process.member = self.controller.join(process.host.registration(), self.clock.now)
+            process.member = self.controller.join(process.group.registration(), self.clock.now)
             self._processes[process.member] = process
             self.step()
 
@@ -188,18 +188,18 @@ class SimCluster:
         if process.member and self._processes.pop(process.member, None):
             self.controller.leave(process.member, self.clock.now)
             self.step()
-        self.clock.after(restart_seconds, self._spawn, process.host.slots)
+        self.clock.after(restart_seconds, self._spawn, process.group.slots)
 
     def _handle_commands(
         self, process: _SimProcess, member: Process, commands: list[Command]
     ) -> None:
         if not process.alive or process.member is not member:
             return
-        self._carry_out(process, process.host.on_commands(commands, self.clock.now))
+        self._carry_out(process, process.group.on_commands(commands, self.clock.now))
 
     def _carry_out(self, process: _SimProcess, outgoing: Outgoing) -> None:
         if outgoing.start:
-            slots = process.host.slots
+            slots = process.group.slots
             for left_slot in range(max(slots[0] - 1, 0), min(slots.stop, len(self._order) - 1)):
                 self._connect(left_slot)
         for slot, side, messages in outgoing.frames:
@@ -213,25 +213,25 @@ class SimCluster:
     def _connect(self, left_slot: int) -> None:
         """Bring a link up, if both of its agents have begun the same new epoch."""
         left, right = self._process_of[left_slot], self._process_of[left_slot + 1]
-        if not (left.alive and right.alive and left.host.epoch == right.host.epoch):
+        if not (left.alive and right.alive and left.group.epoch == right.group.epoch):
             return
         if self.clock.now < (down_until := self.links.down_until[left_slot]):
             self.clock.at(down_until, self._connect, (left_slot,))
-        elif left.host.epoch not in (self.links.epoch_of(left_slot), NO_EPOCH):
-            self.links.connect(left_slot, left.host.epoch)
+        elif left.group.epoch not in (self.links.epoch_of(left_slot), NO_EPOCH):
+            self.links.connect(left_slot, left.group.epoch)
             for process, slot, side in ((left, left_slot, RIGHT), (right, left_slot + 1, LEFT)):
-                self._carry_out(process, process.host.on_link_up(slot, side))
+                self._carry_out(process, process.group.on_link_up(slot, side))
 
     def _arrive(self, way: Way, messages: list[LinkMessage]) -> None:
         process = self._process_of[slot := way.from_slot + way.side]
         if process.alive and not way.is_broken:
-            outgoing = process.host.on_frame(slot, -way.side, way.epoch, messages, self.clock.now)
+            outgoing = process.group.on_frame(slot, -way.side, way.epoch, messages, self.clock.now)
             self._carry_out(process, outgoing)
 
     def _notice_loss(self, left_slot: int, after_seconds: float) -> None:
         def notice(slot: int, epoch: int) -> None:
             if (process := self._process_of[slot]).alive:
-                self._carry_out(process, process.host.on_link_lost(left_slot, epoch))
+                self._carry_out(process, process.group.on_link_lost(left_slot, epoch))
 
         for slot in (left_slot, left_slot + 1):
             self._send(_Stream(), after_seconds, notice, slot, self.links.epoch_of(left_slot))

@@ -5,7 +5,7 @@ _MOST_LINK_LATENESS = 0.25  # As a share of the time for which links were to hol
 _MOST_MEAN_LATENESS_SECONDS = 0.005
 
 
-class Pace:
+class Punctuality:
     """How late the agents' links have been, and the alarms of whoever hands in the rows."""
 
     def __init__(self) -> None:
@@ -21,7 +21,7 @@ class Pace:
         self._alarms_late_seconds += late_seconds
 
     @property
-    def was_kept(self) -> bool:
+    def is_on_time(self) -> bool:
         return (
             self.links_late_seconds <= _MOST_LINK_LATENESS * self.held_seconds
             and self._alarms_late_seconds <= _MOST_MEAN_LATENESS_SECONDS * self._alarms

@@ -8,7 +8,7 @@ their own hit the rest too, and that clears the request. If none does, it is ref
 import math
 
 from gread import limits
-from gread.controller.logic.lookout import TICK_SECONDS
+from gread.controller.logic.polling import TICK_SECONDS
 from gread.controller.logic.ticket import Attempt, Ticket
 
 _FAULTS_TO_SUSPECT = 2
@@ -16,7 +16,7 @@ FAULTS_TO_REFUSE = 3  # While it is alone.
 _LONGEST_REST_TICKS = 10
 
 
-class Suspicion:
+class CrashLoopGuard:
     def __init__(self) -> None:
         self.most_uncommitted = limits.IN_FLIGHT_REQUESTS
         self._suspect: Ticket | None = None
@@ -47,13 +47,12 @@ class Suspicion:
         self._faults_alone = 0
         self.most_uncommitted = max(1, self.most_uncommitted)
 
-    def take_culprit(self) -> Ticket | None:
-        """The request to refuse, if there is one by now."""
+    def take_request_to_refuse(self) -> Ticket | None:
         if self._faults_alone < FAULTS_TO_REFUSE or not self._suspect:
             return None
-        culprit = self._suspect
+        suspect = self._suspect
         self._clear()
-        return None if culprit.is_answered else culprit
+        return None if suspect.is_answered else suspect
 
     def on_doubtful_timeout(self) -> None:
         """The policy may have hung on a guess, and one request at a time makes none."""

@@ -5,22 +5,17 @@ failure is reported too. Any other exception is a bug of ours, and rises to the 
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 from msgspec import Struct, msgpack
 
-from gread.binding.bound import BoundPolicy
-from gread.binding.loading import find_agent_policy, fingerprint
-from gread.binding.option_codec import decode_options
-from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.errors import GreadError, PolicyTimeoutError
-from gread.policies.interface import PolicyClass
 from gread.protocol.agent import Agent
 from gread.protocol.autonomous import AutonomousAgent
 from gread.protocol.counts import Counters
 from gread.protocol.messages import NO_EPOCH, PROTOCOL_VERSION, ProtocolError, Side, padding_of
 from gread.protocol.ordered import OrderedAgent
+from gread.protocol.policy import PolicySource
 from gread.protocol.reports import Reports
 from gread.protocol.slot import Epoch, Slot
 from gread.v1.cluster_pb2 import (
@@ -46,24 +41,20 @@ class Outgoing(Struct, gc=False):
     complaint: str = ""  # For the log.
 
 
-class Host:
+class AgentGroup:
     """A run of adjacent slots. Its agents share the stream to the controller and nothing else.
 
     `now` is any clock in seconds. Waits are measured by it, and nothing is decided.
     """
 
-    def __init__(
-        self, slots: range, policy: str | PolicyClass, options: dict[str, Any] | None = None
-    ) -> None:
-        """Without `options` the controller sends them."""
+    def __init__(self, slots: range, policy: PolicySource) -> None:
         self.slots = slots
         self.epoch = NO_EPOCH
         self.emulation = Emulation()
         self.agents: dict[int, Agent] = {}  # Of the latest epoch, for those who watch.
         self.counters = Counters(slots)
         self._reports = Reports(slots)
-        self._rules = Rules(policy, options or {})
-        self._policy_class = find_agent_policy(policy)
+        self._policy = policy
         self._has_given_up = True
 
     def registration(self, address: str = "", metrics_address: str = "") -> Registration:
@@ -71,8 +62,8 @@ class Host:
             version=PROTOCOL_VERSION,
             first=self.slots[0],
             last=self.slots[-1],
-            policy=self._rules.policy_name,
-            fingerprint=fingerprint(self._policy_class),
+            policy=self._policy.name,
+            fingerprint=self._policy.fingerprint,
             address=address,
             metrics_address=metrics_address,
         )
@@ -145,11 +136,9 @@ class Host:
 
     def _begin(self, start: Start) -> None:
         """Throw away all that the agents hold, and give them the controller's nodes."""
-        options = decode_options(start.options) if start.options else self._rules.options
-        rules = Rules(self._policy_class, options, start.seed, start.swap_cost)
         if start.emulation:
             self.emulation = msgpack.decode(start.emulation, type=Emulation)
-        policy, emulation = BoundPolicy(rules, start.line_nodes), self.emulation
+        policy, emulation = self._policy.bind(start), self.emulation
         epoch = Epoch(start.epoch, policy, emulation.node_bytes, bool(emulation.link_rate))
         self.epoch, self._has_given_up = start.epoch, False
         self._reports.end_epoch()

@@ -17,7 +17,7 @@ _UNLINKED_TICKS = 10  # Longer than an attempt to connect may take.
 _HUNG_TICKS = 60
 
 
-class Lookout:
+class Polling:
     def __init__(self, membership: Membership, emulation: Emulation) -> None:
         self.quiet_ticks = 0  # For so long all have answered, and nothing else has happened.
         self.links = LinkWatch(emulation)

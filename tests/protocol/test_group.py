@@ -3,7 +3,8 @@
 import pytest
 
 from gread import api
-from gread.protocol.host import Host
+from gread.binding.agent_policy import AgentPolicy
+from gread.protocol.group import AgentGroup
 from gread.protocol.messages import LEFT
 from gread.protocol.ordered import OrderedAgent
 from gread.v1.cluster_pb2 import Command, Start
@@ -12,16 +13,16 @@ from support.lines import line_here
 
 
 def test_a_plan_that_miscounts_its_parts_costs_the_link_and_says_why():
-    host = Host(range(1, 3), "static")
+    group = AgentGroup(range(1, 3), AgentPolicy("static"))
     start = Start(epoch=1, line_nodes=3, nodes=[{"name": "b"}, {"name": "c"}])
-    host.on_commands([Command(start=start)], 0)
+    group.on_commands([Command(start=start)], 0)
     # Its runs add up to one slot, and two move.
     move = {"start": 1, "length": 1, "by": 1}
     plan = {"number": 1, "low": 1, "high": 2, "parts": [1, 3, 3, 2], "moves": [move]}
-    outgoing = host.on_frame(1, LEFT, 1, [LinkMessage(plan=plan)], 0)
+    outgoing = group.on_frame(1, LEFT, 1, [LinkMessage(plan=plan)], 0)
     while outgoing.frames:
         [(slot, side, messages)] = outgoing.frames
-        outgoing = host.on_frame(slot + side, -side, 1, messages, 0)
+        outgoing = group.on_frame(slot + side, -side, 1, messages, 0)
     reason = "slot 1 got a frame that makes no sense: the plan of request 1 miscounts its parts"
     assert outgoing.reports.reports[-1].link_lost.reason == outgoing.complaint == reason
 

@@ -1,0 +1,23 @@
+"""The policy of a process of agents. Its own user names it, and the controller sends the rest."""
+
+from typing import Any
+
+from gread.binding.bound import BoundPolicy
+from gread.binding.loading import find_agent_policy, fingerprint
+from gread.binding.option_codec import decode_options
+from gread.binding.rules import Rules
+from gread.policies.interface import PolicyClass
+from gread.v1.cluster_pb2 import Start
+
+
+class AgentPolicy:
+    def __init__(self, policy: str | PolicyClass, options: dict[str, Any] | None = None) -> None:
+        """`options` are for agents in the controller's own process, to which none need travel."""
+        self.name = Rules(policy).policy_name
+        self._class, self._options = find_agent_policy(policy), options or {}
+        self.fingerprint = fingerprint(self._class)
+
+    def bind(self, start: Start) -> BoundPolicy:
+        options = decode_options(start.options) if start.options else self._options
+        rules = Rules(self._class, options, start.seed, start.swap_cost)
+        return BoundPolicy(rules, start.line_nodes)
