@@ -281,8 +281,6 @@ def test_a_written_trace_keeps_them(read, tmp_path):
 def test_a_flag_that_would_do_nothing_is_refused(flag):
     with pytest.raises(InputError, match="does nothing without"):
         DemandOptions(trace="any", **{flag: "s"}).load(0)
-    with pytest.raises(InputError, match="does nothing without"):
-        as_trace("any", **{flag: "s"})
 
 
 def test_inspect_says_what_it_would_take(read):

@@ -141,28 +141,15 @@ def _storage(source: Source, *, is_text: bool) -> str:
     return ", ".join(source.content.layers + ([f"{source.text.encoding} text"] if is_text else []))
 
 
-def as_trace(
-    demand: Demand,
-    *,
-    times: bool = False,
-    sizes: bool = False,
-    time_column: str | int | None = None,
-    time_unit: str | None = None,
-    size_column: str | int | None = None,
-) -> Trace:
+def as_trace(demand: Demand, *, times: bool = False, sizes: bool = False) -> Trace:
     """Any demand as a trace: a path, pairs of nodes, a frame or a graph. Integers become text.
 
-    With `times` or `sizes`, the trace has them or is refused. See `read_trace` for the rest.
+    With `times` or `sizes`, the trace has them or is refused.
     """
-    hints = {"time_column": time_column, "time_unit": time_unit, "size_column": size_column}
-    asked: dict[str, Any] = {name: hint for name, hint in hints.items() if hint is not None}
-    for name in asked:
-        if not (sizes if name == "size_column" else times):
-            flag = "sizes" if name == "size_column" else "replay"
-            raise InputError(f"`{name}` does nothing without `{flag}`; add that, or drop it")
     if isinstance(demand, str | os.PathLike) or frames.is_frame(demand):
-        return read_trace(demand, times=times, sizes=sizes, **asked)
+        return read_trace(demand, times=times, sizes=sizes)
     trace = demand if isinstance(demand, Trace) else _from_python(demand)
+    asked = {}
     if times and trace.times is None:
         asked["times"] = True
     if sizes and trace.sizes is None:
