@@ -7,7 +7,6 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
-from itertools import islice
 from operator import attrgetter
 
 from gread import limits
@@ -19,6 +18,7 @@ from gread.client.pipeline import Pipeline
 from gread.emulation import Emulation
 from gread.engines.interface import Batch, Engine, Traffic
 from gread.engines.load import Load
+from gread.engines.schedule import Schedule
 from gread.errors import GreadError, LineChangedError
 from gread.model.outcome import Outcome
 from gread.model.replay import Replay
@@ -54,7 +54,9 @@ class RemoteEngine(Engine):
         self._first_layout = self._last_layout = layout
         self._pipeline = Pipeline(connection, layout, retry_for_seconds)
         self._replay = Replay(layout.order, layout.requests)
-        self._first_due_seconds = 0.0
+        self._schedule = Schedule(
+            load, layout.payload_bytes, lambda: time.monotonic() + _START_SECONDS
+        )
         self._handed_seq: int | None = None  # While we serve: all up to it has been handed on.
         self._held: list[Outcome] = []  # Served, and not handed on.
 
@@ -113,22 +115,17 @@ class RemoteEngine(Engine):
 
     def _answers(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         pipeline = self._pipeline
-        for requests, due_seconds in self._parts(batches):
+        for requests, due_seconds in self._messages(batches):
             pipeline.send(requests, due_seconds=due_seconds)
             while pipeline.unanswered_requests >= limits.IN_FLIGHT_REQUESTS:
                 yield self._next_answer()
         while pipeline.unanswered_requests:
             yield self._next_answer()
 
-    def _parts(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[float]]]:
+    def _messages(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[float]]]:
         """The rows that go in one message, and when each is due if they are paced."""
-        times, began = self.load.due_seconds(), None
         for batch in batches:
-            due: list[float] = []
-            if self.load.is_paced:
-                began = began or time.monotonic() + _START_SECONDS
-                due = [began + (seconds or 0) for seconds in islice(times, len(batch))]
-            start = 0
+            start, due = 0, self._schedule.due_seconds(batch)
             while start < len(batch):
                 stop = min(start + _BATCH_REQUESTS, len(batch))
                 if due:
@@ -138,10 +135,7 @@ class RemoteEngine(Engine):
 
     def _next_answer(self) -> list[Outcome]:
         outcomes = self._pipeline.next_answer()
-        for outcome in outcomes:
-            if outcome.due_seconds is not None:
-                self._first_due_seconds = self._first_due_seconds or outcome.due_seconds
-                outcome.due_seconds -= self._first_due_seconds
+        self._schedule.count_from_first_row(outcomes)
         return outcomes
 
     def _in_serial_order(self, answers: Iterator[list[Outcome]]) -> Iterator[list[Outcome]]:

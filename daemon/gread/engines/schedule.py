@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from itertools import islice, repeat, starmap
+from itertools import islice, repeat, starmap, zip_longest
 
 from gread.controller.logic.ticket import Submission
 from gread.engines.interface import Batch
@@ -24,13 +24,20 @@ class Schedule:
         self._sizes = iter(load.recorded_sizes) if load.sizes else repeat(self._packet_bytes)
         self._rows = 0
         self._began: float | None = None
+        self._origin: float | None = None
         self._first: Submission | Packet | None = None
+
+    def due_seconds(self, batch: Batch) -> list[float]:
+        """Of each row, or none at all if rows are not paced."""
+        if not self._load.is_paced:
+            return []
+        began = self._began = self._start() if self._began is None else self._began
+        return [began + (seconds or 0) for seconds in islice(self._due_seconds, len(batch))]
 
     def submissions(self, batch: Batch) -> list[Submission]:
         submissions = list(starmap(Submission, batch))
-        if self._load.is_paced:
-            for submission, (_, due) in zip(submissions, self._with_times(batch), strict=True):
-                submission.due_seconds = due
+        for submission, due in zip(submissions, self.due_seconds(batch), strict=False):
+            submission.due_seconds = due
         self._first = self._first or next(iter(submissions), None)
         return submissions
 
@@ -42,19 +49,15 @@ class Schedule:
             yield some
 
     def count_from_first_row(self, served: Sequence[Outcome] | Sequence[Packet]) -> None:
-        """Take their due times off the controller's clock."""
-        if served and self._began is None:  # The controller has said when that row was due.
-            self._began = self._first.due_seconds if self._first else None
-        began = self._began or 0
+        """Take their due times off the clock. An outcome from before a restart has none."""
         for each in served:
-            each.due_seconds = (each.due_seconds or 0) - began
+            if each.due_seconds is not None:
+                if self._origin is None:  # By now the controller has said when that row was due.
+                    self._origin = (self._first or each).due_seconds
+                each.due_seconds -= self._origin or 0
 
     def _with_times(self, batch: Batch) -> Iterator[tuple[tuple[str, str], float | None]]:
-        if not self._load.is_paced:
-            return zip(batch, repeat(None))
-        began = self._began = self._start() if self._began is None else self._began
-        times = islice(self._due_seconds, len(batch))
-        return zip(batch, [began + (seconds or 0) for seconds in times], strict=True)
+        return zip_longest(batch, self.due_seconds(batch))
 
     def _packets(self, batch: Batch) -> Iterator[Packet]:
         most = self._packet_bytes
