@@ -1,6 +1,7 @@
 """Links as gRPC streams, with a server for each agent."""
 
 import asyncio
+from functools import partial
 from typing import Any
 
 import grpc
@@ -8,13 +9,13 @@ from google.protobuf.message import DecodeError
 
 from gread.agent.link import Admit, LinkEnd
 from gread.v1.link_pb2 import LinkFrame, LinkMessage
-from gread.v1.link_pb2_grpc import LinkServiceServicer, LinkServiceStub
-from gread.v1.link_pb2_grpc import add_LinkServiceServicer_to_server as add_link_service
-from gread.wire import endpoints
+from gread.wire import endpoints, frames
 from gread.wire.access import Access
 from gread.wire.address import Address
-from gread.wire.frames import STREAM_ERRORS, FrameStream, split, until_one_ends, write_frames
 
+# The generated stubs would encode each frame, and ours are encoded already.
+_SERVICE, _METHOD = "gread.v1.LinkService", "Connect"
+_PATH = f"/{_SERVICE}/{_METHOD}"
 _CALLS_PER_AGENT = 64
 
 
@@ -51,7 +52,10 @@ class GrpcLinks:
         server, bound = endpoints.listen(
             address, self._access, most_calls=_CALLS_PER_AGENT, pings=pings
         )
-        add_link_service(_LinkService(slot, self._admit), server)
+        answer = partial(self._answer, slot)
+        method: Any = grpc.stream_stream_rpc_method_handler(answer, LinkFrame.FromString)
+        service = grpc.method_handlers_generic_handler(_SERVICE, {_METHOD: method})
+        server.add_generic_rpc_handlers([service])
         await server.start()
         self._servers.append(server)
         return bound
@@ -59,10 +63,11 @@ class GrpcLinks:
     async def _call(self, end: LinkEnd, channel: grpc.aio.Channel) -> str:
         proof = (("gread-slot", str(end.slot)), ("gread-epoch", str(end.epoch)))
         async with channel:
-            call: Any = LinkServiceStub(channel).Connect(metadata=self._access.metadata + proof)
+            connect: Any = channel.stream_stream(_PATH, response_deserializer=LinkFrame.FromString)
+            call = connect(metadata=self._access.metadata + proof)
             try:
                 first = await call.read()  # A neighbour that takes the link speaks first.
-            except STREAM_ERRORS as error:
+            except frames.STREAM_ERRORS as error:
                 details = error.details() if isinstance(error, grpc.aio.AioRpcError) else None
                 return details or "it does not answer"
             if not isinstance(first, LinkFrame):
@@ -71,13 +76,8 @@ class GrpcLinks:
                 await _Stream(end, call).run(first)
             return ""
 
-
-class _LinkService(LinkServiceServicer):
-    def __init__(self, slot: int, admit: Admit) -> None:
-        self._slot, self._admit = slot, admit
-
-    async def Connect(self, request_iterator: Any, context: Any) -> Any:  # type: ignore[override]
-        slot, claim = self._slot, endpoints.metadata_of(context.invocation_metadata())
+    async def _answer(self, slot: int, _: object, context: Any) -> None:
+        claim = endpoints.metadata_of(context.invocation_metadata())
         epoch = claim.get("gread-epoch", "")[:20]
         is_neighbour = claim.get("gread-slot") == str(slot - 1) and epoch.isdecimal()
         if is_neighbour and (end := self._admit(slot, int(epoch))):
@@ -92,7 +92,7 @@ class _LinkService(LinkServiceServicer):
 class _Stream:
     """A link's call, as its `Connection`. gRPC allows one reader and one writer."""
 
-    def __init__(self, end: LinkEnd, call: FrameStream) -> None:
+    def __init__(self, end: LinkEnd, call: frames.FrameStream) -> None:
         self._end, self._call = end, call
         self._waiting: list[LinkMessage] = []
         self._filled, self._closed = asyncio.Event(), asyncio.Event()
@@ -109,24 +109,21 @@ class _Stream:
         end, reason = self._end, ""
         end.on_open(self)
         if first is not None:
-            end.on_frame(first.epoch, first.messages[:])
-        writing = write_frames(self._call.write, self._take_waiting, self._filled)
+            self._on_frame(first)
+        reading = frames.read_frames(self._call, self._on_frame)
+        writing = frames.write_frames(self._call.write, self._take_waiting, self._filled)
         try:
-            await until_one_ends(self._read(), writing, self._closed.wait())
+            await frames.until_one_ends(reading, writing, self._closed.wait())
         except DecodeError:
             reason = "it is no LinkFrame"
-        except STREAM_ERRORS:
+        except frames.STREAM_ERRORS:
             pass
         finally:
             end.on_end(reason)
 
-    async def _read(self) -> None:
-        while isinstance(frame := await self._call.read(), LinkFrame):
-            self._end.on_frame(frame.epoch, frame.messages[:])
-            del frame  # Or an idle link would keep its last one in memory.
-        if frame is None:  # That is how a caller learns of a frame that cannot be read.
-            raise DecodeError
+    def _on_frame(self, frame: LinkFrame) -> None:
+        self._end.on_frame(frame.epoch, frame.messages[:])
 
-    def _take_waiting(self) -> list[LinkFrame]:
-        frame, self._waiting = LinkFrame(epoch=self._end.epoch, messages=self._waiting), []
-        return split(frame, "messages")
+    def _take_waiting(self) -> list[bytes]:
+        messages, self._waiting = self._waiting, []
+        return frames.encode_link_frames(self._end.epoch, messages) if messages else []

@@ -64,12 +64,12 @@ async def read_frames(stream: FrameStream, take: Callable[[Any], None]) -> None:
     while isinstance(frame := await stream.read(), Message):
         take(frame)
         del frame  # Or an idle stream would keep its last one in memory.
+    if frame is None:  # That is how a caller learns of a frame that cannot be read.
+        raise DecodeError
 
 
 async def write_frames(
-    write: Callable[[Frame], Awaitable[None]],
-    waiting: Callable[[], list[Frame]],
-    filled: asyncio.Event,
+    write: Callable[[Any], Awaitable[None]], waiting: Callable[[], list[Any]], filled: asyncio.Event
 ) -> None:
     """Send what is `waiting`, each time that `filled` is set."""
     while True:
