@@ -96,7 +96,7 @@ def _first_seed(
         usual = labels.get(DEFAULT_POLICY)
         name = usual if usual and usual in merging else merging[0]
         sections.append(Section("Merges", [merges_chart(histories[name], name)]))
-    if timed := {name: history for name, history in histories.items() if history.latency_steps}:
+    if timed := {name: history for name, history in histories.items() if history.latencies.counts}:
         sections.append(Section("Latency", [latency_chart(timed, colours, comparison.engine)]))
     return sections
 

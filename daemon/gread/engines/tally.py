@@ -9,7 +9,7 @@ from gread.engines.interface import Batch, Engine, TalliedLine, Traffic
 from gread.engines.result import Result
 from gread.model.outcome import Outcome, Totals
 from gread.values.packet import Packet, PacketSums
-from gread.values.timing import Quantiles, ResponseTimes
+from gread.values.timing import Histogram, ResponseTimes
 
 Observer = Callable[[Sequence[Outcome]], None]
 PacketObserver = Callable[[Sequence[Packet]], None]
@@ -40,7 +40,7 @@ class Tally:
         self._last: deque[Outcome | Packet] = deque(maxlen=self._window)
         self._totals = Totals()
         self._packets = PacketSums(self.starting_order if self._has_packets else [])
-        self._latencies = Quantiles()
+        self._latencies = Histogram()
         self._responses = ResponseTimes(are_paced=engine.load.is_paced)
         self._began = time.perf_counter()
         self._seconds = 0.0
@@ -88,7 +88,7 @@ class Tally:
             window_requests=window,
             link_messages=sum(traffic.link_messages.values()) if traffic else None,
             link_messages_by_kind=traffic.link_messages if traffic else None,
-            latency_seconds=self._latencies.as_json(),
+            latency_seconds=self._latencies.quantiles(),
             faults=traffic.faults if traffic else 0,
             recovery_seconds=list(traffic.recovery_seconds) if traffic else [],
             outage_seconds=list(traffic.outage_seconds) if traffic else [],

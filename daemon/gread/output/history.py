@@ -1,7 +1,6 @@
 """What a report needs to remember of a run. It grows with the nodes, hardly with the requests."""
 
-import math
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -17,11 +16,11 @@ from gread.output.responses import Responses
 from gread.policies import Lesson
 from gread.traces.pairs import Integers
 from gread.values.packet import Packet, PacketSums
+from gread.values.timing import Histogram
 
 Served = TypeVar("Served", Outcome, Packet)
 
 WATCHED_SLOTS = 300
-LATENCY_STEPS_PER_DECADE = 20
 
 # Marks lie this share of the requests so far apart: close where a policy learns, sparse later.
 _MARK_SPACING = 1 / 300
@@ -74,9 +73,9 @@ class History:
         )
         self.layouts: list[Integers] = []  # The nodes on the watched slots, at each mark.
         self.merges: list[Merge] = []
-        self.latency_steps: Counter[int] = Counter()
+        self.latencies = Histogram(10 ** (1 / 20), an_edge=1)  # Twenty steps to a decade.
         self.requests_by_hops: Counter[int] = Counter()
-        self.seconds_by_hops: dict[int, float] = {}
+        self.seconds_by_hops = defaultdict[int, float](float)
         self._totals = Totals()
         self._mark()
 
@@ -96,9 +95,11 @@ class History:
             self.responses.add(outcomes)
             for part in self._up_to_marks(outcomes):
                 self._follow(part)
+        self.latencies.add([each.latency_seconds for each in outcomes if each.latency_seconds])
         for outcome in outcomes:
-            if outcome.latency_seconds is not None:
-                self._time(outcome.hops, outcome.latency_seconds)
+            if (seconds := outcome.latency_seconds) is not None:
+                self.requests_by_hops[outcome.hops] += 1
+                self.seconds_by_hops[outcome.hops] += seconds
 
     def finish(self, order: Sequence[str]) -> None:
         """Close the history, given the order that the engine reports at the end."""
@@ -161,12 +162,6 @@ class History:
         self.marks.append(Mark(counted, paid.hops, self._totals.swaps, paid.static_hops))
         self.layouts.append(np.frombuffer(self.line.number_on, np.int64)[self.watched_slots])
         self._next_mark = counted + max(1, int(counted * _MARK_SPACING))
-
-    def _time(self, hops: int, seconds: float) -> None:
-        if seconds > 0:
-            self.latency_steps[math.floor(math.log10(seconds) * LATENCY_STEPS_PER_DECADE)] += 1
-        self.requests_by_hops[hops] += 1
-        self.seconds_by_hops[hops] = self.seconds_by_hops.get(hops, 0) + seconds
 
 
 def _delivery_seconds(served: Outcome | Packet) -> float:

@@ -2,35 +2,42 @@
 
 import math
 import operator
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 from gread.model.outcome import Outcome
 from gread.values.packet import Packet
 
-_STEPS_PER_E = 200  # Times are counted in steps of half a percent.
+_FINE_STEP = math.exp(1 / 200)  # Half a percent.
 _QUANTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
 FIGURES = ("mean", *_QUANTILES)
 _PERIODS = 64
 _FEWEST_ROWS_FOR_A_TREND = 20
 
 
-class Quantiles:
-    def __init__(self) -> None:
-        self._steps: Counter[int] = Counter()
+class Histogram:
+    """Counts times in steps. Each is `factor` times the last, and one begins at `an_edge`."""
+
+    def __init__(self, factor: float = _FINE_STEP, an_edge: float = _FINE_STEP**0.5) -> None:
+        self._factor, self._an_edge = factor, an_edge
+        self.counts = defaultdict[int, int](int)
 
     def add(self, seconds: Sequence[float | None]) -> None:
+        edge, width = self._an_edge, math.log(self._factor)
         for each, count in Counter(seconds).items():  # Those that travel together are equal.
-            self._steps[round(math.log(max(each or 0, 1e-9)) * _STEPS_PER_E)] += count
+            self.counts[math.floor(math.log(max(each or 0, 1e-9) / edge) / width)] += count
 
-    def as_json(self) -> dict[str, float] | None:
+    def seconds_at(self, step: float) -> float:
+        return self._an_edge * math.pow(self._factor, step)
+
+    def quantiles(self) -> dict[str, float] | None:
         quantiles: dict[str, float] = {}
-        seen, total = 0, self._steps.total()
-        for step, count in sorted(self._steps.items()):
+        seen, total = 0, sum(self.counts.values())
+        for step, count in sorted(self.counts.items()):
             seen += count
             for name, share in _QUANTILES.items():
-                if seen >= share * total:
-                    quantiles.setdefault(name, round(math.exp(step / _STEPS_PER_E), 6))
+                if seen >= share * total and name not in quantiles:
+                    quantiles[name] = round(self.seconds_at(step + 0.5), 6)
         return quantiles or None
 
 
@@ -39,7 +46,7 @@ class ResponseTimes:
 
     def __init__(self, *, are_paced: bool) -> None:
         self.rows = 0
-        self._quantiles, self._trend = Quantiles(), _Trend() if are_paced else None
+        self._histogram, self._trend = Histogram(), _Trend() if are_paced else None
         self.total_seconds = self._longest_seconds = 0.0
         self._first_due, self._last_due, self._last_delivery = math.inf, -math.inf, -math.inf
 
@@ -51,7 +58,7 @@ class ResponseTimes:
         if not due:
             return
         self.rows += len(due)
-        self._quantiles.add(response)
+        self._histogram.add(response)
         self.total_seconds += sum(response)
         self._longest_seconds = max(self._longest_seconds, max(response))
         self._first_due, self._last_due = min(self._first_due, *due), max(self._last_due, *due)
@@ -60,7 +67,7 @@ class ResponseTimes:
             self._trend.add(due, response)
 
     def as_json(self) -> dict[str, float] | None:
-        if not (quantiles := self._quantiles.as_json()):
+        if not (quantiles := self._histogram.quantiles()):
             return None
         longest, mean = round(self._longest_seconds, 9), self.total_seconds / self.rows
         within = {name: min(seconds, longest) for name, seconds in quantiles.items()}

@@ -1,9 +1,8 @@
 """How long requests took, on an engine that has a network."""
 
-import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
-from gread.output.history import LATENCY_STEPS_PER_DECADE, History
+from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
@@ -15,10 +14,10 @@ def latency_chart(histories: dict[str, History], colours: dict[str, str], engine
     """Each history must hold some latency."""
     figure, [spread, distance] = new_figure(1, 2, height_inches=3.1)
     for policy, history in histories.items():
-        colour = colours[policy]
-        steps = np.arange(min(history.latency_steps), max(history.latency_steps) + 2)
-        edges = 10 ** (steps / LATENCY_STEPS_PER_DECADE)
-        counts = [history.latency_steps[step] for step in steps[:-1]]
+        colour, latencies = colours[policy], history.latencies
+        steps = range(min(latencies.counts), max(latencies.counts) + 2)
+        edges = list(map(latencies.seconds_at, steps))
+        counts = [latencies.counts.get(step, 0) for step in steps[:-1]]
         spread.stairs(counts, edges, color=colour, fill=True, alpha=0.18)
         spread.stairs(counts, edges, color=colour, linewidth=1.3, label=policy)
 

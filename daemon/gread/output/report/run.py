@@ -220,7 +220,7 @@ def _network(result: Result, history: History, policy: str) -> list[Block]:
         blocks.append(Note(text))
     if kinds_of_link := time_words.kinds_of_link(result):
         blocks.append(f"The links were real sockets: {kinds_of_link}.")
-    if history.latency_steps:
+    if history.latencies.counts:
         sampled = "" if result.packets is None else " It is measured on the sample."
         blocks.append(f"Latency, unlike the response time, leaves out all waiting.{sampled}")
         blocks.append(latency_chart({policy: history}, policy_colours([policy]), result.engine))
