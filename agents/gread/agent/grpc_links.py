@@ -73,7 +73,7 @@ class GrpcLinks:
             if not isinstance(first, LinkFrame):
                 return "it hung up"
             if end.is_unused:
-                await _Stream(end, call).run(first)
+                await _GrpcConnection(end, call).run(first)
             return ""
 
     async def _answer(self, slot: int, _: object, context: Any) -> None:
@@ -81,7 +81,7 @@ class GrpcLinks:
         epoch = claim.get("gread-epoch", "")[:20]
         is_neighbour = claim.get("gread-slot") == str(slot - 1) and epoch.isdecimal()
         if is_neighbour and (end := self._admit(slot, int(epoch))):
-            await _Stream(end, context).run()
+            await _GrpcConnection(end, context).run()
         else:
             await context.abort(
                 grpc.StatusCode.PERMISSION_DENIED,
@@ -89,8 +89,8 @@ class GrpcLinks:
             )
 
 
-class _Stream:
-    """A link's call, as its `Connection`. gRPC allows one reader and one writer."""
+class _GrpcConnection:
+    """A link's call, as its `LinkConnection`. gRPC allows one reader and one writer."""
 
     def __init__(self, end: LinkEnd, call: frames.FrameStream) -> None:
         self._end, self._call = end, call

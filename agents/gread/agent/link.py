@@ -11,7 +11,7 @@ from gread.v1.link_pb2 import LinkMessage
 from gread.wire.address import Address
 
 
-class Connection(Protocol):
+class LinkConnection(Protocol):
     """A link's socket. It keeps order, and tells its `LinkEnd` what comes and when it has ended."""
 
     def send(self, messages: list[LinkMessage]) -> None: ...
@@ -34,14 +34,14 @@ class LinkEnd:
         self.is_unused = True
         self.is_blackholed = False
         self._group, self._tell = group, tell
-        self._connection: Connection | None = None
+        self._connection: LinkConnection | None = None
         self._early: list[LinkMessage] = []  # Sent before the link was up.
         is_slow = group.emulation.has_slow_links
         self._delays = Delays(group.emulation, self._write, lateness) if is_slow else None
 
     # What its connection does
 
-    def on_open(self, connection: Connection) -> None:
+    def on_open(self, connection: LinkConnection) -> None:
         self.is_unused, self._connection = False, connection
         self._tell(self._group.on_link_up, self.slot, self.side)
         if self._early:

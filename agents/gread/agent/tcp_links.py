@@ -19,7 +19,7 @@ from gread.wire.frames import encode_link_frames
 _PROOF = struct.Struct("!QI")  # The epoch, and the caller's slot.
 _LENGTH = struct.Struct("!I")
 _DIALS_AT_ONCE = 32  # Thousands would overflow the listener's queue, and wait a second each.
-_MOST_STRANGERS = 2 * _DIALS_AT_ONCE
+_MOST_UNPROVEN = 2 * _DIALS_AT_ONCE
 
 
 class TcpLinks:
@@ -27,14 +27,14 @@ class TcpLinks:
         self._admit = admit
         self._server: asyncio.Server | None = None
         self._dials = asyncio.Semaphore(_DIALS_AT_ONCE)
-        self._strangers: dict[_Doorstep, None] = {}  # Callers without a proof yet, oldest first.
+        self._unproven: dict[_UnprovenCaller, None] = {}  # Oldest first.
 
     async def listen(self, slot: int) -> Address:
         """All the process's agents share one listener."""
         if not self._server:
             try:
                 self._server = await asyncio.get_running_loop().create_server(
-                    lambda: _Doorstep(self._admit, self._strangers), LOOPBACK, 0, backlog=1024
+                    lambda: _UnprovenCaller(self._admit, self._unproven), LOOPBACK, 0, backlog=1024
                 )
             except OSError as error:
                 raise cannot_listen(Address(), "`links`", error) from None
@@ -45,7 +45,9 @@ class TcpLinks:
         answered: asyncio.Future[str] = loop.create_future()
         async with self._dials:
             try:
-                socket, _ = await loop.create_connection(lambda: _Socket(end, answered), *address)
+                socket, _ = await loop.create_connection(
+                    lambda: _TcpConnection(end, answered), *address
+                )
             except OSError as error:
                 return str(error)
             try:
@@ -58,23 +60,23 @@ class TcpLinks:
     async def close(self) -> None:
         if self._server:
             self._server.close()
-        for stranger in list(self._strangers):
-            stranger.turn_away()
+        for caller in list(self._unproven):
+            caller.turn_away()
 
 
-class _Doorstep(asyncio.Protocol):
+class _UnprovenCaller(asyncio.Protocol):
     """A caller, until it has shown whose neighbour it is."""
 
-    def __init__(self, admit: Admit, strangers: dict["_Doorstep", None]) -> None:
-        self._admit, self._strangers = admit, strangers
+    def __init__(self, admit: Admit, unproven: dict["_UnprovenCaller", None]) -> None:
+        self._admit, self._unproven = admit, unproven
         self._proof = b""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._socket = cast(asyncio.Transport, transport)
-        self._strangers[self] = None
+        self._unproven[self] = None
         # Silent ones must not use up our files. If a neighbour goes with them, it dials again.
-        if len(self._strangers) > _MOST_STRANGERS:
-            next(iter(self._strangers)).turn_away()
+        if len(self._unproven) > _MOST_UNPROVEN:
+            next(iter(self._unproven)).turn_away()
 
     def data_received(self, data: bytes) -> None:
         self._proof += data
@@ -85,22 +87,22 @@ class _Doorstep(asyncio.Protocol):
         if len(self._proof) > _PROOF.size or not (end := self._admit(left_slot + 1, epoch)):
             self.turn_away()
             return
-        del self._strangers[self]
-        link = _Socket(end)
+        del self._unproven[self]
+        link = _TcpConnection(end)
         self._socket.set_protocol(link)
         link.connection_made(self._socket)
         end.on_open(link)
 
     def connection_lost(self, error: Exception | None) -> None:
-        self._strangers.pop(self, None)
+        self._unproven.pop(self, None)
 
     def turn_away(self) -> None:
-        self._strangers.pop(self, None)
+        self._unproven.pop(self, None)
         self._socket.abort()
 
 
-class _Socket(asyncio.Protocol):
-    """A link's socket, as its `Connection`."""
+class _TcpConnection(asyncio.Protocol):
+    """A link's socket, as its `LinkConnection`."""
 
     def __init__(self, end: LinkEnd, answered: asyncio.Future[str] | None = None) -> None:
         """The side that dials has the link once the other speaks, and tells that to `answered`."""

@@ -25,7 +25,7 @@ class AsyncClient:
 
     def __init__(self, address: str = CONTROLLER_ADDRESS, access: Access | None = None) -> None:
         self._connection = Connection.to(address, access)
-        self._sender = awaiting.Sender(self._connection)
+        self._sender = awaiting.AsyncSender(self._connection)
 
     async def send(
         self,

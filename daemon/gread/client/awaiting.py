@@ -20,7 +20,7 @@ Value = TypeVar("Value")
 _TIDYING_SECONDS = 5
 
 
-class Sender:
+class AsyncSender:
     """Any number of tasks may send at once. They take turns, to stay within the limit on calls."""
 
     def __init__(self, connection: Connection) -> None:

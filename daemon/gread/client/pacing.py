@@ -14,19 +14,19 @@ Value = TypeVar("Value")
 _RETRY_SECONDS = 0.25
 
 
-class Pace:
+class RateLimit:
     """Sends at most `rate` payloads a second, if there is one, so that a receiver can keep up."""
 
     def __init__(self, connection: Connection, rate: float | None) -> None:
         self._connection, self._rate = connection, rate
         self._due = time.monotonic()
 
-    def wait_for_turn(self, requests: int) -> None:
+    def wait_for_turn(self) -> None:
         if self._rate:
             # Time lost to an outage is not made up for with a burst.
             self._due = max(self._due, time.monotonic() - 1)
             self._connection.pause(self._due - time.monotonic())
-            self._due += requests / self._rate
+            self._due += 1 / self._rate
 
 
 def retrying(

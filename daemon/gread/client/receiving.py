@@ -51,20 +51,20 @@ def receive_file(
         transfer=transfer or "",
         timeout_seconds=patience_seconds,
     )
-    copy = _Copy(connection, file, request)
+    received = _ReceivedFile(connection, file, request)
     with ignoring_echoes():
         try:
-            with closing(copy.arrivals()) as arrivals:
+            with closing(received.arrivals()) as arrivals:
                 for arrival in islice(arrivals, count):
-                    copy.add(arrival)
+                    received.add(arrival)
             if not transfer:  # The controller gives all of one, or nothing.
-                copy.check_count(math.inf if patience_seconds is None else patience_seconds)
+                received.check_count(math.inf if patience_seconds is None else patience_seconds)
         except KeyboardInterrupt as interruption:
-            vars(interruption)["shortfall"] = copy.shortfall()
+            vars(interruption)["shortfall"] = received.shortfall()
             raise
 
 
-class _Copy:
+class _ReceivedFile:
     """The file so far, and the last transfer in it."""
 
     def __init__(self, connection: Connection, file: BinaryIO, request: pb.CollectRequest) -> None:

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from gread import limits
 from gread.client import calls, checks
 from gread.client.connection import Connection
-from gread.client.pacing import Pace, retrying
+from gread.client.pacing import RateLimit, retrying
 from gread.client.pipeline import Pipeline
 from gread.errors import GreadError
 from gread.v1 import controller_pb2 as pb
@@ -43,7 +43,7 @@ def send_file(
 ) -> Transfer:
     """One payload at a time, because autonomous agents keep no order among those in flight."""
     request = checks.node(source), checks.node(destination)
-    pace = Pace(connection, checks.pace(rate))
+    rate_limit = RateLimit(connection, checks.pace(rate))
     retry_for_seconds = checks.duration("retry_for_seconds", retry_for_seconds)
     checks.binary_file(file, "read")
     transfer, checksum = Transfer(id=secrets.token_hex(8)), hashlib.sha256()
@@ -60,7 +60,7 @@ def send_file(
                 part = pb.Part(
                     transfer=transfer.id, offset=transfer.bytes, sha256=checksum.digest()
                 )
-                pace.wait_for_turn(1)
+                rate_limit.wait_for_turn()
                 pipeline.send([request], payload, part)
                 while not (outcomes := pipeline.next_answer()):
                     pass  # The policy has failed, and the next answer says how.

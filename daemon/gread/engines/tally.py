@@ -9,7 +9,7 @@ from gread.engines.interface import Batch, Engine, TalliedLine, Traffic
 from gread.engines.result import Result
 from gread.model.outcome import Outcome, Totals
 from gread.values.packet import Packet, PacketSums
-from gread.values.timing import Histogram, ResponseTimes
+from gread.values.timing import ResponseTimes, TimeHistogram
 
 Observer = Callable[[Sequence[Outcome]], None]
 PacketObserver = Callable[[Sequence[Packet]], None]
@@ -40,7 +40,7 @@ class Tally:
         self._last: deque[Outcome | Packet] = deque(maxlen=self._window)
         self._totals = Totals()
         self._packets = PacketSums(self.starting_order if self._has_packets else [])
-        self._latencies = Histogram()
+        self._latencies = TimeHistogram()
         self._responses = ResponseTimes(are_paced=engine.load.is_paced)
         self._began = time.perf_counter()
         self._seconds = 0.0

@@ -10,13 +10,13 @@ from gread import limits
 from gread.model.outcome import Outcome, Totals
 from gread.model.replay import Replay
 from gread.model.topologies import Topology
-from gread.model.topologies.lattices import Straight
+from gread.model.topologies.lattices import LineTopology
 from gread.output.link_loads import LinkLoads
 from gread.output.responses import Responses
 from gread.policies import Lesson
 from gread.traces.pairs import Integers
 from gread.values.packet import Packet, PacketSums
-from gread.values.timing import Histogram
+from gread.values.timing import TimeHistogram
 
 Served = TypeVar("Served", Outcome, Packet)
 
@@ -62,7 +62,7 @@ class History:
         self._replay = Replay(starting_order)
         self.line = self._replay.line
         nodes = len(self.line)
-        self.topology = topology or Straight(nodes)
+        self.topology = topology or LineTopology(nodes)
         # Beyond the line a report draws these: the run's loads, and those if nothing had moved.
         self.loads, self.static_loads = LinkLoads(self.topology), LinkLoads(self.topology)
         self.talking: set[str] = set()
@@ -73,7 +73,7 @@ class History:
         )
         self.layouts: list[Integers] = []  # The nodes on the watched slots, at each mark.
         self.merges: list[Merge] = []
-        self.latencies = Histogram(10 ** (1 / 20), an_edge=1)  # Twenty steps to a decade.
+        self.latencies = TimeHistogram(10 ** (1 / 20), an_edge=1)  # 20 steps to a decade.
         self.requests_by_hops: Counter[int] = Counter()
         self.seconds_by_hops = defaultdict[int, float](float)
         self._totals = Totals()

@@ -1,7 +1,7 @@
 """The response times of a run's rows over its course, in flat memory.
 
-A `Histogram` for each period would take twice as long. That class does without numpy, so that a run
-with no report starts quickly.
+A `TimeHistogram` for each period would take twice as long. That class does without numpy, so that a
+run with no report starts quickly.
 """
 
 from collections.abc import Sequence

@@ -17,7 +17,7 @@ from gread.interruption import attach_partial, uninterrupted
 from gread.model.line import Line
 from gread.model.outcome import Outcome, Totals, cost_of
 from gread.model.topologies import Topology
-from gread.model.topologies.lattices import Lattice, Straight
+from gread.model.topologies.lattices import Lattice, LineTopology
 from gread.paper.distortion import Integers
 from gread.paper.offline import move_once_cost, swaps_to
 from gread.paper.reveal import HiddenGrid
@@ -136,7 +136,7 @@ class Adversary:
         else:
             # Following the moves costs far less than asking a cluster for its order each time.
             self._line = Line(engine.order())
-            self._grid = Straight(len(self._line))
+            self._grid = LineTopology(len(self._line))
         self._offline = Line(self._line.names)
         self._coordinates = np.indices(self._grid.sides).reshape(len(self._grid.sides), -1)
 

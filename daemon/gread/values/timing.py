@@ -15,7 +15,7 @@ _PERIODS = 64
 _FEWEST_ROWS_FOR_A_TREND = 20
 
 
-class Histogram:
+class TimeHistogram:
     """Counts times in steps. Each is `factor` times the last, and one begins at `an_edge`."""
 
     def __init__(self, factor: float = _FINE_STEP, an_edge: float = _FINE_STEP**0.5) -> None:
@@ -46,7 +46,7 @@ class ResponseTimes:
 
     def __init__(self, *, are_paced: bool) -> None:
         self.rows = 0
-        self._histogram, self._trend = Histogram(), _Trend() if are_paced else None
+        self._histogram, self._trend = TimeHistogram(), _Trend() if are_paced else None
         self.total_seconds = self._longest_seconds = 0.0
         self._first_due, self._last_due, self._last_delivery = math.inf, -math.inf, -math.inf
 

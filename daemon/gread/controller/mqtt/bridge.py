@@ -17,7 +17,7 @@ from gread.controller.driver import Driver
 from gread.controller.driver.tasks import background_task
 from gread.controller.mqtt import messages
 from gread.controller.mqtt.broker import Broker
-from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, Connection, connect
+from gread.controller.mqtt.connection import MESSAGES_AT_ONCE, BrokerConnection, connect
 from gread.controller.mqtt.outbox import Outbox
 from gread.controller.mqtt.refusals import TOO_LARGE, Refusals, cause_of
 from gread.controller.mqtt.requests import Requests
@@ -92,7 +92,8 @@ class Bridge(Collector):
             client = None
             try:
                 async with connect(self._broker, self._on_message) as client:
-                    await self._use(client)
+                    # No message comes out of `messages`, but it raises once the connection is lost.
+                    await until_one_ends(self._keep_publishing(client), anext(client.messages))
             except (aiomqtt.MqttError, OSError) as error:
                 reason = client.parting_reason if client else None
                 if self._refusals.on_connection_ended(reason):
@@ -111,11 +112,7 @@ class Bridge(Collector):
             return f"lost {self._broker}{said}; reconnecting"
         return f"cannot use {self._broker} ({cause}); retrying"
 
-    async def _use(self, client: Connection) -> None:
-        # No message comes out of `messages`, but it raises as soon as the connection is lost.
-        await until_one_ends(self._keep_publishing(client), anext(client.messages))
-
-    async def _greet(self, client: Connection) -> None:
+    async def _greet(self, client: BrokerConnection) -> None:
         # A clean session gains nothing from QoS 1, at which brokers drop the end of a burst.
         topic = self._broker.topic("requests")
         if (await client.subscribe(topic, qos=0))[0] != 0:
@@ -128,7 +125,7 @@ class Bridge(Collector):
         self._disconnected.clear()
         self._tell(logging.INFO, f"connected to {self._broker} with MQTT {client.version}")
 
-    async def _keep_publishing(self, client: Connection) -> None:
+    async def _keep_publishing(self, client: BrokerConnection) -> None:
         await self._greet(client)
         report_at = 0.0
         while not self._closing or self._outcomes or self._moves:
@@ -144,19 +141,19 @@ class Bridge(Collector):
                         await self._filled.wait()
         await self._report(client)
 
-    async def _publish_some(self, client: Connection, outbox: Outbox) -> None:
+    async def _publish_some(self, client: BrokerConnection, outbox: Outbox) -> None:
         def goes_alone(payload: bytes) -> bool:
             return self._refusals.is_in_doubt(outbox.topic, self._size(outbox.topic, payload))
 
         with outbox.sending(MESSAGES_AT_ONCE, goes_alone) as batch:
             await asyncio.gather(*[self._publish(client, outbox.topic, each) for each in batch])
 
-    async def _report(self, client: Connection) -> None:
+    async def _report(self, client: BrokerConnection) -> None:
         line = self._driver.layout()
         await self._publish_layout(client, line)
         await self._publish(client, "totals", msgspec.json.encode(messages.totals(line)))
 
-    async def _publish_layout(self, client: Connection, line: Layout) -> None:
+    async def _publish_layout(self, client: BrokerConnection, line: Layout) -> None:
         # Moves that cancel out still change `swaps`, and a reader who missed one needs a layout.
         layout = (line.line_id, line.swaps, line.sublists)
         if layout == self._published_layout:
@@ -170,7 +167,7 @@ class Bridge(Collector):
         self._published_layout = layout
 
     async def _publish(
-        self, client: Connection, name: str, payload: bytes, *, retain: bool = False
+        self, client: BrokerConnection, name: str, payload: bytes, *, retain: bool = False
     ) -> None:
         size = self._size(name, payload)
         if self._may_send(client, name, size):
@@ -180,7 +177,7 @@ class Bridge(Collector):
             if answer.is_failure:
                 self._drop(name, size, cause_of(answer))
 
-    def _may_send(self, client: Connection, name: str, size: int) -> bool:
+    def _may_send(self, client: BrokerConnection, name: str, size: int) -> bool:
         """If not, the message is counted as dropped."""
         cause = TOO_LARGE if size > client.most_bytes else self._refusals.why_not(name, size)
         if cause:

@@ -28,7 +28,7 @@ class _VersionError(aiomqtt.MqttError):
     """The broker has turned down our version of MQTT, or may have."""
 
 
-class Connection(aiomqtt.Client):
+class BrokerConnection(aiomqtt.Client):
     """Keeps what a broker of MQTT 5 says of its limits and reasons, which the library drops."""
 
     def __init__(
@@ -127,20 +127,20 @@ class Connection(aiomqtt.Client):
 
 
 @asynccontextmanager
-async def connect(broker: Broker, on_message: OnMessage) -> AsyncIterator[Connection]:
+async def connect(broker: Broker, on_message: OnMessage) -> AsyncIterator[BrokerConnection]:
     """However the block ends, the broker then sets our status to `offline`."""
     async with AsyncExitStack() as stack:
         try:
-            connection = Connection(broker, aiomqtt.ProtocolVersion.V5, on_message)
+            connection = BrokerConnection(broker, aiomqtt.ProtocolVersion.V5, on_message)
             await stack.enter_async_context(_dialled(connection))
         except _VersionError:
-            connection = Connection(broker, aiomqtt.ProtocolVersion.V311, on_message)
+            connection = BrokerConnection(broker, aiomqtt.ProtocolVersion.V311, on_message)
             await stack.enter_async_context(_dialled(connection))
         yield connection
 
 
 @asynccontextmanager
-async def _dialled(connection: Connection) -> AsyncIterator[None]:
+async def _dialled(connection: BrokerConnection) -> AsyncIterator[None]:
     def hang_up(dialled: asyncio.Task[None]) -> None:
         if not dialled.cancelled():
             dialled.exception()

@@ -97,7 +97,7 @@ class Lattice(Topology):
             here = base + goal * step
 
 
-class Straight(Lattice):
+class LineTopology(Lattice):
     """The line."""
 
     def __init__(self, slots: int) -> None:

@@ -12,7 +12,7 @@ from gread.errors import InputError
 from gread.model.line import with_idle_nodes
 from gread.model.topologies.graph import Graph
 from gread.model.topologies.interface import Topology
-from gread.model.topologies.lattices import Lattice, Straight
+from gread.model.topologies.lattices import Lattice, LineTopology
 from gread.model.topologies.tree import Tree
 
 KINDS = ("line", "ring", "grid", "torus", "tree")
@@ -83,7 +83,7 @@ class Shape:
         if self.graph:
             return self.graph
         if self.kind == "line":
-            return Straight(nodes)
+            return LineTopology(nodes)
         if self.kind == "ring":
             return Lattice("ring", f"a ring of {nodes:,} slots", [nodes], wraps=True)
         if self.kind == "tree" and self.children == 1:  # As a tree, it would be slow to climb.
