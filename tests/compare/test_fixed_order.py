@@ -10,7 +10,7 @@ import pytest
 from gread.api import compare, workload
 from gread.compare import fixed_order
 from gread.compare.fixed_order import find_fixed_order, search
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.moves import move_blocks, move_nodes
 from gread.traces import as_trace
 from gread.traces.pairs import PairCounter
@@ -131,7 +131,7 @@ def test_a_lone_move_is_priced_exactly(move):
     for seed in range(100):
         random = np.random.default_rng(seed)
         columns = random.integers(20, size=(3, 60))
-        graph = Graph.of(*columns, widths=random.integers(1, 5, 20).astype(float))
+        graph = DemandGraph.of(*columns, widths=random.integers(1, 5, 20).astype(float))
         order = random.permutation(20)
         moved = move(graph, order, 4, 1, OneMover(seed, np.inf))
         changes.add(change := graph.hops(moved) - graph.hops(order))

@@ -15,7 +15,7 @@ import pandas
 import pytest
 
 from gread import api
-from gread.compare.sweep import charts, courier, dispatcher, inputs, report
+from gread.compare.sweep import charts, inputs, job_queue, report, submitter
 from gread.compare.tables import Cells
 from gread.errors import GreadError, InputError
 from gread.policies import STAY, Decision, Policy, Slide
@@ -299,7 +299,7 @@ def test_a_job_that_an_executor_loses_is_tried_once_more(monkeypatch):
                 return lost
             return super().submit(call, job)
 
-    monkeypatch.setattr(dispatcher, "_OPEN_JOBS", 2)
+    monkeypatch.setattr(job_queue, "_OPEN_JOBS", 2)
     with Losing() as executor:
         found = api.sweep(PAIRS, policies="gread", swap_cost=[1, 2, 3], executor=executor)
     assert [run.error for run in found.runs] == [None, "ConnectionError: lost", None]
@@ -317,7 +317,7 @@ def test_jobs_that_a_restart_cancels_or_forgets_are_sent_again(monkeypatch):
                 lost.cancel()
             return lost
 
-    monkeypatch.setattr(courier, "_QUIET_SECONDS_AFTER_A_LOSS", 0.01)
+    monkeypatch.setattr(submitter, "_QUIET_SECONDS_AFTER_A_LOSS", 0.01)
     settings = {"demand": PAIRS, "policies": "gread", "swap_cost": [1, 2, 3]}
     with Restarted() as executor:
         assert api.sweep(executor=executor, **settings).records() == sweep(**settings)[0].records()
@@ -333,7 +333,7 @@ def test_an_executor_that_closes_midway_leaves_what_has_finished(monkeypatch):
                 return Future()
             raise OSError("closed")
 
-    monkeypatch.setattr(courier, "_QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(submitter, "_QUIET_SECONDS", 0.01)
     with Closing() as executor:
         found = api.sweep(PAIRS, policies="gread", swap_cost=[1, 2, 3], executor=executor)
     refusal = "`executor` takes no work (OSError: closed); give an open one"
@@ -357,7 +357,7 @@ def test_a_run_that_takes_long_is_named(monkeypatch, caplog):
 
             return super().submit(once_named)
 
-    monkeypatch.setattr(courier, "_QUIET_SECONDS", 0.01)
+    monkeypatch.setattr(submitter, "_QUIET_SECONDS", 0.01)
     with Waiting() as executor:
         api.sweep(PAIRS, policies="gread", executor=executor)
     assert "gread on 6 nodes, swap cost 1, seed 0" in caplog.text

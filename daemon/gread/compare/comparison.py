@@ -193,7 +193,7 @@ class Comparison(Tabular):
 
     def figure(self) -> "Figure":
         """The ranking, as a matplotlib figure."""
-        from gread.compare.ranking import ranking_figure  # matplotlib is slow to import.
+        from gread.compare.figures import ranking_figure  # matplotlib is slow to import.
 
         return ranking_figure(self.rows(), self.labels)
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from gread.binding.built_in import DEFAULT_POLICY
 from gread.compare.comparison import FIXED_ORDER_MEANING, Comparison
+from gread.compare.figures import label_colours, times_figure
 from gread.compare.first_seed import FirstSeed
 from gread.compare.policies import FIXED_ORDER, Variant, fixed_options
-from gread.compare.ranking import label_colours, times_figure
 from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.arcs import arcs_chart

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.placing import best_placement
 from gread.compare.fixed_order.search import best_order
 from gread.model.topologies import LINE, Shape
@@ -41,7 +41,7 @@ def find_fixed_order(
     talking = np.array(sorted(np.union1d(first, second).tolist(), key=starting_order.__getitem__))
     numbers = np.full(len(starting_order), -1)
     numbers[talking] = np.arange(len(talking))
-    graph = Graph.of(numbers[first], numbers[second], requests, np.ones(len(talking)))
+    graph = DemandGraph.of(numbers[first], numbers[second], requests, np.ones(len(talking)))
     if shape != LINE:
         slot_of, cut_short = best_placement(graph, shape.sized(len(numbers)), given=talking)
         slots = np.full(len(numbers), -1)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.moves import move_blocks, move_nodes
 from gread.traces.pairs import Integers
 
@@ -13,7 +13,7 @@ _NODE_STEPS = 2  # For each step of blocks.
 _STEP_WORK = 1500  # Calling numpy for one step takes as long as this many pairs do.
 
 
-def anneal(graph: Graph, order: Integers, work: int, random: Generator) -> Integers:
+def anneal(graph: DemandGraph, order: Integers, work: int, random: Generator) -> Integers:
     """The best order met on the way. `work` is counted in pairs and nodes looked at."""
     best, least = order, graph.hops(order)
     if not least:

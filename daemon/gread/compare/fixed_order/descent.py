@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.moves import move_blocks
 from gread.traces.pairs import Integers
 
@@ -14,7 +14,7 @@ _HOPE = 2  # A descent seldom saves more than this many times the gains in sight
 class Descent:
     """Improves one order after another, until it has used up its rounds."""
 
-    def __init__(self, graph: Graph, rounds: int) -> None:
+    def __init__(self, graph: DemandGraph, rounds: int) -> None:
         self._graph = graph
         self._rounds_left = rounds
         # When two nodes pass each other, the pull of each turns by twice their requests.

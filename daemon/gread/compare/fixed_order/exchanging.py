@@ -6,7 +6,7 @@ Each exchange is priced as if it were the only one, so that numpy prices all in 
 import numpy as np
 from numpy.random import Generator
 
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.region import Region
 from gread.traces.pairs import Integers
 
@@ -16,7 +16,7 @@ _NOBODY = -1
 
 
 def anneal_placement(
-    graph: Graph, region: Region, slot_of: Integers, work: int, hot: float, random: Generator
+    graph: DemandGraph, region: Region, slot_of: Integers, work: int, hot: float, random: Generator
 ) -> Integers:
     """The best placement met on the way. `work` is counted in pairs and slots looked at.
 
@@ -43,7 +43,9 @@ def anneal_placement(
     return best
 
 
-def _draw_exchanges(graph: Graph, region: Region, slot_of: Integers, random: Generator) -> Integers:
+def _draw_exchanges(
+    graph: DemandGraph, region: Region, slot_of: Integers, random: Generator
+) -> Integers:
     """For each slot the one that it is to change nodes with, or itself.
 
     A node is offered a slot near its own or near a partner's. Of offers that clash, one stands.

@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Graph:
+class DemandGraph:
     """Pairs of nodes with their requests. A node may stand for several, and is then that wide."""
 
     first: Integers

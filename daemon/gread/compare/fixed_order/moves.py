@@ -14,7 +14,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from gread.compare.fixed_order.graph import Floats, Graph
+from gread.compare.fixed_order.graph import DemandGraph, Floats
 from gread.traces.pairs import Integers, inverse
 
 Marks = NDArray[np.bool_]
@@ -23,7 +23,7 @@ _REACH_BLOCKS = 16
 
 
 def move_nodes(
-    graph: Graph, order: Integers, reach: float, heat: float, random: Generator
+    graph: DemandGraph, order: Integers, reach: float, heat: float, random: Generator
 ) -> Integers:
     """Offer each node a gap up to `reach` slots away."""
     slots, borders = inverse(order), _at_gaps(graph.widths[order])
@@ -46,7 +46,7 @@ def move_nodes(
 
 
 def move_blocks(
-    graph: Graph, order: Integers, length: int, heat: float, random: Generator
+    graph: DemandGraph, order: Integers, length: int, heat: float, random: Generator
 ) -> Integers:
     """Offer each block of about `length` nodes a gap between others, or a reversal, or both."""
     slots, borders = inverse(order), _at_gaps(graph.widths[order])

@@ -4,21 +4,23 @@ import numpy as np
 from numpy.random import Generator
 
 from gread.compare.fixed_order.annealing import anneal
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.traces.pairs import Integers
 
 _COARSEST_NODES = 6
 _NOBODY = -1
 
 
-def arrange(graph: Graph, work: int, random: Generator) -> Integers:
+def arrange(graph: DemandGraph, work: int, random: Generator) -> Integers:
     """Merge nodes in twos until few are left, then part them again, annealing at each level."""
     levels = []
     while graph.nodes > _COARSEST_NODES:
         group_of = _match(graph, random)
         levels.append((graph, group_of))
         widths = np.bincount(group_of, graph.widths).astype(float)
-        graph = Graph.of(group_of[graph.first], group_of[graph.second], graph.requests, widths)
+        graph = DemandGraph.of(
+            group_of[graph.first], group_of[graph.second], graph.requests, widths
+        )
     order = random.permutation(graph.nodes)
     for finer, group_of in reversed(levels):
         places = graph.centres(order)[group_of]
@@ -28,7 +30,7 @@ def arrange(graph: Graph, work: int, random: Generator) -> Integers:
     return order
 
 
-def _match(graph: Graph, random: Generator) -> Integers:
+def _match(graph: DemandGraph, random: Generator) -> Integers:
     """Each node's group of one or two. Busy pairs of narrow nodes go first, give or take."""
     bonds = graph.requests / (graph.widths[graph.first] * graph.widths[graph.second])
     ranked = np.argsort(-bonds * random.uniform(1, 1.5, len(bonds)))

@@ -6,7 +6,7 @@ A placement has each node's slot. As on the line, work is counted and the seed i
 import numpy as np
 
 from gread.compare.fixed_order.exchanging import anneal_placement
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.region import Region
 from gread.compare.fixed_order.search import best_order
 from gread.compare.fixed_order.spectral import outlines
@@ -25,7 +25,9 @@ _MOST_CELLS = 1_000_000_000
 _STEP_CELLS = 5000  # Calling numpy for one step takes as long as this many cells do.
 
 
-def best_placement(graph: Graph, topology: Topology, given: Integers) -> tuple[Integers, bool]:
+def best_placement(
+    graph: DemandGraph, topology: Topology, given: Integers
+) -> tuple[Integers, bool]:
     """A placement no worse than the given one, and whether the demand's size cut it short."""
     region = Region(topology, graph.nodes)
 
@@ -45,7 +47,7 @@ def best_placement(graph: Graph, topology: Topology, given: Integers) -> tuple[I
 
 
 def _improved(
-    graph: Graph, region: Region, start: Integers, warmth: float, random: np.random.Generator
+    graph: DemandGraph, region: Region, start: Integers, warmth: float, random: np.random.Generator
 ) -> Integers:
     """One attempt, with its share of the work."""
     work = min(_WORK_PER_NODE * graph.nodes, _MOST_WORK)

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.model.topologies import Topology
-from gread.model.topologies.graph import Graph as FileGraph
+from gread.model.topologies.graph import Graph
 from gread.traces.pairs import Integers
 
 _ROOM = 2  # Slots for each node. More would only slow the search down.
@@ -37,7 +37,7 @@ class Region:
         self._starts = self._degrees.cumsum() - self._degrees
         self._neighbours = np.concatenate(around)
         # A file's graph has no formula for its distances, and no more slots than a table holds.
-        self._has_table = self.size <= _TABLE_SLOTS or isinstance(topology, FileGraph)
+        self._has_table = self.size <= _TABLE_SLOTS or isinstance(topology, Graph)
 
     @cached_property
     def table(self) -> "np.ndarray[tuple[int, int], np.dtype[np.uint16]]":
@@ -51,7 +51,7 @@ class Region:
             return self.table.take(here * self.size + there).astype(np.int64)
         return self._topology.distances(self.slots[here], self.slots[there])
 
-    def hops(self, graph: Graph, slot_of: Integers) -> float:
+    def hops(self, graph: DemandGraph, slot_of: Integers) -> float:
         return float(self.distances(slot_of[graph.first], slot_of[graph.second]) @ graph.requests)
 
     def step(self, slots: Integers, random: np.random.Generator) -> Integers:

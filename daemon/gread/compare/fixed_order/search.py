@@ -8,9 +8,9 @@ import numpy as np
 
 from gread.compare.fixed_order.annealing import anneal
 from gread.compare.fixed_order.descent import Descent
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.multilevel import arrange
-from gread.compare.fixed_order.shape import best_of, chains
+from gread.compare.fixed_order.structure import best_of, chains
 from gread.traces.pairs import Integers
 
 _MOST_WORK = 160_000_000
@@ -24,7 +24,7 @@ _CELLS_PER_NODE = 50_000
 _ROUND_CELLS = 5000  # Calling numpy for one round takes as long as this many cells do.
 
 
-def best_order(graph: Graph, given: Integers) -> tuple[Integers, bool]:
+def best_order(graph: DemandGraph, given: Integers) -> tuple[Integers, bool]:
     """An order no worse than the given one, and whether the graph's size cut the search short."""
     chained = chains(graph)
     if graph.hops(chained) == graph.requests.sum():  # One hop for each request.

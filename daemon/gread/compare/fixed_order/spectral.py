@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gread.compare.fixed_order.graph import Floats, Graph
+from gread.compare.fixed_order.graph import DemandGraph, Floats
 from gread.compare.fixed_order.region import Region
 from gread.model.topologies import Topology
 from gread.model.topologies.lattices import Lattice
@@ -18,7 +18,7 @@ _SECOND_MODES = 8  # In a long mesh, the first few all run along its length.
 _ANGLES = 12
 
 
-def outlines(graph: Graph, topology: Topology, region: Region) -> Iterator[Integers]:
+def outlines(graph: DemandGraph, topology: Topology, region: Region) -> Iterator[Integers]:
     """Placements, with the modes turned this way and that. None for another topology."""
     if not isinstance(topology, Lattice):
         return
@@ -41,7 +41,7 @@ def outlines(graph: Graph, topology: Topology, region: Region) -> Iterator[Integ
             yield box[inverse(_dealt(by_axis, places[:, box]))]
 
 
-def _modes(graph: Graph) -> Floats:
+def _modes(graph: DemandGraph) -> Floats:
     """A row for each mode but the constant one, the slowest first."""
     requests = np.zeros((graph.nodes, graph.nodes))
     requests[graph.first, graph.second] = requests[graph.second, graph.first] = graph.requests

@@ -7,7 +7,7 @@ may not both return to slots that they have left.
 import numpy as np
 from numpy.random import Generator
 
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.compare.fixed_order.region import Region
 from gread.traces.pairs import Integers, inverse
 
@@ -17,7 +17,7 @@ _SHAKEN = 0.2, 0.5  # The least and the greatest share of the slots.
 
 
 def tabu_search(
-    graph: Graph, region: Region, slot_of: Integers, steps: int, random: Generator
+    graph: DemandGraph, region: Region, slot_of: Integers, steps: int, random: Generator
 ) -> Integers:
     """Many short runs, each from a shake of the last good one. One long run gets stuck."""
     run_steps = _RUN_STEPS_PER_SLOT * region.size
@@ -37,7 +37,7 @@ def tabu_search(
 
 
 def _run(
-    graph: Graph, region: Region, slot_of: Integers, steps: int, random: Generator
+    graph: DemandGraph, region: Region, slot_of: Integers, steps: int, random: Generator
 ) -> Integers:
     """The best placement met on the way. In the tables, row i is for the node now on slot i."""
     size, distances = region.size, region.table.astype(float)

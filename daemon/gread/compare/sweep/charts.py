@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
+from gread.compare.figures import label_colours
 from gread.compare.policies import Variant, labels_of
-from gread.compare.ranking import label_colours
 from gread.compare.scores import Scores
 from gread.compare.sweep.axes import LOADS, NODES, Axis
-from gread.compare.sweep.curves import Curve, Measure, Panel, Spread, curves_figure
+from gread.compare.sweep.curves import Curve, CurvePanel, Measure, Spread, curves_figure
 from gread.compare.sweep.rows import SweepRuns
 from gread.compare.sweep.saturation import saturation
 from gread.compare.times import Times
@@ -49,7 +49,7 @@ def _drawings(sweep: SweepRuns) -> dict[str, tuple[str, Callable[[], Chart]]]:
     """Each figure's title, and how to draw it, by its name. The most telling comes first."""
     found: dict[str, tuple[str, Callable[[], Chart]]] = {}
 
-    def add(kind: str, slices: Slices, panels: list[Panel], caption: str) -> None:
+    def add(kind: str, slices: Slices, panels: list[CurvePanel], caption: str) -> None:
         def draw() -> Chart:
             figure, left_out = curves_figure(panels, slices.title, slices.colours)
             spread = " A point is the mean, and its whisker runs from the best seed to the worst."
@@ -72,14 +72,14 @@ def _drawings(sweep: SweepRuns) -> dict[str, tuple[str, Callable[[], Chart]]]:
             if is_load := slices.name in loads:
                 caption += " A cross marks the load from which a policy's backlog grew to the end."
             panels = [
-                Panel(held, measure, curves, _saturations(curves) if is_load else {})
+                CurvePanel(held, measure, curves, _saturations(curves) if is_load else {})
                 for held, curves in slices.curves.items()
                 for measure in (_RESPONSE, _THROUGHPUT)
             ]
             add("response", slices, panels, caption)
     for slices in varied:
         panels = [
-            Panel(f"{title}: {held}", measure, curves)
+            CurvePanel(f"{title}: {held}", measure, curves)
             for held, curves in slices.curves.items()
             for title, measure in (("Cost", _COST), ("Relative to static", _RELATIVE))
         ]
@@ -128,14 +128,14 @@ def _colours(labels: Mapping[Variant, str]) -> dict[str, str]:
     return label_colours({name: label for label, name in names.items()})
 
 
-def _ratio_panel(held: str, curves: Mapping[str, Curve]) -> Panel:
+def _ratio_panel(held: str, curves: Mapping[str, Curve]) -> CurvePanel:
     """A figure is copied without its caption, so its title says how far to trust it."""
     runs = [run for curve in curves.values() for scores in curve.values() for run in scores.runs]
     exact = {run.offline.is_exact for run in runs if run.offline}
     kinds = {"adaptive adversary" if run.is_adaptive else "oblivious demand" for run in runs}
     kind = " and ".join(sorted(kinds))
     trust = "exact ratios" if all(exact) else "ratios are lower bounds"
-    return Panel(f"{held}\n{kind}; {trust}", _RATIO, curves)
+    return CurvePanel(f"{held}\n{kind}; {trust}", _RATIO, curves)
 
 
 def _saturations(curves: Mapping[str, Curve]) -> dict[str, Any]:

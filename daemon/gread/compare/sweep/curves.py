@@ -42,7 +42,7 @@ class Measure:
     level: float | None = None  # Where a dashed line shows what to measure against.
 
 
-class Panel(NamedTuple):
+class CurvePanel(NamedTuple):
     title: str
     measure: Measure
     curves: Mapping[str, Curve]  # By the policy's label.
@@ -51,7 +51,7 @@ class Panel(NamedTuple):
 
 @house_style()
 def curves_figure(
-    panels: Sequence[Panel], along: str, colours: Mapping[str, str]
+    panels: Sequence[CurvePanel], along: str, colours: Mapping[str, str]
 ) -> tuple[Figure, str]:
     """The figure, and a caption's words on what it leaves out. `along` names the x axis."""
     shown = panels[:MOST_PANELS]
@@ -135,7 +135,10 @@ def _narrowest_gap(places: Any) -> float:
 
 
 def _draw(
-    axes: Axes, panel: Panel, places: Mapping[Any, float], looks: Mapping[str, Mapping[str, Any]]
+    axes: Axes,
+    panel: CurvePanel,
+    places: Mapping[Any, float],
+    looks: Mapping[str, Mapping[str, Any]],
 ) -> None:
     measure, at = panel.measure, list(places.values())
     line = "solid" if _are_numbers(list(places)) else "none"  # Nothing lies between two names.

@@ -9,10 +9,10 @@ from gread.binding.modules import describe, digest
 from gread.compare.conditions import Conditions
 from gread.compare.offline import exact_offline, moving_once
 from gread.compare.scores import Offline, Score
-from gread.compare.sweep.description import Description
+from gread.compare.sweep.fingerprint import Fingerprint
 from gread.compare.sweep.inputs import Stamps, our_code, watched
 from gread.compare.sweep.packed_demand import PackedDemand
-from gread.compare.sweep.parcel import Parcel
+from gread.compare.sweep.packed_policy import PackedPolicy
 from gread.errors import GreadError
 from gread.model.outcome import Totals
 from gread.paper.adversary import Adversary
@@ -32,7 +32,7 @@ class Answer:
 @dataclass(frozen=True)
 class Job:
     demand: PackedDemand
-    policy: Parcel
+    policy: PackedPolicy
     conditions: Conditions
     code: str  # Ours, as the sweep found it.
     work: "Callable[[Job], tuple[Score, int]]"  # One of the three below.
@@ -41,12 +41,12 @@ class Job:
     @property
     def key(self) -> str:
         """A digest of all that is known beforehand to decide the result."""
-        conditions, work = Description(self.conditions).digest, self.work.__name__
+        conditions, work = Fingerprint(self.conditions).digest, self.work.__name__
         return digest(self.demand.digest, self.policy.digest, conditions, self.code, work)
 
 
 def serve(job: Job) -> tuple[Score, int]:
-    result = job.conditions.play(job.policy.open(), job.demand.order, job.demand.trace())
+    result = job.conditions.play(job.policy.unpacked(), job.demand.order, job.demand.trace())
     return Score.of(result), result.requests
 
 
@@ -59,7 +59,7 @@ def serve_with_hindsight(job: Job) -> tuple[Score, int]:
 
 def face_adversary(job: Job) -> tuple[Score, int]:
     order, totals = job.demand.order, Totals()
-    with job.conditions.open(job.policy.open(), order) as line:
+    with job.conditions.open(job.policy.unpacked(), order) as line:
         game = Adversary(line, [totals.add]).play(_EPSILON)
     offline = exact_offline(game.trace, game.trace.nodes, job.conditions)
     offline = offline or Offline(game.offline_cost, game.offline_method)

@@ -34,7 +34,7 @@ from gread.compare.sweep.job import (
     serve_with_hindsight,
 )
 from gread.compare.sweep.packed_demand import PackedDemand
-from gread.compare.sweep.parcel import Parcel
+from gread.compare.sweep.packed_policy import PackedPolicy
 from gread.compare.sweep.rows import SweepRun
 from gread.errors import InputError
 from gread.paper.adversary import hiding_place
@@ -114,8 +114,8 @@ class Plan:
         self.warnings = list(warnings)
         # On real sockets, runs beside each other would slow each other down.
         self.needs_quiet = conditions.engine == "grpc" and conditions.has_network
-        self._parcels = [Parcel.pack(variant.rules) for variant in self.variants]
-        self._static = Parcel.pack(Rules("static"))
+        self._policies = [PackedPolicy.of(variant.rules) for variant in self.variants]
+        self._static = PackedPolicy.of(Rules("static"))
 
     def __iter__(self) -> Iterator[Planned]:
         for demand_place, point in enumerate(self._demands):
@@ -143,14 +143,14 @@ class Plan:
             )
             demand_key = job.key
             yield Planned(None, run, job, demand_key)
-        for number, (variant, parcel) in enumerate(zip(self.variants, self._parcels, strict=True)):
+        for number, (variant, packed) in enumerate(zip(self.variants, self._policies, strict=True)):
             uses_seed = variant.uses_seed or seeded.has_network or is_adaptive
             conditions = seeded if uses_seed else unseeded
             yield Planned(
                 (*place, number, start.seed),
                 replace(run, setting=Setting.of(point, variant)),
                 Job(
-                    demand, parcel, conditions, self.code, face_adversary if is_adaptive else serve
+                    demand, packed, conditions, self.code, face_adversary if is_adaptive else serve
                 ),
                 demand_key,
             )

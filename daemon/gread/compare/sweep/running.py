@@ -6,14 +6,14 @@ from contextlib import AbstractContextManager, ExitStack, nullcontext
 
 from gread import limits
 from gread.binding.built_in import built_in
-from gread.compare.sweep.dispatcher import Dispatcher
+from gread.compare.sweep.csv_file import CsvFile
 from gread.compare.sweep.findings import Findings
 from gread.compare.sweep.job import Answer
+from gread.compare.sweep.job_queue import JobQueue
 from gread.compare.sweep.journal import JOURNAL, Journal
 from gread.compare.sweep.plan import Plan, Planned
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.rows import Columns
-from gread.compare.sweep.sheet import Sheet
 from gread.engines.workers import Workers, cores
 from gread.errors import InputError
 from gread.output.folder import optional_folder
@@ -28,9 +28,9 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
         executor = stack.enter_context(_executor(executor, workers, plan))
         for warning in plan.warnings:
             _log.warning(warning)
-        journal = sheet = None
+        journal = csv_file = None
         if folder := stack.enter_context(optional_folder(experiment.out)):
-            sheet = Sheet(
+            csv_file = CsvFile(
                 folder, Columns(plan.variants, plan.axes, engine, has_ratios=plan.has_ratios)
             )
             journal = stack.enter_context(Journal(folder, plan.code))
@@ -40,13 +40,13 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
 
             def finish(planned: Planned, answer: Answer | str) -> None:
                 if run := findings.add(planned, answer):
-                    if sheet:
-                        sheet.show(run)
+                    if csv_file:
+                        csv_file.show(run)
                     advance([run])
 
-            dispatcher = Dispatcher(executor, journal, finish)
+            queue = JobQueue(executor, journal, finish)
             try:
-                dispatcher.run(plan)
+                queue.run(plan)
             except KeyboardInterrupt:
                 if journal:
                     _log.warning(
@@ -64,11 +64,11 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             has_ratios=plan.has_ratios,
         )
         if journal:
-            _tell_of_reuse(plan, journal, dispatcher.reused)
-        if folder and sheet:
+            _tell_of_reuse(plan, journal, queue.reused)
+        if folder and csv_file:
             from gread.compare.sweep.report import sweep_page  # matplotlib is slow to import.
 
-            sheet.draft(sweep.runs)
+            csv_file.draft(sweep.runs)
             page = sweep_page(sweep, experiment.command, plan.reading_notes)
             folder.publish_report(sweep.as_json(), page)
     return sweep

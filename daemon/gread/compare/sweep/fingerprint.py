@@ -10,7 +10,7 @@ import cloudpickle
 from msgspec import Struct
 
 
-class Description(cloudpickle.Pickler):  # type: ignore[misc]
+class Fingerprint(cloudpickle.Pickler):  # type: ignore[misc]
     """A pickle that is the same in every process, though none can load it, and its modules."""
 
     def __init__(self, value: object) -> None:

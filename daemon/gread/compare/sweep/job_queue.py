@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 
 from gread import limits
-from gread.compare.sweep.courier import Courier
 from gread.compare.sweep.job import Answer
 from gread.compare.sweep.journal import Journal
 from gread.compare.sweep.plan import Planned
+from gread.compare.sweep.submitter import Submitter
 
 # No more than this is under way at a time. Each job holds its demand.
 _OPEN_JOBS = 4096
 _OPEN_BYTES = 1024 * limits.MIB
 
 
-class Dispatcher:
+class JobQueue:
     def __init__(
         self,
         executor: Executor,
@@ -22,7 +22,7 @@ class Dispatcher:
         finish: Callable[[Planned, Answer | str], None],
     ) -> None:
         self.reused = 0
-        self._courier = Courier(executor, self._close)
+        self._submitter = Submitter(executor, self._close)
         self._journal = journal
         self._finish = finish
         self._answers: dict[str, Answer | str] = {}
@@ -34,13 +34,13 @@ class Dispatcher:
         try:
             for planned in plan:
                 self._start(planned)
-                self._courier.collect()
+                self._submitter.collect()
                 while len(self._open) >= _OPEN_JOBS or self._open_bytes > _OPEN_BYTES:
-                    self._courier.wait()
+                    self._submitter.wait()
             while self._open:
-                self._courier.wait()
+                self._submitter.wait()
         finally:
-            self._courier.withdraw_all()
+            self._submitter.withdraw_all()
 
     def _start(self, planned: Planned) -> None:
         key = planned.job.key
@@ -54,7 +54,7 @@ class Dispatcher:
         else:
             self._open[key] = [planned]
             self._open_bytes += planned.job.demand.size_bytes
-            self._courier.send(key, planned.job, planned.name)
+            self._submitter.send(key, planned.job, planned.name)
 
     def _close(self, key: str, answer: Answer | str) -> None:
         rows = self._open.pop(key)

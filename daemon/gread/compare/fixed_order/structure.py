@@ -1,12 +1,12 @@
-"""What follows from the shape of a graph alone: its chains of busy pairs and its parts."""
+"""What follows from the structure of a graph alone: its chains of busy pairs and its parts."""
 
 import numpy as np
 
-from gread.compare.fixed_order.graph import Graph
+from gread.compare.fixed_order.graph import DemandGraph
 from gread.traces.pairs import Integers, inverse
 
 
-def chains(graph: Graph) -> Integers:
+def chains(graph: DemandGraph) -> Integers:
     """Make neighbours of the busiest pairs, as long as they still form paths. Exact for a line."""
     ranked = np.argsort(-graph.requests, kind="stable")
     neighbours: list[list[int]] = [[] for _ in range(graph.nodes)]
@@ -27,7 +27,7 @@ def chains(graph: Graph) -> Integers:
     return np.array(order)
 
 
-def best_of(graph: Graph, orders: list[Integers]) -> Integers:
+def best_of(graph: DemandGraph, orders: list[Integers]) -> Integers:
     """The connected parts side by side, each as in the order that serves it best."""
     part_of = _parts(graph)
     apart = [order[np.argsort(part_of[order], kind="stable")] for order in orders]
@@ -36,7 +36,7 @@ def best_of(graph: Graph, orders: list[Integers]) -> Integers:
     return inverse(np.choose(winners, [inverse(order) for order in apart]))
 
 
-def _parts(graph: Graph) -> Integers:
+def _parts(graph: DemandGraph) -> Integers:
     """For each node, the lowest node that it is connected to."""
     lowest = np.arange(graph.nodes)
     while not np.array_equal(one := lowest[graph.first], other := lowest[graph.second]):

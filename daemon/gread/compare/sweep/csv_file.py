@@ -10,7 +10,7 @@ from gread.traces.spreadsheet import field
 _NAME = "sweep.csv"
 
 
-class Sheet:
+class CsvFile:
     def __init__(self, folder: OutputFolder, columns: Columns) -> None:
         folder.claim(_NAME, ",".join(COLUMNS))
         self._folder = folder

@@ -21,19 +21,19 @@ from gread.binding.built_in import built_in
 from gread.binding.modules import describe, digest, source_of
 from gread.binding.rules import Rules
 from gread.binding.sources import Source, import_from, users_sources
-from gread.compare.sweep.description import Description
+from gread.compare.sweep.fingerprint import Fingerprint
 from gread.errors import InputError
 
 _OWN_FILE = "put the class at the top level of a file of its own"
 
 # What this process has packed. Its threads use these, as unpickling would alter the user's class.
-_originals: WeakKeyDictionary["Parcel", Rules] = WeakKeyDictionary()
-_opening_lock = threading.Lock()
-_opening = threading.local()
+_originals: WeakKeyDictionary["PackedPolicy", Rules] = WeakKeyDictionary()
+_unpacking_lock = threading.Lock()
+_unpacking = threading.local()
 
 
 @dataclass(frozen=True)
-class Parcel:
+class PackedPolicy:
     name: str
     is_built_in: bool
     digest: str
@@ -42,8 +42,8 @@ class Parcel:
     id: str = field(default_factory=lambda: uuid4().hex)
 
     @classmethod
-    def pack(cls, rules: Rules) -> Self:
-        if getattr(_opening, "now", False):
+    def of(cls, rules: Rules) -> Self:
+        if getattr(_unpacking, "now", False):
             raise InputError(
                 "the policy's file starts a sweep whenever it is loaded; "
                 'put that under `if __name__ == "__main__":`'
@@ -56,29 +56,29 @@ class Parcel:
             # A function sent by value loses the names that only its annotations use.
             types = inspect.get_annotations(policy.__init__, eval_str=True)
             pickled = cloudpickle.dumps((contents, types))
-            description = Description((contents, types, policy.__mro__, methods))
+            fingerprint = Fingerprint((contents, types, policy.__mro__, methods))
         except Exception as error:
             raise InputError(
                 f"policy {rules.policy_name!r} cannot be sent to a worker: {error}; "
                 f"{_OWN_FILE}, and give plain values as `options`"
             ) from error
-        modules = sorted(description.modules - {"__main__"})
+        modules = sorted(fingerprint.modules - {"__main__"})
         sources = users_sources(modules)
         texts = [source_of(sys.modules[name]) for name in modules if name in sys.modules]
         texts += [source.text for source in sources.values()]
-        whole = digest(description.digest, *texts)
-        parcel = cls(rules.policy_name, bool(built_in(policy)), whole, pickled, sources)
-        _originals[parcel] = contents
-        return parcel
+        whole = digest(fingerprint.digest, *texts)
+        packed = cls(rules.policy_name, bool(built_in(policy)), whole, pickled, sources)
+        _originals[packed] = contents
+        return packed
 
-    def open(self) -> Rules:
+    def unpacked(self) -> Rules:
         """The user's files run anew each time, so that no run sees what another left in them."""
         if original := _originals.get(self):
             return original
         rules: Any
-        with _opening_lock:
+        with _unpacking_lock:
             import_from(self.sources)
-            _opening.now = True
+            _unpacking.now = True
             try:
                 rules, types = pickle.loads(self.pickled)
                 if types:
@@ -91,5 +91,5 @@ class Parcel:
                     f"a worker cannot load policy {self.name!r}: {describe(error)}; {remedy}"
                 ) from error
             finally:
-                _opening.now = False
+                _unpacking.now = False
         return cast(Rules, rules)

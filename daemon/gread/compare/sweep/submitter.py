@@ -26,32 +26,32 @@ _log = logging.getLogger("gread.sweep")
 
 
 @dataclass(eq=False)
-class _Errand:
+class _SentJob:
     key: str
     job: Job
     name: str
     futures: list[Future[Any]] = field(default_factory=list)  # The first to answer counts.
     cancellations: int = 0
     is_last_try: bool = False
-    doubled_at: int | None = None  # How many losses there had been when it last got a double.
+    copied_at: int | None = None  # How many losses there had been when it was last copied.
 
 
-class Courier:
+class Submitter:
     """Calls `deliver` once for each job, with its key and its answer or the reason for none."""
 
     def __init__(self, executor: Executor, deliver: Callable[[str, Answer | str], None]) -> None:
         self._executor = executor
         self._deliver = deliver
-        self._out: dict[str, _Errand] = {}
-        self._raised: list[_Errand] = []
-        self._done: SimpleQueue[tuple[_Errand | None, Future[Any]]] = SimpleQueue()
+        self._unanswered: dict[str, _SentJob] = {}
+        self._raised: list[_SentJob] = []
+        self._done: SimpleQueue[tuple[_SentJob | None, Future[Any]]] = SimpleQueue()
         self._is_probing = False
         self._losses = 0
         self._has_taken_work = False
         self._quiet_since = time.monotonic()
 
     def send(self, key: str, job: Job, name: str) -> None:
-        self._submit(_Errand(key, job, name))
+        self._submit(_SentJob(key, job, name))
 
     def collect(self) -> None:
         """Deliver what has come."""
@@ -60,11 +60,13 @@ class Courier:
 
     def wait(self) -> None:
         """Until something happens, which need not be a delivery."""
-        if not self._out:  # A worker may have died of another job, so each of these runs alone.
-            errand = self._raised.pop(0)
-            errand.is_last_try = True
-            self._submit(errand)
-            while errand.key in self._out:
+        if (
+            not self._unanswered
+        ):  # A worker may have died of another job, so each of these runs alone.
+            sent = self._raised.pop(0)
+            sent.is_last_try = True
+            self._submit(sent)
+            while sent.key in self._unanswered:
                 self.wait()
             return
         quiet_seconds = _QUIET_SECONDS_AFTER_A_LOSS if self._losses else _QUIET_SECONDS
@@ -76,16 +78,16 @@ class Courier:
             self._take(*done)
 
     def withdraw_all(self) -> None:
-        for errand in list(self._out.values()):
-            self._withdraw(errand)
+        for sent in list(self._unanswered.values()):
+            self._withdraw(sent)
 
-    def _submit(self, errand: _Errand) -> None:
-        self._out[errand.key] = errand
+    def _submit(self, sent: _SentJob) -> None:
+        self._unanswered[sent.key] = sent
         # Dask would answer an equal call with the failure that it remembers.
-        errand.job = replace(errand.job, attempt=errand.job.attempt + 1)
-        future = self._start(run_job, errand.job)
-        errand.futures.append(future)
-        future.add_done_callback(lambda _: self._done.put((errand, future)))
+        sent.job = replace(sent.job, attempt=sent.job.attempt + 1)
+        future = self._start(run_job, sent.job)
+        sent.futures.append(future)
+        future.add_done_callback(lambda _: self._done.put((sent, future)))
 
     def _start(self, call: Callable[[Any], Any], argument: object) -> Future[Any]:
         """If the executor refuses, the future has failed."""
@@ -103,63 +105,65 @@ class Courier:
             future.set_exception(refusal)  # The runs that have finished are worth keeping.
         return future
 
-    def _take(self, errand: _Errand | None, future: Future[Any]) -> None:
-        if errand is None:
+    def _take(self, sent: _SentJob | None, future: Future[Any]) -> None:
+        if sent is None:
             self._is_probing = False
-            self._double_suspects()
-        elif future in errand.futures:
+            self._send_copies()
+        elif future in sent.futures:
             self._quiet_since = time.monotonic()
-            self._withdraw(errand)
-            self._settle(errand, future)
+            self._withdraw(sent)
+            self._settle(sent, future)
 
-    def _settle(self, errand: _Errand, future: Future[Any]) -> None:
+    def _settle(self, sent: _SentJob, future: Future[Any]) -> None:
         if future.cancelled():
             self._losses += 1
-            errand.cancellations += 1
-            if errand.cancellations < _MOST_CANCELLATIONS:
-                self._out[errand.key] = errand  # Until a probe shows that there are workers again.
+            sent.cancellations += 1
+            if sent.cancellations < _MOST_CANCELLATIONS:
+                self._unanswered[sent.key] = (
+                    sent  # Until a probe shows that there are workers again.
+                )
             else:
-                self._deliver(errand.key, "the executor cancelled it again and again")
+                self._deliver(sent.key, "the executor cancelled it again and again")
         elif (error := future.exception()) is None:
-            self._deliver(errand.key, future.result())
+            self._deliver(sent.key, future.result())
         elif isinstance(error, GreadError):  # Our own workers know which job they died of.
-            self._deliver(errand.key, str(error))
-        elif not errand.is_last_try:
-            self._raised.append(errand)
+            self._deliver(sent.key, str(error))
+        elif not sent.is_last_try:
+            self._raised.append(sent)
         elif isinstance(error, BrokenExecutor):
             broken = "a worker died, perhaps in another run, and broke the `executor`"
-            self._deliver(errand.key, broken)
+            self._deliver(sent.key, broken)
         else:
-            self._deliver(errand.key, describe(error.with_traceback(None)))
+            self._deliver(sent.key, describe(error.with_traceback(None)))
 
-    def _withdraw(self, errand: _Errand) -> None:
-        del self._out[errand.key]
-        while errand.futures:
-            errand.futures.pop().cancel()
+    def _withdraw(self, sent: _SentJob) -> None:
+        del self._unanswered[sent.key]
+        while sent.futures:
+            sent.futures.pop().cancel()
 
     def _on_quiet(self) -> None:
         if is_long := time.monotonic() - self._quiet_since >= _QUIET_SECONDS:
             self._quiet_since = time.monotonic()
-            oldest = next(iter(self._out.values()))
+            oldest = next(iter(self._unanswered.values()))
             _log.warning(
                 f"No run has finished in a minute. The oldest is {oldest.name}; "
                 "it may be slow or stuck, or have no worker."
             )
-        if self._suspects() and (is_long or not self._is_probing):  # A probe can be lost too.
+        if self._perhaps_lost() and (is_long or not self._is_probing):  # A probe can be lost too.
             self._is_probing = True
             probe = self._start(str, uuid4().hex)
             probe.add_done_callback(lambda _: self._done.put((None, probe)))
 
-    def _suspects(self) -> list[_Errand]:
-        """Dask never says that a job is running. So a slow one gets a double too, but only one."""
+    def _perhaps_lost(self) -> list[_SentJob]:
+        """Dask never says that a job is running. So a slow one gets a copy too, but only one."""
         return [
-            errand
-            for errand in self._out.values()
-            if errand.doubled_at != self._losses
-            and not any(future.running() or future.done() for future in errand.futures)
+            sent
+            for sent in self._unanswered.values()
+            if sent.copied_at != self._losses
+            and not any(future.running() or future.done() for future in sent.futures)
         ]
 
-    def _double_suspects(self) -> None:
-        for errand in self._suspects():
-            errand.doubled_at = self._losses
-            self._submit(errand)
+    def _send_copies(self) -> None:
+        for sent in self._perhaps_lost():
+            sent.copied_at = self._losses
+            self._submit(sent)
