@@ -7,10 +7,9 @@ from typing import Any, Unpack
 from gread.api.keywords import CompareKeywords
 from gread.compare.comparison import Comparison
 from gread.compare.conditions import Conditions
-from gread.compare.experiment import Experiment, Progress, no_progress
+from gread.compare.experiment import Experiment, Progress, no_progress, seed_range
 from gread.compare.policies import Labels, Policies
 from gread.compare.running import run_comparison
-from gread.compare.starts import seed_range
 from gread.engines import Setup
 from gread.engines.load import Load
 from gread.settings.arguments import build, taking

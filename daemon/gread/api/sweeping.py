@@ -7,11 +7,11 @@ from typing import Any, Unpack
 
 from gread.api.keywords import SweepKeywords
 from gread.compare.conditions import Conditions
-from gread.compare.experiment import Experiment, Progress, no_progress
+from gread.compare.experiment import Experiment, Progress, no_progress, seed_range
 from gread.compare.policies import Labels, Policies
-from gread.compare.starts import seed_range
 from gread.compare.sweep.axes import (
     ADVERSARY,
+    AXES,
     LINK_RATE,
     NODES,
     RATE,
@@ -21,7 +21,7 @@ from gread.compare.sweep.axes import (
     WORKLOAD,
     Axis,
 )
-from gread.compare.sweep.demands import SweepDemand, drawing
+from gread.compare.sweep.demands import SweepDemand, by_point
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
@@ -102,7 +102,7 @@ def sweep(
         workload = [name.strip() for name in workload.split(",")]
     workloads = [] if workload is None else WORKLOAD.values(workload)
     parameters = {"phases": phases, "reach": reach, "width": width, "skew": skew, "burst": burst}
-    draw = drawing(demand, workloads, {"requests": requests, **parameters}, experiment)
+    draw = by_point(demand, workloads, {"requests": requests, **parameters}, experiment)
     shapes = None if topology is None else shapes_of(topology)
     if nodes is None and demand is None:  # A workload fills the smallest topology that has a size.
         nodes = min((shape.slots for shape in shapes or () if shape.slots), default=None)
@@ -110,5 +110,9 @@ def sweep(
     axes |= {LINK_RATE: link_rate, **paces}
     if workloads[1:] or ADVERSARY in workloads or (workloads and ratio):  # Else it has no column.
         axes[WORKLOAD] = workloads
-    plan = Plan(draw, axes, experiment, ratio=ratio)
-    return run_sweep(plan, executor, workers)
+    values = {
+        axis: axis.values(axes[axis])
+        for axis in AXES
+        if axes.get(axis) is not None or axis is SWAP_COST
+    }
+    return run_sweep(Plan(draw, values, experiment, ratio=ratio), executor, workers)

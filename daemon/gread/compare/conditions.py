@@ -8,13 +8,13 @@ from msgspec import structs
 
 from gread.binding.loading import find_agent_policy
 from gread.binding.rules import Rules
+from gread.compare.starts import Start
 from gread.emulation import Emulation
 from gread.engines import Engine, Setup, open_engine
 from gread.engines.result import Result
 from gread.engines.tally import Observer, play
 from gread.errors import InputError
 from gread.model.opening import policy_for
-from gread.traces import Trace
 
 
 @dataclass(frozen=True)
@@ -60,15 +60,12 @@ class Conditions:
             find_agent_policy(policy.policy)
         policy_for(policy, self.setup.topology.sized(len(order)))
 
-    def play(
-        self,
-        policy: Rules,
-        order: Sequence[str],
-        trace: Trace,
-        observers: Sequence[Observer] = (),
-    ) -> Result:
-        with self.with_setup(load=self.setup.load.of(trace)).open(policy, order) as line:
-            return play(line, trace.batches(), observers)
+    def play(self, policy: Rules, start: Start, observers: Sequence[Observer] = ()) -> Result:
+        """One run, of a comparison or of a sweep."""
+        with self.with_setup(load=self.setup.load.of(start.trace)).open(
+            policy, start.order
+        ) as line:
+            return play(line, start.trace.batches(), observers)
 
     def open(self, policy: Rules, order: Sequence[str]) -> Engine:
         setup = self.with_rules(policy=policy.policy, options=policy.options).setup

@@ -6,11 +6,14 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
+from gread import limits
+from gread.binding.rules import Rules
 from gread.compare.conditions import Conditions
 from gread.compare.policies import Labels, Policies, PolicyChoice, default_policies, listed_policies
 from gread.errors import InputError
 from gread.model.topologies import LINE, Shape
 from gread.traces import Order
+from gread.traces.checks import check_count
 
 # Given a name and a count, it yields what to call with each list of finished things.
 Progress = Callable[[str, int], AbstractContextManager[Callable[[Sequence[Any]], None]]]
@@ -51,3 +54,10 @@ class Experiment:
             on_line = all(shape == LINE for shape in shapes)
             return default_policies(self.conditions.engine, nodes, on_line=on_line)
         return listed_policies(self.policies), []
+
+
+def seed_range(seed: int, seeds: int) -> range:
+    check_count("`seeds`", seeds, 1, limits.SEEDS)
+    first = Rules(seed=seed).seed
+    Rules(seed=first + seeds - 1)
+    return range(first, first + seeds)

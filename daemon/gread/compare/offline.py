@@ -1,7 +1,6 @@
 """The least that we can show a demand to cost someone who knows it all beforehand."""
 
 import math
-from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -11,20 +10,21 @@ from gread.binding.rules import Rules
 from gread.compare.conditions import Conditions
 from gread.compare.fixed_order import find_fixed_order
 from gread.compare.scores import Offline
+from gread.compare.starts import Start
 from gread.errors import InputError
 from gread.model.outcome import cost_of
 from gread.model.topologies import LINE, Topology
 from gread.paper.offline import inversions, move_once_cost
 from gread.paper.optimum import count_swaps, optimum_cost
-from gread.traces import Trace
 from gread.traces.pairs import inverse
 
 # The exact optimum tries every swap in every order for every request. These take about a minute.
 _MOST_SWAPS = 3_500_000_000
 
 
-def exact_offline(trace: Trace, order: Sequence[str], conditions: Conditions) -> Offline | None:
+def exact_offline(start: Start, conditions: Conditions) -> Offline | None:
     """None if that would take too long."""
+    trace, order = start
     shape, swap_cost = conditions.setup.topology, conditions.setup.rules.swap_cost
     swaps = count_swaps(len(order), shape.sized(len(order)))
     if swaps > limits.OPTIMUM_SWAPS or swaps * trace.requests > _MOST_SWAPS:
@@ -32,8 +32,9 @@ def exact_offline(trace: Trace, order: Sequence[str], conditions: Conditions) ->
     return Offline(optimum_cost(order, trace, swap_cost, shape).cost, "optimum")
 
 
-def moving_once(trace: Trace, order: Sequence[str], conditions: Conditions) -> Offline:
+def moving_once(start: Start, conditions: Conditions) -> Offline:
     """The cost of going to a good order first, swaps included, and serving all from there."""
+    trace, order = start
     shape, swap_cost = conditions.setup.topology, conditions.setup.rules.swap_cost
     if shape == LINE:
         with suppress(InputError):  # It is no line demand.
@@ -46,7 +47,7 @@ def moving_once(trace: Trace, order: Sequence[str], conditions: Conditions) -> O
         swaps = min(swaps, math.comb(len(order), 2) - swaps)  # Its mirror image serves as well.
     else:
         swaps = _enough_swaps(shape.sized(len(order)), origins)
-    hops = conditions.play(Rules("static"), fixed, trace).hops
+    hops = conditions.play(Rules("static"), Start(trace, fixed)).hops
     return Offline(cost_of(hops, swaps, swap_cost), "fixed-order")
 
 

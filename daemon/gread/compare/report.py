@@ -1,32 +1,27 @@
 """The report of a comparison."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from gread.binding.built_in import DEFAULT_POLICY
 from gread.compare.comparison import FIXED_ORDER_MEANING, Comparison
 from gread.compare.figures import label_colours, times_figure
 from gread.compare.first_seed import FirstSeed
-from gread.compare.policies import FIXED_ORDER, Variant, fixed_options
+from gread.compare.policies import FIXED_ORDER
+from gread.compare.sweep.plan import Plan
+from gread.compare.sweep.report import reproduce_section
 from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
 from gread.output.report.merges import merges_chart
-from gread.output.report.page import Block, Chart, Code, Note, Page, Section, TextTable
+from gread.output.report.page import Block, Chart, Note, Page, Section, TextTable
 from gread.output.report.slots import slots_chart
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
 from gread.output.report.topology import Panel, topology_blocks
 from gread.wording import amount, ratio
 
 
-def comparison_page(
-    comparison: Comparison,
-    data: FirstSeed,
-    variants: Sequence[Variant],
-    command: str,
-    reading_notes: Sequence[str],
-) -> Page:
+def comparison_page(comparison: Comparison, data: FirstSeed, plan: Plan) -> Page:
     labels = comparison.labels
     colours = {**label_colours(labels), FIXED_ORDER: style.INK}
     ranking: list[Block] = [
@@ -40,8 +35,7 @@ def comparison_page(
         ranking.insert(0, _ranking_chart(comparison))
         sections += _times(comparison)
         sections += _first_seed(comparison, data, labels, colours)
-    recipe = _recipe(comparison, variants, command)
-    sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
+    sections.append(reproduce_section(plan, comparison.setting))
     facts = [
         ("nodes", amount(comparison.nodes)),
         ("requests", amount(comparison.requests)),
@@ -135,9 +129,3 @@ def _on_topology(histories: dict[str, History], fixed: History) -> Section:
     ]
     panels.append(Panel(FIXED_ORDER.capitalize(), fixed.line.names, fixed.loads.by_link()))
     return Section("The topology", topology_blocks(fixed.topology, panels, fixed.talking))
-
-
-def _recipe(comparison: Comparison, variants: Sequence[Variant], command: str) -> list[Block]:
-    text = f"This ran on the {comparison.engine} engine: {comparison.setting}."
-    text = " ".join([text, *fixed_options(variants)])
-    return [text, Code(command)] if command else [text]

@@ -1,9 +1,11 @@
-"""Running each policy, and the best fixed order, on the same demand, seed after seed."""
+"""Running a comparison: a sweep's plan with one point, and the best fixed order beside it.
 
-from collections.abc import Callable, Iterator, Sequence
+The runs stay in this process, since a policy's options may be the caller's own objects.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import chain
 
 from gread.binding.built_in import built_in
 from gread.binding.rules import Rules
@@ -11,17 +13,13 @@ from gread.compare.comparison import Comparison, PolicyResult
 from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment
 from gread.compare.first_seed import FirstSeed
-from gread.compare.fixed_order import COUNTED_PAIRS, find_fixed_order
-from gread.compare.policies import (
-    FIXED_ORDER,
-    Variant,
-    labelled,
-    labels_of,
-    variants_of,
-)
-from gread.compare.scores import Score
-from gread.compare.starts import Start, by_seed, starts
-from gread.compare.times import THIS_MACHINE
+from gread.compare.fixed_order import find_fixed_order
+from gread.compare.policies import FIXED_ORDER, labels_of
+from gread.compare.scores import Score, on_pace
+from gread.compare.starts import Start
+from gread.compare.sweep.axes import NODES
+from gread.compare.sweep.demands import by_seed
+from gread.compare.sweep.plan import Plan, Trial
 from gread.engines.result import Result
 from gread.engines.tally import Observer
 from gread.output.folder import optional_folder
@@ -33,82 +31,69 @@ from gread.traces import Demand, Request, Trace
 def run_comparison(
     demand: Demand | Callable[[int], Demand], nodes: int | None, experiment: Experiment
 ) -> Comparison:
-    seeds, load = experiment.seeds, experiment.conditions.setup.load
     with optional_folder(experiment.out) as folder:
-        remaining = starts(by_seed(demand, seeds[0], load), experiment.order, nodes, seeds)
-        first = next(remaining)
-        shape = experiment.conditions.setup.topology
-        chosen, notes = experiment.chosen_policies(len(first.order), [shape])
-        variants = variants_of(["static", *chosen], experiment.options, split_text=False)
-        variants = labelled(variants, experiment.labels)
-        for variant in variants:
-            experiment.conditions.check(variant.rules, first.order)
+        plan = Plan(by_seed(demand, experiment), {NODES: [nodes]}, experiment, is_comparison=True)
+        first_seed = FirstSeed(RequestLog(folder, by_policy=True)) if folder else None
+        rows = _Rows(plan, first_seed)
+        for trial in plan:
+            rows.add(trial)
+        comparison = rows.comparison()
 
-        data = FirstSeed(RequestLog(folder, by_policy=True)) if folder else None
-        contest = _Contest(variants, experiment, data)
-        for start in chain([first], remaining):
-            contest.play_seed(start._replace(order=shape.filled(start.order)))
-        comparison = contest.comparison(first.trace.label, notes)
-
-        if folder and data:
+        if folder and first_seed:
             from gread.compare.report import comparison_page  # matplotlib is slow to import.
 
-            command, reading_notes = experiment.command, first.trace.notes
-            page = comparison_page(comparison, data, variants, command, reading_notes)
+            page = comparison_page(comparison, first_seed, plan)
             folder.publish_report(comparison.as_json(), page)
     return comparison
 
 
-class _Contest:
-    """Call `play_seed` for each seed, then `comparison`. `static` must be the first variant."""
+class _Rows:
+    """The scores of each policy and of the fixed order, which grow by a seed at a time."""
 
-    def __init__(
-        self, variants: Sequence[Variant], experiment: Experiment, data: FirstSeed | None
-    ) -> None:
-        self._variants = variants
-        self._conditions = experiment.conditions
-        self._shape = experiment.conditions.setup.topology
-        self._progress = experiment.progress
-        self._data = data
+    def __init__(self, plan: Plan, first_seed: FirstSeed | None) -> None:
+        self._plan = plan
+        self._first_seed = first_seed  # Until that seed is over.
         self._scores: dict[str, list[Score]] = {}
         self._first_results: dict[str, Result] = {}
-        self._last_start: Start | None = None
         self._notes: list[str] = []
 
-    def play_seed(self, start: Start) -> None:
-        only_seed_changed = start.differs_only_in_seed(self._last_start)
-        for variant in self._variants:
-            if only_seed_changed and not (variant.uses_seed or self._conditions.has_network):
-                self._repeat(variant.name, start.seed)
-            else:
-                result = self._play(variant.name, self._conditions, variant.rules, start)
-                self._score(variant.name, result)
-        if only_seed_changed and not self._conditions.has_network:
-            self._repeat(FIXED_ORDER, start.seed)
-        else:
-            self._play_fixed_order(start)
-        self._last_start = start
-        self._data = None
-
-    def comparison(self, label: str, notes: Sequence[str]) -> Comparison:
+    def add(self, trial: Trial) -> None:
+        conditions = trial.conditions.with_rules(seed=trial.seed)
+        start = trial.start._replace(order=conditions.setup.topology.filled(trial.start.order))
         results = {
+            variant.name: self._play(variant.name, conditions, variant.rules, start)
+            for variant in self._plan.variants
+            if trial.has_new_start or trial.depends_on_seed(variant)
+        }
+        if static := results.get("static"):
+            fixed = self._play_fixed_order(conditions, start)
+            # It makes no swaps, so its cost is a whole number whatever they cost.
+            results[FIXED_ORDER] = replace(fixed, static_hops=static.static_hops, swap_cost=1)
+        self._first_results = self._first_results or results
+        self._first_seed = None
+        for name in self._first_results:
+            scores = self._scores.setdefault(name, [])
+            score = Score.of(results[name]) if name in results else scores[-1]
+            scores.append(replace(score, seed=trial.seed))
+
+    def comparison(self) -> Comparison:
+        plan, static = self._plan, self._first_results["static"]
+        conditions, seeds = plan.experiment.conditions, list(plan.experiment.seeds)
+        rows = {
             name: PolicyResult(scores, self._first_results[name].order)
             for name, scores in self._scores.items()
         }
-        fixed_order = results.pop(FIXED_ORDER)
-        static = self._first_results["static"]
-        seeds = [score.seed for score in fixed_order.runs]
-        ranked = dict(sorted(results.items(), key=lambda item: item[1].cost))
-        cheapest = next(iter(ranked))
+        fixed_order = rows.pop(FIXED_ORDER)
+        ranked = dict(sorted(rows.items(), key=lambda item: item[1].cost))
+        notes, cheapest = list(plan.notes), next(iter(ranked))
         if (row := built_in(cheapest)) and row.tosses_coins and len(seeds) == 1:
-            notes = [*notes, f"{cheapest} may have been lucky; `seeds=10` shows its spread."]
-        if any(run.times and run.times.kept_pace is False for run in chain(*self._scores.values())):
-            notes = [*notes, THIS_MACHINE]
+            notes.append(f"{cheapest} may have been lucky; `seeds=10` shows its spread.")
+        notes += on_pace(score for scores in self._scores.values() for score in scores)
         return Comparison(
-            label=label,
-            engine=self._conditions.engine,
+            label=plan.label,
+            engine=conditions.engine,
             topology=static.topology,
-            packets=self._conditions.setup.load.packets,
+            packets=conditions.setup.load.packets,
             nodes=static.nodes,
             requests=static.requests,
             swap_cost=static.swap_cost,
@@ -116,55 +101,39 @@ class _Contest:
             policies=ranked,
             fixed_order=fixed_order,
             notes=list(dict.fromkeys([*notes, *self._notes])),
-            variant_labels={v.name: text for v, text in labels_of(self._variants).items()},
+            variant_labels={v.name: text for v, text in labels_of(plan.variants).items()},
         )
 
-    def _play(self, name: str, conditions: Conditions, rules: Rules, start: Start) -> Result:
-        trace, order, seed = start
+    def _play(self, name: str, conditions: Conditions, policy: Rules, start: Start) -> Result:
+        """One run, watched by the progress bar and for the report."""
+        trace, order = start
+        setup = conditions.setup
         observers: list[Observer] = []
-        if data := self._data:
-            history = data.histories[name] = History(order, self._shape.sized(len(order)))
+        if first_seed := self._first_seed:
+            history = first_seed.histories[name] = History(order, setup.topology.sized(len(order)))
             observers.append(history.observe)
             if name != FIXED_ORDER:
-                observers.append(partial(data.log.write, policy=name))
-        conditions = conditions.with_rules(seed=seed)
-        with self._progress(f"{name}, seed {seed}", trace.requests) as advance:
-            if conditions.setup.load.packets:  # The outcomes are only a sample.
+                observers.append(partial(first_seed.log.write, policy=name))
+        progress = self._plan.experiment.progress
+        with progress(f"{name}, seed {setup.rules.seed}", trace.requests) as advance:
+            if setup.load.packets:  # The outcomes are only a sample.
                 trace = replace(trace, batches=partial(_announced, trace, advance))
             else:
                 observers.append(advance)
-            result = conditions.play(rules, order, trace, observers)
-        if data:
+            result = conditions.play(policy, Start(trace, order), observers)
+        if first_seed:
             history.finish(result.order)
         return result
 
-    def _play_fixed_order(self, start: Start) -> None:
-        found = find_fixed_order(start.trace, start.order, self._shape)
-        if self._data:
-            self._data.pairs = found.pairs
-        if found.cut_short:
-            self._notes.append("The search for a fixed order was cut short at its limit of work.")
-        if not found.pairs.exact:
-            self._notes.append(
-                f"The fixed order was fitted to only {COUNTED_PAIRS:,} of the busiest pairs; "
-                "its cost is for all requests."
-            )
-        arranged = start._replace(order=found.order)
-        conditions = self._conditions
+    def _play_fixed_order(self, conditions: Conditions, start: Start) -> Result:
+        found = find_fixed_order(*start, conditions.setup.topology)
+        if self._first_seed:
+            self._first_seed.pairs = found.pairs
+        self._notes += found.notes
         if conditions.setup.load.sizes:
             self._notes.append("The fixed order was fitted to the rows, whatever their sizes.")
         conditions = conditions if conditions.has_network else conditions.without_agents()
-        result = self._play(FIXED_ORDER, conditions, Rules("static"), arranged)
-        # It makes no swaps, so its cost is a whole number whatever they cost.
-        static_hops = self._scores["static"][-1].static_hops
-        self._score(FIXED_ORDER, replace(result, static_hops=static_hops, swap_cost=1))
-
-    def _score(self, name: str, result: Result) -> None:
-        self._first_results.setdefault(name, result)
-        self._scores.setdefault(name, []).append(Score.of(result))
-
-    def _repeat(self, name: str, seed: int) -> None:
-        self._scores[name].append(replace(self._scores[name][-1], seed=seed))
+        return self._play(FIXED_ORDER, conditions, Rules("static"), Start(start.trace, found.order))
 
 
 def _announced(trace: Trace, advance: Callable[[list[Request]], None]) -> Iterator[list[Request]]:

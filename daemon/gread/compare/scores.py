@@ -1,11 +1,11 @@
 """What a run cost, and what a policy cost over several seeds."""
 
 import statistics
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from gread.compare.times import Times
+from gread.compare.times import THIS_MACHINE, Times
 from gread.engines.result import Result
 from gread.wording import amount, ratio
 
@@ -138,6 +138,11 @@ class Scores:
             cells["offline"] = ("" if is_exact else "≤ ") + text(self.offline_cost)
             cells["ratio"] = ("" if is_exact or not self.ratio else "≥ ") + ratio(self.ratio)
         return cells | (times.cells() if (times := self.times) else {})
+
+
+def on_pace(scores: Iterable[Score]) -> list[str]:
+    """A note, if any of their times measure this machine."""
+    return [THIS_MACHINE] if any(s.times and s.times.kept_pace is False for s in scores) else []
 
 
 def leaders(policies: Mapping[str, Scores]) -> tuple[list[str], list[str]]:

@@ -25,6 +25,18 @@ class FixedOrder:
     pairs: PairCounter  # The demand that it was fitted to.
     cut_short: bool  # The demand has too many pairs for a full search.
 
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        if self.cut_short:
+            notes.append("The search for a fixed order was cut short at its limit of work.")
+        if not self.pairs.exact:
+            notes.append(
+                f"The fixed order was fitted to only {COUNTED_PAIRS:,} of the busiest pairs; "
+                "its cost is for all requests."
+            )
+        return notes
+
 
 def find_fixed_order(
     trace: Trace, starting_order: Sequence[str], shape: Shape = LINE

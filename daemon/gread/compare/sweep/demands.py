@@ -1,12 +1,12 @@
-"""Where a sweep's requests come from: the user's own demand, workloads, or the adversary."""
+"""Where the requests come from: the user's own demand, workloads, or the adversary."""
 
 import inspect
+import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from gread import limits, traces
 from gread.compare.experiment import Experiment
-from gread.compare.starts import accepts, by_seed
 from gread.compare.sweep.axes import ADVERSARY, NODES, WORKLOAD, Point
 from gread.errors import InputError
 from gread.traces import Demand, Trace
@@ -18,7 +18,7 @@ SweepDemand = Demand | Callable[..., Demand] | None
 Draw = Callable[[Point, int], Trace]  # The demand at a point, on a seed.
 
 
-def drawing(
+def by_point(
     demand: SweepDemand,
     workloads: Sequence[str],
     arguments: Mapping[str, Any],
@@ -41,12 +41,33 @@ def drawing(
         name = "workload" if workloads else next(iter(arguments))
         raise InputError(f"`{name}` does nothing beside a demand; give one or the other")
     if callable(demand):
-        if accepts(demand, nodes=None, seed=0):
+        if _accepts(demand, nodes=None, seed=0):
             return lambda point, seed: load.read(demand(nodes=point.get(NODES), seed=seed))
-        if "nodes" in inspect.signature(demand).parameters or not accepts(demand, 0):
+        if "nodes" in inspect.signature(demand).parameters or not _accepts(demand, 0):
             raise InputError("as a function, the demand must take (nodes, seed), or only a seed")
-    draw = by_seed(demand, experiment.seeds[0], load)
-    return lambda point, seed: draw(seed)
+    return by_seed(demand, experiment)
+
+
+def by_seed(demand: Demand | Callable[[int], Demand], experiment: Experiment) -> Draw:
+    """A demand that is the same at every point. No file or iterator is read twice."""
+    load, first = experiment.conditions.setup.load, experiment.seeds[0]
+    if callable(demand):
+        if not _accepts(demand, first):
+            raise InputError("as a function, the demand must take a seed, and need nothing else")
+        return lambda point, seed: load.read(demand(seed))
+    if isinstance(demand, str | os.PathLike):
+        trace = traces.read_trace(demand, seed=first, times=bool(load.replay), sizes=load.sizes)
+    else:
+        trace = load.read(demand)
+    return lambda point, seed: trace if isinstance(demand, Trace) else trace.with_seed(seed)
+
+
+def _accepts(function: Callable[..., object], *arguments: object, **named: object) -> bool:
+    try:
+        inspect.signature(function).bind(*arguments, **named)
+    except TypeError:
+        return False
+    return True
 
 
 def _takes(workload: str, argument: str) -> bool:

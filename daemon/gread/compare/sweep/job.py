@@ -9,10 +9,11 @@ from gread.binding.modules import describe, digest
 from gread.compare.conditions import Conditions
 from gread.compare.offline import exact_offline, moving_once
 from gread.compare.scores import Offline, Score
+from gread.compare.starts import Start
 from gread.compare.sweep.fingerprint import Fingerprint
 from gread.compare.sweep.inputs import Stamps, our_code, watched
-from gread.compare.sweep.packed_demand import PackedDemand
 from gread.compare.sweep.packed_policy import PackedPolicy
+from gread.compare.sweep.packed_start import PackedStart
 from gread.errors import GreadError
 from gread.model.outcome import Totals
 from gread.paper.adversary import Adversary
@@ -31,7 +32,7 @@ class Answer:
 
 @dataclass(frozen=True)
 class Job:
-    demand: PackedDemand
+    start: PackedStart
     policy: PackedPolicy
     conditions: Conditions
     code: str  # Ours, as the sweep found it.
@@ -42,26 +43,26 @@ class Job:
     def key(self) -> str:
         """A digest of all that is known beforehand to decide the result."""
         conditions, work = Fingerprint(self.conditions).digest, self.work.__name__
-        return digest(self.demand.digest, self.policy.digest, conditions, self.code, work)
+        return digest(self.start.digest, self.policy.digest, conditions, self.code, work)
 
 
 def serve(job: Job) -> tuple[Score, int]:
-    result = job.conditions.play(job.policy.unpacked(), job.demand.order, job.demand.trace())
+    result = job.conditions.play(job.policy.unpacked(), job.start.unpacked())
     return Score.of(result), result.requests
 
 
 def serve_with_hindsight(job: Job) -> tuple[Score, int]:
     """Also the offline cost, as far as it can be told without the other policies' runs."""
     score, requests = serve(job)
-    demand = job.demand.trace(), job.demand.order, job.conditions
+    demand = job.start.unpacked(), job.conditions
     return replace(score, offline=exact_offline(*demand) or moving_once(*demand)), requests
 
 
 def face_adversary(job: Job) -> tuple[Score, int]:
-    order, totals = job.demand.order, Totals()
-    with job.conditions.open(job.policy.unpacked(), order) as line:
+    totals = Totals()
+    with job.conditions.open(job.policy.unpacked(), job.start.order) as line:
         game = Adversary(line, [totals.add]).play(_EPSILON)
-    offline = exact_offline(game.trace, game.trace.nodes, job.conditions)
+    offline = exact_offline(Start(game.trace, list(game.trace.nodes)), job.conditions)
     offline = offline or Offline(game.offline_cost, game.offline_method)
     figures = game.seed, game.hops, game.swaps, game.cost, totals.static_hops
     return Score(*figures, offline=offline, is_adaptive=True), game.requests

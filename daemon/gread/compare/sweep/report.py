@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gread.compare.policies import fixed_options
 from gread.compare.sweep.charts import sweep_charts
+from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.rows import SweepRun
 from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
@@ -12,20 +13,17 @@ from gread.wording import amount
 _SHOWN_ERRORS = 20
 
 
-def sweep_page(sweep: Sweep, command: str, reading_notes: Sequence[str]) -> Page:
+def sweep_page(sweep: Sweep, plan: Plan) -> Page:
     sections = [_failures(sweep.failures)] if sweep.failures else []
     for place, (title, chart) in enumerate(sweep_charts(sweep).items()):
         sections.append(Section(title, [chart, *map(Note, [] if place else sweep.caveats)]))
     cells = sweep.cells()
     table: list[Block] = [TextTable(*cells), "sweep.csv has every run.", *map(Note, sweep.notes)]
-    text = f"This ran on the {sweep.engine} engine: {sweep.scope}."
-    recipe: list[Block] = [" ".join([text, *fixed_options(sweep.variants)])]
-    recipe += [Code(command)] if command else []
     sections += [
         Section("Table", table),
         Section("As Markdown", [Code(cells.markdown())]),
         Section("As LaTeX", [Code(cells.latex())]),
-        Section("Reproduce", [*recipe, *map(Note, reading_notes)]),
+        reproduce_section(plan, sweep.scope),
     ]
     facts = [
         ("runs", amount(len(sweep.runs))),
@@ -34,6 +32,13 @@ def sweep_page(sweep: Sweep, command: str, reading_notes: Sequence[str]) -> Page
         ("seeds", amount(len(sweep.seeds))),
     ]
     return Page(f"A sweep on {sweep.label}", sweep.verdict, sections, facts, for_print=True)
+
+
+def reproduce_section(plan: Plan, scope: str) -> Section:
+    text = f"This ran on the {plan.experiment.conditions.engine} engine: {scope}."
+    blocks: list[Block] = [" ".join([text, *fixed_options(plan.variants)])]
+    blocks += [Code(plan.experiment.command)] if plan.experiment.command else []
+    return Section("Reproduce", [*blocks, *map(Note, plan.reading_notes)])
 
 
 def _failures(failures: Sequence[SweepRun]) -> Section:

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gread.compare.scores import Scores
+from gread.compare.scores import Scores, on_pace
 from gread.compare.sweep.axes import LOADS, TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
 from gread.compare.sweep.saturation import saturation
 from gread.compare.sweep.verdict import on_time, ranking
 from gread.compare.tables import Cells
-from gread.compare.times import THIS_MACHINE
 from gread.rows import Row, Tabular
 from gread.wording import counted, listed, per_second
 
@@ -88,9 +87,7 @@ class Sweep(SweepRuns, Tabular):
                 "The adversary is adaptive: it sees every move, and so what a policy's coins did. "
                 "Judge a randomized policy on an oblivious demand, such as `workload='balanced'`."
             )
-        if any(score.times and score.times.kept_pace is False for score in scores):
-            sentences.append(THIS_MACHINE)
-        return sentences
+        return sentences + on_pace(scores)
 
     @property
     def scope(self) -> str:

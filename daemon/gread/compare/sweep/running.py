@@ -7,13 +7,13 @@ from contextlib import AbstractContextManager, ExitStack, nullcontext
 from gread import limits
 from gread.binding.built_in import built_in
 from gread.compare.sweep.csv_file import CsvFile
-from gread.compare.sweep.findings import Findings
 from gread.compare.sweep.job import Answer
 from gread.compare.sweep.job_queue import JobQueue
 from gread.compare.sweep.journal import JOURNAL, Journal
-from gread.compare.sweep.plan import Plan, Planned
+from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.rows import Columns
+from gread.compare.sweep.run_table import PlannedJob, RunTable
 from gread.engines.workers import Workers, cores
 from gread.errors import InputError
 from gread.output.folder import optional_folder
@@ -24,6 +24,7 @@ _log = logging.getLogger("gread.sweep")
 
 def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Sweep:
     experiment, engine = plan.experiment, plan.experiment.conditions.engine
+    table = RunTable(plan)
     with ExitStack() as stack:
         executor = stack.enter_context(_executor(executor, workers, plan))
         for warning in plan.warnings:
@@ -33,24 +34,23 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             csv_file = CsvFile(
                 folder, Columns(plan.variants, plan.axes, engine, has_ratios=plan.has_ratios)
             )
-            journal = stack.enter_context(Journal(folder, plan.code))
+            journal = stack.enter_context(Journal(folder, table.code))
 
-        findings = Findings()
         with experiment.progress("runs", plan.runs) as advance:
 
-            def finish(planned: Planned, answer: Answer | str) -> None:
-                if run := findings.add(planned, answer):
+            def finish(planned: PlannedJob, answer: Answer | str) -> None:
+                if run := table.add(planned, answer):
                     if csv_file:
                         csv_file.show(run)
                     advance([run])
 
             queue = JobQueue(executor, journal, finish)
             try:
-                queue.run(plan)
+                queue.run(table.jobs())
             except KeyboardInterrupt:
                 if journal:
                     _log.warning(
-                        f"{len(findings):,} of {plan.runs:,} runs are done; "
+                        f"{len(table):,} of {plan.runs:,} runs are done; "
                         "the same sweep goes on from here."
                     )
                 raise
@@ -59,8 +59,8 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             label=plan.label,
             engine=engine,
             seeds=list(experiment.seeds),
-            runs=findings.runs(),
-            notes=[*plan.notes, *findings.notes],
+            runs=table.runs(),
+            notes=[*plan.notes, *table.notes],
             has_ratios=plan.has_ratios,
         )
         if journal:
@@ -69,7 +69,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             from gread.compare.sweep.report import sweep_page  # matplotlib is slow to import.
 
             csv_file.draft(sweep.runs)
-            page = sweep_page(sweep, experiment.command, plan.reading_notes)
+            page = sweep_page(sweep, plan)
             folder.publish_report(sweep.as_json(), page)
     return sweep
 

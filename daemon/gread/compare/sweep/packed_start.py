@@ -1,4 +1,4 @@
-"""A demand in little memory, to travel with each job."""
+"""A demand and a starting order in little memory, to travel with each job."""
 
 import hashlib
 import json
@@ -15,8 +15,8 @@ from gread.traces import Request, Trace
 
 
 @dataclass(frozen=True)
-class PackedDemand:
-    """A starting order, and requests as its slots."""
+class PackedStart:
+    """The requests are kept as slots of the order."""
 
     order: list[str]
     slots: list[bytes]  # A batch each: source, destination, source, and so on.
@@ -46,10 +46,11 @@ class PackedDemand:
         recorded = 8 * (len(self.times) + len(self.sizes))
         return sum(map(len, self.slots)) + sum(map(len, self.order)) + recorded
 
-    def trace(self) -> Trace:
-        return Trace(
+    def unpacked(self) -> Start:
+        trace = Trace(
             "", self.order, self.requests, self._batches, times=self.times, sizes=self.sizes
         )
+        return Start(trace, self.order)
 
     def _batches(self) -> Iterator[list[Request]]:
         for batch in self.slots:
