@@ -9,7 +9,8 @@ import pytest
 
 from gread import api
 from gread.cli.compare import labels_from
-from gread.compare.scores import Score, Scores, leaders
+from gread.compare.judging import leaders
+from gread.compare.scores import Score, Scores
 from gread.compare.sweep import job
 from gread.errors import InputError
 from gread.policies.chase import Chase

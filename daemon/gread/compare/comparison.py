@@ -3,19 +3,14 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from gread.compare.judging import leaders
 from gread.compare.policies import FIXED_ORDER
-from gread.compare.scores import Scores, fastest, is_slower, leaders
-from gread.compare.tables import Cells
+from gread.compare.scores import Scores
+from gread.compare.tables import Cells, Pasteable, of_seeds
 from gread.compare.times import times_json
-from gread.rows import Row, Tabular
-from gread.wording import (
-    against_static,
-    amount,
-    counted,
-    duration,
-    listed,
-    topology_noun,
-)
+from gread.compare.verdict import comparison_on_cost, comparison_on_time
+from gread.rows import Row
+from gread.wording import amount, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,7 +44,7 @@ class PolicyResult(Scores):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison(Tabular):
+class Comparison(Pasteable):
     """What each policy cost. `as_json` is what `--json` prints and `summary.json` holds."""
 
     label: str
@@ -77,87 +72,27 @@ class Comparison(Tabular):
     @property
     def winner(self) -> str | None:
         """The best, unless its lead is within the spread over the seeds."""
-        return None if leaders(self.policies)[1] else self.best
+        return self.best if leaders(self.policies).winners else None
 
     @property
     def verdict(self) -> str:
         """The result in a sentence, and in a few more if time passed."""
-        return " ".join([self._on_cost(), *self._on_time()])
-
-    def _on_time(self) -> list[str]:
-        labels, static = self.labels, self.policies["static"]
-        times = {labels[name]: each for name, row in self.policies.items() if (each := row.times)}
-        best, close = ([labels[name] for name in group] for group in fastest(self.policies))
-        if not best or not static.times:
-            return []
-        measure, of_static = static.times.measure, duration(static.times.seconds)
-        sentences = [
-            f"{labels[name]} was cheaper than static but slower: "
-            f"a {measure} of {duration(times[labels[name]].seconds)} against {of_static}."
-            for name, row in self.policies.items()
-            if row.cost < static.cost and is_slower(row, static)
-        ]
-        lowest = duration(times[best[0]].seconds)
-        if close:
-            sentences.append(f"In {measure}, {listed([*best, *close])} are within the spread.")
-        elif labels["static"] in best:
-            sentences.append(f"No policy had a shorter {measure} than static's {of_static}.")
-        else:
-            sentences.append(
-                f"{listed(best)} had the shortest {measure}: {lowest} against static's {of_static}."
-            )
-        if behind := [label for label, each in times.items() if each.backlog_grew]:
-            sentences.append(
-                f"Under {listed(behind)} the backlog grew to the end, "
-                "so a longer run would be slower still."
-            )
-        return sentences
-
-    def _on_cost(self) -> str:
         if not self.requests:
             return "There were no requests, so every policy cost nothing."
         labels = self.labels
-        best = self.policies[self.best]
-        if best.relative_cost is None:
-            return "Every request was from a node to itself, so every policy cost nothing."
-        if len(self.policies) == 1:
-            return f"static, the only policy, cost {amount(best.cost)}."
-        if self.winner is None:
-            names = [name for group in leaders(self.policies) for name in group]
-            return (
-                f"There is no winner: the gap between {listed([labels[name] for name in names])} "
-                f"is within the spread over {len(self.seeds)} seeds. "
-                f"The lowest mean is {against_static(best.relative_cost)} static's."
-            )
-        if self.best == "static":
-            name, result = list(self.policies.items())[1]
-            return (
-                f"No policy beat the {topology_noun(self.topology)} that never moves: "
-                f"the nearest, {labels[name]}, "
-                f"cost {against_static(result.cost / best.cost)} static."
-            )
-        winners = [labels[name] for name, row in self.policies.items() if row.cost == best.cost]
-        rank = "tied for cheapest" if len(winners) > 1 else "was cheapest"
-        verdict = f"{listed(winners)} {rank}: {against_static(best.relative_cost)} static"
-        if len(self.seeds) == 1:
-            return f"{verdict}."
-        wins = sum(
-            run.cost <= min(row.runs[place].cost for row in self.policies.values())
-            for place, run in enumerate(best.runs)
-        )
-        who = labels[self.best] + " was " if len(winners) > 1 else ""
-        return f"{verdict} on average, and {who}unbeaten on {wins} of {len(self.seeds)} seeds."
+        case = {labels[name]: result for name, result in self.policies.items()}
+        static = labels["static"]
+        on_cost = comparison_on_cost(case, static, self.topology)
+        return " ".join([on_cost, *comparison_on_time(case, static)])
 
     @property
     def setting(self) -> str:
         """What was compared, in a line."""
-        first, last = self.seeds[0], self.seeds[-1]
         place = "" if self.topology == "line" else f" on {self.topology}"
         return (
             f"{counted(self.nodes, 'node')}{place}, {counted(self.requests, 'request')}"
             f"{' as packets' * self.packets}, "
-            f"swap cost {amount(self.swap_cost)}, "
-            + (f"seed {first}" if first == last else f"means of seeds {first} to {last}")
+            f"swap cost {amount(self.swap_cost)}, {of_seeds(self.seeds)}"
         )
 
     def rows(self) -> dict[str, PolicyResult]:
@@ -196,14 +131,6 @@ class Comparison(Tabular):
         from gread.compare.figures import ranking_figure  # matplotlib is slow to import.
 
         return ranking_figure(self.rows(), self.labels)
-
-    def markdown(self) -> str:
-        """The table, to paste."""
-        return self.cells().markdown()
-
-    def latex(self) -> str:
-        """The table, to paste. It needs no package."""
-        return self.cells().latex()
 
     def __str__(self) -> str:
         return f"{self.label}: {self.setting}\n\n{self.cells().text()}\n\n{self.verdict}"

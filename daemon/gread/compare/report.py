@@ -22,8 +22,6 @@ from gread.wording import amount, ratio
 
 
 def comparison_page(comparison: Comparison, data: FirstSeed, plan: Plan) -> Page:
-    labels = comparison.labels
-    colours = {**label_colours(labels), FIXED_ORDER: style.INK}
     ranking: list[Block] = [
         TextTable(*comparison.cells(), marked_row=0 if comparison.winner else None),
         FIXED_ORDER_MEANING,
@@ -34,7 +32,7 @@ def comparison_page(comparison: Comparison, data: FirstSeed, plan: Plan) -> Page
     if best.relative_cost is not None:
         ranking.insert(0, _ranking_chart(comparison))
         sections += _times(comparison)
-        sections += _first_seed(comparison, data, labels, colours)
+        sections += _first_seed(comparison, data)
     sections.append(reproduce_section(plan, comparison.setting))
     facts = [
         ("nodes", amount(comparison.nodes)),
@@ -65,9 +63,9 @@ def _times(comparison: Comparison) -> list[Section]:
     return [Section("Time", [Chart("times", times_figure(rows, comparison.labels), caption)])]
 
 
-def _first_seed(
-    comparison: Comparison, data: FirstSeed, labels: dict[str, str], colours: dict[str, str]
-) -> list[Section]:
+def _first_seed(comparison: Comparison, data: FirstSeed) -> list[Section]:
+    labels = comparison.labels
+    colours = {**label_colours(labels), FIXED_ORDER: style.INK}
     histories = {label: data.histories[name] for name, label in labels.items()}
     if comparison.packets:  # The samples differ in length, so their costs cannot be compared.
         seed = comparison.seeds[0]

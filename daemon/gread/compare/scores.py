@@ -1,11 +1,11 @@
 """What a run cost, and what a policy cost over several seeds."""
 
 import statistics
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from gread.compare.times import THIS_MACHINE, Times
+from gread.compare.times import THIS_MACHINE, Times, known_mean
 from gread.engines.result import Result
 from gread.wording import amount, ratio
 
@@ -47,6 +47,10 @@ class Score:
     def of(cls, result: Result) -> Self:
         figures = result.seed, result.hops, result.swaps, result.cost, result.static_hops
         return cls(*figures, times=Times.of(result))
+
+    @property
+    def relative_cost(self) -> float | None:
+        return self.cost / self.static_hops if self.static_hops else None
 
     @property
     def ratio(self) -> float | None:
@@ -93,19 +97,17 @@ class Scores:
     @property
     def relative_cost_range(self) -> tuple[float, float] | None:
         """The least and the greatest share of static's cost on the same seed."""
-        shares = [run.cost / run.static_hops for run in self.runs if run.static_hops]
+        shares = [run.relative_cost for run in self.runs if run.relative_cost is not None]
         return (min(shares), max(shares)) if shares else None
 
     @property
     def offline_cost(self) -> float | None:
-        costs = [run.offline.cost for run in self.runs if run.offline]
-        return statistics.mean(costs) if costs else None
+        return known_mean(run.offline.cost for run in self.runs if run.offline)
 
     @property
     def ratio(self) -> float | None:
         """The mean of each seed's cost over its offline cost."""
-        ratios = [run.ratio for run in self.runs if run.ratio is not None]
-        return statistics.mean(ratios) if ratios else None
+        return known_mean(run.ratio for run in self.runs)
 
     @property
     def times(self) -> Times | None:
@@ -120,6 +122,10 @@ class Scores:
     @property
     def duration_seconds(self) -> float | None:
         return times.duration_seconds if (times := self.times) else None
+
+    @property
+    def backlog_grew(self) -> bool:
+        return any(run.times and run.times.backlog_grew for run in self.runs)
 
     def cells(self) -> dict[str, str]:
         """Its part of a table's row, by the columns' headings."""
@@ -143,45 +149,6 @@ class Scores:
 def on_pace(scores: Iterable[Score]) -> list[str]:
     """A note, if any of their times measure this machine."""
     return [THIS_MACHINE] if any(s.times and s.times.kept_pace is False for s in scores) else []
-
-
-def leaders(policies: Mapping[str, Scores]) -> tuple[list[str], list[str]]:
-    """Those with the lowest mean, and those whose gap to them is within the spread over seeds.
-
-    They are ranked by ratio if all have one, since the adversary asks each for other requests.
-    """
-    ratios = {name: [run.ratio or 0 for run in each.runs] for name, each in policies.items()}
-    costs = {name: [run.cost for run in each.runs] for name, each in policies.items()}
-    return _lowest(ratios if all(map(all, ratios.values())) else costs)
-
-
-def fastest(policies: Mapping[str, Scores]) -> tuple[list[str], list[str]]:
-    """The same by time. Both lists are empty if no time passed."""
-    seconds = {
-        name: [run.times.seconds if run.times else 0 for run in each.runs]
-        for name, each in policies.items()
-    }
-    return _lowest(seconds) if any(map(any, seconds.values())) else ([], [])
-
-
-def is_slower(one: Scores, other: Scores) -> bool:
-    """By more than the spread over seeds."""
-    return fastest({"one": one, "other": other}) == (["other"], [])
-
-
-def _lowest(figures: Mapping[str, Sequence[float]]) -> tuple[list[str], list[str]]:
-    means = {name: statistics.mean(seeds) for name, seeds in figures.items()}
-    first = min(means, key=means.__getitem__)
-
-    def is_close(name: str) -> bool:
-        gaps = [own - best for own, best in zip(figures[name], figures[first], strict=True)]
-        if len(gaps) == 1 or not any(gaps):
-            return False
-        spread = max(map(statistics.stdev, (figures[name], figures[first], gaps)))
-        return means[name] - means[first] <= spread
-
-    close = list(filter(is_close, means))
-    return [name for name in means if means[name] == means[first] and name not in close], close
 
 
 def _whole(mean: float) -> str:

@@ -1,9 +1,11 @@
 """A table of text for the terminal, or to paste. The first column has names, the rest figures."""
 
 import re
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from gread.rows import Tabular
 from gread.wording import visible
 
 _MARKDOWN_SPECIALS = re.compile(r"[\\`*_\[\]<>|~&$]")
@@ -57,6 +59,25 @@ class Cells(NamedTuple):
     def _lines(self) -> list[list[str]]:
         rows = self.header, *self.rows
         return [[visible(cell).replace("\n", r"\n") for cell in row] for row in rows]
+
+
+class Pasteable(Tabular):
+    """A result with a table of means over the seeds."""
+
+    @abstractmethod
+    def cells(self) -> Cells: ...
+
+    def markdown(self) -> str:
+        """The table, to paste."""
+        return self.cells().markdown()
+
+    def latex(self) -> str:
+        """The table, to paste. It needs no package."""
+        return self.cells().latex()
+
+
+def of_seeds(seeds: Sequence[int]) -> str:
+    return f"means of seeds {seeds[0]} to {seeds[-1]}" if seeds[1:] else f"seed {seeds[0]}"
 
 
 def _aligned(rows: list[list[str]]) -> list[list[str]]:

@@ -48,9 +48,9 @@ class Times:
         return cls(
             means | {"max": max(each["max"] for each in responses)},
             statistics.mean(times.duration_seconds for times in seeds),
-            _mean(times.requests_per_second for times in seeds),
-            _mean(times.bits_per_second for times in seeds),
-            _mean(times.offered_per_second for times in seeds),
+            known_mean(times.requests_per_second for times in seeds),
+            known_mean(times.bits_per_second for times in seeds),
+            known_mean(times.offered_per_second for times in seeds),
             any(backlogs) if backlogs else None,
             all(paces) if paces else None,
         )
@@ -90,6 +90,6 @@ def times_json(times: Times | None) -> dict[str, Any]:
     return asdict(times) if times else dict.fromkeys(Times.__annotations__)
 
 
-def _mean(values: Iterable[float | None]) -> float | None:
+def known_mean(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return statistics.mean(known) if known else None

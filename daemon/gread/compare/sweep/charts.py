@@ -1,6 +1,5 @@
 """A sweep's figures: what each shows, and against what."""
 
-import statistics
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,13 +7,11 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 
 from gread.compare.figures import label_colours
+from gread.compare.judging import saturation
 from gread.compare.policies import Variant, labels_of
-from gread.compare.scores import Scores
 from gread.compare.sweep.axes import LOADS, NODES, Axis
-from gread.compare.sweep.curves import Curve, CurvePanel, Measure, Spread, curves_figure
+from gread.compare.sweep.curves import Curve, CurvePanel, Measure, curves_figure
 from gread.compare.sweep.rows import SweepRuns
-from gread.compare.sweep.saturation import saturation
-from gread.compare.times import Times
 from gread.errors import InputError
 from gread.output.report import style
 from gread.output.report.page import Chart
@@ -143,31 +140,18 @@ def _saturations(curves: Mapping[str, Curve]) -> dict[str, Any]:
     return {label: load for label, load in loads.items() if load is not None}
 
 
-def _of_times(figure: Callable[[Times], float | None]) -> Callable[[Scores], Spread | None]:
-    def spread(scores: Scores) -> Spread | None:
-        seeds = [figure(run.times) or 0 for run in scores.runs if run.times]
-        return (min(seeds), statistics.mean(seeds), max(seeds)) if seeds else None
-
-    return spread
-
-
-def _cost(scores: Scores) -> Spread:
-    costs = [run.cost for run in scores.runs]
-    return min(costs), scores.cost, max(costs)
-
-
-def _relative(scores: Scores) -> Spread | None:
-    mean, span = scores.relative_cost, scores.relative_cost_range
-    return None if mean is None or span is None else (span[0], mean, span[1])
-
-
-def _ratio(scores: Scores) -> Spread | None:
-    ratios = [run.ratio for run in scores.runs if run.ratio is not None]
-    return None if scores.ratio is None else (min(ratios), scores.ratio, max(ratios))
-
-
-_COST = Measure("cost", _cost)
-_RELATIVE = Measure("cost / cost of static", _relative, level=1)
-_RESPONSE = Measure("mean response, ms", _of_times(lambda t: 1e3 * t.response_seconds["mean"]))
-_THROUGHPUT = Measure("rows delivered a second", _of_times(lambda t: t.requests_per_second))
-_RATIO = Measure("cost / offline cost", _ratio, level=1)
+_COST = Measure("cost", lambda run: run.cost)
+_RELATIVE = Measure(
+    "cost / cost of static",
+    lambda run: run.relative_cost,
+    of_all=lambda scores: scores.relative_cost,
+    level=1,
+)
+_RESPONSE = Measure(
+    "mean response, ms", lambda run: 1e3 * run.times.response_seconds["mean"] if run.times else None
+)
+_THROUGHPUT = Measure(
+    "rows delivered a second",
+    lambda run: (run.times.requests_per_second or 0) if run.times else None,
+)
+_RATIO = Measure("cost / offline cost", lambda run: run.ratio, level=1)

@@ -1,6 +1,7 @@
 """Drawing a figure of curves: one for each policy, through its means, with their spread."""
 
 import math
+import statistics
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
@@ -13,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
-from gread.compare.scores import Scores
+from gread.compare.scores import Score, Scores
 from gread.output.report import style
 from gread.output.report.style import house_style, new_figure
 from gread.wording import shortened
@@ -30,7 +31,6 @@ _CROSS: dict[str, Any] = {
 _TITLE_CHARACTERS = 52
 
 Curve = dict[Any, Scores]  # By the value that varies.
-Spread = tuple[float, float, float]  # The least, the mean and the greatest.
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,20 @@ class Measure:
     """What a panel has on its y axis."""
 
     label: str
-    spread: Callable[[Scores], Spread | None]
+    of_run: Callable[[Score], float | None]
+    of_all: Callable[[Scores], float | None] | None = None  # Where that is not the runs' mean.
     level: float | None = None  # Where a dashed line shows what to measure against.
+
+    def spread(self, scores: Scores) -> tuple[float | None, ...] | None:
+        """The least, the mean and the greatest."""
+        seeds = [figure for figure in map(self.of_run, scores.runs) if figure is not None]
+        if not seeds:
+            return None
+        return (
+            min(seeds),
+            self.of_all(scores) if self.of_all else statistics.mean(seeds),
+            max(seeds),
+        )
 
 
 class CurvePanel(NamedTuple):

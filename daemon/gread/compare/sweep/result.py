@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from gread.compare.judging import saturation
 from gread.compare.scores import Scores, on_pace
 from gread.compare.sweep.axes import LOADS, TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
-from gread.compare.sweep.saturation import saturation
-from gread.compare.sweep.verdict import on_time, ranking
-from gread.compare.tables import Cells
-from gread.rows import Row, Tabular
+from gread.compare.tables import Cells, Pasteable, of_seeds
+from gread.compare.verdict import sweep_on_cost, sweep_on_time
+from gread.rows import Row
 from gread.wording import counted, listed, per_second
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Sweep(SweepRuns, Tabular):
+class Sweep(SweepRuns, Pasteable):
     """Every run of a sweep. `as_json` is what `--json` prints and `summary.json` holds."""
 
     def records(self) -> list[Row]:
@@ -33,8 +33,8 @@ class Sweep(SweepRuns, Tabular):
             cases.setdefault(setting.case, {})[self.labels[setting.variant]] = scores
         varied = listed([axis.noun for axis in self.axes])
         still = "static" if TOPOLOGY in self.axes else "the line that never moves"
-        sentences = ranking(list(cases.values()), varied, still, several_seeds=len(self.seeds) > 1)
-        sentences += on_time(list(cases.values()))
+        sentences = sweep_on_cost(list(cases.values()), varied, still)
+        sentences += sweep_on_time(list(cases.values()))
         sentences += self._on_saturation()
         if failed := len(self.failures):
             sentences.append(f"{failed:,} of {counted(len(self.runs), 'run')} failed.")
@@ -55,12 +55,12 @@ class Sweep(SweepRuns, Tabular):
         return rows
 
     def _on_saturation(self) -> list[str]:
-        timed = [scores.times for scores in self.scores.values()]
-        if not (behind := sum(bool(times and times.backlog_grew) for times in timed)):
+        if not (behind := sum(scores.backlog_grew for scores in self.scores.values())):
             return []
         [axis] = (axis for axis in self.axes if axis in LOADS)
         points = [row for row in self.saturations if row[axis.name] is not None]
-        sentence = f"The backlog grew to the end at {behind:,} of {counted(len(timed), 'setting')}"
+        settings = counted(len(self.scores), "setting")
+        sentence = f"The backlog grew to the end at {behind:,} of {settings}"
         if not points or len(self.curves(axis)) > 1:
             return [f"{sentence}; the table says which."]
         return [f"{sentence}."] + [
@@ -91,9 +91,7 @@ class Sweep(SweepRuns, Tabular):
 
     @property
     def scope(self) -> str:
-        first, last = self.seeds[0], self.seeds[-1]
-        seeds = f"seed {first}" if first == last else f"means of seeds {first} to {last}"
-        return f"{counted(len(self.runs), 'run')}, {seeds}"
+        return f"{counted(len(self.runs), 'run')}, {of_seeds(self.seeds)}"
 
     def cells(self) -> Cells:
         """A row for each setting, with means over the seeds."""
@@ -114,14 +112,6 @@ class Sweep(SweepRuns, Tabular):
         from gread.compare.sweep.charts import figure_of  # matplotlib is slow to import.
 
         return figure_of(self, name)
-
-    def markdown(self) -> str:
-        """The table of means, to paste."""
-        return self.cells().markdown()
-
-    def latex(self) -> str:
-        """The table of means, to paste. It needs no package."""
-        return self.cells().latex()
 
     def __str__(self) -> str:
         return f"{self.label}: {self.scope}\n\n{self.cells().text()}\n\n{self.verdict}"

@@ -52,7 +52,7 @@ class SweepRun:
         row |= self.setting.cells() | variant.cells(columns.options)
         if score := self.score:
             row |= score.as_json()
-            row["relative_cost"] = score.cost / score.static_hops if score.static_hops else None
+            row["relative_cost"] = score.relative_cost
             row |= score.times.row() if score.times else {}
             if offline := score.offline:
                 kind = "adaptive" if score.is_adaptive else "oblivious"

@@ -1,0 +1,76 @@
+"""Who won. Every verdict, of a comparison or a sweep, asks here."""
+
+import statistics
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from gread.compare.scores import Scores
+
+Case = Mapping[str, Scores]  # The policies at one point of the axes, by their names or labels.
+
+
+class Lead(NamedTuple):
+    best: list[str]  # Those with the lowest mean.
+    close: list[str]  # Those whose gap to them is within the spread over seeds.
+
+    @property
+    def winners(self) -> list[str]:
+        return [] if self.close else self.best
+
+
+def leaders(case: Case) -> Lead:
+    """By ratio if all have one, since the adversary asks each for other requests. Else by cost."""
+    ratios = {name: [run.ratio or 0 for run in each.runs] for name, each in case.items()}
+    costs = {name: [run.cost for run in each.runs] for name, each in case.items()}
+    return _lowest(ratios if all(map(all, ratios.values())) else costs)
+
+
+def fastest(case: Case) -> Lead:
+    """Both lists are empty if no time passed."""
+    seconds = {
+        name: [run.times.seconds if run.times else 0 for run in each.runs]
+        for name, each in case.items()
+    }
+    return _lowest(seconds) if any(map(any, seconds.values())) else Lead([], [])
+
+
+def is_cheaper_but_slower(one: Scores, other: Scores) -> bool:
+    return one.cost < other.cost and fastest({"one": one, "other": other}).winners == ["other"]
+
+
+def lost_to_static(scores: Scores) -> bool:
+    """Against a line that never moves, the adversary would have made other requests."""
+    return scores.cost >= scores.static_hops and not scores.runs[0].is_adaptive
+
+
+def unbeaten_seeds(scores: Scores, case: Case) -> int:
+    return sum(
+        run.cost <= min(other.runs[place].cost for other in case.values())
+        for place, run in enumerate(scores.runs)
+    )
+
+
+def saturation(curve: Mapping[Any, Scores]) -> Any | None:
+    """The least load at which the backlog grew to the end, as it did at every higher one."""
+    least = None
+    for load in sorted(curve, reverse=True):
+        if not curve[load].backlog_grew:
+            break
+        least = load
+    return least
+
+
+def _lowest(figures: Mapping[str, Sequence[float]]) -> Lead:
+    means = {name: statistics.mean(seeds) for name, seeds in figures.items()}
+    first = min(means, key=means.__getitem__)
+
+    def is_close(name: str) -> bool:
+        gaps = [own - best for own, best in zip(figures[name], figures[first], strict=True)]
+        if len(gaps) == 1 or not any(gaps):
+            return False
+        spread = max(map(statistics.stdev, (figures[name], figures[first], gaps)))
+        return means[name] - means[first] <= spread
+
+    close = list(filter(is_close, means))
+    best = [name for name in means if means[name] == means[first] and name not in close]
+    return Lead(best, close)

@@ -1,0 +1,162 @@
+"""Verdicts in words: of a comparison's one case, and of a sweep's many. Cases are by label."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from gread.compare.judging import (
+    Case,
+    fastest,
+    is_cheaper_but_slower,
+    leaders,
+    lost_to_static,
+    unbeaten_seeds,
+)
+from gread.wording import against_static, amount, duration, listed, ratio, topology_noun
+
+
+def comparison_on_cost(case: Case, static: str, topology: str) -> str:
+    """The case has the cheapest first, and `static` is that policy's label."""
+    (cheapest, best), *others = case.items()
+    lead, seeds = leaders(case), len(best.runs)
+    if best.relative_cost is None:
+        return "Every request was from a node to itself, so every policy cost nothing."
+    if not others:
+        return f"static, the only policy, cost {amount(best.cost)}."
+    if not lead.winners:
+        return (
+            f"There is no winner: the gap between {listed([*lead.best, *lead.close])} "
+            f"is within the spread over {seeds} seeds. "
+            f"The lowest mean is {against_static(best.relative_cost)} static's."
+        )
+    if cheapest == static:
+        nearest, scores = others[0]
+        return (
+            f"No policy beat the {topology_noun(topology)} that never moves: "
+            f"the nearest, {nearest}, cost {against_static(scores.cost / best.cost)} static."
+        )
+    is_tie = len(lead.winners) > 1
+    rank = "tied for cheapest" if is_tie else "was cheapest"
+    verdict = f"{listed(lead.winners)} {rank}: {against_static(best.relative_cost)} static"
+    if seeds == 1:
+        return f"{verdict}."
+    who = f"{cheapest} was " if is_tie else ""
+    return (
+        f"{verdict} on average, and {who}unbeaten on {unbeaten_seeds(best, case)} of {seeds} seeds."
+    )
+
+
+def comparison_on_time(case: Case, static: str) -> list[str]:
+    best, close = fastest(case)
+    if not best:
+        return []
+    times = {label: each for label, scores in case.items() if (each := scores.times)}
+    measure, of_static = times[static].measure, duration(times[static].seconds)
+    sentences = [
+        f"{label} was cheaper than static but slower: "
+        f"a {measure} of {duration(times[label].seconds)} against {of_static}."
+        for label, scores in case.items()
+        if is_cheaper_but_slower(scores, case[static])
+    ]
+    if close:
+        sentences.append(f"In {measure}, {listed([*best, *close])} are within the spread.")
+    elif static in best:
+        sentences.append(f"No policy had a shorter {measure} than static's {of_static}.")
+    else:
+        lowest = duration(times[best[0]].seconds)
+        sentences.append(
+            f"{listed(best)} had the shortest {measure}: {lowest} against static's {of_static}."
+        )
+    if behind := [label for label, scores in case.items() if scores.backlog_grew]:
+        sentences.append(
+            f"Under {listed(behind)} the backlog grew to the end, "
+            "so a longer run would be slower still."
+        )
+    return sentences
+
+
+def sweep_on_cost(cases: Sequence[Case], varied: str, still: str) -> list[str]:
+    """Who did best. `varied` is what tells the cases apart, such as `size and swap cost`.
+
+    `still` is what to call static.
+    """
+    every = [scores for case in cases for scores in case.values()]
+    if not every:
+        return []
+    average = " on average" if len(every[0].runs) > 1 else ""
+    combinations = f"{len(cases):,} combinations of {varied}"
+    has_ratios = all(scores.offline_cost is not None for scores in every)
+    labels = {label for case in cases for label in case}
+    if len(labels) == 1:
+        ratios = [scores.ratio for scores in every if scores.ratio is not None]
+        figures, text = (ratios, ratio) if ratios else ([scores.cost for scores in every], amount)
+        span = " to ".join(dict.fromkeys(map(text, (min(figures), max(figures)))))
+        where = f" at {combinations}" if cases[1:] else ""
+        is_bound = any(run.offline and not run.offline.is_exact for s in every for run in s.runs)
+        span = f"at least {span}" if ratios and is_bound else span
+        sentences = [
+            f"{labels.pop()} {'had a ratio of' if ratios else 'cost'} {span}{average}{where}."
+        ]
+    else:
+        measure = f"{'ratio' if has_ratios else 'cost'}{average}"
+        sentences = _winners(cases, measure, combinations)
+    if lost := sum(all(map(lost_to_static, case.values())) for case in cases):
+        where = f" at {lost:,} of them" if lost < len(cases) else ""
+        sentences.append(f"Nothing beat {still}{where}.")
+    return sentences
+
+
+def sweep_on_time(cases: Sequence[Case]) -> list[str]:
+    """Who was fastest, and where the cheapest was not."""
+    timed = [case for case in cases if len(case) > 1 and fastest(case).best]
+    times = next((each.times for case in timed for each in case.values()), None)
+    if not times:
+        return []
+
+    def where(count: int) -> str:
+        return f" at {'all' if count == len(cases) else f'{count:,}'} of them" if cases[1:] else ""
+
+    wins = Counter(label for case in timed for label in fastest(case).winners)
+    sentences = [
+        f"{label} had the shortest {times.measure}{where(count)}."
+        for label, count in wins.most_common(3)
+    ]
+    if undecided := sum(not fastest(case).winners for case in timed):
+        sentences.append(f"The gap in {times.measure} is within the spread{where(undecided)}.")
+    slower = Counter(
+        label
+        for case in timed
+        for label in leaders(case).best
+        if any(is_cheaper_but_slower(case[label], other) for other in case.values())
+    )
+    return sentences + [
+        f"{label} was cheapest but slower than another{where(count)}."
+        for label, count in slower.most_common(3)
+    ]
+
+
+def _winners(cases: Sequence[Case], measure: str, combinations: str) -> list[str]:
+    def where(count: int) -> str:
+        share = "all" if count == len(cases) else f"{count:,} of"
+        return f" at {share} {combinations}" if cases[1:] else ""
+
+    leads = list(map(leaders, cases))
+    wins = Counter(label for lead in leads for label in lead.winners)
+    undecided = [[*lead.best, *lead.close] for lead in leads if not lead.winners]
+    sentences = []
+    if wins:
+        most = max(wins.values())
+        best = [label for label, count in wins.items() if count == most]
+        each = "each " if best[1:] else ""
+        sentences.append(f"{_named(best)} {each}had the lowest {measure}{where(most)}.")
+    if undecided:
+        is_one_group = all({*group} == {*undecided[0]} for group in undecided)
+        who = _named(undecided[0]) if is_one_group else "the best policies"
+        place = f" at {len(undecided):,} of them" if wins else where(len(undecided))
+        sentences.append(
+            f"There is no winner{place}: the gap between {who} is within the spread over seeds."
+        )
+    return sentences
+
+
+def _named(labels: Sequence[str]) -> str:
+    return listed(labels) if len(labels) <= 3 else f"{len(labels):,} policies"
