@@ -52,7 +52,7 @@ LinkRates = Annotated[
     list[str] | None,
     option("Network", "A,B", "The Mbit/s that a link carries each way; or 500kbit, 1Gbit."),
 ]
-Sizes = Annotated[
+NodeCounts = Annotated[
     list[str] | None,
     option("Demand", "N,M", "The sizes of the line. For each N, the nodes are 0 to N-1."),
 ]
@@ -63,7 +63,7 @@ Policies = Annotated[
     list[str] | None,
     option("Policy", "A,B", "The policies; yours as file.py:Name. By default, the built-in ones."),
 ]
-Workers = Annotated[
+WorkerCount = Annotated[
     int | None,
     Option(metavar="K", help="Runs at a time. By default, one for each core.", show_default=False),
 ]
@@ -72,7 +72,7 @@ Workers = Annotated[
 @dataclass(kw_only=True)
 class SweptDemandOptions(DemandOptions):
     workload: Workloads = None  # type: ignore[assignment]
-    nodes: Sizes = None  # type: ignore[assignment]
+    nodes: NodeCounts = None  # type: ignore[assignment]
 
     def arguments(self, seed: int, *, times: bool, sizes: bool) -> dict[str, Any]:
         """The demand as `api.sweep` takes it."""
@@ -111,7 +111,7 @@ def sweep(
     seed: Seed = 0,
     seeds: Seeds = 1,
     engine: EngineName = "model",
-    workers: Workers = None,
+    workers: WorkerCount = None,
     out: Out = None,
     json: Json = False,
 ) -> None:

@@ -21,7 +21,7 @@ from gread.output.report.topology import Panel, topology_blocks
 from gread.wording import amount, ratio
 
 
-def comparison_page(comparison: Comparison, data: FirstSeed, plan: Plan) -> Page:
+def comparison_page(comparison: Comparison, first_seed: FirstSeed, plan: Plan) -> Page:
     ranking: list[Block] = [
         TextTable(*comparison.cells(), marked_row=0 if comparison.winner else None),
         FIXED_ORDER_MEANING,
@@ -32,7 +32,7 @@ def comparison_page(comparison: Comparison, data: FirstSeed, plan: Plan) -> Page
     if best.relative_cost is not None:
         ranking.insert(0, _ranking_chart(comparison))
         sections += _times(comparison)
-        sections += _first_seed(comparison, data)
+        sections += _first_seed_sections(comparison, first_seed)
     sections.append(reproduce_section(plan, comparison.setting))
     facts = [
         ("nodes", amount(comparison.nodes)),
@@ -63,26 +63,26 @@ def _times(comparison: Comparison) -> list[Section]:
     return [Section("Time", [Chart("times", times_figure(rows, comparison.labels), caption)])]
 
 
-def _first_seed(comparison: Comparison, data: FirstSeed) -> list[Section]:
+def _first_seed_sections(comparison: Comparison, first_seed: FirstSeed) -> list[Section]:
     labels = comparison.labels
     colours = {**label_colours(labels), FIXED_ORDER: style.INK}
-    histories = {label: data.histories[name] for name, label in labels.items()}
+    histories = {label: first_seed.histories[name] for name, label in labels.items()}
     if comparison.packets:  # The samples differ in length, so their costs cannot be compared.
         seed = comparison.seeds[0]
         text = f"From here on, the figures show the requests that each policy saw on seed {seed}."
         sections = [Section("The sample", [text])]
     else:
-        sections = _courses(comparison, data, colours)
+        sections = _courses(comparison, first_seed, colours)
     if comparison.topology != "line":
-        return [*sections, _on_topology(histories, data.histories[FIXED_ORDER])]
-    orders = {"Starting order": data.histories["static"].line.names}
+        return [*sections, _on_topology(histories, first_seed.histories[FIXED_ORDER])]
+    orders = {"Starting order": first_seed.histories["static"].line.names}
     if moved := {name: history for name, history in histories.items() if history.marks[-1].swaps}:
         sections.append(Section("Where the nodes went", [slots_chart(moved)]))
         cheapest = next(iter(moved))
         orders[f"Final order of {cheapest}"] = moved[cheapest].line.order()
     orders[FIXED_ORDER.capitalize()] = comparison.fixed_order.order
-    if data.pairs:
-        arcs = arcs_chart(data.pairs, orders, comparison.requests)
+    if first_seed.pairs:
+        arcs = arcs_chart(first_seed.pairs, orders, comparison.requests)
         sections.append(Section("The demand", [arcs]))
     if merging := [name for name, history in histories.items() if history.merges]:
         usual = labels.get(DEFAULT_POLICY)
@@ -93,11 +93,13 @@ def _first_seed(comparison: Comparison, data: FirstSeed) -> list[Section]:
     return sections
 
 
-def _courses(comparison: Comparison, data: FirstSeed, colours: dict[str, str]) -> list[Section]:
+def _courses(
+    comparison: Comparison, first_seed: FirstSeed, colours: dict[str, str]
+) -> list[Section]:
     labels = comparison.labels
-    histories = {label: data.histories[name] for name, label in labels.items()}
-    static = replace(Course.static(data.histories["static"]), name=labels["static"])
-    fixed = Course.of(data.histories[FIXED_ORDER], FIXED_ORDER)
+    histories = {label: first_seed.histories[name] for name, label in labels.items()}
+    static = replace(Course.static(first_seed.histories["static"]), name=labels["static"])
+    fixed = Course.of(first_seed.histories[FIXED_ORDER], FIXED_ORDER)
     courses = [Course.of(histories[name], name, colours[name]) for name in histories]
     courses = [course for course in courses if course.name != static.name]
     axis = RequestAxis.following(courses or [static], comparison.nodes)

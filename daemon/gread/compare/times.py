@@ -9,11 +9,6 @@ from gread.engines.result import Result
 from gread.rows import Row, flat
 from gread.wording import duration, per_second
 
-TIME_COLUMNS = (
-    *(f"response_seconds_{name}" for name in ("mean", "p50", "p90", "p99", "max")),
-    *("duration_seconds", "requests_per_second", "bits_per_second", "offered_per_second"),
-    *("backlog_grew", "kept_pace"),
-)
 THIS_MACHINE = (
     "Our own processes could not keep the pace in some runs, so those times measure this machine "
     "and not the emulated network. `engine='sim'` has no such limit."
@@ -83,6 +78,12 @@ class Times:
             "rows/s": per_second(self.requests_per_second or 0),
         }
         return cells | ({"backlog": "grew" if self.backlog_grew else "-"} if self.is_paced else {})
+
+
+TIME_COLUMNS = (
+    *(f"response_seconds_{name}" for name in ("mean", "p50", "p90", "p99", "max")),
+    *(name for name in Times.__annotations__ if name != "response_seconds"),
+)
 
 
 def times_json(times: Times | None) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 
 class Fingerprint(cloudpickle.Pickler):  # type: ignore[misc]
-    """A pickle that is the same in every process, though none can load it, and its modules."""
+    """The digest of a pickle that is the same in every process, and the modules that it names."""
 
     def __init__(self, value: object) -> None:
         file = io.BytesIO()

@@ -27,6 +27,8 @@ _log = logging.getLogger("gread.sweep")
 
 @dataclass(eq=False)
 class _SentJob:
+    """A job, and how its tries have gone."""
+
     key: str
     job: Job
     name: str
