@@ -50,14 +50,15 @@ def unbeaten_seeds(scores: Scores, case: Case) -> int:
     )
 
 
-def saturation(curve: Mapping[Any, Scores]) -> Any | None:
-    """The least load at which the backlog grew to the end, as it did at every higher one."""
-    least = None
-    for load in sorted(curve, reverse=True):
-        if not curve[load].backlog_grew:
-            break
-        least = load
-    return least
+def saturating_loads(curves: Mapping[str, Mapping[Any, Scores]]) -> dict[str, Any]:
+    """The least load at which a curve's backlog grew to the end, as it did at every higher one."""
+    loads = {}
+    for label, curve in curves.items():
+        for load in sorted(curve, reverse=True):
+            if not curve[load].backlog_grew:
+                break
+            loads[label] = load
+    return loads
 
 
 def _lowest(figures: Mapping[str, Sequence[float]]) -> Lead:

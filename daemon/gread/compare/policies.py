@@ -51,10 +51,6 @@ class Variant:
         values = ", ".join(f"{key}={self.shown[key]}" for key in self.varied)
         return f"({values})" if values else ""
 
-    def cells(self, columns: Mapping[str, str]) -> Row:
-        """Its options, given their columns."""
-        return {column: self.shown.get(key) for key, column in columns.items()}
-
     @property
     def uses_seed(self) -> bool:
         row = built_in(self.rules.policy)

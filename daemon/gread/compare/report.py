@@ -65,7 +65,7 @@ def _times(comparison: Comparison) -> list[Section]:
 
 def _first_seed_sections(comparison: Comparison, first_seed: FirstSeed) -> list[Section]:
     labels = comparison.labels
-    colours = {**label_colours(labels), FIXED_ORDER: style.INK}
+    colours = label_colours(labels)
     histories = {label: first_seed.histories[name] for name, label in labels.items()}
     if comparison.packets:  # The samples differ in length, so their costs cannot be compared.
         seed = comparison.seeds[0]

@@ -14,7 +14,7 @@ from gread.compare.fixed_order.placing import best_placement
 from gread.compare.fixed_order.search import best_order
 from gread.model.topologies import LINE, Shape
 from gread.traces import Trace
-from gread.traces.pairs import PairCounter
+from gread.traces.pairs import PairCounter, inverse
 
 COUNTED_PAIRS = 1_000_000
 
@@ -23,19 +23,7 @@ COUNTED_PAIRS = 1_000_000
 class FixedOrder:
     order: list[str]
     pairs: PairCounter  # The demand that it was fitted to.
-    cut_short: bool  # The demand has too many pairs for a full search.
-
-    @property
-    def notes(self) -> list[str]:
-        notes = []
-        if self.cut_short:
-            notes.append("The search for a fixed order was cut short at its limit of work.")
-        if not self.pairs.exact:
-            notes.append(
-                f"The fixed order was fitted to only {COUNTED_PAIRS:,} of the busiest pairs; "
-                "its cost is for all requests."
-            )
-        return notes
+    notes: list[str]  # On the limits that the search met.
 
 
 def find_fixed_order(
@@ -47,25 +35,29 @@ def find_fixed_order(
         counter.add(batch)
     first, second, requests = counter.busiest()
     if not len(requests):
-        return FixedOrder(list(starting_order), counter, cut_short=False)
+        return FixedOrder(list(starting_order), counter, [])
 
     # Numbered by name, the graph is the same from any starting order.
     talking = np.array(sorted(np.union1d(first, second).tolist(), key=starting_order.__getitem__))
     numbers = np.full(len(starting_order), -1)
     numbers[talking] = np.arange(len(talking))
     graph = DemandGraph.of(numbers[first], numbers[second], requests, np.ones(len(talking)))
-    if shape != LINE:
+    if shape == LINE:
+        best, cut_short = best_order(graph, given=numbers[numbers >= 0])
+        # A silent node only lengthens the requests that pass it, so those get the last slots.
+        slot_of = inverse(best[::-1] if talking[best[0]] > talking[best[-1]] else best)
+    else:
         slot_of, cut_short = best_placement(graph, shape.sized(len(numbers)), given=talking)
-        slots = np.full(len(numbers), -1)
-        slots[slot_of] = talking
-        slots[slots < 0] = np.flatnonzero(numbers < 0)
-        return FixedOrder([starting_order[slot] for slot in slots], counter, cut_short)
+    slots = np.full(len(numbers), -1)
+    slots[slot_of] = talking
+    slots[slots < 0] = np.flatnonzero(numbers < 0)
 
-    best, cut_short = best_order(graph, given=numbers[numbers >= 0])
-
-    slots = talking[best]
-    if slots[0] > slots[-1]:
-        slots = slots[::-1]
-    # A silent node only lengthens the requests that pass it, so those go to the end.
-    slots = np.concatenate([slots, np.flatnonzero(numbers < 0)])
-    return FixedOrder([starting_order[slot] for slot in slots], counter, cut_short)
+    notes = (
+        ["The search for a fixed order was cut short at its limit of work."] if cut_short else []
+    )
+    if not counter.exact:
+        notes.append(
+            f"The fixed order was fitted to only {COUNTED_PAIRS:,} of the busiest pairs; "
+            "its cost is for all requests."
+        )
+    return FixedOrder([starting_order[slot] for slot in slots], counter, notes)

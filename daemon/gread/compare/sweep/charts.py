@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
 from gread.compare.figures import label_colours
-from gread.compare.judging import saturation
+from gread.compare.judging import saturating_loads
 from gread.compare.policies import Variant, labels_of
 from gread.compare.sweep.axes import LOADS, NODES, Axis
 from gread.compare.sweep.curves import Curve, CurvePanel, Measure, curves_figure
@@ -69,7 +69,7 @@ def _drawings(sweep: SweepRuns) -> dict[str, tuple[str, Callable[[], Chart]]]:
             if is_load := slices.name in loads:
                 caption += " A cross marks the load from which a policy's backlog grew to the end."
             panels = [
-                CurvePanel(held, measure, curves, _saturations(curves) if is_load else {})
+                CurvePanel(held, measure, curves, saturating_loads(curves) if is_load else {})
                 for held, curves in slices.curves.items()
                 for measure in (_RESPONSE, _THROUGHPUT)
             ]
@@ -133,11 +133,6 @@ def _ratio_panel(held: str, curves: Mapping[str, Curve]) -> CurvePanel:
     kind = " and ".join(sorted(kinds))
     trust = "exact ratios" if all(exact) else "ratios are lower bounds"
     return CurvePanel(f"{held}\n{kind}; {trust}", _RATIO, curves)
-
-
-def _saturations(curves: Mapping[str, Curve]) -> dict[str, Any]:
-    loads = {label: saturation(curve) for label, curve in curves.items()}
-    return {label: load for label, load in loads.items() if load is not None}
 
 
 _COST = Measure("cost", lambda run: run.cost)

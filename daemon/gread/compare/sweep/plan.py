@@ -1,4 +1,4 @@
-"""What a sweep or a comparison is to run. What can be refused before the first run is, here."""
+"""What a sweep or a comparison is to run. Bad input is refused here, before any run."""
 
 import math
 from collections.abc import Iterator, Mapping

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from gread.compare.judging import saturation
+from gread.compare.judging import saturating_loads
 from gread.compare.scores import Scores, on_pace
 from gread.compare.sweep.axes import LOADS, TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
@@ -46,8 +46,9 @@ class Sweep(SweepRuns, Pasteable):
         rows: list[Row] = []
         for axis in (axis for axis in self.axes if axis in LOADS):
             for case, curves in self.curves(axis).items():
+                loads = saturating_loads(curves)
                 for label, curve in curves.items():
-                    load = saturation(curve)
+                    load = loads.get(label)
                     times = None if load is None else curve[load].times
                     carried = times.requests_per_second if times else None
                     row: Row = {"policy": label, "case": case, axis.name: load}

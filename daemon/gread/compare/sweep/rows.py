@@ -49,7 +49,8 @@ class SweepRun:
         variant = self.setting.variant
         row: Row = dict.fromkeys(columns.names)
         row |= {"policy": variant.rules.policy_name, "requests": self.requests}
-        row |= self.setting.cells() | variant.cells(columns.options)
+        row |= self.setting.cells()
+        row |= {column: variant.shown.get(key) for key, column in columns.options.items()}
         if score := self.score:
             row |= score.as_json()
             row["relative_cost"] = score.relative_cost

@@ -62,9 +62,8 @@ class Submitter:
 
     def wait(self) -> None:
         """Until something happens, which need not be a delivery."""
-        if (
-            not self._unanswered
-        ):  # A worker may have died of another job, so each of these runs alone.
+        if not self._unanswered:
+            # A worker may have died of another job, so each of these runs alone.
             sent = self._raised.pop(0)
             sent.is_last_try = True
             self._submit(sent)
