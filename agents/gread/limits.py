@@ -54,7 +54,10 @@ SLOWEST_LINK_MBITS = 0.001
 FASTEST_LINK_MBITS = 1_000_000.0
 SLOWEST_PACE = 1e-6  # Rows a second, or times the recorded pace.
 FASTEST_PACE = 1e9
-SAMPLED_REQUESTS = 8  # A packet also makes a request while fewer than these are unfinished.
+SAMPLED_REQUESTS = 8  # Packets are drawn as requests while fewer than these are unfinished.
+# The policy of a steered line is shown only a sample once it is so far behind, in time or in rows.
+POLICY_LAG_SECONDS = 5.0
+UNSEEN_ROWS = 65_536
 USUAL_PACKET_BYTES = 1500  # Only the default, for a row's recorded bytes.
 RUN_PACKETS = 1_000_000_000
 # Beyond these, packets that are due wait before the line and not on its links.

@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 
+_SMALL_SAMPLE = 0.5
+
 
 def amount(value: float) -> str:
     """In full: `12,345`, `12,345.5`, `0.125`."""
@@ -117,3 +119,41 @@ def bit_rate(bits_per_second: float) -> str:
         if bits_per_second >= unit:
             return f"{float(f'{bits_per_second / unit:.3g}'):,g} {name}"
     return f"{bits_per_second:.3g} bit/s"
+
+
+def policy_trouble(failure: str, *, steered: bool) -> str:
+    """What a running cluster says of a policy that failed where no client was waiting."""
+    if steered:
+        return f"{failure}. Traffic goes on, and the line keeps its last goal until it is reset."
+    return f"{failure}. The packets go on, but the policy learns nothing from those it fails on."
+
+
+def policy_saw(seen: int, offered: int, noun: str) -> str:
+    """`the policy saw 12 of 1,500 packets (0.8%)`."""
+    if seen >= offered:
+        return f"the policy saw every {noun}"
+    return f"the policy saw {seen:,} of {counted(offered, noun)} ({percent(seen / offered)})"
+
+
+def percent(share: float) -> str:
+    """Of a part, which is never rounded to all or nothing."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    return f"{share:.1%}" if share < 0.1 else f"{min(share, 0.99):.0%}"
+
+
+def sample_advice(share: float, *, steered: bool, who: str = "The policy") -> str:
+    """What to do if the policy saw too little of the traffic, or else nothing."""
+    if steered and share < 1:
+        return (
+            f"{who} was slower than the traffic, so it saw a sample of {percent(share)}, and "
+            "the line may not end as it does on the model. A lighter load shows it more, and "
+            "--engine sim waits for it."
+        )
+    if share < _SMALL_SAMPLE:
+        return (
+            f"{who} saw a sample of only {percent(share)} of the packets, so the line may adjust "
+            "far less than it does on the model. --steered shows it all of them, and a lighter "
+            "load shows it more."
+        )
+    return ""

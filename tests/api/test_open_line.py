@@ -36,16 +36,15 @@ def test_a_wrong_name_changes_nothing_and_names_are_alike_however_they_are_typed
         assert line.requests == 2
 
 
-def test_a_central_policy_runs_on_the_model_alone():
+@pytest.mark.parametrize("engine", ["model", "sim", "grpc"])
+def test_a_central_policy_runs_on_every_engine(engine):
     class ToFront(CentralPolicy):
         def adjust(self, line, source, destination):
             return [source, *(name for name in line.order if name != source)]
 
-    with api.open_line(["a", "b", "c"], policy=ToFront, engine="model") as line:
+    with api.open_line(["a", "b", "c"], policy=ToFront, engine=engine) as line:
         outcome = line.serve("c", "a")
         assert (outcome.hops, outcome.swaps, line.order, line.cost) == (2, 2, ["c", "a", "b"], 4)
-    with pytest.raises(api.InputError, match="model"):
-        api.open_line(3, policy=ToFront, engine="sim")
 
 
 @pytest.mark.parametrize(

@@ -273,7 +273,7 @@ def test_two_sweeps_cannot_share_a_folder(tmp_path):
         ({"policies": Step, "options": {"most": [1, "x"]}}, "cannot be 'x'"),
         ({"policies": Step, "options": {"most": []}}, "no value for most"),
         ({"policies": Step, "options": {"most": range(10**12)}}, "give fewer values"),
-        ({"policies": "closest", "engine": "sim"}, "model"),
+        ({"policies": "closest", "engine": "sim", "autonomous": True}, "is central"),
         ({"seeds": 10_000, "swap_cost": range(200)}, "at most 1,000,000"),
         ({"demand": PAIRS, "workload": "zipf"}, "`workload`"),
         ({"demand": lambda nodes: PAIRS}, "must take"),

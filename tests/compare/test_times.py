@@ -146,7 +146,7 @@ def test_by_default_only_policies_that_agents_run_are_timed():
         ({"packets": True}, "has no time.*sim"),
         ({"emulation": api.Emulation(link_rate=1)}, "has no time.*sim"),
         ({"emulation": api.Emulation(0.001)}, "has no agents.*sim"),
-        ({"engine": "sim", "rate": 5, "policies": "sift"}, "is central"),
+        ({"engine": "sim", "rate": 5, "policies": "sift", "autonomous": True}, "is central"),
         ({"engine": "sim", "rate": 5, "replay": 1}, "drop one of them"),
         ({"engine": "sim", "rate": -1}, "`rate` is -1"),
         ({"engine": "sim", "replay": 1}, "no recorded times"),

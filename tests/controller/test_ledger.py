@@ -13,6 +13,7 @@ from gread.binding.bound import BoundPolicy
 from gread.binding.rules import Rules
 from gread.controller.ledger import COUNT_NAME, FILE_NAME, FORMAT_VERSION, Ledger
 from gread.controller.logic.committed import Commit, Committed
+from gread.controller.logic.settings import ControllerSettings
 from gread.model.outcome import Outcome
 from gread.policies import STAY, Policy
 from support.lines import costs, line_here, modelled
@@ -27,7 +28,9 @@ RULES = Rules()
 
 def open_ledger(folder, nodes=4, rules=RULES):
     order = list("abcdefgh"[:nodes])
-    return Ledger(folder, Committed.fresh("line", order, BoundPolicy(rules, nodes)), rules)
+    return Ledger(
+        folder, Committed.fresh("line", order, BoundPolicy(rules, nodes)), ControllerSettings(rules)
+    )
 
 
 def commit_swaps(ledger, groups, requests=1):

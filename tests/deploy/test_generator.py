@@ -188,7 +188,7 @@ def test_a_folder_of_the_users_own_is_left_alone(tmp_path):
         (api.write_compose, {"nodes": 2001, "agents_per_container": 2}, "give 3 or more"),
         (api.write_compose, {"policy": "nothing.py:Mine"}, "there is no file"),
         (api.write_compose, {"policy": "gread.policies.chase:Chase"}, "give it as file.py:Name"),
-        (api.write_compose, {"policy": "closest"}, "whole line"),
+        (api.write_compose, {"policy": "closest", "nodes": 5000}, "takes up to 4,096"),
         (api.write_compose, {"options": {"colour": "red"}}, "colour"),
         (api.write_compose, {"checkout": "nowhere"}, "no checkout of gread"),
         (api.write_kubernetes, {"image": 'a"\nb'}, "give a name such as"),

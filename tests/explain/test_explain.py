@@ -174,10 +174,19 @@ class Still(CentralPolicy):
         return None
 
 
-@pytest.mark.parametrize("policy", ["closest", Still])
-def test_a_central_policy_has_no_messages(policy):
-    with pytest.raises(api.InputError, match="is central"):
-        api.explain(MERGE, 1, policy=policy)
+@pytest.mark.parametrize(
+    ("settings", "goal"),
+    [
+        ({"policy": "chase", "steered": True}, "moves the goal by 2 swaps"),
+        ({"policy": "closest"}, "moves the goal by 2 swaps"),
+        ({"policy": Still}, "leaves the goal as it is"),
+    ],
+)
+def test_on_a_steered_line_the_story_is_a_packets_and_tells_what_became_of_the_goal(settings, goal):
+    told = api.explain([(0, 1), (0, 0), (2, 5)], 3, nodes=6, rate=1, **settings)
+    assert told.as_json()["steered"]
+    assert str(told).startswith("Packet 3, 2 → 5")
+    assert goal in told.stories[3]["goal"]
 
 
 def test_the_picture_replaces_only_our_own(tmp_path):

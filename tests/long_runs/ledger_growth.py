@@ -15,6 +15,7 @@ from gread import api, limits
 from gread.binding.rules import Rules
 from gread.controller.ledger import Ledger
 from gread.controller.logic.committed import Commit, Committed, StoredNode
+from gread.controller.logic.settings import ControllerSettings
 from gread.model.model import Model
 
 GROUP_REQUESTS = 250
@@ -39,7 +40,11 @@ def main(millions):
     model = Model(trace.nodes, rules)
 
     def open_ledger():
-        return Ledger(Path(folder), Committed.fresh("line", trace.nodes, model.policy), rules)
+        return Ledger(
+            Path(folder),
+            Committed.fresh("line", trace.nodes, model.policy),
+            ControllerSettings(rules),
+        )
 
     print("  requests  MiB while open  CPU seconds to open")
     with tempfile.TemporaryDirectory() as folder:

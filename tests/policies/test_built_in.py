@@ -49,7 +49,7 @@ def test_help_offers_central_policies_only_where_they_run():
     for name in ("run", "paper", "up", "controller", "agent", "compose", "kubernetes"):
         [text] = [option.help for option in commands[name].params if option.name == "policy"]
         assert all(policy in text for policy in AGENT_POLICIES)
-        assert {policy in text for policy in CENTRAL_POLICIES} == {name in ("run", "paper")}
+        assert {policy in text for policy in CENTRAL_POLICIES} == {name != "agent"}
 
 
 @pytest.mark.parametrize(

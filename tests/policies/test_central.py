@@ -128,14 +128,15 @@ def test_it_is_compared_and_meets_the_adversary(policy):
 
 
 @pytest.mark.parametrize("policy", [ToFront, f"{__file__}:ToFront", "sift"])
-def test_whatever_runs_agents_says_why_it_cannot_take_one(policy, tmp_path):
+def test_autonomous_agents_say_why_they_cannot_take_one(policy, tmp_path):
+    both = {"policy": policy, "autonomous": True}
     for attempt in (
-        lambda: api.run([("a", "b")], engine="sim", policy=policy),
-        lambda: api.run([("a", "b")], engine="grpc", policy=policy),
-        lambda: api.compare([("a", "b")], engine="sim", policies=[policy]),
-        lambda: api.Cluster(2, policy=policy, agents=False, state=tmp_path / "state"),
-        lambda: api.write_compose(tmp_path / "deployment", policy=policy),
+        lambda: api.run([("a", "b")], engine="sim", **both),
+        lambda: api.run([("a", "b")], engine="grpc", **both),
+        lambda: api.compare([("a", "b")], engine="sim", policies=[policy], autonomous=True),
+        lambda: api.Cluster(2, agents=False, state=tmp_path / "state", **both),
+        lambda: api.write_compose(tmp_path / "deployment", **both),
     ):
-        with pytest.raises(InputError, match=r"whole line.*`engine='model'`"):
+        with pytest.raises(InputError, match=r"is central.*drop `autonomous`"):
             attempt()
     assert not list(tmp_path.iterdir())

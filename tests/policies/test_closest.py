@@ -115,6 +115,6 @@ def test_it_refuses_a_longer_line_than_it_states_and_any_option():
 
 
 @pytest.mark.parametrize("engine", ["sim", "grpc"])
-def test_it_runs_on_model_only(engine):
-    with pytest.raises(InputError, match="whole line"):
-        open_engine(engine, numbered(4), Setup(CLOSEST))
+def test_it_steers_the_engines_with_agents(engine):
+    with open_engine(engine, numbered(4), Setup(CLOSEST)) as line:
+        assert (line.steered, line.send("0", "3").swaps) == (True, 2)

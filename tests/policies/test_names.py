@@ -17,6 +17,7 @@ PATHS = {
     "randomized": "gread.policies.randomized:Randomized",
     "closest": "gread.policies.closest:Closest",
     "sift": "gread.policies.sift:Sift",
+    "periodic": "gread.policies.periodic:Periodic",
 }
 
 

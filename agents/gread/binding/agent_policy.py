@@ -7,6 +7,7 @@ from gread.binding.loading import find_agent_policy, fingerprint
 from gread.binding.option_codec import decode_options
 from gread.binding.rules import Rules
 from gread.policies.interface import PolicyClass
+from gread.policies.static import Static
 from gread.v1.cluster_pb2 import Start
 
 
@@ -18,6 +19,8 @@ class AgentPolicy:
         self.fingerprint = fingerprint(self._class)
 
     def bind(self, start: Start) -> BoundPolicy:
+        if start.steered:  # The policy runs in the controller alone.
+            return BoundPolicy(Rules(Static), start.line_nodes)
         options = decode_options(start.options) if start.options else self._options
         rules = Rules(self._class, options, start.seed, start.swap_cost)
         return BoundPolicy(rules, start.line_nodes)

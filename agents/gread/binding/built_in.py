@@ -9,7 +9,7 @@ from gread import limits
 class BuiltIn(NamedTuple):
     module: str
     class_name: str
-    on_agents: bool = True  # Else it is central, and runs on `model` only.
+    on_agents: bool = True  # Else it is central, and agents are steered by it.
     beyond_line: str | None = None  # The class of its module that runs on other topologies.
     learns_edges: bool = False  # It reports the requests that do not fit a line.
     tosses_coins: bool = False  # Else the seed makes no difference to it.
@@ -36,6 +36,7 @@ BUILT_IN = {
         most_nodes=limits.CLOSEST_NODES,
     ),
     "sift": BuiltIn("sift", "Sift", on_agents=False, beyond_line="Sift", quick_nodes=256),
+    "periodic": BuiltIn("periodic", "Periodic", on_agents=False, quick_nodes=256),
 }
 DEFAULT_POLICY = "gread"
 DEFAULT_POLICY_BEYOND_LINE = "chase"

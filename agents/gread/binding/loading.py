@@ -48,7 +48,7 @@ def find_agent_policy(policy: str | PolicyClass) -> type[Policy[Any]]:
             return found
     raise InputError(
         f"policy {name!r} is central: it needs the whole line, which no agent sees; "
-        "it runs on `engine='model'` only"
+        "it runs on `engine='model'`, or in the controller of a steered line"
     )
 
 

@@ -5,13 +5,14 @@ from numbers import Integral, Real
 from typing import Annotated, Any, Self
 
 from gread import limits
-from gread.binding.built_in import AGENT_POLICIES, DEFAULT_POLICY
+from gread.binding.built_in import AGENT_POLICIES, CENTRAL_POLICIES, DEFAULT_POLICY
 from gread.errors import InputError
 from gread.policies.interface import CentralPolicy, Policy, PolicyClass
 from gread.settings.checks import as_typed, key_values
 from gread.settings.declaring import Setting, check_settings
 
 OWN_POLICY = "or your own as package.module:Name or file.py:Name."
+ANY_POLICY = f"{', '.join(AGENT_POLICIES)}, the central {', '.join(CENTRAL_POLICIES)}, {OWN_POLICY}"
 
 
 # Agents are sent an int and a float, and a policy must see the same on every engine.
@@ -44,9 +45,7 @@ class Rules:
 
     policy: Annotated[
         str | PolicyClass,
-        Setting(
-            f"{', '.join(AGENT_POLICIES)}, {OWN_POLICY}", "NAME", read=as_typed, panel="Policy"
-        ),
+        Setting(ANY_POLICY, "NAME", read=as_typed, panel="Policy"),
     ] = DEFAULT_POLICY
     options: Annotated[
         dict[str, Any],
@@ -82,11 +81,13 @@ class Rules:
             return self.loaded or find_policy(self.policy)
         return self.policy
 
+    @property
+    def is_central(self) -> bool:
+        return issubclass(self.policy_class(), CentralPolicy)
+
     def pinned(self) -> Self:
         """For a line with agents. It keeps the policy as it is now, whatever befalls its file."""
-        from gread.binding.loading import find_agent_policy
-
-        return replace(self, loaded=self.loaded or find_agent_policy(self.policy))
+        return replace(self, loaded=self.policy_class())
 
 
 def check_policy(policy: object) -> None:

@@ -20,6 +20,7 @@ from gread.policies.interface import (
     Policy,
 )
 from gread.policies.moves import Move, Reverse, Slide, Swap
+from gread.policies.periodic import Periodic
 from gread.policies.randomized import Randomized
 from gread.policies.sift import Sift
 from gread.policies.static import Static
@@ -50,6 +51,7 @@ __all__ = [
     "Meeting",
     "Move",
     "Notice",
+    "Periodic",
     "Policy",
     "Randomized",
     "Reverse",

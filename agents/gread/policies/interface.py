@@ -124,6 +124,9 @@ class LineView(ABC):
     nodes: int  # Idle ones too, so this is also the number of slots.
     swap_cost: float
     topology: str = "line"  # Or "ring", "grid:4x4" and so on.
+    # Only a steered line has these two. They are None elsewhere, and where the demand has none.
+    now: float | None = None  # When the row was due, in seconds after the first.
+    bytes: int | None = None  # The row's.
 
     @property
     @abstractmethod
@@ -161,7 +164,7 @@ Adjustment = Iterable[str] | Iterable[Move | Swap] | Move | Swap | Decision[Any]
 
 
 class CentralPolicy(ABC):
-    """A rule that sees the whole line, and so runs on `model` only.
+    """A rule that sees the whole line. It runs on `model`, or in the controller of a steered line.
 
     There is one copy of it, which may keep what it likes on `self`. Its options are the keyword
     arguments of `__init__`.

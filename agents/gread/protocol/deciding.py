@@ -7,7 +7,7 @@ from msgspec import UNSET
 
 from gread.errors import PolicyError, PolicyTimeoutError
 from gread.policies import STAY, Decision, Endpoint
-from gread.protocol.messages import LEFT, RIGHT, ProtocolError, move_to_proto
+from gread.protocol.messages import LEFT, RIGHT, ProtocolError, as_runs, move_to_proto
 from gread.protocol.slot import Slot
 from gread.v1.cluster_pb2 import Delivered
 from gread.v1.link_pb2 import LinkMessage, Request
@@ -71,8 +71,7 @@ class Verdict:
         plan = message.plan
         plan.number, plan.time = self._request.number, time
         plan.low, plan.high = min(slots), max(slots)
-        changes = self.changes
-        plan.parts.extend(sorted({*changes} ^ {slot + 1 for slot in changes}))
+        plan.parts.extend(as_runs(self.changes))
         for endpoint, state, partner in (
             (self._source, decision.source_state, self._destination),
             (self._destination, decision.destination_state, self._source),

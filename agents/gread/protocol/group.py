@@ -4,20 +4,30 @@ A message that no correct peer sends costs its link, and the controller is told 
 failure is reported too. Any other exception is a bug of ours, and rises to the driver.
 """
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 
 from msgspec import Struct, msgpack
 
 from gread.emulation import Emulation
 from gread.errors import GreadError, PolicyTimeoutError
+from gread.policies import Move
 from gread.protocol.agent import Agent
 from gread.protocol.autonomous import AutonomousAgent
 from gread.protocol.counts import Counters
-from gread.protocol.messages import NO_EPOCH, PROTOCOL_VERSION, ProtocolError, Side, padding_of
+from gread.protocol.messages import (
+    NO_EPOCH,
+    PROTOCOL_VERSION,
+    ProtocolError,
+    Side,
+    move_from_proto,
+    padding_of,
+)
 from gread.protocol.ordered import OrderedAgent
 from gread.protocol.policy import PolicySource
 from gread.protocol.reports import Reports
 from gread.protocol.slot import Epoch, Slot
+from gread.protocol.steered import SteeredAgent
 from gread.v1.cluster_pb2 import (
     Command,
     Failed,
@@ -27,7 +37,7 @@ from gread.v1.cluster_pb2 import (
     ReportFrame,
     Start,
 )
-from gread.v1.link_pb2 import LinkMessage, Node, Packet
+from gread.v1.link_pb2 import LinkMessage, Node, Plan
 
 Frame = tuple[int, Side, list[LinkMessage]]  # The slot that sends it, and to which side.
 
@@ -81,18 +91,13 @@ class AgentGroup:
                 reply = self.counters.reply_to(command.poll, self.epoch)
                 self._reports.add(Report(poll_reply=reply))
             elif not self._has_given_up:
-                entering = command.enter if kind == "enter" else command.packet
-                slot = entering.source_slot
-                agent = busy[slot] = self.agents[slot]
                 try:
-                    if isinstance(entering, Packet):
-                        agent.packets.enter(entering)
-                    else:
-                        agent.enter(entering)
+                    self._obey(kind, command, busy)
                 except GreadError as error:
                     self._fail(error)
                 except ProtocolError as error:
-                    self._fail(ProtocolError(f"slot {slot} cannot follow the controller: {error}"))
+                    whose = f"the agents of slots {self.slots[0]} to {self.slots[-1]}"
+                    self._fail(ProtocolError(f"{whose} cannot follow the controller: {error}"))
         frames = [frame for agent in busy.values() for frame in agent.slot.take_frames()]
         # In the order of their travel, so that each frame can catch up with the next and join it.
         frames.sort(key=lambda frame: frame[0] * frame[1])
@@ -134,6 +139,32 @@ class AgentGroup:
         self._give_up(Report(failed=Failed(reason=traceback, is_bug=True)))
         return Outgoing(reports=self._reports.take(self.epoch), complaint=traceback)
 
+    def _obey(self, kind: str | None, command: Command, busy: dict[int, Agent]) -> None:
+        """Hand a command to its agents, and note them in `busy`."""
+        if kind == "enter":
+            slot = (request := command.enter).source_slot
+            agent = busy[slot] = self.agents[slot]
+            agent.enter(request)
+        elif kind == "plan":
+            self._reports.expect(number := command.plan.number, command.plan.parts[:])
+            for slot, swaps in self._by_slot(command.plan).items():
+                agent = busy[slot] = self.agents[slot]
+                if not isinstance(agent, SteeredAgent):
+                    raise ProtocolError("the line is not steered")
+                agent.make_swaps(number, swaps)
+        else:
+            slot = (packet := command.packet).source_slot
+            agent = busy[slot] = self.agents[slot]
+            agent.packets.enter(packet)
+
+    def _by_slot(self, plan: Plan) -> dict[int, list[Move]]:
+        moves: defaultdict[int, list[Move]] = defaultdict(list)
+        for move in map(move_from_proto, plan.moves[:]):
+            for slot in move.slots:
+                if slot in self.slots:
+                    moves[slot].append(move)
+        return moves
+
     def _begin(self, start: Start) -> None:
         """Throw away all that the agents hold, and give them the controller's nodes."""
         if start.emulation:
@@ -143,7 +174,9 @@ class AgentGroup:
         self.epoch, self._has_given_up = start.epoch, False
         self._reports.end_epoch()
         self.counters.end_epoch()
-        mode = AutonomousAgent if start.autonomous else OrderedAgent
+        mode: Callable[[Slot], Agent] = AutonomousAgent if start.autonomous else OrderedAgent
+        if start.steered:
+            mode = SteeredAgent
         for number, stored in zip(self.slots, start.nodes, strict=True):
             padding = padding_of(stored.name, epoch.node_bytes)
             node = Node(name=stored.name, state=stored.state, padding=padding)

@@ -4,6 +4,7 @@ Two habits keep protobuf quick. A message is filled in place, because a construc
 messages that it is given. And a repeated field is sliced before a loop, which costs a quarter.
 """
 
+from collections.abc import Collection
 from hashlib import shake_128
 
 from msgspec import DecodeError
@@ -13,7 +14,7 @@ from gread.v1 import controller_pb2
 from gread.v1.link_pb2 import LinkMessage, Request
 
 # Raise it with any change to `link.proto` or `cluster.proto` that an older process would misread.
-PROTOCOL_VERSION = 3
+PROTOCOL_VERSION = 4
 NO_EPOCH = 0
 KINDS = tuple(field.name for field in LinkMessage.DESCRIPTOR.fields)
 
@@ -37,6 +38,11 @@ def wrapped(kind: str, request: Request) -> LinkMessage:
     message = LinkMessage()
     getattr(message, kind).CopyFrom(request)
     return message
+
+
+def as_runs(slots: Collection[int]) -> list[int]:
+    """As a plan lists its parts: the first slot of a run, the first after it, and so on."""
+    return sorted({*slots} ^ {slot + 1 for slot in slots})
 
 
 def padding_of(name: str, node_bytes: int) -> bytes:

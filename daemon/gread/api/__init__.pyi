@@ -1,5 +1,6 @@
 # One line a name, sorted by module.
 from .agents import serve_agents as serve_agents
+from .arranging import best_order as best_order
 from .async_client import AsyncClient as AsyncClient
 from .campaigning import Campaign as Campaign
 from .campaigning import campaign as campaign

@@ -10,7 +10,7 @@ from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress, seed_range
 from gread.compare.policies import Labels, Policies
 from gread.compare.running import run_comparison
-from gread.engines import Setup
+from gread.engines import Setup, with_implied
 from gread.engines.load import Load
 from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order
@@ -46,7 +46,7 @@ def compare(
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
     The `topology` and the `settings` of the network and the load are as for `run`.
     """
-    setup = build(Setup, settings, load=build(Load, settings))
+    setup = build(Setup, settings, load=build(Load, with_implied(engine, settings)))
     experiment = Experiment(
         policies=policies,
         options=options,

@@ -22,6 +22,7 @@ class DeployKeywords(TypedDict, total=False):
     in_flight: int | None
     recovery_timeout_seconds: float
     autonomous: bool
+    steered: bool
 
 
 class SweepKeywords(TypedDict, total=False):
@@ -29,6 +30,7 @@ class SweepKeywords(TypedDict, total=False):
     in_flight: int | None
     recovery_timeout_seconds: float
     autonomous: bool
+    steered: bool
     processes: int | None
     links: str
     packets: bool
@@ -43,6 +45,7 @@ class ExplainKeywords(TypedDict, total=False):
     emulation: Emulation | None
     in_flight: int | None
     autonomous: bool
+    steered: bool
     rate: float | None
     replay: float | None
     packets: bool
@@ -63,6 +66,7 @@ class OpenLineKeywords(TypedDict, total=False):
     in_flight: int | None
     recovery_timeout_seconds: float | None
     autonomous: bool | None
+    steered: bool | None
     processes: int | None
     topology: AnyTopology | None
     links: str | None

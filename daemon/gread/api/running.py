@@ -7,7 +7,7 @@ from typing import Unpack
 from gread.api.keywords import RunKeywords
 from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
-from gread.engines import Setup, open_engine
+from gread.engines import Setup, open_engine, with_implied
 from gread.engines.faults import plan_faults
 from gread.engines.load import Load
 from gread.engines.result import Result
@@ -44,15 +44,15 @@ def run(
 
     A KeyboardInterrupt or a failure on the way has what was served as its `partial_result`.
     """
-    load = build(Load, settings)
-    trace = load.read(demand)
-    seed = build(Rules, settings).seed
     shape = shape_of(settings.get("topology", LINE))
-    settings = {"policy": default_policy(on_line=shape == LINE), **settings, "topology": shape}
+    given = {"policy": default_policy(on_line=shape == LINE), **settings, "topology": shape}
+    arguments = with_implied(engine, given)
+    load, seed = build(Load, arguments), build(Rules, arguments).seed
+    trace = load.read(demand)
     names = shape.filled(starting_order(trace, order, nodes=nodes, seed=seed))
     planned = plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed)
     setup = build(
-        Setup, settings, load=load.of(trace), arrivals=trace.arrivals, faults=tuple(planned)
+        Setup, arguments, load=load.of(trace), arrivals=trace.arrivals, faults=tuple(planned)
     )
     return play_trace(
         trace,

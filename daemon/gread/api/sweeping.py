@@ -25,7 +25,7 @@ from gread.compare.sweep.demands import SweepDemand, by_point
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
-from gread.engines import Setup
+from gread.engines import Setup, with_implied
 from gread.engines.load import Load
 from gread.engines.shapes import AnyTopology, shapes_of
 from gread.settings.arguments import build, taking
@@ -86,7 +86,8 @@ def sweep(
         if given is not None
     }
     # The first pace stands for all in checking the settings, and in reading the demand.
-    load = build(Load, settings, **{axis.name: values[0] for axis, values in paces.items()})
+    first_paces = {axis.name: values[0] for axis, values in paces.items()}
+    load = build(Load, with_implied(engine, settings), **first_paces)
     experiment = Experiment(
         policies=policies,
         options=options,

@@ -11,9 +11,10 @@ from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values, option
 from gread.cli.terminal import command_line, note, print_json, progress, show_log
 from gread.cli.topology import TopologyName, shape_with_notes
-from gread.engines import Setup
+from gread.engines import Setup, with_implied
 from gread.engines.load import Load
 from gread.errors import InputError
+from gread.settings.arguments import build
 from gread.wording import visible
 
 Policies = Annotated[
@@ -90,7 +91,7 @@ def compare(
         note("The last value of a repeated option holds; to compare values, write KEY=A,B.")
     shape = shape_with_notes(topology)
     show_log(warnings_only=True)
-    needs = Load(**load)
+    needs = build(Load, with_implied(engine, network | load))
     draw = partial(
         demand.load, default_nodes=shape.slots, times=bool(needs.replay), sizes=needs.sizes
     )

@@ -8,11 +8,10 @@ from typer import Option
 
 from gread.binding.built_in import (
     AGENT_POLICIES,
-    CENTRAL_POLICIES,
     DEFAULT_POLICY,
     DEFAULT_POLICY_BEYOND_LINE,
 )
-from gread.binding.rules import OWN_POLICY, Rules
+from gread.binding.rules import ANY_POLICY, OWN_POLICY, Rules
 from gread.cli.groups import option_for
 from gread.settings.checks import key_values as key_values
 
@@ -32,17 +31,21 @@ EngineName = Annotated[
     Literal["grpc", "sim", "model"],
     Option(help="Agents on real sockets, agents on a simulated network, or the bare cost model."),
 ]
-_ANY_POLICY = (
-    f"{', '.join(AGENT_POLICIES)}, {' and '.join(CENTRAL_POLICIES)} (on model only), {OWN_POLICY}"
-)
-PolicyName = Annotated[str, Option(metavar="NAME", help=_ANY_POLICY, rich_help_panel="Policy")]
-AgentPolicyName = Annotated[str, option_for(Rules, "policy")]
+PolicyName = Annotated[str, option_for(Rules, "policy")]
+AgentPolicyName = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help=f"{', '.join(AGENT_POLICIES)}, {OWN_POLICY} The agents of a steered line need none.",
+        rich_help_panel="Policy",
+    ),
+]
 PolicyOrDefault = Annotated[
     str | None,
     option(
         "Policy",
         "NAME",
-        f"{_ANY_POLICY} By default {DEFAULT_POLICY}, "
+        f"{ANY_POLICY} By default {DEFAULT_POLICY}, "
         f"and {DEFAULT_POLICY_BEYOND_LINE} on any other topology.",
     ),
 ]

@@ -11,7 +11,7 @@ from gread.cli.groups import Arguments, Flags
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
 from gread.cli.terminal import command_line, note, show_log, showing_partial
 from gread.cli.topology import GridSides
-from gread.engines import Setup
+from gread.engines import Setup, with_implied
 from gread.engines.load import Load
 from gread.errors import InputError
 from gread.model.topologies import LINE, Shape
@@ -64,7 +64,9 @@ def run(
     for text in shape.notes:
         note(text)
     show_log(warnings_only=True)
-    setup = build(Setup, network, load=(needs := Load(**load)))
+    name = usual_policy if policy.policy is None else policy.policy
+    needs = build(Load, with_implied(engine, {"policy": name, **network, **load}))
+    setup = build(Setup, network, load=needs)
     emulation = setup.emulation
     if needs.packets and emulation.link_rate and not needs.packet_bytes(emulation.payload_bytes):
         note("The packets are empty, so they hardly load a link; give --payload-bytes or --sizes.")
@@ -85,7 +87,7 @@ def run(
             trace,
             engine=engine,
             topology=shape,
-            policy=usual_policy if policy.policy is None else policy.policy,
+            policy=name,
             options=policy.options,
             swap_cost=policy.swap_cost,
             seed=seed,

@@ -17,6 +17,9 @@ from gread.wording import (
     duration,
     mean,
     per_second,
+    policy_saw,
+    policy_trouble,
+    sample_advice,
     shortened,
     topology_noun,
 )
@@ -24,7 +27,6 @@ from gread.wording import (
 Row = tuple[str, str]
 
 _ENGINES = {"grpc": "on real sockets", "sim": "on a simulated network", "model": "on the model"}
-_AUTONOMOUS = ", with autonomous agents"
 _LINE_CHARACTERS = 88
 _REMARK_CHARACTERS = 98
 _UNKNOWN = "not known: another client used the line too"
@@ -43,7 +45,7 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
             f"{PARTIAL if result.interrupted else ''}"
             f"{result.policy} served {served} of {label} among "
             f"{counted(result.nodes, 'node')}{place}, {_ENGINES[result.engine]}"
-            f"{_AUTONOMOUS if result.autonomous else ''}",
+            f"{_mode(result)}",
             [("before", _line(result.starting_order)), ("after", _line(result.order) or _UNKNOWN)],
             [*_costs(result, topology_noun(result.topology)), *_learning(result)],
             _times(result),
@@ -58,10 +60,10 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
 def print_layout(layout: Layout, address: str) -> None:
     messages = sum(layout.link_messages.values())
     _print_table(
-        f"{layout.policy} on {counted(layout.nodes, 'node')} at {address}: "
-        f"{layout.trouble or 'serving'}",
-        [("line", _line(layout.order)), ("sublists", amount(len(layout.sublists)))],
-        [("requests", amount(layout.requests)), *_costs(layout)],
+        f"{layout.policy} on {counted(layout.nodes, 'node')} at {address}"
+        f"{_mode(layout) if layout.steered else ''}: {layout.trouble or 'serving'}",
+        [("line", _line(layout.order)), _shape(layout)],
+        _paid_so_far(layout),
         _times_so_far(layout),
         [
             ("link messages", amount(messages)),
@@ -73,6 +75,42 @@ def print_layout(layout: Layout, address: str) -> None:
     (punctuality := Punctuality()).on_links(layout.link_held_seconds, layout.link_late_seconds)
     if layout.response_seconds and not punctuality.is_on_time:
         _print_remark(time_words.THIS_MACHINE)
+    if remark := _about_policy(layout):
+        _print_remark(printable(remark))
+
+
+def _mode(line: Result | Layout) -> str:
+    if line.steered:
+        return ", steered by the controller"
+    return ", with autonomous agents" if line.autonomous else ""
+
+
+def _shape(layout: Layout) -> Row:
+    if not layout.steered:
+        return "sublists", amount(len(layout.sublists))
+    return "goal", "reached" if layout.goal == layout.order else _line(layout.goal)
+
+
+def _paid_so_far(layout: Layout) -> list[Row]:
+    rows = [("requests", amount(layout.requests)), *_costs(layout)]
+    if layout.steered and layout.packets:  # Their swaps would count against the requests alone.
+        rows = [row for row in rows if row[0] != "cost"]
+    if layout.packet_static_hops:
+        static = f"against {amount(layout.packet_static_hops)} if nothing moves"
+        rows.append(("packets' hops", f"{amount(layout.packet_hops)}, {static}"))
+    if layout.offered_rows:
+        noun = "row" if layout.steered else "packet"
+        rows.append(("sample", policy_saw(layout.sampled_requests, layout.offered_rows, noun)))
+    return rows
+
+
+def _about_policy(layout: Layout) -> str:
+    if layout.policy_failure:
+        return policy_trouble(layout.policy_failure, steered=layout.steered)
+    if layout.policy == "static" or not layout.passed_over_rows:
+        return ""
+    share = 1 - layout.passed_over_rows / layout.offered_rows
+    return sample_advice(share, steered=layout.steered)
 
 
 def _times_so_far(layout: Layout) -> list[Row]:

@@ -131,7 +131,7 @@ def controller(
     with until_interrupted(), _start(server, settings, access, agents=False) as cluster:
         slots = f"0-{server.nodes - 1}"
         agent = ["gread", "agent", "--controller", cluster.address, "--slots", slots]
-        if "policy" in settings:
+        if "policy" in settings and not cluster.steered:
             agent += ["--policy", settings["policy"]]
         _announce(
             f"The controller of {counted(server.nodes, 'node')} is waiting for an agent "

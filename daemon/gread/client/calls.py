@@ -10,6 +10,7 @@ from gread.client.connection import Connection
 from gread.controller.grpc.protos import layout_from_proto, outcome_from_proto
 from gread.errors import InputError
 from gread.model.outcome import Outcome
+from gread.protocol.messages import move_from_proto
 from gread.traces.names import names_of
 from gread.v1 import controller_pb2 as pb
 from gread.values.events import Delivery, Event
@@ -125,7 +126,8 @@ def _layout_in(answer: Any) -> Layout:
 
 def _event_in(answer: pb.WatchResponse) -> Event:
     layout = _layout_in(answer) if answer.HasField("layout") else None
-    return Event(layout, list(map(outcome_from_proto, answer.outcomes)), answer.missed)
+    outcomes, moves = map(outcome_from_proto, answer.outcomes), map(move_from_proto, answer.moves)
+    return Event(layout, list(outcomes), answer.missed, list(moves))
 
 
 def _delivery_in(answer: pb.ReceiveResponse) -> Delivery:

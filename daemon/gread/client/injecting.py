@@ -18,6 +18,7 @@ from gread.model.line import with_idle_nodes
 from gread.output.playing import play_trace
 from gread.traces import Demand, Order, Trace, as_trace, starting_order
 from gread.wire.access import Access
+from gread.wording import policy_trouble
 
 if TYPE_CHECKING:
     from gread.engines.grpc.background import BackgroundCluster
@@ -64,7 +65,11 @@ def inject(
         return RemoteEngine(connection, first, load, retry_for_seconds)
 
     served = 0 if reset else layout.requests
-    return play_trace(trace, names, start, out, command, observers, served_before=served)
+    result = play_trace(trace, names, start, out, command, observers, served_before=served)
+    with suppress(UnavailableError):  # The result stands.
+        if layout.steered and (failure := calls.layout(connection).answer().policy_failure):
+            log.warning("%s", policy_trouble(failure, steered=True))
+    return result
 
 
 def keep_injecting(

@@ -15,6 +15,7 @@ from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.pacing import retrying
 from gread.client.pipeline import Pipeline
+from gread.client.steering import WatchedSwaps
 from gread.emulation import Emulation
 from gread.engines.interface import Batch, Engine, Traffic
 from gread.engines.load import Load
@@ -42,8 +43,11 @@ class RemoteEngine(Engine):
     def __init__(
         self, connection: Connection, layout: Layout, load: Load, retry_for_seconds: float
     ) -> None:
+        self._swaps = WatchedSwaps(connection, retry_for_seconds) if layout.steered else None
+        if self._swaps and self._swaps.first_layout.line_id == layout.line_id:
+            layout = self._swaps.first_layout  # The line may be moving.
         self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
-        self.autonomous, self.load = layout.autonomous, load
+        self.autonomous, self.steered, self.load = layout.autonomous, layout.steered, load
         self.emulation = Emulation(
             layout.link_delay_seconds,
             layout.link_jitter_seconds,
@@ -62,7 +66,8 @@ class RemoteEngine(Engine):
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         self._handed_seq = self._first_layout.requests
-        for outcomes in self._in_serial_order(self._answers(batches)):
+        answers = self._in_serial_order(self._answers(batches))
+        for outcomes in self._swaps.added_to(answers) if self._swaps else answers:
             if outcomes:
                 self._replay.follow(outcomes)
                 yield outcomes
@@ -74,7 +79,7 @@ class RemoteEngine(Engine):
 
     def order(self) -> list[str]:
         """Right after our last request. On a shared line, as of the last call of `traffic`."""
-        if not self._replay.interleaved:
+        if not (self._replay.interleaved or (self._swaps and self._swaps.has_gap)):
             return self._replay.order()
         if self._last_layout.line_id != self._first_layout.line_id:
             raise LineChangedError(
@@ -101,6 +106,8 @@ class RemoteEngine(Engine):
     def close(self) -> None:
         """If we stop short, the line serves no more of our requests, and tells what it has."""
         self._pipeline.close()
+        if self._swaps:
+            self._swaps.close()
         after_seq, self._handed_seq = self._handed_seq, None
         if after_seq is None:
             return

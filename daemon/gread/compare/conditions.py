@@ -6,7 +6,6 @@ from typing import Any, Self
 
 from msgspec import structs
 
-from gread.binding.loading import find_agent_policy
 from gread.binding.rules import Rules
 from gread.compare.starts import Start
 from gread.emulation import Emulation
@@ -57,7 +56,7 @@ class Conditions:
         """Refuse now what would otherwise fail after all the policies before it have run."""
         if self.engine != "model":
             self.setup.require_line(self.engine)
-            find_agent_policy(policy.policy)
+            self.with_rules(policy=policy.policy).setup.for_agents()
         policy_for(policy, self.setup.topology.sized(len(order)))
 
     def play(self, policy: Rules, start: Start, observers: Sequence[Observer] = ()) -> Result:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gread import limits
+from gread.binding.built_in import AGENT_POLICIES
 from gread.binding.rules import Rules
 from gread.compare.conditions import Conditions
 from gread.compare.policies import Labels, Policies, PolicyChoice, default_policies, listed_policies
@@ -44,16 +45,20 @@ class Experiment:
                 "give a function of a name and a count, or drop it"
             )
         if self.policies is not None:
-            object.__setattr__(self, "policies", listed_policies(self.policies))
+            object.__setattr__(self, "policies", policies := listed_policies(self.policies))
+            # A central policy steers the agents, and all must carry the same traffic to compare.
+            if self.conditions.engine != "model" and any(Rules(p).is_central for p in policies):
+                object.__setattr__(self, "conditions", self.conditions.with_load(packets=True))
 
     def chosen_policies(
         self, nodes: int, shapes: Iterable[Shape]
     ) -> tuple[Sequence[PolicyChoice], list[str]]:
         """Those that were named, or else those that suit every topology, with notes on the rest."""
-        if self.policies is None:
-            on_line = all(shape == LINE for shape in shapes)
-            return default_policies(self.conditions.engine, nodes, on_line=on_line)
-        return listed_policies(self.policies), []
+        if self.policies is not None:
+            return listed_policies(self.policies), []
+        if self.conditions.engine != "model" and not self.conditions.setup.steered:
+            return AGENT_POLICIES, []
+        return default_policies(nodes, on_line=all(shape == LINE for shape in shapes))
 
 
 def seed_range(seed: int, seeds: int) -> range:

@@ -10,7 +10,7 @@ from itertools import product
 from typing import Any
 
 from gread import limits
-from gread.binding.built_in import AGENT_POLICIES, BUILT_IN, built_in
+from gread.binding.built_in import BUILT_IN, built_in
 from gread.binding.loading import create_policy
 from gread.binding.modules import describe
 from gread.binding.options import convert_option
@@ -57,10 +57,8 @@ class Variant:
         return row is None or row.tosses_coins
 
 
-def default_policies(engine: str, nodes: int, *, on_line: bool) -> tuple[list[str], list[str]]:
+def default_policies(nodes: int, *, on_line: bool) -> tuple[list[str], list[str]]:
     """The built-in policies that are quick among so many nodes, and notes on those left out."""
-    if engine != "model":
-        return list(AGENT_POLICIES), []
     rows = {name: row for name, row in BUILT_IN.items() if on_line or row.beyond_line}
     return [name for name, row in rows.items() if nodes <= row.quick_nodes], [
         f"{name} was left out, being slow above {row.quick_nodes} nodes; "

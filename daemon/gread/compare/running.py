@@ -15,7 +15,7 @@ from gread.compare.experiment import Experiment
 from gread.compare.first_seed import FirstSeed
 from gread.compare.fixed_order import find_fixed_order
 from gread.compare.policies import FIXED_ORDER, labels_of
-from gread.compare.scores import Score, on_pace
+from gread.compare.scores import Score, caveats_of
 from gread.compare.starts import Start
 from gread.compare.sweep.axes import NODES
 from gread.compare.sweep.demands import by_seed
@@ -88,7 +88,8 @@ class _Rows:
         notes, cheapest = list(plan.notes), next(iter(ranked))
         if (row := built_in(cheapest)) and row.tosses_coins and len(seeds) == 1:
             notes.append(f"{cheapest} may have been lucky; `seeds=10` shows its spread.")
-        notes += on_pace(score for scores in self._scores.values() for score in scores)
+        notes += caveats_of((name, run) for name, row in ranked.items() for run in row.runs)
+        notes += caveats_of(("static", run) for run in fixed_order.runs)
         return Comparison(
             label=plan.label,
             engine=conditions.engine,

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from gread.compare.times import THIS_MACHINE, Times, known_mean
 from gread.engines.result import Result
-from gread.wording import amount, ratio
+from gread.wording import amount, policy_label, ratio, sample_advice
 
 _METHODS = "optimum", "move-once", "fixed-order", "stay", "policy"
 
@@ -146,9 +146,19 @@ class Scores:
         return cells | (times.cells() if (times := self.times) else {})
 
 
-def on_pace(scores: Iterable[Score]) -> list[str]:
-    """A note, if any of their times measure this machine."""
-    return [THIS_MACHINE] if any(s.times and s.times.kept_pace is False for s in scores) else []
+def caveats_of(runs: Iterable[tuple[str, Score]]) -> list[str]:
+    """Notes on how far the times of these policies' runs can be trusted."""
+    timed = [(policy, score.times) for policy, score in runs if score.times]
+    notes = [THIS_MACHINE] if any(times.kept_pace is False for _, times in timed) else []
+    for steered in (False, True):
+        shares = [
+            (times.sampled_share, policy)
+            for policy, times in timed
+            if times.sampled_share is not None and times.steered == steered and policy != "static"
+        ]
+        share, policy = min(shares, default=(1, ""))
+        notes.append(sample_advice(share, steered=steered, who=f"In a run, {policy_label(policy)}"))
+    return list(filter(None, notes))
 
 
 def _whole(mean: float) -> str:

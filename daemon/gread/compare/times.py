@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from gread.engines.result import Result
 from gread.rows import Row, flat
-from gread.wording import duration, per_second
+from gread.wording import duration, per_second, percent
 
 THIS_MACHINE = (
     "Our own processes could not keep the pace in some runs, so those times measure this machine "
@@ -26,6 +26,9 @@ class Times:
     offered_per_second: float | None
     backlog_grew: bool | None
     kept_pace: bool | None
+    steered: bool = False
+    sampled_requests: int | float | None = None
+    sampled_share: float | None = None
 
     @classmethod
     def of(cls, result: Result) -> Self | None:
@@ -48,6 +51,9 @@ class Times:
             known_mean(times.offered_per_second for times in seeds),
             any(backlogs) if backlogs else None,
             all(paces) if paces else None,
+            seeds[0].steered,
+            known_mean(times.sampled_requests for times in seeds),
+            known_mean(times.sampled_share for times in seeds),
         )
 
     @property
@@ -68,6 +74,15 @@ class Times:
         return flat(asdict(self))
 
     def cells(self) -> dict[str, str]:
+        return self._time_cells() | self._sample_cells()
+
+    def _sample_cells(self) -> dict[str, str]:
+        if (share := self.sampled_share) is None:
+            return {}
+        seen = f"{round(self.sampled_requests or 0):,} ({percent(share)})" if share < 1 else "all"
+        return {"policy saw": f"{seen}, steered" if self.steered else seen}
+
+    def _time_cells(self) -> dict[str, str]:
         """There are none where no time passed, as on `sim` with links that take none."""
         if not self.duration_seconds:
             return {}

@@ -27,8 +27,8 @@ from gread import limits
 from gread.binding.bound import BoundPolicy
 from gread.binding.built_in import name_for_class
 from gread.binding.option_texts import are_alike, option_text
-from gread.binding.rules import Rules
 from gread.controller.logic.committed import Arrivals, Commit, Committed, StoredNode
+from gread.controller.logic.settings import ControllerSettings
 from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome, Totals
 
@@ -57,16 +57,20 @@ class _Settings(Struct):
     policy_option: dict[str, str]
     seed: int
     swap_cost: float
+    steered: bool = False  # If so, the states are not the policy's.
 
 
 class Ledger:
     """Opening it locks the folder. A folder that is refused is not written to."""
 
-    def __init__(self, folder: Path, fresh: Committed, rules: Rules) -> None:
+    def __init__(self, folder: Path, fresh: Committed, settings: ControllerSettings) -> None:
         """`committed` is then the line that the folder holds, or `fresh` if the folder is new."""
+        rules, nodes = settings.rules, len(fresh.nodes)
         options = {key: option_text(value) for key, value in rules.options.items()}
         policy = rules.policy_class().__name__
-        self._settings = _Settings(len(fresh.nodes), policy, options, rules.seed, rules.swap_cost)
+        self._settings = _Settings(
+            nodes, policy, options, rules.seed, rules.swap_cost, settings.steered
+        )
         self._folder, self._path = folder, folder / FILE_NAME
         self._ids = self._writes = 0
         self._is_new, self._has_failed = False, True
@@ -82,7 +86,7 @@ class Ledger:
                     self._create(fresh)
                     os.fsync(lock)
                 self.committed = self._read_copy()
-                self._check_states(BoundPolicy(rules, len(fresh.nodes)))
+                self._check_states(BoundPolicy(settings.agents_rules, nodes))
                 self._database = stack.enter_context(closing(_connect(self._path)))
                 self._count = os.open(folder / COUNT_NAME, os.O_WRONLY | os.O_CREAT, 0o666)
                 stack.callback(os.close, self._count)

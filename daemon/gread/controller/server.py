@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from grpc_health.v1 import health, health_pb2_grpc
@@ -59,9 +59,11 @@ async def serve_controller(
         if port:
             server.access.check_listener(port, argument)
     settings.check_fits(len(order))
-    settings = replace(settings, rules=settings.rules.pinned())
+    settings = settings.for_agents()
     committed = await off_the_loop(
-        lambda: Committed.fresh(f"{new_id():x}", order, BoundPolicy(settings.rules, len(order)))
+        lambda: Committed.fresh(
+            f"{new_id():x}", order, BoundPolicy(settings.agents_rules, len(order))
+        )
     )
 
     async with AsyncExitStack() as stack:
@@ -69,7 +71,7 @@ async def serve_controller(
         if server.hosts.hosts:  # First, so that a machine without them is left no state folder.
             devices = stack.enter_context(open_devices(len(order), server.hosts.packet_bytes))
         if server.state:
-            ledger = stack.enter_context(Ledger(server.state, committed, settings.rules))
+            ledger = stack.enter_context(Ledger(server.state, committed, settings))
             committed = ledger.committed
         driver = Driver(committed, settings, ledger)
         if devices:

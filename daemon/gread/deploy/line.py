@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from numbers import Integral
 
 from gread import limits
-from gread.binding.bound import BoundPolicy
 from gread.binding.built_in import BUILT_IN
 from gread.binding.loading import fingerprint, policy_file
 from gread.binding.option_texts import flag_text
 from gread.controller.logic.settings import ControllerSettings
 from gread.errors import InputError
+from gread.model.opening import open_model
+from gread.model.topologies.lattices import LineTopology
 from gread.settings.declaring import Setting, fields_of
+from gread.traces.names import numbered
 
 MOUNTED_POLICY = "policy/policy.py"
 
@@ -19,9 +21,9 @@ MOUNTED_POLICY = "policy/policy.py"
 @dataclass(frozen=True)
 class DeployedLine:
     nodes: int
-    policy_flag: str
+    agents_policy_flag: str | None  # The agents of a steered line load no policy.
     controller_flags: list[str]
-    policy_file: bytes | None  # A user's policy, which every container mounts.
+    policy_file: bytes | None  # A user's policy, which the containers that load it mount.
     policy_fingerprint: str
 
 
@@ -32,8 +34,8 @@ def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
     if not 2 <= nodes <= limits.CLUSTER_NODES:
         raise InputError(f"`nodes` is {nodes:,}; give 2 to {limits.CLUSTER_NODES:,}")
     settings.check_fits(nodes)
-    rules = settings.rules
-    BoundPolicy(rules, nodes)
+    rules, is_steered = settings.rules, settings.for_agents().steered
+    open_model(numbered(nodes), rules, LineTopology(nodes))
     name, file = rules.policy_name, policy_file(rules.policy_name)
     if file:
         name = f"/{MOUNTED_POLICY}:{name.rpartition(':')[2]}"
@@ -56,7 +58,7 @@ def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
         )
     return DeployedLine(
         nodes=nodes,
-        policy_flag=policy_flag,
+        agents_policy_flag=None if is_steered else policy_flag,
         controller_flags=flags,
         policy_file=file.read_bytes() if file else None,
         policy_fingerprint=fingerprint(policy),

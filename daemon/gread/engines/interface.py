@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Annotated, Self
 
 from gread import limits
@@ -79,6 +79,11 @@ class Setup(ControllerSettings):
         """For an engine without agents: no setting may be accepted and do nothing."""
         # The other engines are no remedy for a topology that they refuse.
         on_line = "" if self.topology == LINE else "drop `topology` and "
+        if self.steered:
+            raise InputError(
+                f"`engine='{engine}'` has no agents to steer, and shows the policy every row "
+                f"anyway; drop `steered`, or {on_line}use `engine='sim'`"
+            )
         if self.is_timed:
             raise InputError(
                 f"`engine='{engine}'` has no time, and so no rates or packets; {on_line}"
@@ -154,7 +159,7 @@ class TalliedLine(ABC):
     name: str
     rules: Rules
     topology_name = "line"
-    autonomous = False
+    autonomous = steered = False
     load = Load()
     emulation = Emulation()
     startup_seconds = 0.0
@@ -181,7 +186,7 @@ class Engine(TalliedLine):
 
     def send(self, source: str, destination: str) -> Outcome:
         """Serve one request and wait for its swaps."""
-        [[outcome]] = self.serve([[(source, destination)]])
+        [outcome] = chain.from_iterable(self.serve([[(source, destination)]]))
         return outcome
 
     def take_packets(self) -> list[Packet]:

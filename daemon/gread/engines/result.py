@@ -58,6 +58,8 @@ class Result(Tabular):
     # For each recovery, how long the line did not serve, the time until that was noticed included.
     outage_seconds: list[float] = field(default_factory=list)
     last_fault: str = ""  # Its cause.
+    # The controller chose the moves. `sampled_requests` is then how many rows the policy saw.
+    steered: bool = False
 
     @property
     def cost(self) -> float:
@@ -67,6 +69,14 @@ class Result(Tabular):
     def relative_cost(self) -> float | None:
         """The cost as a share of that of a line that never moves; None if that is 0."""
         return self.cost / self.static_hops if self.static_hops else None
+
+    @property
+    def sampled_share(self) -> float | None:
+        """How much of the packets the policy saw, or on a steered line of the rows."""
+        offered = self.requests if self.steered else self.packets
+        if self.sampled_requests is None or not offered:
+            return None
+        return min(self.sampled_requests / offered, 1)
 
     @property
     def requests_per_second(self) -> float | None:

@@ -60,12 +60,15 @@ class Schedule:
         return zip_longest(batch, self.due_seconds(batch))
 
     def _packets(self, batch: Batch) -> Iterator[Packet]:
-        most = self._packet_bytes
+        most, has_sizes = self._packet_bytes, self._load.sizes
         for ((source, destination), due), size in zip(
             self._with_times(batch), self._sizes, strict=False
         ):
             self._rows = row = self._rows + 1
             full = max(0, (size - 1) // most) if most else 0
-            for _ in range(full):
-                yield Packet(source, destination, _filler(most), due, row, full + 1)
-            yield Packet(source, destination, _filler(size - full * most), due, row, full + 1)
+            for part in range(full + 1):
+                payload = _filler(most if part < full else size - full * most)
+                packet = Packet(source, destination, payload, due, row, full + 1)
+                if has_sizes:
+                    packet.row_bytes, packet.is_row_unseen = size, not part
+                yield packet

@@ -98,6 +98,7 @@ class Tally:
             starting_order=self.starting_order,
             order=order,
             autonomous=engine.autonomous,
+            steered=engine.steered,
             topology=engine.topology_name,
             contention=traffic.contention if traffic else None,
             response_seconds=responses.as_json(),

@@ -17,7 +17,6 @@ from gread.explain.story import numbered, tell
 from gread.explain.timeline import Message
 from gread.model.line import check_order
 from gread.output.folder import optional_folder
-from gread.policies import CentralPolicy
 from gread.traces import Trace
 
 _PICTURE = "messages.svg"
@@ -31,12 +30,7 @@ def explain_requests(
     request: int | range | str,
     out: str | os.PathLike[str] | None,
 ) -> Explanation:
-    wanted, rules = _numbers(request, trace), setup.rules
-    if issubclass(rules.policy_class(), CentralPolicy):
-        raise InputError(
-            f"policy {rules.policy_name!r} is central: no agent runs it, so there are no messages "
-            "to explain; choose another `policy`, or see its moves in a run's requests.csv"
-        )
+    wanted, setup = _numbers(request, trace), setup.for_agents()
     if setup.load.is_paced and not setup.load.packets:
         raise InputError(
             "a request is explained without its time; "

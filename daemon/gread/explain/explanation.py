@@ -24,6 +24,7 @@ class Explanation:
     notes: list[str]  # How this replay relates to a whole run.
     timeline: Timeline = field(repr=False)
     are_packets: bool = False  # Then an outcome's hops are the links that its packet crossed.
+    steered: bool = False
 
     @property
     def hops(self) -> int:
@@ -68,7 +69,7 @@ class Explanation:
             | {"story": self.stories[number]}
             for number, outcome in self.outcomes.items()
         ]
-        settings = ("policy", "seed", "swap_cost", "autonomous")
+        settings = ("policy", "seed", "swap_cost", "autonomous", "steered")
         results = ("hops", "swaps", "cost", "notes", "waits", "messages")
         return {name: getattr(self, name) for name in settings + results} | {"requests": requests}
 

@@ -7,7 +7,7 @@ from gread.explain.story import SIDES
 from gread.explain.timeline import Message
 from gread.model.outcome import Outcome
 from gread.values.packet import Packet
-from gread.wording import counted, duration, listed, shortened
+from gread.wording import counted, duration, listed, policy_label, shortened
 
 
 @dataclass
@@ -73,3 +73,11 @@ class Way:
             f"it is due {due} and takes {duration(total)}: "
             f"{duration(on_links)} crossing links, and the rest waiting"
         )
+
+
+def goal_story(policy: str, swaps: int) -> str:
+    """What the policy of a steered line made of the packet."""
+    seen = f"{policy_label(policy)} sees it as it enters"
+    if not swaps:
+        return f"{seen}, and leaves the goal as it is"
+    return f"{seen}, and moves the goal by {counted(swaps, 'swap')}, which the line then follows"

@@ -9,12 +9,13 @@ from gread.engines.interface import Setup
 from gread.engines.sim.cluster import SimCluster
 from gread.engines.sim.engine import SimEngine
 from gread.explain.explanation import Explanation
-from gread.explain.packet_story import Way
+from gread.explain.packet_story import Way, goal_story
 from gread.explain.story import by_kind
 from gread.explain.timeline import Landing, Message, Timeline
 from gread.protocol.messages import Side
 from gread.traces import Trace
 from gread.v1.link_pb2 import LinkMessage
+from gread.values.events import Steering
 from gread.values.packet import Packet
 
 
@@ -34,12 +35,18 @@ def explain_packets(trace: Trace, order: Sequence[str], setup: Setup, wanted: ra
         static_hops = abs(slots[packet.source] - slots[packet.destination])
         outcomes[number] = way.outcome(static_hops)
         stories[number] = way.story()
+        if setup.steered:
+            stories[number]["goal"] = goal_story(
+                setup.rules.policy_name, recorder.goal_swaps[number]
+            )
     timeline = recorder.finish()
     for number, story in stories.items():
         story["messages"] = by_kind([each for each in timeline.messages if each.request == number])
     rules, notes = setup.rules, ["This is the run on the sim engine, with the same flags."]
     settings = (rules.policy_name, rules.seed, rules.swap_cost, setup.autonomous)
-    return Explanation(*settings, outcomes, stories, notes, timeline, are_packets=True)
+    return Explanation(
+        *settings, outcomes, stories, notes, timeline, are_packets=True, steered=setup.steered
+    )
 
 
 def _play(engine: SimEngine, trace: Trace, wanted: range) -> dict[int, Packet]:
@@ -65,6 +72,8 @@ class _Recorder:
         self._follows: set[int] = set()  # Where in the timeline's messages.
         self._searches: list[tuple[str, int, Message]] = []  # For whom, and from which slot.
         self._waves: list[Message] = []
+        self.goal_swaps: dict[int, int] = {}  # On a steered line, what each row did to the goal.
+        cluster.steering_listeners.insert(0, self._on_steering)  # Before the engine alters them.
         cluster.clock.at(self._start, self._begin)
 
     def way_of(self, number: int) -> Way:
@@ -108,6 +117,9 @@ class _Recorder:
         }
         self._cluster.links.on_frame = self._on_frame
         self._cluster.clock.after_each = self._after_event
+
+    def _on_steering(self, steering: Steering) -> None:
+        self.goal_swaps |= {row.seq: row.swaps for row in steering.seen if row.seq in self._packets}
 
     def _on_frame(self, slot: int, side: Side, frame: list[LinkMessage], arrival: float) -> None:
         now = self._cluster.clock.now

@@ -47,18 +47,22 @@ class CentralModel:
         """Serve requests in turn. If one raises, `into` has the outcomes of those before it."""
         outcomes = [] if into is None else into
         for source, destination in requests:
-            outcomes.append(self._serve(source, destination))
+            outcomes.append(self.serve_row(source, destination))
         return outcomes
 
-    def _serve(self, source: str, destination: str) -> Outcome:
+    def serve_row(
+        self, source: str, destination: str, now: float | None = None, size: int | None = None
+    ) -> Outcome:
         line, distance, seq = self.line, self._topology.distance, self.served + 1
         try:
             static_hops = distance(line.numbers[source], line.numbers[destination])
         except KeyError as unknown:
             raise UnknownNodeError.named(unknown.args[0]) from None
         here, there = line.slot(source), line.slot(destination)
+        view = _View(line, self._topology, self._rules, seq)
+        view.now, view.bytes = now, size
         try:
-            moves, lesson = self._call(self._decide, seq, source, destination)
+            moves, lesson = self._call(self._decide, view, source, destination)
         except BaseException as error:
             request = name_request(seq, source, destination)
             raise policy_failure(self._rules, request, error) from error
@@ -69,8 +73,7 @@ class CentralModel:
         outcome.source_slot, outcome.destination_slot = here, there
         return outcome
 
-    def _decide(self, seq: int, source: str, destination: str) -> Answer:
-        view = _View(self.line, self._topology, self._rules, seq)
+    def _decide(self, view: LineView, source: str, destination: str) -> Answer:
         answer: Any = self._policy.adjust(view, source, destination)
         if answer is None:
             return _NO_CHANGE

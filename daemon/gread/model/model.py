@@ -11,7 +11,7 @@ from gread.errors import UnknownNodeError
 from gread.model.line import Line
 from gread.model.outcome import Outcome
 from gread.model.topologies import Topology
-from gread.policies import STAY, Decision, Endpoint
+from gread.policies import STAY, Decision, Endpoint, Move
 from gread.policies.interface import MISFIT
 
 # The two slots, the hops, the static hops, and STAY or MISFIT.
@@ -53,6 +53,11 @@ class Model:
         for name, state in zip(order, states, strict=True):
             self.states[self.line.numbers[name]] = state
         self.served = served
+        self._forget()
+
+    def move(self, moves: Iterable[Move]) -> None:
+        """Make moves that are not the policy's."""
+        self.line.apply_all(moves)
         self._forget()
 
     def state_of(self, name: str) -> Any:

@@ -3,11 +3,10 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
-
-from msgspec import structs
+from typing import TypeVar, cast
 
 from gread.controller.driver import Driver
 from gread.controller.driver.tasks import background_task
@@ -15,12 +14,14 @@ from gread.controller.hosts.gateway import Gateway
 from gread.engines.interface import TalliedLine, Traffic
 from gread.engines.load import Load
 from gread.engines.result import Result
+from gread.engines.steering import OutcomesWithSwaps
 from gread.engines.tally import Tally
 from gread.errors import GreadError, MismatchError
 from gread.model.outcome import Outcome
 from gread.output.folder import WriteError
 from gread.output.recording import Recording
 from gread.output.request_log import name_cell
+from gread.policies import Move
 from gread.values.hosts import drops_in_words
 from gread.values.packet import Packet
 
@@ -29,7 +30,7 @@ TRACE_FILE = "traffic.csv"
 _HEADER = "time_seconds,source,destination,bytes\n"
 _WRITE_SECONDS = 0.05  # Often, so that no packet waits long for a write.
 
-Served = TypeVar("Served", Outcome, Packet)
+Served = TypeVar("Served", bound=Outcome | Move | Packet)
 
 
 class HostRecording:
@@ -54,7 +55,8 @@ class HostRecording:
         self._began: float | None = None
         self._entered: list[Packet] = []
         self._delivered: list[Packet] = []
-        self._outcomes: list[Outcome] = []
+        self._news: list[Outcome | Move] = []  # Moves come by themselves on a steered line.
+        self._with_swaps = OutcomesWithSwaps(renumbers=True) if self._line.steered else None
         self._append(_HEADER)
 
     @asynccontextmanager
@@ -62,7 +64,8 @@ class HostRecording:
         driver = self._driver
         self._gateway.listeners.append(self._entered.extend)
         driver.packet_listeners.append(self._delivered.extend)
-        driver.listeners.append(self._outcomes.extend)
+        driver.listeners.append(self._news.extend)
+        driver.steering_listeners.append(lambda news: self._news.extend(news.in_order()))
         try:
             async with background_task(driver, self._keep_writing()):
                 yield
@@ -72,7 +75,7 @@ class HostRecording:
             self._failure = driver.failure
             # After those two, the figures or the folder cannot be trusted.
             if not isinstance(driver.failure, MismatchError | WriteError):
-                self._write()
+                self._write(is_last=True)
                 self._result = replace(self._tally.result(), interrupted=bool(driver.failure))
                 self._notes.append(f"Dropped packets: {drops_in_words(self._gateway.drops())}.")
 
@@ -90,9 +93,14 @@ class HostRecording:
             await asyncio.sleep(_WRITE_SECONDS)
             self._write()
 
-    def _write(self) -> None:
+    def _write(self, *, is_last: bool = False) -> None:
         entered, packets = self._taken(self._entered), self._taken(self._delivered)
-        outcomes = self._taken(self._outcomes)
+        news = self._taken(self._news)
+        if self._with_swaps:
+            outcomes = self._with_swaps.follow(news)
+            outcomes += self._with_swaps.finish() if is_last else []
+        else:
+            outcomes = cast("list[Outcome]", news)
         if entered:
             self._append(
                 "".join(
@@ -107,14 +115,12 @@ class HostRecording:
 
     def _taken(self, served: list[Served]) -> list[Served]:
         """Empties the list. The copies count their times from the first that we saw."""
-        if self._began is None and served:
-            self._began = served[0].due_seconds
-        began = self._began or 0
-        copies = [
-            structs.replace(each, due_seconds=(each.due_seconds or began) - began)
-            for each in served
-        ]
+        copies = list(map(copy, served))
         served.clear()
+        for each in copies:
+            if isinstance(each, Outcome | Packet) and each.due_seconds is not None:
+                self._began = self._began or each.due_seconds
+                each.due_seconds -= self._began
         return copies
 
     def _append(self, text: str) -> None:
@@ -133,7 +139,7 @@ class _WatchedLine(TalliedLine):
         self._driver, self._first_layout = driver, driver.layout()
         settings = driver.settings
         self.rules, self.autonomous = settings.rules, settings.autonomous
-        self.emulation = settings.emulation
+        self.steered, self.emulation = settings.steered, settings.emulation
 
     def order(self) -> list[str]:
         return self._driver.layout().order

@@ -48,7 +48,9 @@ class RequestLog:
 
 
 def _times(outcome: Outcome) -> str:
-    return f",{outcome.due_seconds:.9f},{outcome.response_seconds:.9f}"
+    """A row that the policy of a steered line saw has its response times in packets.csv."""
+    response = outcome.response_seconds
+    return f",{outcome.due_seconds:.9f},{'' if response is None else format(response, '.9f')}"
 
 
 def _in_words(move: Move | Swap) -> str:

@@ -1,7 +1,7 @@
 """What the terminal and the report both say about a run's times."""
 
 from gread.engines.result import Result
-from gread.wording import amount, bit_rate, counted, per_second
+from gread.wording import amount, bit_rate, per_second, policy_saw, sample_advice
 
 BACKLOG = "The backlog grew to the end, so a longer run would have been slower still."
 THIS_MACHINE = (
@@ -21,7 +21,11 @@ def is_paced(result: Result) -> bool:
 def caveats(result: Result) -> list[str]:
     """What a reader must know before trusting the times."""
     texts = [BACKLOG] if result.backlog_grew else []
-    return [*texts, THIS_MACHINE] if result.kept_pace is False else texts
+    if result.kept_pace is False:
+        texts.append(THIS_MACHINE)
+    if result.policy != "static" and not result.interrupted and result.sampled_share is not None:
+        texts.append(sample_advice(result.sampled_share, steered=result.steered))
+    return list(filter(None, texts))
 
 
 def throughput(result: Result) -> str:
@@ -50,7 +54,8 @@ def kinds_of_link(result: Result) -> str:
 
 
 def sample(result: Result) -> str:
-    return f"the policy saw a sample of {counted(result.sampled_requests or 0, 'request')}"
+    offered, noun = (result.requests, "row") if result.steered else hop_payers(result)
+    return policy_saw(result.sampled_requests or 0, offered, noun)
 
 
 def hop_payers(result: Result) -> tuple[int, str]:

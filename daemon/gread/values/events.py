@@ -2,17 +2,31 @@
 
 from dataclasses import dataclass, field
 
+from msgspec import Struct
+
 from gread.model.outcome import Outcome
+from gread.policies import Move
 from gread.values.layout import Layout
 
 
 @dataclass(frozen=True)
 class Event:
-    """Either a layout to start from, or the outcomes that follow the last event."""
+    """A layout to start from, or the outcomes or the moves that follow the last event."""
 
     layout: Layout | None = None
     outcomes: list[Outcome] = field(default_factory=list)
     missed: int = 0  # Outcomes that this reader was too slow for. Comes with a new layout.
+    moves: list[Move] = field(default_factory=list)  # The swaps of a steered line.
+
+
+class Steering(Struct):
+    """What has happened on a steered line in one step, in this order."""
+
+    moves: list[Move] = []  # The swaps that have been committed.
+    seen: list[Outcome] = []  # The packets' rows that the policy has seen, with the goal's moves.
+
+    def in_order(self) -> list[Outcome | Move]:
+        return [*self.moves, *self.seen]
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,15 @@ class Layout:
     timed_rows: int = 0
     hosts: dict[str, HostEntry] = field(default_factory=dict)  # By node, if they are hosts.
     dropped_packets: dict[str, int] = field(default_factory=dict)  # Of the hosts, by cause.
+    steered: bool = False
+    goal: list[str] = field(default_factory=list)  # Empty unless it is steered.
+    at_goal: bool = False
+    offered_rows: int = 0
+    sampled_requests: int = 0
+    passed_over_rows: int = 0
+    policy_failure: str = ""
+    packet_hops: int = 0
+    packet_static_hops: int = 0
 
     @property
     def nodes(self) -> int:

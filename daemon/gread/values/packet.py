@@ -18,6 +18,9 @@ class Packet(Struct, eq=False, gc=False):
     # These two are known once it is delivered.
     hops: int = 0  # The links that it crossed.
     response_seconds: float | None = None
+    # The policy of a steered line sees each row once, as its first packet enters.
+    row_bytes: int | None = None  # If they are not this packet's alone.
+    is_row_unseen: bool = True
 
 
 class PacketSums:

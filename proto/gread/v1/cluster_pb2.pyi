@@ -122,6 +122,7 @@ class Command(google.protobuf.message.Message):
     ENTER_FIELD_NUMBER: builtins.int
     POLL_FIELD_NUMBER: builtins.int
     PACKET_FIELD_NUMBER: builtins.int
+    PLAN_FIELD_NUMBER: builtins.int
     @property
     def start(self) -> Global___Start: ...
     @property
@@ -134,6 +135,13 @@ class Command(google.protobuf.message.Message):
     def packet(self) -> gread.v1.link_pb2.Packet:
         """For the agent of its `source_slot`."""
 
+    @property
+    def plan(self) -> gread.v1.link_pb2.Plan:
+        """Only on a steered line: swaps between neighbours, as slides by one slot. It has those that
+        touch the process's slots, and `parts` lists these slots. Only one plan is on the line at a
+        time, and no request beside it. The plans are numbered apart from the requests.
+        """
+
     def __init__(
         self,
         *,
@@ -141,10 +149,11 @@ class Command(google.protobuf.message.Message):
         enter: gread.v1.link_pb2.Request | None = ...,
         poll: Global___Poll | None = ...,
         packet: gread.v1.link_pb2.Packet | None = ...,
+        plan: gread.v1.link_pb2.Plan | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "poll", b"poll", "start", b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "poll", b"poll", "start", b"start"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["start", "enter", "poll", "packet"] | None: ...
+    def HasField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["start", "enter", "poll", "packet", "plan"] | None: ...
 
 Global___Command: typing_extensions.TypeAlias = Command
 
@@ -162,13 +171,13 @@ class Registration(google.protobuf.message.Message):
     ADDRESS_FIELD_NUMBER: builtins.int
     METRICS_ADDRESS_FIELD_NUMBER: builtins.int
     version: builtins.int
-    """Of the protocol, which is now 3. It must be the controller's."""
+    """Of the protocol, which is now 4. It must be the controller's."""
     first: builtins.int
     last: builtins.int
     policy: builtins.str
     """The policy's name, for messages."""
     fingerprint: builtins.str
-    """Its class's name and a digest of its code. It must be the controller's."""
+    """Its class's name and a digest of its code. It must be the controller's, unless that steers."""
     address: builtins.str
     """HOST:PORT at which the first slot accepts its link."""
     metrics_address: builtins.str
@@ -203,6 +212,7 @@ class Start(google.protobuf.message.Message):
     SWAP_COST_FIELD_NUMBER: builtins.int
     AUTONOMOUS_FIELD_NUMBER: builtins.int
     EMULATION_FIELD_NUMBER: builtins.int
+    STEERED_FIELD_NUMBER: builtins.int
     epoch: builtins.int
     """Never 0. It is also the secret by which an agent knows its neighbour."""
     line_nodes: builtins.int
@@ -217,6 +227,8 @@ class Start(google.protobuf.message.Message):
     """Requests come as they arrive, and must claim the slots that they change."""
     emulation: builtins.bytes
     """The settings of the emulated network, as a MessagePack map with the names of `gread.api.Emulation`."""
+    steered: builtins.bool
+    """The controller runs the policy and sends plans. The agents serve requests as `static` does."""
     @property
     def nodes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[gread.v1.link_pb2.Node]:
         """The names and states for this process, first slot first."""
@@ -233,8 +245,9 @@ class Start(google.protobuf.message.Message):
         swap_cost: builtins.float = ...,
         autonomous: builtins.bool = ...,
         emulation: builtins.bytes = ...,
+        steered: builtins.bool = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "emulation", b"emulation", "epoch", b"epoch", "line_nodes", b"line_nodes", "nodes", b"nodes", "options", b"options", "right_address", b"right_address", "seed", b"seed", "swap_cost", b"swap_cost"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "emulation", b"emulation", "epoch", b"epoch", "line_nodes", b"line_nodes", "nodes", b"nodes", "options", b"options", "right_address", b"right_address", "seed", b"seed", "steered", b"steered", "swap_cost", b"swap_cost"]) -> None: ...
 
 Global___Start: typing_extensions.TypeAlias = Start
 

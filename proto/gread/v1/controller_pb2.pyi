@@ -284,8 +284,9 @@ class WatchResponse(google.protobuf.message.Message):
     LAYOUT_FIELD_NUMBER: builtins.int
     OUTCOMES_FIELD_NUMBER: builtins.int
     MISSED_FIELD_NUMBER: builtins.int
+    MOVES_FIELD_NUMBER: builtins.int
     missed: builtins.int
-    """How many outcomes this reader has just missed."""
+    """How many outcomes, and swaps of a steered line, this reader has just missed."""
     @property
     def layout(self) -> Global___Layout:
         """Set in the first response, after a reset and after missed outcomes. The outcomes of the
@@ -294,15 +295,20 @@ class WatchResponse(google.protobuf.message.Message):
 
     @property
     def outcomes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Outcome]: ...
+    @property
+    def moves(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Move]:
+        """Only on a steered line, whose swaps belong to no request. A response with these has no outcomes."""
+
     def __init__(
         self,
         *,
         layout: Global___Layout | None = ...,
         outcomes: collections.abc.Iterable[Global___Outcome] | None = ...,
         missed: builtins.int = ...,
+        moves: collections.abc.Iterable[Global___Move] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["layout", b"layout"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["layout", b"layout", "missed", b"missed", "outcomes", b"outcomes"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["layout", b"layout", "missed", b"missed", "moves", b"moves", "outcomes", b"outcomes"]) -> None: ...
 
 Global___WatchResponse: typing_extensions.TypeAlias = WatchResponse
 
@@ -810,6 +816,15 @@ class Layout(google.protobuf.message.Message):
     TIMED_ROWS_FIELD_NUMBER: builtins.int
     HOSTS_FIELD_NUMBER: builtins.int
     DROPPED_PACKETS_FIELD_NUMBER: builtins.int
+    STEERED_FIELD_NUMBER: builtins.int
+    GOAL_FIELD_NUMBER: builtins.int
+    AT_GOAL_FIELD_NUMBER: builtins.int
+    OFFERED_ROWS_FIELD_NUMBER: builtins.int
+    SAMPLED_REQUESTS_FIELD_NUMBER: builtins.int
+    PASSED_OVER_ROWS_FIELD_NUMBER: builtins.int
+    POLICY_FAILURE_FIELD_NUMBER: builtins.int
+    PACKET_HOPS_FIELD_NUMBER: builtins.int
+    PACKET_STATIC_HOPS_FIELD_NUMBER: builtins.int
     line_id: builtins.str
     """New with each reset, and with each start that does not resume a state folder."""
     requests: builtins.int
@@ -842,6 +857,21 @@ class Layout(google.protobuf.message.Message):
     duration_seconds: builtins.float
     """From the first row due to the last delivered."""
     timed_rows: builtins.int
+    steered: builtins.bool
+    """Whether the controller runs the policy, and has the agents sort the line towards its order."""
+    at_goal: builtins.bool
+    offered_rows: builtins.int
+    """The rest count from the last reset or restart.
+    The packets that have entered, and on a steered line the requests too.
+    """
+    sampled_requests: builtins.int
+    """Those of them that the policy has seen, and those that it never will. The rest wait for it."""
+    passed_over_rows: builtins.int
+    policy_failure: builtins.str
+    """Why the policy last failed, if it did so where no client could be told."""
+    packet_hops: builtins.int
+    """The links that the delivered packets crossed, and what the starting order would have paid."""
+    packet_static_hops: builtins.int
     @property
     def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
         """Names, slot 0 first."""
@@ -884,6 +914,10 @@ class Layout(google.protobuf.message.Message):
 
     @property
     def dropped_packets(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.int]: ...
+    @property
+    def goal(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """Only if so: that order, and whether the line has it and no row waits for the policy."""
+
     def __init__(
         self,
         *,
@@ -921,8 +955,17 @@ class Layout(google.protobuf.message.Message):
         timed_rows: builtins.int = ...,
         hosts: collections.abc.Mapping[builtins.str, Global___Host] | None = ...,
         dropped_packets: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
+        steered: builtins.bool = ...,
+        goal: collections.abc.Iterable[builtins.str] | None = ...,
+        at_goal: builtins.bool = ...,
+        offered_rows: builtins.int = ...,
+        sampled_requests: builtins.int = ...,
+        passed_over_rows: builtins.int = ...,
+        policy_failure: builtins.str = ...,
+        packet_hops: builtins.int = ...,
+        packet_static_hops: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packets", b"packets", "payload_bytes", b"payload_bytes", "policy", b"policy", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "seed", b"seed", "static_hops", b"static_hops", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["at_goal", b"at_goal", "autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "goal", b"goal", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "offered_rows", b"offered_rows", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packet_hops", b"packet_hops", "packet_static_hops", b"packet_static_hops", "packets", b"packets", "passed_over_rows", b"passed_over_rows", "payload_bytes", b"payload_bytes", "policy", b"policy", "policy_failure", b"policy_failure", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "sampled_requests", b"sampled_requests", "seed", b"seed", "static_hops", b"static_hops", "steered", b"steered", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

@@ -66,7 +66,7 @@ def test_arrivals_outlast_the_controller_in_a_state_folder(tmp_path, seed):
     def open_store(fresh):
         if ledgers:
             ledgers.pop().__exit__(None)
-        ledgers.append(Ledger(tmp_path, fresh, rules))
+        ledgers.append(Ledger(tmp_path, fresh, Setup(rules)))
         return ledgers[0].committed, ledgers[0]
 
     faults = [Fault(FaultKind.CONTROLLER, after, 0, 0.1) for after in range(60, 260, 25)]

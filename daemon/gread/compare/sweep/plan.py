@@ -128,7 +128,7 @@ def _check_runs(runs: int) -> None:
 def _check_ratios(conditions: Conditions, *, has_adversary: bool) -> None:
     setup = conditions.setup
     if setup.autonomous or setup.load.packets:
-        name = "`autonomous`" if setup.autonomous else "`packets`"
+        name = "`autonomous`" if setup.autonomous else "`packets` or steering"
         raise InputError(
             f"with {name}, requests are not served one by one in their order, as a ratio needs; "
             f"drop {name}, or else `ratio` and the adversary"

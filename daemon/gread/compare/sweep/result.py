@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from gread.compare.judging import saturating_loads
-from gread.compare.scores import Scores, on_pace
+from gread.compare.scores import Scores, caveats_of
 from gread.compare.sweep.axes import LOADS, TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
 from gread.compare.tables import Cells, Pasteable, of_seeds
@@ -88,7 +88,9 @@ class Sweep(SweepRuns, Pasteable):
                 "The adversary is adaptive: it sees every move, and so what a policy's coins did. "
                 "Judge a randomized policy on an oblivious demand, such as `workload='balanced'`."
             )
-        return sentences + on_pace(scores)
+        return sentences + caveats_of(
+            (run.setting.variant.name, run.score) for run in self.runs if run.score
+        )
 
     @property
     def scope(self) -> str:

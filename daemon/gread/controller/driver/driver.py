@@ -7,6 +7,8 @@ import secrets
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from dataclasses import replace
+from itertools import groupby
+from typing import Any
 
 from gread import limits
 from gread.binding.built_in import built_in
@@ -26,10 +28,11 @@ from gread.controller.logic.status import Status
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
 from gread.model.outcome import Outcome
+from gread.policies import Move
 from gread.v1.cluster_pb2 import Registration, ReportFrame
-from gread.values.events import Event
+from gread.values.events import Event, Steering
 from gread.values.layout import Layout
-from gread.values.packet import Packet
+from gread.values.packet import Packet, PacketSums
 from gread.values.punctuality import Punctuality
 from gread.values.timing import ResponseTimes
 
@@ -52,20 +55,23 @@ class Driver:
         self.listeners: list[Callable[[list[Outcome]], None]] = []  # Told of each commit.
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
+        self.steering_listeners: list[Callable[[Steering], None]] = []
         self.punctuality = Punctuality()
         # Of this line's packets, and of the requests that are not their sample.
         self.times = ResponseTimes(are_paced=False)
+        self.packet_sums = PacketSums(committed.starting_order)  # Of this line too.
         self.keeps_times = True  # A run sums up its own, and need not pay for that twice.
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
-        options = encode_options(settings.rules.policy_class(), settings.rules.options)
+        options = encode_options(settings.rules.policy_class(), settings.agents_rules.options)
         self._logic = Controller(committed, settings, new_id, time.monotonic(), store, options)
-        is_ours = built_in(settings.rules.policy)
-        self._ask = answer_at_once if is_ours else ModelThread(self._bring_answers).ask
+        is_quick = (row := built_in(settings.rules.policy)) and row.on_agents
+        thread = ModelThread(self._bring_answers, waits=not settings.steered)
+        self._ask = answer_at_once if is_quick else thread.ask
         self._faults_logged = 0
         self._alarm = Alarm(self.step, self.punctuality)
         self._outbox_filled: dict[Process, asyncio.Event] = {}
-        self._outcomes: Feed[Outcome] = Feed(_WATCHED_OUTCOMES)
+        self._outcomes: Feed[Outcome | Move] = Feed(_WATCHED_OUTCOMES)
         self.deliveries = Deliveries(self.status().totals.requests)
         self._turn = asyncio.Lock()  # First come, first served, a batch at a time.
         self._waiters: list[tuple[Callable[[], bool], bool, asyncio.Future[None]]] = []
@@ -86,6 +92,8 @@ class Driver:
             payload_bytes=emulation.payload_bytes,
             link_held_seconds=self.punctuality.held_seconds,
             link_late_seconds=self.punctuality.links_late_seconds,
+            packet_hops=self.packet_sums.hops,
+            packet_static_hops=self.packet_sums.static_hops,
         )
 
     async def keep_ticking(self) -> None:
@@ -150,9 +158,15 @@ class Driver:
                 filled.set()
         if tickets:
             self._announce(tickets)
+        if steering := self._logic.take_steering():
+            if steering.moves:
+                self._outcomes.publish([*steering.moves])
+            for follow in self.steering_listeners:
+                follow(steering)
         if packets := self._logic.take_packets():
             if self.keeps_times:
                 self.times.add_rows(packets)
+                self.packet_sums.add(packets)
             for listener in self.packet_listeners:
                 listener(packets)
         self._alarm.set(self._logic.next_due(now))
@@ -219,7 +233,7 @@ class Driver:
         async with self._turn:
             await self._until(lambda: self._logic.can_reset)
             line = await off_the_loop(lambda: self._logic.fresh_line(order))
-            while not self._logic.can_reset:  # Packets may have been sampled meanwhile.
+            while not self._logic.can_reset:  # There may have been a fault meanwhile.
                 await self._until(lambda: self._logic.can_reset)
             self._check_available(patiently=True)
             try:
@@ -229,6 +243,7 @@ class Driver:
                 raise
             self._outcomes.clear()
             self.times = ResponseTimes(are_paced=False)
+            self.packet_sums = PacketSums(line.starting_order)
             self.deliveries.reset()
             self.step()
             await self.until(lambda status: status.serving)
@@ -252,15 +267,16 @@ class Driver:
             yield Event(layout=self.layout(), missed=missed)
             missed = 0
             while not self.failure and line is self._logic.committed:
-                outcomes, end = await self._outcomes.after(position)
+                news, end = await self._outcomes.after(position)
                 if line is not self._logic.committed:
                     break
-                if len(outcomes) < end - position:
+                if len(news) < end - position:
                     missed = end - position
                     break
                 position = end
-                if outcomes:
-                    yield Event(outcomes=outcomes)
+                for kind, group in groupby(news, type):
+                    some: list[Any] = list(group)
+                    yield Event(outcomes=some) if kind is Outcome else Event(moves=some)
 
     def find(self, name: str) -> str:
         """The line's own spelling of a node's name."""
@@ -320,7 +336,7 @@ class Driver:
 
     def _announce(self, tickets: list[Ticket]) -> None:
         outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()
-        self._outcomes.publish(outcomes)
+        self._outcomes.publish([*outcomes])
         self.deliveries.publish(tickets)
         if self.keeps_times:
             rows = [t.outcome for t in tickets if t.outcome and not t.submission.is_sample]

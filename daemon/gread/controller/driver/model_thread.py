@@ -8,7 +8,6 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
-from gread.binding.bound import name_request, policy_failure
 from gread.binding.watchdog import OverdueError, Worker, spare_this_thread
 from gread.controller.logic.question import Answer, Question
 from gread.controller.logic.ticket import Forecast
@@ -20,9 +19,11 @@ Value = TypeVar("Value")
 
 
 class ModelThread:
-    def __init__(self, bring: Callable[[Question, Callable[[], list[Answer]]], None]) -> None:
+    def __init__(
+        self, bring: Callable[[Question, Callable[[], list[Answer]]], None], *, waits: bool
+    ) -> None:
         """`bring` is called on the loop with what gives the answers that were not waited for."""
-        self._bring = bring
+        self._bring, self._seconds_per_turn = bring, _SECONDS_PER_TURN if waits else 0
         self._worker = Worker()
         self._end_of_turn: float | None = None
 
@@ -30,7 +31,7 @@ class ModelThread:
         """Most answers come at once, and waiting for them is cheaper than a turn of the loop."""
         loop = asyncio.get_running_loop()
         if self._end_of_turn is None:
-            self._end_of_turn = time.monotonic() + _SECONDS_PER_TURN
+            self._end_of_turn = time.monotonic() + self._seconds_per_turn
             loop.call_soon(self._end_turn)
         so_far: list[Answer] = []
         future = self._worker.start(lambda: _work_out(question, so_far))
@@ -64,9 +65,7 @@ def _answers(question: Question, done: Future[None], so_far: list[Answer]) -> li
         done.result()
     except OverdueError as error:  # The worker may be stuck in the policy still.
         forecasts = [answer for answer in so_far if isinstance(answer, Forecast)]
-        ticket = question.tickets[len(forecasts)]
-        task = name_request(ticket.number, ticket.submission.source, ticket.submission.destination)
-        return [*forecasts, policy_failure(question.checker.model.policy.rules, task, error)]
+        return [*forecasts, question.failure(len(forecasts), error)]
     return so_far
 
 

@@ -10,6 +10,7 @@ from grpc_health.v1.health_pb2 import HealthCheckResponse
 from gread.controller.driver import Driver
 from gread.controller.logic.status import Status
 from gread.wire import open_files
+from gread.wording import policy_trouble
 
 log = logging.getLogger("gread.controller")
 
@@ -58,9 +59,15 @@ async def watch_open_files(driver: Driver) -> None:
 async def log_health(driver: Driver) -> None:
     """Log each recovery, and trouble that lasts: each start, reset and stop has a moment of it."""
     trouble, faults, looks, recoveries = "", 0, 0, 0
+    failed_on_line = ""
     while True:
         await asyncio.sleep(_LOOK_SECONDS)
         status = driver.status()
+        if (
+            status.policy_failure and status.line_id != failed_on_line
+        ):  # It may fail on each packet.
+            failed_on_line = status.line_id
+            log.error("%s", policy_trouble(status.policy_failure, steered=driver.settings.steered))
         if status.recoveries > recoveries:
             recoveries = status.recoveries
             log.info("recovered from a fault in %.2f s", status.last_recovery_seconds)

@@ -15,6 +15,7 @@ from gread.controller.grpc.injection import Injection
 from gread.controller.grpc.protos import layout_to_proto, outcome_to_proto, submission_from_proto
 from gread.controller.hosts.gateway import Gateway
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
+from gread.protocol.messages import move_to_proto
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceServicer
 from gread.values.layout import Layout
@@ -98,6 +99,8 @@ class ControllerService(ControllerServiceServicer):
             for start in range(0, len(event.outcomes), _WATCHED_AT_ONCE):
                 outcomes = map(outcome_to_proto, event.outcomes[start : start + _WATCHED_AT_ONCE])
                 await context.write(pb.WatchResponse(outcomes=outcomes))
+            if event.moves:
+                await context.write(pb.WatchResponse(moves=map(move_to_proto, event.moves)))
         raise UnavailableError(str(self._driver.failure))
 
     @_with_status

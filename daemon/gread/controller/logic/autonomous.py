@@ -16,7 +16,7 @@ from itertools import chain, takewhile
 from gread import limits
 from gread.controller.logic.committed import Arrivals, Store
 from gread.controller.logic.membership import Process
-from gread.controller.logic.question import MOST_TICKETS, Answer, Question
+from gread.controller.logic.question import MOST_TICKETS, Answer, Question, TicketQuestion
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
 from gread.errors import PolicyError, PolicyTimeoutError
@@ -73,7 +73,9 @@ class AutonomousSequencer(Sequencer):
 
     def _on_decided(self, ticket: Ticket, report: Delivered) -> None:
         if report.time < (earliest := self.running[ticket.number].entry_time + report.claimed):
-            raise self.checker.mismatch(ticket, "the time", report.time, f"{earliest} or later")
+            raise self.checker.mismatch(
+                ticket.name, "the time", report.time, f"{earliest} or later"
+            )
         self._latest_time = max(self._latest_time, report.time)
 
     def on_timeout(self, reason: str) -> bool:
@@ -99,7 +101,7 @@ class AutonomousSequencer(Sequencer):
         while finished and finished[0][0] <= safe_time and len(checking) < MOST_TICKETS:
             checking.append(heappop(finished))
         tickets = [attempt.ticket for *_, attempt in checking]
-        return Question(self.checker, tickets) if tickets else None
+        return TicketQuestion(self.checker, tickets) if tickets else None
 
     def on_answers(self, question: Question, answers: list[Answer]) -> None:
         checking, self._checking = self._checking, []

@@ -11,7 +11,6 @@ runs again.
 from collections.abc import Callable, Iterable, Sequence
 from unicodedata import normalize
 
-from gread import limits
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.epochs import LINKING, Epochs, link_is_down
@@ -22,16 +21,19 @@ from gread.controller.logic.packets import Packets
 from gread.controller.logic.polling import Polling
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.receipt import Receipt
+from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Phase, Status
+from gread.controller.logic.steered import SteeredSequencer
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.controller.logic.traffic import TrafficCounts
 from gread.controller.logic.views import layout_of, status_of
 from gread.errors import GreadError, MismatchError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
-from gread.model.outcome import Outcome
+from gread.model.outcome import Outcome, Totals
 from gread.protocol.messages import NO_EPOCH
 from gread.v1.cluster_pb2 import Failed, Registration, Report
+from gread.values.events import Steering
 from gread.values.layout import Layout
 from gread.values.packet import Packet
 
@@ -57,15 +59,14 @@ class Controller:
         self._settings, self._nodes = settings, len(committed.nodes)
         self._new_id, self._store = new_id, store
         settings.check_fits(self._nodes)
-        self._mode = AutonomousSequencer if settings.autonomous else OrderedSequencer
-        self._sequencer = self._mode(committed, settings)  # A reset replaces it.
+        self._sequencer = _sequencer_for(committed, settings)  # A reset replaces it.
         self._packets, self._packets_sender = Packets(), Sender()
-        self._membership = Membership(self._nodes, settings.rules)
+        self._membership = Membership(self._nodes, None if settings.steered else settings.rules)
         self._epochs = Epochs(self._membership, settings, new_id, options)
         self._polling = Polling(self._membership, settings.emulation)
         self._outages = Outages(settings.recovery_timeout_seconds, now)
         self._traffic = TrafficCounts(self._nodes, settings.emulation)
-        self._failed_at: tuple[str, int] | None = None
+        self._failed_at: tuple[str, Totals] | None = None
 
     # What clients do
 
@@ -114,10 +115,10 @@ class Controller:
         return Committed.fresh(f"{self._new_id():x}", with_idle_nodes(order, self._nodes), policy)
 
     def reset(self, new: Committed, now: float) -> None:
-        """Start a new line. The old one must have no unfinished requests."""
+        """Start a new line. No client may be waiting for a request of the old one."""
         old = self.committed
         new.earlier_totals = old.earlier_totals + old.totals
-        sequencer = self._mode(new, self._settings)
+        sequencer = _sequencer_for(new, self._settings)
         if self._store:
             self._store.replace(new)
         self._sequencer = sequencer
@@ -176,11 +177,11 @@ class Controller:
 
         If `ask` has no answers yet, the driver brings them to `on_answers` when it has.
         """
-        sequencer, packets, epochs = self._sequencer, self._packets, self._epochs
+        sequencer, epochs = self._sequencer, self._epochs
         while True:
             if epochs.phase is Phase.SERVING:
                 self._commit(now)
-            if epochs.phase is Phase.SERVING and (packets.waiting or packets.under_way):
+            if epochs.phase is Phase.SERVING:
                 self._admit_packets(now)
             sequencer.take_in(now)
             if sequencer.question or not (question := sequencer.next_question(now)):
@@ -197,6 +198,9 @@ class Controller:
         """Those that have been delivered since the last call."""
         delivered, self._packets.delivered = self._packets.delivered, []
         return delivered
+
+    def take_steering(self) -> Steering | None:
+        return self._sequencer.take_steering()
 
     def next_due(self, now: float) -> float | None:
         """When to call `step` again, even if nothing happens until then."""
@@ -215,10 +219,10 @@ class Controller:
 
     def _commit(self, now: float) -> None:
         sequencer = self._sequencer
-        uncommitted = len(sequencer.window)
+        uncommitted = sequencer.uncommitted
         sequencer.commit(self._store)
         has_work = uncommitted or self._packets.under_way
-        if len(sequencer.window) < uncommitted or self._packets.delivered or not has_work:
+        if sequencer.uncommitted < uncommitted or self._packets.delivered or not has_work:
             self._polling.quiet_ticks = 0
             if not self._sequencer.crash_loops.is_resting:
                 self._outages.on_progress(now)
@@ -227,14 +231,13 @@ class Controller:
             self._new_epoch(now, LINKING)
 
     def _admit_packets(self, now: float) -> None:
-        """The policy sees as many of them as the line can take as requests."""
-        sequencer, sender = self._sequencer, self._packets_sender
-        if sender.ended_by and sender.ends_at_refusal:
-            self._packets.waiting.clear()
-        entered = self._packets.admit(sequencer.reported_slots, self._membership.by_slot, now)
-        if entered and (room := limits.SAMPLED_REQUESTS - sequencer.unfinished) > 0:
-            sample = [Submission(p.source, p.destination, is_sample=True) for p in entered[:room]]
-            sequencer.entrance.offer(sample, sender if sender.ends_at_refusal else Sender(), now)
+        sequencer, packets, sender = self._sequencer, self._packets, self._packets_sender
+        entered = []
+        if packets.waiting or packets.under_way:
+            if sender.ended_by and sender.ends_at_refusal:
+                packets.waiting.clear()
+            entered = packets.admit(sequencer.reported_slots, self._membership.by_slot, now)
+        sequencer.show_packets(entered, sender, now)
 
     def tick(self, now: float) -> None:
         """Call every `TICK_SECONDS`, to catch the faults that close no socket."""
@@ -289,7 +292,7 @@ class Controller:
         if failure.is_bug:
             why = f"an agent met a bug in gread; please report this:\n{failure.reason}"
         if not (failure.is_bug and self._sequencer.running):  # Else a request may be refused.
-            progress = (self.committed.line_id, self.committed.totals.requests)
+            progress = (self.committed.line_id, self.committed.totals)
             if progress == self._failed_at:
                 raise MismatchError(why)
             self._failed_at = progress
@@ -330,12 +333,10 @@ class Controller:
 
     def _oldest_on_line(self) -> str:
         """In words, or nothing if all is off the line."""
-        slots, attempt = self._sequencer.reported_slots, self._sequencer.oldest_on_line()
-        packet = next(iter(self._packets.under_way.values()), None)
-        if not (lost := attempt.ticket.submission if attempt else packet):
-            return ""
-        kind = "request" if attempt else "packet"
-        return f"a {kind} from slot {slots[lost.source]} to slot {slots[lost.destination]}"
+        sequencer, packet = self._sequencer, next(iter(self._packets.under_way.values()), None)
+        return sequencer.describe_oldest() or (
+            f"a packet {sequencer.describe_way(packet)}" if packet else ""
+        )
 
     # What anyone may see
 
@@ -353,7 +354,7 @@ class Controller:
 
     @property
     def uncommitted(self) -> int:
-        return len(self._sequencer.window)
+        return self._sequencer.uncommitted
 
     @property
     def waiting(self) -> int:
@@ -375,8 +376,8 @@ class Controller:
 
     @property
     def can_reset(self) -> bool:
-        """Packets need not end first, as they may never do."""
-        return self.phase is Phase.SERVING and not self._sequencer.unfinished
+        """Packets need not end first, as they may never do. Nor need their sample."""
+        return self.phase is Phase.SERVING and self._sequencer.owes_no_answer
 
     def has_answers_to(self, poll: int) -> bool:
         return self._polling.has_answers_to(poll)
@@ -395,3 +396,9 @@ class Controller:
 
     def layout(self) -> Layout:
         return layout_of(self._sequencer, self._packets, self._epochs, self._outages, self._traffic)
+
+
+def _sequencer_for(committed: Committed, settings: ControllerSettings) -> Sequencer:
+    if settings.steered:
+        return SteeredSequencer(committed, settings)
+    return (AutonomousSequencer if settings.autonomous else OrderedSequencer)(committed, settings)

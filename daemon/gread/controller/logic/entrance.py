@@ -55,7 +55,7 @@ class Entrance:
     def unanswered(self, request_ids: Sequence[str]) -> list[Ticket]:
         return [ticket for each in request_ids if (ticket := self._unanswered_by_id.get(each))]
 
-    def put_back(self, tickets: list[Ticket]) -> None:
+    def put_back(self, tickets: Sequence[Ticket]) -> None:
         """These have left, but were not taken after all. They are the first in line again."""
         self.waiting.extendleft(reversed(tickets))
         self.refuse(

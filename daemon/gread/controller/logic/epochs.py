@@ -64,6 +64,7 @@ class Epochs:
             seed=settings.rules.seed,
             swap_cost=settings.rules.swap_cost,
             autonomous=settings.autonomous,
+            steered=settings.steered,
             emulation=msgpack.encode(settings.emulation),
         )
 

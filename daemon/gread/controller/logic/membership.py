@@ -34,10 +34,11 @@ class Process:
 
 
 class Membership:
-    def __init__(self, nodes: int, rules: Rules) -> None:
+    def __init__(self, nodes: int, rules: Rules | None) -> None:
+        """The agents must have the policy of these `rules`, if there are any."""
         self.processes: list[Process] = []
         self.by_slot: list[Any] = [None] * nodes  # A `Process` for each, whenever it is complete.
-        self._policy, self._fingerprint = rules.policy_name, fingerprint(rules.policy_class())
+        self._rules, self._fingerprint = rules, rules and fingerprint(rules.policy_class())
 
     def is_complete(self) -> bool:
         return sum(len(process.slots) for process in self.processes) == len(self.by_slot)
@@ -55,10 +56,10 @@ class Membership:
                 f"the line has slots 0 to {nodes - 1}, not {offer.first} to {offer.last}; "
                 "change the agent's `slots` or the controller's `nodes`"
             )
-        if offer.fingerprint != self._fingerprint:
+        if self._rules and offer.fingerprint != self._fingerprint:
             raise InputError(
                 f"the agent's policy {offer.policy!r} is not the same code as the controller's "
-                f"{self._policy!r}; give both the same `policy` and version of gread"
+                f"{self._rules.policy_name!r}; give both the same `policy` and version of gread"
             )
         # Not final: a restarted process may call before its predecessor's death is noticed.
         if taken := [slot for slot in slots if self.by_slot[slot]]:

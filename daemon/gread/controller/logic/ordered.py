@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from gread.controller.logic.admission import Admission
 from gread.controller.logic.committed import Store
 from gread.controller.logic.membership import Process
-from gread.controller.logic.question import MOST_TICKETS, Answer, Question
+from gread.controller.logic.question import MOST_TICKETS, Answer, Question, TicketQuestion
 from gread.controller.logic.refill import Refill
 from gread.controller.logic.sequencer import CHANGE_BYTES, Sequencer
 from gread.controller.logic.ticket import Attempt, Forecast, Ticket
@@ -44,7 +44,7 @@ class OrderedSequencer(Sequencer):
     def next_question(self, now: float) -> Question | None:
         room = self._refill.room_to_use(len(self.window), self.room())
         tickets = self._leave_entrance(min(room, MOST_TICKETS), now)
-        return Question(self.checker, tickets) if tickets else None
+        return TicketQuestion(self.checker, tickets) if tickets else None
 
     def on_answers(self, question: Question, answers: list[Answer]) -> None:
         self.entrance.put_back(question.tickets[len(answers) :])

@@ -1,24 +1,28 @@
 """One line's requests, from the entrance to their commit. A subclass for each mode orders them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NoReturn
 
 from msgspec import structs
 
 from gread import limits
-from gread.binding.bound import name_request
 from gread.controller.logic.checking import Checker
 from gread.controller.logic.committed import Arrivals, Commit, Committed, Store
 from gread.controller.logic.crash_loops import FAULTS_TO_REFUSE, CrashLoopGuard
 from gread.controller.logic.entrance import Entrance
 from gread.controller.logic.membership import Process
+from gread.controller.logic.policy_view import PolicyView
 from gread.controller.logic.question import Answer, Question
+from gread.controller.logic.reservoir import Reservoir
 from gread.controller.logic.settings import ControllerSettings
-from gread.controller.logic.ticket import Attempt, Forecast, Ticket
+from gread.controller.logic.ticket import Attempt, Forecast, Sender, Submission, Ticket
 from gread.errors import GreadError, MismatchError, PolicyError
 from gread.v1.cluster_pb2 import Delivered, Settled
 from gread.v1.link_pb2 import Request
+from gread.values.events import Steering
+from gread.values.packet import Packet
 
 # The window is also bounded by what its requests weigh: payloads, and changed nodes.
 _WINDOW_BYTES = 32 * limits.MIB
@@ -33,6 +37,8 @@ class Sequencer(ABC):
         self.entrance = Entrance(committed)
         self.crash_loops = CrashLoopGuard()
         self.answered: list[Ticket] = []  # Committed or refused, for the caller to take.
+        self.view = PolicyView()
+        self._unsampled: Reservoir[Packet] = Reservoir(limits.SAMPLED_REQUESTS, settings.rules.seed)
         self._in_flight = settings.most_in_flight
         self._filler = bytes(settings.emulation.payload_bytes)
         self.running: dict[int, Attempt] = {}  # Those on the line, in order of entering.
@@ -48,12 +54,32 @@ class Sequencer(ABC):
         self._window_bytes = 0
 
     def _new_checker(self) -> Checker:
-        return Checker(self.committed, self.settings.rules, self.settings.emulation.node_bytes)
+        return Checker(
+            self.committed, self.settings.agents_rules, self.settings.emulation.node_bytes
+        )
 
     @property
     def unfinished(self) -> int:
         """All requests that have a ticket and no answer, wherever they are."""
         return len(self.entrance.waiting) + len(self._untaken()) + len(self.window)
+
+    @property
+    def uncommitted(self) -> int:
+        """All that a new epoch would run again."""
+        return len(self.window)
+
+    @property
+    def owes_no_answer(self) -> bool:
+        """Nobody waits for a sample."""
+        return all(ticket.submission.is_sample for ticket in self._unanswered())
+
+    @property
+    def rows_to_show(self) -> int:
+        """Those that wait for the policy, and are in its sample so far."""
+        return len(self._unsampled) + sum(each.submission.is_sample for each in self._unanswered())
+
+    def _unanswered(self) -> Iterator[Ticket]:
+        return chain(self.entrance.waiting, self._untaken(), self.window.values())
 
     def _untaken(self) -> Sequence[Ticket]:
         """Those that have left the entrance, and wait for the model before they are taken."""
@@ -61,6 +87,16 @@ class Sequencer(ABC):
         return asked if asked and not asked[0].is_taken else ()
 
     # Arriving
+
+    def show_packets(self, entered: Sequence[Packet], sender: Sender, now: float) -> None:
+        """Call it at each step. The policy sees as many as the line can take as requests."""
+        if entered:
+            self._unsampled.add(entered)
+            self.view.offered_rows += len(entered)
+        if self._unsampled and (room := limits.SAMPLED_REQUESTS - self.unfinished) > 0:
+            drawn = self._unsampled.draw(room)
+            sample = [Submission(each.source, each.destination, is_sample=True) for each in drawn]
+            self.entrance.offer(sample, sender if sender.ends_at_refusal else Sender(), now)
 
     def room(self) -> int:
         """For how many more requests."""
@@ -109,9 +145,9 @@ class Sequencer(ABC):
         attempt = self.running.get(report.number) or _not_on_the_line(report.number)
         ticket = attempt.ticket
         if attempt.delivered is not None:
-            raise self.checker.mismatch(ticket, "its delivery", "twice", "it once")
+            raise self.checker.mismatch(ticket.name, "its delivery", "twice", "it once")
         if report.payload != ticket.payload:
-            raise self.checker.mismatch(ticket, "a payload", "that differs", "the one sent")
+            raise self.checker.mismatch(ticket.name, "a payload", "that differs", "the one sent")
         attempt.delivered, attempt.changes = report, report.changes
         attempt.latency_seconds, attempt.delivered_seconds = now - attempt.entered_seconds, now
         if waited_seconds := report.waited_seconds:
@@ -123,19 +159,24 @@ class Sequencer(ABC):
 
     def on_settled(self, report: Settled) -> None:
         attempt = self.running.get(report.number) or _not_on_the_line(report.number)
-        name, slot, slots = report.name, report.slot, self.reported_slots
-        if name not in slots or slot >= len(slots):
-            seen = f"{name!r} on slot {slot}"
-            raise self.checker.mismatch(attempt.ticket, "the node", seen, "no such thing")
-        slots[name] = slot
+        self._note_slot(report)
         attempt.settled.append(report)
         if len(attempt.settled) == attempt.changes:
             self._on_finished(attempt.ticket, self.running.pop(attempt.ticket.number))
 
+    def _note_slot(self, report: Settled) -> None:
+        name, slot, slots = report.name, report.slot, self.reported_slots
+        if name not in slots or slot >= len(slots):
+            subject, seen = f"plan {report.number}", f"{name!r} on slot {slot}"
+            raise self.checker.mismatch(subject, "the node", seen, "no such thing")
+        slots[name] = slot
+
     def _confirm(self, ticket: Ticket, attempt: Attempt, forecast: Forecast) -> None:
         """Make the model's outcome the request's, if it is what the agents did."""
         if attempt.settled:
-            self.checker.check_changes(ticket, attempt, forecast)
+            self.checker.check_changes(
+                ticket.name, attempt.settled, forecast.changes, forecast.outcome.swaps
+            )
         outcome, due_seconds = forecast.outcome, ticket.submission.due_seconds or 0
         outcome.latency_seconds, outcome.due_seconds = attempt.latency_seconds, due_seconds
         outcome.response_seconds = attempt.delivered_seconds - due_seconds
@@ -156,17 +197,24 @@ class Sequencer(ABC):
                 commit.changes.update(forecast.changes)
             if ticket.submission.id:
                 commit.identified.append((ticket.submission.id, forecast.outcome))
-        if store:
-            store.append(commit)
-        self.committed.apply(commit)
+            elif ticket.submission.is_sample:
+                self.view.seen_rows += 1
+        self._store(commit, store)
         for ticket, forecast in served:
             ticket.outcome = forecast.outcome
             self._release(ticket)
+
+    def _store(self, commit: Commit, store: Store | None) -> None:
+        if store:
+            store.append(commit)
+        self.committed.apply(commit)
 
     def _refuse(self, ticket: Ticket, error: GreadError, *, ends_sender: bool) -> None:
         ticket.error = error
         self._release(ticket)
         sender = ticket.sender
+        if ticket.submission.is_sample and not sender.ends_at_refusal:
+            self.view.failure = str(error)
         if (ends_sender or sender.ends_at_refusal) and (ticket.is_recalled or not sender.ended_by):
             self.entrance.turn_away(sender, error)
 
@@ -198,20 +246,39 @@ class Sequencer(ABC):
     def oldest_on_line(self) -> Attempt | None:
         return self.running[min(self.running)] if self.running else None
 
+    def describe_oldest(self) -> str:
+        """Of what is on the line; or nothing, if all is off it."""
+        attempt = self.oldest_on_line()
+        return f"a request {self.describe_way(attempt.ticket.submission)}" if attempt else ""
+
+    def describe_way(self, row: Submission | Packet) -> str:
+        slots = self.reported_slots
+        return f"from slot {slots[row.source]} to slot {slots[row.destination]}"
+
     def refuse_cause_of_faults(self, last_fault: str) -> None:
         """If a request is known by now to bring the line down."""
         if ticket := self.crash_loops.take_request_to_refuse():
-            request = ticket.submission
             error = PolicyError(
-                f"{name_request(ticket.number, request.source, request.destination)} is refused, "
-                f"as it brought the line down {FAULTS_TO_REFUSE} times while it was alone there; "
-                "the line is unchanged, so check that the policy does not end its process or "
-                f"run out of memory on it. The last fault: {last_fault}"
+                f"{ticket.name} is refused, as it brought the line down {FAULTS_TO_REFUSE} times "
+                "while it was alone there; the line is unchanged, so check that the policy does "
+                f"not end its process or run out of memory on it. The last fault: {last_fault}"
             )
             self.entrance.refuse({ticket: error})
             self._refuse(ticket, error, ends_sender=self._refusal_ends_sender)
 
     # What a mode decides
+
+    def goal(self) -> list[str]:
+        """The order that the controller steers the line to, if it does."""
+        return []
+
+    @property
+    def is_at_goal(self) -> bool:
+        return False
+
+    def take_steering(self) -> Steering | None:
+        """What has happened on a steered line since the last call, if anything."""
+        return None
 
     @abstractmethod
     def commit(self, store: Store | None) -> None:

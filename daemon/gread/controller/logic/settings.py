@@ -1,13 +1,14 @@
 """What a controller is told when it starts."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from gread import limits
 from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.errors import InputError
+from gread.policies import Static
 from gread.settings.checks import whole_number, yes_or_no
 from gread.settings.declaring import Nested, Setting, check_settings
 
@@ -42,11 +43,39 @@ class ControllerSettings:
             check=yes_or_no,
         ),
     ] = False
+    steered: Annotated[
+        bool,
+        Setting(
+            "The controller shows the policy every packet, and the agents sort the line towards "
+            "its order. A central policy implies this. In a run it implies --packets.",
+            check=yes_or_no,
+        ),
+    ] = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.emulation, Emulation):
             raise InputError(f"`emulation` is {self.emulation!r:.80}; give a gread.api.Emulation")
         check_settings(self)
+        if self.steered and self.autonomous:
+            raise InputError(
+                "`steered=True` lets the controller choose the moves, and `autonomous=True` leaves "
+                "them to the agents; drop one of them"
+            )
+
+    def for_agents(self) -> Self:
+        """With the policy loaded for good. A central one can only steer them."""
+        rules = self.rules.pinned()
+        if rules.is_central and self.autonomous:
+            raise InputError(
+                f"policy {rules.policy_name!r} is central, so the controller steers the agents; "
+                "drop `autonomous`, or give another `policy`"
+            )
+        return replace(self, rules=rules, steered=self.steered or rules.is_central)
+
+    @property
+    def agents_rules(self) -> Rules:
+        """Those by which the agents decide, and keep the nodes' states."""
+        return Rules(Static) if self.steered else self.rules
 
     @property
     def most_in_flight(self) -> int:

@@ -50,6 +50,7 @@ class Status(Struct, frozen=True, kw_only=True):
     uncommitted: int
     waiting: int  # Requests and packets, for their time or for room.
     unfinished: int  # Those two, and the packets under way.
+    policy_failure: str  # The latest of which no client was told.
     # The rest count from the controller's start.
     link_messages: dict[str, int]  # By kind.
     contention: Contention

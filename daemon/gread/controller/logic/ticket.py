@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from gread import limits
+from gread.binding.bound import name_request
 from gread.controller.logic.committed import StoredNode
 from gread.errors import GreadError, InputError
 from gread.model.outcome import Outcome
@@ -92,6 +93,10 @@ class Ticket(Struct, eq=False, gc=False):
     is_recalled: bool = False  # It was taken once, and so it precedes any refusal of its sender.
     outcome: Outcome | None = None  # Once it is committed.
     error: GreadError | None = None
+
+    @property
+    def name(self) -> str:
+        return name_request(self.number, self.submission.source, self.submission.destination)
 
     @property
     def is_answered(self) -> bool:

@@ -27,6 +27,7 @@ def status_of(
         uncommitted=len(sequencer.window),
         waiting=len(sequencer.entrance.waiting) + len(packets.waiting),
         unfinished=sequencer.unfinished + packets.unfinished,
+        policy_failure=sequencer.view.failure,
         link_messages=dict(traffic.link_messages),
         contention=traffic.contention,
         packets=packets.total,
@@ -44,6 +45,7 @@ def layout_of(
     sequencer: Sequencer, packets: Packets, epochs: Epochs, outages: Outages, traffic: TrafficCounts
 ) -> Layout:
     committed, settings, rules = sequencer.committed, sequencer.settings, sequencer.settings.rules
+    view = sequencer.view
     return Layout(
         line_id=committed.line_id,
         order=committed.order(),
@@ -65,4 +67,11 @@ def layout_of(
         link_rate=settings.emulation.link_rate,
         bytes_rightward=list(traffic.bytes_rightward),
         bytes_leftward=list(traffic.bytes_leftward),
+        steered=settings.steered,
+        goal=sequencer.goal(),
+        at_goal=sequencer.is_at_goal,
+        offered_rows=view.offered_rows,
+        sampled_requests=view.seen_rows,
+        passed_over_rows=view.offered_rows - view.seen_rows - sequencer.rows_to_show,
+        policy_failure=view.failure,
     )

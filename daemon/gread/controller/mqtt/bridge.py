@@ -22,6 +22,7 @@ from gread.controller.mqtt.outbox import Outbox
 from gread.controller.mqtt.refusals import TOO_LARGE, Refusals, cause_of
 from gread.controller.mqtt.requests import Requests
 from gread.model.outcome import Outcome
+from gread.values.events import Steering
 from gread.values.layout import Layout
 from gread.wire.frames import until_one_ends
 
@@ -48,6 +49,7 @@ class Bridge(Collector):
         self._disconnected = asyncio.Event()
         self._last_news = ""
         driver.listeners.append(self._on_commit)
+        driver.steering_listeners.append(self._on_steering)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -77,6 +79,11 @@ class Bridge(Collector):
         for outcome in outcomes:
             if outcome.moves:
                 self._moves.add(messages.moved(line_id, outcome))
+
+    def _on_steering(self, steering: Steering) -> None:
+        if steering.moves:
+            status = self._driver.status()
+            self._moves.add(messages.steered(status.line_id, status.totals, steering.moves))
 
     def _on_message(self, message: aiomqtt.Message) -> None:
         # The broker marks only what it had stored, and would send that on every connection.

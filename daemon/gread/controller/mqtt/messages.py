@@ -8,8 +8,8 @@ import msgspec
 from gread import limits
 from gread.controller.logic.ticket import Submission
 from gread.errors import GreadError, InputError, UnavailableError
-from gread.model.outcome import Outcome
-from gread.policies import Slide
+from gread.model.outcome import Outcome, Totals
+from gread.policies import Move, Slide, Swap
 from gread.values.layout import Layout
 
 Message = dict[str, Any]
@@ -71,26 +71,41 @@ def refused(request_id: RequestId, error: GreadError) -> Message:
 
 
 def moved(line_id: str, outcome: Outcome) -> Message:
-    moves = [
-        {"kind": "slide" if isinstance(move, Slide) else "reverse", **msgspec.structs.asdict(move)}
-        for move in outcome.moves
-    ]
-    return {**_of_outcome(line_id, outcome), "moves": moves}
+    return {**_of_outcome(line_id, outcome), "moves": list(map(_of_move, outcome.moves))}
+
+
+def steered(line_id: str, totals: Totals, moves: list[Move]) -> Message:
+    """With the keys of `moved`, though no request made these swaps."""
+    return {
+        "line_id": line_id,
+        "seq": totals.requests,
+        **dict.fromkeys(["source", "destination", "response_seconds"]),
+        "hops": 0,
+        "swaps": len(moves),
+        "total_swaps": totals.swaps,
+        "moves": list(map(_of_move, moves)),
+    }
 
 
 def layout(line: Layout) -> Message:
-    return {"seq": line.requests, **_pick(line, "line_id", "order", "sublists")}
+    counts = {"seq": line.requests, "total_swaps": line.swaps}
+    return {**counts, **_pick(line, "line_id", "order", "sublists")}
 
 
 def totals(line: Layout) -> Message:
     counts = ("nodes", "requests", "hops", "swaps", "cost", "static_hops", "misfits", "faults")
     times = ("response_seconds", "duration_seconds", "requests_per_second")
-    return _pick(line, "line_id", *counts, *times, "ready", "trouble")
+    return _pick(line, "line_id", *counts, *times, "ready", "trouble", "policy_failure")
 
 
 def _of_outcome(line_id: str, outcome: Outcome) -> Message:
     names = ("seq", "source", "destination", "hops", "swaps", "response_seconds")
     return {"line_id": line_id, **_pick(outcome, *names)}
+
+
+def _of_move(move: Move | Swap) -> Message:
+    kind = "slide" if isinstance(move, Slide) else "reverse"
+    return {"kind": kind, **msgspec.structs.asdict(move)}
 
 
 def _pick(value: object, *names: str) -> Message:

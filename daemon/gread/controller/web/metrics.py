@@ -74,7 +74,7 @@ class ControllerCollector(Collector):
         for name, meaning, count in (
             ("requests", "Committed requests.", totals.requests),
             ("hops", "Hops of committed requests.", totals.hops),
-            ("swaps", "Swaps of committed requests.", totals.swaps),
+            ("swaps", "Committed swaps.", totals.swaps),
             ("static_hops", "What the starting order would have paid.", totals.static_hops),
             ("misfits", "Committed requests that did not fit a line.", totals.misfits),
             ("packets", "Delivered packets.", status.packets),
@@ -96,6 +96,11 @@ class ControllerCollector(Collector):
             ("nodes", "Nodes on the line.", status.nodes),
             ("agents", "Agents that are registered.", status.agents),
             ("ready", "1 while the line serves, else 0.", status.serving),
+            (
+                "policy_failed",
+                "1 if the policy has failed on this line's traffic.",
+                bool(status.policy_failure),
+            ),
             ("sublists", "Sublists on the line.", len(layout.sublists)),
             ("swap_cost", "What a swap costs, in hops.", driver.settings.rules.swap_cost),
             ("requests_in_flight", "Requests not yet committed.", status.uncommitted),

@@ -46,6 +46,7 @@ def server_settings(
 class BackgroundCluster:
     address: str  # Of the gRPC services, as HOST:PORT.
     http_address: str | None
+    steered: bool  # As asked for, or as a central policy implies.
 
     def __init__(
         self, nodes: int | Iterable[str | int], setup: Setup, server: ServerSettings, agents: bool
@@ -98,5 +99,6 @@ class BackgroundCluster:
         else:
             controller = await enter(serve_controller(order, setup, self._server))
         self._driver, self._gateway = controller.driver, controller.gateway
+        self.steered = self._driver.settings.steered
         self.address = str(controller.address.reached_at())
         self.http_address = str(controller.http.reached_at()) if controller.http else None

@@ -18,9 +18,10 @@ from gread.engines.grpc import loop
 from gread.engines.grpc.cluster import local_cluster
 from gread.engines.grpc.processes import share_slots
 from gread.engines.interface import Setup, Traffic
-from gread.engines.live import LOOKAHEAD, LiveEngine, Outcomes
+from gread.engines.live import LOOKAHEAD, LiveEngine, News
 from gread.errors import InputError
 from gread.model.outcome import Outcome
+from gread.policies import Move
 from gread.values.packet import Packet
 from gread.wire.access import Access
 
@@ -44,7 +45,9 @@ class GrpcEngine(LiveEngine):
         began = time.perf_counter()
         super().__init__(setup)
         self._faults_due = 0
-        self._committed: deque[list[Outcome]] = deque()  # From the loop's thread to the caller's.
+        self._committed: deque[Sequence[Outcome | Move]] = (
+            deque()
+        )  # From the loop's thread to ours.
         runs = share_slots(len(order), setup)
         inner = len(order) - len(runs) if setup.links == "tcp" else 0
         self._links = {"grpc": len(order) - 1 - inner, "tcp": inner}
@@ -69,7 +72,7 @@ class GrpcEngine(LiveEngine):
     def _start_seconds(self) -> float:
         return time.monotonic() + _HEAD_START_SECONDS
 
-    def _offer(self, requests: list[Submission], packets: list[Packet], sender: Sender) -> Outcomes:
+    def _offer(self, requests: list[Submission], packets: list[Packet], sender: Sender) -> News:
         async def offer() -> None:
             self._driver.send_packets(packets, sender)
             self._driver.offer(requests, sender)
@@ -77,7 +80,7 @@ class GrpcEngine(LiveEngine):
 
         return self._outcomes_during(offer())
 
-    def _inject(self, fault: Fault, sender: Sender) -> Outcomes:
+    def _inject(self, fault: Fault, sender: Sender) -> News:
         async def inject() -> None:
             # If rows are paced, the next are due whatever is under way.
             await self._settle(math.inf if self.load.is_paced else REQUESTS_UNDER_WAY)
@@ -89,10 +92,10 @@ class GrpcEngine(LiveEngine):
 
         return self._outcomes_during(inject())
 
-    def _finish(self) -> Outcomes:
+    def _finish(self) -> News:
         return self._outcomes_during(self._settle(0))
 
-    def _outcomes_during(self, job: Coroutine[Any, Any, None]) -> Outcomes:
+    def _outcomes_during(self, job: Coroutine[Any, Any, None]) -> News:
         future, done = loop.start(job), False
         try:
             while not done:
@@ -112,6 +115,7 @@ class GrpcEngine(LiveEngine):
         self._driver = controller.driver
         self._driver.keeps_times = False
         self._driver.listeners.append(self._committed.append)
+        self._driver.steering_listeners.append(lambda news: self._committed.append(news.in_order()))
         self._driver.packet_listeners.append(self._delivered.append)
         self._layout_when_ready = await self._driver.fresh_layout()
 

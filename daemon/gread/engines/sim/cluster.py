@@ -1,7 +1,7 @@
 """A whole cluster in memory. It does for the protocol core what gRPC does, faults included."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from random import Random
 from typing import Any
 
@@ -23,6 +23,7 @@ from gread.protocol.group import AgentGroup, Outgoing
 from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
+from gread.values.events import Steering
 from gread.values.packet import Packet
 
 # Even without a link delay a frame takes a random time up to this, so seeds differ in interleaving.
@@ -58,16 +59,19 @@ class SimCluster:
     def __init__(
         self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
     ) -> None:
-        setup = replace(setup, rules=setup.rules.pinned())
+        setup = setup.for_agents()
         self.clock = Clock()
         self._wire_seconds = _TIMED_WIRE_SECONDS if setup.is_timed else _WIRE_SECONDS
         self._alarm: float | None = None
         self.packets: list[Packet] = []  # Delivered, for the engine to take.
         self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
+        self.steering_listeners: list[Callable[[Steering], None]] = []
         self.on_reports: ReportWatcher | None = None
         self.on_step: Callable[[], None] | None = None  # Called after each of the controller's.
         self._order, self._setup, self._open_store = order, setup, open_store
-        self._agent_policy = AgentPolicy(setup.rules.policy_class(), setup.rules.options)
+        self._agent_policy = AgentPolicy(
+            setup.agents_rules.policy_class(), setup.agents_rules.options
+        )
         self._random = Random(f"network {setup.rules.seed}")
         self.controller = self._new_controller()
         self.links = SimLinks(
@@ -93,6 +97,9 @@ class SimCluster:
         """Act on whatever has just changed in the controller."""
         controller = self.controller
         self.answered += controller.step(self.clock.now)
+        if steering := controller.take_steering():
+            for follow in self.steering_listeners:
+                follow(steering)
         self.packets += controller.take_packets()
         if (due := controller.next_due(self.clock.now)) != self._alarm:
             self._alarm = due
@@ -141,7 +148,7 @@ class SimCluster:
         """Without a store, it takes over what its predecessor had committed."""
         setup, order, store = self._setup, self._order, None
         if self._open_store or not committed:
-            committed = Committed.fresh("sim", order, BoundPolicy(setup.rules, len(order)))
+            committed = Committed.fresh("sim", order, BoundPolicy(setup.agents_rules, len(order)))
         if self._open_store:
             committed, store = self._open_store(committed)
         return Controller(committed, setup, self._new_id, self.clock.now, store)

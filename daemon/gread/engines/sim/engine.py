@@ -8,10 +8,13 @@ from gread.controller.logic.receipt import Receipt
 from gread.controller.logic.ticket import Sender, Submission
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup, Traffic
-from gread.engines.live import LOOKAHEAD, LiveEngine, Outcomes
+from gread.engines.live import LOOKAHEAD, LiveEngine, News
 from gread.engines.sim.cluster import SimCluster, StoreOpener
 from gread.engines.sim.injector import Injector
 from gread.errors import InputError
+from gread.model.outcome import Outcome
+from gread.policies import Move
+from gread.values.events import Steering
 from gread.values.packet import Packet
 
 # Outcomes go in batches, but not so seldom that a slow line shows no progress.
@@ -29,6 +32,8 @@ class SimEngine(LiveEngine):
             raise InputError("`engine='sim'` has no sockets; drop `links`, or use `engine='grpc'`")
         super().__init__(setup)
         self.cluster = SimCluster(order, setup, open_store)
+        self.cluster.steering_listeners.append(self._gather)
+        self._news: list[Outcome | Move] = []
         self._injector = Injector(self.cluster, setup.rules.seed)
         # What a controller that restarts may have to be given again.
         self._offered: deque[tuple[Receipt, list[Packet]]] = deque()
@@ -46,7 +51,7 @@ class SimEngine(LiveEngine):
     def _start_seconds(self) -> float:
         return self.cluster.clock.now
 
-    def _offer(self, requests: list[Submission], packets: list[Packet], sender: Sender) -> Outcomes:
+    def _offer(self, requests: list[Submission], packets: list[Packet], sender: Sender) -> News:
         cluster, offered = self.cluster, self._offered
         while offered and offered[0][0].is_answered() and not _undelivered(offered[0][1]):
             offered.popleft()
@@ -54,7 +59,7 @@ class SimEngine(LiveEngine):
         offered.append((cluster.submit(requests, sender), packets))
         return self._run_until(lambda: cluster.controller.waiting <= LOOKAHEAD)
 
-    def _inject(self, fault: Fault, sender: Sender) -> Outcomes:
+    def _inject(self, fault: Fault, sender: Sender) -> News:
         cluster = self.cluster
         if self.load.is_paced:  # The next rows are due whatever is under way.
             yield from self._run_until(lambda: not cluster.controller.waiting)
@@ -67,23 +72,29 @@ class SimEngine(LiveEngine):
             packets = [packet for _, some in lost for packet in _undelivered(some)]
             yield from self._offer(requests, packets, sender)
 
-    def _finish(self) -> Outcomes:
+    def _finish(self) -> News:
         return self._run_until(lambda: not self.cluster.controller.unfinished)
 
-    def _run_until(self, condition: Callable[[], bool]) -> Outcomes:
+    def _run_until(self, condition: Callable[[], bool]) -> News:
         cluster, is_met = self.cluster, False
         while not is_met:
             for _ in range(_STEPS_AT_A_TIME):
                 if is_met := condition():
                     break
                 cluster.clock.run(_EVENTS_AT_A_TIME)
-            tickets, cluster.answered = cluster.answered, []
-            outcomes = [ticket.outcome for ticket in tickets if ticket.outcome]
+            self._gather()
+            news, self._news = self._news, []
             packets, cluster.packets = cluster.packets, []
             if packets:
                 self._delivered.append(packets)
-            if outcomes or packets:
-                yield outcomes
+            if news or packets:
+                yield news
+
+    def _gather(self, steering: Steering | None = None) -> None:
+        """The requests that have been served so far come before it."""
+        tickets, self.cluster.answered = self.cluster.answered, []
+        self._news += [ticket.outcome for ticket in tickets if ticket.outcome]
+        self._news += steering.in_order() if steering else []
 
     def _await_counts(self) -> None:
         """Run until the line serves and every process has told its link messages."""

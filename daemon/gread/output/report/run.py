@@ -186,7 +186,8 @@ def _account(result: Result, history: History) -> str:
 
 def _slots(result: Result, history: History, policy: str) -> Block:
     if history.interleaved:
-        return Note("Left out: another client used the line too, and its swaps are not known here.")
+        cause = "the line moved unwatched" if result.steered else "another client used the line too"
+        return Note(f"Left out: {cause}, and its swaps are not known here.")
     if not result.swaps:
         return "Every node stayed on its slot."
     return slots_chart({policy: history})
@@ -247,6 +248,12 @@ def _recipe(result: Result, history: History) -> str:
     text = f"This ran on the {result.engine} engine. The policy's seed was {result.seed}."
     if history.interleaved or history.first_seq > 1:
         return f"{text} Its figures also depend on the other requests that the cluster served."
+    if result.steered:
+        text += (
+            " The controller steered the line, which assumes that it hears of every packet at once."
+        )
+    if result.steered and result.engine == "grpc":
+        return f"{text} The hops and swaps depend on timing, so another run will differ a little."
     if result.packets is not None and result.engine == "grpc":
         return f"{text} The sample depends on timing, so another run will differ a little."
     return f"{text} The same command gives the same hops, swaps and order."

@@ -48,7 +48,9 @@ function showState(state, status) {
   write({ status });
 }
 
-function showHealth({ trouble, is_full }, backlog) {
+function showHealth({ trouble, policy_trouble, is_full }, backlog) {
+  $("policy-trouble").hidden = !policy_trouble;
+  write({ "policy-trouble": policy_trouble });
   const waiting = `${is_full ? "At least " : ""}${plural(backlog, "request")} waiting`;
   if (trouble) showState("trouble", `Not serving: ${trouble}${backlog ? ` · ${waiting}` : ""}`);
   else if (backlog) showState("backlog", waiting);
@@ -108,10 +110,12 @@ function showRequests({ recent, totals }) {
   $("idle").hidden = totals.requests > 0;
 }
 
-function showTotals({ totals, cost, policy, faults, resumed }) {
+function showTotals({ totals, cost, policy, steered, faults, resumed }) {
   const lately = samples.lately();
   const measured = lately?.requests ? lately : totals;
   const about = [plural(scene.nodes.length, "node"), `policy ${policy}`];
+  if (steered) about.push("steered");
+  $("sublists").parentElement.hidden = steered; // Only the policy knows of any.
   if (faults) about.push(plural(faults, "fault"));
   const rate = lately && lately.requests / lately.seconds;
   write({

@@ -97,7 +97,7 @@ def _try_seeds(seeds: range, own: Rules | None) -> list[Campaign]:
 def _try_seed(seed: int, own: Rules | None) -> Campaign:
     scenario = Scenario.of(seed, own)
     try:
-        with Storage(scenario.setup.rules) as storage:
+        with Storage(scenario.setup) as storage:
             trial = Trial(scenario, storage)
             trial.run()
         if own and trial.audit.totals.requests < scenario.trace.requests:

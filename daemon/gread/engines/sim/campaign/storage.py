@@ -7,17 +7,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Self
 
-from gread.binding.rules import Rules
 from gread.controller.ledger import Ledger
 from gread.controller.logic.committed import Committed
+from gread.controller.logic.settings import ControllerSettings
 
 # Nothing here cuts the power, so waiting for a disk would prove nothing.
 _MEMORY = "/dev/shm"
 
 
 class Storage:
-    def __init__(self, rules: Rules) -> None:
-        self._rules, self._resources = rules, ExitStack()
+    def __init__(self, settings: ControllerSettings) -> None:
+        self._settings, self._resources = settings, ExitStack()
         self._folder: Path | None = None
 
     def open(self, fresh: Committed) -> tuple[Committed, Ledger]:
@@ -28,7 +28,7 @@ class Storage:
             if self._folder:
                 shutil.copytree(self._folder, folder, dirs_exist_ok=True)
         self._folder = Path(folder)
-        ledger = self._resources.enter_context(Ledger(self._folder, fresh, self._rules))
+        ledger = self._resources.enter_context(Ledger(self._folder, fresh, self._settings))
         return ledger.committed, ledger
 
     def __enter__(self) -> Self:

@@ -1,0 +1,182 @@
+"""A steered line: the policy sees every row, and the agents sort the line towards its order.
+
+Requests are served as `static` serves them. They need their endpoints to hold still, so they and
+the swaps take turns. Packets wait for neither.
+"""
+
+from collections.abc import Sequence
+
+from msgspec import structs
+
+from gread.controller.logic.committed import Commit, Committed, Store
+from gread.controller.logic.goal import Goal, Row
+from gread.controller.logic.membership import Process
+from gread.controller.logic.ordered import OrderedSequencer
+from gread.controller.logic.question import Answer, Question, answer_at_once
+from gread.controller.logic.settings import ControllerSettings
+from gread.controller.logic.sorting import SwapPlan, swaps_towards
+from gread.controller.logic.ticket import Sender
+from gread.errors import MismatchError
+from gread.policies import Move, Slide
+from gread.v1.cluster_pb2 import Settled
+from gread.values.events import Steering
+from gread.values.packet import Packet
+
+
+class SteeredSequencer(OrderedSequencer):
+    """Its checker's model is the line, and its questions are for the goal's."""
+
+    def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
+        super().__init__(committed, settings)
+        self._goal = Goal(committed, settings.rules)
+        self._is_sorted = True  # The line is known to be in the goal's order.
+        self._plans = 0
+        self._steering = Steering()
+        self._run: Sender | None = None  # One that ends if the policy fails.
+
+    def _empty_window(self) -> None:
+        super()._empty_window()
+        self._plan: SwapPlan | None = None
+        self._requests_had_turn = False
+
+    def start_over(self) -> None:
+        super().start_over()
+        if self._plan:
+            self._plan.settled = None
+
+    def recall(self) -> None:
+        """The goal outlives that, and so does its question."""
+        question = self.question
+        super().recall()
+        self.question = question
+
+    def goal(self) -> list[str]:
+        return self._goal.line.order()
+
+    @property
+    def is_at_goal(self) -> bool:
+        return self._is_sorted and not self._goal.unseen
+
+    @property
+    def unfinished(self) -> int:
+        return super().unfinished + (not self.is_at_goal)
+
+    @property
+    def uncommitted(self) -> int:
+        return super().uncommitted + (self._plan is not None)
+
+    @property
+    def rows_to_show(self) -> int:
+        return self._goal.unseen
+
+    def describe_oldest(self) -> str:
+        return self._plan.name if self._plan else super().describe_oldest()
+
+    def take_steering(self) -> Steering | None:
+        if not ((steering := self._steering).moves or steering.seen):
+            return None
+        self._steering = Steering()
+        return steering
+
+    # Deciding
+
+    def show_packets(self, entered: Sequence[Packet], sender: Sender, now: float) -> None:
+        rows = []
+        for packet in entered:
+            if packet.is_row_unseen:
+                packet.is_row_unseen = False
+                size = packet.row_bytes
+                if size is None:
+                    size = len(packet.payload) or None
+                rows.append(Row(packet.source, packet.destination, packet.due_seconds or 0, size))
+        if rows:
+            self._show(rows, sender)
+
+    def _show(self, rows: list[Row], sender: Sender) -> None:
+        self._goal.show(rows)
+        self.view.offered_rows += len(rows)
+        if sender.ends_at_refusal:
+            self._run = sender
+            self._tell_of_failure()
+
+    def next_question(self, now: float) -> Question | None:
+        return self._goal.next_question(now)
+
+    def on_answers(self, question: Question, answers: list[Answer]) -> None:
+        slots, starting_slots = self.reported_slots, self._goal.line.numbers
+        seen = self._goal.on_answers(answers)
+        self.view.seen_rows += len(seen)
+        for row, outcome in seen:
+            if outcome.moves:
+                self._is_sorted = False
+            if not row.is_request:  # That has an outcome of its own.
+                here, there = slots[row.source], slots[row.destination]
+                outcome.source_slot, outcome.destination_slot = here, there
+                outcome.hops, outcome.due_seconds = abs(here - there), row.due_seconds
+                outcome.static_hops = abs(
+                    starting_slots[row.source] - starting_slots[row.destination]
+                )
+                self._steering.seen.append(outcome)
+        self._tell_of_failure()
+
+    def _tell_of_failure(self) -> None:
+        if (failure := self._goal.failure) and self._run:
+            self.entrance.turn_away(self._run, failure)
+        elif failure:
+            self.view.failure = str(failure)
+
+    # Taking turns
+
+    def take_in(self, now: float) -> None:
+        if not (self._plan or self._requests_had_turn):
+            self._take_requests(now)
+        if not (self._is_sorted or self._plan or self.window):
+            self._plan = self._next_plan()
+            self._is_sorted, self._requests_had_turn = not self._plan, False
+        if self._is_sorted:
+            self._take_requests(now)
+
+    def _take_requests(self, now: float) -> None:
+        while question := super().next_question(now):
+            super().on_answers(question, answer_at_once(question))  # `static` takes no time.
+            self._requests_had_turn = True
+
+    def admit(self, processes: Sequence[Process], now: float) -> None:
+        super().admit(processes, now)
+        if self._plan and self._plan.settled is None:
+            self._plan.hand_out(processes)
+
+    def _next_plan(self) -> SwapPlan | None:
+        if not (lefts := swaps_towards(self._goal.line, self.checker.model.line)):
+            return None
+        self._plans += 1
+        moves: list[Move] = [Slide(left, 1, 1) for left in lefts]
+        self.checker.model.move(moves)
+        slots = {*lefts, *(left + 1 for left in lefts)}
+        return SwapPlan(self._plans, moves, self.checker.nodes_on(slots))
+
+    def on_settled(self, report: Settled) -> None:
+        plan = self._plan
+        if plan is None or plan.settled is None or plan.number != report.number:
+            raise MismatchError(
+                f"an agent reported on plan {report.number}, which is not on the line; "
+                "please report this with the command and its seed"
+            )
+        self._note_slot(report)
+        plan.settled.append(report)
+
+    def commit(self, store: Store | None) -> None:
+        answered = len(self.answered)
+        super().commit(store)
+        for ticket in self.answered[answered:]:
+            request, size = ticket.submission, len(ticket.payload) or None
+            row = Row(request.source, request.destination, request.due_seconds or 0, size, True)
+            self._show([row], ticket.sender)
+        if (plan := self._plan) and plan.settled and len(plan.settled) >= len(plan.changes):
+            swaps, totals = len(plan.moves), self.committed.totals
+            self.checker.check_changes(plan.name, plan.settled, plan.changes, swaps)
+            self._store(
+                Commit(plan.changes, [], structs.replace(totals, swaps=totals.swaps + swaps)), store
+            )
+            self._steering.moves += plan.moves
+            self._plan = None
