@@ -189,3 +189,31 @@ def test_the_commands_take_the_flags_and_their_reports_show_time(tmp_path):
     )
     assert swept["rows"][0]["duration_seconds"] == compared["policies"]["chase"]["duration_seconds"]
     assert (tmp_path / "response_by_replay.pdf").exists()
+
+
+def test_a_small_sample_is_shown_with_what_to_do():
+    load = {"engine": "sim", "packets": True, "emulation": api.Emulation(0.001)}
+    demand = api.workload("zipf", nodes=8, requests=200)
+    comparison = api.compare(demand, policies="adaptive", **load)
+    swept = api.sweep(demand, policies="adaptive", executor=ThreadPoolExecutor(1), **load)
+    seen = api.run(demand, policy="adaptive", **load).sampled_requests
+    assert comparison.as_json()["policies"]["adaptive"]["sampled_requests"] == seen < 100
+    assert swept.records()[0]["sampled_requests"] == seen
+    for table, notes in ((comparison, comparison.notes), (swept, swept.caveats)):
+        assert f"  {seen} (" in str(table)
+        assert any("adaptive saw a sample" in note and "--steered" in note for note in notes)
+
+
+def test_steered_policies_are_compared_and_swept():
+    demand = api.workload("zipf", nodes=8, requests=100)
+    load = {"engine": "sim", "rate": 100, "emulation": api.Emulation(0.001)}
+    steered = api.compare(demand, steered=True, **load)
+    assert {name: row.order for name, row in steered.policies.items()} == {
+        name: row.order for name, row in api.compare(demand).policies.items()
+    }
+    assert not any("sample" in note for note in steered.notes)
+    # A central policy steers by itself, and those beside it then carry packets too.
+    mixed = api.sweep(demand, policies="chase,sift", executor=ThreadPoolExecutor(1), **load)
+    assert [row["steered"] for row in mixed.records()] == [False, True]
+    assert all(row["sampled_requests"] for row in mixed.records())
+    assert "all, steered" in str(mixed)

@@ -198,3 +198,15 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, write, argume
     with pytest.raises(api.InputError, match=remedy):
         write(tmp_path / "line", **arguments)
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("write", "file"), [(api.write_compose, "compose.yaml"), (api.write_kubernetes, "gread.yaml")]
+)
+@pytest.mark.parametrize("settings", [{"policy": "sift"}, {"policy": "chase", "steered": True}])
+def test_only_the_controller_of_a_steered_line_is_given_the_policy(tmp_path, write, file, settings):
+    write(tmp_path, nodes=2, **settings)
+    text = (tmp_path / file).read_text()
+    assert list(yaml.safe_load_all(text))
+    assert text.count("--policy=") == 1
+    assert ("--steered" in text) == ("steered" in settings)

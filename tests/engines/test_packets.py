@@ -8,6 +8,7 @@ import pytest
 from gread import api, limits
 from gread.binding.built_in import AGENT_POLICIES
 from gread.engines.faults import FaultKind
+from gread.output import time_words
 from gread.policies import STAY, Policy
 from support.lines import modelled
 
@@ -140,3 +141,20 @@ def test_their_first_searches_are_no_backlog():
     demand = api.workload("uniform", nodes=64, requests=100, seed=2)
     result, _, _ = run(demand, policy="static", rate=10_000, emulation=api.Emulation(0.001), seed=2)
     assert result.backlog_grew is False
+
+
+@pytest.mark.parametrize("flows", [("0,1,12000", "2,15,300000"), ("2,15,300000", "0,1,12000")])
+def test_the_sample_does_not_favour_the_row_that_is_listed_first(flows, tmp_path):
+    rows = [f"{second},{flow}\n" for second in range(5) for flow in flows]
+    (file := tmp_path / "flows.csv").write_text("time_seconds,src,dst,bytes\n" + "".join(rows))
+    _, sample, _ = run(file, nodes=16, rate=None, replay=1, sizes=True, emulation=None)
+    assert Counter(outcome.source for outcome in sample)["2"] > 0.8 * len(sample)
+
+
+@pytest.mark.parametrize(("rate", "is_small"), [(2, False), (100_000, True)])
+def test_a_result_says_how_much_the_policy_saw_and_what_to_do_if_that_is_little(rate, is_small):
+    result, sample, _ = run(list(DEMAND)[:100], rate=rate)
+    assert result.sampled_share == len(sample) / 100
+    words = f"saw {len(sample)} of 100 packets" if is_small else "saw every packet"
+    assert words in time_words.sample(result)
+    assert any("--steered" in text for text in time_words.caveats(result)) == is_small

@@ -27,6 +27,7 @@ def line_here(nodes, *, policy="gread", access=None, links="grpc", **settings):
     with ExitStack() as stack:
         cluster = api.Cluster(nodes, agents=False, policy=policy, access=access, **settings)
         stack.enter_context(cluster)
+        policy = "randomized" if cluster.steered else policy  # Those agents may have any.
         stack.enter_context(
             agents_here(cluster, 0, nodes - 1, policy=policy, access=access, links=links)
         )

@@ -138,8 +138,8 @@ class Command(google.protobuf.message.Message):
     @property
     def plan(self) -> gread.v1.link_pb2.Plan:
         """Only on a steered line: swaps between neighbours, as slides by one slot. It has those that
-        touch the process's slots, and `parts` lists these slots. Only one plan is on the line at a
-        time, and no request beside it. The plans are numbered apart from the requests.
+        touch the process's slots, and `parts` lists these slots. Plans that are on the line together
+        share no slot, and no request is beside them. They are numbered apart from the requests.
         """
 
     def __init__(

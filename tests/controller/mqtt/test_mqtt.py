@@ -133,3 +133,16 @@ def test_a_line_that_is_down_says_so_and_invites_a_retry(broker):
         (refusal,) = broker.heard("outcomes", 1)
     assert refusal["retry"]
     assert "slots 0 to 1" in refusal["error"]
+
+
+def test_the_swaps_of_a_steered_line_are_published_with_their_running_total(broker):
+    with api.Cluster(8, processes=1, policy="chase", steered=True, mqtt=broker.url):
+        first = broker.heard("layout", 1)[0]
+        broker.heard("totals", 1)
+        broker.request({"source": 0, "destination": 7})
+        moves = broker.heard("moves", 2)
+        last = eventually(
+            lambda: (now := broker.heard("layout", 1)[-1])["total_swaps"] == 6 and now
+        )
+    assert [(each["swaps"], each["total_swaps"]) for each in moves] == [(4, 4), (2, 6)]
+    assert replayed(first["order"], moves) == last["order"] == list("12345607")

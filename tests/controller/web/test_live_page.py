@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gread import api
+from gread.policies import CentralPolicy
 from gread.wording import duration
 from support.hosts import need_hosts
 from support.lines import agents_here, line_here
@@ -255,3 +256,22 @@ def test_the_page_counts_the_packets_of_hosts_and_shows_their_nodes_move(page):
         eventually(lambda: client.layout().requests == 2)
         assert client.layout().swaps
         expect_line(page, client.layout())
+
+
+class OnlyOnce(CentralPolicy):
+    def adjust(self, line, source, destination):
+        assert line.now == 0, "<b>only once</b>"
+        return line.order[::-1]
+
+
+def test_a_steered_line_shows_its_packets_its_swaps_and_its_policys_failure(page):
+    need_hosts()
+    with api.Cluster(4, hosts=True, processes=1, policy=OnlyOnce) as cluster:
+        page.goto(f"http://{cluster.http_address}/")
+        expect(page.locator("#about")).to_contain_text("steered")
+        expect(page.locator("#policy-trouble")).to_be_hidden()
+        cluster.host(0).run([need_program("ping"), "-c1", "h3"], check=True)
+        expect(page.locator("#policy-trouble")).to_contain_text("<b>only once</b>")
+        expect(page.locator("#swaps")).to_have_text("6")
+        expect(page.locator("#recent tr")).to_have_count(1)
+        eventually(lambda: page.locator("#order li").all_text_contents() == list("3210"))

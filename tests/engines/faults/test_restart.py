@@ -114,3 +114,23 @@ def test_a_disk_that_takes_no_more_loses_nothing_that_was_acknowledged(client, t
         again = [client.send(*request, id=str(n)) for n, request in enumerate(requests[:50])]
         assert again[: len(acknowledged)] == acknowledged
         assert costs(client.layout()) == modelled(requests[:50], nodes=12)
+
+
+def test_a_steered_line_resumes_after_sigkill_and_its_policy_starts_afresh(client, tmp_path):
+    with up(client, "--state", tmp_path, "--policy", "sift", "--link-delay", 2) as cluster:
+        eventually(lambda: client.layout().ready)
+        with Service(
+            "inject", *WORKLOAD, "--to", client.address, "--rate", 400, "--json"
+        ) as inject:
+            before = eventually(lambda: (now := client.layout()).swaps and now)
+            cluster.restart()
+            assert inject.process.wait(150) == 0
+            summary = json.loads(inject.output().splitlines()[0])
+        layout = client.layout()
+        assert (layout.line_id, layout.requests, layout.at_goal) == (before.line_id, 600, True)
+        assert (summary["swaps"], summary["order"]) == (layout.swaps, layout.order)
+        cluster.restart()
+        assert costs(eventually(lambda: (now := client.layout()).ready and now)) == costs(layout)
+        assert (
+            client.inject(DEMAND).order == modelled(DEMAND, policy="sift", order=layout.order)[-1]
+        )

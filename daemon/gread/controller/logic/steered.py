@@ -14,10 +14,9 @@ from gread.controller.logic.membership import Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.settings import ControllerSettings
-from gread.controller.logic.sorting import SwapPlan, swaps_towards
+from gread.controller.logic.sorting import Sorting
 from gread.controller.logic.ticket import Sender
 from gread.errors import MismatchError
-from gread.policies import Move, Slide
 from gread.v1.cluster_pb2 import Settled
 from gread.values.events import Steering
 from gread.values.packet import Packet
@@ -29,20 +28,18 @@ class SteeredSequencer(OrderedSequencer):
     def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
         super().__init__(committed, settings)
         self._goal = Goal(committed, settings.rules)
-        self._is_sorted = True  # The line is known to be in the goal's order.
-        self._plans = 0
+        self._sorting.must_look = False
         self._steering = Steering()
         self._run: Sender | None = None  # One that ends if the policy fails.
 
     def _empty_window(self) -> None:
         super()._empty_window()
-        self._plan: SwapPlan | None = None
+        self._sorting = Sorting(self.checker)
         self._requests_had_turn = False
 
     def start_over(self) -> None:
         super().start_over()
-        if self._plan:
-            self._plan.settled = None
+        self._sorting.start_over()
 
     def recall(self) -> None:
         """The goal outlives that, and so does its question."""
@@ -55,7 +52,7 @@ class SteeredSequencer(OrderedSequencer):
 
     @property
     def is_at_goal(self) -> bool:
-        return self._is_sorted and not self._goal.unseen
+        return self._sorting.is_done and not self._goal.unseen
 
     @property
     def unfinished(self) -> int:
@@ -63,14 +60,15 @@ class SteeredSequencer(OrderedSequencer):
 
     @property
     def uncommitted(self) -> int:
-        return super().uncommitted + (self._plan is not None)
+        return super().uncommitted + len(self._sorting.plans)
 
     @property
     def rows_to_show(self) -> int:
         return self._goal.unseen
 
     def describe_oldest(self) -> str:
-        return self._plan.name if self._plan else super().describe_oldest()
+        plan = next(iter(self._sorting.plans.values()), None)
+        return plan.name if plan else super().describe_oldest()
 
     def take_steering(self) -> Steering | None:
         if not ((steering := self._steering).moves or steering.seen):
@@ -108,7 +106,7 @@ class SteeredSequencer(OrderedSequencer):
         self.view.seen_rows += len(seen)
         for row, outcome in seen:
             if outcome.moves:
-                self._is_sorted = False
+                self._sorting.must_look = True
             if not row.is_request:  # That has an outcome of its own.
                 here, there = slots[row.source], slots[row.destination]
                 outcome.source_slot, outcome.destination_slot = here, there
@@ -128,13 +126,19 @@ class SteeredSequencer(OrderedSequencer):
     # Taking turns
 
     def take_in(self, now: float) -> None:
-        if not (self._plan or self._requests_had_turn):
+        sorting = self._sorting
+        if not (sorting.plans or self._requests_had_turn):
             self._take_requests(now)
-        if not (self._is_sorted or self._plan or self.window):
-            self._plan = self._next_plan()
-            self._is_sorted, self._requests_had_turn = not self._plan, False
-        if self._is_sorted:
+        if sorting.must_look and not self.window and not self._requests_await_turn(now):
+            sorting.plan_towards(self._goal.line)
+            self._requests_had_turn = False
+        if sorting.is_done:
             self._take_requests(now)
+
+    def _requests_await_turn(self, now: float) -> bool:
+        if self._requests_had_turn or not (waiting := self.entrance.waiting):
+            return False
+        return (waiting[0].submission.due_seconds or now) <= now
 
     def _take_requests(self, now: float) -> None:
         while question := super().next_question(now):
@@ -143,27 +147,16 @@ class SteeredSequencer(OrderedSequencer):
 
     def admit(self, processes: Sequence[Process], now: float) -> None:
         super().admit(processes, now)
-        if self._plan and self._plan.settled is None:
-            self._plan.hand_out(processes)
-
-    def _next_plan(self) -> SwapPlan | None:
-        if not (lefts := swaps_towards(self._goal.line, self.checker.model.line)):
-            return None
-        self._plans += 1
-        moves: list[Move] = [Slide(left, 1, 1) for left in lefts]
-        self.checker.model.move(moves)
-        slots = {*lefts, *(left + 1 for left in lefts)}
-        return SwapPlan(self._plans, moves, self.checker.nodes_on(slots))
+        self._sorting.hand_out(processes)
 
     def on_settled(self, report: Settled) -> None:
-        plan = self._plan
-        if plan is None or plan.settled is None or plan.number != report.number:
+        if (plan := self._sorting.plans.get(report.number)) is None:
             raise MismatchError(
                 f"an agent reported on plan {report.number}, which is not on the line; "
                 "please report this with the command and its seed"
             )
         self._note_slot(report)
-        plan.settled.append(report)
+        self._sorting.on_settled(plan, report)
 
     def commit(self, store: Store | None) -> None:
         answered = len(self.answered)
@@ -172,11 +165,10 @@ class SteeredSequencer(OrderedSequencer):
             request, size = ticket.submission, len(ticket.payload) or None
             row = Row(request.source, request.destination, request.due_seconds or 0, size, True)
             self._show([row], ticket.sender)
-        if (plan := self._plan) and plan.settled and len(plan.settled) >= len(plan.changes):
-            swaps, totals = len(plan.moves), self.committed.totals
-            self.checker.check_changes(plan.name, plan.settled, plan.changes, swaps)
-            self._store(
-                Commit(plan.changes, [], structs.replace(totals, swaps=totals.swaps + swaps)), store
-            )
-            self._steering.moves += plan.moves
-            self._plan = None
+        if plans := self._sorting.take_finished():
+            commit = Commit({}, [], structs.replace(self.committed.totals))
+            for plan in plans:
+                commit.changes.update(plan.changes)
+                commit.totals.swaps += len(plan.moves)
+                self._steering.moves += plan.moves
+            self._store(commit, store)
