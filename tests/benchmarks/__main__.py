@@ -12,7 +12,7 @@ from benchmarks.hosts import HOSTS
 
 RELEASE = "874b1a7"
 CASES = {case.__name__: case for case in RACES + HOSTS + OTHERS + LARGE}
-ROW = "{:<16}{:<46}{:>10}{:>10}{:>7}  {}"
+ROW = "{:<16}{:<54}{:>10}{:>10}{:>7}  {}"
 
 
 def number(value):

@@ -54,28 +54,28 @@ class Bench:
             file.writelines(f"{source},{destination}\n" for source, destination in pairs)
         return path
 
-    def race(self, *arguments, at_least, over_tcp=None):
-        """One `gread run` on each side. They take turns to go first, so that drift cancels.
+    def in_turns(self, *entrants):
+        """A `gread run` of each side and its arguments. They take turns, so that drift cancels."""
+        step = -1 if self.round % 2 else 1
+        return [side.gread("run", *arguments) for side, arguments in entrants[::step]][::step]
 
-        With a target `over_tcp`, the checkout also runs with `--links tcp`.
-        """
-        entrants = {"ours": (self.checkout, ()), "theirs": (self.release, ())}
-        if over_tcp:
-            entrants["tcp"] = (self.checkout, ("--links", "tcp"))
-        runs = {}
-        for name in list(entrants)[:: -1 if self.round % 2 else 1]:
-            side, flags = entrants[name]
-            runs[name] = side.gread("run", *arguments, *flags)
-        ours, theirs = runs["ours"], runs["theirs"]
+    def race(self, *arguments, at_least, links=""):
+        """The same run on the checkout and on the release."""
+        arguments += ("--links", links) if links else ()
+        ours, theirs = self.in_turns((self.checkout, arguments), (self.release, arguments))
         keys = ("requests", "hops", "swaps", "order")
-        for run in runs.values():
-            if differing := [key for key in keys if run.result[key] != theirs.result[key]]:
-                sys.exit(
-                    f"MISMATCH: the checkout and {self.against} differ in {', '.join(differing)} "
-                    f"on `gread run {' '.join(map(str, arguments))}`"
-                )
+        if differing := [key for key in keys if ours.result[key] != theirs.result[key]]:
+            sys.exit(
+                f"MISMATCH: the checkout and {self.against} differ in {', '.join(differing)} "
+                f"on `gread run {' '.join(map(str, arguments))}`"
+            )
+        if links:
+            yield Figure(f"with --links {links} / the release", ours.rate, theirs.rate, at_least)
+            return
         yield Figure("requests a second / the release", ours.rate, theirs.rate, at_least=at_least)
         rates = (run.result["requests"] / run.seconds for run in (ours, theirs))
         yield Figure("the same, with reading and start-up", *rates)
-        if over_tcp:
-            yield Figure("with --links tcp / the release", runs["tcp"].rate, theirs.rate, over_tcp)
+
+    def race_on_both_links(self, *arguments, at_least):
+        yield from self.race(*arguments, at_least=at_least)
+        yield from self.race(*arguments, at_least=at_least, links="tcp")

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.bench import Figure
 from benchmarks.measuring import CHECKOUT, wall_seconds
 from benchmarks.reading import reading
-from benchmarks.times import agreement, backlog, packets, responses
+from benchmarks.times import agreement, backlog, packets, responses, steered_pace
 from gread import api
 from support.commands import GREAD
 
@@ -36,19 +36,19 @@ def _line(nodes, requests):
 
 
 def learning(bench):
-    return bench.race(*_line(bench.size(256), bench.size(2560)), at_least=0.9, over_tcp=2.5)
+    return bench.race_on_both_links(*_line(bench.size(256), bench.size(2560)), at_least=0.9)
 
 
 def hospital(bench):
-    return bench.race(*bench.trace(*HOSPITAL), "--policy", "adaptive", at_least=0.9, over_tcp=2.2)
+    return bench.race_on_both_links(*bench.trace(*HOSPITAL), "--policy", "adaptive", at_least=0.9)
 
 
 def routing(bench):
-    return bench.race(*bench.trace(*PFABRIC), "--policy", "static", at_least=0.9, over_tcp=2.5)
+    return bench.race_on_both_links(*bench.trace(*PFABRIC), "--policy", "static", at_least=0.9)
 
 
 def steady(bench):
-    return bench.race(*_line(64, bench.size(300_000)), at_least=0.9, over_tcp=1.6)
+    return bench.race_on_both_links(*_line(64, bench.size(300_000)), at_least=0.9)
 
 
 def pfabric_model(bench):
@@ -189,4 +189,5 @@ LARGE = [
     responses,
     backlog,
     agreement,
+    steered_pace,
 ]

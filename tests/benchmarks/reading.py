@@ -6,9 +6,7 @@ import struct
 import sys
 
 from benchmarks.bench import Figure
-from benchmarks.measuring import Side
 
-FIRST_TO_READ_ALL = "19c7678"
 READ = """
 import hashlib, sys, time
 from gread.api import read_trace
@@ -21,14 +19,14 @@ print(trace.requests / seconds, hashlib.sha256(repr(list(trace)).encode()).hexdi
 
 def reading(bench):
     path = bench.scratch / "input"
-    release = Side.at(FIRST_TO_READ_ALL)
+    release = bench.release
     sides = [bench.checkout, release][:: -1 if bench.round % 2 else 1]
     for name, content in inputs(bench.size(1_000_000)):
         path.write_bytes(content)
         printed = {side: side.python(READ, path).split() for side in sides}
         (ours, our_digest), (theirs, their_digest) = printed[bench.checkout], printed[release]
         if our_digest != their_digest:
-            sys.exit(f"MISMATCH: the checkout and {FIRST_TO_READ_ALL} read {name} differently")
+            sys.exit(f"MISMATCH: the checkout and {bench.against} read {name} differently")
         title = f"{name}: requests a second / release"
         yield Figure(title, float(ours), float(theirs), at_least=0.9)
 

@@ -1,5 +1,7 @@
 """The cases for response times and packets."""
 
+from statistics import geometric_mean
+
 from benchmarks.bench import Figure
 from gread import api
 
@@ -14,7 +16,17 @@ LOADS = {
     "1,000 a second": ("--rate", 1000),
     "150 on 1 Mbit/s": ("--rate", 150, "--link-rate", 1, "--payload-bytes", 1500),
 }
+MODES = {"distributed": ("--packets", 1.15), "steered": ("--steered", 1)}  # With the worst allowed.
 ON_SIM = ("--engine", "sim")
+OVER_TCP = ("--links", "tcp")
+SLOW_POLICY = """
+import time
+from gread.policies import Gread
+class Slow(Gread):
+    def decide(self, meeting):
+        time.sleep(0.002)  # A tenth of the traffic's pace.
+        return super().decide(meeting)
+"""
 
 
 def _mean_ms(run):
@@ -26,21 +38,27 @@ def packets(bench):
     demand = ("--workload", "line", "--nodes", 64, "--requests", bench.size(300_000))
     learned = api.run(api.workload("line", nodes=64), engine="model").order
     (order := bench.scratch / "order.txt").write_text("\n".join(learned))
-    ours = bench.checkout.gread("run", *demand, "--packets", "--order", order)
-    theirs = bench.release.gread("run", *demand)
-    yield Figure("empty packets a second / the release's steady", ours.rate, theirs.rate, 1)
+    run = (*demand, "--packets", "--order", order)
+    ours, theirs, steered = bench.in_turns(
+        (bench.checkout, run), (bench.release, run), (bench.checkout, (*run, "--steered"))
+    )
+    yield Figure("empty packets a second / the release", ours.rate, theirs.rate, at_least=0.9)
+    yield Figure("with --steered / without", steered.rate, ours.rate, at_least=0.6)
 
 
 def responses(bench):
     """In virtual time, so the figures are the same on any machine."""
+    ratios = {mode: [] for mode in MODES}
     for name, file in TRACES.items():
         for load, flags in LOADS.items():
-            run = ("run", *bench.trace(file, 10_000), *ON_SIM, "--link-delay", 1, "--packets")
-            means = [
-                _mean_ms(bench.checkout.gread(*run, *flags, "--policy", policy))
-                for policy in ("adaptive", "static")
-            ]
-            yield Figure(f"ms / static's: {name}, {load}", *means, at_most=1.15)
+            run = ("run", *bench.trace(file, 10_000), *ON_SIM, "--link-delay", 1, *flags)
+            static = _mean_ms(bench.checkout.gread(*run, "--packets", "--policy", "static"))
+            for mode, (flag, at_most) in MODES.items():
+                mean = _mean_ms(bench.checkout.gread(*run, flag, "--policy", "adaptive"))
+                ratios[mode].append(mean / static)
+                yield Figure(f"ms / static: {name}, {load}, {mode}", mean, static, at_most=at_most)
+    yield Figure("their geometric mean, distributed", geometric_mean(ratios["distributed"]))
+    yield Figure("their geometric mean, steered", geometric_mean(ratios["steered"]), at_most=0.3)
 
 
 def backlog(bench):
@@ -49,9 +67,16 @@ def backlog(bench):
         load = ("--packets", "--rate", 5000, "--payload-bytes", 1500, "--link-delay", 1)
         return bench.checkout.gread("run", *demand, *load, *flags, watch_memory=True).peak_mib
 
-    for engine, flags in (("sim", ON_SIM), ("TCP links", ("--links", "tcp"))):
+    (slow := bench.scratch / "slow.py").write_text(SLOW_POLICY)
+    for engine, flags in (
+        ("sim", ON_SIM),
+        ("TCP", OVER_TCP),
+        ("sim, steered", (*ON_SIM, "--steered")),
+        ("TCP, steered", (*OVER_TCP, "--steered")),
+        ("TCP, a slow policy", (*OVER_TCP, "--steered", "--policy", f"{slow}:Slow")),
+    ):
         long, short = mib(200_000, *flags), mib(20_000, *flags)
-        yield Figure(f"MiB for 200k packets / for 20k, on {engine}", long, short, at_most=1.1)
+        yield Figure(f"MiB for 200k packets / 20k: {engine}", long, short, at_most=1.1)
 
 
 def agreement(bench):
@@ -64,3 +89,12 @@ def agreement(bench):
             real = bench.checkout.gread(*run, "--links", links)
             yield Figure(f"ms on {links} links of {delay} ms / on sim", _mean_ms(real), simulated)
             yield Figure("1 if it kept the pace", float(real.result["kept_pace"]))
+
+
+def steered_pace(bench):
+    demand = (*bench.trace(TRACES["hospital"], 10_000), "--policy", "adaptive", "--steered")
+    run = ("run", *demand, "--rate", 1000, "--link-delay", 5)
+    simulated, real = bench.checkout.gread(*run, *ON_SIM), bench.checkout.gread(*run, *OVER_TCP)
+    means = _mean_ms(real), _mean_ms(simulated)
+    yield Figure("ms on TCP links / on sim", *means, at_least=0.75, at_most=1.25)
+    yield Figure("1 if it kept the pace", float(real.result["kept_pace"]), at_least=1)
