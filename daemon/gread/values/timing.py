@@ -2,8 +2,12 @@
 
 import math
 import operator
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
+from typing import Any
 
 from gread.model.outcome import Outcome
 from gread.values.packet import Packet
@@ -11,34 +15,71 @@ from gread.values.packet import Packet
 _FINE_STEP = math.exp(1 / 200)  # Half a percent.
 _QUANTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
 FIGURES = ("mean", *_QUANTILES)
-_PERIODS = 64
 _FEWEST_ROWS_FOR_A_TREND = 20
 
 
+@dataclass
 class TimeHistogram:
     """Counts times in steps. Each is `factor` times the last, and one begins at `an_edge`."""
 
-    def __init__(self, factor: float = _FINE_STEP, an_edge: float = _FINE_STEP**0.5) -> None:
-        self._factor, self._an_edge = factor, an_edge
-        self.counts = defaultdict[int, int](int)
+    factor: float = _FINE_STEP
+    an_edge: float = _FINE_STEP**0.5
+    counts: dict[int, int] = field(default_factory=lambda: defaultdict(int))
+
+    def step_of(self, seconds: float) -> int:
+        return math.floor(math.log(seconds / self.an_edge, self.factor))
 
     def add(self, seconds: Sequence[float | None]) -> None:
-        edge, width = self._an_edge, math.log(self._factor)
         for each, count in Counter(seconds).items():  # Those that travel together are equal.
-            self.counts[math.floor(math.log(max(each or 0, 1e-9) / edge) / width)] += count
+            self.counts[self.step_of(max(each or 0, 1e-9))] += count
 
-    def seconds_at(self, step: float) -> float:
-        return self._an_edge * math.pow(self._factor, step)
+    def quantile(self, share: float) -> float:
+        """The middle of the step by which this share of the times is reached."""
+        steps = sorted(self.counts)
+        seen = list(accumulate(self.counts[step] for step in steps))
+        return self._seconds_at(steps[bisect_left(seen, share * seen[-1])] + 0.5)
 
     def quantiles(self) -> dict[str, float] | None:
-        quantiles: dict[str, float] = {}
-        seen, total = 0, sum(self.counts.values())
-        for step, count in sorted(self.counts.items()):
-            seen += count
-            for name, share in _QUANTILES.items():
-                if seen >= share * total and name not in quantiles:
-                    quantiles[name] = round(self.seconds_at(step + 0.5), 6)
-        return quantiles or None
+        if not self.counts:
+            return None
+        return {name: round(self.quantile(share), 6) for name, share in _QUANTILES.items()}
+
+    def bars(self) -> tuple[list[float], list[int]]:
+        """The edges of the steps from the shortest time to the longest, and the counts between."""
+        edges = range(min(self.counts), max(self.counts) + 2)
+        return list(map(self._seconds_at, edges)), [self.counts.get(at, 0) for at in edges[:-1]]
+
+    def _seconds_at(self, step: float) -> float:
+        return self.an_edge * math.pow(self.factor, step)
+
+
+class Periods:
+    """Sums of rows for each of up to `most` periods, which double in length as the run goes on."""
+
+    def __init__(self, most: int, seconds: float) -> None:
+        self._most, self.seconds = most, seconds
+        self.rows = defaultdict[int, int](int)
+        self.total_seconds = defaultdict[int, float](float)
+        self.steps = defaultdict[int, Counter[int]](Counter)
+
+    def add(self, at: list[float], response: list[float], steps: Sequence[int] = ()) -> None:
+        """Each row counts in the period of its time `at`, and so does its step if it has one."""
+        while max(at) >= self._most * self.seconds:
+            self.seconds *= 2
+            for sums in (self.rows, self.total_seconds, self.steps):
+                _join_neighbours(sums)
+        for row, seconds in enumerate(response):
+            period = int(at[row] / self.seconds) if at[row] > 0 else 0
+            self.rows[period] += 1
+            self.total_seconds[period] += seconds
+            if steps:
+                self.steps[period][steps[row]] += 1
+
+
+def _join_neighbours(by_period: dict[int, Any]) -> None:
+    for period in sorted(by_period):
+        half = by_period.pop(period)
+        by_period[period // 2] += half
 
 
 class ResponseTimes:
@@ -46,7 +87,8 @@ class ResponseTimes:
 
     def __init__(self, *, are_paced: bool) -> None:
         self.rows = 0
-        self._histogram, self._trend = TimeHistogram(), _Trend() if are_paced else None
+        self._histogram = TimeHistogram()
+        self._trend = Periods(64, 2.0**-30) if are_paced else None
         self.total_seconds = self._longest_seconds = 0.0
         self._first_due, self._last_due, self._last_delivery = math.inf, -math.inf, -math.inf
 
@@ -85,38 +127,20 @@ class ResponseTimes:
     @property
     def backlog_grew(self) -> bool | None:
         """None unless the rows were paced, as otherwise a full line holds them back."""
-        return self._trend.is_growing() if self._trend else None
+        return _is_growing(self._trend) if self._trend else None
 
 
-class _Trend:
-    """Response times by when their rows were due, in periods that double as the run goes on."""
-
-    def __init__(self) -> None:
-        self._period_seconds = 2.0**-30
-        self._rows, self._total_seconds = [0] * _PERIODS, [0.0] * _PERIODS
-
-    def add(self, due: list[float], response: list[float]) -> None:
-        while max(due) >= _PERIODS * self._period_seconds:
-            self._period_seconds *= 2
-            for sums in (self._rows, self._total_seconds):
-                halved = [sums[at] + sums[at + 1] for at in range(0, _PERIODS, 2)]
-                sums[:] = halved + [0] * len(halved)  # type: ignore[assignment]
-        for due_seconds, seconds in zip(due, response, strict=True):
-            period = int(max(0, due_seconds) / self._period_seconds)
-            self._rows[period] += 1
-            self._total_seconds[period] += seconds
-
-    def is_growing(self) -> bool:
-        """Whether the run's last quarter was its slowest, by more than a passing burst explains."""
-        used = [period for period, rows in enumerate(self._rows) if rows]
-        if len(used) < 4 or sum(self._rows) < _FEWEST_ROWS_FOR_A_TREND:
-            return False
-        quarters = [used[len(used) * at // 4 : len(used) * (at + 1) // 4] for at in range(4)]
-        first, second, third, last = (
-            sum(self._total_seconds[at] for at in quarter) / sum(self._rows[at] for at in quarter)
-            for quarter in quarters
-        )
-        earlier, run_seconds = max(first, second), (used[-1] + 1) * self._period_seconds
-        # Rows that pile up for a quarter of the run's length are a backlog, however slow the first.
-        enough = max(0.01 * run_seconds, min(0.5 * earlier, 0.25 * run_seconds))
-        return last > max(third, earlier + enough)
+def _is_growing(by_due_time: Periods) -> bool:
+    """Whether the run's last quarter was its slowest, by more than a passing burst explains."""
+    rows, used = by_due_time.rows, sorted(by_due_time.rows)
+    if len(used) < 4 or sum(rows.values()) < _FEWEST_ROWS_FOR_A_TREND:
+        return False
+    quarters = [used[len(used) * at // 4 : len(used) * (at + 1) // 4] for at in range(4)]
+    first, second, third, last = (
+        sum(by_due_time.total_seconds[at] for at in quarter) / sum(rows[at] for at in quarter)
+        for quarter in quarters
+    )
+    earlier, run_seconds = max(first, second), (used[-1] + 1) * by_due_time.seconds
+    # Rows that pile up for a quarter of the run's length are a backlog, however slow the first.
+    enough = max(0.01 * run_seconds, min(0.5 * earlier, 0.25 * run_seconds))
+    return last > max(third, earlier + enough)

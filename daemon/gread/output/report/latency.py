@@ -14,10 +14,8 @@ def latency_chart(histories: dict[str, History], colours: dict[str, str], engine
     """Each history must hold some latency."""
     figure, [spread, distance] = new_figure(1, 2, height_inches=3.1)
     for policy, history in histories.items():
-        colour, latencies = colours[policy], history.latencies
-        steps = range(min(latencies.counts), max(latencies.counts) + 2)
-        edges = list(map(latencies.seconds_at, steps))
-        counts = [latencies.counts.get(step, 0) for step in steps[:-1]]
+        colour = colours[policy]
+        edges, counts = history.latencies.bars()
         spread.stairs(counts, edges, color=colour, fill=True, alpha=0.18)
         spread.stairs(counts, edges, color=colour, linewidth=1.3, label=policy)
 
