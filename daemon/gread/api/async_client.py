@@ -1,26 +1,48 @@
 """A client of a running cluster, for coroutines."""
 
-import os
-from collections.abc import AsyncIterator, Iterable, Sequence
-from typing import BinaryIO, Self
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
-from gread.client import awaiting, calls, injecting, pacing, receiving, sending
+from gread.api.client import Client
+from gread.client import awaiting, calls
 from gread.client.connection import Connection
-from gread.client.sending import Transfer
-from gread.engines.result import Result
-from gread.engines.tally import Observer
 from gread.model.outcome import Outcome
-from gread.traces import Demand, Order
 from gread.values.events import Delivery, Event
 from gread.values.layout import Layout
 from gread.wire.access import Access
 from gread.wire.address import CONTROLLER_ADDRESS
+
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+class _ClientOn(Client):
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+
+def _on_a_thread(
+    method: Callable[Concatenate[Client, Arguments], Value],
+) -> Callable[Concatenate["AsyncClient", Arguments], Coroutine[Any, Any, Value]]:
+    """One of the longer methods of `Client`, with the same arguments, to be awaited."""
+
+    @wraps(method)
+    async def call(self: "AsyncClient", /, *arguments: Any, **settings: Any) -> Value:
+        if "observers" in settings:
+            settings["observers"] = awaiting.on_this_loop(settings["observers"])
+        return await awaiting.job(
+            lambda twin: method(_ClientOn(twin), *arguments, **settings), self._connection
+        )
+
+    return call
 
 
 class AsyncClient:
     """The methods of `Client`, to be awaited on any asyncio loop. Tasks may share one.
 
     Cancelling a task ends its call, though a request that has been sent may still commit.
+    Demands and files are read and written on a thread, and observers run on the caller's loop.
     """
 
     def __init__(self, address: str = CONTROLLER_ADDRESS, access: Access | None = None) -> None:
@@ -39,89 +61,14 @@ class AsyncClient:
         """Serve one request. One that is sent again with the same `id` gets its first outcome."""
         return await self._sender.send(source, destination, payload, id, timeout_seconds)
 
-    async def inject(
-        self,
-        demand: Demand,
-        *,
-        rate: float | None = None,
-        replay: float | None = None,
-        reset: bool = False,
-        order: Order = None,
-        nodes: int | None = None,
-        seed: int = 0,
-        retry_for_seconds: float = 60,
-        out: str | os.PathLike[str] | None = None,
-        command: str = "",
-        observers: Sequence[Observer] = (),
-    ) -> Result:
-        """As `Client.inject`. The demand is read on a thread; the observers run on this loop."""
-        return await awaiting.job(
-            injecting.inject,
-            self._connection,
-            demand,
-            rate=rate,
-            replay=replay,
-            reset=reset,
-            order=order,
-            nodes=nodes,
-            seed=seed,
-            retry_for_seconds=retry_for_seconds,
-            out=out,
-            command=command,
-            observers=awaiting.on_this_loop(observers),
-        )
-
-    async def send_file(
-        self,
-        source: str | int,
-        destination: str | int,
-        file: BinaryIO,
-        *,
-        rate: float | None = None,
-        retry_for_seconds: float = 60,
-    ) -> Transfer:
-        """As `Client.send_file`. The file is read on a thread."""
-        return await awaiting.job(
-            sending.send_file,
-            self._connection,
-            source,
-            destination,
-            file,
-            rate=rate,
-            retry_for_seconds=retry_for_seconds,
-        )
-
-    async def receive_file(
-        self,
-        destination: str | int,
-        file: BinaryIO,
-        *,
-        transfer: str | None = None,
-        count: int | None = None,
-        after_seq: int = 0,
-        new: bool = False,
-        timeout_seconds: float | None = None,
-    ) -> None:
-        """As `Client.receive_file`. The file is written on a thread."""
-        await awaiting.job(
-            receiving.receive_file,
-            self._connection,
-            destination,
-            file,
-            transfer=transfer,
-            count=count,
-            after_seq=after_seq,
-            new=new,
-            timeout_seconds=timeout_seconds,
-        )
+    inject = _on_a_thread(Client.inject)
+    send_file = _on_a_thread(Client.send_file)
+    receive_file = _on_a_thread(Client.receive_file)
+    wait_until_ready = _on_a_thread(Client.wait_until_ready)
 
     async def layout(self) -> Layout:
         """The committed order, the totals and the cluster's health."""
         return await awaiting.answer(calls.layout(self._connection))
-
-    async def wait_until_ready(self, timeout_seconds: float = 60) -> Layout:
-        """The layout, once there is a controller and its line serves."""
-        return await awaiting.job(pacing.wait_until_ready, self._connection, timeout_seconds)
 
     async def reset(self, order: Iterable[str | int] = ()) -> Layout:
         """Start a new line with nothing learned, by default in the last starting order."""

@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from gread.client import calls, checks
@@ -68,12 +68,10 @@ async def answers(stream: Stream[Value]) -> AsyncIterator[Value]:
         stream.rpc.cancel()
 
 
-async def job(
-    work: Callable[..., Value], connection: Connection, *arguments: Any, **settings: Any
-) -> Value:
+async def job(work: Callable[[Connection], Value], connection: Connection) -> Value:
     """Do blocking work on a connection of its own. If we are cancelled, it stops and tidies up."""
     with connection.twin() as twin:
-        working = _on_thread(partial(work, twin, *arguments, **settings))
+        working = _on_thread(partial(work, twin))
         try:
             return await asyncio.shield(working)
         finally:
