@@ -2,7 +2,8 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from gread.binding.rules import Rules
 from gread.engines import Setup, open_engine
@@ -12,17 +13,26 @@ from gread.interruption import attach_partial, uninterrupted
 from gread.output.folder import optional_folder
 from gread.paper.claims import CLAIMS, ERRATA, Bench, Claim
 from gread.paper.findings import PaperResult
+from gread.policies.interface import PolicyClass
 from gread.traces.names import numbered
 
 _SIZES = (256, 1024, 4096)
 
 
-def measure_claims(
-    rules: Rules,
-    nodes: int,
-    out: str | os.PathLike[str] | None,
-    on_claims: Callable[[Sequence[Claim]], None] | None,
+def check_paper(
+    policy: str | PolicyClass = "gread",
+    *,
+    options: Mapping[str, Any] | None = None,
+    nodes: int = 4096,
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    on_claims: Callable[[Sequence[Claim]], None] | None = None,
 ) -> PaperResult:
+    """Measure every claim of the paper on lines of up to `nodes`, with `policy` in GREAD's place.
+
+    `on_claims` hears of each finished experiment. `out` is a folder for summary.json and a report.
+    """
+    rules = Rules(policy, dict(options or {}), seed)
     if nodes not in _SIZES:
         raise InputError(f"`nodes` is {nodes}; choose one of {', '.join(map(str, _SIZES))}")
     open_engine("model", numbered(16), Setup(rules)).close()  # A bad policy fails before the wait.

@@ -1,13 +1,15 @@
 """Setting up a game against the adversary, and saving it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from gread import limits
+from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
-from gread.engines import Engine, Setup, open_engine
+from gread.engines import Setup, open_engine
 from gread.engines.command import command_for
 from gread.errors import InputError
 from gread.interruption import attach_partial
@@ -16,6 +18,7 @@ from gread.output.folder import OutputFolder, optional_folder
 from gread.output.ownership import starts_with, summary_in
 from gread.output.request_log import RequestLog
 from gread.paper.adversary import Adversary, AdversaryResult, Round, largest_sublist
+from gread.policies.interface import PolicyClass
 from gread.traces import write_trace
 from gread.traces.checks import check_count
 from gread.traces.declaration import MARK
@@ -24,28 +27,34 @@ from gread.traces.names import numbered
 _DEFAULT_NODES = 64
 
 
-def play_adversary(
-    rules: Rules,
+def adversary(
+    nodes: int | None = None,
     *,
-    nodes: int | None,
-    grid: str | Sequence[int] | None,
-    engine: str,
-    processes: int | None,
-    epsilon: float,
-    phases: int,
-    out: str | os.PathLike[str] | None,
-    on_round: Callable[[Round], None] | None,
+    grid: str | Sequence[int] | None = None,
+    policy: str | PolicyClass | None = None,
+    options: Mapping[str, Any] | None = None,
+    engine: str = "model",
+    processes: int | None = None,
+    epsilon: float = 0.5,
+    phases: int = 1,
+    seed: int = 0,
+    swap_cost: float = 1,
+    out: str | os.PathLike[str] | None = None,
+    on_round: Callable[[Round], None] | None = None,
 ) -> AdversaryResult:
+    """Play the adversary of the lower bound on a line of `nodes` (64), or on a `grid`.
+
+    The policy is `gread` on a line and `chase` on a grid by default. Sublists double up to
+    n^epsilon nodes, and each phase reveals a new line. `out` is a folder for trace.csv,
+    requests.csv, summary.json and a report.
+    """
+    policy = default_policy(on_line=grid is None) if policy is None else policy
+    rules = Rules(policy, dict(options or {}), seed, swap_cost)
     shape = LINE if grid is None else Shape.of_grid(grid)
     nodes = _nodes(nodes, shape)
     _check_length(nodes, epsilon, phases)
     if processes is not None and engine != "grpc":
         raise InputError(f"`processes` does nothing on {engine}; drop it, or use `engine='grpc'`")
-
-    def start() -> Engine:
-        return open_engine(
-            engine, numbered(nodes), Setup(rules, processes=processes, topology=shape)
-        )
 
     with optional_folder(out) as folder:
         observers = []
@@ -54,7 +63,8 @@ def play_adversary(
             observers.append(RequestLog(folder).write)
         result = None
         try:
-            with start() as line:
+            setup = Setup(rules, processes=processes, topology=shape)
+            with open_engine(engine, numbered(nodes), setup) as line:
                 result = Adversary(line, observers).play(epsilon, phases, on_round)
             if folder:
                 _publish(folder, result, rules)
