@@ -5,6 +5,8 @@ from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from gread.policies import Lesson
+from gread.policies.paths import Paths
 from gread.traces.fields import Field
 from gread.traces.reading import Demand, as_trace
 from gread.traces.trace import Request
@@ -67,26 +69,6 @@ class Inspection:
         return {**asdict(self), "is_line": self.is_line}
 
 
-class _Sublists:
-    """The paths that the requests so far have formed, as GREAD would learn them."""
-
-    def __init__(self) -> None:
-        self._edges: Counter[str] = Counter()
-        self._far_end: dict[str, str] = {}
-
-    def join(self, one: str, other: str) -> str | None:
-        """Add a new edge, or say why it does not fit."""
-        for node in (one, other):
-            if self._edges[node] == 2:
-                return f"it gives {node} a third neighbour"
-        left, right = self._far_end.get(one, one), self._far_end.get(other, other)
-        if left == other:
-            return "it closes a cycle"
-        self._far_end[left], self._far_end[right] = right, left
-        self._edges.update((one, other))
-        return None
-
-
 def inspect(demand: Demand) -> Inspection:
     """Describe a trace, a file or pairs of nodes. Memory grows with the distinct pairs."""
     trace = as_trace(demand)
@@ -94,7 +76,7 @@ def inspect(demand: Demand) -> Inspection:
     learned: list[Request] = []
     self_requests: Counter[str] = Counter()
     degrees = dict.fromkeys(trace.nodes, 0)
-    sublists = _Sublists()
+    paths, numbers = Paths(len(degrees)), {node: number for number, node in enumerate(degrees)}
     first_misfit, previous, repeats = None, None, 0
 
     for seq, (source, destination) in enumerate(trace, 1):
@@ -109,9 +91,11 @@ def inspect(demand: Demand) -> Inspection:
             counts[pair] = 1
             degrees[source] += 1
             degrees[destination] += 1
-            if (reason := sublists.join(source, destination)) is None:
+            if paths.learn(numbers[source], numbers[destination]) is Lesson.EDGE:
                 learned.append(pair)
             elif first_misfit is None:
+                full = [node for node in (source, destination) if degrees[node] > 2]
+                reason = f"it gives {full[0]} a third neighbour" if full else "it closes a cycle"
                 first_misfit = Misfit(seq, source, destination, reason)
 
     busiest_first = sorted(counts.values(), reverse=True)

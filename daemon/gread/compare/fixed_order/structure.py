@@ -3,28 +3,17 @@
 import numpy as np
 
 from gread.compare.fixed_order.graph import DemandGraph
+from gread.policies.paths import Paths
 from gread.traces.pairs import Integers, inverse
 
 
 def chains(graph: DemandGraph) -> Integers:
     """Make neighbours of the busiest pairs, as long as they still form paths. Exact for a line."""
     ranked = np.argsort(-graph.requests, kind="stable")
-    neighbours: list[list[int]] = [[] for _ in range(graph.nodes)]
-    other_end = list(range(graph.nodes))
-    for a, b in zip(graph.first[ranked].tolist(), graph.second[ranked].tolist(), strict=True):
-        if len(neighbours[a]) < 2 and len(neighbours[b]) < 2 and other_end[a] != b:
-            neighbours[a].append(b)
-            neighbours[b].append(a)
-            left, right = other_end[a], other_end[b]
-            other_end[left], other_end[right] = right, left
-    order: list[int] = []
-    for end in range(graph.nodes):
-        if len(neighbours[end]) < 2 and end <= other_end[end]:
-            path = [end]
-            while ahead := [node for node in neighbours[path[-1]] if node not in path[-2:]]:
-                path += ahead
-            order += path
-    return np.array(order)
+    paths = Paths(graph.nodes)
+    for pair in zip(graph.first[ranked].tolist(), graph.second[ranked].tolist(), strict=True):
+        paths.learn(*pair)
+    return np.array([node for path in paths for node in path])
 
 
 def best_of(graph: DemandGraph, orders: list[Integers]) -> Integers:
