@@ -18,11 +18,11 @@ from gread.model.line import Line
 from gread.model.outcome import Outcome, Totals, cost_of
 from gread.model.topologies import Topology
 from gread.model.topologies.lattices import Lattice, LineTopology
-from gread.paper.distortion import Integers
 from gread.paper.offline import move_once_cost, swaps_to
 from gread.paper.reveal import HiddenGrid
 from gread.rows import Row, Tabular
 from gread.traces import Request, Trace
+from gread.traces.pairs import Integers
 from gread.traces.trace import BATCH_REQUESTS, in_batches
 
 Ending = Literal["halved", "embedded", "spent"]
@@ -130,6 +130,8 @@ class Adversary:
         self._engine = engine
         self._observers = observers
         self._requests: list[Request] = []
+        self._rounds: list[Round] = []
+        self._hidden: list[HiddenGrid] = []  # One for each phase.
         self._follows_moves = not isinstance(engine, ModelEngine)
         if isinstance(engine, ModelEngine):
             self._grid, self._line = hiding_place(engine.topology), engine.model.line
@@ -146,40 +148,31 @@ class Adversary:
         """A KeyboardInterrupt has the game up to its last whole round as its `partial_result`."""
         random = np.random.default_rng(self._engine.rules.seed)
         largest = largest_sublist(len(self._line), epsilon)
-        rounds: list[Round] = []
-        grids: list[HiddenGrid] = []
         order = self._line.order()
         try:
             for phase in range(1, phases + 1):
-                grids.append(hidden := HiddenGrid(self._grid.sides, random))
+                self._hidden.append(hidden := HiddenGrid(self._grid.sides, random))
                 while hidden.can_double(largest):
                     with uninterrupted():
                         hidden.double(self._positions())
                     played = self._play_round(phase, hidden)
                     with uninterrupted():
-                        rounds.append(played)
+                        self._rounds.append(played)
                         order = self._line.order()
                     if on_round:
                         on_round(played)
         except KeyboardInterrupt as ending:
-            partial = self._result(epsilon, phases, rounds, grids, order)
+            partial = self._result(epsilon, phases, order)
             attach_partial(ending, replace(partial, interrupted=True), None)
             raise
         if self._engine.order() != order:
             raise MismatchError("the line's order is not the one that its reported moves lead to")
-        return self._result(epsilon, phases, rounds, grids, order)
+        return self._result(epsilon, phases, order)
 
-    def _result(
-        self,
-        epsilon: float,
-        phases: int,
-        rounds: list[Round],
-        grids: list[HiddenGrid],
-        order: list[str],
-    ) -> AdversaryResult:
+    def _result(self, epsilon: float, phases: int, order: list[str]) -> AdversaryResult:
         engine, rules, names = self._engine, self._engine.rules, self._line.names
         on_grid = not self._grid.is_line
-        requests = self._requests
+        requests, rounds, grids = self._requests, self._rounds, self._hidden
         offline_hops = offline_swaps = done = 0
         for hidden, (_, phase) in zip(grids, groupby(rounds, attrgetter("phase")), strict=False):
             asked = requests[done : done + sum(played.requests for played in phase)]

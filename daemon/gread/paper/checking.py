@@ -50,7 +50,7 @@ def check_paper(
         try:
             for measured, experiments in ((claims, CLAIMS), (errata, ERRATA)):
                 for experiment in experiments:
-                    found = experiment(Bench(rules, nodes))
+                    found = list(experiment(Bench(rules, nodes)))
                     measured += found
                     if on_claims:
                         on_claims(found)

@@ -48,7 +48,11 @@ def separate_optimum(order: Sequence[str], accesses: Iterable[str]) -> int:
     """The least cost when an access pays its item's place, and each swap costs 1 on top."""
     orders = Orders(len(order))
     places = dict(zip(order, orders.slot_of, strict=True))
-    return int(orders.least_cost(places[item] for item in accesses))
+    least = orders.at_start()
+    for item in accesses:
+        orders.allow_swaps(least, swap_cost=1)
+        least += places[item]
+    return int(least.min())
 
 
 def cursor_optimum(order: Sequence[str], accesses: Iterable[str]) -> int:
@@ -56,8 +60,7 @@ def cursor_optimum(order: Sequence[str], accesses: Iterable[str]) -> int:
     orders = Orders(len(order))
     places = dict(zip(order, orders.slot_of, strict=True))
     cursor = np.arange(len(order))[:, None]
-    least = np.full(orders.count, np.inf)
-    least[0] = 0
+    least = orders.at_start()
     for item in accesses:
         searching = _spread(np.where(cursor == 0, least, np.inf), orders)
         served = _spread(np.where(cursor == places[item], searching, np.inf), orders)

@@ -11,10 +11,10 @@ from gread.errors import InputError
 from gread.model.line import Line
 from gread.model.outcome import cost_of
 from gread.model.topologies.lattices import Lattice
-from gread.paper.distortion import Integers
 from gread.policies import Lesson, Swap
 from gread.policies.paths import Paths
 from gread.traces import Request
+from gread.traces.pairs import Integers
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 import os
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import cycle, permutations
 from typing import Any, NamedTuple
@@ -15,7 +15,6 @@ from gread import limits
 from gread.errors import InputError
 from gread.model.line import Line
 from gread.model.topologies import LINE, Shape, Topology
-from gread.paper.distortion import Integers
 from gread.policies import Swap
 from gread.traces import Trace
 from gread.traces.scratch import append, scratch_file
@@ -61,7 +60,7 @@ class Orders:
     """
 
     def __init__(self, nodes: int, topology: Topology | None = None) -> None:
-        self.topology = topology = topology or LINE.sized(nodes)
+        topology = topology or LINE.sized(nodes)
         self.links = list(topology.links())
         self.link_type = np.min_scalar_type(len(self.links))
         # A row a node, a column an order.
@@ -98,14 +97,6 @@ class Orders:
             if len(settled) == len(links):
                 break
         return last_swaps
-
-    def least_cost(self, serving_costs: Iterable[Integers]) -> float:
-        """The optimum from order 0, given what each request costs in each order."""
-        least = self.at_start()
-        for serving_cost in serving_costs:
-            self.allow_swaps(least, swap_cost=1)
-            least += serving_cost
-        return _rounded(least.min())
 
 
 def count_swaps(nodes: int, topology: Topology) -> float:

@@ -5,7 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from gread.paper.distortion import Components, Integers
+from gread.paper.distortion import Components
+from gread.traces.pairs import Integers
 
 Tile = tuple[slice, ...]
 

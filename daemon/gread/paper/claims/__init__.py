@@ -1,13 +1,13 @@
 """The experiments of `gread paper`, one file for each part of the paper."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from gread.paper.claims import lemmas, lists, lower_bound, upper_bound
 from gread.paper.claims.claim import Bench, Claim
 
 __all__ = ["CLAIMS", "ERRATA", "Bench", "Claim", "Experiment"]
 
-Experiment = Callable[[Bench], list[Claim]]
+Experiment = Callable[[Bench], Iterator[Claim]]
 
 CLAIMS: tuple[Experiment, ...] = (
     lists.front,

@@ -7,6 +7,9 @@ from typing import Any, Literal
 
 from gread.binding.built_in import BUILT_IN, built_in
 from gread.binding.rules import Rules
+from gread.engines import Setup, open_engine
+from gread.engines.tally import Observer, play
+from gread.traces import Trace
 from gread.wording import policy_label
 
 Series = dict[str, dict[int, float]]  # For each label, a value at each size.
@@ -89,6 +92,11 @@ class Bench:
 
     def built_in(self, policy: str) -> Rules:
         return Rules(policy, seed=self.rules.seed)
+
+
+def cost_on_model(trace: Trace, rules: Rules, *observers: Observer) -> float:
+    with open_engine("model", trace.nodes, Setup(rules)) as engine:
+        return play(engine, trace.batches(), observers).cost
 
 
 def mean_by_size(

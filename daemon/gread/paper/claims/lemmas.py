@@ -7,7 +7,8 @@ from statistics import fmean
 import numpy as np
 
 from gread.paper.claims.claim import Bench, Claim, Series, greatest, least
-from gread.paper.distortion import Components, Integers
+from gread.paper.distortion import Components
+from gread.traces.pairs import Integers
 
 MATCHINGS = 20
 INVOLUTION_SIZES = range(2, 11)
@@ -23,7 +24,7 @@ def _layouts(nodes: int, sublists: int, random: np.random.Generator) -> dict[str
     }
 
 
-def matching(bench: Bench) -> list[Claim]:
+def matching(bench: Bench) -> Iterator[Claim]:
     random = np.random.default_rng(bench.rules.seed)
     series: Series = {}
     for nodes in bench.sizes():
@@ -38,25 +39,23 @@ def matching(bench: Bench) -> list[Claim]:
                 for sublist_on in _layouts(nodes, sublists, random).values()
             ]
             series.setdefault(f"k = {label}", {})[nodes] = min(means) * sublists / nodes**3
-    return [
-        Claim(
-            number=3,
-            name="matching-distortion",
-            source="Lemma 1",
-            claim="A random matching of k sublists gives distortion of order n³/k",
-            quantity="least distortion / (n³/k)",
-            measured=least(series),
-            relation="at least",
-            limit=1 / 54,
-            method=f"The mean of {MATCHINGS} matchings, in the least distorted of three orders: "
-            "sublists embedded, interleaved and scattered. The limit is the proof's constant.",
-            series=series,
-            axes=("nodes", "distortion / (n³/k)"),
-        )
-    ]
+    yield Claim(
+        number=3,
+        name="matching-distortion",
+        source="Lemma 1",
+        claim="A random matching of k sublists gives distortion of order n³/k",
+        quantity="least distortion / (n³/k)",
+        measured=least(series),
+        relation="at least",
+        limit=1 / 54,
+        method=f"The mean of {MATCHINGS} matchings, in the least distorted of three orders: "
+        "sublists embedded, interleaved and scattered. The limit is the proof's constant.",
+        series=series,
+        axes=("nodes", "distortion / (n³/k)"),
+    )
 
 
-def one_swap(bench: Bench) -> list[Claim]:
+def one_swap(bench: Bench) -> Iterator[Claim]:
     random = np.random.default_rng(bench.rules.seed)
     series: Series = {}
     nodes = 256
@@ -68,24 +67,22 @@ def one_swap(bench: Bench) -> list[Claim]:
                 swapped = slots + (slots == link) - (slots == link + 1)
                 change = max(change, abs(components.distortion(swapped) - before))
             series.setdefault(label, {})[size] = change / size
-    return [
-        Claim(
-            number=3,
-            name="swap-distortion",
-            source="Lemma 3",
-            claim="One swap changes distortion by at most 2ℓ",
-            quantity="greatest change / ℓ",
-            measured=greatest(series),
-            relation="at most",
-            limit=2,
-            method=f"Every swap of {nodes} nodes, in three kinds of order.",
-            series=series,
-            axes=("sublist size ℓ", "greatest change / ℓ"),
-        )
-    ]
+    yield Claim(
+        number=3,
+        name="swap-distortion",
+        source="Lemma 3",
+        claim="One swap changes distortion by at most 2ℓ",
+        quantity="greatest change / ℓ",
+        measured=greatest(series),
+        relation="at most",
+        limit=2,
+        method=f"Every swap of {nodes} nodes, in three kinds of order.",
+        series=series,
+        axes=("sublist size ℓ", "greatest change / ℓ"),
+    )
 
 
-def involutions(bench: Bench) -> list[Claim]:
+def involutions(bench: Bench) -> Iterator[Claim]:
     random = np.random.default_rng(bench.rules.seed)
     series: Series = {}
     for size in INVOLUTION_SIZES:
@@ -98,22 +95,20 @@ def involutions(bench: Bench) -> list[Claim]:
         for label, (x, y) in weights.items():
             mean = float((y[every] @ x).mean())
             series.setdefault(label, {})[size] = mean / float(bound * x.sum() * y.sum())
-    return [
-        Claim(
-            number=3,
-            name="involution-weight",
-            source="Theorem 4",
-            claim="An involution's mean weight is at least xy / ((1+√(k+1))(1+√(k−1)))",
-            quantity="least mean / that bound",
-            measured=least(series),
-            relation="at least",
-            limit=1,
-            method="The exact mean over every involution. Weights on different indices are the "
-            "worst case, since fixed points then add nothing.",
-            series=series,
-            axes=("indices k", "mean weight / bound"),
-        )
-    ]
+    yield Claim(
+        number=3,
+        name="involution-weight",
+        source="Theorem 4",
+        claim="An involution's mean weight is at least xy / ((1+√(k+1))(1+√(k−1)))",
+        quantity="least mean / that bound",
+        measured=least(series),
+        relation="at least",
+        limit=1,
+        method="The exact mean over every involution. Weights on different indices are the "
+        "worst case, since fixed points then add nothing.",
+        series=series,
+        axes=("indices k", "mean weight / bound"),
+    )
 
 
 def all_involutions(indices: range | list[int]) -> Iterator[dict[int, int]]:
