@@ -7,6 +7,7 @@ from typer import Option
 from gread.cli.options import Json, PolicySettings, SwapCost, key_values, option
 from gread.cli.terminal import print_json, printable, progress
 from gread.errors import GreadError
+from gread.wording import counted
 
 
 def campaign(
@@ -26,7 +27,6 @@ def campaign(
 ) -> None:
     """Inject seeded faults into simulated clusters, and check that none loses anything."""
     from gread import api
-    from gread.wording import counted
 
     with progress("seeds", seeds) as advance:
         result = api.campaign(

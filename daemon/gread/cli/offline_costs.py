@@ -14,6 +14,7 @@ from gread.cli.terminal import print_json, printable, progress
 from gread.cli.topology import TopologyName, shape_with_notes
 from gread.errors import InputError
 from gread.model.topologies import LINE
+from gread.wording import amount, counted
 
 if TYPE_CHECKING:
     from gread.api import Optimum
@@ -38,7 +39,6 @@ def optimum(
 ) -> None:
     """Find the exact offline optimum and its schedule for up to 8 nodes, or a bound for more."""
     from gread import api, limits
-    from gread.wording import amount, counted
 
     shape = shape_with_notes(topology)
     if move_once and shape != LINE:
@@ -73,8 +73,6 @@ def optimum(
 
 
 def _print_schedule(found: "Optimum") -> None:
-    from gread.wording import counted
-
     print(f"One way there takes {counted(found.hops, 'hop')} and {counted(found.swaps, 'swap')}:")
     print(printable(f"  start in {' '.join(found.starting_order)}"))
     for request, swaps, order in found.schedule[:_SHOWN_REARRANGEMENTS]:

@@ -17,6 +17,7 @@ from gread.cli.options import (
 )
 from gread.cli.terminal import PARTIAL, note, print_json, printable, progress, showing_partial
 from gread.cli.topology import GridSides
+from gread.wording import amount, counted
 
 if TYPE_CHECKING:
     from gread.api import AdversaryResult, Claim, PaperResult
@@ -71,8 +72,6 @@ def _print_findings(result: "PaperResult", *, json: bool) -> None:
 
 
 def _print_claim(claim: "Claim") -> None:
-    from gread.wording import amount
-
     print(claim.title)
     quantity = f"    {claim.quantity}"
     print(_CLAIM.format(quantity, claim.marked_bound, amount(claim.measured), claim.verdict))
@@ -128,8 +127,6 @@ def adversary(
 
 
 def _print_game(result: "AdversaryResult", *, json: bool) -> None:
-    from gread.wording import amount, counted
-
     if json:
         print_json(result.as_json())
     else:

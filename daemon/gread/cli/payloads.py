@@ -2,6 +2,7 @@
 
 import io
 import os
+from dataclasses import asdict
 from typing import Annotated, BinaryIO
 
 from typer import Argument, Option
@@ -50,8 +51,6 @@ def send(
     json: Json = False,
 ) -> None:
     """Send text, or a file of any size, from one node of a running cluster to another."""
-    from dataclasses import asdict
-
     from gread import api
 
     file = _unbuffered(_STDIN, "r") if text is None else io.BytesIO(os.fsencode(text))

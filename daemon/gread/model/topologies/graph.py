@@ -2,14 +2,11 @@
 
 from array import array
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gread import limits
 from gread.errors import InputError
-from gread.model.topologies.interface import Topology
-
-if TYPE_CHECKING:
-    from gread.model.topologies.interface import Slots
+from gread.model.topologies.interface import Slots, Topology
 
 _UNREACHED = 0xFFFF
 
@@ -51,7 +48,7 @@ class Graph(Topology):
     def distance(self, here: int, there: int) -> int:
         return self._rows[here][there] if here in self._rows else self._row(there)[here]
 
-    def distances(self, here: "Slots", there: "Slots") -> "Slots":
+    def distances(self, here: Slots, there: Slots) -> Slots:
         import numpy as np
 
         goals, rows = np.unique(there, return_inverse=True)

@@ -4,14 +4,13 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    Slots = NDArray[np.int64]
-
+Slots: TypeAlias = "NDArray[np.int64]"  # As text, so that a run need not import numpy.
 Link = tuple[int, int]  # The lower slot first.
 
 
@@ -35,7 +34,7 @@ class Topology(ABC):
     def distance(self, here: int, there: int) -> int: ...
 
     @abstractmethod
-    def distances(self, here: "Slots", there: "Slots") -> "Slots":
+    def distances(self, here: Slots, there: Slots) -> Slots:
         """`distance` for whole arrays, which broadcast."""
 
     @abstractmethod

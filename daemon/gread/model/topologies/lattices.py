@@ -6,12 +6,8 @@ Slots run row by row, so the last axis runs fastest. Distances come from the slo
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from gread.model.topologies.interface import Link, Topology
-
-if TYPE_CHECKING:
-    from gread.model.topologies.interface import Slots
+from gread.model.topologies.interface import Link, Slots, Topology
 
 
 class Lattice(Topology):
@@ -39,7 +35,7 @@ class Lattice(Topology):
             hops += side - gap if self.wraps and 2 * gap > side else gap
         return hops
 
-    def distances(self, here: "Slots", there: "Slots") -> "Slots":
+    def distances(self, here: Slots, there: Slots) -> Slots:
         import numpy as np
 
         hops = np.zeros(np.broadcast_shapes(here.shape, there.shape), np.int64)

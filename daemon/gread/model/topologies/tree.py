@@ -1,11 +1,6 @@
 """Trees that fill level by level."""
 
-from typing import TYPE_CHECKING
-
-from gread.model.topologies.interface import Topology
-
-if TYPE_CHECKING:
-    from gread.model.topologies.interface import Slots
+from gread.model.topologies.interface import Slots, Topology
 
 
 class Tree(Topology):
@@ -33,7 +28,7 @@ class Tree(Topology):
             hops += 1
         return hops
 
-    def distances(self, here: "Slots", there: "Slots") -> "Slots":
+    def distances(self, here: Slots, there: Slots) -> Slots:
         import numpy as np
 
         hops = np.zeros(np.broadcast_shapes(here.shape, there.shape), np.int64)

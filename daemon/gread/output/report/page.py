@@ -6,15 +6,12 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import chain, count
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from matplotlib.figure import Figure
 
 from gread.output.report.style import to_pdf, to_svg
 from gread.wording import visible
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -22,7 +19,7 @@ class Chart:
     """A figure. It is also saved beside the page as `name`.svg."""
 
     name: str
-    figure: "Figure"
+    figure: Figure
     caption: str
 
 
