@@ -14,7 +14,7 @@ and `remedies` tries what it suggests.
 import os
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from itertools import islice
 from typing import Any, Protocol, runtime_checkable
@@ -79,6 +79,8 @@ def read_trace(
     `Trace.sizes`. The requests are then sorted by time. `time_column`, `time_unit` and
     `size_column` say what the file does not, and ask for the same.
     """
+    times = times or time_column is not None or time_unit is not None
+    sizes = sizes or size_column is not None
     arguments = dict(locals())
     for argument, count in (("`limit`", limit), ("`requests`", requests)):
         if count is not None:
@@ -86,19 +88,7 @@ def read_trace(
     formats.check_name(format)
     if time_unit is not None and time_unit not in TIME_UNITS:
         raise InputError(f"`time_unit` is {time_unit!r}; choose one of {', '.join(TIME_UNITS)}")
-    choices = Choices(
-        format=format,
-        columns=columns,
-        header=header,
-        encoding=encoding,
-        requests=requests,
-        skip_bad_rows=skip_bad_rows,
-        times=times or time_column is not None or time_unit is not None,
-        sizes=sizes or size_column is not None,
-        time_column=time_column,
-        time_unit=time_unit,
-        size_column=size_column,
-    )
+    choices = Choices(**{choice.name: arguments[choice.name] for choice in fields(Choices)})
     with ExitStack() as stack:
         source = _open(path, choices, stack)
         collector = source.collector(limit)

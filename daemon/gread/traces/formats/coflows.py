@@ -35,14 +35,8 @@ def read(source: Source, collector: Collector) -> None:
     first = next((row for row in rows if counts_in(row) or _ends_of(row)), Row(0, "", []))
     counts = counts_in(first) if first.width == 2 else []
     first_line = first.line + bool(counts)
-    coflows = 0
-
-    def read_row(row: Row) -> None:
-        nonlocal coflows
-        coflows += 1
-        _add(row, collector)
-
-    collector.each((row for row in source.sample.all_rows() if row.line >= first_line), read_row)
+    below = (row for row in source.sample.all_rows() if row.line >= first_line)
+    coflows = collector.each(below, lambda row: _add(row, collector))
     collector.compare_count(counts[1] if counts else None, coflows, "coflows")
     name_review.undo_number_formatting(collector)
 

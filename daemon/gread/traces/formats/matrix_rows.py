@@ -39,17 +39,15 @@ def read(source: Source, collector: Collector) -> None:
         collector.notes.append("Abilene's archive; took each pair's measurement, not its estimates")
     collector.notes.append(f"added up its rows, each a matrix of {nodes:,} nodes, source by source")
     collector.declare_count(nodes, first=0)
-    sums, matrices = [0.0] * nodes**2, 0
+    sums = [0.0] * nodes**2
 
     def read_row(row: Row) -> None:
-        nonlocal matrices
-        matrices += 1
         if not (weights := _weights_in(row, width)):
             raise BadRowError(f"it is not {width:,} numbers of at least 0")
         sums[:] = map(add, sums, weights)
 
     rows = _below_titles(source.sample.all_rows(), width)
-    collector.each(dropwhile(_is_header, rows), read_row)
+    matrices = collector.each(dropwhile(_is_header, rows), read_row)
     if matrices == width == ABILENE_CELLS and source.choices.format is None:
         raise InputError(
             f"{source.label} is square; use `format='matrix'` if it is one matrix, "

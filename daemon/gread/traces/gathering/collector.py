@@ -180,15 +180,18 @@ class Collector:
             self.weights = Weights(self.label)
         self.weights.add(numbers, weight)
 
-    def each(self, rows: Iterable[Row], read: Callable[[Row], object]) -> None:
-        """Read the rows up to the limit, and account for those that raise `BadRowError`."""
+    def each(self, rows: Iterable[Row], read: Callable[[Row], object]) -> int:
+        """Read the rows up to the limit, and count them. `read` may raise `BadRowError`."""
+        count = 0
         for row in rows:
+            count += 1
             try:
                 read(row)
             except BadRowError as problem:
                 self.bad(row, problem)
             if not self.room:
-                return
+                break
+        return count
 
     def numbers(self, cells: Sequence[str]) -> Sequence[int]:
         """The nodes in two or more cells. If one cell is bad, none of the others becomes a node."""
