@@ -66,7 +66,7 @@ def restore(sources: dict[str, Source]) -> None:
 
 
 def came_as_text(module: ModuleType) -> bool:
-    """Whether it is a policy's file or came with one, so that a parcel's digest covers it."""
+    """Whether it is a policy's file or came with one, so a packed policy's digest covers it."""
     spec = getattr(module, "__spec__", None)
     return spec is None or isinstance(spec.loader, _Importer)
 

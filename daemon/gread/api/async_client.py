@@ -1,7 +1,7 @@
 """A client of a running cluster, for coroutines."""
 
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 from gread.api.client import Client
@@ -47,7 +47,7 @@ class AsyncClient:
 
     def __init__(self, address: str = CONTROLLER_ADDRESS, access: Access | None = None) -> None:
         self._connection = Connection.to(address, access)
-        self._sender = awaiting.AsyncSender(self._connection)
+        self._turns = awaiting.Turns(self._connection)
 
     async def send(
         self,
@@ -59,7 +59,8 @@ class AsyncClient:
         timeout_seconds: float | None = None,
     ) -> Outcome:
         """Serve one request. One that is sent again with the same `id` gets its first outcome."""
-        return await self._sender.send(source, destination, payload, id, timeout_seconds)
+        call = partial(calls.send, self._connection, source, destination, payload, id, None)
+        return await self._turns.answer(call, timeout_seconds)
 
     inject = _on_a_thread(Client.inject)
     send_file = _on_a_thread(Client.send_file)

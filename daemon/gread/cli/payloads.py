@@ -3,7 +3,7 @@
 import io
 import os
 from dataclasses import asdict
-from typing import Annotated, BinaryIO
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -53,7 +53,7 @@ def send(
     """Send text, or a file of any size, from one node of a running cluster to another."""
     from gread import api
 
-    file = _unbuffered(_STDIN, "r") if text is None else io.BytesIO(os.fsencode(text))
+    file = io.FileIO(_STDIN, closefd=False) if text is None else io.BytesIO(os.fsencode(text))
     if file.isatty():
         note("Type what to send, and end it with Ctrl-D.")
     with file, api.Client(to, caller.access()) as client:
@@ -81,8 +81,9 @@ def receive(
     """Write what reaches a node to standard output, and fail unless all of it is there."""
     from gread import api
 
+    file = io.FileIO(_STDOUT, "w", closefd=False)  # Without a buffer.
     try:
-        with _unbuffered(_STDOUT, "w") as file, api.Client(to, caller.access()) as client:
+        with file, api.Client(to, caller.access()) as client:
             client.receive_file(
                 destination,
                 file,
@@ -98,7 +99,3 @@ def receive(
         # It is how an endless receiver ends, once that has made sure that nothing is missing.
         if shortfall is None or transfer or count is not None:
             raise
-
-
-def _unbuffered(descriptor: int, mode: str) -> BinaryIO:
-    return io.FileIO(descriptor, mode, closefd=False)

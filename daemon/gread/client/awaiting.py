@@ -9,7 +9,7 @@ from functools import partial
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
-from gread.client import calls, checks
+from gread.client import checks
 from gread.client.calls import Call, Stream
 from gread.client.connection import CALLS_PER_CHANNEL, Connection
 from gread.engines.tally import Observer
@@ -20,29 +20,22 @@ Value = TypeVar("Value")
 _TIDYING_SECONDS = 5
 
 
-class AsyncSender:
+class Turns:
     """Any number of tasks may send at once. They take turns, to stay within the limit on calls."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._turns = WeakKeyDictionary[asyncio.AbstractEventLoop, asyncio.Semaphore]()
 
-    async def send(
-        self,
-        source: str | int,
-        destination: str | int,
-        payload: bytes,
-        request_id: str,
-        timeout_seconds: float | None,
-    ) -> Outcome:
-        loop, connection = asyncio.get_running_loop(), self._connection
+    async def answer(self, call: Callable[[], Call[Value]], timeout_seconds: float | None) -> Value:
+        """The wait for a turn counts towards the timeout."""
+        loop = asyncio.get_running_loop()
         turn = self._turns.setdefault(loop, asyncio.Semaphore(CALLS_PER_CHANNEL))
         try:
             async with asyncio.timeout(checks.timeout(timeout_seconds)), turn:
-                call = calls.send(connection, source, destination, payload, request_id, None)
-                return await answer(call)
+                return await answer(call())
         except TimeoutError:
-            raise connection.timeout_error() from None
+            raise self._connection.timeout_error() from None
 
 
 async def answer(call: Call[Value]) -> Value:

@@ -93,11 +93,12 @@ class Canvas:
     ) -> None:
         """Text on a rounded box. The `full_text` shows under the pointer."""
         half = text_width(text) / 2 + padding
+        opacity = ' opacity="0.88"' if fill == "white" else ""
         self.reserve(x, y, half)
         self._texts.append(
             f'<g><title>{_escaped(full_text or text)}</title><rect x="{x - half:.1f}" '
             f'y="{y - _ROW / 2:.1f}" width="{2 * half:.1f}" height="{_ROW}" rx="7" '
-            f'fill="{fill}"{_opacity(0.88 if fill == "white" else 1)}/>'
+            f'fill="{fill}"{opacity}/>'
         )
         self.text(x, y + 4, text, ink)
         self._texts.append("</g>")
@@ -161,7 +162,3 @@ def _escaped(text: str) -> str:
 
 def _listed(points: Sequence[Point]) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-
-
-def _opacity(opacity: float) -> str:
-    return f' opacity="{opacity}"' * (opacity < 1)

@@ -3,6 +3,8 @@
 A placement has each node's slot. As on the line, work is counted and the seed is fixed.
 """
 
+from functools import partial
+
 import numpy as np
 
 from gread.compare.fixed_order.exchanging import anneal_placement
@@ -30,10 +32,7 @@ def best_placement(
 ) -> tuple[Integers, bool]:
     """A placement no worse than the given one, and whether the demand's size cut it short."""
     region = Region(topology, graph.nodes)
-
-    def hops(slot_of: Integers) -> float:
-        return region.hops(graph, slot_of)
-
+    hops = partial(region.hops, graph)
     # Neighbours on a good line are mostly neighbours along the tour.
     on_line, cut_short = best_order(graph, np.arange(graph.nodes))
     start = min([region.tour[inverse(on_line)], *outlines(graph, topology, region)], key=hops)

@@ -4,6 +4,8 @@ Each step makes the best exchange, even one that costs hops. For a while afterwa
 may not both return to slots that they have left.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.random import Generator
 
@@ -21,10 +23,7 @@ def tabu_search(
 ) -> Integers:
     """Many short runs, each from a shake of the last good one. One long run gets stuck."""
     run_steps = _RUN_STEPS_PER_SLOT * region.size
-
-    def hops(slot_of: Integers) -> float:
-        return region.hops(graph, slot_of)
-
+    hops = partial(region.hops, graph)
     best = current = _run(graph, region, slot_of, run_steps, random)
     for _ in range(steps // run_steps):
         count = max(2, round(random.uniform(*_SHAKEN) * region.size))

@@ -9,7 +9,6 @@ import json
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
-from typing import Self
 
 import msgspec
 
@@ -26,7 +25,7 @@ _START = "gread sweep journal, format 1\n"
 class Journal:
     def __init__(self, folder: OutputFolder, code: str) -> None:
         self._folder = folder
-        self._path = path = folder.out / JOURNAL
+        path = folder.out / JOURNAL
         if not (path.is_file() and path.stat().st_size == 0):  # Left by a kill or a full disk.
             folder.claim(JOURNAL, _START)
         with folder.writing():
@@ -66,13 +65,10 @@ class Journal:
     def add(self, key: str, answer: Answer) -> None:
         self._write(json.dumps([key, self._code, asdict(answer)]).encode() + b"\n")
 
+    def close(self) -> None:
+        self._file.close()
+
     def _write(self, data: bytes) -> None:
         with self._folder.writing():
             while data:
                 data = data[self._file.write(data) :]
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._file.close()

@@ -2,7 +2,7 @@
 
 import logging
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
 
 from gread import limits
 from gread.binding.built_in import built_in
@@ -34,7 +34,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             csv_file = CsvFile(
                 folder, Columns(plan.variants, plan.axes, engine, has_ratios=plan.has_ratios)
             )
-            journal = stack.enter_context(Journal(folder, table.code))
+            journal = stack.enter_context(closing(Journal(folder, table.code)))
 
         with experiment.progress("runs", plan.runs) as advance:
 

@@ -120,9 +120,8 @@ class Submitter:
             self._losses += 1
             sent.cancellations += 1
             if sent.cancellations < _MOST_CANCELLATIONS:
-                self._unanswered[sent.key] = (
-                    sent  # Until a probe shows that there are workers again.
-                )
+                # Until a probe shows that there are workers again.
+                self._unanswered[sent.key] = sent
             else:
                 self._deliver(sent.key, "the executor cancelled it again and again")
         elif (error := future.exception()) is None:

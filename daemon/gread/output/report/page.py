@@ -10,7 +10,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from gread.output.report.style import to_pdf, to_svg
+from gread.output.report.style import saved
 from gread.wording import visible
 
 
@@ -75,13 +75,13 @@ class Page:
         for section in self.sections:
             for block in section.blocks:
                 if isinstance(block, Chart):
-                    svg = to_svg(block.figure)
+                    svg = saved(block.figure, "svg")
                     names = chain([block.name], (f"{block.name}-{number}" for number in count(2)))
                     free = (n for n in names if not any(is_taken(n + end) for end in suffixes))
                     name = files[block.name] = next(free)
                     (folder / f"{name}.svg").write_bytes(svg)
                     if self.for_print:
-                        (folder / f"{name}.pdf").write_bytes(to_pdf(block.figure))
+                        (folder / f"{name}.pdf").write_bytes(saved(block.figure, "pdf"))
                     images[block.name] = base64.b64encode(svg).decode()
         templates = Environment(
             loader=FileSystemLoader(Path(__file__).parent),

@@ -152,16 +152,10 @@ def finished(figure: Figure) -> Figure:
     return figure
 
 
-def to_svg(figure: Figure) -> bytes:
-    return _saved(figure, "svg", {"Date": None, "Creator": "gread"})
-
-
-def to_pdf(figure: Figure) -> bytes:
-    return _saved(figure, "pdf", {"CreationDate": None, "Creator": "gread"})
-
-
 @house_style()
-def _saved(figure: Figure, format: str, metadata: dict[str, Any]) -> bytes:
+def saved(figure: Figure, format: str) -> bytes:
+    """As "svg" or "pdf". It has no date, so that equal figures give equal files."""
+    metadata = {"Date" if format == "svg" else "CreationDate": None, "Creator": "gread"}
     file = io.BytesIO()
     with warnings.catch_warnings():
         # In an SVG our font only measures the text; the viewer's draws it.

@@ -4,7 +4,8 @@ A pattern is given the nodes in a hidden order, and yields requests for as long 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import accumulate, cycle, islice, pairwise, repeat
 from random import Random
 from typing import Any
@@ -36,15 +37,12 @@ class Draw:
     def either_way(self, one: str, other: str) -> Request:
         return (one, other) if self.random.random() < 0.5 else (other, one)
 
-    def over(self, edges: list[Request]) -> Iterator[Request]:
+    def over(self, edges: Iterable[Request]) -> Iterator[Request]:
         """Requests over edges chosen uniformly, in either direction."""
-        directed = edges + [(other, one) for one, other in edges]
+        directed = list(edges)
+        directed += [(other, one) for one, other in directed]
         while True:
             yield from self.random.choices(directed, k=BATCH_REQUESTS)
-
-
-def _path(order: list[str]) -> list[Request]:
-    return list(pairwise(order))
 
 
 def _pair(nodes: list[str], index: int) -> Request:
@@ -54,11 +52,11 @@ def _pair(nodes: list[str], index: int) -> Request:
 
 
 def _line(draw: Draw) -> Iterator[Request]:
-    return draw.over(_path(draw.hidden_order()))
+    return draw.over(pairwise(draw.hidden_order()))
 
 
 def _balanced(draw: Draw) -> Iterator[Request]:
-    edges = _path(draw.hidden_order())
+    edges = list(pairwise(draw.hidden_order()))
     size = 1
     while size <= len(edges):
         for edge in edges[size - 1 :: 2 * size]:
@@ -92,17 +90,13 @@ def _walk(draw: Draw, reach: int | None = None) -> Iterator[Request]:
 
 def _cycle(draw: Draw) -> Iterator[Request]:
     order = draw.hidden_order()
-    return draw.over(_path([*order, order[0]]))
-
-
-def _ladder(draw: Draw) -> Iterator[Request]:
-    return _grid(draw, width=2)
+    return draw.over(pairwise([*order, order[0]]))
 
 
 def _grid(draw: Draw, width: int | None = None) -> Iterator[Request]:
     order = draw.hidden_order()
     width = width or math.isqrt(len(order) - 1) + 1
-    across = [edge for place, edge in enumerate(_path(order), 1) if place % width]
+    across = [edge for place, edge in enumerate(pairwise(order), 1) if place % width]
     return draw.over(across + list(zip(order, order[width:], strict=False)))
 
 
@@ -147,7 +141,7 @@ WORKLOADS: dict[str, Callable[..., Iterator[Request]]] = {
     "star": _star,
     "walk": _walk,
     "cycle": _cycle,
-    "ladder": _ladder,
+    "ladder": partial(_grid, width=2),
     "grid": _grid,
     "band": _band,
     "uniform": _uniform,
