@@ -96,12 +96,11 @@ def _first_seed_sections(comparison: Comparison, first_seed: FirstSeed) -> list[
 def _courses(
     comparison: Comparison, first_seed: FirstSeed, colours: dict[str, str]
 ) -> list[Section]:
-    labels = comparison.labels
-    histories = {label: first_seed.histories[name] for name, label in labels.items()}
-    static = replace(Course.static(first_seed.histories["static"]), name=labels["static"])
-    fixed = Course.of(first_seed.histories[FIXED_ORDER], FIXED_ORDER)
-    courses = [Course.of(histories[name], name, colours[name]) for name in histories]
-    courses = [course for course in courses if course.name != static.name]
+    labels, histories = comparison.labels, first_seed.histories
+    static = replace(Course.static(histories["static"]), name=labels["static"])
+    fixed = Course.of(histories[FIXED_ORDER], FIXED_ORDER)
+    others = {name: label for name, label in labels.items() if name != "static"}
+    courses = [Course.of(histories[name], label, colours[label]) for name, label in others.items()]
     axis = RequestAxis.following(courses or [static], comparison.nodes)
     courses.append(replace(fixed, dashes=style.DOTS))
 

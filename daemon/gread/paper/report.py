@@ -1,6 +1,7 @@
 """The reports of `gread paper` and `gread adversary`."""
 
 from collections.abc import Sequence
+from dataclasses import astuple
 from itertools import accumulate, groupby
 
 from matplotlib.axes import Axes
@@ -134,14 +135,7 @@ def _scale(axes: Axes, highest: float, lowest: float) -> None:
 def adversary_page(result: AdversaryResult, command: str, replay: str) -> Page:
     policy = policy_label(result.policy)
     header = ("Ending", "Phase", "ℓ", "Distortion before", "After", "Requests", "Hops", "Swaps")
-    rows = [
-        (
-            _ENDINGS[r.ending],
-            *map(amount, (r.phase, r.sublist_size, r.distortion_before, r.distortion_after)),
-            *map(amount, (r.requests, r.hops, r.swaps)),
-        )
-        for r in result.rounds
-    ]
+    rows = [(_ENDINGS[end], *map(amount, figures)) for *figures, end in map(astuple, result.rounds)]
     bound = Note(
         f"{result.offline_strategy.capitalize()} gives an upper bound on the optimum, so the ratio "
         "is a lower bound on the competitive ratio. This adversary is adaptive: it sees every "

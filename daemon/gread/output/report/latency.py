@@ -1,12 +1,11 @@
 """How long requests took, on an engine that has a network."""
 
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from gread.output.history import History
 from gread.output.report import style
 from gread.output.report.page import Chart
 from gread.output.report.style import house_style, new_figure
-from gread.wording import duration
 
 
 @house_style()
@@ -35,8 +34,7 @@ def latency_chart(histories: dict[str, History], colours: dict[str, str], engine
     distance.set_xlabel("hops")
     distance.set_ylim(bottom=0)
     distance.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    for axis in (spread.xaxis, distance.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda value, _: duration(value) if value else "0"))
+    style.show_durations(spread.xaxis, distance.yaxis)
     if len(histories) > 1:
         style.add_legend(figure, spread)
     caption = "From entering the line to delivery, search included."

@@ -64,8 +64,8 @@ class Page:
     facts: Sequence[tuple[str, str]] = ()  # Headline figures under the verdict: (name, value).
     for_print: bool = False  # Each figure is saved as PDF too.
 
-    def write(self, folder: Path, is_taken: Callable[[str], bool] = lambda name: False) -> Path:
-        """Write report.html and the figures into a folder that exists. Returns the page.
+    def write(self, folder: Path, is_taken: Callable[[str], bool]) -> None:
+        """Write report.html and the figures into a folder that exists.
 
         A figure whose file name `is_taken` gets a number: cost-2.svg.
         """
@@ -95,6 +95,4 @@ class Page:
         html = templates.get_template("page.html").render(
             page=self, images=images, files=files, version=version("gread")
         )
-        path = folder / "report.html"
-        path.write_text(html, encoding="utf-8")
-        return path
+        (folder / "report.html").write_text(html, encoding="utf-8")

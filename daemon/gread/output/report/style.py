@@ -13,6 +13,7 @@ from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
@@ -25,7 +26,7 @@ from matplotlib.ticker import (
     ScalarFormatter,
 )
 
-from gread.wording import brief, shortened
+from gread.wording import brief, duration, shortened
 
 INK = "#1c2330"
 MUTED = "#667085"
@@ -132,6 +133,11 @@ def add_legend(figure: Figure, axes: Axes) -> None:
     handles, labels = axes.get_legend_handles_labels()
     columns = max(1, 110 // (max(map(len, labels)) + 5))
     figure.legend(handles, labels, loc="outside upper right", ncols=columns, columnspacing=1.4)
+
+
+def show_durations(*axes: Axis) -> None:
+    for axis in axes:
+        axis.set_major_formatter(FuncFormatter(lambda value, _: duration(value) if value else "0"))
 
 
 def _plain_numbers(largest: float) -> FuncFormatter:

@@ -2,8 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from gread.engines.result import Result
 from gread.output import time_words
@@ -70,7 +69,7 @@ def _response_chart(responses: Responses, colour: str) -> Chart:
     is_narrow = seconds[-1] < 10 * seconds[0]
     spread.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_narrow else (1,), numticks=6))
     spread.yaxis.set_major_formatter(PercentFormatter(1))
-    _show_durations(course.xaxis, course.yaxis, spread.xaxis)
+    style.show_durations(course.xaxis, course.yaxis, spread.xaxis)
     style.add_legend(figure, course)
     caption = "On the left, each dot sums up the rows that were due in one period."
     return Chart("response", figure, caption)
@@ -92,7 +91,7 @@ def _backlog_chart(responses: Responses, run_seconds: float, colour: str) -> Cha
         axes.set(xlim=(0, run_seconds), xlabel="time")
         axes.set_ylim(bottom=0)
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    _show_durations(rates.xaxis, backlog.xaxis)
+    style.show_durations(rates.xaxis, backlog.xaxis)
     style.add_legend(figure, rates)
     caption = "The backlog grows while more rows fall due than are delivered, and drains after."
     return Chart("backlog", figure, caption)
@@ -121,8 +120,3 @@ def _draw_rate(axes: Axes, mbits: float) -> None:
     axes.axhline(1, color=style.INK, linestyle=style.DASHES, linewidth=1.1, label=rate)
     axes.set_ylim(0, 1.08 * max(1, axes.dataLim.y1))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-
-
-def _show_durations(*axes: Axis) -> None:
-    for axis in axes:
-        axis.set_major_formatter(FuncFormatter(lambda value, _: duration(value) if value else "0"))
