@@ -17,7 +17,7 @@ from gread.errors import InputError
 _file_sources: dict[str, str] = {}
 _kept_files: dict[str, str] = {}  # By path, the texts that count whatever the files hold.
 FILE_PREFIX = "_gread_policy_"
-_STANDARD_LIBRARY = Path(ast.__file__).parent
+STANDARD_LIBRARY = Path(ast.__file__).parent
 
 
 def keep_files(texts: dict[str, str]) -> None:
@@ -102,7 +102,7 @@ def place_in(stack: Iterable[tuple[FrameType, int]]) -> str:
     for frame, line in stack:
         path = Path(frame.f_code.co_filename)
         is_ours = frame.f_globals.get("__name__", "").startswith("gread.")
-        is_standard = path.is_relative_to(_STANDARD_LIBRARY) and "site-packages" not in path.parts
+        is_standard = path.is_relative_to(STANDARD_LIBRARY) and "site-packages" not in path.parts
         if path.suffix == ".py" and not is_ours and not is_standard:
             return f" ({path.name}, line {line})"
     return ""

@@ -12,9 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from gread.binding.modules import FILE_PREFIX, keep_files, run_source, source_of
-
-_STANDARD_LIBRARY = Path(ast.__file__).parent
+from gread.binding.modules import FILE_PREFIX, STANDARD_LIBRARY, keep_files, run_source, source_of
 
 
 class Source(NamedTuple):
@@ -127,7 +125,7 @@ def _users_source(name: str) -> Source | None:
 def is_installed(place: str) -> bool:
     path = Path(place)
     in_packages = {"site-packages", "dist-packages"}.intersection(path.parts)
-    return bool(in_packages) or path.is_relative_to(_STANDARD_LIBRARY)
+    return bool(in_packages) or path.is_relative_to(STANDARD_LIBRARY)
 
 
 def _imports(text: str, package: str) -> Iterator[str]:

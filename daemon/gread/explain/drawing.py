@@ -223,7 +223,7 @@ class _Drawing:
         for (holder, slot), waits in self._scene.queues.items():
             x, heights = self._x(slot), [self._y(wait.time) for wait in waits]
             for y in heights:
-                self._canvas.ring(x, y, 3, _INK)
+                self._canvas.dot(x, y, 3, _INK, hollow=True)
             numbers = sorted({wait.request for wait in waits})
             names = ", ".join(f"#{number:,}" for number in numbers)
             whom = names if len(numbers) <= _NAMED_IN_A_QUEUE else f"{len(numbers):,} requests"

@@ -55,13 +55,9 @@ class Canvas:
         ]
         self._shapes.append(f'<polygon points="{_listed([(x, y), *barbs])}" fill="{colour}"/>')
 
-    def dot(self, x: float, y: float, radius: float, colour: str) -> None:
-        self._shapes.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="{colour}"/>')
-
-    def ring(self, x: float, y: float, radius: float, colour: str) -> None:
-        self._shapes.append(
-            f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" fill="white" stroke="{colour}"/>'
-        )
+    def dot(self, x: float, y: float, radius: float, colour: str, *, hollow: bool = False) -> None:
+        paint = f'fill="white" stroke="{colour}"' if hollow else f'fill="{colour}"'
+        self._shapes.append(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius}" {paint}/>')
 
     def text(
         self,
