@@ -120,7 +120,7 @@ def sifted(graph, order, past, node, partner, price):
     hops = dict(nx.all_pairs_shortest_path_length(graph))
 
     def cost(order):
-        return sum(hops[order.index(one)][order.index(other)] for one, other in past)
+        return sum(weight * hops[order.index(a)][order.index(b)] for (a, b), weight in past)
 
     def swapped(order, one, other):
         return [order[{one: other, other: one}.get(slot, slot)] for slot in range(len(order))]
@@ -132,19 +132,24 @@ def sifted(graph, order, past, node, partner, price):
     return min(walk, key=lambda order: cost(order) + price * walk.index(order))
 
 
+@pytest.mark.parametrize(("options", "margin", "kept"), [({}, 2, 1), ({"memory": 1}, 0.5, 1 / 2)])
 @settings(seeded, max_examples=40)
 @given(topologies().filter(lambda case: case[0] != "line"), SEEDS, st.sampled_from([0, 0.25, 1]))
-def test_sift_keeps_the_best_beginning_of_each_endpoints_walk(case, seed, swap_cost):
+def test_sift_keeps_the_best_beginning_of_each_endpoints_walk(
+    options, margin, kept, case, seed, swap_cost
+):
     class Mine(Sift):
         pass
 
     past = []
     for (outcome, before, _), (_, after, _) in pairwise(
-        served(case, Mine, seed, swap_cost=swap_cost)
+        served(case, Mine, seed, swap_cost=swap_cost, options=options)
     ):
-        past.append(pair := (outcome.source, outcome.destination))
-        halfway = sifted(case[2], before, past, *pair, 2 * swap_cost)
-        assert sifted(case[2], halfway, past, *pair[::-1], 2 * swap_cost) == after
+        pair = outcome.source, outcome.destination
+        if outcome.hops:  # A request to oneself fades nothing.
+            past = [*((earlier, kept * weight) for earlier, weight in past), (pair, 1)]
+        halfway = sifted(case[2], before, past, *pair, margin * swap_cost)
+        assert sifted(case[2], halfway, past, *pair[::-1], margin * swap_cost) == after
 
 
 def test_chase_walks_the_source_along_its_row_and_then_its_column():
