@@ -93,21 +93,29 @@ def test_the_largest_payload_and_nodes_really_cross_every_link(received, links):
     assert halves == [limits.NODE_BYTES] * 2 * outcome.swaps != []
 
 
-@pytest.mark.parametrize(("kind", "complaint"), [("swap", "node_bytes"), ("request", "payload")])
-def test_bytes_that_are_damaged_on_the_way_are_a_loud_failure(kind, complaint, monkeypatch):
+@pytest.mark.parametrize("first_byte", [b"", b"\xff"], ids=["lost", "changed"])
+@pytest.mark.parametrize(
+    ("kind", "complaint"),
+    [("swap", "node_bytes"), ("request", "a payload that differs"), ("packet", "another payload")],
+)
+def test_bytes_that_are_damaged_on_the_way_are_a_loud_failure(
+    kind, complaint, first_byte, monkeypatch
+):
     receive = OrderedAgent.receive
 
     def damage(self, side, messages):
         for message in messages:
             if kind_of(message) == kind == "swap":
-                message.swap.nodes[0].padding = message.swap.nodes[0].padding[1:]
+                message.swap.nodes[0].padding = first_byte + message.swap.nodes[0].padding[1:]
             elif kind_of(message) == kind:
-                message.request.payload = message.request.payload[1:]
+                carrier = getattr(message, kind)
+                carrier.payload = first_byte + carrier.payload[1:]
         receive(self, side, messages)
 
     monkeypatch.setattr(OrderedAgent, "receive", damage)
+    emulation = api.Emulation(payload_bytes=99, node_bytes=99)
     with pytest.raises(api.MismatchError, match=complaint):
-        api.run(DEMAND, engine="sim", emulation=api.Emulation(payload_bytes=99, node_bytes=99))
+        api.run(DEMAND, engine="sim", emulation=emulation, packets=kind == "packet")
 
 
 def test_the_quantiles_show_in_milliseconds_what_adjusting_buys():
