@@ -10,7 +10,7 @@ from gread.binding.built_in import AGENT_POLICIES
 from gread.engines.faults import FaultKind
 from gread.output import time_words
 from gread.policies import STAY, Policy
-from support.lines import modelled
+from support.lines import costs, modelled
 
 DEMAND = api.workload("zipf", nodes=12, requests=400, seed=1)
 LINKS = api.Emulation(0.001, payload_bytes=200, link_rate=10)
@@ -79,9 +79,11 @@ def test_on_a_line_that_never_moves_their_hops_are_distances_and_their_bytes_cro
 
 
 def test_the_policy_sees_all_of_a_light_load_and_then_they_cost_what_requests_do():
-    result, sample, _ = run(policy="gread", rate=2)
+    # No link rate, or a move could overtake the packet that caused it, and so send it on a detour.
+    result, sample, _ = run(policy="gread", rate=2, emulation=api.Emulation(0.001))
     assert len(sample) == 400
-    assert (result.swaps, result.order) == modelled(DEMAND)[2:]
+    as_requests = api.run(DEMAND, engine="model")
+    assert (costs(result), result.cost) == (costs(as_requests), as_requests.cost)
 
 
 def test_a_rows_bytes_are_cut_into_packets_and_its_response_waits_for_the_last(tmp_path):
@@ -108,9 +110,14 @@ def test_more_packets_than_a_run_takes_are_refused_at_once(tmp_path):
         run(file, sizes=True)
 
 
-def test_those_that_find_the_line_full_wait_before_it_and_that_counts(monkeypatch):
-    monkeypatch.setattr(limits, "PACKETS_UNDER_WAY", 1)
-    _, _, packets = run([(0, 1)] * 100, rate=1e6, emulation=api.Emulation(0.01))
+@pytest.mark.parametrize(
+    ("limit", "one_packet"), [("PACKETS_UNDER_WAY", 1), ("PACKET_BYTES_UNDER_WAY", 200)]
+)
+def test_those_that_find_the_line_full_wait_before_it_and_that_counts(
+    limit, one_packet, monkeypatch
+):
+    monkeypatch.setattr(limits, limit, one_packet)
+    _, _, packets = run([(0, 1)] * 100, rate=1e6, emulation=api.Emulation(0.01, payload_bytes=200))
     assert packets[-1].response_seconds == pytest.approx(1.02, rel=0.01)
 
 
