@@ -11,7 +11,7 @@ from gread.values.punctuality import Punctuality
 from gread.values.timing import ResponseTimes
 from gread.wire.transmitter import Transmitter
 from support.commands import gread, gread_json
-from support.lines import costs, modelled
+from support.lines import costs, line_here, modelled
 
 TEN_MS = api.Emulation(0.01)
 
@@ -53,20 +53,43 @@ def test_the_response_time_counts_the_backlog_that_the_latency_leaves_out(autono
     assert result.requests_per_second == pytest.approx(100, rel=0.01)
 
 
+def test_the_percentiles_are_within_half_a_percent():
+    result, outcomes = on_sim([(0, 1)] * 500, emulation=TEN_MS, in_flight=1, rate=1000)
+    times = sorted(o.response_seconds for o in outcomes)
+    exact = {"p50": times[249], "p90": times[449], "p99": times[494], "max": times[499]}
+    assert result.response_seconds == pytest.approx({"mean": fmean(times), **exact}, rel=0.005)
+
+
+@pytest.mark.parametrize("autonomous", [False, True])
+def test_a_response_ends_at_the_delivery_though_its_report_waits_for_the_move(autonomous):
+    def response(node_bytes):
+        emulation = api.Emulation(node_bytes=node_bytes, link_rate=1)
+        settings = {"policy": "gread", "processes": 1, "autonomous": autonomous}
+        _, [outcome] = on_sim([(0, 3)], nodes=4, emulation=emulation, **settings)
+        assert outcome.swaps == 2
+        return outcome.response_seconds
+
+    assert response(125_000) == pytest.approx(response(0), abs=1e-4)  # A second over each link.
+
+
 def test_a_replay_keeps_the_recorded_gaps_and_sim_skips_them(recorded):
     result, outcomes = on_sim(recorded, replay=0.01)
     assert [o.due_seconds for o in outcomes] == pytest.approx([0, 200, 8_640_000])
     assert result.faults == 0
 
 
-def test_a_long_wait_on_real_sockets_is_named_before_the_run(recorded, caplog, monkeypatch):
+@pytest.mark.parametrize(("replay", "is_long"), [(1, True), (1000, False)])
+def test_a_long_wait_on_real_sockets_is_named_before_the_run(
+    replay, is_long, recorded, caplog, monkeypatch
+):
     def refuse(*_):
         raise api.InputError("far enough")
 
     monkeypatch.setattr("gread.engines.grpc.engine.share_slots", refuse)
     with caplog.at_level(logging.WARNING), pytest.raises(api.InputError, match="far enough"):
-        api.run(recorded, replay=1)
-    assert "its longest gap about 24 hours" in caplog.text
+        api.run(recorded, replay=replay)
+    assert ("of real time, and its longest gap about 24 hours" in caplog.text) is is_long
+    assert bool(caplog.text) is is_long
 
 
 def test_no_row_is_served_before_it_is_due_on_real_sockets(links):
@@ -107,6 +130,13 @@ def test_real_sockets_send_no_faster_than_the_rate(links):
     assert result.link_bytes["rightward"] == [pytest.approx(250_000, rel=0.01)]
 
 
+def test_on_real_sockets_too_the_delay_comes_on_top_of_the_sending(links):
+    emulation = api.Emulation(0.04, payload_bytes=5000, link_rate=1)  # As long again to send.
+    with line_here(2, links=links, policy="static", emulation=emulation) as (_, client):
+        client.send(0, 1)  # So that no search follows.
+        assert client.send(0, 1).response_seconds >= 0.08
+
+
 def test_other_messages_go_ahead_of_the_packets_that_wait_and_of_none_that_has_begun():
     first, second = (LinkMessage(packet={"number": n, "payload": bytes(94)}) for n in (1, 2))
     hello, link = LinkMessage(hello={"name": "abcdef"}), Transmitter(100)
@@ -140,6 +170,12 @@ def test_time_changes_no_cost(engine):
     assert costs(result) == modelled(demand, policy="chase")
 
 
+def test_the_duration_ends_at_the_last_delivery_and_not_at_that_of_the_last_row():
+    result, (far, near) = on_sim([(0, 6), (7, 8)], nodes=9, rate=100, emulation=TEN_MS)
+    assert near.due_seconds + near.response_seconds < far.response_seconds
+    assert result.duration_seconds == pytest.approx(far.response_seconds)
+
+
 def test_a_backlog_that_comes_and_goes_has_not_grown():
     def grew(response):
         times = ResponseTimes(are_paced=True)
@@ -160,6 +196,14 @@ def test_timers_that_run_late_mean_that_the_pace_was_not_kept():
     links.on_links(held_seconds=10, late_seconds=10)
     alarms.on_alarm(0.1)
     assert not (links.is_on_time or alarms.is_on_time)
+
+
+@pytest.mark.parametrize(("late_seconds", "is_on_time"), [(0.004, True), (0.006, False)])
+def test_rows_may_be_handed_in_5_ms_late_on_average(late_seconds, is_on_time):
+    alarms = Punctuality()
+    for seconds in [2 * late_seconds, 0] * 50:
+        alarms.on_alarm(seconds)
+    assert alarms.is_on_time is is_on_time
 
 
 def test_a_rate_that_no_machine_keeps_is_said_to_measure_the_machine():
