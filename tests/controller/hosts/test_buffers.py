@@ -1,7 +1,11 @@
 """How much a host may have under way."""
 
 from itertools import count
+from math import ceil
 
+import pytest
+
+from gread import limits
 from gread.controller.hosts.buffers import Buffer
 from gread.emulation import Emulation
 from gread.hosts.settings import HostSettings
@@ -26,5 +30,25 @@ def test_what_the_links_of_a_long_way_hold_comes_on_top():
     assert packets_that_fit(buffer, 1000) == 1 + 3 * 11
 
 
+@pytest.mark.parametrize("mtu", [1500, 9000])
+def test_on_slow_links_a_host_still_has_room_for_sixteen_full_packets(mtu):
+    buffer = Buffer(HostSettings(hosts=True, mtu=mtu), Emulation(link_rate=0.1))
+    assert packets_that_fit(buffer, mtu) == 16
+
+
 def test_tiny_packets_count_for_the_memory_that_they_take():
     assert packets_that_fit(Buffer(HostSettings(hosts=True), Emulation()), 20) == 4096
+
+
+def test_tiny_packets_give_back_all_the_room_that_they_took():
+    buffer = Buffer(HostSettings(hosts=True, host_buffer=2560), Emulation())
+    for _ in range(packets_that_fit(buffer, 20)):
+        buffer.release(20, hops=1)
+    assert packets_that_fit(buffer, 20) == 10
+
+
+def test_no_way_is_so_long_that_a_host_may_fill_the_memory():
+    buffer = Buffer(HostSettings(hosts=True), Emulation(link_delay_seconds=1, link_rate=1000))
+    buffer.take(65_000)
+    buffer.release(65_000, hops=10)
+    assert packets_that_fit(buffer, 65_000) == ceil(limits.HOST_BUFFER_BYTES / 65_000)

@@ -29,6 +29,8 @@ def packet(source="10.0.0.1", destination="10.0.0.3", **fields):
         (packet(destination="127.0.0.1"), "nobody"),
         (packet(destination="10.0.255.255"), "broadcast"),
         (packet(destination="255.255.255.255"), "broadcast"),
+        (packet(destination="223.255.255.255"), "nobody"),
+        (packet(destination="224.0.0.0"), "broadcast"),
         (packet(destination="224.0.0.251"), "broadcast"),
         (packet(source="10.0.0.2"), "wrong_source"),
         (bytes(dpkt.ip6.IP6(src=bytes(16), dst=bytes(16))), "ipv6"),
