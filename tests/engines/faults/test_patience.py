@@ -14,6 +14,7 @@ from gread.controller.logic.ticket import Submission
 from gread.protocol.group import AgentGroup
 from gread.protocol.messages import LEFT, RIGHT
 from gread.v1.cluster_pb2 import Report
+from gread.values.packet import Packet
 
 
 class Line:
@@ -68,6 +69,20 @@ def test_a_request_may_take_any_time_while_messages_flow():
     line = Line()
     line.tick(1000, sent=1)
     assert line.controller.status().faults == 0
+
+
+@pytest.mark.parametrize("is_of_this_epoch", [False, True])
+def test_a_link_owes_only_the_messages_that_were_sent_in_this_epoch(is_of_this_epoch):
+    line = Line()
+    earlier = line.controller.epoch
+    line.report(Report(link_lost={"left_slot": 2}))
+    line.link(0, 1, 2)
+    epoch = line.controller.epoch if is_of_this_epoch else earlier
+    ends = [{"slot": 0, "side": RIGHT, "sent": 1}]
+    line.report(Report(poll_reply={"epoch": epoch, "link_ends": ends}))
+    line.tick(6, sent=1)
+    blame = "the link between slots 0 and 1 is down, as it loses messages"
+    assert line.controller.status().trouble == (blame if is_of_this_epoch else "")
 
 
 def test_a_slow_link_is_no_fault():
@@ -131,6 +146,19 @@ def test_a_fault_that_keeps_returning_runs_the_timeout_out():
     line.report(Report(link_lost={"left_slot": 1}))
     with pytest.raises(api.UnavailableError, match="the link between slots 1 and 2 is down"):
         line.controller.check_available(line.now)
+
+
+def test_a_packet_that_arrives_between_two_faults_gives_the_second_a_timeout_of_its_own():
+    line = Line(recovery_timeout_seconds=3)
+    line.controller.submit_packets([Packet("a", "b")])
+    line.report(Report(link_lost={"left_slot": 1}))
+    line.link(0, 1, 2)
+    line.tick(3)
+    line.report(Report(arrived={"number": 1}))
+    line.report(Report(link_lost={"left_slot": 1}))
+    line.controller.check_available(line.now + 2)
+    with pytest.raises(api.UnavailableError):
+        line.controller.check_available(line.now + 3)
 
 
 def test_why_a_frame_made_no_sense_is_in_the_status_and_the_final_error():
