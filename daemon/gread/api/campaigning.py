@@ -23,8 +23,9 @@ def campaign(
     """Run the scenarios of `seeds` seeds, from `seed` on, and stop early at the tenth failure.
 
     A seed picks the size, demand, mode, delays and faults of a run on `sim`, and the policy unless
-    one is given. `on_seed` is called with each, in order, when it is done. Many seeds use all
-    cores, with the same result; a policy that is given as a class uses one.
+    one is given. A central one steers every line. `on_seed` is called with each seed, in order,
+    when it is done. Many seeds use all cores, with the same result; a policy that is given as a
+    class uses one.
     """
     if policy is None and (options or swap_cost != 1):
         name = "`options`" if options else "`swap_cost`"

@@ -18,14 +18,18 @@ def campaign(
         option(
             "Policy",
             "NAME",
-            "Try only this one, such as file.py:Name. By default, all that are built in.",
+            "Try only this one, such as file.py:Name. By default, all that are built in. "
+            "A central one steers every line.",
         ),
     ] = None,
     policy_option: PolicySettings = None,
     swap_cost: SwapCost = 1,
     json: Json = False,
 ) -> None:
-    """Inject seeded faults into simulated clusters, and check that none loses anything."""
+    """Inject seeded faults into simulated clusters, and check that none loses anything.
+
+    About a quarter of the lines are steered, and must also end in the order of the policy.
+    """
     from gread import api
 
     with progress("seeds", seeds) as advance:

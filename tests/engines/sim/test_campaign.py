@@ -5,7 +5,7 @@ from itertools import islice
 import pytest
 
 from gread import api
-from gread.binding.built_in import AGENT_POLICIES
+from gread.binding.built_in import AGENT_POLICIES, BUILT_IN
 from gread.cli.campaign import campaign as campaign_command
 from gread.engines.faults import FaultKind
 from gread.engines.sim.campaign import running
@@ -29,11 +29,15 @@ def test_other_processes_give_the_same_result_in_the_same_order(monkeypatch):
     assert done == list(range(100, 130))
 
 
-def test_the_seeds_cover_every_policy_in_both_modes_and_heavy_nodes():
+def test_the_seeds_cover_every_policy_in_every_mode_and_heavy_nodes():
     setups = [Scenario.of(seed).setup for seed in range(500)]
-    covered = {(setup.rules.policy_name.lower(), setup.autonomous) for setup in setups}
+    covered = {
+        (setup.rules.policy_name.lower(), setup.autonomous) for setup in setups if not setup.steered
+    }
     policies = (*AGENT_POLICIES, "erratic")
     assert covered == {(policy, mode) for policy in policies for mode in (False, True)}
+    steered = {setup.rules.policy_name.lower() for setup in setups if setup.steered}
+    assert steered == {*BUILT_IN, "erratic", "shuffling"}
     assert any(setup.emulation.node_bytes > 1000 for setup in setups)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from gread import api
 from gread.engines.sim.campaign import running
+from gread.engines.sim.campaign.erratic import Shuffling
 from gread.policies import STAY
 from gread.policies.chase import Chase
 from support.commands import gread
@@ -39,6 +40,15 @@ def test_a_sound_policy_passes_here_and_on_workers(touchy, monkeypatch):
     assert api.campaign(30, policy=touchy) == here
 
 
+def test_a_central_policy_steers_every_seed_and_its_error_fails_one():
+    result = api.campaign(10, policy="periodic", options={"every": 3})
+    assert result.failures == []
+    assert result.swaps
+    failures = api.campaign(5, policy=Shuffling, options={"failures": 1}).failures
+    assert len(failures) == 5
+    assert all("steered" in each.scenario and "meant to fail" in each.reason for each in failures)
+
+
 def test_a_policy_that_keeps_state_outside_its_nodes_is_caught():
     class Counting(Chase):
         def __init__(self):
@@ -62,7 +72,7 @@ def test_a_policys_error_fails_the_seed_and_its_command_replays_it(touchy):
     ("settings", "cause"),
     [
         ({"policy": "nonesuch"}, "no policy is named"),
-        ({"policy": "sift"}, "is central"),
+        ({"policy": "sift", "options": {"colour": 1}}, "colour"),
         ({"policy": "chase", "options": {"colour": 1}}, "colour"),
         ({"options": {"colour": 1}}, "without `policy`"),
     ],

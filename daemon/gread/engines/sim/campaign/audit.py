@@ -2,6 +2,7 @@
 
 The controller compares the agents with the model too, but it is under test here. So the audit
 reads the agents' reports itself, looks into the agents, and keeps a model apart.
+On a steered line that model is `static`, and the committed swaps move it.
 """
 
 from msgspec import structs
@@ -9,6 +10,8 @@ from msgspec import structs
 from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Submission, Ticket
 from gread.engines.sim.campaign.scenario import Scenario
+from gread.engines.sim.campaign.steering import GoalAudit
+from gread.engines.sim.campaign.violation import Violation
 from gread.engines.sim.cluster import SimCluster
 from gread.errors import PolicyError
 from gread.model.model import Model
@@ -16,6 +19,8 @@ from gread.model.outcome import Outcome, Totals
 from gread.protocol.agent import Agent
 from gread.protocol.messages import padding_of
 from gread.v1.cluster_pb2 import Delivered, Report
+from gread.values.events import Steering
+from gread.values.packet import Packet
 
 # The slowest fault to be noticed is a link that swallows the first message of an epoch.
 _HEALING_SECONDS = 20
@@ -24,15 +29,13 @@ _EVENTS_PER_ANSWER = 50_000
 _EVENTS_PER_LOOK = 16
 
 
-class Violation(Exception):
-    """A promise was broken."""
-
-
 class Audit:
     def __init__(self, scenario: Scenario, cluster: SimCluster) -> None:
         self.totals = Totals()
         self._cluster, self._setup = cluster, scenario.setup
-        self._model = Model(scenario.trace.nodes, scenario.setup.rules, beside_agents=False)
+        self._model = Model(scenario.trace.nodes, self._setup.agents_rules, beside_agents=False)
+        self._goal = self._new_goal()
+        self._policy_failure: PolicyError | None = None
         self._served: dict[str, Outcome] = {}  # By id, as are the next two.
         self._acknowledged_before: dict[str, int] = {}  # The latest seq, when it was first sent.
         self._refused: set[str] = set()
@@ -50,10 +53,19 @@ class Audit:
         self._last_answer_seconds, self._events = cluster.clock.now, 0
         self._epoch = cluster.controller.epoch
 
+    @property
+    def policy_failure(self) -> PolicyError | None:
+        """The first on the audit's own models."""
+        return self._policy_failure or (self._goal.failure if self._goal else None)
+
     # What the client sees
 
     def on_sent(self, request: Submission) -> None:
         self._acknowledged_before.setdefault(request.id, self._latest_acknowledged)
+
+    def on_packet_sent(self, packet: Packet) -> None:
+        if self._goal:
+            self._goal.unseen.append(packet)
 
     def on_acknowledged(self, request: Submission, outcome: Outcome | None) -> None:
         first = self._served.get(request.id)
@@ -72,8 +84,8 @@ class Audit:
                 raise Violation(f"request {delivered.number} was delivered twice in one epoch")
             self._deliveries[delivered.number] = (epoch, delivered)
 
-    def on_answered(self, tickets: list[Ticket]) -> None:
-        """They come in the order of service."""
+    def on_news(self, tickets: list[Ticket], steering: list[Steering]) -> None:
+        """Of one step. The tickets are in the order of service, and the rest follows them."""
         for ticket in tickets:
             if ticket.outcome:
                 self._check_outcome(ticket, ticket.outcome)
@@ -83,20 +95,33 @@ class Audit:
             else:  # In ordered mode, by a model that is ahead of ours.
                 self._refusals_due.append((ticket.number, ticket.submission))
                 self._check_refusals_due()
-        self.on_progress()
+        for each in steering:
+            assert self._goal
+            self._goal.on_steering(each)
+            self._model.move(each.moves)
+            self.totals.swaps += len(each.moves)
+        self._on_progress()
         self._check_committed()
         self._check_agents_at_rest()
 
-    def on_progress(self) -> None:
+    def on_delivered(self, packets: list[Packet]) -> None:
+        if self._goal:
+            self._goal.on_delivered(packets)
+        self._on_progress()
+
+    def _on_progress(self) -> None:
         self._last_answer_seconds, self._events = self._cluster.clock.now, 0
 
     def on_restart(self) -> None:
         self._refusals_due.clear()
+        self._policy_failure, self._goal = self.policy_failure, self._new_goal()
         self._check_committed()
 
     def on_event(self) -> None:
         controller = self._cluster.controller
         self._events += 1
+        if self._goal:
+            self._goal.follow_failure()
         if self._events % _EVENTS_PER_LOOK and controller.epoch == self._epoch:
             return
         # A recovery also heals what a bug has done, and would hide it.
@@ -125,6 +150,10 @@ class Audit:
 
     # Beside the model
 
+    def _new_goal(self) -> GoalAudit | None:
+        setup = self._setup
+        return GoalAudit(self._cluster.controller, setup.rules) if setup.steered else None
+
     def _check_outcome(self, ticket: Ticket, outcome: Outcome) -> None:
         request = ticket.submission
         if request.id in self._served and not request.is_sample:
@@ -145,11 +174,14 @@ class Audit:
             raise Violation(f"the agents delivered {seen} for the model's {expected}")
         self._served[request.id] = outcome
         self.totals.add([expected])
+        if self._goal:
+            self._goal.show(request)
 
     def _check_refusal(self, request: Submission, number: int) -> None:
         try:
             self._model.serve(request.source, request.destination, arrival=number)
-        except PolicyError:
+        except PolicyError as error:
+            self._policy_failure = self._policy_failure or error
             self._refused.add(request.id)
         else:
             raise Violation(f"request {request.id!r} was refused, but the model serves it")
@@ -166,6 +198,8 @@ class Audit:
         for slot, node in enumerate(committed.nodes):
             if (node.name, node.state) != self._node_on(slot):
                 raise Violation(f"slot {slot} is committed with {node}, not {self._node_on(slot)}")
+        if self._goal:
+            self._goal.check()
 
     def _check_agents_at_rest(self) -> None:
         controller, node_bytes = self._cluster.controller, self._setup.emulation.node_bytes

@@ -1,11 +1,22 @@
-"""A policy for the campaign alone, which does all that a user's may and the built-in ones don't."""
+"""Policies for the campaign alone, which do all that a user's may and the built-in ones don't."""
 
 from random import Random
 from typing import Any
 
 from msgspec import UNSET, Struct
 
-from gread.policies import STAY, Decision, Meeting, Move, Notice, Policy, Reverse, Slide
+from gread.policies import (
+    STAY,
+    CentralPolicy,
+    Decision,
+    LineView,
+    Meeting,
+    Move,
+    Notice,
+    Policy,
+    Reverse,
+    Slide,
+)
 
 _POISON = -1
 
@@ -58,6 +69,19 @@ class Erratic(Policy[Memory]):
             notices=tuple(notice() for _ in range(random.choice((0, 0, 1, 2)))),
             moves=tuple(_any_move(random, nodes) for _ in range(random.choice((0, 0, 1, 2)))),
         )
+
+
+class Shuffling(CentralPolicy):
+    """Each order hangs on the row, its time and its bytes. The share `failures` raises."""
+
+    def __init__(self, failures: float = 0) -> None:
+        self.failures = failures
+
+    def adjust(self, line: LineView, source: str, destination: str) -> list[str] | None:
+        random = Random(f"{line.random.random()} {source} {destination} {line.now} {line.bytes}")
+        if random.random() < self.failures:
+            raise ValueError("this decision is meant to fail")
+        return random.sample(line.order, line.nodes) if random.random() < 0.5 else None
 
 
 def _any_move(random: Random, nodes: int) -> Move:

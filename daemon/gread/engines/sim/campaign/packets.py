@@ -1,10 +1,11 @@
 """A trial's packets: sending them, and checking from outside that each arrives once."""
 
 from collections import Counter
+from collections.abc import Callable
 from random import Random
 
-from gread.engines.sim.campaign.audit import Violation
 from gread.engines.sim.campaign.scenario import Scenario
+from gread.engines.sim.campaign.violation import Violation
 from gread.engines.sim.cluster import SimCluster
 from gread.protocol.messages import Side
 from gread.v1.link_pb2 import LinkMessage
@@ -16,10 +17,12 @@ _MOST_LENGTHS_OF_THE_LINE = 40
 
 
 class PacketTrial:
-    def __init__(self, scenario: Scenario, cluster: SimCluster) -> None:
+    def __init__(
+        self, scenario: Scenario, cluster: SimCluster, on_sent: Callable[[Packet], None]
+    ) -> None:
         self.delivered = 0
         self.undelivered: dict[bytes, Packet] = {}  # By payload, which is each one's own.
-        self._scenario, self._cluster = scenario, cluster
+        self._scenario, self._cluster, self._on_sent = scenario, cluster, on_sent
         self._random = Random(f"packets {scenario.setup.rules.seed}")
         self._crossings: Counter[bytes] = Counter()
         self._first_epoch = cluster.controller.epoch
@@ -37,12 +40,17 @@ class PacketTrial:
             pause_seconds = random.expovariate(1) * scenario.crossing_seconds
             self._last_due = max(self._last_due, self._cluster.clock.now) + pause_seconds
             payload = f"{self._sent} ".encode().ljust(random.randrange(_LARGEST_BYTES))
-            packet = self.undelivered[payload] = Packet(start, end, payload, self._last_due)
-            self._cluster.controller.submit_packets([packet])
+            self._send(start, end, payload, self._last_due)
 
     def send_again(self) -> None:
         """A new controller knows nothing of them."""
-        self._cluster.controller.submit_packets(list(self.undelivered.values()))
+        for packet in list(self.undelivered.values()):
+            self._send(packet.source, packet.destination, packet.payload, packet.due_seconds)
+
+    def _send(self, source: str, destination: str, payload: bytes, due: float | None) -> None:
+        packet = self.undelivered[payload] = Packet(source, destination, payload, due)
+        self._on_sent(packet)
+        self._cluster.controller.submit_packets([packet])
 
     def on_delivered(self, packets: list[Packet]) -> None:
         is_undisturbed = self._cluster.controller.epoch == self._first_epoch

@@ -7,15 +7,13 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from gread.binding.loading import create_policy, find_agent_policy
+from gread.binding.loading import create_policy
 from gread.binding.rules import Rules
 from gread.engines.command import command_for
 from gread.engines.sim.campaign.scenario import Scenario
 from gread.engines.sim.campaign.storage import Storage
 from gread.engines.sim.campaign.trial import Trial
 from gread.engines.workers import Workers, cores
-from gread.errors import PolicyError
-from gread.model.model import Model
 from gread.traces.checks import check_count
 
 _MOST_FAILURES = 10
@@ -54,7 +52,7 @@ def run_campaign(
     check_count("`seeds`", count, 1)
     check_count("`seed`", first, 0)
     if own:
-        create_policy(find_agent_policy(own.policy), own.options)
+        create_policy(own.policy_class(), own.options)
     campaign, seeds = Campaign(), range(first, first + count)
     with closing(_results_of(seeds, own)) as results:
         for seed, result in zip(seeds, results, strict=True):
@@ -100,8 +98,9 @@ def _try_seed(seed: int, own: Rules | None) -> Campaign:
         with Storage(scenario.setup) as storage:
             trial = Trial(scenario, storage)
             trial.run()
-        if own and trial.audit.totals.requests < scenario.trace.requests:
-            _blame_policy(scenario)
+        # The line rightly goes on when a policy fails, but its author must know.
+        if own and (failure := trial.audit.policy_failure):
+            raise failure
     except Exception as error:
         reason = f"{type(error).__name__}: {error}"
         command = f"gread campaign --seed {seed} --seeds 1"
@@ -116,11 +115,3 @@ def _try_seed(seed: int, own: Rules | None) -> Campaign:
         faults=Counter(fault.kind.value for fault in scenario.setup.faults),
         recoveries=trial.cluster.controller.status().recoveries,
     )
-
-
-def _blame_policy(scenario: Scenario) -> None:
-    """The line rightly goes on past a request at which a policy fails, but its author must know."""
-    model = Model(scenario.trace.nodes, scenario.setup.rules, beside_agents=False)
-    for source, destination in scenario.trace:
-        model.serve(source, destination)
-    raise PolicyError("the policy failed on a request, in the order in which the agents met them")

@@ -7,13 +7,13 @@ from random import Random
 from typing import Self
 
 from gread import limits
-from gread.binding.built_in import AGENT_POLICIES
+from gread.binding.built_in import AGENT_POLICIES, CENTRAL_POLICIES
 from gread.binding.loading import find_policy
 from gread.binding.rules import Rules
 from gread.emulation import Emulation
 from gread.engines import Setup
 from gread.engines.faults import FaultKind, plan_faults
-from gread.engines.sim.campaign.erratic import Erratic
+from gread.engines.sim.campaign.erratic import Erratic, Shuffling
 from gread.traces import WORKLOADS, Trace, workload
 
 # The most nodes, requests and faults. A small run is quick, and its requests conflict the most.
@@ -22,6 +22,8 @@ _SIZE_WEIGHTS = (14, 5, 1)
 # A wave then has room for two nodes, or for one. That is slow, and so it is rare.
 _HEAVY_BYTES = (limits.MIB // 3 + 1, limits.MIB // 2 + 1)
 _HEAVY_SHARE = 0.005
+_STEERED_SHARE = 0.25
+_CENTRAL_OPTIONS = {"periodic": {"every": 3}}  # Else it would never move in so short a run.
 _MESSAGE_BYTES = 200
 _policy_named = cache(find_policy)  # Else each process of each run would look it up again.
 
@@ -36,7 +38,10 @@ class Scenario:
 
     @classmethod
     def of(cls, seed: int, own: Rules | None = None) -> Self:
-        """With a user's `own` policy, the seed picks all else as it does without."""
+        """With a user's `own` policy, the seed picks all else as it does without.
+
+        But a central policy makes every seed steered.
+        """
         random = Random(f"campaign {seed}")
         [(most_nodes, most_requests, most_faults)] = random.choices(_SIZES, _SIZE_WEIGHTS)
         nodes, requests = random.randint(2, most_nodes), random.randint(2, most_requests)
@@ -50,12 +55,13 @@ class Scenario:
         policies = [Rules(_policy_named(name), seed=seed) for name in AGENT_POLICIES]
         policies += [Rules(Erratic, {"failures": share}, seed) for share in (0, 0.1)]
         if own:
-            policies = [replace(own, seed=seed)] * len(policies)
+            own = replace(own, seed=seed)
+            policies = [own] * len(policies)
         # Apart, so that a seed keeps its requests and faults whatever its packets are.
         of_packets = Random(f"campaign's packets {seed}")
         packets_per_request = of_packets.choice((0, 0, 1, 3))
         link_rate = of_packets.choice((0, 0.1, 10) if node_bytes < 1000 else (0, 100))
-        return cls(
+        scenario = cls(
             workload(random.choice(list(WORKLOADS)), nodes=nodes, requests=requests, seed=seed),
             Setup(
                 rules=random.choice(policies),
@@ -69,6 +75,18 @@ class Scenario:
             most_unacknowledged=random.choice((2, 8, 64, 64)),
             forgets_hints=random.random() < 0.25,
             packets_per_request=packets_per_request,
+        )
+        of_steering = Random(f"campaign's steering {seed}")  # Apart too.
+        if of_steering.random() >= _STEERED_SHARE and not (own and own.is_central):
+            return scenario
+        for name in CENTRAL_POLICIES:
+            policies.append(Rules(_policy_named(name), _CENTRAL_OPTIONS.get(name, {}), seed))
+        policies += [Rules(Shuffling, {"failures": share}, seed) for share in (0, 0.1)]
+        rules = of_steering.choice(policies)
+        return replace(
+            scenario,
+            setup=replace(scenario.setup, rules=own or rules, autonomous=False, steered=True),
+            packets_per_request=of_steering.choice((0, 1, 3, 3)),
         )
 
     @property
@@ -85,8 +103,9 @@ class Scenario:
     def __str__(self) -> str:
         setup, links = self.setup, self.setup.emulation
         faults = ", ".join(f"{fault.kind} at slot {fault.slot}" for fault in setup.faults)
+        mode = "steered" if setup.steered else "autonomous" if setup.autonomous else "ordered"
         return (
-            f"{setup.rules.policy_name}, {'autonomous' if setup.autonomous else 'ordered'}, "
+            f"{setup.rules.policy_name}, {mode}, "
             f"{self.trace.form}, {setup.processes} processes, {setup.in_flight} in flight, "
             f"links of {links.link_delay_seconds:g} ± {links.link_jitter_seconds:g} s"
             f"{f' at {links.link_rate:g} Mbit/s' if links.link_rate else ''}"

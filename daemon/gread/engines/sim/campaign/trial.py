@@ -12,6 +12,7 @@ from gread.engines.sim.campaign.storage import Storage
 from gread.engines.sim.cluster import SimCluster
 from gread.engines.sim.injector import Injector
 from gread.protocol.agent import SlotState
+from gread.values.events import Steering
 
 _READING_CHANCE = 0.3  # The client reads its answers late, so that a restart loses some.
 _REPEATING_CHANCE = 0.1
@@ -25,7 +26,9 @@ class Trial:
         open_store = storage.open if scenario.has_fault(FaultKind.CONTROLLER) else None
         self.cluster = SimCluster(scenario.trace.nodes, setup, open_store)
         self.audit = Audit(scenario, self.cluster)
-        self.packets = PacketTrial(scenario, self.cluster)
+        self.packets = PacketTrial(scenario, self.cluster, self.audit.on_packet_sent)
+        self._steering: list[Steering] = []
+        self.cluster.steering_listeners.append(self._steering.append)
         self.cluster.on_reports = self.audit.on_reports
         self.cluster.clock.after_each = self._after_event
         self._injector = Injector(self.cluster, setup.rules.seed)
@@ -104,13 +107,14 @@ class Trial:
 
     def _after_event(self) -> None:
         cluster = self.cluster
-        if cluster.answered:
+        if cluster.answered or self._steering:
             tickets, cluster.answered = cluster.answered, []
-            self.audit.on_answered(tickets)
+            self.audit.on_news(tickets, self._steering)
+            self._steering.clear()
         if cluster.packets:
             packets, cluster.packets = cluster.packets, []
             self.packets.on_delivered(packets)
-            self.audit.on_progress()
+            self.audit.on_delivered(packets)
         self.audit.on_event()
         if self._scenario.forgets_hints and self._random.random() < _FORGETTING_CHANCE:
             for agent in cluster.agents():

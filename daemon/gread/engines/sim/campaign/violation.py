@@ -1,0 +1,5 @@
+"""What a check raises."""
+
+
+class Violation(Exception):
+    """A promise was broken."""
