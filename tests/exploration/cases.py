@@ -66,6 +66,25 @@ def groups():
                 ("abcd", "ad", "da", {}),
             )
         ],
+        "steered lines on 3 and 4 slots": [
+            Case(rules, order, requests, packets=packets, steered=True, **trait)
+            for rules in (CHASE, GREAD, Rules(Erratic, seed=1))
+            for order, requests, packets, trait in (
+                *[("abc", "ac cb", "".join(pair), {}) for pair in permutations("abc", 2)],
+                ("abc", "ac cb ba", "", {"has_fault": True, "has_late_reports": True}),
+                ("abc", "ac", "ca bc", {"has_fault": True}),
+                ("abc", "ac", "ab cb", {"has_late_reports": True}),
+                ("abc", "ac cb", "ba", {"hints": "learned", "has_fault": True}),
+                ("abc", "ac cb", "ba", {"hints": "forgotten"}),
+                ("abcd", "ad db", "ca", {}),
+                ("abcd", "", "ac da", {"has_fault": True}),  # Under `chase`, two plans at once.
+                ("abcd", "", "ad da bd", {}),
+                ("abcd", "ad", "da", {"has_fault": True}),
+                ("abcd", "ad", "ca", {"has_late_reports": True}),
+                ("abcd", "ad", "ba", {"hints": "learned"}),
+                ("abcd", "ad", "ba", {"hints": "forgotten"}),
+            )
+        ],
         "4 and 5 slots": [
             Case(GREAD, "abcd", "ad db ca"),
             Case(GREAD, "abcd", "ac ca bd", before="ab cd"),

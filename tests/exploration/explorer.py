@@ -8,6 +8,8 @@ come at every possible moment.
 from dataclasses import dataclass
 from functools import cache, partial
 
+from msgspec import msgpack
+
 from exploration.parties import (
     CLIENT,
     CONTROLLER,
@@ -18,12 +20,14 @@ from exploration.parties import (
     Machine,
 )
 from gread.binding.rules import Rules
-from gread.engines.sim.campaign.audit import Violation
+from gread.controller.logic.settings import ControllerSettings
+from gread.engines.sim.campaign.violation import Violation
 from gread.errors import PolicyError
 from gread.model.model import Model
 from gread.v1.link_pb2 import LinkMessage
 
 _LONGEST_PATH = 2000
+_NO_STATE = msgpack.encode(None)
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,22 @@ class Case:
     before: str = ""  # Requests that are served one by one before the walk begins.
     packets: str = ""  # Each also makes a request, and any other message may overtake it.
     autonomous: bool = True
+    steered: bool = False  # Then it is not autonomous, and a packet makes no request.
     has_fault: bool = False
     has_late_reports: bool = False  # Else the controller hears each as soon as it is due.
     hints: str = "known"  # From the start. Or "learned" by searching, or "forgotten" at once.
+
+    @property
+    def settings(self):
+        autonomous = self.autonomous and not self.steered
+        return ControllerSettings(self.rules, autonomous=autonomous, steered=self.steered)
 
     def __str__(self):
         traits = {
             f"after {self.before}": self.before,
             f"packets {self.packets}": self.packets,
             "ordered": not self.autonomous,
+            "steered": self.steered,
             "a fault": self.has_fault,
             "late reports": self.has_late_reports,
             f"hints {self.hints}": self.hints != "known",
@@ -163,29 +174,35 @@ class Explorer:
 
     def _check_ending(self, state):
         """All is answered, and the agents hold what serving one by one in that order leads to."""
-        case, (_, answers, packets) = self._case, self._view(state, CONTROLLER)
+        case, (_, answers, packets, swaps, unfinished) = self._case, self._view(state, CONTROLLER)
         if packets != tuple(sorted(case.packets.split())):
             raise Violation(f"nothing moves, and the packets {packets} are delivered")
         agents = tuple(self._view(state, slot) for slot in range(len(case.order)))
-        if (answers, agents) in self.endings:
-            return
         served = ["".join(request) for request, *_ in answers]
         if sorted(served) != sorted(f"{case.before} {case.requests} {case.packets}".split()):
             raise Violation(f"nothing moves, and only {served} are answered")
-        model = Model(list(case.order), case.rules, beside_agents=False)
+        if unfinished:
+            raise Violation(f"nothing moves after {served}, and the controller still waits")
+        if (answers, agents, swaps) in self.endings:
+            return
+        model, models_swaps = Model(list(case.order), case.rules, beside_agents=False), 0
         for request, number, cost in answers:
             try:
                 outcome, _ = model.serve(*request, arrival=number)
                 expected = (outcome.hops, outcome.swaps)
+                models_swaps += outcome.swaps
             except PolicyError:
                 expected = None
-            if cost != expected:
+            if cost != expected and not case.steered:
                 raise Violation(f"in {served}, {request} cost {cost} and not {expected}")
+        if swaps > models_swaps:
+            raise Violation(f"{served} took {swaps} swaps, and on the model {models_swaps}")
         for slot, view in enumerate(agents):
             name = model.line.name_on(slot)
-            if view != (name, model.policy.encode(model.state_of(name)), True):
+            kept = _NO_STATE if case.steered else model.policy.encode(model.state_of(name))
+            if view != (name, kept, True):
                 raise Violation(f"after {served}, slot {slot} has {view}; the model has {name!r}")
-        self.endings.add((answers, agents))
+        self.endings.add((answers, agents, swaps))
 
 
 @cache

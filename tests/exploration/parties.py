@@ -20,7 +20,7 @@ from gread.controller.logic.outages import Outages
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Submission
-from gread.engines.sim.campaign.audit import Violation
+from gread.engines.sim.campaign.violation import Violation
 from gread.protocol.agent import SlotState
 from gread.protocol.counts import Counters, Counts
 from gread.protocol.group import AgentGroup
@@ -37,9 +37,8 @@ class AgentParty:
     """A process with one slot."""
 
     def __init__(self, case, slot):
-        self.group = AgentGroup(
-            range(slot, slot + 1), AgentPolicy(case.rules.policy, case.rules.options)
-        )
+        rules = case.settings.agents_rules
+        self.group = AgentGroup(range(slot, slot + 1), AgentPolicy(rules.policy, rules.options))
         self._slot, self._hints, self._order = slot, case.hints, case.order
         self._nodes_here = set()  # As seen from outside: all that has come in and not gone out.
 
@@ -93,12 +92,13 @@ class AgentParty:
 
 class ControllerParty:
     def __init__(self, case):
-        settings = ControllerSettings(case.rules, autonomous=case.autonomous)
-        committed = Committed.fresh("line", case.order, BoundPolicy(case.rules, len(case.order)))
-        self.controller = Controller(committed, settings, count(1).__next__, 0)
-        self._offers = _offers(case.rules.policy, len(case.order))
+        rules = case.settings.agents_rules
+        committed = Committed.fresh("line", case.order, BoundPolicy(rules, len(case.order)))
+        self.controller = Controller(committed, case.settings, count(1).__next__, 0)
+        self._offers, self._is_steered = _offers(rules.policy, len(case.order)), case.steered
         self._processes = []
         self._answers = []  # In the order of service: the request, its number, and its cost.
+        # On a steered line those are the rows that the policy is owed, with neither.
         self._packets = []  # Delivered.
         self._faults = 0
 
@@ -121,7 +121,14 @@ class ControllerParty:
         for ticket in controller.step(0):
             request, outcome = ticket.submission, ticket.outcome
             cost = outcome and (outcome.hops, outcome.swaps)
-            self._answers.append(((request.source, request.destination), ticket.number, cost))
+            pair = (request.source, request.destination)
+            if self._is_steered:
+                self._check_static(pair, cost)
+                self._answers.append((pair, None, None))
+            else:
+                self._answers.append((pair, ticket.number, cost))
+        if steering := controller.take_steering():
+            self._answers += [((row.source, row.destination), None, None) for row in steering.seen]
         self._packets += [each.source + each.destination for each in controller.take_packets()]
         self._packets.sort()
         # A recovery also heals what a bug has done, and would hide it.
@@ -133,8 +140,15 @@ class ControllerParty:
             for command in process.take_commands().commands
         ]
 
+    def _check_static(self, pair, cost):
+        order = self.controller.committed.order()
+        if cost != (abs(order.index(pair[0]) - order.index(pair[1])), 0):
+            raise Violation(f"on {order}, {pair} cost {cost}")
+
     def view(self):
-        return self.controller.phase is Phase.SERVING, tuple(self._answers), tuple(self._packets)
+        controller = self.controller
+        is_serving, swaps = controller.phase is Phase.SERVING, controller.committed.totals.swaps
+        return is_serving, tuple(self._answers), tuple(self._packets), swaps, controller.unfinished
 
 
 class Machine:

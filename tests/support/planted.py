@@ -6,9 +6,12 @@ from gread.controller.ledger import Ledger
 from gread.controller.logic import controller, polling
 from gread.controller.logic.admission import Admission
 from gread.controller.logic.checking import Checker
+from gread.controller.logic.goal import Goal
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.packets import Packets
 from gread.controller.logic.sequencer import Sequencer
+from gread.controller.logic.sorting import Sorting
+from gread.controller.logic.steered import SteeredSequencer
 from gread.engines.faults import FaultKind
 from gread.engines.sim.cluster import SimCluster
 from gread.protocol.autonomous import AutonomousAgent
@@ -19,6 +22,7 @@ from gread.protocol.ordered import OrderedAgent
 from gread.protocol.packets import PacketCarrier
 from gread.protocol.search import Searches
 from gread.protocol.slot import Slot
+from gread.protocol.steered import SteeredAgent
 from support.lockstep import copy_of
 
 ALL = []
@@ -41,6 +45,10 @@ def autonomous(scenario):
 
 def ordered(scenario):
     return not scenario.setup.autonomous
+
+
+def steering(scenario):
+    return scenario.setup.steered
 
 
 def packets(scenario):
@@ -228,3 +236,35 @@ def a_packet_never_forgets_its_source(patch):
         message.packet.source = source
 
     patch(PacketCarrier, "carry", homesick)
+
+
+@shows_as("a link loses the messages of the swaps", lambda s: steering(s) and a_new_epoch(s))
+def a_recovery_hands_out_no_plan_again(patch):
+    patch(SteeredSequencer, "start_over", OrderedSequencer.start_over)
+
+
+@shows_as("more outages than faults .*did not expect a swap", steering)
+def a_wave_may_not_come_before_its_plan(patch):
+    patch(SteeredAgent, "_on_swap", OrderedAgent._on_swap)
+
+
+@shows_as("more swaps than the model", steering)
+def neighbours_in_the_right_order_swap(patch):
+    """There and back, so that the line still reaches its goal."""
+    swaps_towards = Sorting._swaps_towards
+
+    def wasteful(self, goal):
+        lefts = swaps_towards(self, goal)
+        return lefts + 2 * lefts[-1:]
+
+    patch(Sorting, "_swaps_towards", wasteful)
+
+
+@shows_as("the goal, the rows seen and failing are|the policy was shown", steering)
+def a_policy_that_has_failed_is_asked_again(patch):
+    patch(Goal, "show", lambda self, rows: self._waiting.add(rows))
+
+
+def a_wave_that_came_before_its_plan_is_not_there(patch):
+    """A packet goes to and fro until the plan comes. Only the exploration keeps that so long."""
+    patch(SteeredAgent, "has_node", OrderedAgent.has_node)
