@@ -29,9 +29,10 @@ with atheris.instrument_imports(include=["gread"]):
     from gread.controller.logic.ticket import Submission
     from gread.errors import GreadError
     from gread.protocol.group import AgentGroup
-    from gread.protocol.messages import LEFT, RIGHT
+    from gread.protocol.messages import LEFT, RIGHT, as_runs
     from gread.v1.cluster_pb2 import Command, Linked, Report, ReportFrame, Start
-    from gread.v1.link_pb2 import LinkFrame, Node, Request
+    from gread.v1.link_pb2 import LinkFrame, Node, Plan, Request
+    from gread.values.packet import Packet
 
 NAMES = list("abcdef")
 POLICIES = [find_policy(name) for name in AGENT_POLICIES]
@@ -104,16 +105,25 @@ class Recipe:
 
 def check_agents(recipe, committed, settings):
     """Slots 1 to 4 are real, and the frames come from the two beyond them."""
-    group = AgentGroup(range(1, 5), AgentPolicy(settings.rules.policy))
+    group = AgentGroup(range(1, 5), AgentPolicy(settings.agents_rules.policy))
     nodes = [Node(name=node.name, state=node.state) for node in committed.nodes[1:5]]
-    start = Start(
-        epoch=1, line_nodes=len(NAMES), nodes=nodes, swap_cost=1, autonomous=settings.autonomous
-    )
+    start = Start(epoch=1, line_nodes=len(NAMES), nodes=nodes, swap_cost=1)
+    start.autonomous, start.steered = settings.autonomous, settings.steered
     request = Request(number=1, source="b", destination=recipe.pick(NAMES), source_slot=1)
     come_to_rest(group, group.on_commands([Command(start=start), Command(enter=request)], 0))
     for frame in recipe.frames(LinkFrame):
         slot, side = recipe.pick([(1, LEFT), (4, RIGHT)])
         come_to_rest(group, group.on_frame(slot, side, 1, frame.messages[:], 0))
+        if settings.steered and recipe.pick((False, True)):
+            come_to_rest(group, group.on_commands([some_swaps(recipe)], 0))
+
+
+def some_swaps(recipe):
+    lefts = [recipe.pick(range(len(NAMES) - 1)) for _ in range(recipe.pick((1, 2, 3)))]
+    plan = Plan(number=1, parts=as_runs({*lefts, *(left + 1 for left in lefts)}))
+    for left in lefts:
+        plan.moves.add(start=left, length=1, by=1)
+    return Command(plan=plan)
 
 
 def come_to_rest(group, outgoing):
@@ -133,9 +143,12 @@ def come_to_rest(group, outgoing):
 
 def check_controller(recipe, committed, settings):
     controller = Controller(committed, settings, count(1).__next__, 0)
-    process = controller.join(OFFERS[settings.rules.policy], 0)
+    process = controller.join(OFFERS[settings.agents_rules.policy], 0)
     ends = [Linked(slot=slot, side=side) for slot in range(len(NAMES)) for side in (LEFT, RIGHT)]
     controller.receive(process, controller.epoch, [Report(linked=end) for end in ends], 0)
+    if settings.steered and recipe.pick((False, True)):  # So that a plan is on the line.
+        controller.submit_packets([Packet("a", "f")])
+        controller.step(0)
     for _ in range(2):
         controller.submit([Submission(recipe.pick(NAMES), recipe.pick(NAMES))], 0)
     with suppress(GreadError):
@@ -150,8 +163,9 @@ def check_controller(recipe, committed, settings):
 def check(data):
     recipe = Recipe(data)
     rules = Rules(recipe.pick(POLICIES))
-    settings = ControllerSettings(rules, autonomous=recipe.pick((False, True)))
-    committed = Committed.fresh("line", NAMES, BoundPolicy(rules, len(NAMES)))
+    mode = recipe.pick(({}, {"autonomous": True}, {"steered": True}))
+    settings = ControllerSettings(rules, **mode)
+    committed = Committed.fresh("line", NAMES, BoundPolicy(settings.agents_rules, len(NAMES)))
     recipe.states += [node.state for node in committed.nodes]
     recipe.pick([check_agents, check_agents, check_controller])(recipe, committed, settings)
 
