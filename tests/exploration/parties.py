@@ -191,6 +191,8 @@ def fingerprint(value, seen):
     kind = type(value)
     if kind in _PLAIN or isinstance(value, Enum):
         return value
+    if isinstance(value, Exception):  # That of a refused request.
+        return str(value)
     if isinstance(value, Message):
         return _bytes(value)
     if kind in (list, tuple, deque):
