@@ -5,7 +5,6 @@ import sys
 import pytest
 
 from gread import api
-from support.commands import gread
 
 
 @pytest.mark.parametrize(
@@ -17,19 +16,12 @@ from support.commands import gread
         ({"hosts": "yes"}, "`hosts` is 'yes'; give True or False"),
         ({"mtu": 1500}, "`mtu` does nothing without `hosts=True`"),
         ({"out": "results"}, "`out` does nothing without `hosts=True`"),
-        ({"hosts": True, "agents": False}, "is for a cluster on one machine"),
         ({"hosts": True, "nodes": 1025}, "1,025 hosts are too many; give at most 1,024"),
     ],
 )
 def test_bad_settings(settings, message):
     with pytest.raises(api.InputError, match=message):
         api.Cluster(**{"nodes": 2} | settings)
-
-
-def test_a_controller_for_other_machines_says_why_it_has_no_hosts():
-    assert (
-        "--hosts is for a cluster on one machine" in gread("controller", "--hosts", status=2).stderr
-    )
 
 
 def test_off_linux(monkeypatch):

@@ -3,9 +3,11 @@
 from typing import Any
 
 from gread.binding.bound import BoundPolicy
+from gread.binding.built_in import AGENT_POLICIES
 from gread.binding.loading import find_agent_policy, fingerprint
 from gread.binding.option_codec import decode_options
 from gread.binding.rules import Rules
+from gread.errors import InputError
 from gread.policies.interface import PolicyClass
 from gread.policies.static import Static
 from gread.v1.cluster_pb2 import Start
@@ -22,5 +24,11 @@ class AgentPolicy:
         if start.steered:  # The policy runs in the controller alone.
             return BoundPolicy(Rules(Static), start.line_nodes)
         options = decode_options(start.options) if start.options else self._options
-        rules = Rules(self._class, options, start.seed, start.swap_cost)
+        policy: str | PolicyClass = start.built_in_policy or self._class
+        if start.built_in_policy and policy not in AGENT_POLICIES:  # A peer names no code to load.
+            raise InputError(
+                f"the controller asks for the policy {policy!r:.80}, which is not built in here; "
+                "run one version of gread throughout"
+            )
+        rules = Rules(policy, options, start.seed, start.swap_cost)
         return BoundPolicy(rules, start.line_nodes)

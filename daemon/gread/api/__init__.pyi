@@ -40,6 +40,7 @@ from .sweeping import Sweep as Sweep
 from .sweeping import sweep as sweep
 from .values import Access as Access
 from .values import AccessError as AccessError
+from .values import BusiestPairs as BusiestPairs
 from .values import Delivery as Delivery
 from .values import Emulation as Emulation
 from .values import Event as Event
@@ -50,6 +51,7 @@ from .values import LineChangedError as LineChangedError
 from .values import MismatchError as MismatchError
 from .values import Outcome as Outcome
 from .values import Packet as Packet
+from .values import PairTraffic as PairTraffic
 from .values import PolicyError as PolicyError
 from .values import Result as Result
 from .values import UnavailableError as UnavailableError

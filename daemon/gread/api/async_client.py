@@ -1,6 +1,6 @@
 """A client of a running cluster, for coroutines."""
 
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Mapping
 from functools import partial, wraps
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
@@ -10,6 +10,7 @@ from gread.client.connection import Connection
 from gread.model.outcome import Outcome
 from gread.values.events import Delivery, Event
 from gread.values.layout import Layout
+from gread.values.traffic import BusiestPairs
 from gread.wire.access import Access
 from gread.wire.address import CONTROLLER_ADDRESS
 
@@ -29,8 +30,8 @@ def _on_a_thread(
 
     @wraps(method)
     async def call(self: "AsyncClient", /, *arguments: Any, **settings: Any) -> Value:
-        if "observers" in settings:
-            settings["observers"] = awaiting.on_this_loop(settings["observers"])
+        for name in settings.keys() & {"observers", "packet_observers"}:
+            settings[name] = awaiting.on_this_loop(settings[name])
         return await awaiting.job(
             lambda twin: method(_ClientOn(twin), *arguments, **settings), self._connection
         )
@@ -57,9 +58,12 @@ class AsyncClient:
         *,
         id: str = "",
         timeout_seconds: float | None = None,
+        as_packet: bool = False,
     ) -> Outcome:
-        """Serve one request. One that is sent again with the same `id` gets its first outcome."""
-        call = partial(calls.send, self._connection, source, destination, payload, id, None)
+        """Serve a request or a packet. One sent again with the same `id` gets its first outcome."""
+        call = partial(
+            calls.send, self._connection, source, destination, payload, id, None, as_packet
+        )
         return await self._turns.answer(call, timeout_seconds)
 
     inject = _on_a_thread(Client.inject)
@@ -74,6 +78,34 @@ class AsyncClient:
     async def reset(self, order: Iterable[str | int] = ()) -> Layout:
         """Start a new line with nothing learned, by default in the last starting order."""
         return await awaiting.answer(calls.reset(self._connection, order))
+
+    async def set(
+        self,
+        *,
+        policy: str | None = None,
+        options: Mapping[str, object] | None = None,
+        link_delay_seconds: float | None = None,
+        link_jitter_seconds: float | None = None,
+        link_rate: float | None = None,
+    ) -> Layout:
+        """As `Client.set`."""
+        call = calls.configure(
+            self._connection,
+            policy,
+            options,
+            link_delay_seconds=link_delay_seconds,
+            link_jitter_seconds=link_jitter_seconds,
+            link_rate=link_rate,
+        )
+        return await awaiting.answer(call)
+
+    async def arrange(self, order: Iterable[str | int]) -> Layout:
+        """As `Client.arrange`."""
+        return await awaiting.answer(calls.arrange(self._connection, order))
+
+    async def traffic(self, limit: int = 0) -> BusiestPairs:
+        """The busiest pairs since the last reset or restart: at most `limit`, unless that is 0."""
+        return await awaiting.answer(calls.traffic(self._connection, limit))
 
     def watch(self) -> AsyncIterator[Event]:
         """For `async for`: the layout, and then the outcomes that commit after it."""

@@ -1,18 +1,19 @@
 """A client of a running cluster."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import BinaryIO, Self
 
 from gread.client import calls, injecting, pacing, receiving, sending
 from gread.client.connection import Connection
 from gread.client.sending import Transfer
 from gread.engines.result import Result
-from gread.engines.tally import Observer
+from gread.engines.tally import Observer, PacketObserver
 from gread.model.outcome import Outcome
 from gread.traces import Demand, Order
 from gread.values.events import Delivery, Event
 from gread.values.layout import Layout
+from gread.values.traffic import BusiestPairs
 from gread.wire.access import Access
 from gread.wire.address import CONTROLLER_ADDRESS
 
@@ -36,10 +37,11 @@ class Client:
         *,
         id: str = "",
         timeout_seconds: float | None = None,
+        as_packet: bool = False,
     ) -> Outcome:
-        """Serve one request. One that is sent again with the same `id` gets its first outcome."""
+        """Serve a request or a packet. One sent again with the same `id` gets its first outcome."""
         return calls.send(
-            self._connection, source, destination, payload, id, timeout_seconds
+            self._connection, source, destination, payload, id, timeout_seconds, as_packet
         ).answer()
 
     def inject(
@@ -56,13 +58,18 @@ class Client:
         out: str | os.PathLike[str] | None = None,
         command: str = "",
         observers: Sequence[Observer] = (),
+        packets: bool = False,
+        sizes: bool = False,
+        payload_bytes: int | None = None,
+        packet_observers: Sequence[PacketObserver] = (),
     ) -> Result:
         """Serve a whole demand, and each request once.
 
         Rows are due at `rate` a second, or at `replay` times their recorded pace. None is sent
         before it is due, and all waiting after that counts in its response time.
         With `reset` the line first starts anew with the demand's own nodes, in `order`. An outage
-        of up to `retry_for_seconds` is ridden out. The rest are as for `run`.
+        of up to `retry_for_seconds` is ridden out. Packets have the cluster's
+        `payload_bytes` unless given their own. The rest are as for `run`.
         """
         return injecting.inject(
             self._connection,
@@ -77,6 +84,10 @@ class Client:
             out=out,
             command=command,
             observers=observers,
+            packets=packets,
+            sizes=sizes,
+            payload_bytes=payload_bytes,
+            packet_observers=packet_observers,
         )
 
     def send_file(
@@ -141,6 +152,41 @@ class Client:
     def reset(self, order: Iterable[str | int] = ()) -> Layout:
         """Start a new line with nothing learned, by default in the last starting order."""
         return calls.reset(self._connection, order).answer()
+
+    def set(
+        self,
+        *,
+        policy: str | None = None,
+        options: Mapping[str, object] | None = None,
+        link_delay_seconds: float | None = None,
+        link_jitter_seconds: float | None = None,
+        link_rate: float | None = None,
+    ) -> Layout:
+        """Change the policy or the links, and wait until the line serves again. The rest stay.
+
+        `policy` is a built-in one, or the name with which the cluster was started. It starts afresh
+        from the present order, as the present one does if only its `options` are given.
+        """
+        call = calls.configure(
+            self._connection,
+            policy,
+            options,
+            link_delay_seconds=link_delay_seconds,
+            link_jitter_seconds=link_jitter_seconds,
+            link_rate=link_rate,
+        )
+        return call.answer()
+
+    def arrange(self, order: Iterable[str | int]) -> Layout:
+        """Give a steered line this goal, from which its policy starts afresh.
+
+        It returns at once. The layout's `at_goal` says when the line has got there.
+        """
+        return calls.arrange(self._connection, order).answer()
+
+    def traffic(self, limit: int = 0) -> BusiestPairs:
+        """The busiest pairs since the last reset or restart: at most `limit`, unless that is 0."""
+        return calls.traffic(self._connection, limit).answer()
 
     def watch(self) -> Iterator[Event]:
         """The layout as of this call, and then the outcomes as they commit."""

@@ -55,11 +55,6 @@ class Cluster(BackgroundCluster):
         **settings: Unpack[ClusterKeywords],
     ) -> None:
         setup, hosts = build(Setup, settings), build(HostSettings, settings)
-        if hosts.hosts and not agents:
-            raise InputError(
-                "`hosts=True` is for a cluster on one machine, since all its programs run beside "
-                "the controller; use `gread up`, or a Cluster with its own agents"
-            )
         if out is not None and not hosts.hosts:
             raise InputError("`out` does nothing without `hosts=True`; add that, or drop it")
         server = server_settings(
@@ -79,9 +74,11 @@ class Cluster(BackgroundCluster):
     def client(self) -> Client:
         return Client(self.address, self._server.access)
 
-    def keep_injecting(self, demand: Demand, *, rate: float = 10) -> None:
+    def keep_injecting(
+        self, demand: Demand, *, rate: float = 10, packets: bool = False, sizes: bool = False
+    ) -> None:
         """Serve a demand over and over, until the line is reset or lacks one of its nodes."""
-        keep_injecting(self, self._server.access, demand, rate)
+        keep_injecting(self, self._server.access, demand, rate, packets, sizes)
 
     def close(self) -> None:
         recording, self._recording = self._recording, None

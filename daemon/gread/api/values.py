@@ -16,11 +16,13 @@ from gread.model.outcome import Outcome
 from gread.values.events import Delivery, Event
 from gread.values.layout import Layout
 from gread.values.packet import Packet
+from gread.values.traffic import BusiestPairs, PairTraffic
 from gread.wire.access import Access
 
 __all__ = [
     "Access",
     "AccessError",
+    "BusiestPairs",
     "Delivery",
     "Emulation",
     "Event",
@@ -31,6 +33,7 @@ __all__ = [
     "MismatchError",
     "Outcome",
     "Packet",
+    "PairTraffic",
     "PolicyError",
     "Result",
     "UnavailableError",

@@ -12,8 +12,6 @@ from weakref import WeakKeyDictionary
 from gread.client import checks
 from gread.client.calls import Call, Stream
 from gread.client.connection import CALLS_PER_CHANNEL, Connection
-from gread.engines.tally import Observer
-from gread.model.outcome import Outcome
 
 Value = TypeVar("Value")
 
@@ -73,15 +71,15 @@ async def job(work: Callable[[Connection], Value], connection: Connection) -> Va
                 await asyncio.wait_for(working, _TIDYING_SECONDS)
 
 
-def on_this_loop(observers: Sequence[Observer]) -> list[Observer]:
+def on_this_loop(observers: Sequence[Callable[[Value], None]]) -> list[Callable[[Value], None]]:
     """Observers that a job may call from its thread, and that run where their caller does."""
     loop = asyncio.get_running_loop()
 
-    async def observe(observer: Observer, outcomes: Sequence[Outcome]) -> None:
-        observer(outcomes)
+    async def observe(observer: Callable[[Value], None], served: Value) -> None:
+        observer(served)
 
-    def hand_over(observer: Observer, outcomes: Sequence[Outcome]) -> None:
-        asyncio.run_coroutine_threadsafe(observe(observer, outcomes), loop).result()
+    def hand_over(observer: Callable[[Value], None], served: Value) -> None:
+        asyncio.run_coroutine_threadsafe(observe(observer, served), loop).result()
 
     return [partial(hand_over, observer) for observer in checks.observers(observers)]
 

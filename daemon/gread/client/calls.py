@@ -1,20 +1,26 @@
 """The controller's calls. A thread or a coroutine may wait for any of them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Any, Generic, TypeVar
 
+from msgspec import json
+
+from gread import limits
 from gread.client import checks
 from gread.client.connection import Connection
 from gread.controller.grpc.protos import layout_from_proto, outcome_from_proto
+from gread.emulation import Emulation
 from gread.errors import InputError
 from gread.model.outcome import Outcome
 from gread.protocol.messages import move_from_proto
+from gread.settings.checks import yes_or_no
 from gread.traces.names import names_of
 from gread.v1 import controller_pb2 as pb
 from gread.values.events import Delivery, Event
 from gread.values.layout import Layout
+from gread.values.traffic import BusiestPairs, PairTraffic
 
 Value = TypeVar("Value")
 
@@ -64,6 +70,7 @@ def send(
     payload: bytes,
     request_id: str,
     timeout_seconds: float | None,
+    as_packet: bool,
 ) -> Call[Outcome]:
     if not isinstance(payload, bytes):
         raise InputError(f"`payload` is {payload!r:.40}, and must be bytes; convert it")
@@ -72,6 +79,7 @@ def send(
         destination=checks.node(destination),
         payload=payload,
         id=checks.text("id", request_id),
+        as_packet=yes_or_no("`as_packet`", as_packet),
     )
     return Call(connection, "Send", request, _outcome_in, checks.timeout(timeout_seconds))
 
@@ -81,18 +89,45 @@ def layout(connection: Connection) -> Call[Layout]:
 
 
 def reset(connection: Connection, order: Iterable[str | int]) -> Call[Layout]:
-    if not isinstance(order, Iterable):
-        raise InputError(f"`order` is {order!r}; give a list of names")
-    request = pb.ResetRequest(order=map(checks.node, names_of(order)))
-    return Call(connection, "Reset", request, _layout_in)
+    return Call(connection, "Reset", pb.ResetRequest(order=_names(order)), _layout_in)
+
+
+def configure(
+    connection: Connection,
+    policy: str | None,
+    options: Mapping[str, object] | None,
+    **links: float | None,
+) -> Call[Layout]:
+    if not isinstance(options, Mapping | None):
+        raise InputError(f"`options` is {options!r:.40}; give a dict from names to values")
+    given: dict[str, Any] = {name: value for name, value in links.items() if value is not None}
+    checked = Emulation(**given)
+    request = pb.ConfigureRequest(
+        policy=None if policy is None else checks.text("policy", policy),
+        options={checks.text("options", k): _option_text(k, v) for k, v in (options or {}).items()},
+        **{name: getattr(checked, name) for name in given},
+    )
+    return Call(connection, "Configure", request, _layout_in)
+
+
+def arrange(connection: Connection, order: Iterable[str | int]) -> Call[Layout]:
+    return Call(connection, "Arrange", pb.ArrangeRequest(order=_names(order)), _layout_in)
+
+
+def traffic(connection: Connection, limit: int) -> Call[BusiestPairs]:
+    request = pb.GetTrafficRequest(
+        limit=min(checks.whole_number("limit", limit), limits.COUNTED_PAIRS)
+    )
+    return Call(connection, "GetTraffic", request, _pairs_in, _ANSWER_SECONDS)
 
 
 def withdraw(connection: Connection, request: pb.WithdrawRequest) -> Call[list[Outcome]]:
     return Call(connection, "Withdraw", request, _outcomes_in, _WITHDRAWAL_SECONDS)
 
 
-def watch(connection: Connection) -> Stream[Event]:
-    return Stream(connection, connection.start("Watch", pb.WatchRequest()), _event_in)
+def watch(connection: Connection, *, with_seen_rows: bool = False) -> Stream[Event]:
+    request = pb.WatchRequest(with_seen_rows=with_seen_rows)
+    return Stream(connection, connection.start("Watch", request), _event_in)
 
 
 def receive(connection: Connection, destination: str | int, after_seq: int) -> Stream[Delivery]:
@@ -112,6 +147,29 @@ def transfer(connection: Connection, *, id: str = "", to: str = "") -> Call[pb.T
     return Call(connection, "GetTransfer", request, lambda answer: answer.transfer, _ANSWER_SECONDS)
 
 
+def _names(order: Iterable[str | int]) -> list[str]:
+    if not isinstance(order, Iterable):
+        raise InputError(f"`order` is {order!r}; give a list of names")
+    return list(map(checks.node, names_of(order)))
+
+
+def _option_text(key: str, value: object) -> str:
+    """As `--policy-option` would spell it."""
+    try:
+        return checks.text(
+            "options", value if isinstance(value, str) else json.encode(value).decode()
+        )
+    except TypeError:
+        raise InputError(
+            f"option {key} is {value!r:.80}; give text, a number, or a list or a dict of those"
+        ) from None
+
+
+def _pairs_in(answer: pb.GetTrafficResponse) -> BusiestPairs:
+    pairs = [PairTraffic(p.source, p.destination, p.rows, p.bytes) for p in answer.pairs]
+    return BusiestPairs(pairs, answer.left_out)
+
+
 def _outcome_in(answer: pb.SendResponse) -> Outcome:
     return outcome_from_proto(answer.outcome)
 
@@ -127,7 +185,10 @@ def _layout_in(answer: Any) -> Layout:
 def _event_in(answer: pb.WatchResponse) -> Event:
     layout = _layout_in(answer) if answer.HasField("layout") else None
     outcomes, moves = map(outcome_from_proto, answer.outcomes), map(move_from_proto, answer.moves)
-    return Event(layout, list(outcomes), answer.missed, list(moves))
+    seen_rows = list(map(outcome_from_proto, answer.seen_rows))
+    for row in seen_rows:
+        row.latency_seconds = None
+    return Event(layout, list(outcomes), answer.missed, list(moves), seen_rows)
 
 
 def _delivery_in(answer: pb.ReceiveResponse) -> Delivery:

@@ -5,11 +5,13 @@ import math
 import sys
 from collections.abc import Iterable
 from numbers import Integral, Real
+from typing import TypeVar
 
 from gread import limits
-from gread.engines.tally import Observer
 from gread.errors import InputError, UnknownNodeError
 from gread.traces.names import composed, name_of
+
+Observer = TypeVar("Observer")
 
 _LONGEST_SECONDS = 1e9  # Thirty years. gRPC takes a deadline far beyond that for a past one.
 

@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 
 from gread.client import calls, checks
 from gread.client.connection import Connection
+from gread.client.packets import RemotePacketEngine
 from gread.client.remote import RemoteEngine
+from gread.emulation import Emulation
 from gread.engines.load import Load
 from gread.engines.result import Result
-from gread.engines.tally import Observer, play
+from gread.engines.tally import Observer, PacketObserver, play
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
 from gread.output.playing import play_trace
-from gread.traces import Demand, Order, Trace, as_trace, starting_order
+from gread.traces import Demand, Order, Trace, starting_order
 from gread.wire.access import Access
 from gread.wording import policy_trouble
 
@@ -40,10 +42,14 @@ def inject(
     out: str | os.PathLike[str] | None,
     command: str,
     observers: Sequence[Observer],
+    packets: bool,
+    sizes: bool,
+    payload_bytes: int | None,
+    packet_observers: Sequence[PacketObserver],
 ) -> Result:
-    load = Load(checks.pace(rate), replay)
+    load = _load(rate, replay, packets, sizes, payload_bytes)
     retry_for_seconds = checks.duration("retry_for_seconds", retry_for_seconds)
-    observers = checks.observers(observers)
+    observers, packet_observers = checks.observers(observers), checks.observers(packet_observers)
     for argument, value in (("order", order), ("nodes", nodes)):
         if value is not None and not reset:
             raise InputError(
@@ -53,6 +59,7 @@ def inject(
     load = load.of(trace)
     names = starting_order(trace, order, nodes=nodes, seed=seed)
     layout = calls.layout(connection).answer()
+    load.check_size(layout.payload_bytes if payload_bytes is None else payload_bytes)
     if reset:
         names = with_idle_nodes(names, layout.nodes)
     else:
@@ -62,20 +69,37 @@ def inject(
         if warning := load.long_wait():
             log.warning("%s", warning)
         first = calls.reset(connection, names).answer() if reset else layout
-        return RemoteEngine(connection, first, load, retry_for_seconds)
+        return _engine_for(load)(connection, first, load, retry_for_seconds, payload_bytes)
 
     served = 0 if reset else layout.requests
-    result = play_trace(trace, names, start, out, command, observers, served_before=served)
+    result = play_trace(
+        trace,
+        names,
+        start,
+        out,
+        command,
+        observers,
+        served_before=served,
+        packet_observers=packet_observers,
+        packets=packets,
+    )
     with suppress(UnavailableError):  # The result stands.
-        if layout.steered and (failure := calls.layout(connection).answer().policy_failure):
-            log.warning("%s", policy_trouble(failure, steered=True))
+        last = calls.layout(connection).answer() if layout.steered or packets else None
+        if last and last.policy_failure:
+            log.warning("%s", policy_trouble(last.policy_failure, steered=last.steered))
     return result
 
 
 def keep_injecting(
-    cluster: "BackgroundCluster", access: Access, demand: Demand, rate: float
+    cluster: "BackgroundCluster",
+    access: Access,
+    demand: Demand,
+    rate: float,
+    packets: bool,
+    sizes: bool,
 ) -> None:
-    trace, load = as_trace(demand), Load(checks.pace(rate))
+    load = _load(rate, None, packets, sizes, None)
+    load = load.of(trace := load.read(demand))
     connection, line_id = Connection.to(cluster.address, access), None
     with closing(connection), suppress(LineChangedError, UnknownNodeError):
         while trace.requests:
@@ -85,10 +109,25 @@ def keep_injecting(
                 if layout.line_id != (line_id := line_id or layout.line_id):
                     return
                 _check_names(trace, layout.order)
-                with RemoteEngine(connection, layout, load, 0) as engine:
+                with _engine_for(load)(connection, layout, load, 0) as engine:
                     play(engine, trace.batches())
             except UnavailableError:
                 connection.pause(1)
+
+
+def _load(
+    rate: float | None, replay: float | None, packets: bool, sizes: bool, payload_bytes: int | None
+) -> Load:
+    load = Load(checks.pace(rate), replay, packets, sizes)
+    if payload_bytes is not None:
+        Emulation(payload_bytes=payload_bytes)
+        if not packets:
+            raise InputError("`payload_bytes` is the size of a packet; add `packets=True`")
+    return load
+
+
+def _engine_for(load: Load) -> type[RemoteEngine]:
+    return RemotePacketEngine if load.packets else RemoteEngine
 
 
 def _check_names(trace: Trace, order: list[str]) -> None:

@@ -19,6 +19,7 @@ from gread.errors import GreadError
 from gread.model.outcome import Outcome
 from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
+from gread.values.packet import Packet
 from gread.values.punctuality import Punctuality
 
 
@@ -98,15 +99,29 @@ class Pipeline:
         due_seconds: Sequence[float] = (),
     ) -> None:
         """It returns at once. The batch goes when the last of its requests is due."""
-        if not self._rpc:
-            self._open_stream()
         batch = pb.InjectRequest(line_id=self._line_id)
         add = batch.requests.add
         for number, (source, destination) in enumerate(requests, self._requests):
             add(source=source, destination=destination, id=self._id(number), payload=payload)
-        self._requests += len(batch.requests)
         if part:
             batch.requests[-1].part.CopyFrom(part)
+        self._queue(batch, due_seconds)
+
+    def send_packets(self, packets: Iterable[Packet], due_seconds: Sequence[float]) -> None:
+        """As `send`. The controller fills in their bytes."""
+        batch = pb.InjectRequest(line_id=self._line_id)
+        add = batch.requests.add
+        for number, packet in enumerate(packets, self._requests):
+            request = add(source=packet.source, destination=packet.destination, id=self._id(number))
+            request.as_packet, request.filler_bytes = True, len(packet.payload)
+            if packet.row_bytes is not None:
+                request.row_bytes, request.continues_row = packet.row_bytes, packet.continues_row
+        self._queue(batch, due_seconds)
+
+    def _queue(self, batch: pb.InjectRequest, due_seconds: Sequence[float]) -> None:
+        if not self._rpc:
+            self._open_stream()
+        self._requests += len(batch.requests)
         self.unanswered_requests += len(batch.requests)
         self._unanswered.append(unanswered := _Unanswered(batch, due_seconds))
         self._sending.put(unanswered)

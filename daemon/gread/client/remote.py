@@ -4,10 +4,11 @@ import logging
 import sys
 import time
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from operator import attrgetter
+from typing import TypeVar
 
 from gread import limits
 from gread.binding.rules import Rules
@@ -15,13 +16,14 @@ from gread.client import calls
 from gread.client.connection import Connection
 from gread.client.pacing import retrying
 from gread.client.pipeline import Pipeline
-from gread.client.steering import WatchedSwaps
+from gread.client.watching import LineWatch
 from gread.emulation import Emulation
 from gread.engines.interface import Batch, Engine, Traffic
 from gread.engines.load import Load
 from gread.engines.schedule import Schedule
+from gread.engines.steering import OutcomesWithSwaps
 from gread.errors import GreadError, LineChangedError
-from gread.model.outcome import Outcome
+from gread.model.outcome import Outcome, Totals
 from gread.model.replay import Replay
 from gread.values.layout import Layout
 
@@ -36,22 +38,32 @@ _START_SECONDS = 0.1  # To open the stream and to line up the first rows, before
 
 _seq = attrgetter("seq")
 
+Row = TypeVar("Row")
+
 
 class RemoteEngine(Engine):
     name = "grpc"
 
     def __init__(
-        self, connection: Connection, layout: Layout, load: Load, retry_for_seconds: float
+        self,
+        connection: Connection,
+        layout: Layout,
+        load: Load,
+        retry_for_seconds: float,
+        payload_bytes: int | None = None,
     ) -> None:
-        self._swaps = WatchedSwaps(connection, retry_for_seconds) if layout.steered else None
-        if self._swaps and self._swaps.first_layout.line_id == layout.line_id:
-            layout = self._swaps.first_layout  # The line may be moving.
+        """`payload_bytes` is that of packets, if not the cluster's own."""
+        self._watch = None
+        if layout.steered or load.packets:
+            self._watch = LineWatch(connection, retry_for_seconds, with_seen_rows=load.packets)
+            if self._watch.first_layout.line_id == layout.line_id:
+                layout = self._watch.first_layout  # The line may be moving.
         self.rules = Rules(layout.policy, seed=layout.seed, swap_cost=layout.swap_cost)
         self.autonomous, self.steered, self.load = layout.autonomous, layout.steered, load
         self.emulation = Emulation(
             layout.link_delay_seconds,
             layout.link_jitter_seconds,
-            layout.payload_bytes,
+            layout.payload_bytes if payload_bytes is None else payload_bytes,
             link_rate=layout.link_rate,
         )
         self._connection, self._retry_for_seconds = connection, retry_for_seconds
@@ -59,17 +71,18 @@ class RemoteEngine(Engine):
         self._pipeline = Pipeline(connection, layout, retry_for_seconds)
         self._replay = Replay(layout.order, layout.requests)
         self._schedule = Schedule(
-            load, layout.payload_bytes, lambda: time.monotonic() + _START_SECONDS
+            load, self.emulation.payload_bytes, lambda: time.monotonic() + _START_SECONDS
         )
+        self._handed = Totals()
         self._handed_seq: int | None = None  # While we serve: all up to it has been handed on.
         self._held: list[Outcome] = []  # Served, and not handed on.
 
     def serve(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         self._handed_seq = self._first_layout.requests
         answers = self._in_serial_order(self._answers(batches))
-        for outcomes in self._swaps.added_to(answers) if self._swaps else answers:
+        for outcomes in _with_swaps(answers, self._watch) if self._watch else answers:
             if outcomes:
-                self._replay.follow(outcomes)
+                self._count(outcomes)
                 yield outcomes
                 self._handed_seq = outcomes[-1].seq
         self._handed_seq = None
@@ -79,7 +92,7 @@ class RemoteEngine(Engine):
 
     def order(self) -> list[str]:
         """Right after our last request. On a shared line, as of the last call of `traffic`."""
-        if not (self._replay.interleaved or (self._swaps and self._swaps.has_gap)):
+        if not (self._replay.interleaved or self._has_lost_sight):
             return self._replay.order()
         if self._last_layout.line_id != self._first_layout.line_id:
             raise LineChangedError(
@@ -101,13 +114,35 @@ class RemoteEngine(Engine):
                 last.link_held_seconds - first.link_held_seconds,
                 last.link_late_seconds - first.link_late_seconds,
             )
-        return replace(Traffic.between(first, last), was_on_time=punctuality.is_on_time)
+        traffic = replace(Traffic.between(first, last), was_on_time=punctuality.is_on_time)
+        if last.changed_settings != first.changed_settings:
+            log.warning("The settings changed on the way, and the result names the first ones.")
+        if not self._has_lost_sight or last.line_id != first.line_id:
+            return traffic
+        log.warning(
+            "We lost sight of the line's moves, so the outcomes lack some. The totals do not."
+        )
+        sample = (
+            last.sampled_requests - first.sampled_requests
+            if last.steered
+            else last.requests - first.requests
+        )
+        return replace(
+            traffic,
+            unreported_swaps=max(0, last.swaps - first.swaps - self._handed.swaps),
+            unreported_sample=max(0, sample - self._handed.requests),
+        )
+
+    @property
+    def _has_lost_sight(self) -> bool:
+        """Of swaps that belong to none of our requests."""
+        return self._watch.has_gap if self._watch else self._last_layout.steered
 
     def close(self) -> None:
         """If we stop short, the line serves no more of our requests, and tells what it has."""
         self._pipeline.close()
-        if self._swaps:
-            self._swaps.close()
+        if self._watch:
+            self._watch.close()
         after_seq, self._handed_seq = self._handed_seq, None
         if after_seq is None:
             return
@@ -120,25 +155,19 @@ class RemoteEngine(Engine):
         else:
             self._held = sorted({_seq(o): o for o in (*served, *self._held)}.values(), key=_seq)
 
+    def _count(self, outcomes: list[Outcome]) -> None:
+        self._replay.follow(outcomes)
+        self._handed.add(outcomes)
+
     def _answers(self, batches: Iterable[Batch]) -> Iterator[list[Outcome]]:
         pipeline = self._pipeline
-        for requests, due_seconds in self._messages(batches):
-            pipeline.send(requests, due_seconds=due_seconds)
-            while pipeline.unanswered_requests >= limits.IN_FLIGHT_REQUESTS:
-                yield self._next_answer()
+        for batch in batches:
+            for requests, due_seconds in in_messages(batch, self._schedule.due_seconds(batch)):
+                pipeline.send(requests, due_seconds=due_seconds)
+                while pipeline.unanswered_requests >= limits.IN_FLIGHT_REQUESTS:
+                    yield self._next_answer()
         while pipeline.unanswered_requests:
             yield self._next_answer()
-
-    def _messages(self, batches: Iterable[Batch]) -> Iterator[tuple[Batch, list[float]]]:
-        """The rows that go in one message, and when each is due if they are paced."""
-        for batch in batches:
-            start, due = 0, self._schedule.due_seconds(batch)
-            while start < len(batch):
-                stop = min(start + _BATCH_REQUESTS, len(batch))
-                if due:
-                    stop = bisect_right(due, due[start] + _BATCH_SECONDS, start, stop)
-                yield batch[start:stop], due[start:stop]
-                start = stop
 
     def _next_answer(self) -> list[Outcome]:
         outcomes = self._pipeline.next_answer()
@@ -160,3 +189,27 @@ class RemoteEngine(Engine):
                 due, last_seq = due + 1, last_seq + 1
             self._held = held[due:]
             yield held[:due]
+
+
+def in_messages(
+    rows: Sequence[Row], due: list[float]
+) -> Iterator[tuple[Sequence[Row], list[float]]]:
+    """The rows that go in each message, and when each is due if they are paced."""
+    start = 0
+    while start < len(rows):
+        stop = min(start + _BATCH_REQUESTS, len(rows))
+        if due:
+            stop = bisect_right(due, due[start] + _BATCH_SECONDS, start, stop)
+        yield rows[start:stop], due[start:stop]
+        start = stop
+
+
+def _with_swaps(answers: Iterator[list[Outcome]], watch: LineWatch) -> Iterator[list[Outcome]]:
+    """On a steered line. The last outcome comes once the line has reached its goal."""
+    outcomes = OutcomesWithSwaps()
+    for answer in answers:
+        yield outcomes.follow(
+            news for each in answer for news in (*watch.swaps_before(each.seq), each)
+        )
+    outcomes.follow(each for each in watch.until_settled() if not isinstance(each, Outcome))
+    yield outcomes.finish()

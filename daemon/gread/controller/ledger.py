@@ -27,18 +27,19 @@ from gread import limits
 from gread.binding.bound import BoundPolicy
 from gread.binding.built_in import name_for_class
 from gread.binding.option_texts import are_alike, option_text
+from gread.controller.logic.changes import SettingChanges
 from gread.controller.logic.committed import Arrivals, Commit, Committed, StoredNode
 from gread.controller.logic.settings import ControllerSettings
 from gread.errors import InputError, UnavailableError
 from gread.model.outcome import Outcome, Totals
 
-FORMAT_VERSION = 1
+# A folder has format 1 until a setting is changed, which a gread that knows only that would ignore.
+FORMAT_VERSION = 2
 FILE_NAME = "ledger.sqlite"
 COUNT_NAME = "ledger.count"
 _APPLICATION_ID = int.from_bytes(b"GRED")
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
     "CREATE TABLE IF NOT EXISTS line (key TEXT PRIMARY KEY, value BLOB NOT NULL)",
     "CREATE TABLE IF NOT EXISTS slots (slot INTEGER PRIMARY KEY, node BLOB NOT NULL)",
     # `ids` counts all that were ever written, up to and including this row's.
@@ -69,7 +70,7 @@ class Ledger:
         options = {key: option_text(value) for key, value in rules.options.items()}
         policy = rules.policy_class().__name__
         self._settings = _Settings(
-            nodes, policy, options, rules.seed, rules.swap_cost, settings.steered
+            nodes, policy, options, rules.seed, rules.swap_cost, settings.for_agents().steered
         )
         self._folder, self._path = folder, folder / FILE_NAME
         self._ids = self._writes = 0
@@ -86,7 +87,8 @@ class Ledger:
                     self._create(fresh)
                     os.fsync(lock)
                 self.committed = self._read_copy()
-                self._check_states(BoundPolicy(settings.agents_rules, nodes))
+                as_last_set = self.committed.setting_changes.applied_to(settings)
+                self._check_states(BoundPolicy(as_last_set.agents_rules, nodes))
                 self._database = stack.enter_context(closing(_connect(self._path)))
                 self._count = os.open(folder / COUNT_NAME, os.O_WRONLY | os.O_CREAT, 0o666)
                 stack.callback(os.close, self._count)
@@ -148,8 +150,8 @@ class Ledger:
         self._put("settings", self._settings)
         self._put("start", (committed.line_id, committed.starting_order))
         self._put("earlier", committed.earlier_totals)
-        nodes = dict(enumerate(committed.nodes))
-        self._write(Commit(nodes, [], committed.totals, committed.arrivals))
+        nodes, changes = dict(enumerate(committed.nodes)), committed.setting_changes
+        self._write(Commit(nodes, [], committed.totals, committed.arrivals, changes))
 
     def _write(self, commit: Commit) -> None:
         database = self._database
@@ -157,6 +159,10 @@ class Ledger:
         self._put("progress", (self._writes, commit.totals))
         if commit.arrivals:
             self._put("arrivals", commit.arrivals)
+        if changes := commit.setting_changes:
+            self._put("changes", changes)
+            version = 1 if changes == SettingChanges() else FORMAT_VERSION
+            database.execute(f"PRAGMA user_version = {version}")
         rows = [(slot, _seal(node)) for slot, node in commit.changes.items()]
         database.executemany("REPLACE INTO slots VALUES (?, ?)", rows)
         if commit.identified:
@@ -220,6 +226,8 @@ class Ledger:
         committed = Committed(line_id, order, nodes, totals)
         if "earlier" in line:  # The first release did not write it.
             committed.earlier_totals = _unseal(line["earlier"], Totals)
+        if "changes" in line:
+            committed.setting_changes = _unseal(line["changes"], SettingChanges)
         if sorted(committed.order()) != sorted(order):
             raise ValueError("a node is missing or doubled")
         for ids, sealed in database.execute("SELECT * FROM outcomes ORDER BY ids"):

@@ -2,7 +2,7 @@
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from grpc_health.v1 import health, health_pb2_grpc
@@ -59,11 +59,10 @@ async def serve_controller(
         if port:
             server.access.check_listener(port, argument)
     settings.check_fits(len(order))
-    settings = settings.for_agents()
+    settings = replace(settings, rules=settings.rules.pinned())
+    first_rules = settings.for_agents().agents_rules
     committed = await off_the_loop(
-        lambda: Committed.fresh(
-            f"{new_id():x}", order, BoundPolicy(settings.agents_rules, len(order))
-        )
+        lambda: Committed.fresh(f"{new_id():x}", order, BoundPolicy(first_rules, len(order)))
     )
 
     async with AsyncExitStack() as stack:

@@ -118,6 +118,9 @@ class Traffic:
     was_on_time: bool | None = None  # Whether our processes kept to their timers.
     outage_seconds: Sequence[float] = ()
     last_fault: str = ""
+    # What the line did that is in none of the outcomes, if a client has lost sight of it.
+    unreported_swaps: int = 0
+    unreported_sample: int = 0
 
     @classmethod
     def between(cls, before: Layout, after: Layout) -> Self:

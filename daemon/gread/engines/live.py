@@ -46,7 +46,7 @@ class LiveEngine(Engine):
 
     def _outcomes(self, news: News) -> Iterator[list[Outcome]]:
         if self.steered:
-            outcomes = OutcomesWithSwaps(renumbers=self.load.packets)
+            outcomes = OutcomesWithSwaps(1 if self.load.packets else None)
             yield from map(outcomes.follow, news)
             if last := outcomes.finish():
                 yield last

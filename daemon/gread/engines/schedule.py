@@ -1,17 +1,15 @@
 """Turning the rows of a demand into what a controller takes, each with the time when it is due."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from itertools import islice, repeat, starmap, zip_longest
 
 from gread.controller.logic.ticket import Submission
 from gread.engines.interface import Batch
 from gread.engines.load import Load
 from gread.model.outcome import Outcome
-from gread.values.packet import Packet
+from gread.values.packet import Packet, filler
 
 _PACKETS_AT_A_TIME = 1024
-_filler = lru_cache(maxsize=2048)(bytes)  # Packets that wait share their bytes.
 
 
 class Schedule:
@@ -67,8 +65,8 @@ class Schedule:
             self._rows = row = self._rows + 1
             full = max(0, (size - 1) // most) if most else 0
             for part in range(full + 1):
-                payload = _filler(most if part < full else size - full * most)
+                payload = filler(most if part < full else size - full * most)
                 packet = Packet(source, destination, payload, due, row, full + 1)
                 if has_sizes:
-                    packet.row_bytes, packet.is_row_unseen = size, not part
+                    packet.row_bytes, packet.continues_row = size, part > 0
                 yield packet

@@ -5,17 +5,18 @@ so there each row is given the swaps that were made before the next.
 """
 
 from collections.abc import Iterable
+from itertools import count
 
 from gread.model.outcome import Outcome
-from gread.policies import Lesson, Move
+from gread.policies import Move
 
 
 class OutcomesWithSwaps:
     """Give it the outcomes and the swaps in their order. It alters the outcomes."""
 
-    def __init__(self, *, renumbers: bool) -> None:
-        """The rows that the policy saw have no seq on the line, so a run `renumbers` them."""
-        self._renumbers, self._rows = renumbers, 0
+    def __init__(self, first_seq: int | None = None) -> None:
+        """The rows that the policy saw have no seq on the line. `first_seq` numbers all anew."""
+        self._seqs = None if first_seq is None else count(first_seq)
         self._last: Outcome | None = None
         self._moves: list[Move] = []
 
@@ -27,9 +28,9 @@ class OutcomesWithSwaps:
                 self._moves.append(each)
                 continue
             complete += self.finish()
-            self._last, self._rows = each, self._rows + 1
-            if self._renumbers:
-                each.seq = self._rows
+            self._last = each
+            if self._seqs:
+                each.seq = next(self._seqs)
         return complete
 
     def finish(self) -> list[Outcome]:
@@ -37,7 +38,7 @@ class OutcomesWithSwaps:
         last, self._last = self._last, None
         if last is None:
             return []
-        last.moves, last.swaps, self._moves = tuple(self._moves), len(self._moves), []
-        if last.lesson is Lesson.EDGE:  # Or a report would take these swaps for its merge.
-            last.lesson = Lesson.NOTHING
+        if self._moves or last.swaps:
+            last.moves, self._moves = (*last.moves, *self._moves), []
+            last.swaps = sum(move.swaps for move in last.moves)
         return [last]

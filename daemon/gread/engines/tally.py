@@ -72,6 +72,7 @@ class Tally:
         responses, packets = self._responses, self._packets if self._has_packets else None
         window = min(self._window, ((packets.count if packets else totals.requests) + 1) // 2)
         size = packets.size if packets else totals.requests * engine.emulation.payload_bytes
+        sample = totals.requests + (traffic.unreported_sample if traffic else 0)
         return Result(
             engine=engine.name,
             policy=rules.policy_name,
@@ -80,7 +81,7 @@ class Tally:
             nodes=len(self.starting_order),
             requests=responses.rows if packets else totals.requests,
             hops=(packets or totals).hops,
-            swaps=totals.swaps,
+            swaps=totals.swaps + (traffic.unreported_swaps if traffic else 0),
             static_hops=(packets or totals).static_hops,
             misfits=totals.misfits,
             hops_per_request_at_start=_mean_hops(self._first[:window]),
@@ -109,7 +110,7 @@ class Tally:
             backlog_grew=responses.backlog_grew and self._can_queue(),
             kept_pace=self._kept_pace(traffic),
             packets=packets.count if packets else None,
-            sampled_requests=totals.requests if packets else None,
+            sampled_requests=sample if packets else None,
             link_rate=(traffic and traffic.link_rate) or None,
             link_bytes=traffic.link_bytes if traffic else None,
         )

@@ -1,12 +1,13 @@
 """The `--out` folder of a cluster with hosts: their traffic as a trace, and a run's files."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from gread.controller.driver import Driver
 from gread.controller.driver.tasks import background_task
@@ -24,6 +25,7 @@ from gread.output.request_log import name_cell
 from gread.policies import Move
 from gread.values.hosts import drops_in_words
 from gread.values.packet import Packet
+from gread.wording import duration
 
 TRACE_FILE = "traffic.csv"
 
@@ -56,7 +58,7 @@ class HostRecording:
         self._entered: list[Packet] = []
         self._delivered: list[Packet] = []
         self._news: list[Outcome | Move] = []  # Moves come by themselves on a steered line.
-        self._with_swaps = OutcomesWithSwaps(renumbers=True) if self._line.steered else None
+        self._with_swaps = OutcomesWithSwaps(driver.status().totals.requests + 1)
         self._append(_HEADER)
 
     @asynccontextmanager
@@ -65,6 +67,7 @@ class HostRecording:
         self._gateway.listeners.append(self._entered.extend)
         driver.packet_listeners.append(self._delivered.extend)
         driver.listeners.append(self._news.extend)
+        driver.change_listeners.append(self._note_change)
         driver.steering_listeners.append(lambda news: self._news.extend(news.in_order()))
         try:
             async with background_task(driver, self._keep_writing()):
@@ -88,6 +91,10 @@ class HostRecording:
             elif self._result:
                 recording.finish(self._result, from_hosts=True)
 
+    def _note_change(self, change: str) -> None:
+        seconds = time.monotonic() - (self._began or time.monotonic())
+        self._notes.append(f"After {duration(seconds)} of traffic, this was set: {change}.")
+
     async def _keep_writing(self) -> None:
         while True:
             await asyncio.sleep(_WRITE_SECONDS)
@@ -95,12 +102,8 @@ class HostRecording:
 
     def _write(self, *, is_last: bool = False) -> None:
         entered, packets = self._taken(self._entered), self._taken(self._delivered)
-        news = self._taken(self._news)
-        if self._with_swaps:
-            outcomes = self._with_swaps.follow(news)
-            outcomes += self._with_swaps.finish() if is_last else []
-        else:
-            outcomes = cast("list[Outcome]", news)
+        outcomes = self._with_swaps.follow(self._taken(self._news))
+        outcomes += self._with_swaps.finish() if is_last else []
         if entered:
             self._append(
                 "".join(

@@ -17,13 +17,15 @@ class Event:
     outcomes: list[Outcome] = field(default_factory=list)
     missed: int = 0  # Outcomes that this reader was too slow for. Comes with a new layout.
     moves: list[Move] = field(default_factory=list)  # The swaps of a steered line.
+    seen_rows: list[Outcome] = field(default_factory=list)  # As in `Steering`, if asked for.
 
 
 class Steering(Struct):
     """What has happened on a steered line in one step, in this order."""
 
     moves: list[Move] = []  # The swaps that have been committed.
-    seen: list[Outcome] = []  # The packets' rows that the policy has seen, with the goal's moves.
+    # The packets' rows that the policy has seen: with the goal's swaps, and without moves.
+    seen: list[Outcome] = []
 
     def in_order(self) -> list[Outcome | Move]:
         return [*self.moves, *self.seen]
@@ -38,3 +40,4 @@ class Delivery:
     destination: str
     payload: bytes
     missed: int = 0  # The payloads for this node that were dropped just before it.
+    as_packet: bool = False  # If so, `seq` is that of the last request before it.

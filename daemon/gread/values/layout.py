@@ -48,6 +48,9 @@ class Layout:
     steered: bool = False
     goal: list[str] = field(default_factory=list)  # Empty unless it is steered.
     at_goal: bool = False
+    swaps_to_goal: int = 0
+    changed_settings: str = ""
+    recent_misfit_share: float = 0
     offered_rows: int = 0
     sampled_requests: int = 0
     passed_over_rows: int = 0

@@ -2,8 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from msgspec import Struct
+
+filler = lru_cache(maxsize=64)(bytes)  # Packets that wait share their bytes.
 
 
 class Packet(Struct, eq=False, gc=False):
@@ -18,9 +21,11 @@ class Packet(Struct, eq=False, gc=False):
     # These two are known once it is delivered.
     hops: int = 0  # The links that it crossed.
     response_seconds: float | None = None
-    # The policy of a steered line sees each row once, as its first packet enters.
-    row_bytes: int | None = None  # If they are not this packet's alone.
-    is_row_unseen: bool = True
+    # If its row is cut into packets: the row's bytes, and whether an earlier packet has begun it.
+    row_bytes: int | None = None
+    continues_row: bool = False
+    is_shown: bool = False  # To the policy of a steered line, which sees each row once.
+    static_hops: int | None = None  # From a cluster, whose line may have begun in another order.
 
 
 class PacketSums:
@@ -38,7 +43,9 @@ class PacketSums:
         for packet in packets:
             self.size += len(packet.payload)
             self.hops += packet.hops
-            self.static_hops += abs(slots[packet.source] - slots[packet.destination])
+            if (static_hops := packet.static_hops) is None:
+                static_hops = abs(slots[packet.source] - slots[packet.destination])
+            self.static_hops += static_hops
             if packet.row_packets > 1:
                 arrived[packet.row] += 1
                 if arrived[packet.row] < packet.row_packets:

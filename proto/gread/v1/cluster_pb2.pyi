@@ -213,6 +213,7 @@ class Start(google.protobuf.message.Message):
     AUTONOMOUS_FIELD_NUMBER: builtins.int
     EMULATION_FIELD_NUMBER: builtins.int
     STEERED_FIELD_NUMBER: builtins.int
+    BUILT_IN_POLICY_FIELD_NUMBER: builtins.int
     epoch: builtins.int
     """Never 0. It is also the secret by which an agent knows its neighbour."""
     line_nodes: builtins.int
@@ -229,6 +230,8 @@ class Start(google.protobuf.message.Message):
     """The settings of the emulated network, as a MessagePack map with the names of `gread.api.Emulation`."""
     steered: builtins.bool
     """The controller runs the policy and sends plans. The agents serve requests as `static` does."""
+    built_in_policy: builtins.str
+    """A built-in policy to use in place of the process's own. It refuses any other name."""
     @property
     def nodes(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[gread.v1.link_pb2.Node]:
         """The names and states for this process, first slot first."""
@@ -246,8 +249,9 @@ class Start(google.protobuf.message.Message):
         autonomous: builtins.bool = ...,
         emulation: builtins.bytes = ...,
         steered: builtins.bool = ...,
+        built_in_policy: builtins.str = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "emulation", b"emulation", "epoch", b"epoch", "line_nodes", b"line_nodes", "nodes", b"nodes", "options", b"options", "right_address", b"right_address", "seed", b"seed", "steered", b"steered", "swap_cost", b"swap_cost"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["autonomous", b"autonomous", "built_in_policy", b"built_in_policy", "emulation", b"emulation", "epoch", b"epoch", "line_nodes", b"line_nodes", "nodes", b"nodes", "options", b"options", "right_address", b"right_address", "seed", b"seed", "steered", b"steered", "swap_cost", b"swap_cost"]) -> None: ...
 
 Global___Start: typing_extensions.TypeAlias = Start
 

@@ -74,6 +74,10 @@ class SendRequest(google.protobuf.message.Message):
     ID_FIELD_NUMBER: builtins.int
     PART_FIELD_NUMBER: builtins.int
     WAITED_SECONDS_FIELD_NUMBER: builtins.int
+    AS_PACKET_FIELD_NUMBER: builtins.int
+    FILLER_BYTES_FIELD_NUMBER: builtins.int
+    ROW_BYTES_FIELD_NUMBER: builtins.int
+    CONTINUES_ROW_FIELD_NUMBER: builtins.int
     source: builtins.str
     destination: builtins.str
     payload: builtins.bytes
@@ -83,6 +87,16 @@ class SendRequest(google.protobuf.message.Message):
     """For how long the request had been due when it was sent. That counts in its response time.
     Without it, the request is due when the controller has room for it.
     """
+    as_packet: builtins.bool
+    """Send it as a packet, which waits for no policy. Its outcome has the links that it crossed as
+    its hops, and no seq or swaps. Packets and their ids are not stored, so one that is sent again
+    after the controller has restarted may be delivered twice. The rest are only for packets.
+    """
+    filler_bytes: builtins.int
+    """Without a payload, it carries so many bytes, which no receiver gets. By default the cluster's."""
+    row_bytes: builtins.int
+    """If a row is cut into packets: its bytes in all, and whether an earlier packet has begun it."""
+    continues_row: builtins.bool
     @property
     def part(self) -> Global___Part:
         """Set if the payload belongs to a transfer."""
@@ -96,9 +110,18 @@ class SendRequest(google.protobuf.message.Message):
         id: builtins.str = ...,
         part: Global___Part | None = ...,
         waited_seconds: builtins.float | None = ...,
+        as_packet: builtins.bool = ...,
+        filler_bytes: builtins.int | None = ...,
+        row_bytes: builtins.int | None = ...,
+        continues_row: builtins.bool = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_waited_seconds", b"_waited_seconds", "part", b"part", "waited_seconds", b"waited_seconds"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_waited_seconds", b"_waited_seconds", "destination", b"destination", "id", b"id", "part", b"part", "payload", b"payload", "source", b"source", "waited_seconds", b"waited_seconds"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_filler_bytes", b"_filler_bytes", "_row_bytes", b"_row_bytes", "_waited_seconds", b"_waited_seconds", "filler_bytes", b"filler_bytes", "part", b"part", "row_bytes", b"row_bytes", "waited_seconds", b"waited_seconds"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_filler_bytes", b"_filler_bytes", "_row_bytes", b"_row_bytes", "_waited_seconds", b"_waited_seconds", "as_packet", b"as_packet", "continues_row", b"continues_row", "destination", b"destination", "filler_bytes", b"filler_bytes", "id", b"id", "part", b"part", "payload", b"payload", "row_bytes", b"row_bytes", "source", b"source", "waited_seconds", b"waited_seconds"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_filler_bytes", b"_filler_bytes"]) -> typing.Literal["filler_bytes"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_row_bytes", b"_row_bytes"]) -> typing.Literal["row_bytes"] | None: ...
+    @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_waited_seconds", b"_waited_seconds"]) -> typing.Literal["waited_seconds"] | None: ...
 
 Global___SendRequest: typing_extensions.TypeAlias = SendRequest
@@ -271,9 +294,15 @@ Global___GetLayoutResponse: typing_extensions.TypeAlias = GetLayoutResponse
 class WatchRequest(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
+    WITH_SEEN_ROWS_FIELD_NUMBER: builtins.int
+    with_seen_rows: builtins.bool
+    """Also stream the packets' rows that the policy of a steered line has seen."""
     def __init__(
         self,
+        *,
+        with_seen_rows: builtins.bool = ...,
     ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["with_seen_rows", b"with_seen_rows"]) -> None: ...
 
 Global___WatchRequest: typing_extensions.TypeAlias = WatchRequest
 
@@ -285,6 +314,7 @@ class WatchResponse(google.protobuf.message.Message):
     OUTCOMES_FIELD_NUMBER: builtins.int
     MISSED_FIELD_NUMBER: builtins.int
     MOVES_FIELD_NUMBER: builtins.int
+    SEEN_ROWS_FIELD_NUMBER: builtins.int
     missed: builtins.int
     """How many outcomes, and swaps of a steered line, this reader has just missed."""
     @property
@@ -299,6 +329,10 @@ class WatchResponse(google.protobuf.message.Message):
     def moves(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Move]:
         """Only on a steered line, whose swaps belong to no request. A response with these has no outcomes."""
 
+    @property
+    def seen_rows(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Outcome]:
+        """Only if asked for. Their hops are their distance on the line at the time."""
+
     def __init__(
         self,
         *,
@@ -306,9 +340,10 @@ class WatchResponse(google.protobuf.message.Message):
         outcomes: collections.abc.Iterable[Global___Outcome] | None = ...,
         missed: builtins.int = ...,
         moves: collections.abc.Iterable[Global___Move] | None = ...,
+        seen_rows: collections.abc.Iterable[Global___Outcome] | None = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["layout", b"layout"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["layout", b"layout", "missed", b"missed", "moves", b"moves", "outcomes", b"outcomes"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["layout", b"layout", "missed", b"missed", "moves", b"moves", "outcomes", b"outcomes", "seen_rows", b"seen_rows"]) -> None: ...
 
 Global___WatchResponse: typing_extensions.TypeAlias = WatchResponse
 
@@ -340,12 +375,15 @@ class ReceiveResponse(google.protobuf.message.Message):
     DESTINATION_FIELD_NUMBER: builtins.int
     PAYLOAD_FIELD_NUMBER: builtins.int
     MISSED_FIELD_NUMBER: builtins.int
+    AS_PACKET_FIELD_NUMBER: builtins.int
     seq: builtins.int
     source: builtins.str
     destination: builtins.str
     payload: builtins.bytes
     missed: builtins.int
     """The payloads for this node that were dropped, unread, just before this one."""
+    as_packet: builtins.bool
+    """It came as a packet, and `seq` is that of the last request before it."""
     def __init__(
         self,
         *,
@@ -354,8 +392,9 @@ class ReceiveResponse(google.protobuf.message.Message):
         destination: builtins.str = ...,
         payload: builtins.bytes = ...,
         missed: builtins.int = ...,
+        as_packet: builtins.bool = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "missed", b"missed", "payload", b"payload", "seq", b"seq", "source", b"source"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["as_packet", b"as_packet", "destination", b"destination", "missed", b"missed", "payload", b"payload", "seq", b"seq", "source", b"source"]) -> None: ...
 
 Global___ReceiveResponse: typing_extensions.TypeAlias = ReceiveResponse
 
@@ -559,6 +598,183 @@ class ResetResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["layout", b"layout"]) -> None: ...
 
 Global___ResetResponse: typing_extensions.TypeAlias = ResetResponse
+
+@typing.final
+class ConfigureRequest(google.protobuf.message.Message):
+    """What is left out stays as it is."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    @typing.final
+    class OptionsEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.str
+        value: builtins.str
+        def __init__(
+            self,
+            *,
+            key: builtins.str = ...,
+            value: builtins.str = ...,
+        ) -> None: ...
+        def ClearField(self, field_name: typing.Literal["key", b"key", "value", b"value"]) -> None: ...
+
+    POLICY_FIELD_NUMBER: builtins.int
+    OPTIONS_FIELD_NUMBER: builtins.int
+    LINK_DELAY_SECONDS_FIELD_NUMBER: builtins.int
+    LINK_JITTER_SECONDS_FIELD_NUMBER: builtins.int
+    LINK_RATE_FIELD_NUMBER: builtins.int
+    policy: builtins.str
+    """A built-in policy, or the name with which the cluster was started. It starts afresh from the
+    present order, with the options that it had at the cluster's start, if any.
+    """
+    link_delay_seconds: builtins.float
+    link_jitter_seconds: builtins.float
+    link_rate: builtins.float
+    """In Mbit/s each way, or 0 for no limit."""
+    @property
+    def options(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.str]:
+        """As text. Without `policy` they change those of the present one, which then starts afresh too."""
+
+    def __init__(
+        self,
+        *,
+        policy: builtins.str | None = ...,
+        options: collections.abc.Mapping[builtins.str, builtins.str] | None = ...,
+        link_delay_seconds: builtins.float | None = ...,
+        link_jitter_seconds: builtins.float | None = ...,
+        link_rate: builtins.float | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["_link_delay_seconds", b"_link_delay_seconds", "_link_jitter_seconds", b"_link_jitter_seconds", "_link_rate", b"_link_rate", "_policy", b"_policy", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_rate", b"link_rate", "policy", b"policy"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_link_delay_seconds", b"_link_delay_seconds", "_link_jitter_seconds", b"_link_jitter_seconds", "_link_rate", b"_link_rate", "_policy", b"_policy", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_rate", b"link_rate", "options", b"options", "policy", b"policy"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_link_delay_seconds", b"_link_delay_seconds"]) -> typing.Literal["link_delay_seconds"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_link_jitter_seconds", b"_link_jitter_seconds"]) -> typing.Literal["link_jitter_seconds"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_link_rate", b"_link_rate"]) -> typing.Literal["link_rate"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_policy", b"_policy"]) -> typing.Literal["policy"] | None: ...
+
+Global___ConfigureRequest: typing_extensions.TypeAlias = ConfigureRequest
+
+@typing.final
+class ConfigureResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    LAYOUT_FIELD_NUMBER: builtins.int
+    @property
+    def layout(self) -> Global___Layout: ...
+    def __init__(
+        self,
+        *,
+        layout: Global___Layout | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["layout", b"layout"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["layout", b"layout"]) -> None: ...
+
+Global___ConfigureResponse: typing_extensions.TypeAlias = ConfigureResponse
+
+@typing.final
+class ArrangeRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    ORDER_FIELD_NUMBER: builtins.int
+    @property
+    def order(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.str]:
+        """Each of the line's nodes once, slot 0 first."""
+
+    def __init__(
+        self,
+        *,
+        order: collections.abc.Iterable[builtins.str] | None = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["order", b"order"]) -> None: ...
+
+Global___ArrangeRequest: typing_extensions.TypeAlias = ArrangeRequest
+
+@typing.final
+class ArrangeResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    LAYOUT_FIELD_NUMBER: builtins.int
+    @property
+    def layout(self) -> Global___Layout: ...
+    def __init__(
+        self,
+        *,
+        layout: Global___Layout | None = ...,
+    ) -> None: ...
+    def HasField(self, field_name: typing.Literal["layout", b"layout"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["layout", b"layout"]) -> None: ...
+
+Global___ArrangeResponse: typing_extensions.TypeAlias = ArrangeResponse
+
+@typing.final
+class GetTrafficRequest(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    LIMIT_FIELD_NUMBER: builtins.int
+    limit: builtins.int
+    """The most pairs to return. With 0, as many as fit a message."""
+    def __init__(
+        self,
+        *,
+        limit: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["limit", b"limit"]) -> None: ...
+
+Global___GetTrafficRequest: typing_extensions.TypeAlias = GetTrafficRequest
+
+@typing.final
+class GetTrafficResponse(google.protobuf.message.Message):
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    PAIRS_FIELD_NUMBER: builtins.int
+    LEFT_OUT_FIELD_NUMBER: builtins.int
+    left_out: builtins.bool
+    """Some lighter pairs are left out. If the controller had to forget some, counts may be too low."""
+    @property
+    def pairs(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___PairTraffic]:
+        """Heaviest first: by rows, and then by bytes."""
+
+    def __init__(
+        self,
+        *,
+        pairs: collections.abc.Iterable[Global___PairTraffic] | None = ...,
+        left_out: builtins.bool = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["left_out", b"left_out", "pairs", b"pairs"]) -> None: ...
+
+Global___GetTrafficResponse: typing_extensions.TypeAlias = GetTrafficResponse
+
+@typing.final
+class PairTraffic(google.protobuf.message.Message):
+    """What has been delivered from one node to another: requests, and packets or the rows they make up."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    SOURCE_FIELD_NUMBER: builtins.int
+    DESTINATION_FIELD_NUMBER: builtins.int
+    ROWS_FIELD_NUMBER: builtins.int
+    BYTES_FIELD_NUMBER: builtins.int
+    source: builtins.str
+    destination: builtins.str
+    rows: builtins.int
+    bytes: builtins.int
+    def __init__(
+        self,
+        *,
+        source: builtins.str = ...,
+        destination: builtins.str = ...,
+        rows: builtins.int = ...,
+        bytes: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["bytes", b"bytes", "destination", b"destination", "rows", b"rows", "source", b"source"]) -> None: ...
+
+Global___PairTraffic: typing_extensions.TypeAlias = PairTraffic
 
 @typing.final
 class Outcome(google.protobuf.message.Message):
@@ -819,6 +1035,9 @@ class Layout(google.protobuf.message.Message):
     STEERED_FIELD_NUMBER: builtins.int
     GOAL_FIELD_NUMBER: builtins.int
     AT_GOAL_FIELD_NUMBER: builtins.int
+    SWAPS_TO_GOAL_FIELD_NUMBER: builtins.int
+    CHANGED_SETTINGS_FIELD_NUMBER: builtins.int
+    RECENT_MISFIT_SHARE_FIELD_NUMBER: builtins.int
     OFFERED_ROWS_FIELD_NUMBER: builtins.int
     SAMPLED_REQUESTS_FIELD_NUMBER: builtins.int
     PASSED_OVER_ROWS_FIELD_NUMBER: builtins.int
@@ -860,8 +1079,14 @@ class Layout(google.protobuf.message.Message):
     steered: builtins.bool
     """Whether the controller runs the policy, and has the agents sort the line towards its order."""
     at_goal: builtins.bool
+    swaps_to_goal: builtins.int
+    """How many swaps the line is from that order."""
+    changed_settings: builtins.str
+    """What Configure has changed since the cluster's first start, in words."""
+    recent_misfit_share: builtins.float
+    """Of the last hundred rows that the policy saw, once there are ten."""
     offered_rows: builtins.int
-    """The rest count from the last reset or restart.
+    """The rest count from the last reset or restart, and the next four from a change of policy too.
     The packets that have entered, and on a steered line the requests too.
     """
     sampled_requests: builtins.int
@@ -958,6 +1183,9 @@ class Layout(google.protobuf.message.Message):
         steered: builtins.bool = ...,
         goal: collections.abc.Iterable[builtins.str] | None = ...,
         at_goal: builtins.bool = ...,
+        swaps_to_goal: builtins.int = ...,
+        changed_settings: builtins.str = ...,
+        recent_misfit_share: builtins.float = ...,
         offered_rows: builtins.int = ...,
         sampled_requests: builtins.int = ...,
         passed_over_rows: builtins.int = ...,
@@ -966,6 +1194,6 @@ class Layout(google.protobuf.message.Message):
         packet_static_hops: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["at_goal", b"at_goal", "autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "goal", b"goal", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "offered_rows", b"offered_rows", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packet_hops", b"packet_hops", "packet_static_hops", b"packet_static_hops", "packets", b"packets", "passed_over_rows", b"passed_over_rows", "payload_bytes", b"payload_bytes", "policy", b"policy", "policy_failure", b"policy_failure", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "sampled_requests", b"sampled_requests", "seed", b"seed", "static_hops", b"static_hops", "steered", b"steered", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["at_goal", b"at_goal", "autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "changed_settings", b"changed_settings", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "goal", b"goal", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "offered_rows", b"offered_rows", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packet_hops", b"packet_hops", "packet_static_hops", b"packet_static_hops", "packets", b"packets", "passed_over_rows", b"passed_over_rows", "payload_bytes", b"payload_bytes", "policy", b"policy", "policy_failure", b"policy_failure", "recent_misfit_share", b"recent_misfit_share", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "sampled_requests", b"sampled_requests", "seed", b"seed", "static_hops", b"static_hops", "steered", b"steered", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "swaps_to_goal", b"swaps_to_goal", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

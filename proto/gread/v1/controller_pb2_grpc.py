@@ -88,6 +88,21 @@ class ControllerServiceStub(object):
                 request_serializer=gread_dot_v1_dot_controller__pb2.ResetRequest.SerializeToString,
                 response_deserializer=gread_dot_v1_dot_controller__pb2.ResetResponse.FromString,
                 _registered_method=True)
+        self.Configure = channel.unary_unary(
+                '/gread.v1.ControllerService/Configure',
+                request_serializer=gread_dot_v1_dot_controller__pb2.ConfigureRequest.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_controller__pb2.ConfigureResponse.FromString,
+                _registered_method=True)
+        self.Arrange = channel.unary_unary(
+                '/gread.v1.ControllerService/Arrange',
+                request_serializer=gread_dot_v1_dot_controller__pb2.ArrangeRequest.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_controller__pb2.ArrangeResponse.FromString,
+                _registered_method=True)
+        self.GetTraffic = channel.unary_unary(
+                '/gread.v1.ControllerService/GetTraffic',
+                request_serializer=gread_dot_v1_dot_controller__pb2.GetTrafficRequest.SerializeToString,
+                response_deserializer=gread_dot_v1_dot_controller__pb2.GetTrafficResponse.FromString,
+                _registered_method=True)
 
 
 class ControllerServiceServicer(object):
@@ -98,7 +113,8 @@ class ControllerServiceServicer(object):
     """
 
     def Send(self, request, context):
-        """Serves one request, and answers once it and its swaps are committed.
+        """Serves one request, and answers once it and its swaps are committed. A packet is answered
+        once it is delivered.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -141,7 +157,7 @@ class ControllerServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def Collect(self, request, context):
-        """As Receive, but leaves nothing out: the stream fails as soon as a payload cannot be had.
+        """As Receive, but without packets, and the stream fails as soon as a payload cannot be had.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -163,6 +179,28 @@ class ControllerServiceServicer(object):
 
     def Reset(self, request, context):
         """Waits for the requests under way, then starts a new line with nothing learned.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Configure(self, request, context):
+        """Changes the policy or the links. The order and the totals stay, and all that is under way is
+        served. It answers once the line serves again.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Arrange(self, request, context):
+        """Gives a steered line a new goal, from which its policy starts afresh. It answers at once.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetTraffic(self, request, context):
+        """Returns the busiest pairs since the last reset or restart.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -220,6 +258,21 @@ def add_ControllerServiceServicer_to_server(servicer, server):
                     servicer.Reset,
                     request_deserializer=gread_dot_v1_dot_controller__pb2.ResetRequest.FromString,
                     response_serializer=gread_dot_v1_dot_controller__pb2.ResetResponse.SerializeToString,
+            ),
+            'Configure': grpc.unary_unary_rpc_method_handler(
+                    servicer.Configure,
+                    request_deserializer=gread_dot_v1_dot_controller__pb2.ConfigureRequest.FromString,
+                    response_serializer=gread_dot_v1_dot_controller__pb2.ConfigureResponse.SerializeToString,
+            ),
+            'Arrange': grpc.unary_unary_rpc_method_handler(
+                    servicer.Arrange,
+                    request_deserializer=gread_dot_v1_dot_controller__pb2.ArrangeRequest.FromString,
+                    response_serializer=gread_dot_v1_dot_controller__pb2.ArrangeResponse.SerializeToString,
+            ),
+            'GetTraffic': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTraffic,
+                    request_deserializer=gread_dot_v1_dot_controller__pb2.GetTrafficRequest.FromString,
+                    response_serializer=gread_dot_v1_dot_controller__pb2.GetTrafficResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -496,6 +549,87 @@ class ControllerService(object):
             '/gread.v1.ControllerService/Reset',
             gread_dot_v1_dot_controller__pb2.ResetRequest.SerializeToString,
             gread_dot_v1_dot_controller__pb2.ResetResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Configure(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gread.v1.ControllerService/Configure',
+            gread_dot_v1_dot_controller__pb2.ConfigureRequest.SerializeToString,
+            gread_dot_v1_dot_controller__pb2.ConfigureResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Arrange(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gread.v1.ControllerService/Arrange',
+            gread_dot_v1_dot_controller__pb2.ArrangeRequest.SerializeToString,
+            gread_dot_v1_dot_controller__pb2.ArrangeResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTraffic(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/gread.v1.ControllerService/GetTraffic',
+            gread_dot_v1_dot_controller__pb2.GetTrafficRequest.SerializeToString,
+            gread_dot_v1_dot_controller__pb2.GetTrafficResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -185,7 +185,55 @@ _ControllerServiceResetType = typing_extensions.TypeVar(
     ],
 )
 
-class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _ControllerServiceInjectType, _ControllerServiceWithdrawType, _ControllerServiceGetLayoutType, _ControllerServiceWatchType, _ControllerServiceReceiveType, _ControllerServiceCollectType, _ControllerServiceEndTransferType, _ControllerServiceGetTransferType, _ControllerServiceResetType]):
+_ControllerServiceConfigureType = typing_extensions.TypeVar(
+    '_ControllerServiceConfigureType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ConfigureRequest,
+        gread.v1.controller_pb2.ConfigureResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ConfigureRequest,
+        gread.v1.controller_pb2.ConfigureResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ConfigureRequest,
+        gread.v1.controller_pb2.ConfigureResponse,
+    ],
+)
+
+_ControllerServiceArrangeType = typing_extensions.TypeVar(
+    '_ControllerServiceArrangeType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ArrangeRequest,
+        gread.v1.controller_pb2.ArrangeResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ArrangeRequest,
+        gread.v1.controller_pb2.ArrangeResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ArrangeRequest,
+        gread.v1.controller_pb2.ArrangeResponse,
+    ],
+)
+
+_ControllerServiceGetTrafficType = typing_extensions.TypeVar(
+    '_ControllerServiceGetTrafficType',
+    grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTrafficRequest,
+        gread.v1.controller_pb2.GetTrafficResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTrafficRequest,
+        gread.v1.controller_pb2.GetTrafficResponse,
+    ],
+    default=grpc.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTrafficRequest,
+        gread.v1.controller_pb2.GetTrafficResponse,
+    ],
+)
+
+class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _ControllerServiceInjectType, _ControllerServiceWithdrawType, _ControllerServiceGetLayoutType, _ControllerServiceWatchType, _ControllerServiceReceiveType, _ControllerServiceCollectType, _ControllerServiceEndTransferType, _ControllerServiceGetTransferType, _ControllerServiceResetType, _ControllerServiceConfigureType, _ControllerServiceArrangeType, _ControllerServiceGetTrafficType]):
     """A running line, as its clients see it.
 
     NOT_FOUND (an unknown node) and INVALID_ARGUMENT refuse a call whole and change nothing.
@@ -234,6 +282,18 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
             gread.v1.controller_pb2.ResetRequest,
             gread.v1.controller_pb2.ResetResponse,
         ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.ConfigureRequest,
+            gread.v1.controller_pb2.ConfigureResponse,
+        ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.ArrangeRequest,
+            gread.v1.controller_pb2.ArrangeResponse,
+        ],
+        grpc.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.GetTrafficRequest,
+            gread.v1.controller_pb2.GetTrafficResponse,
+        ],
     ], channel: grpc.Channel) -> None: ...
 
     @typing.overload
@@ -278,10 +338,24 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
             gread.v1.controller_pb2.ResetRequest,
             gread.v1.controller_pb2.ResetResponse,
         ],
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.ConfigureRequest,
+            gread.v1.controller_pb2.ConfigureResponse,
+        ],
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.ArrangeRequest,
+            gread.v1.controller_pb2.ArrangeResponse,
+        ],
+        grpc.aio.UnaryUnaryMultiCallable[
+            gread.v1.controller_pb2.GetTrafficRequest,
+            gread.v1.controller_pb2.GetTrafficResponse,
+        ],
     ], channel: grpc.aio.Channel) -> None: ...
 
     Send: _ControllerServiceSendType
-    """Serves one request, and answers once it and its swaps are committed."""
+    """Serves one request, and answers once it and its swaps are committed. A packet is answered
+    once it is delivered.
+    """
 
     Inject: _ControllerServiceInjectType
     """Serves batches of requests in order, and answers each batch with its outcomes."""
@@ -301,7 +375,7 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
     """Streams the payloads that were delivered to one node, the recent ones first."""
 
     Collect: _ControllerServiceCollectType
-    """As Receive, but leaves nothing out: the stream fails as soon as a payload cannot be had."""
+    """As Receive, but without packets, and the stream fails as soon as a payload cannot be had."""
 
     EndTransfer: _ControllerServiceEndTransferType
     """Tells receivers that a transfer has no more parts. It fails if some have been lost."""
@@ -311,6 +385,17 @@ class ControllerServiceStub(typing.Generic[_ControllerServiceSendType, _Controll
 
     Reset: _ControllerServiceResetType
     """Waits for the requests under way, then starts a new line with nothing learned."""
+
+    Configure: _ControllerServiceConfigureType
+    """Changes the policy or the links. The order and the totals stay, and all that is under way is
+    served. It answers once the line serves again.
+    """
+
+    Arrange: _ControllerServiceArrangeType
+    """Gives a steered line a new goal, from which its policy starts afresh. It answers at once."""
+
+    GetTraffic: _ControllerServiceGetTrafficType
+    """Returns the busiest pairs since the last reset or restart."""
 
 ControllerServiceAsyncStub: typing_extensions.TypeAlias = ControllerServiceStub[
     grpc.aio.UnaryUnaryMultiCallable[
@@ -353,6 +438,18 @@ ControllerServiceAsyncStub: typing_extensions.TypeAlias = ControllerServiceStub[
         gread.v1.controller_pb2.ResetRequest,
         gread.v1.controller_pb2.ResetResponse,
     ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ConfigureRequest,
+        gread.v1.controller_pb2.ConfigureResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.ArrangeRequest,
+        gread.v1.controller_pb2.ArrangeResponse,
+    ],
+    grpc.aio.UnaryUnaryMultiCallable[
+        gread.v1.controller_pb2.GetTrafficRequest,
+        gread.v1.controller_pb2.GetTrafficResponse,
+    ],
 ]
 
 class ControllerServiceServicer(metaclass=abc.ABCMeta):
@@ -368,7 +465,9 @@ class ControllerServiceServicer(metaclass=abc.ABCMeta):
         request: gread.v1.controller_pb2.SendRequest,
         context: _ServicerContext,
     ) -> typing.Union[gread.v1.controller_pb2.SendResponse, collections.abc.Awaitable[gread.v1.controller_pb2.SendResponse]]:
-        """Serves one request, and answers once it and its swaps are committed."""
+        """Serves one request, and answers once it and its swaps are committed. A packet is answered
+        once it is delivered.
+        """
 
     @abc.abstractmethod
     def Inject(
@@ -418,7 +517,7 @@ class ControllerServiceServicer(metaclass=abc.ABCMeta):
         request: gread.v1.controller_pb2.CollectRequest,
         context: _ServicerContext,
     ) -> typing.Union[collections.abc.Iterator[gread.v1.controller_pb2.CollectResponse], collections.abc.AsyncIterator[gread.v1.controller_pb2.CollectResponse]]:
-        """As Receive, but leaves nothing out: the stream fails as soon as a payload cannot be had."""
+        """As Receive, but without packets, and the stream fails as soon as a payload cannot be had."""
 
     @abc.abstractmethod
     def EndTransfer(
@@ -443,5 +542,31 @@ class ControllerServiceServicer(metaclass=abc.ABCMeta):
         context: _ServicerContext,
     ) -> typing.Union[gread.v1.controller_pb2.ResetResponse, collections.abc.Awaitable[gread.v1.controller_pb2.ResetResponse]]:
         """Waits for the requests under way, then starts a new line with nothing learned."""
+
+    @abc.abstractmethod
+    def Configure(
+        self,
+        request: gread.v1.controller_pb2.ConfigureRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[gread.v1.controller_pb2.ConfigureResponse, collections.abc.Awaitable[gread.v1.controller_pb2.ConfigureResponse]]:
+        """Changes the policy or the links. The order and the totals stay, and all that is under way is
+        served. It answers once the line serves again.
+        """
+
+    @abc.abstractmethod
+    def Arrange(
+        self,
+        request: gread.v1.controller_pb2.ArrangeRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[gread.v1.controller_pb2.ArrangeResponse, collections.abc.Awaitable[gread.v1.controller_pb2.ArrangeResponse]]:
+        """Gives a steered line a new goal, from which its policy starts afresh. It answers at once."""
+
+    @abc.abstractmethod
+    def GetTraffic(
+        self,
+        request: gread.v1.controller_pb2.GetTrafficRequest,
+        context: _ServicerContext,
+    ) -> typing.Union[gread.v1.controller_pb2.GetTrafficResponse, collections.abc.Awaitable[gread.v1.controller_pb2.GetTrafficResponse]]:
+        """Returns the busiest pairs since the last reset or restart."""
 
 def add_ControllerServiceServicer_to_server(servicer: ControllerServiceServicer, server: typing.Union[grpc.Server, grpc.aio.Server]) -> None: ...

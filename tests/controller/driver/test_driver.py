@@ -9,7 +9,7 @@ import pytest
 from gread import api, limits
 from gread.agent.process import AgentProcess, AgentSettings
 from gread.binding.rules import Rules
-from gread.controller.driver import driver as driver_module
+from gread.controller.driver import news
 from gread.controller.driver.tasks import background_task
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
@@ -197,7 +197,7 @@ async def test_a_shutdown_amid_traffic_leaves_no_task_of_the_links_or_the_driver
 async def test_a_watcher_that_overflows_is_told_and_goes_on_from_a_layout(
     open_line, autonomous, monkeypatch
 ):
-    monkeypatch.setattr(driver_module, "_WATCHED_OUTCOMES", 4)
+    monkeypatch.setattr(news, "_KEPT_ITEMS", 4)
     line = await open_line(autonomous=autonomous)
     watch = line.driver.watch()
     assert (await soon(watch)).layout.requests == 0

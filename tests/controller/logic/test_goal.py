@@ -5,9 +5,7 @@ from collections import Counter
 import pytest
 
 from gread import limits
-from gread.binding.bound import BoundPolicy
 from gread.binding.rules import Rules
-from gread.controller.logic.committed import Committed
 from gread.controller.logic.goal import Goal, Row
 from gread.controller.logic.reservoir import Reservoir
 
@@ -27,7 +25,7 @@ def test_a_reservoir_gives_each_item_the_same_chance_and_keeps_their_order(batch
 
 def seen_by_policy(seconds_for_row, rows_per_second=100, seconds=120):
     """Two flows take turns. Returns each row that it saw with when, and the most that waited."""
-    goal = Goal(Committed.fresh("line", "abc", BoundPolicy(Rules("static"), 3)), Rules("chase"))
+    goal = Goal("abc", "abc", Rules("chase"))
     rows = [
         Row("ab"[row % 2], "c", row / rows_per_second, None)
         for row in range(seconds * rows_per_second)

@@ -40,16 +40,18 @@ class Deliveries:
         self._recent: deque[tuple[str, int, int]] = deque()  # Node, seq and number.
         self._last_forgotten: dict[str, tuple[str, int, int]] = {}
 
-    def publish(self, tickets: list[Ticket]) -> None:
-        """Keep the payloads of these committed requests, and wake the readers."""
+    def publish(self, tickets: list[Ticket], last_seq: int = 0) -> None:
+        """Keep their payloads, and wake the readers. Packets come after the request `last_seq`."""
         arrived = []
         for ticket in tickets:
             if ticket.submission.payload and (outcome := ticket.outcome):
                 node, part = outcome.destination, ticket.submission.part
-                delivery = Delivery(outcome.seq, outcome.source, node, ticket.submission.payload)
+                payload, as_packet = ticket.submission.payload, ticket.submission.as_packet
+                seq = last_seq if as_packet else outcome.seq
+                delivery = Delivery(seq, outcome.source, node, payload, as_packet=as_packet)
                 self._counts[node] += 1
                 arrived.append(Kept(self._counts[node], delivery, part))
-                self._recent.append((node, outcome.seq, self._counts[node]))
+                self._recent.append((node, seq + as_packet, self._counts[node]))
                 if part:
                     self.transfers.note(delivery, part)
         while len(self._recent) > _REMEMBERED_SEQS:
@@ -94,7 +96,7 @@ class Deliveries:
                 after_seq = 0
             for number, delivery, _ in arrived:
                 if delivery.destination == node:
-                    if delivery.seq > after_seq:
+                    if delivery.seq + delivery.as_packet > after_seq:
                         yield replace(delivery, missed=number - last - 1)
                     last = number
 
@@ -128,7 +130,7 @@ class Deliveries:
                 raise _missed_error(node, missed, is_late=last == first)
             for kept in ours:
                 last = kept.number
-                if kept.delivery.seq > after_seq:
+                if kept.delivery.seq > after_seq and not kept.delivery.as_packet:
                     transfer = kept.part.transfer if kept.part else transfer
                     yield kept
 

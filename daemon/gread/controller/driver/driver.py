@@ -5,18 +5,19 @@ import contextlib
 import logging
 import secrets
 import time
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncGenerator, Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
-from typing import Any
 
 from gread import limits
 from gread.binding.built_in import built_in
 from gread.binding.option_codec import encode_options
+from gread.binding.rules import Rules
 from gread.controller.driver.alarm import Alarm
 from gread.controller.driver.deliveries import Deliveries
-from gread.controller.driver.feed import Feed
+from gread.controller.driver.figures import LineFigures
 from gread.controller.driver.model_thread import ModelThread, off_the_loop
+from gread.controller.driver.news import News
+from gread.controller.logic.changes import describe_change
 from gread.controller.logic.committed import Committed, Store
 from gread.controller.logic.controller import Controller
 from gread.controller.logic.membership import Process
@@ -28,17 +29,15 @@ from gread.controller.logic.status import Status
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
 from gread.model.outcome import Outcome
-from gread.policies import Move
 from gread.v1.cluster_pb2 import Registration, ReportFrame
 from gread.values.events import Event, Steering
 from gread.values.layout import Layout
 from gread.values.packet import Packet, PacketSums
 from gread.values.punctuality import Punctuality
-from gread.values.timing import ResponseTimes
+from gread.wording import visible
 
 log = logging.getLogger("gread.controller")
 
-_WATCHED_OUTCOMES = 16_384
 _POLL_SECONDS = 2.0
 
 
@@ -51,37 +50,40 @@ class Driver:
     def __init__(
         self, committed: Committed, settings: ControllerSettings, store: Store | None = None
     ) -> None:
-        self.settings = settings
         self.listeners: list[Callable[[list[Outcome]], None]] = []  # Told of each commit.
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
         self.steering_listeners: list[Callable[[Steering], None]] = []
         self.punctuality = Punctuality()
-        # Of this line's packets, and of the requests that are not their sample.
-        self.times = ResponseTimes(are_paced=False)
-        self.packet_sums = PacketSums(committed.starting_order)  # Of this line too.
+        self.change_listeners: list[Callable[[str], None]] = []  # Told of each `set`, in words.
+        self.figures = LineFigures(committed.starting_order)
+        self.earlier_packets = PacketSums(())  # The hops on lines that resets have ended.
         self.keeps_times = True  # A run sums up its own, and need not pay for that twice.
         self.failure: GreadError | None = None
         self.stopped = asyncio.Event()
-        options = encode_options(settings.rules.policy_class(), settings.agents_rules.options)
-        self._logic = Controller(committed, settings, new_id, time.monotonic(), store, options)
-        is_quick = (row := built_in(settings.rules.policy)) and row.on_agents
-        thread = ModelThread(self._bring_answers, waits=not settings.steered)
-        self._ask = answer_at_once if is_quick else thread.ask
+        self._logic = Controller(
+            committed, settings, new_id, time.monotonic(), store, _encode_options
+        )
+        self._ask = self._way_to_ask()
         self._faults_logged = 0
         self._alarm = Alarm(self.step, self.punctuality)
         self._outbox_filled: dict[Process, asyncio.Event] = {}
-        self._outcomes: Feed[Outcome | Move] = Feed(_WATCHED_OUTCOMES)
+        self._news = News(self.layout)
         self.deliveries = Deliveries(self.status().totals.requests)
         self._turn = asyncio.Lock()  # First come, first served, a batch at a time.
+        self._packets_turn = asyncio.Lock()  # They wait for no request.
         self._waiters: list[tuple[Callable[[], bool], bool, asyncio.Future[None]]] = []
         self._step_is_due = False
+
+    @property
+    def settings(self) -> ControllerSettings:
+        return self._logic.settings
 
     def status(self) -> Status:
         return self._logic.status()
 
     def layout(self) -> Layout:
-        times, emulation = self.times, self.settings.emulation
+        times, emulation = self.figures.times, self.settings.emulation
         return replace(
             self._logic.layout(),
             response_seconds=times.as_json() or {},
@@ -92,8 +94,8 @@ class Driver:
             payload_bytes=emulation.payload_bytes,
             link_held_seconds=self.punctuality.held_seconds,
             link_late_seconds=self.punctuality.links_late_seconds,
-            packet_hops=self.packet_sums.hops,
-            packet_static_hops=self.packet_sums.static_hops,
+            packet_hops=self.figures.packets.hops,
+            packet_static_hops=self.figures.packets.static_hops,
         )
 
     async def keep_ticking(self) -> None:
@@ -112,7 +114,7 @@ class Driver:
         self.stopped.set()
         self._alarm.set(None)
         self._wake_waiters()
-        self._outcomes.wake_readers()
+        self._news.stop()
         self.deliveries.stop(self.failure)
 
     def join(self, offer: Registration, outbox_filled: asyncio.Event) -> Process:
@@ -159,14 +161,14 @@ class Driver:
         if tickets:
             self._announce(tickets)
         if steering := self._logic.take_steering():
-            if steering.moves:
-                self._outcomes.publish([*steering.moves])
+            self._news.add_steering(steering)
             for follow in self.steering_listeners:
                 follow(steering)
         if packets := self._logic.take_packets():
             if self.keeps_times:
-                self.times.add_rows(packets)
-                self.packet_sums.add(packets)
+                self.figures.add_packets(packets)
+            if answered := self._logic.answer_packets(packets):
+                self.deliveries.publish(answered, self._logic.committed.totals.requests)
             for listener in self.packet_listeners:
                 listener(packets)
         self._alarm.set(self._logic.next_due(now))
@@ -193,10 +195,11 @@ class Driver:
             )
         logic = self._logic
         # A committed request has its answer, even while the line is down or full.
-        if all(logic.is_committed(each.id) for each in submissions):
+        if all(logic.is_committed(each.id) and not each.as_packet for each in submissions):
             self._check_line(line_id)
             return logic.submit(submissions, time.monotonic())
-        async with self._turn:
+        are_packets = all(each.as_packet for each in submissions)
+        async with self._packets_turn if are_packets else self._turn:
             self._check_line(line_id)
             self._check_available()
             receipt = self.offer(submissions, sender := sender or Sender())
@@ -236,18 +239,37 @@ class Driver:
             while not self._logic.can_reset:  # There may have been a fault meanwhile.
                 await self._until(lambda: self._logic.can_reset)
             self._check_available(patiently=True)
-            try:
+            with self._writing():
                 self._logic.reset(line, time.monotonic())
-            except UnavailableError as failed_write:
-                self.stop(failed_write)
-                raise
-            self._outcomes.clear()
-            self.times = ResponseTimes(are_paced=False)
-            self.packet_sums = PacketSums(line.starting_order)
+            self._news.on_reset()
+            self.earlier_packets.hops += self.figures.packets.hops
+            self.earlier_packets.static_hops += self.figures.packets.static_hops
+            self.figures = LineFigures(line.starting_order)
             self.deliveries.reset()
             self.step()
             await self.until(lambda status: status.serving)
             return await self.fresh_layout()
+
+    async def configure(
+        self, policy: str | None, options: Mapping[str, str], links: Mapping[str, float]
+    ) -> Layout:
+        self._check_available()
+        with self._writing():
+            self._logic.configure(policy, options, links, time.monotonic())
+        self._ask = self._way_to_ask()
+        change = describe_change(policy or "", options, links)
+        log.info("set %s", visible(change))
+        for listener in self.change_listeners:
+            listener(change)
+        self.step()
+        await self.until(lambda status: status.serving)
+        return self.layout()
+
+    def arrange(self, order: Sequence[str]) -> Layout:
+        self._check_available(patiently=True)
+        self._logic.arrange(order)
+        self.step()
+        return self.layout()
 
     async def fresh_layout(self) -> Layout:
         """The layout with the agents' latest counts, unless they are slow to give them."""
@@ -259,24 +281,8 @@ class Driver:
             )
         return self.layout()
 
-    async def watch(self) -> AsyncIterator[Event]:
-        """The layout and then the outcomes, with a new layout whenever they do not follow on."""
-        missed = 0
-        while not self.failure:
-            line, position = self._logic.committed, self._outcomes.end
-            yield Event(layout=self.layout(), missed=missed)
-            missed = 0
-            while not self.failure and line is self._logic.committed:
-                news, end = await self._outcomes.after(position)
-                if line is not self._logic.committed:
-                    break
-                if len(news) < end - position:
-                    missed = end - position
-                    break
-                position = end
-                for kind, group in groupby(news, type):
-                    some: list[Any] = list(group)
-                    yield Event(outcomes=some) if kind is Outcome else Event(moves=some)
+    def watch(self, *, with_seen_rows: bool = False) -> AsyncGenerator[Event, None]:
+        return self._news.watch(with_seen_rows=with_seen_rows)
 
     def find(self, name: str) -> str:
         """The line's own spelling of a node's name."""
@@ -286,6 +292,21 @@ class Driver:
     async def until(self, condition: Callable[[Status], bool], *, patiently: bool = False) -> None:
         """Wait for a status. Only a patient caller outwaits a line that is down."""
         await self._until(lambda: condition(self.status()), patiently)
+
+    def _way_to_ask(self) -> Callable[[Question], list[Answer] | None]:
+        settings = self.settings
+        if (row := built_in(settings.rules.policy)) and row.on_agents:  # Those are quick.
+            return answer_at_once
+        return ModelThread(self._bring_answers, waits=not settings.steered).ask
+
+    @contextlib.contextmanager
+    def _writing(self) -> Iterator[None]:
+        """A line that cannot be stored must not go on."""
+        try:
+            yield
+        except UnavailableError as failed_write:
+            self.stop(failed_write)
+            raise
 
     def _bring_answers(self, question: Question, answers: Callable[[], list[Answer]]) -> None:
         try:
@@ -336,12 +357,15 @@ class Driver:
 
     def _announce(self, tickets: list[Ticket]) -> None:
         outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()
-        self._outcomes.publish([*outcomes])
+        self._news.add_outcomes(outcomes)
         self.deliveries.publish(tickets)
         if self.keeps_times:
-            rows = [t.outcome for t in tickets if t.outcome and not t.submission.is_sample]
-            self.times.add_rows(rows)
+            self.figures.add_requests(tickets)
         for listener in self.listeners:
             listener(outcomes)
         for timer in self.duration_listeners:
             timer([now - ticket.arrived_seconds for ticket in tickets if ticket.outcome])
+
+
+def _encode_options(rules: Rules) -> bytes:
+    return encode_options(rules.policy_class(), rules.options)

@@ -24,6 +24,12 @@ def submission_from_proto(request: pb.SendRequest) -> Submission:
         submission.part = TransferPart(
             request.part.transfer, request.part.offset, request.part.sha256
         )
+    if request.as_packet:
+        submission.as_packet, submission.continues_row = True, request.continues_row
+        if request.HasField("filler_bytes"):
+            submission.filler_bytes = request.filler_bytes
+        if request.HasField("row_bytes"):
+            submission.row_bytes = request.row_bytes
     if request.HasField("waited_seconds"):
         if not 0 <= request.waited_seconds < math.inf:
             raise InputError(f"waited_seconds is {request.waited_seconds}; give 0 or more")

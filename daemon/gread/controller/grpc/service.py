@@ -1,7 +1,8 @@
 """`gread.v1.ControllerService`: what clients call."""
 
 import functools
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable, Iterator
+from contextlib import aclosing
 from dataclasses import asdict
 from typing import Any
 
@@ -15,6 +16,7 @@ from gread.controller.grpc.injection import Injection
 from gread.controller.grpc.protos import layout_to_proto, outcome_to_proto, submission_from_proto
 from gread.controller.hosts.gateway import Gateway
 from gread.errors import GreadError, InputError, LineChangedError, UnavailableError
+from gread.model.outcome import Outcome
 from gread.protocol.messages import move_to_proto
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceServicer
@@ -23,6 +25,7 @@ from gread.wire.frames import STREAM_ERRORS
 from gread.wire.status import abort
 
 _WATCHED_AT_ONCE = 256  # With the longest names this stays under a client's usual 4 MiB.
+_TRAFFIC_BYTES = 3 * limits.MIB  # So does this.
 
 Handler = Callable[[Any, Any, Any], Awaitable[Any]]
 
@@ -46,6 +49,11 @@ def _with_status(handler: Handler) -> Any:
             self.open_calls -= 1
 
     return call
+
+
+def _in_parts(outcomes: list[Outcome]) -> Iterator[Iterable[pb.Outcome]]:
+    for start in range(0, len(outcomes), _WATCHED_AT_ONCE):
+        yield map(outcome_to_proto, outcomes[start : start + _WATCHED_AT_ONCE])
 
 
 def _collected(kept: Kept) -> pb.CollectResponse:
@@ -92,15 +100,17 @@ class ControllerService(ControllerServiceServicer):
 
     @_with_status
     async def Watch(self, request: pb.WatchRequest, context: Any) -> None:
-        async for event in self._driver.watch():
-            if event.layout:
-                layout = self._shown(event.layout)
-                await context.write(pb.WatchResponse(layout=layout, missed=event.missed))
-            for start in range(0, len(event.outcomes), _WATCHED_AT_ONCE):
-                outcomes = map(outcome_to_proto, event.outcomes[start : start + _WATCHED_AT_ONCE])
-                await context.write(pb.WatchResponse(outcomes=outcomes))
-            if event.moves:
-                await context.write(pb.WatchResponse(moves=map(move_to_proto, event.moves)))
+        async with aclosing(self._driver.watch(with_seen_rows=request.with_seen_rows)) as events:
+            async for event in events:
+                if event.layout:
+                    layout = self._shown(event.layout)
+                    await context.write(pb.WatchResponse(layout=layout, missed=event.missed))
+                for outcomes in _in_parts(event.outcomes):
+                    await context.write(pb.WatchResponse(outcomes=outcomes))
+                for rows in _in_parts(event.seen_rows):
+                    await context.write(pb.WatchResponse(seen_rows=rows))
+                if event.moves:
+                    await context.write(pb.WatchResponse(moves=map(move_to_proto, event.moves)))
         raise UnavailableError(str(self._driver.failure))
 
     @_with_status
@@ -148,6 +158,30 @@ class ControllerService(ControllerServiceServicer):
             self._gateway.check_reset(request.order)
         layout = await self._driver.reset(list(request.order))
         return pb.ResetResponse(layout=self._shown(layout))
+
+    @_with_status
+    async def Configure(self, request: pb.ConfigureRequest, context: Any) -> pb.ConfigureResponse:
+        given = {field.name: value for field, value in request.ListFields()}
+        policy, options = given.pop("policy", None), dict(given.pop("options", {}))
+        layout = await self._driver.configure(policy, options, links=given)
+        return pb.ConfigureResponse(layout=self._shown(layout))
+
+    @_with_status
+    async def Arrange(self, request: pb.ArrangeRequest, context: Any) -> pb.ArrangeResponse:
+        return pb.ArrangeResponse(layout=self._shown(self._driver.arrange(list(request.order))))
+
+    @_with_status
+    async def GetTraffic(
+        self, request: pb.GetTrafficRequest, context: Any
+    ) -> pb.GetTrafficResponse:
+        busiest = self._driver.figures.pairs.busiest(request.limit or limits.COUNTED_PAIRS)
+        answer, size = pb.GetTrafficResponse(left_out=busiest.left_out), 0
+        for pair in busiest.pairs:
+            size += answer.pairs.add(**pair._asdict()).ByteSize()
+            if size > _TRAFFIC_BYTES:
+                answer.left_out = True
+                break
+        return answer
 
     def _shown(self, layout: Layout) -> pb.Layout:
         return layout_to_proto(self._gateway.added_to(layout) if self._gateway else layout)

@@ -14,12 +14,16 @@ class Buffer:
     """Of one host. What the links of its way can hold comes on top, since that is in no queue."""
 
     def __init__(self, settings: HostSettings, links: Emulation) -> None:
+        self._settings, self._bytes = settings, 0
+        self.fit(links)
+
+    def fit(self, links: Emulation) -> None:
+        settings = self._settings
         mtu, rate = settings.packet_bytes, links.bytes_per_second
         usual = min(_USUAL_BYTES, rate * _QUEUE_SECONDS) if rate else _USUAL_BYTES
         self._queue_bytes = settings.host_buffer or max(usual, _QUEUE_PACKETS * mtu)
         self._link_bytes = rate * links.link_delay_seconds + mtu if rate else 0
         self._most_bytes = self._queue_bytes
-        self._bytes = 0
 
     def take(self, packet_bytes: int) -> bool:
         """Whether the packet may go. If so, it counts until `release`."""

@@ -49,6 +49,7 @@ class Gateway:
     def running(self) -> Iterator[None]:
         loop = asyncio.get_running_loop()
         self._driver.packet_listeners.append(self._deliver)
+        self._driver.change_listeners.append(self._fit_buffers)
         for host, device in enumerate(self._devices):
             loop.add_reader(device.packets, self._take, host)
         try:
@@ -79,6 +80,10 @@ class Gateway:
                 "the nodes of this cluster are hosts, and keep their names; "
                 "reset it with the same names, or start it without `hosts=True`"
             )
+
+    def _fit_buffers(self, change: str) -> None:
+        for buffer in self._buffers:
+            buffer.fit(self._driver.settings.emulation)
 
     def _take(self, host: int) -> None:
         descriptor, buffer = self._devices[host].packets, self._buffers[host]

@@ -9,6 +9,7 @@ from msgspec import Struct, field
 
 from gread import limits
 from gread.binding.bound import BoundPolicy
+from gread.controller.logic.changes import SettingChanges
 from gread.model.line import check_order
 from gread.model.outcome import Outcome, Totals
 
@@ -36,6 +37,7 @@ class Commit(Struct):
     identified: list[tuple[str, Outcome]]  # The outcomes of those that have an id.
     totals: Totals  # With these requests.
     arrivals: Arrivals | None = None  # Only in autonomous mode.
+    setting_changes: SettingChanges | None = None
 
 
 class Committed(Struct):
@@ -47,6 +49,7 @@ class Committed(Struct):
     # Of the lines that resets have ended, so that a counter never falls.
     earlier_totals: Totals = field(default_factory=Totals)
     arrivals: Arrivals = field(default_factory=Arrivals)
+    setting_changes: SettingChanges = field(default_factory=SettingChanges)
 
     @classmethod
     def fresh(cls, line_id: str, order: Sequence[str], policy: BoundPolicy) -> Self:
@@ -76,6 +79,7 @@ class Committed(Struct):
             self.nodes[slot] = node
         self.totals = commit.totals
         self.arrivals = commit.arrivals or self.arrivals
+        self.setting_changes = commit.setting_changes or self.setting_changes
         self.remember(commit.identified)
 
     def remember(self, identified: Sequence[tuple[str, Outcome]]) -> None:

@@ -8,12 +8,20 @@ starts from the committed line, and once every link has come up in it, all that 
 runs again.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from unicodedata import normalize
 
+from msgspec import structs
+
+from gread.binding.bound import BoundPolicy
+from gread.binding.rules import Rules
 from gread.controller.logic.autonomous import AutonomousSequencer
-from gread.controller.logic.committed import Committed, Store
-from gread.controller.logic.epochs import LINKING, Epochs, link_is_down
+from gread.controller.logic.changes import SettingChanges
+from gread.controller.logic.client_packets import ClientPackets
+from gread.controller.logic.committed import Commit, Committed, Store
+from gread.controller.logic.entrance import WITHDRAWN
+from gread.controller.logic.epochs import LINKING, Epochs, link_is_down, terms_of
 from gread.controller.logic.membership import Membership, Process
 from gread.controller.logic.ordered import OrderedSequencer
 from gread.controller.logic.outages import Outages
@@ -32,7 +40,7 @@ from gread.errors import GreadError, MismatchError, UnavailableError, UnknownNod
 from gread.model.line import with_idle_nodes
 from gread.model.outcome import Outcome, Totals
 from gread.protocol.messages import NO_EPOCH
-from gread.v1.cluster_pb2 import Failed, Registration, Report
+from gread.v1.cluster_pb2 import Failed, Registration, Report, Start
 from gread.values.events import Steering
 from gread.values.layout import Layout
 from gread.values.packet import Packet
@@ -50,22 +58,26 @@ class Controller:
         new_id: Callable[[], int],
         now: float,
         store: Store | None = None,
-        options: bytes = b"",
+        encode_options: Callable[[Rules], bytes] = lambda rules: b"",
     ) -> None:
         """`new_id` gives the ids of epochs and lines, which must never repeat or be 0.
 
-        `options` are the policy's, encoded for agents that do not have them already.
+        `encode_options` is for agents that do not have the policy's options already.
         """
-        self._settings, self._nodes = settings, len(committed.nodes)
-        self._new_id, self._store = new_id, store
+        self._started, self._nodes = settings, len(committed.nodes)
+        self._new_id, self._store, self._encode_options = new_id, store, encode_options
         settings.check_fits(self._nodes)
-        self._sequencer = _sequencer_for(committed, settings)  # A reset replaces it.
+        changes = committed.setting_changes
+        # A reset or a new policy replaces it.
+        self._sequencer = _sequencer_for(committed, changes.applied_to(settings))
         self._packets, self._packets_sender = Packets(), Sender()
-        self._membership = Membership(self._nodes, None if settings.steered else settings.rules)
-        self._epochs = Epochs(self._membership, settings, new_id, options)
-        self._polling = Polling(self._membership, settings.emulation)
+        self._client_packets = ClientPackets(self._packets, settings.emulation.payload_bytes)
+        agents_rules = None if settings.for_agents().steered else settings.rules
+        self._membership = Membership(self._nodes, agents_rules)
+        self._epochs = Epochs(self._membership, new_id, self._terms(changes, self.settings))
+        self._polling = Polling(self._membership, self.settings.emulation)
         self._outages = Outages(settings.recovery_timeout_seconds, now)
-        self._traffic = TrafficCounts(self._nodes, settings.emulation)
+        self._traffic = TrafficCounts(self._nodes)
         self._failed_at: tuple[str, Totals] | None = None
 
     # What clients do
@@ -81,7 +93,18 @@ class Controller:
         self, submissions: Sequence[Submission], now: float, sender: Sender | None = None
     ) -> Receipt:
         """Let a batch wait at the entrance, behind all earlier ones. Bad input refuses it whole."""
-        tickets = self._sequencer.entrance.offer(submissions, sender or Sender(), now)
+        entrance, sender = self._sequencer.entrance, sender or Sender()
+        entrance.check(submissions)
+        if packets := [each for each in submissions if each.as_packet]:
+            self._client_packets.check(packets)
+            tickets = [
+                self._client_packets.offer(each, sender, now)
+                if each.as_packet
+                else entrance.offer([each], sender, now)[0]
+                for each in submissions
+            ]
+        else:
+            tickets = entrance.offer(submissions, sender, now)
         return Receipt(self.committed.line_id, tickets)
 
     def submit_packets(self, packets: Sequence[Packet], sender: Sender | None = None) -> None:
@@ -93,18 +116,22 @@ class Controller:
         self._packets_sender = sender or Sender()
 
     def turn_away(self, sender: Sender, why: GreadError) -> None:
-        """Answer so to the sender's requests that have not been taken yet."""
+        """Answer so to the sender's requests and packets that have not been taken yet."""
         self._sequencer.entrance.turn_away(sender, why)
+        self._client_packets.turn_away(lambda ticket: ticket.sender is sender, why)
 
     def withdraw(self, request_ids: Sequence[str], now: float) -> list[Outcome]:
         """The outcomes of those that are committed. The others will never be served."""
         tickets = self._sequencer.entrance.unanswered(request_ids)
-        if any(ticket.is_taken or self._sequencer.question for ticket in tickets):
+        is_asking = self._sequencer.question and self._sequencer.question.tickets
+        if any(ticket.is_taken or is_asking for ticket in tickets):
             if self.phase is Phase.SERVING:
                 self._outages.on_planned_stop(now)
             self._sequencer.recall()
             self._new_epoch(now, self._epochs.trouble() or LINKING)
         self._sequencer.entrance.withdraw(request_ids)
+        ids = set(request_ids)
+        self._client_packets.turn_away(lambda ticket: ticket.submission.id in ids, WITHDRAWN)
         outcomes = self.committed.outcomes_by_id
         return [outcomes[each] for each in request_ids if each in outcomes]
 
@@ -118,13 +145,40 @@ class Controller:
         """Start a new line. No client may be waiting for a request of the old one."""
         old = self.committed
         new.earlier_totals = old.earlier_totals + old.totals
-        sequencer = _sequencer_for(new, self._settings)
+        new.setting_changes = old.setting_changes
+        sequencer = _sequencer_for(new, self.settings)
         if self._store:
             self._store.replace(new)
         self._sequencer = sequencer
-        self._packets.keep_only(sequencer.reported_slots)
+        self._client_packets.on_reset(self._packets.keep_only(sequencer.reported_slots))
         self._outages.on_planned_stop(now)
         self._new_epoch(now, LINKING)
+
+    def configure(
+        self, policy: str | None, options: Mapping[str, str], links: Mapping[str, float], now: float
+    ) -> None:
+        """Begin a new epoch with other settings. If they are refused, nothing has changed."""
+        committed, sequencer = self.committed, self._sequencer
+        changes = committed.setting_changes.then(self._started, policy, options, links)
+        settings = changes.applied_to(self._started)
+        terms = self._terms(changes, settings)
+        commit = Commit({}, [], committed.totals, setting_changes=changes)
+        if policy is not None or options:
+            bound = BoundPolicy(settings.agents_rules, self._nodes)
+            nodes = Committed.fresh("", committed.order(), bound).nodes
+            sequencer = _sequencer_for(structs.replace(committed, nodes=nodes), settings)
+            sequencer.take_over_from(self._sequencer)
+            commit.changes = dict(enumerate(nodes))
+        sequencer.store(commit, self._store)
+        self._sequencer, sequencer.settings, self._epochs.terms = sequencer, settings, terms
+        self._outages.on_planned_stop(now)
+        self._new_epoch(now, LINKING)
+
+    def arrange(self, order: Sequence[str]) -> None:
+        self._sequencer.arrange(order)
+
+    def _terms(self, changes: SettingChanges, settings: ControllerSettings) -> Start:
+        return terms_of(settings, changes.policy, self._encode_options(settings.agents_rules))
 
     # What processes do
 
@@ -199,6 +253,11 @@ class Controller:
         delivered, self._packets.delivered = self._packets.delivered, []
         return delivered
 
+    def answer_packets(self, delivered: Sequence[Packet]) -> list[Ticket]:
+        """Returns the tickets of those that clients have sent."""
+        starting_slots = self._sequencer.checker.model.line.numbers
+        return self._client_packets.on_delivered(delivered, starting_slots)
+
     def take_steering(self) -> Steering | None:
         return self._sequencer.take_steering()
 
@@ -237,6 +296,7 @@ class Controller:
             if sender.ended_by and sender.ends_at_refusal:
                 packets.waiting.clear()
             entered = packets.admit(sequencer.reported_slots, self._membership.by_slot, now)
+            self._client_packets.on_entered(entered)
         sequencer.show_packets(entered, sender, now)
 
     def tick(self, now: float) -> None:
@@ -312,7 +372,7 @@ class Controller:
     def _new_epoch(self, now: float, link_trouble: str) -> None:
         """End the epoch, and begin another if every slot has an agent."""
         self._epochs.end(link_trouble)
-        self._polling.on_new_epoch()
+        self._polling.on_new_epoch(self.settings.emulation)
         if self._membership.is_complete():
             self._epochs.begin(self.committed)
             self._sequencer.start_over()
@@ -339,6 +399,11 @@ class Controller:
         )
 
     # What anyone may see
+
+    @property
+    def settings(self) -> ControllerSettings:
+        """As they are now."""
+        return self._sequencer.settings
 
     @property
     def epoch(self) -> int:
@@ -395,7 +460,12 @@ class Controller:
         return status_of(self._sequencer, self._packets, self._epochs, self._outages, self._traffic)
 
     def layout(self) -> Layout:
-        return layout_of(self._sequencer, self._packets, self._epochs, self._outages, self._traffic)
+        layout = layout_of(
+            self._sequencer, self._packets, self._epochs, self._outages, self._traffic
+        )
+        return replace(
+            layout, changed_settings=self.committed.setting_changes.in_words(self._started)
+        )
 
 
 def _sequencer_for(committed: Committed, settings: ControllerSettings) -> Sequencer:

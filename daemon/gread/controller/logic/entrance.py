@@ -9,7 +9,7 @@ from gread.controller.logic.committed import Committed
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.errors import GreadError, InputError, UnknownNodeError
 
-_WITHDRAWN = InputError("the request with this id was withdrawn; give a new one a new id")
+WITHDRAWN = InputError("the request with this id was withdrawn; give a new one a new id")
 
 
 class Entrance:
@@ -30,15 +30,14 @@ class Entrance:
         raise UnknownNodeError.named(name)
 
     def offer(self, submissions: Sequence[Submission], sender: Sender, now: float) -> list[Ticket]:
-        """A ticket for each. A repeated id gets the first one's. Bad input refuses them all."""
-        self._check(submissions)
+        """A ticket for each. A repeated id gets the first one's. They must have been checked."""
         tickets = []
         for new in submissions:
             ticket = self.ticket_of_id(new.id) if new.id else None
             if ticket is None:
                 ticket = Ticket(new, sender, now, error=sender.ended_by)
                 if new.id and new.id in self._withdrawn_ids:
-                    ticket.error = _WITHDRAWN
+                    ticket.error = WITHDRAWN
                 if not ticket.error:
                     self.waiting.append(ticket)
                     if new.id:
@@ -72,7 +71,7 @@ class Entrance:
 
     def withdraw(self, request_ids: Sequence[str]) -> None:
         """Refuse these if they wait here, and if they come later: they may be on their way."""
-        self.refuse(dict.fromkeys(self.unanswered(request_ids), _WITHDRAWN))
+        self.refuse(dict.fromkeys(self.unanswered(request_ids), WITHDRAWN))
         self._withdrawn_ids.update(dict.fromkeys(request_ids))
         for _ in range(len(self._withdrawn_ids) - limits.REMEMBERED_IDS):
             self._withdrawn_ids.popitem(last=False)
@@ -85,11 +84,12 @@ class Entrance:
         if reasons:
             self.waiting = deque([ticket for ticket in self.waiting if not ticket.error])
 
-    def _check(self, submissions: Sequence[Submission]) -> None:
+    def check(self, submissions: Sequence[Submission]) -> None:
+        """Refuse bad input, and give the names the line's own spelling."""
         names = self._names
         earlier: dict[str, Submission] = {}
         for new in submissions:
-            if new.payload or new.id:
+            if new.payload or new.id or new.filler_bytes:
                 new.check_limits()
             if new.source not in names or new.destination not in names:
                 new.check_limits()

@@ -16,20 +16,14 @@ LINKING = "the links are coming up"
 
 
 class Epochs:
-    def __init__(
-        self,
-        membership: Membership,
-        settings: ControllerSettings,
-        new_id: Callable[[], int],
-        options: bytes,
-    ) -> None:
+    def __init__(self, membership: Membership, new_id: Callable[[], int], terms: Start) -> None:
+        self.terms = terms  # What every process is told alike.
         self.epoch = NO_EPOCH
         self.phase = Phase.GATHERING
         # A new epoch has all links down at first, so this tells which one is to blame.
         self.link_trouble = LINKING
         self.unlinked: set[tuple[int, Side]] = set()
-        self.membership, self._settings, self._new_id = membership, settings, new_id
-        self._options = options
+        self.membership, self._new_id = membership, new_id
 
     def end(self, link_trouble: str) -> None:
         self.epoch, self.phase, self.link_trouble = NO_EPOCH, Phase.GATHERING, link_trouble
@@ -54,19 +48,27 @@ class Epochs:
         return self.membership.describe_gap() or link_trouble
 
     def _start_for(self, process: Process, committed: Committed) -> Start:
-        settings, nodes = self._settings, committed.nodes
-        return Start(
+        nodes = committed.nodes
+        start = Start(
             epoch=self.epoch,
             line_nodes=len(nodes),
             nodes=[Node(name=nodes[slot].name, state=nodes[slot].state) for slot in process.slots],
             right_address=self.membership.right_address(process),
-            options=self._options,
-            seed=settings.rules.seed,
-            swap_cost=settings.rules.swap_cost,
-            autonomous=settings.autonomous,
-            steered=settings.steered,
-            emulation=msgpack.encode(settings.emulation),
         )
+        start.MergeFrom(self.terms)
+        return start
+
+
+def terms_of(settings: ControllerSettings, built_in_policy: str, options: bytes) -> Start:
+    return Start(
+        built_in_policy=built_in_policy,
+        options=options,
+        seed=settings.rules.seed,
+        swap_cost=settings.rules.swap_cost,
+        autonomous=settings.autonomous,
+        steered=settings.steered,
+        emulation=msgpack.encode(settings.emulation),
+    )
 
 
 def link_is_down(left_slot: int, reason: str = "") -> str:

@@ -4,14 +4,13 @@ Nothing waits for it. Rows gather in a reservoir while it works through the last
 takes too long over those, it is drawn only as many at a time as it has shown that it can take.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
 
 from gread import limits
 from gread.binding.bound import name_request, policy_failure
 from gread.binding.rules import Rules
-from gread.controller.logic.committed import Committed
 from gread.controller.logic.question import MOST_TICKETS, Answer, Question
 from gread.controller.logic.reservoir import Reservoir
 from gread.controller.logic.ticket import Forecast
@@ -35,11 +34,11 @@ class Row(Struct, gc=False):
 
 
 class Goal:
-    def __init__(self, committed: Committed, rules: Rules) -> None:
-        order = committed.order()
+    def __init__(self, order: Sequence[str], starting_order: Sequence[str], rules: Rules) -> None:
+        """The policy starts from `order`. `line` numbers the nodes as the real one does."""
         self._policy = _Policy(open_model(order, rules, LineTopology(len(order))), rules)
         # A copy, since the policy's own may be in mid-move on another thread, and stay so.
-        self.line = Line(committed.starting_order)
+        self.line = Line(starting_order)
         self.line.rearrange(order)
         self.failure: PolicyError | None = None  # The policy is not asked again.
         self._waiting: Reservoir[Row] = Reservoir(limits.UNSEEN_ROWS, rules.seed)

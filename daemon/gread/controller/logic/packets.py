@@ -1,7 +1,8 @@
 """Packets, from when they are due until an agent reports them. Nothing of them is stored."""
 
 from collections import deque
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import filterfalse
 
 from gread import limits
 from gread.controller.logic.membership import Process
@@ -56,15 +57,22 @@ class Packets:
         """What was on the line is gone, and reports of it no longer count."""
         self._must_go_again = True
 
-    def keep_only(self, names: Collection[str]) -> None:
-        """A new line may lack some of the old one's nodes."""
+    def keep_waiting(self, stays: Callable[[Packet], bool]) -> list[Packet]:
+        """Returns the others."""
+        dropped = list(filterfalse(stays, self.waiting))
+        self.waiting = deque(filter(stays, self.waiting))
+        return dropped
+
+    def keep_only(self, names: Collection[str]) -> list[Packet]:
+        """A new line may lack some of the old one's nodes. Returns the packets that had those."""
 
         def has_its_nodes(packet: Packet) -> bool:
             return packet.source in names and packet.destination in names
 
-        self.waiting = deque(filter(has_its_nodes, self.waiting))
+        dropped = [*filterfalse(has_its_nodes, self.under_way.values())]
         self.under_way = {n: each for n, each in self.under_way.items() if has_its_nodes(each)}
         self._bytes_under_way = sum(len(packet.payload) for packet in self.under_way.values())
+        return dropped + self.keep_waiting(has_its_nodes)
 
     def on_arrived(self, report: Arrived, now: float) -> None:
         packet = self.under_way.pop(report.number, None)

@@ -21,13 +21,13 @@ class Polling:
     def __init__(self, membership: Membership, emulation: Emulation) -> None:
         self.quiet_ticks = 0  # For so long all have answered, and nothing else has happened.
         self.links = LinkWatch(emulation)
-        self._membership, self._emulation = membership, emulation
+        self._membership = membership
         self._polls = 0
         self._tick_polls: deque[tuple[int, float]] = deque(maxlen=2 * _HUNG_TICKS)  # And when.
         self._silent_ticks = self._silent_link = 0
 
-    def on_new_epoch(self) -> None:
-        self.quiet_ticks, self.links = 0, LinkWatch(self._emulation)
+    def on_new_epoch(self, emulation: Emulation) -> None:
+        self.quiet_ticks, self.links = 0, LinkWatch(emulation)
 
     def poll(self) -> int:
         """Ask every process for its counts. Returns the number that the answers will bear."""

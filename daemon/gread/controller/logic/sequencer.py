@@ -1,6 +1,7 @@
 """One line's requests, from the entrance to their commit. A subclass for each mode orders them."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NoReturn
@@ -13,12 +14,12 @@ from gread.controller.logic.committed import Arrivals, Commit, Committed, Store
 from gread.controller.logic.crash_loops import FAULTS_TO_REFUSE, CrashLoopGuard
 from gread.controller.logic.entrance import Entrance
 from gread.controller.logic.membership import Process
-from gread.controller.logic.policy_view import PolicyView
+from gread.controller.logic.policy_view import RECENT_ROWS, PolicyView
 from gread.controller.logic.question import Answer, Question
 from gread.controller.logic.reservoir import Reservoir
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Attempt, Forecast, Sender, Submission, Ticket
-from gread.errors import GreadError, MismatchError, PolicyError
+from gread.errors import GreadError, InputError, MismatchError, PolicyError
 from gread.v1.cluster_pb2 import Delivered, Settled
 from gread.v1.link_pb2 import Request
 from gread.values.events import Steering
@@ -199,12 +200,14 @@ class Sequencer(ABC):
                 commit.identified.append((ticket.submission.id, forecast.outcome))
             elif ticket.submission.is_sample:
                 self.view.seen_rows += 1
-        self._store(commit, store)
+        self.store(commit, store)
+        if not self.settings.steered:  # There the policy sees them later.
+            self.view.note_lessons(forecast.outcome for _, forecast in served[-RECENT_ROWS:])
         for ticket, forecast in served:
             ticket.outcome = forecast.outcome
             self._release(ticket)
 
-    def _store(self, commit: Commit, store: Store | None) -> None:
+    def store(self, commit: Commit, store: Store | None) -> None:
         if store:
             store.append(commit)
         self.committed.apply(commit)
@@ -243,6 +246,13 @@ class Sequencer(ABC):
         self._empty_window()
         self.start_over()
 
+    def take_over_from(self, old: "Sequencer") -> None:
+        """Of the same line, under another policy. The old one's sample is of no use to that."""
+        old.recall()
+        self.committed, self.entrance, self.answered = old.committed, old.entrance, old.answered
+        waiting = self.entrance.waiting
+        self.entrance.waiting = deque(each for each in waiting if not each.submission.is_sample)
+
     def oldest_on_line(self) -> Attempt | None:
         return self.running[min(self.running)] if self.running else None
 
@@ -271,6 +281,12 @@ class Sequencer(ABC):
     def goal(self) -> list[str]:
         """The order that the controller steers the line to, if it does."""
         return []
+
+    def arrange(self, order: Sequence[str]) -> None:
+        """Make this the goal."""
+        raise InputError(
+            "this line is not steered, so it has no goal; start its cluster with `steered=True`"
+        )
 
     @property
     def is_at_goal(self) -> bool:

@@ -8,15 +8,19 @@ from collections.abc import Sequence
 
 from msgspec import structs
 
+from gread import limits
 from gread.controller.logic.committed import Commit, Committed, Store
 from gread.controller.logic.goal import Goal, Row
 from gread.controller.logic.membership import Process
 from gread.controller.logic.ordered import OrderedSequencer
+from gread.controller.logic.policy_view import RECENT_ROWS
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.sorting import Sorting
 from gread.controller.logic.ticket import Sender
-from gread.errors import MismatchError
+from gread.errors import InputError, MismatchError
+from gread.model.line import check_order
+from gread.policies import Lesson
 from gread.v1.cluster_pb2 import Settled
 from gread.values.events import Steering
 from gread.values.packet import Packet
@@ -27,7 +31,7 @@ class SteeredSequencer(OrderedSequencer):
 
     def __init__(self, committed: Committed, settings: ControllerSettings) -> None:
         super().__init__(committed, settings)
-        self._goal = Goal(committed, settings.rules)
+        self._goal = Goal(committed.order(), committed.starting_order, settings.rules)
         self._sorting.must_look = False
         self._steering = Steering()
         self._run: Sender | None = None  # One that ends if the policy fails.
@@ -49,6 +53,14 @@ class SteeredSequencer(OrderedSequencer):
 
     def goal(self) -> list[str]:
         return self._goal.line.order()
+
+    def arrange(self, order: Sequence[str]) -> None:
+        names, line = list(map(self.entrance.find, order)), self.committed.starting_order
+        check_order(names or line, limits.MODEL_NODES)
+        if missing := set(line).difference(names):
+            raise InputError(f"the order lacks node {min(missing)!r}; name every node once")
+        self._goal, self.question = Goal(names, line, self.settings.rules), None
+        self.view.failure, self._sorting.must_look = "", True
 
     @property
     def is_at_goal(self) -> bool:
@@ -81,8 +93,8 @@ class SteeredSequencer(OrderedSequencer):
     def show_packets(self, entered: Sequence[Packet], sender: Sender, now: float) -> None:
         rows = []
         for packet in entered:
-            if packet.is_row_unseen:
-                packet.is_row_unseen = False
+            if not (packet.continues_row or packet.is_shown):
+                packet.is_shown = True
                 size = packet.row_bytes
                 if size is None:
                     size = len(packet.payload) or None
@@ -104,9 +116,13 @@ class SteeredSequencer(OrderedSequencer):
         slots, starting_slots = self.reported_slots, self._goal.line.numbers
         seen = self._goal.on_answers(answers)
         self.view.seen_rows += len(seen)
+        self.view.note_lessons([outcome for _, outcome in seen[-RECENT_ROWS:]])
         for row, outcome in seen:
             if outcome.moves:
-                self._sorting.must_look = True
+                self._sorting.must_look, outcome.moves = True, ()
+            # Or a report would take the line's swaps for this edge's merge.
+            if outcome.lesson is Lesson.EDGE:
+                outcome.lesson = Lesson.NOTHING
             if not row.is_request:  # That has an outcome of its own.
                 here, there = slots[row.source], slots[row.destination]
                 outcome.source_slot, outcome.destination_slot = here, there
@@ -171,4 +187,4 @@ class SteeredSequencer(OrderedSequencer):
                 commit.changes.update(plan.changes)
                 commit.totals.swaps += len(plan.moves)
                 self._steering.moves += plan.moves
-            self._store(commit, store)
+            self.store(commit, store)

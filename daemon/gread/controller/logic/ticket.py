@@ -30,16 +30,22 @@ class Submission(Struct, gc=False):
     due_seconds: float | None = None  # On the controller's clock. None is when there is room.
     is_sample: bool = False  # It tells the policy of a packet, and so it carries no bytes.
     part: TransferPart | None = None
+    as_packet: bool = False  # The rest are only for a packet, as controller.proto describes them.
+    filler_bytes: int | None = None
+    row_bytes: int | None = None
+    continues_row: bool = False
 
     def check_limits(self) -> None:
         for what, size, most in (
             ("the source's name", len(self.source), limits.NAME_CHARACTERS),
             ("the destination's name", len(self.destination), limits.NAME_CHARACTERS),
             ("the id", len(self.id), limits.ID_CHARACTERS),
-            ("the payload", len(self.payload), limits.PAYLOAD_BYTES),
+            ("the payload", len(self.payload) or self.filler_bytes or 0, limits.PAYLOAD_BYTES),
         ):
             if size > most:
                 raise InputError(f"{what} has a length of {size:,}; keep it to {most:,}")
+        if self.part and self.as_packet:
+            raise InputError("packets may overtake each other; send a transfer's parts as requests")
         if (part := self.part) and not (
             0 < len(part.transfer) <= limits.ID_CHARACTERS and len(part.sha256) == _SHA256_BYTES
         ):

@@ -14,18 +14,17 @@ _Way = tuple[int, Side]  # A link's direction: the slot that sends, and to which
 class TrafficCounts:
     """Since the controller's start."""
 
-    def __init__(self, nodes: int, emulation: Emulation) -> None:
+    def __init__(self, nodes: int) -> None:
         self.link_messages = dict.fromkeys(KINDS, 0)
         self.contention = Contention()
         # By the left slot of each link. Bytes are counted only where links have a rate.
-        links = nodes - 1 if emulation.link_rate else 0
-        self.bytes_rightward, self.bytes_leftward = [0] * links, [0] * links
+        self.bytes_rightward, self.bytes_leftward = [0] * (nodes - 1), [0] * (nodes - 1)
 
     def add(self, reply: PollReply) -> None:
         self.contention = self.contention.plus(reply.contention)
         for kind in KINDS:
             self.link_messages[kind] += reply.link_messages.get(kind, 0)
-        for end in reply.link_ends[:] if self.bytes_rightward else ():
+        for end in reply.link_ends[:] if reply.largest_bytes else ():
             sums = self.bytes_rightward if end.side == RIGHT else self.bytes_leftward
             if 0 <= (left_slot := min(end.slot, end.slot + end.side)) < len(sums):
                 sums[left_slot] += end.sent_bytes

@@ -8,6 +8,7 @@ from gread.controller.logic.packets import Packets
 from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.status import ProcessStatus, Status
 from gread.controller.logic.traffic import TrafficCounts
+from gread.policies.reordering import moves_to
 from gread.values.layout import Layout
 
 
@@ -45,10 +46,11 @@ def layout_of(
     sequencer: Sequencer, packets: Packets, epochs: Epochs, outages: Outages, traffic: TrafficCounts
 ) -> Layout:
     committed, settings, rules = sequencer.committed, sequencer.settings, sequencer.settings.rules
-    view = sequencer.view
+    view, order, goal = sequencer.view, committed.order(), sequencer.goal()
+    links = len(order) - 1 if settings.emulation.link_rate else 0
     return Layout(
         line_id=committed.line_id,
-        order=committed.order(),
+        order=order,
         sublists=committed.sublist_sizes(sequencer.checker.model.policy),
         **structs.asdict(committed.totals),
         policy=rules.policy_name,
@@ -65,13 +67,20 @@ def layout_of(
         packets=packets.total,
         packet_bytes=packets.total_bytes,
         link_rate=settings.emulation.link_rate,
-        bytes_rightward=list(traffic.bytes_rightward),
-        bytes_leftward=list(traffic.bytes_leftward),
+        bytes_rightward=traffic.bytes_rightward[:links],
+        bytes_leftward=traffic.bytes_leftward[:links],
         steered=settings.steered,
-        goal=sequencer.goal(),
+        goal=goal,
+        swaps_to_goal=_swaps_between(order, goal),
         at_goal=sequencer.is_at_goal,
+        recent_misfit_share=view.recent_misfit_share,
         offered_rows=view.offered_rows,
         sampled_requests=view.seen_rows,
         passed_over_rows=view.offered_rows - view.seen_rows - sequencer.rows_to_show,
         policy_failure=view.failure,
     )
+
+
+def _swaps_between(order: list[str], goal: list[str]) -> int:
+    slots = {name: slot for slot, name in enumerate(order)} if goal else {}
+    return sum(move.swaps for move in moves_to([slots[name] for name in goal]))

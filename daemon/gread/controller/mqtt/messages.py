@@ -27,6 +27,7 @@ class _Request(_Identified, forbid_unknown_fields=True):
     source: str | int
     destination: str | int
     payload: str = ""
+    as_packet: bool = False
 
 
 def read_request(raw: bytes) -> Submission:
@@ -46,6 +47,7 @@ def read_request(raw: bytes) -> Submission:
         str(request.destination),
         request.payload.encode(),
         "" if request.id is None else str(request.id),
+        as_packet=request.as_packet,
     )
     submission.check_limits()
     return submission

@@ -58,7 +58,7 @@ class LiveView:
     def snapshot(self, known_version: str) -> dict[str, Any]:
         """The line now. Its order and sublists are left out if the page has their version."""
         status, history = self._driver.status(), self._current()
-        settings, times = self._driver.settings, self._driver.times
+        settings, times = self._driver.settings, self._driver.figures.times
         # On a steered line the packets count as requests do, for there is no sample to show.
         totals = structs.replace(
             history.resumed_with + history.totals,

@@ -46,7 +46,6 @@ def server_settings(
 class BackgroundCluster:
     address: str  # Of the gRPC services, as HOST:PORT.
     http_address: str | None
-    steered: bool  # As asked for, or as a central policy implies.
 
     def __init__(
         self, nodes: int | Iterable[str | int], setup: Setup, server: ServerSettings, agents: bool
@@ -67,6 +66,11 @@ class BackgroundCluster:
             raise
         _open.add(self)
         forks.users.add(self)
+
+    @property
+    def steered(self) -> bool:
+        """As was asked for, or as a central policy implies."""
+        return self._driver.settings.steered
 
     def wait_until_ready(self) -> None:
         """Block until the line serves: every slot has its agent, and any outage is over."""
@@ -99,6 +103,5 @@ class BackgroundCluster:
         else:
             controller = await enter(serve_controller(order, setup, self._server))
         self._driver, self._gateway = controller.driver, controller.gateway
-        self.steered = self._driver.settings.steered
         self.address = str(controller.address.reached_at())
         self.http_address = str(controller.http.reached_at()) if controller.http else None

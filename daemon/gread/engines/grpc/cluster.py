@@ -30,9 +30,9 @@ async def local_cluster(
     order: Sequence[str], runs: list[range], setup: Setup, server: ServerSettings
 ) -> AsyncIterator[tuple[RunningController, Supervisor]]:
     """A cluster that is ready to serve, with a process for each run of slots until the end."""
-    setup = setup.for_agents()
-    policy = importable_name(setup.agents_rules.policy)
-    policy_class = setup.agents_rules.policy_class()
+    setup = replace(setup, rules=setup.rules.pinned())
+    rules = setup.for_agents().agents_rules
+    policy, policy_class = importable_name(rules.policy), rules.policy_class()
     sources = {} if built_in(policy_class) else snapshot(policy_class)
     async with AsyncExitStack() as stack:
         stack.enter_context(holding(sources))
