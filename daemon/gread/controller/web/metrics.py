@@ -8,6 +8,7 @@ from prometheus_client.core import (
     CounterMetricFamily,
     GaugeMetricFamily,
     HistogramMetricFamily,
+    InfoMetricFamily,
     Metric,
     SummaryMetricFamily,
 )
@@ -15,9 +16,11 @@ from prometheus_client.registry import Collector
 
 from gread.controller.driver import Driver
 from gread.controller.hosts.gateway import Gateway
+from gread.controller.logic.settings import ControllerSettings
 from gread.model.outcome import Outcome
 from gread.values.layout import Layout
 from gread.values.packet import Packet
+from gread.wording import bit_rate, duration
 
 _BOUNDS_SECONDS = [float(f"{step}e{power}") for power in range(-4, 2) for step in (1, 2.5, 5)]
 
@@ -56,9 +59,14 @@ class ControllerCollector(Collector):
         self._packet_response = _Histogram(
             "gread_packet_response_seconds", "From a packet's being due to its delivery."
         )
+        self._setting_changes = 0
+        driver.change_listeners.append(self._count_change)
         driver.packet_listeners.append(self._time_packets)
         driver.listeners.append(self._time_deliveries)
         driver.duration_listeners.append(self._duration.observe)
+
+    def _count_change(self, _: str) -> None:
+        self._setting_changes += 1
 
     def _time_deliveries(self, outcomes: list[Outcome]) -> None:
         self._latency.observe([outcome.latency_seconds or 0 for outcome in outcomes])
@@ -71,6 +79,7 @@ class ControllerCollector(Collector):
         driver = self._driver
         status, layout = driver.status(), driver.layout()
         totals, contention = status.earlier_totals + status.totals, status.contention
+        earlier = driver.earlier_packets
         for name, meaning, count in (
             ("requests", "Committed requests.", totals.requests),
             ("hops", "Hops of committed requests.", totals.hops),
@@ -79,6 +88,13 @@ class ControllerCollector(Collector):
             ("misfits", "Committed requests that did not fit a line.", totals.misfits),
             ("packets", "Delivered packets.", status.packets),
             ("packet_bytes", "Bytes of delivered packets.", status.packet_bytes),
+            ("packet_hops", "Hops of delivered packets.", earlier.hops + layout.packet_hops),
+            (
+                "packet_static_hops",
+                "What the starting order would have paid for the packets.",
+                earlier.static_hops + layout.packet_static_hops,
+            ),
+            ("setting_changes", "Times that settings were changed.", self._setting_changes),
             ("faults", "Times that the line stopped serving.", status.faults),
             ("claims", "Requests that had to claim slots.", contention.claims),
             ("claim_retries", "Times that a claim turned back.", contention.retries),
@@ -104,8 +120,16 @@ class ControllerCollector(Collector):
             ("sublists", "Sublists on the line.", len(layout.sublists)),
             ("swap_cost", "What a swap costs, in hops.", driver.settings.rules.swap_cost),
             ("requests_in_flight", "Requests not yet committed.", status.uncommitted),
+            ("steered", "1 if the line is steered, else 0.", layout.steered),
+            ("swaps_to_goal", "Swaps between a steered line and its goal.", layout.swaps_to_goal),
+            (
+                "recent_misfit_ratio",
+                "The share of misfits in what the policy saw lately.",
+                layout.recent_misfit_share,
+            ),
         ):
             yield GaugeMetricFamily(f"gread_{name}", meaning, float(level))
+        yield _settings_info(driver.settings)
         yield SummaryMetricFamily(
             "gread_recovery_seconds",
             "From noticing a fault to serving again.",
@@ -125,6 +149,18 @@ class ControllerCollector(Collector):
                 "gread_link_rate_bytes_per_second", "What a link carries each way.", rate
             )
             yield _link_bytes(layout)
+
+
+def _settings_info(settings: ControllerSettings) -> Metric:
+    """Without the policy's options: they may name nodes, and the metrics need no token."""
+    links = settings.emulation
+    labels = {
+        "policy": settings.rules.policy_name,
+        "link_delay": duration(links.link_delay_seconds),
+        "link_jitter": duration(links.link_jitter_seconds),
+        "link_rate": bit_rate(1e6 * links.link_rate) if links.link_rate else "unlimited",
+    }
+    return InfoMetricFamily("gread_settings", "The present settings, in words.", labels)
 
 
 def _link_bytes(layout: Layout) -> Metric:
