@@ -51,9 +51,12 @@ class Driver:
         self, committed: Committed, settings: ControllerSettings, store: Store | None = None
     ) -> None:
         self.listeners: list[Callable[[list[Outcome]], None]] = []  # Told of each commit.
+        self.request_listeners: list[Callable[[list[Outcome]], None]] = []  # Without the sample.
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
         self.steering_listeners: list[Callable[[Steering], None]] = []
+        self.reset_listeners: list[Callable[[], None]] = []
+        self.tick_listeners: list[Callable[[], None]] = []  # Told as the agents are polled.
         self.punctuality = Punctuality()
         self.change_listeners: list[Callable[[str], None]] = []  # Told of each `set`, in words.
         self.figures = LineFigures(committed.starting_order)
@@ -107,6 +110,8 @@ class Driver:
             self._logic.tick(now)
             self._log_fault()
             self.step()
+            for listener in self.tick_listeners:
+                listener()
 
     def stop(self, why: GreadError) -> None:
         """Serve no more, and give every caller the reason."""
@@ -246,6 +251,8 @@ class Driver:
             self.earlier_packets.static_hops += self.figures.packets.static_hops
             self.figures = LineFigures(line.starting_order)
             self.deliveries.reset()
+            for listener in self.reset_listeners:
+                listener()
             self.step()
             await self.until(lambda status: status.serving)
             return await self.fresh_layout()
@@ -359,8 +366,9 @@ class Driver:
         outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()
         self._news.add_outcomes(outcomes)
         self.deliveries.publish(tickets)
-        if self.keeps_times:
-            self.figures.add_requests(tickets)
+        if self.keeps_times and (requests := self.figures.add_requests(tickets)):
+            for listener in self.request_listeners:
+                listener(requests)
         for listener in self.listeners:
             listener(outcomes)
         for timer in self.duration_listeners:

@@ -5,6 +5,7 @@ from heapq import nlargest
 
 from gread import limits
 from gread.controller.logic.ticket import Ticket
+from gread.model.outcome import Outcome
 from gread.values.packet import Packet, PacketSums
 from gread.values.timing import ResponseTimes
 from gread.values.traffic import BusiestPairs, PairTraffic
@@ -43,13 +44,15 @@ class LineFigures:
         self.packets = PacketSums(starting_order)
         self.pairs = PairCounts()
 
-    def add_requests(self, tickets: Sequence[Ticket]) -> None:
+    def add_requests(self, tickets: Sequence[Ticket]) -> list[Outcome]:
+        """Returns the outcomes that count."""
         rows, add = [], self.pairs.add
         for ticket in tickets:
             if (outcome := ticket.outcome) and not ticket.submission.is_sample:
                 rows.append(outcome)
                 add(outcome.source, outcome.destination, 1, len(ticket.payload))
         self.times.add_rows(rows)
+        return rows
 
     def add_packets(self, packets: Sequence[Packet]) -> None:
         self.times.add_rows(packets)
