@@ -148,12 +148,12 @@ def sample_advice(share: float, *, steered: bool, who: str = "The policy") -> st
         return (
             f"{who} was slower than the traffic, so it saw a sample of {percent(share)}, and "
             "the line may not end as it does on the model. A lighter load shows it more, and "
-            "--engine sim waits for it."
+            "gread run --engine sim waits for it."
         )
     if share < _SMALL_SAMPLE:
         return (
             f"{who} saw a sample of only {percent(share)} of the packets, so the line may adjust "
-            "far less than it does on the model. --steered shows it all of them, and a lighter "
-            "load shows it more."
+            "far less than it does on the model. A line started with --steered shows it all of "
+            "them, and a lighter load shows it more."
         )
     return ""

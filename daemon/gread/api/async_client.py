@@ -67,6 +67,7 @@ class AsyncClient:
         return await self._turns.answer(call, timeout_seconds)
 
     inject = _on_a_thread(Client.inject)
+    reset = _on_a_thread(Client.reset)
     send_file = _on_a_thread(Client.send_file)
     receive_file = _on_a_thread(Client.receive_file)
     wait_until_ready = _on_a_thread(Client.wait_until_ready)
@@ -74,10 +75,6 @@ class AsyncClient:
     async def layout(self) -> Layout:
         """The committed order, the totals and the cluster's health."""
         return await awaiting.answer(calls.layout(self._connection))
-
-    async def reset(self, order: Iterable[str | int] = ()) -> Layout:
-        """Start a new line with nothing learned, by default in the last starting order."""
-        return await awaiting.answer(calls.reset(self._connection, order))
 
     async def set(
         self,

@@ -149,9 +149,12 @@ class Client:
         """The layout, once there is a controller and its line serves."""
         return pacing.wait_until_ready(self._connection, timeout_seconds)
 
-    def reset(self, order: Iterable[str | int] = ()) -> Layout:
-        """Start a new line with nothing learned, by default in the last starting order."""
-        return calls.reset(self._connection, order).answer()
+    def reset(self, order: Order = (), *, seed: int = 0) -> Layout:
+        """Start a new line with nothing learned, by default in the last starting order.
+
+        `order` lists the names, or is a file of them, or is "sorted", or "random" by `seed`.
+        """
+        return injecting.reset_line(self._connection, order, seed)
 
     def set(
         self,

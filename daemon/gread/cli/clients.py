@@ -9,10 +9,9 @@ from typer import Option
 from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.network import CallerOptions
-from gread.cli.options import Json, Out
+from gread.cli.options import Json, Out, option
 from gread.cli.terminal import (
     command_line,
-    print_json,
     show_log,
     showing_partial,
     until_interrupted,
@@ -31,6 +30,9 @@ Repeat = Annotated[
 DemandSeed = Annotated[
     int, Option(metavar="S", help="Seeds the demand. The policy's seed is the cluster's.")
 ]
+PayloadBytes = Annotated[
+    int | None, option("Load", "B", "The size of a packet, if not the cluster's --payload-bytes.")
+]
 RetryFor = Annotated[
     float, Option(metavar="SECONDS", help="How long an outage may last before we give up.")
 ]
@@ -39,7 +41,8 @@ RetryFor = Annotated[
 def inject(
     demand: DemandOptions,
     caller: CallerOptions,
-    load: Annotated[Arguments, Flags(Load, without=["packets", "sizes"])],
+    load: Annotated[Arguments, Flags(Load)],
+    payload_bytes: PayloadBytes = None,
     to: To = CONTROLLER_ADDRESS,
     reset: Reset = False,
     repeat: Repeat = False,
@@ -63,10 +66,15 @@ def inject(
             client.wait_until_ready(duration("retry_for_seconds", retry_for))
         layout = client.layout()
         nodes = max(2, layout.nodes) if demand.trace is None else None
-        trace = demand.load(seed, default_nodes=nodes, times="replay" in load)
-        show = partial(print_result, label=trace.label, out=out, json=json)
+        trace = demand.load(
+            seed, default_nodes=nodes, times="replay" in load, sizes="sizes" in load
+        )
+        show = partial(print_result, label=trace.label, out=out, json=json, address=to)
         while True:
-            watch = watching(trace.label, trace.requests, layout.swap_cost)
+            packets_from = layout.order if "packets" in load else None
+            watch = watching(
+                trace.label, trace.requests, layout.swap_cost, packets_from=packets_from
+            )
             with showing_partial(show), watch as progress:
                 result = client.inject(
                     trace,
@@ -77,6 +85,8 @@ def inject(
                     out=out,
                     command=command_line(),
                     observers=[progress.on_outcomes],
+                    packet_observers=[progress.on_packets],
+                    payload_bytes=payload_bytes,
                     **load,
                 )
             show(result)
@@ -91,8 +101,4 @@ def status(caller: CallerOptions, to: To = CONTROLLER_ADDRESS, json: Json = Fals
     from gread.cli.summary import print_layout
 
     with api.Client(to, caller.access()) as client:
-        layout = client.layout()
-    if json:
-        print_json(layout.as_json())
-    else:
-        print_layout(layout, to)
+        print_layout(client.layout(), to, json=json)

@@ -7,6 +7,7 @@ import typer
 
 from gread.cli.agent import agent
 from gread.cli.campaign import campaign
+from gread.cli.changes import arrange, reset, set
 from gread.cli.clients import inject, status
 from gread.cli.compare import compare
 from gread.cli.deploy import deploy_commands
@@ -26,6 +27,7 @@ from gread.cli.up import controller, up
 COMMANDS: dict[str, list[Callable[..., None]]] = {
     "Try a trace or a workload": [run, compare, sweep, explain, inspect, generate],
     "Run a cluster": [up, exec, inject, status, send, receive, controller, agent, campaign],
+    "Change a running cluster": [set, reset, arrange],
     "Check the paper": [paper, adversary, optimum, distortion, list_update],
 }
 

@@ -58,7 +58,7 @@ StartingOrder = Annotated[
     option(
         "Demand",
         "ORDER",
-        "The starting order: sorted, first-seen, random, or a file with a name on each line. "
+        "The starting order: sorted, first-seen, random, names with commas, or a file of names. "
         "By default, the one that the trace declares, else sorted.",
     ),
 ]

@@ -20,13 +20,14 @@ class Flags:
     """A parameter of the type `Annotated[Arguments, Flags(Setup)]` stands for that group's flags.
 
     The command gets those that differ from their defaults, as keyword arguments of the API.
+    `unset` flags have no defaults: one that is left out leaves a running cluster's value alone.
     """
 
-    def __init__(self, group: type, without: Collection[str] = ()) -> None:
-        self._group, self._without = group, without
+    def __init__(self, group: type, without: Collection[str] = (), *, unset: bool = False) -> None:
+        self._group, self._without, self._unset = group, without, unset
 
     def parameters(self) -> list[Parameter]:
-        return [_parameter(*each) for each in settings_of(self._group, self._without)]
+        return [_parameter(*each, self._unset) for each in settings_of(self._group, self._without)]
 
     def __call__(self, **given: Any) -> Arguments:
         return self._arguments(self._group, given)
@@ -37,7 +38,7 @@ class Flags:
             if isinstance(field.mark, Setting):
                 text, read = given[field.name], field.mark.read
                 value = read(field.flag, text) if read and text is not None else text
-                if value != field.default:
+                if value != (None if self._unset else field.default):
                     arguments[field.name] = value
             elif inner := self._arguments(field.type, given):
                 is_whole = field.mark is Nested.WHOLE
@@ -79,8 +80,8 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return call
 
 
-def _parameter(field: Field, setting: Setting) -> Parameter:
-    kind, default = field.type, field.default
+def _parameter(field: Field, setting: Setting, unset: bool) -> Parameter:
+    kind, default = (field.type | None, None) if unset else (field.type, field.default)
     if setting.repeated:
         kind = list[str] | None
     elif setting.read:

@@ -26,7 +26,6 @@ Out = Annotated[
     Path | None, Option(metavar="DIR", help="Write the results and a report into this folder.")
 ]
 Seed = Annotated[int, option_for(Rules, "seed")]
-Rate = Annotated[float | None, Option(metavar="R", help="At most this many requests a second.")]
 EngineName = Annotated[
     Literal["grpc", "sim", "model"],
     Option(help="Agents on real sockets, agents on a simulated network, or the bare cost model."),

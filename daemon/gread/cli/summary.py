@@ -1,8 +1,10 @@
 """A run's result and a cluster's status, for people."""
 
+import re
 import textwrap
 from pathlib import Path
 
+from gread.advice import misfit_advice, set_adaptive
 from gread.api import Layout, Result
 from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
@@ -33,7 +35,10 @@ _UNKNOWN = "not known: another client used the line too"
 _MANY_MISFITS = 0.2
 
 
-def print_result(result: Result, label: str, *, out: Path | None, json: bool) -> None:
+def print_result(
+    result: Result, label: str, *, out: Path | None, json: bool, address: str = ""
+) -> None:
+    """`address` is the controller's, if the result is of a cluster that goes on running."""
     if json:
         print_json(result.as_json())
         for caveat in time_words.caveats(result):
@@ -51,13 +56,16 @@ def print_result(result: Result, label: str, *, out: Path | None, json: bool) ->
             _times(result),
             _network(result),
         )
-        for remark in _remarks(result):
+        for remark in _remarks(result, address):
             _print_remark(remark)
     if out is not None and not result.interrupted:
         note(f"The report is {out / 'report.html'}")
 
 
-def print_layout(layout: Layout, address: str) -> None:
+def print_layout(layout: Layout, address: str, *, json: bool = False) -> None:
+    if json:
+        print_json(layout.as_json())
+        return
     messages = sum(layout.link_messages.values())
     _print_table(
         f"{layout.policy} on {counted(layout.nodes, 'node')} at {address}"
@@ -66,6 +74,7 @@ def print_layout(layout: Layout, address: str) -> None:
         _paid_so_far(layout),
         _times_so_far(layout),
         [
+            *([("last set", layout.changed_settings)] if layout.changed_settings else []),
             ("link messages", amount(messages)),
             *_contention(layout.contention, layout.link_messages),
             *_faults(layout),
@@ -77,6 +86,8 @@ def print_layout(layout: Layout, address: str) -> None:
         _print_remark(time_words.THIS_MACHINE)
     if remark := _about_policy(layout):
         _print_remark(printable(remark))
+    if remark := misfit_advice(layout.recent_misfit_share, layout.policy, address):
+        _print_remark(remark)
 
 
 def _mode(line: Result | Layout) -> str:
@@ -92,9 +103,12 @@ def _shape(layout: Layout) -> Row:
 
 
 def _paid_so_far(layout: Layout) -> list[Row]:
-    rows = [("requests", amount(layout.requests)), *_costs(layout)]
+    with_sample = ", with the packets' sample" if layout.packets and not layout.steered else ""
+    rows = [("requests", amount(layout.requests) + with_sample), *_costs(layout)]
     if layout.steered and layout.packets:  # Their swaps would count against the requests alone.
         rows = [row for row in rows if row[0] != "cost"]
+    if layout.swaps_to_goal:
+        rows.append(("to the goal", counted(layout.swaps_to_goal, "swap")))
     if layout.packet_static_hops:
         static = f"against {amount(layout.packet_static_hops)} if nothing moves"
         rows.append(("packets' hops", f"{amount(layout.packet_hops)}, {static}"))
@@ -174,12 +188,13 @@ def _quantiles(seconds: dict[str, float]) -> str:
     return ", ".join(f"{name} {duration(each)}" for name, each in seconds.items())
 
 
-def _remarks(result: Result) -> list[str]:
+def _remarks(result: Result, address: str) -> list[str]:
     remarks = time_words.caveats(result)
     if _times(result) and not time_words.is_paced(result):
         remarks.append(time_words.NOT_PACED)
     if result.misfits > _MANY_MISFITS * time_words.policy_requests(result):
-        remarks.append("This demand is far from a line. Try --policy adaptive, or gread compare.")
+        remedy = set_adaptive(address) if address else "--policy adaptive"
+        remarks.append(f"This demand is far from a line. Try {remedy}, or gread compare.")
     return remarks
 
 
@@ -241,7 +256,10 @@ def _line(order: list[str]) -> str:
 
 
 def _print_remark(text: str) -> None:
-    print(f"\n{textwrap.fill(text, _REMARK_CHARACTERS, break_on_hyphens=False)}")
+    # A command stays on one line, to be copied.
+    text = re.sub(r"gread set[^,]*", lambda command: command[0].replace(" ", "\0"), text)
+    lines = textwrap.fill(text, _REMARK_CHARACTERS, break_on_hyphens=False)
+    print("\n" + lines.replace("\0", " "))
 
 
 def _print_table(title: str, *sections: list[Row]) -> None:

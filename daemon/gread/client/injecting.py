@@ -18,7 +18,8 @@ from gread.engines.tally import Observer, PacketObserver, play
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
 from gread.model.line import with_idle_nodes
 from gread.output.playing import play_trace
-from gread.traces import Demand, Order, Trace, starting_order
+from gread.traces import Demand, Order, Trace, line_order, starting_order
+from gread.values.layout import Layout
 from gread.wire.access import Access
 from gread.wording import policy_trouble
 
@@ -47,7 +48,11 @@ def inject(
     payload_bytes: int | None,
     packet_observers: Sequence[PacketObserver],
 ) -> Result:
-    load = _load(rate, replay, packets, sizes, payload_bytes)
+    load = Load(checks.pace(rate), replay, packets, sizes)
+    if payload_bytes is not None:
+        Emulation(payload_bytes=payload_bytes)
+        if not packets:
+            raise InputError("`payload_bytes` is the size of a packet; add `packets=True`")
     retry_for_seconds = checks.duration("retry_for_seconds", retry_for_seconds)
     observers, packet_observers = checks.observers(observers), checks.observers(packet_observers)
     for argument, value in (("order", order), ("nodes", nodes)):
@@ -91,14 +96,8 @@ def inject(
 
 
 def keep_injecting(
-    cluster: "BackgroundCluster",
-    access: Access,
-    demand: Demand,
-    rate: float,
-    packets: bool,
-    sizes: bool,
+    cluster: "BackgroundCluster", access: Access, demand: Demand, load: Load
 ) -> None:
-    load = _load(rate, None, packets, sizes, None)
     load = load.of(trace := load.read(demand))
     connection, line_id = Connection.to(cluster.address, access), None
     with closing(connection), suppress(LineChangedError, UnknownNodeError):
@@ -115,17 +114,6 @@ def keep_injecting(
                 connection.pause(1)
 
 
-def _load(
-    rate: float | None, replay: float | None, packets: bool, sizes: bool, payload_bytes: int | None
-) -> Load:
-    load = Load(checks.pace(rate), replay, packets, sizes)
-    if payload_bytes is not None:
-        Emulation(payload_bytes=payload_bytes)
-        if not packets:
-            raise InputError("`payload_bytes` is the size of a packet; add `packets=True`")
-    return load
-
-
 def _engine_for(load: Load) -> type[RemoteEngine]:
     return RemotePacketEngine if load.packets else RemoteEngine
 
@@ -136,3 +124,10 @@ def _check_names(trace: Trace, order: list[str]) -> None:
         checks.on_the_line(trace.nodes, order)
     except UnknownNodeError:
         checks.on_the_line(chain.from_iterable(trace), order)
+
+
+def reset_line(connection: Connection, order: Order, seed: int) -> Layout:
+    """A rule or a file is about the line's own nodes, so it has to ask for those first."""
+    if isinstance(order, str | os.PathLike):
+        order = line_order(order, calls.layout(connection).answer().order, seed)
+    return calls.reset(connection, () if order is None else order).answer()

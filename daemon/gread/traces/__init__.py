@@ -1,7 +1,7 @@
 """Readers and workloads: the two sources of a `Trace`."""
 
 from gread.traces.reading import Demand, as_trace, read_trace
-from gread.traces.scenarios.orders import Order, is_listed, starting_order
+from gread.traces.scenarios.orders import Order, is_listed, line_order, starting_order
 from gread.traces.scenarios.workloads import WORKLOADS, workload
 from gread.traces.trace import Request, Trace
 from gread.traces.writing import write_trace
@@ -14,6 +14,7 @@ __all__ = [
     "Trace",
     "as_trace",
     "is_listed",
+    "line_order",
     "read_trace",
     "starting_order",
     "workload",

@@ -31,7 +31,10 @@ class SettingChanges(Struct, frozen=True):
         """With more changes on top."""
         own = started.rules.policy_name
         if policy is None and not (options or links):
-            raise InputError("there is nothing to set; give a `policy`, `options` or the links'")
+            raise InputError(
+                "there is nothing to set; give `policy`, `options`, `link_delay_seconds`, "
+                "`link_jitter_seconds` or `link_rate`"
+            )
         if policy is not None and policy != own and policy not in BUILT_IN:
             names = ", ".join(dict.fromkeys([*BUILT_IN, own]))
             raise InputError(

@@ -1,19 +1,16 @@
 """A cluster on the background loop, for callers that block."""
 
 import os
-from collections.abc import Iterable
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import NoReturn, Self
 
-from gread import limits
 from gread.controller.mqtt.broker import Broker
 from gread.controller.server import ServerSettings, serve_controller
 from gread.engines.grpc import loop
 from gread.engines.grpc.cluster import local_cluster
 from gread.engines.grpc.processes import share_slots
 from gread.engines.interface import Setup
-from gread.engines.nodes import counted_or_named
 from gread.errors import InputError
 from gread.wire import forks, open_files
 from gread.wire.access import Access
@@ -48,9 +45,8 @@ class BackgroundCluster:
     http_address: str | None
 
     def __init__(
-        self, nodes: int | Iterable[str | int], setup: Setup, server: ServerSettings, agents: bool
+        self, order: list[str], setup: Setup, server: ServerSettings, agents: bool
     ) -> None:
-        order = counted_or_named(nodes, limits.CLUSTER_NODES)
         if not agents and (setup.processes is not None or setup.links != "grpc"):
             given = "links" if setup.processes is None else "processes"
             raise InputError(f"`{given}` does nothing without agents; drop it")

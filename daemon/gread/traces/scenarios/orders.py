@@ -10,7 +10,7 @@ from gread import limits
 from gread.errors import InputError
 from gread.model.line import check_order
 from gread.traces.checks import check_count
-from gread.traces.names import name_of, natural_order, numbered
+from gread.traces.names import names_of, natural_order, numbered, tidy
 from gread.traces.scenarios.order_files import read_order
 from gread.traces.trace import Trace
 
@@ -28,30 +28,39 @@ def starting_order(
 ) -> list[str]:
     """The names on the line, slot 0 first.
 
-    `order` is "sorted", "first-seen", "random", a file of names or the names themselves; by
-    default it is the trace's own. `nodes=N` makes the nodes "0" to "N-1".
+    `order` is "sorted", "first-seen", "random", a file of names or the names themselves, listed
+    or with commas; by default it is the trace's own.
+    `nodes=N` makes the nodes "0" to "N-1".
     """
     names = list(trace.nodes) if nodes is None else _numbered_for(trace, nodes)
     if order is None:
         return names
-    if isinstance(order, str):
-        if order == "sorted":
-            return natural_order(names)
-        if order == "first-seen":
-            return list(dict.fromkeys([*_mentioned(trace), *names]))
-        if order == "random":
-            return Random(f"order {seed}").sample(natural_order(names), len(names))
-    if isinstance(order, str | os.PathLike):
-        path = os.fspath(order)
-        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an impossible name)
-            raise InputError(
-                f"`order` is {path!r}, which is no file; use sorted, first-seen, random or a path"
-            )
-        given, label = read_order(path, set(names)), f"`order` {path}"
-    else:
-        given, label = list(map(name_of, order)), "the order"
+    if isinstance(order, str) and order == "first-seen":
+        return list(dict.fromkeys([*_mentioned(trace), *names]))
+    given = line_order(order, names, seed)
+    label = f"`order` {order!s:.200}" if isinstance(order, str | os.PathLike) else "the order"
     _check_given(given, names, label, may_add=nodes is None)
     return given
+
+
+def line_order(order: Order, names: list[str], seed: int) -> list[str]:
+    """These names sorted or shuffled, or else those that the order lists, which may be others."""
+    if order is None:
+        return names
+    if not isinstance(order, str | os.PathLike):
+        return names_of(order)
+    if order == "sorted":
+        return natural_order(names)
+    if order == "random":
+        return Random(f"order {seed}").sample(natural_order(names), len(names))
+    if os.path.exists(path := os.fspath(order)):  # noqa: PTH110 (Path.exists may raise)
+        return read_order(path, set(names))
+    if isinstance(order, str) and "," in order:
+        known = set(names)
+        return [name if name in known else tidy(name) for name in order.split(",")]
+    raise InputError(
+        f"`order` is {path!r}, which is no file; use sorted, random, a path or names with commas"
+    )
 
 
 def _check_given(given: list[str], names: list[str], label: str, *, may_add: bool) -> None:
