@@ -124,7 +124,10 @@ def bit_rate(bits_per_second: float) -> str:
 def policy_trouble(failure: str, *, steered: bool) -> str:
     """What a running cluster says of a policy that failed where no client was waiting."""
     if steered:
-        return f"{failure}. Traffic goes on, and the line keeps its last goal until it is reset."
+        return (
+            f"{failure}. Traffic goes on, and the line keeps its last goal. gread set --policy "
+            "starts a policy afresh, but a file that you edit is read only when the cluster starts."
+        )
     return f"{failure}. The packets go on, but the policy learns nothing from those it fails on."
 
 

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.bench import Figure
 from benchmarks.measuring import CHECKOUT, wall_seconds
 from benchmarks.reading import reading
-from benchmarks.times import agreement, backlog, packets, responses, steered_pace
+from benchmarks.times import agreement, backlog, injected, packets, responses, setting, steered_pace
 from gread import api
 from support.commands import GREAD
 
@@ -178,6 +178,8 @@ RACES = [
     hospital_sim,
     disjoint,
     packets,
+    injected,
+    setting,
 ]
 OTHERS = [ledger, model, growth, grid, start]
 LARGE = [

@@ -1,6 +1,7 @@
 """The cases for response times and packets."""
 
-from statistics import geometric_mean
+import time
+from statistics import geometric_mean, median
 
 from benchmarks.bench import Figure
 from gread import api
@@ -44,6 +45,34 @@ def packets(bench):
     )
     yield Figure("empty packets a second / the release", ours.rate, theirs.rate, at_least=0.9)
     yield Figure("with --steered / without", steered.rate, ours.rate, at_least=0.6)
+
+
+def injected(bench):
+    """Over gRPC, into a line that has been learned."""
+    demand = ("--workload", "line", "--requests", bench.size(200_000))
+    with bench.checkout.up("--nodes", 64) as address:
+        inject = ("inject", "--to", address, *demand)
+        bench.checkout.gread(*inject[:-1], 5000)
+        requests, packets = (
+            bench.checkout.gread(*inject),
+            bench.checkout.gread(*inject, "--packets"),
+        )
+    yield Figure("empty packets a second / requests", packets.rate, requests.rate, at_least=1)
+
+
+def setting(bench):
+    """The whole call counts as the pause. A cut link is the fault that heals soonest."""
+    pauses = []
+    up = bench.checkout.up("--nodes", 64, "--workload", "line")
+    with up as address, api.Client(address) as client:
+        for policy in ("adaptive", "gread", "static", "chase", "gread"):
+            began = time.perf_counter()
+            client.set(policy=policy)
+            pauses.append(time.perf_counter() - began)
+            time.sleep(0.5)
+    cuts = bench.checkout.gread("run", "--nodes", 64, "--faults", "cut:5").result
+    recovery = median(cuts["recovery_seconds"])
+    yield Figure("ms for a set / a recovery", 1000 * median(pauses), 1000 * recovery, at_most=1)
 
 
 def responses(bench):

@@ -4,7 +4,10 @@ import os
 import re
 import shlex
 
+import pytest
+
 from gread import api
+from support.commands import gread
 from support.services import Service, eventually
 
 ANY_PORTS = ("--listen", 0, "--http", 0)
@@ -44,3 +47,34 @@ def test_the_workload_outlasts_an_outage_and_gives_way_to_a_reset():
         client.reset()
         eventually(lambda: "the workload has stopped" in up.output())
         assert up.process.poll() is None
+
+
+def test_a_workload_goes_as_packets_among_the_nodes_that_the_order_names():
+    flags = ("--order", "web,db,cache", "--workload", "line", "--packets", "--payload-bytes", 50)
+    with Service("up", *flags, "--rate", 200, *ANY_PORTS) as up, client_of(up) as client:
+        layout = eventually(lambda: (now := client.layout()).packets > 100 and now)
+        assert sorted(layout.order) == ["cache", "db", "web"]
+        assert layout.packet_bytes == 50 * layout.packets
+
+
+def test_the_workload_may_be_a_trace_with_times_and_sizes(tmp_path):
+    (trace := tmp_path / "flows.csv").write_text("time_s,src,dst,bytes\n0,a,c,3000\n1,b,a,10\n")
+    flags = ("--workload", trace, "--packets", "--sizes", "--replay", 100)
+    with Service("up", *flags, *ANY_PORTS) as up, client_of(up) as client:
+        pairs = eventually(lambda: client.layout().packets > 6 and client.traffic().pairs)
+        assert {(pair.source, pair.destination) for pair in pairs} == {("a", "c"), ("b", "a")}
+        assert max(pair.bytes for pair in pairs) >= 6000
+
+
+def test_a_controller_starts_in_the_random_order_of_a_run():
+    flags = ("--nodes", 9, "--order", "random", "--seed", 4)
+    with Service("controller", *flags, *ANY_PORTS) as controller, client_of(controller) as client:
+        run = api.run([(0, 1)], engine="model", nodes=9, order="random", seed=4)
+        assert client.layout().order == run.starting_order != sorted(run.starting_order)
+
+
+def test_an_order_must_agree_with_the_nodes():
+    refusal = gread("up", "--nodes", 32, "--order", "a,b", status=2).stderr
+    assert "--order names 2 nodes; drop --nodes" in refusal
+    with pytest.raises(api.InputError, match="`order` names 2 nodes, and `nodes` gives 3"):
+        api.Cluster(3, order=["a", "b"])

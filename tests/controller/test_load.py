@@ -55,8 +55,8 @@ def injection(monkeypatch):
 class Flood:
     """A client that sends batches for as long as gRPC takes them, and reads no answer."""
 
-    def __init__(self, cluster, requests, payload=b""):
-        request = pb.SendRequest(source="0", destination="1", payload=payload)
+    def __init__(self, cluster, requests, payload=b"", as_packet=False):
+        request = pb.SendRequest(source="0", destination="1", payload=payload, as_packet=as_packet)
         self._batch, self.batches = pb.InjectRequest(requests=[request] * requests), 0
         self._connection = connect(cluster)
         self.call = self._connection.start("Inject", self._endless())
@@ -86,6 +86,16 @@ def test_a_fast_client_is_slowed_to_the_pace_of_the_line(
         assert (in_flight(), injection.batches) == (most_in_window, taken)
         with agents_here(cluster, 0, 1):
             assert len(next(flood.call).outcomes) == requests
+            flood.call.cancel()
+
+
+def test_a_flood_of_packets_is_slowed_too(injection):
+    with api.Cluster(2, agents=False, recovery_timeout_seconds=600) as cluster:
+        flood = Flood(cluster, 4, bytes(limits.PAYLOAD_BYTES), as_packet=True)
+        eventually(lambda: injection.batches >= 8 and flood.batches > 8)
+        assert (cluster._driver._logic.waiting, injection.batches) == (4, 8)
+        with agents_here(cluster, 0, 1):
+            assert [outcome.hops for outcome in next(flood.call).outcomes] == [1] * 4
             flood.call.cancel()
 
 

@@ -65,7 +65,7 @@ def test_a_reset_starts_the_policy_afresh():
 def test_a_state_folder_resumes_steered_and_only_so(tmp_path):
     with line_here(8, policy="adaptive", steered=True, state=tmp_path) as (_, client):
         first = client.inject(DEMAND)
-    with pytest.raises(api.InputError, match="made with `steered` True, not False"):
+    with pytest.raises(api.InputError, match="made with `steered=True`; keep to that"):
         api.Cluster(8, policy="adaptive", state=tmp_path, agents=False)
     with line_here(8, policy="adaptive", steered=True, state=tmp_path) as (_, client):
         layout = client.layout()

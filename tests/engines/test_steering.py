@@ -10,6 +10,7 @@ from gread import api
 from gread.binding.built_in import BUILT_IN
 from gread.engines.faults import FaultKind
 from gread.model.line import Line
+from gread.output.time_words import ALL_AT_ONCE, caveats
 from gread.policies import STAY, CentralPolicy, Decision, Policy, Slide
 from support.commands import gread
 
@@ -221,3 +222,12 @@ def test_under_load_it_beats_the_agents_own_sample():
         for steered in (False, True)
     )
     assert steered < 0.8 * sampled
+
+
+def test_a_run_or_a_comparison_without_a_load_says_that_its_hops_mean_little():
+    demand = api.workload("line", nodes=6, requests=60)
+    for rate, is_said in ((None, True), (100, False)):
+        result = api.run(demand, engine="sim", steered=True, rate=rate)
+        assert (ALL_AT_ONCE in caveats(result)) == is_said
+    flags = ("--engine", "sim", "--nodes", 6, "--policies", "static,sift")
+    assert "entered as fast as they could" in " ".join(gread("compare", *flags).stdout.split())

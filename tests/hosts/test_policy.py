@@ -1,6 +1,7 @@
 """What the policy makes of the hosts' packets."""
 
 import json
+import subprocess
 import sys
 
 import pytest
@@ -9,7 +10,7 @@ from gread import api
 from gread.policies import Policy
 from support.commands import gread
 from support.hosts import need_hosts
-from support.lines import modelled
+from support.lines import line_here, modelled
 from support.needs import need_program
 from support.services import eventually
 
@@ -71,3 +72,16 @@ def test_a_reset_does_not_wait_for_them_to_fall_silent():
             assert sender.poll() is None
         finally:
             sender.kill()
+
+
+def test_a_program_on_a_lone_controllers_hosts_carries_on_through_changes():
+    with line_here(4, hosts=True, policy="static") as (cluster, client):
+        command = [need_program("ping"), "-qc40", "-i0.02", "-W5", "h3"]
+        with cluster.host(0).popen(command, stdout=subprocess.PIPE, text=True) as pinging:
+            eventually(lambda: client.layout().packets)
+            client.set(link_delay_seconds=0.001, link_rate=10)
+            client.set(policy="gread")
+            assert "40 received" in pinging.communicate()[0]
+        ping(cluster, 0, "h3")
+        order = client.layout().order
+        assert abs(order.index("0") - order.index("3")) == 1

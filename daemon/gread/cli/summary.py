@@ -103,18 +103,22 @@ def _shape(layout: Layout) -> Row:
 
 
 def _paid_so_far(layout: Layout) -> list[Row]:
-    with_sample = ", with the packets' sample" if layout.packets and not layout.steered else ""
+    has_packets = layout.packet_static_hops > 0  # Since the last reset.
+    with_sample = ", with the packets' sample" if has_packets and not layout.steered else ""
     rows = [("requests", amount(layout.requests) + with_sample), *_costs(layout)]
-    if layout.steered and layout.packets:  # Their swaps would count against the requests alone.
+    if layout.steered and has_packets:  # Their swaps would count against the requests alone.
         rows = [row for row in rows if row[0] != "cost"]
     if layout.swaps_to_goal:
         rows.append(("to the goal", counted(layout.swaps_to_goal, "swap")))
-    if layout.packet_static_hops:
+    if has_packets:
         static = f"against {amount(layout.packet_static_hops)} if nothing moves"
         rows.append(("packets' hops", f"{amount(layout.packet_hops)}, {static}"))
     if layout.offered_rows:
         noun = "row" if layout.steered else "packet"
-        rows.append(("sample", policy_saw(layout.sampled_requests, layout.offered_rows, noun)))
+        text = policy_saw(layout.sampled_requests, layout.offered_rows, noun)
+        if waiting := layout.offered_rows - layout.sampled_requests - layout.passed_over_rows:
+            text += f", and has {waiting:,} still to see"
+        rows.append(("sample", text))
     return rows
 
 
@@ -190,7 +194,7 @@ def _quantiles(seconds: dict[str, float]) -> str:
 
 def _remarks(result: Result, address: str) -> list[str]:
     remarks = time_words.caveats(result)
-    if _times(result) and not time_words.is_paced(result):
+    if _times(result) and not (time_words.is_paced(result) or time_words.ALL_AT_ONCE in remarks):
         remarks.append(time_words.NOT_PACED)
     if result.misfits > _MANY_MISFITS * time_words.policy_requests(result):
         remedy = set_adaptive(address) if address else "--policy adaptive"
@@ -257,7 +261,9 @@ def _line(order: list[str]) -> str:
 
 def _print_remark(text: str) -> None:
     # A command stays on one line, to be copied.
-    text = re.sub(r"gread set[^,]*", lambda command: command[0].replace(" ", "\0"), text)
+    text = re.sub(
+        r"gread set --policy adaptive[^,]*", lambda command: command[0].replace(" ", "\0"), text
+    )
     lines = textwrap.fill(text, _REMARK_CHARACTERS, break_on_hyphens=False)
     print("\n" + lines.replace("\0", " "))
 

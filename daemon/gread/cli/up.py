@@ -179,7 +179,12 @@ def _demand(
     from gread import traces
 
     if workload not in traces.WORKLOADS and Path(workload).is_file():
-        trace = load.read(workload)
+        try:
+            trace = load.read(workload)
+        except InputError as error:
+            raise InputError(
+                f"{error}. The flags that read a trace belong to gread inject --repeat"
+            ) from None
         for text in trace.notes:
             note(text)
         return trace, traces.starting_order(

@@ -32,9 +32,10 @@ class RemotePacketEngine(RemoteEngine):
 
     def _deliveries(self, batches: Iterable[Batch]) -> Iterator[Sequence[Packet]]:
         pipeline, sent = self._pipeline, deque[Packet]()
+        size = self.load.packet_bytes(self.emulation.payload_bytes)
         for packets in (some for batch in batches for some in self._schedule.packets(batch)):
             due = [packet.due_seconds or 0 for packet in packets] if self.load.is_paced else []
-            for message, due_seconds in in_messages(packets, due):
+            for message, due_seconds in in_messages(packets, due, size):
                 pipeline.send_packets(message, due_seconds)
                 sent += message
                 while len(sent) >= _UNANSWERED_PACKETS:

@@ -192,12 +192,12 @@ class RemoteEngine(Engine):
 
 
 def in_messages(
-    rows: Sequence[Row], due: list[float]
+    rows: Sequence[Row], due: list[float], bytes_each: int = 0
 ) -> Iterator[tuple[Sequence[Row], list[float]]]:
     """The rows that go in each message, and when each is due if they are paced."""
-    start = 0
+    start, most = 0, min(_BATCH_REQUESTS, limits.MESSAGE_BYTES // max(1, bytes_each))
     while start < len(rows):
-        stop = min(start + _BATCH_REQUESTS, len(rows))
+        stop = min(start + most, len(rows))
         if due:
             stop = bisect_right(due, due[start] + _BATCH_SECONDS, start, stop)
         yield rows[start:stop], due[start:stop]

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from gread.compare.times import THIS_MACHINE, Times, known_mean
 from gread.engines.result import Result
+from gread.output.time_words import ALL_AT_ONCE
 from gread.wording import amount, policy_label, ratio, sample_advice
 
 _METHODS = "optimum", "move-once", "fixed-order", "stay", "policy"
@@ -150,6 +151,8 @@ def caveats_of(runs: Iterable[tuple[str, Score]]) -> list[str]:
     """Notes on how far the times of these policies' runs can be trusted."""
     timed = [(policy, score.times) for policy, score in runs if score.times]
     notes = [THIS_MACHINE] if any(times.kept_pace is False for _, times in timed) else []
+    if any(times.steered and not times.is_paced for policy, times in timed if policy != "static"):
+        notes.append(ALL_AT_ONCE)
     for steered in (False, True):
         shares = [
             (times.sampled_share, policy)

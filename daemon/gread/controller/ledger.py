@@ -249,6 +249,11 @@ class Ledger:
         for name in stored.__struct_fields__:
             then, now = getattr(stored, name), getattr(self._settings, name)
             if then != now and not (name == "policy_option" and are_alike(then, now)):
+                if name == "steered":
+                    raise InputError(
+                        f"the state folder {self._folder} was made {'with' if then else 'without'} "
+                        f"`steered=True`; keep to that, {_ELSEWHERE}"
+                    )
                 if name == "policy":
                     then, now = name_for_class(then), name_for_class(now)
                 elif name == "policy_option":

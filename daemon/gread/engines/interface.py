@@ -81,8 +81,8 @@ class Setup(ControllerSettings):
         on_line = "" if self.topology == LINE else "drop `topology` and "
         if self.steered:
             raise InputError(
-                f"`engine='{engine}'` has no agents to steer, and shows the policy every row "
-                f"anyway; drop `steered`, or {on_line}use `engine='sim'`"
+                f"the engine is {engine}, which has no agents to steer and shows the policy every "
+                f"row anyway; drop `steered`, or {on_line}use `engine='sim'`"
             )
         if self.is_timed:
             raise InputError(

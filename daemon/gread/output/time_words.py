@@ -8,6 +8,10 @@ THIS_MACHINE = (
     "Our own processes could not keep the pace, so these times measure this machine and not the "
     "emulated network. gread run --engine sim has no such limit."
 )
+ALL_AT_ONCE = (
+    "With no load given, the packets entered as fast as they could, before the line had followed "
+    "the policy. So their hops say little about the policy; give --rate or --replay."
+)
 NOT_PACED = (
     "A row was due only when the line had room for it, so the duration says more than the "
     "response time. --rate or --replay sets a load."
@@ -25,6 +29,8 @@ def caveats(result: Result) -> list[str]:
         texts.append(THIS_MACHINE)
     if result.policy != "static" and not result.interrupted and result.sampled_share is not None:
         texts.append(sample_advice(result.sampled_share, steered=result.steered))
+        if result.steered and result.packets and not is_paced(result):
+            texts.append(ALL_AT_ONCE)
     return list(filter(None, texts))
 
 

@@ -77,6 +77,15 @@ def test_a_repeated_id_is_served_once_and_a_payload_is_delivered(broker, cluster
         assert next(client.receive(7)).payload.decode() == "héllo"
 
 
+def test_a_packet_is_answered_on_delivery(broker, cluster):
+    broker.request({"source": 0, "destination": 7, "id": "p", "payload": "hi", "as_packet": True})
+    [outcome] = broker.heard("outcomes", 1)
+    assert (outcome["id"], outcome["seq"], outcome["swaps"]) == ("p", 0, 0)
+    with cluster.client() as client:
+        assert outcome["hops"] == client.layout().packet_hops > 0
+        assert next(client.receive(7)).payload == b"hi"
+
+
 def test_each_bad_message_gets_a_short_error_and_the_next_is_served(broker, cluster):
     bad = [
         (b"", None, "no request"),

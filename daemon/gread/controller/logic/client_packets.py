@@ -23,6 +23,10 @@ class ClientPackets:
         self._outcomes_by_id: OrderedDict[str, Outcome] = OrderedDict()
 
     def check(self, submissions: Sequence[Submission]) -> None:
+        if (size := sum(new.filler_bytes or 0 for new in submissions)) > limits.MESSAGE_BYTES:
+            raise InputError(
+                f"a batch asks for {size:,} bytes of filler; keep it to {limits.MESSAGE_BYTES:,}"
+            )
         for new in submissions:
             if new.id and (known := self._ticket_of(new.id)):
                 first = known.submission

@@ -43,6 +43,7 @@ def server_settings(
 class BackgroundCluster:
     address: str  # Of the gRPC services, as HOST:PORT.
     http_address: str | None
+    steered: bool  # At its start: as was asked for, or as a central policy implies.
 
     def __init__(
         self, order: list[str], setup: Setup, server: ServerSettings, agents: bool
@@ -53,7 +54,7 @@ class BackgroundCluster:
         runs = share_slots(len(order), setup) if agents else []
         open_files.check(open_files.PER_PROCESS, "a controller")
         forks.check()
-        self._server = server
+        self._server, self.steered = server, setup.for_agents().steered
         self._resources = AsyncExitStack()
         try:
             loop.finish(self._start(order, runs, setup))
@@ -62,11 +63,6 @@ class BackgroundCluster:
             raise
         _open.add(self)
         forks.users.add(self)
-
-    @property
-    def steered(self) -> bool:
-        """As was asked for, or as a central policy implies."""
-        return self._driver.settings.steered
 
     def wait_until_ready(self) -> None:
         """Block until the line serves: every slot has its agent, and any outage is over."""
