@@ -15,6 +15,27 @@ _ECHO_SECONDS = 0.25
 
 _Handler = Callable[[int, FrameType | None], object]
 
+_ignored_at_start: set[int] = set()
+
+
+def take_ending_signals() -> None:
+    """As exceptions, these all run the same clean-up.
+
+    A script's `&` starts us with SIGINT ignored, which would leave a cluster behind it.
+    Only SIGHUP stays ignored, for `nohup`.
+    """
+    for ending in ENDING_SIGNALS:
+        if signal.getsignal(ending) == signal.SIG_IGN:
+            _ignored_at_start.add(ending)
+        if ending != signal.SIGHUP or ending not in _ignored_at_start:
+            signal.signal(ending, signal.default_int_handler)
+
+
+def give_back_ending_signals() -> None:
+    """For a process that is about to become another program."""
+    for ending in _ignored_at_start:
+        signal.signal(ending, signal.SIG_IGN)
+
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:

@@ -31,7 +31,7 @@ WRONG = {
     "count": [*NO_AMOUNTS, 1.5, 1 << 63],
     "id": [1, None, b"a"],
     "payload": ["text", None, 5],
-    "order": [5, b"ab"],
+    "order": [5, "nowhere"],
     "observers": [print, [None], None],
     "file": ["a.txt", b"bytes", io.StringIO("text")],
     "address": [None, ("127.0.0.1", 7400), "nowhere"],

@@ -230,4 +230,4 @@ def test_a_run_or_a_comparison_without_a_load_says_that_its_hops_mean_little():
         result = api.run(demand, engine="sim", steered=True, rate=rate)
         assert (ALL_AT_ONCE in caveats(result)) == is_said
     flags = ("--engine", "sim", "--nodes", 6, "--policies", "static,sift")
-    assert "entered as fast as they could" in " ".join(gread("compare", *flags).stdout.split())
+    assert "entered as fast as they could" in " ".join(gread("compare", *flags).stderr.split())

@@ -52,11 +52,13 @@ def test_arguments_folder_streams_and_status_pass_through(to, tmp_path):
     assert (done.stdout, done.stderr) == (f"in[{tmp_path}][--to][][a b][--][--help]", "bad\n")
 
 
-def test_the_environment_and_the_signals_are_as_without_gread(to):
+@pytest.mark.parametrize("on_ctrl_c", [signal.SIG_DFL, signal.SIG_IGN])
+def test_the_environment_and_the_signals_are_as_without_gread(to, on_ctrl_c):
     environment = {"PATH": os.environ["PATH"], "A": "b=c"}
+    start = {"env": environment, "preexec_fn": lambda: signal.signal(signal.SIGINT, on_ctrl_c)}
     for command in (["env"], ["grep", "^Sig[IB]", "/proc/self/status"]):
-        direct = subprocess.check_output(command, env=environment, text=True)
-        assert gread("exec", 0, "--to", to, "--", *command, env=environment).stdout == direct
+        direct = subprocess.check_output(command, text=True, **start)
+        assert gread("exec", 0, "--to", to, "--", *command, **start).stdout == direct
 
 
 def test_a_terminal_and_a_signal_reach_the_program(to):

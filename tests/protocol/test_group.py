@@ -27,6 +27,20 @@ def test_a_plan_that_miscounts_its_parts_costs_the_link_and_says_why():
     assert outgoing.reports.reports[-1].link_lost.reason == outgoing.complaint == reason
 
 
+@pytest.mark.parametrize(
+    ("message", "reason"),
+    [
+        ({"packet": {"destination": "z", "hops": 2**32 - 1}}, "more hops than can be counted"),
+        ({"claim": {"request": {"number": 1, "time": 2**64 - 1}}}, "no room for a later one"),
+    ],
+)
+def test_a_count_that_would_overflow_costs_the_link(message, reason):
+    group = AgentGroup(range(1, 2), AgentPolicy("static"))
+    start = Start(epoch=1, line_nodes=3, nodes=[{"name": "b"}], autonomous=True)
+    group.on_commands([Command(start=start)], 0)
+    assert reason in group.on_frame(1, LEFT, 1, [LinkMessage(**message)], 0).complaint
+
+
 @pytest.fixture
 def bug(monkeypatch):
     def forgetful(self, request):

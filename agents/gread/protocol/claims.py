@@ -69,6 +69,8 @@ class Claims:
         slot, lock, claim = self._slot, self._lock, message.claim
         if claim.request.number == NOBODY:
             raise ProtocolError("a claim has no number")
+        if claim.request.time >> 63:
+            raise ProtocolError("a claim's time leaves no room for a later one")
         while (way := self._way(claim)) == _HERE:
             if lock.holder:
                 lock.wait(message)

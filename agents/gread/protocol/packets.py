@@ -6,7 +6,7 @@ follows the hints finds its node, and has to turn round only when that node has 
 
 from collections.abc import Callable
 
-from gread.protocol.messages import UNKNOWN, Side
+from gread.protocol.messages import UNKNOWN, ProtocolError, Side
 from gread.protocol.search import FOR_PACKETS, Searches
 from gread.protocol.slot import Slot
 from gread.v1.link_pb2 import LinkMessage, Packet
@@ -41,7 +41,10 @@ class PacketCarrier:
             if not (heading or target in slot.hints or (heading := slot.sides.get(target, 0))):
                 self._searches.find(target, message)
                 return
-        packet.hops += 1
+        try:
+            packet.hops += 1
+        except ValueError:
+            raise ProtocolError("a packet has more hops than can be counted") from None
         slot.send(slot.way_to(target, heading, packet), "packet", message)
 
     def on_message(self, side: Side, kind: str | None, message: LinkMessage) -> None:

@@ -7,6 +7,7 @@ from typer import Argument
 from gread.cli.clients import To
 from gread.cli.network import CallerOptions
 from gread.errors import InputError
+from gread.interruption import give_back_ending_signals
 from gread.wire.address import CONTROLLER_ADDRESS
 
 Node = Annotated[str, Argument(metavar="NODE", help="A node, or its host name.")]
@@ -27,4 +28,5 @@ def exec(
         raise InputError(f"the command is missing; give one, as in: gread exec {node} -- bash")
     with api.Client(to, caller.access()) as client:
         hosts = client.layout().hosts
+    give_back_ending_signals()
     become(Host(node, hosts), command)

@@ -3,23 +3,18 @@
 import gc
 import io
 import os
-import signal
 import sys
 from typing import NoReturn
 
 from gread.cli.terminal import note
 from gread.errors import GreadError, InputError
-from gread.interruption import ENDING_SIGNALS
+from gread.interruption import take_ending_signals
 
 _INTERRUPTED = 130  # How typer exits after a KeyboardInterrupt.
 
 
 def main() -> None:
-    # As exceptions, these all run the same clean-up. A script's `&` starts us with SIGINT
-    # ignored, which would leave a cluster behind it; only SIGHUP stays ignored, for `nohup`.
-    for ending in ENDING_SIGNALS:
-        if ending != signal.SIGHUP or signal.getsignal(ending) == signal.SIG_DFL:
-            signal.signal(ending, signal.default_int_handler)
+    take_ending_signals()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     # A batch makes thousands of objects and no cycles, so the usual 700 means searching in vain.

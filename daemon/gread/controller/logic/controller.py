@@ -12,27 +12,21 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from unicodedata import normalize
 
-from msgspec import structs
-
-from gread.binding.bound import BoundPolicy
 from gread.binding.rules import Rules
-from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.changes import SettingChanges
 from gread.controller.logic.client_packets import ClientPackets
 from gread.controller.logic.committed import Commit, Committed, Store
 from gread.controller.logic.entrance import WITHDRAWN
 from gread.controller.logic.epochs import LINKING, Epochs, link_is_down, terms_of
 from gread.controller.logic.membership import Membership, Process
-from gread.controller.logic.ordered import OrderedSequencer
+from gread.controller.logic.modes import sequencer_for, with_fresh_policy
 from gread.controller.logic.outages import Outages
 from gread.controller.logic.packets import Packets
 from gread.controller.logic.polling import Polling
 from gread.controller.logic.question import Answer, Question, answer_at_once
 from gread.controller.logic.receipt import Receipt
-from gread.controller.logic.sequencer import Sequencer
 from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.status import Phase, Status
-from gread.controller.logic.steered import SteeredSequencer
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.controller.logic.traffic import TrafficCounts
 from gread.controller.logic.views import layout_of, status_of
@@ -69,7 +63,7 @@ class Controller:
         settings.check_fits(self._nodes)
         changes = committed.setting_changes
         # A reset or a new policy replaces it.
-        self._sequencer = _sequencer_for(committed, changes.applied_to(settings))
+        self._sequencer = sequencer_for(committed, changes.applied_to(settings))
         self._packets, self._packets_sender = Packets(), Sender()
         self._client_packets = ClientPackets(self._packets, settings.emulation.payload_bytes)
         agents_rules = None if settings.for_agents().steered else settings.rules
@@ -146,7 +140,7 @@ class Controller:
         old = self.committed
         new.earlier_totals = old.earlier_totals + old.totals
         new.setting_changes = old.setting_changes
-        sequencer = _sequencer_for(new, self.settings)
+        sequencer = sequencer_for(new, self.settings)
         if self._store:
             self._store.replace(new)
         self._sequencer = sequencer
@@ -164,11 +158,7 @@ class Controller:
         terms = self._terms(changes, settings)
         commit = Commit({}, [], committed.totals, setting_changes=changes)
         if policy is not None or options:
-            bound = BoundPolicy(settings.agents_rules, self._nodes)
-            nodes = Committed.fresh("", committed.order(), bound).nodes
-            sequencer = _sequencer_for(structs.replace(committed, nodes=nodes), settings)
-            sequencer.take_over_from(self._sequencer)
-            commit.changes = dict(enumerate(nodes))
+            sequencer, commit.changes = with_fresh_policy(sequencer, settings)
         sequencer.store(commit, self._store)
         self._sequencer, sequencer.settings, self._epochs.terms = sequencer, settings, terms
         self._outages.on_planned_stop(now)
@@ -466,9 +456,3 @@ class Controller:
         return replace(
             layout, changed_settings=self.committed.setting_changes.in_words(self._started)
         )
-
-
-def _sequencer_for(committed: Committed, settings: ControllerSettings) -> Sequencer:
-    if settings.steered:
-        return SteeredSequencer(committed, settings)
-    return (AutonomousSequencer if settings.autonomous else OrderedSequencer)(committed, settings)
