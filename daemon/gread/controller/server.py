@@ -78,6 +78,7 @@ async def serve_controller(
             stack.enter_context(gateway.running())
         # A plain run needs neither aiomqtt nor aiohttp, which are slow to import.
         bridge = http = None
+        address = server.listen  # Until its port is known.
         if server.mqtt:
             from gread.controller.mqtt.bridge import Bridge
 
@@ -89,7 +90,7 @@ async def serve_controller(
             if bridge:
                 registry.register(bridge)
             http = await stack.enter_async_context(
-                serve_http(driver, registry, server.http, server.access, gateway)
+                serve_http(driver, registry, server.http, server.access, lambda: address, gateway)
             )
         address = await stack.enter_async_context(_serve_grpc(driver, gateway, server))
         await stack.enter_async_context(background_task(driver, driver.keep_ticking()))

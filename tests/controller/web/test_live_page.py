@@ -15,8 +15,7 @@ from support.services import Service, eventually, spare_port
 
 pytestmark = pytest.mark.slow
 
-playwright = need_module("playwright.sync_api")
-expect = playwright.expect
+expect = need_module("playwright.sync_api").expect
 expect.set_options(timeout=60_000)
 
 # The colour of each slot's bead or band, read from the canvas below its name.
@@ -36,29 +35,12 @@ RECORD_CANVAS_TEXT = """
     fillText.call(this, text, ...place);
   };
 """
+# Of the passing arcs, which are blue or orange. The lasting ones are greyer.
 ARC_INK = """() => {
   const canvas = document.getElementById("line");
-  return canvas.getContext("2d").getImageData(0, 0, canvas.width, 150).data.some(Boolean);
+  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, 130);
+  return data.some((red, at) => at % 4 === 0 && Math.abs(red - data[at + 2]) > 150);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=need_program("chromium"))
-
-
-@pytest.fixture
-def page(browser):
-    """No script may fail, break the page's security policy, or reach beyond loopback."""
-    page, faults, urls = browser.new_page(), [], []
-    page.on("pageerror", lambda error: faults.append(str(error)))
-    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-    page.on("request", lambda request: urls.append(request.url))
-    yield page
-    page.close()
-    assert [fault for fault in faults if "Failed to load" not in fault] == []
-    assert all(url.startswith("http://127.0.0.1:") for url in urls)
 
 
 def expect_line(page, line):
@@ -66,8 +48,10 @@ def expect_line(page, line):
     eventually(lambda: page.locator("#order li").all_text_contents() == line.order)
     for name in ("hops", "swaps", "cost"):
         expect(page.locator(f"#{name}")).to_have_text(f"{getattr(line, name):,}")
-    times = line.response_seconds
-    expect(page.locator("#p99")).to_have_text(duration(times["p99"]) if times else "\N{EN DASH}")
+    p99 = line.response_seconds.get("p99")
+    # Python and JavaScript round a half differently.
+    texts = [duration(p99 + nudge) for nudge in (-1e-12, 1e-12)] if p99 else ["\N{EN DASH}"]
+    eventually(lambda: page.locator("#p99").text_content() in texts)
 
 
 def runs_of_colour(page, slots):
@@ -253,9 +237,11 @@ def test_the_page_counts_the_packets_of_hosts_and_shows_their_nodes_move(page):
         cluster.host(0).run([*ping, "-W0.1", "10.0.0.99"])
         for name, text in {"packets": "2", "bytes": "168", "drop-causes": "nobody"}.items():
             expect(page.locator(f"#{name}")).to_have_text(text)
-        eventually(lambda: client.layout().requests == 2)
-        assert client.layout().swaps
-        expect_line(page, client.layout())
+        expect(page.locator("#rate")).to_have_text("and 2 sampled packets")
+        line = client.layout()
+        assert line.swaps
+        expect(page.locator("#hops")).to_have_text(str(line.packet_hops))
+        eventually(lambda: page.locator("#order li").all_text_contents() == line.order)
 
 
 class OnlyOnce(CentralPolicy):

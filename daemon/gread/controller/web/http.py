@@ -3,7 +3,7 @@
 import logging
 import re
 import socket
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
 from ipaddress import ip_address
@@ -19,8 +19,9 @@ from gread.controller.driver import Driver
 from gread.controller.hosts.gateway import Gateway
 from gread.controller.web.live import LiveView
 from gread.controller.web.metrics import ControllerCollector, HostCollector
+from gread.errors import InputError
 from gread.wire.access import Access
-from gread.wire.address import Address, cannot_listen
+from gread.wire.address import LOOPBACK, Address, cannot_listen
 
 _MEDIA_TYPES = {
     "html": "text/html",
@@ -86,7 +87,9 @@ def _monitoring_routes(driver: Driver, registry: CollectorRegistry) -> list[web.
     ]
 
 
-def _page_routes(view: LiveView, access: Access) -> list[web.RouteDef]:
+def _page_routes(
+    view: LiveView, access: Access, grpc_address: Callable[[], Address]
+) -> list[web.RouteDef]:
     """The page's files hold no secret. Its data names the nodes, and so needs the token."""
     bodies = {
         file.name: file.read_bytes() for file in files(__package__).joinpath("page").iterdir()
@@ -107,10 +110,23 @@ def _page_routes(view: LiveView, access: Access) -> list[web.RouteDef]:
                 text="the token is missing or wrong; open the page as /#token=TOKEN\n",
                 headers={"WWW-Authenticate": "Bearer"},
             )
-        snapshot = view.snapshot(request.query.get("version", ""))
+        known = request.query.get("version", ""), request.query.get("network", "")
+        snapshot = view.snapshot(*known, str(grpc_address().reached_at(_our_name(request))))
         return web.Response(body=msgspec.json.encode(snapshot), content_type="application/json")
 
     return [web.get("/", file), web.get("/page/data", data), web.get("/page/{name}", file)]
+
+
+def _our_name(request: web.Request) -> str:
+    """The name under which the reader reaches this machine."""
+    with suppress(InputError):
+        name = Address.parse_host(_without_port(request.headers.get("Host", "")), "Host")
+        return LOOPBACK if name == "localhost" else name
+    return LOOPBACK
+
+
+def _without_port(host: str) -> str:
+    return re.sub(r":\d*$", "", host).strip("[]").lower()
 
 
 @web.middleware
@@ -125,7 +141,7 @@ async def _refuse_other_names(request: web.Request, handler: Handler) -> web.Str
 
 
 def _is_beyond_dns(host: str) -> bool:
-    name = re.sub(r":\d*$", "", host).strip("[]").lower()
+    name = _without_port(host)
     with suppress(ValueError):
         return bool(ip_address(name))
     return name in _LOCAL_NAMES
@@ -149,12 +165,13 @@ async def serve_http(
     registry: CollectorRegistry,
     address: Address,
     access: Access,
+    grpc_address: Callable[[], Address],
     gateway: Gateway | None = None,
 ) -> AsyncIterator[Address]:
     trusts_loopback = address.is_loopback and not access.token
     app = web.Application(middlewares=[_refuse_other_names] if trusts_loopback else [])
-    view = LiveView(driver, gateway)
-    app.add_routes([*_monitoring_routes(driver, registry), *_page_routes(view, access)])
+    page_routes = _page_routes(LiveView(driver, gateway), access, grpc_address)
+    app.add_routes([*_monitoring_routes(driver, registry), *page_routes])
     app.on_response_prepare.append(_add_headers)
     runner = web.AppRunner(app, access_log=None, logger=_log, shutdown_timeout=0.2)
     await runner.setup()

@@ -1,85 +1,72 @@
 """What the live page shows. Pages ask for it, so nothing is ever queued for one."""
 
-import math
 import time
-from collections import deque
 from typing import Any
 
 from msgspec import structs
 
+from gread import limits
+from gread.advice import misfit_advice
 from gread.controller.driver import Driver
 from gread.controller.hosts.gateway import Gateway
-from gread.model.outcome import Outcome, Totals, cost_of
-from gread.policies import Lesson
+from gread.controller.web.history import History
+from gread.controller.web.network import NetworkView
+from gread.model.outcome import Totals, cost_of
 from gread.values.events import Steering
 from gread.wording import policy_trouble
-
-_RECENT_OUTCOMES = 24
-# Each stretch of the history is this share of all before it, so even years of requests make few.
-_STRETCH_SHARE = 0.15
-_SHORTEST_STRETCH = 4
-
-
-class _History:
-    """One line, since it began or since this controller resumed it."""
-
-    def __init__(self, line_id: str, resumed_with: Totals) -> None:
-        self.line_id = line_id
-        self.resumed_with, self.changed_at = resumed_with, resumed_with.requests
-        self.recent: deque[Outcome] = deque(maxlen=_RECENT_OUTCOMES)
-        self.marks: list[tuple[int, int, int]] = []  # Running (requests, hops, static hops).
-        self.arrangement: dict[str, Any] | None = None
-        self.totals = Totals()  # Of the requests and hops that it has been given.
-        self._next_mark = _SHORTEST_STRETCH
-
-    def add(self, outcomes: list[Outcome]) -> None:
-        self.recent.extend(outcomes[-_RECENT_OUTCOMES:])
-        totals = self.totals
-        for outcome in outcomes:
-            totals.requests += 1
-            totals.hops += outcome.hops
-            totals.static_hops += outcome.static_hops
-            if outcome.moves or outcome.lesson is Lesson.EDGE:
-                self.changed_at, self.arrangement = outcome.seq, None
-            if totals.requests == self._next_mark:
-                self.marks.append((totals.requests, totals.hops, totals.static_hops))
-                stretch = math.ceil(_STRETCH_SHARE * totals.requests)
-                self._next_mark += max(_SHORTEST_STRETCH, stretch)
 
 
 class LiveView:
     def __init__(self, driver: Driver, gateway: Gateway | None = None) -> None:
-        self._gateway = gateway
-        self._driver, status = driver, driver.status()
-        self._history = _History(status.line_id, status.totals)
-        driver.listeners.append(lambda outcomes: self._current().add(outcomes))
+        self._driver, self._gateway = driver, gateway
+        self._history = History(driver.status().totals)
+        self._network = NetworkView(driver)
+        self._setting_changes = 0
+        driver.listeners.append(lambda outcomes: self._history.add(outcomes))
         driver.steering_listeners.append(self._on_steering)
+        driver.change_listeners.append(self._on_change)
+        driver.reset_listeners.append(self._on_reset)
 
-    def snapshot(self, known_version: str) -> dict[str, Any]:
-        """The line now. Its order and sublists are left out if the page has their version."""
-        status, history = self._driver.status(), self._current()
+    def snapshot(self, known_version: str, known_network: str, address: str) -> dict[str, Any]:
+        """The line now, less the arrangement and the network if the page has their versions.
+
+        `address` is where the page's reader reaches the controller.
+        """
+        status, history, network = self._driver.status(), self._history, self._network
         settings, times = self._driver.settings, self._driver.figures.times
-        # On a steered line the packets count as requests do, for there is no sample to show.
+        # Of what the policy saw. On a steered line that includes packets, for there is no sample.
         totals = structs.replace(
             history.resumed_with + history.totals,
             swaps=status.totals.swaps,
             misfits=status.totals.misfits,
         )
-        rules, version = settings.rules, f"{status.line_id}-{history.changed_at}-{totals.swaps}"
-        if version != known_version and history.arrangement is None:
+        rules = settings.rules
+        version = f"{status.line_id}-{history.changed_at}-{totals.swaps}-{self._setting_changes}"
+        network_version = f"{status.line_id}-{network.version}"
+        if history.arrangement is None:
             layout = self._driver.layout()
             history.arrangement = {"order": layout.order, "sublists": layout.sublists}
+        order = history.arrangement["order"]
+        # The sample of the packets fills its few places all the time, and nobody waits for it.
+        sampled = limits.SAMPLED_REQUESTS if network.layout().offered_rows else 0
+        is_backlog = settings.steered or status.uncommitted > sampled
         return {
             "line_id": status.line_id,
             "version": version,
             "arrangement": None if version == known_version else history.arrangement,
+            "network_version": network_version,
+            "network": None if network_version == known_network else network.snapshot(order),
+            "delivered": self._delivered(status.totals),
+            "advice": misfit_advice(
+                network.layout().recent_misfit_share, rules.policy_name, address
+            ),
             "seconds": time.monotonic(),
             "policy": rules.policy_name,
             "steered": settings.steered,
             "trouble": status.trouble,
             "policy_trouble": status.policy_failure
             and policy_trouble(status.policy_failure, steered=settings.steered),
-            "waiting": status.uncommitted,
+            "waiting": status.uncommitted if is_backlog else 0,
             # Then callers may hold more, which the controller has had no room to take.
             "is_full": status.uncommitted >= settings.most_in_flight,
             "faults": status.faults,
@@ -95,7 +82,7 @@ class LiveView:
             "dropped_packets": self._gateway and self._gateway.drops(),
             "cost": cost_of(totals.hops, totals.swaps, rules.swap_cost),
             "resumed": history.resumed_with != Totals(),
-            "marks": history.marks,
+            "marks": network.curve.marks,
             "recent": [
                 {
                     "seq": seq,
@@ -111,13 +98,33 @@ class LiveView:
             ],
         }
 
-    def _on_steering(self, steering: Steering) -> None:
-        history = self._current()
-        history.add(steering.seen)
-        if steering.moves:
-            history.arrangement = None
+    def _delivered(self, committed: Totals) -> dict[str, float]:
+        """The figures of the traffic itself, in which the packets' sample has no part."""
+        curve, earlier = self._network.curve, self._history.resumed_with
+        packets = self._driver.figures.packets
+        requests = curve.totals.requests - packets.count
+        # A state folder does not say how many of its requests were a sample.
+        totals = curve.totals if packets.count else earlier + curve.totals
+        swaps = committed.swaps - (earlier.swaps if packets.count else 0)
+        return {
+            "count": totals.requests,
+            "packets": packets.count,
+            "packet_bytes": packets.size,
+            "sampled_requests": committed.requests - earlier.requests - requests,
+            "hops": totals.hops,
+            "static_hops": totals.static_hops,
+            "swaps": swaps,
+            "cost": cost_of(totals.hops, swaps, self._driver.settings.rules.swap_cost),
+        }
 
-    def _current(self) -> _History:
-        if self._history.line_id != (line_id := self._driver.status().line_id):  # It was reset.
-            self._history = _History(line_id, Totals())
-        return self._history
+    def _on_steering(self, steering: Steering) -> None:
+        self._history.add(steering.seen)
+        if steering.moves:
+            self._history.arrangement = None
+
+    def _on_change(self, _: str) -> None:
+        self._setting_changes += 1
+        self._history.arrangement = None  # A new policy has other sublists.
+
+    def _on_reset(self) -> None:
+        self._history = History(Totals())

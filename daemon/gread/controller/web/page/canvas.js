@@ -5,6 +5,8 @@ const style = getComputedStyle(document.body);
 export const themed = (name) => style.getPropertyValue(`--${name}`);
 export const font = (pixels, weight = 400) => `${weight} ${pixels}px ${style.fontFamily}`;
 export const count = (number) => number.toLocaleString("en", { maximumFractionDigits: 1 });
+export const brief = new Intl.NumberFormat("en", { notation: "compact" }).format;
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 export const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
 // Controls and invisible marks, but for the joiners and tags that some scripts and emoji need.

@@ -7,6 +7,7 @@ const BAND_PIXELS = 26;
 const AXIS_PIXELS = 22;
 const NAME_PIXELS = 104;
 const MARGIN_PIXELS = 2;
+const MOST_PAIRS = 300;
 const ruler = document.createElement("canvas").getContext("2d");
 
 export class LineView {
@@ -26,9 +27,19 @@ export class LineView {
     return (this.canvas.clientWidth - 2 * MARGIN_PIXELS) / this.slots;
   }
 
+  /** The middle of a slot, in pixels. */
+  x(at) {
+    return MARGIN_PIXELS + (at - this.first + 0.5) * this.#pitch;
+  }
+
   slotAt(x) {
     const offset = Math.floor((x - MARGIN_PIXELS) / this.#pitch);
     return this.first + clamp(offset, 0, this.slots - 1);
+  }
+
+  /** By its left slot. */
+  linkAt(x) {
+    return Math.min(this.slotAt(x - this.#pitch / 2), this.first + this.slots - 2);
   }
 
   /** `framed` is another view, whose slots are marked on this one. */
@@ -44,6 +55,7 @@ export class LineView {
     const sheet = { pen, width, height, pitch, radius, x, y };
 
     this.#drawAxis(sheet);
+    drawPairs(sheet, scene.pairs);
     drawArcs(sheet, scene.arcs);
     const nodes = scene.nodes.filter(({ at }) => x(at) > -pitch && x(at) < width + pitch);
     if (beads) drawBeads(sheet, nodes, scene.nodes, names);
@@ -84,23 +96,44 @@ function nameStyle(nodes, pitch, radius) {
   return { upright: true, room: NAME_PIXELS, height: Math.min(width, NAME_PIXELS) + 6 };
 }
 
-function drawArcs({ pen, width, radius, x, y }, arcs) {
-  const foot = y - radius - 2;
+/** The longer an arc, the higher. `turn` is how much of it is drawn, from its start. */
+function strokeArc({ pen, width, radius, y }, start, end, turn = Math.PI) {
+  const [foot, span] = [y - radius - 2, Math.abs(end - start)];
+  const rise = Math.min(foot - 6, 12 + (foot - 6) * Math.min(span / width, 1) ** 0.55);
+  const [fromAngle, toAngle] = start < end ? [Math.PI, Math.PI + turn] : [-turn, 0];
+  pen.beginPath();
+  pen.ellipse((start + end) / 2, foot, Math.max(span / 2, 1), rise, 0, fromAngle, toAngle);
+  pen.stroke();
+}
+
+function drawPairs(sheet, pairs) {
+  const { pen, width, pitch, x } = sheet;
+  const inView = pairs.filter(({ ends }) => ends.some(({ at }) => x(at) >= 0 && x(at) <= width));
+  // Arcs between neighbours hide nothing, and without them a learned line would look patchy.
+  const isShort = ({ ends: [one, other] }) => Math.abs(one.at - other.at) < 1.5;
+  const long = inView.filter((pair) => !isShort(pair)).slice(0, MOST_PAIRS);
+  const ink = clamp(6 / Math.sqrt(long.length), 0.3, 1); // Many must not merge into a blot.
+  const widest = clamp(pitch / 4, 3, 12) * ink;
+  pen.strokeStyle = themed("traffic");
+  for (const { ends, weight } of [...long, ...inView.filter(isShort)]) {
+    pen.globalAlpha = (0.12 + 0.55 * Math.sqrt(weight)) * ink;
+    pen.lineWidth = Math.max(1, widest * weight);
+    strokeArc(sheet, ...ends.map(({ at }) => x(at)));
+  }
+  pen.globalAlpha = 1;
+}
+
+function drawArcs(sheet, arcs) {
+  const { pen, width, x } = sheet;
   const colours = { plain: themed("request"), moved: themed("moving") };
   for (const { from, to, moved, age } of arcs) {
     const [start, end] = [x(from), x(to)];
     const isShown = (point) => point >= 0 && point <= width;
     if (age < 0 || !(isShown(start) || isShown(end))) continue;
-    const span = Math.abs(end - start);
-    const rise = Math.min(foot - 6, 12 + (foot - 6) * Math.min(span / width, 1) ** 0.55);
-    const turn = Math.PI * Math.min(1, age * 8);
-    const [fromAngle, toAngle] = start < end ? [Math.PI, Math.PI + turn] : [-turn, 0];
     pen.globalAlpha = (1 - age * age) * (moved ? 0.95 : 0.7);
     pen.strokeStyle = moved ? colours.moved : colours.plain;
     pen.lineWidth = moved ? 2 : 1.5;
-    pen.beginPath();
-    pen.ellipse((start + end) / 2, foot, Math.max(span / 2, 1), rise, 0, fromAngle, toAngle);
-    pen.stroke();
+    strokeArc(sheet, start, end, Math.PI * Math.min(1, age * 8));
   }
   pen.globalAlpha = 1;
 }

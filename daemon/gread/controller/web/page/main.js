@@ -1,12 +1,15 @@
 // Puts the snapshots on the page. Names are only ever set as text.
 
-import { clamp, count, visible } from "./canvas.js";
-import { drawHistory, Samples } from "./chart.js";
+import { clamp, count, plural, visible } from "./canvas.js";
+import { drawHistory } from "./chart.js";
 import { Follower } from "./follow.js";
 import { LineView } from "./line.js";
+import { LinkLoads } from "./links.js";
 import { Scene } from "./scene.js";
 import { POLL_MS, snapshots } from "./source.js";
+import { drawTimeline } from "./timeline.js";
 import { Times } from "./times.js";
+import { Totals } from "./totals.js";
 import { Traffic } from "./traffic.js";
 
 const LISTED_REQUESTS = 7;
@@ -20,10 +23,8 @@ const closeUp = new LineView($("close-up"));
 const follower = new Follower();
 const times = new Times();
 const traffic = new Traffic();
-let samples, last;
+let totals, links, last;
 let frameAt = null;
-
-const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 
 function setText(target, text) {
   const shown = visible(text);
@@ -58,41 +59,67 @@ function showHealth({ trouble, policy_trouble, is_full }, backlog) {
 }
 
 function show(snapshot) {
-  const { totals, seconds, arrangement, recent } = snapshot;
+  const { seconds, arrangement, network, delivered, recent } = snapshot;
   const follows = snapshot.line_id === last?.line_id && seconds >= last.seconds;
   if (!follows) {
-    [samples, scene.arcs] = [new Samples(), []];
+    [totals, scene.arcs] = [new Totals(), []];
     follower.forget();
   }
-  samples.add(seconds, totals);
   if (arrangement) showArrangement(arrangement);
   const unseen = recent.filter((outcome) => !follows || outcome.seq > last.totals.requests);
   if (follows) scene.addArcs(unseen, performance.now(), POLL_MS);
   if ($("follow").checked) follower.notice(unseen);
-  if (!follows || totals.requests !== last.totals.requests) showRequests(snapshot);
+  if (!follows || snapshot.totals.requests !== last.totals.requests) showRequests(snapshot);
   // A request that one snapshot happens to catch on its way is no backlog.
   const backlog = last?.waiting === 0 ? 0 : snapshot.waiting;
+  if (snapshot.advice !== last?.advice) showAdvice(snapshot.advice);
   last = snapshot;
 
   showHealth(snapshot, backlog);
-  showTotals(snapshot);
+  showAbout(snapshot);
+  write(totals.texts(snapshot));
   write(times.texts(snapshot));
   for (const figure of document.querySelectorAll(".traffic")) {
-    figure.hidden = !snapshot.packets && !snapshot.dropped_packets;
+    figure.hidden = !delivered.packets && !snapshot.dropped_packets;
   }
+  $("dropped").parentElement.hidden = !snapshot.dropped_packets;
   write(traffic.texts(snapshot));
   drawHistory($("history"), snapshot.marks, scene.nodes.length);
-  samples.draw($("lately"), scene.nodes.length);
+  if (network) showNetwork(network);
   animate();
+}
+
+function showNetwork(network) {
+  const { timeline, swaps_to_goal, misplaced_nodes } = network;
+  scene.setPairs(network.arcs);
+  links = new LinkLoads(network);
+  write({
+    "links-note": links.summary(),
+    goal: count(swaps_to_goal),
+    "goal-note": swaps_to_goal ? `${plural(misplaced_nodes, "node")} out of place` : "it is there",
+  });
+  const [hops, responses, throughput] = ["lately", "responses", "throughput"].map($);
+  drawTimeline({ hops, responses, throughput }, timeline, scene.nodes.length);
+  fill($("changes"), timeline.changes.map(([, words]) => words));
+}
+
+/** It ends in a command. */
+function showAdvice(advice) {
+  const [words, command = ""] = visible(advice).split(/(?=gread set )/);
+  $("advice").replaceChildren(words, element("code", command));
+  $("advice").hidden = !advice;
+}
+
+function fill(list, texts) {
+  if (list.children.length !== texts.length) {
+    list.replaceChildren(...texts.map(() => element("li")));
+  }
+  texts.forEach((text, index) => setText(list.children[index], text));
 }
 
 function showArrangement({ order, sublists }) {
   scene.arrange({ order, sublists }, performance.now());
-  const list = $("order");
-  if (list.children.length !== order.length) {
-    list.replaceChildren(...order.map(() => element("li")));
-  }
-  order.forEach((name, slot) => setText(list.children[slot], name));
+  fill($("order"), order);
   const longest = `the longest has ${plural(Math.max(...sublists), "node")}`;
   write({ sublists: count(sublists.length), longest });
 }
@@ -110,26 +137,13 @@ function showRequests({ recent, totals }) {
   $("idle").hidden = totals.requests > 0;
 }
 
-function showTotals({ totals, cost, policy, steered, faults, resumed }) {
-  const lately = samples.lately();
-  const measured = lately?.requests ? lately : totals;
+function showAbout({ policy, steered, faults }) {
   const about = [plural(scene.nodes.length, "node"), `policy ${policy}`];
   if (steered) about.push("steered");
-  $("sublists").parentElement.hidden = steered; // Only the policy knows of any.
   if (faults) about.push(plural(faults, "fault"));
-  const rate = lately && lately.requests / lately.seconds;
-  write({
-    about: about.join(" · "),
-    mean: measured.requests ? (measured.hops / measured.requests).toFixed(2) : "–",
-    "mean-note": measured === lately ? "in the last few seconds" : "over all requests",
-    requests: count(totals.requests),
-    rate: lately ? `${count(rate < 10 ? rate : Math.round(rate))} a second` : "",
-    hops: count(totals.hops),
-    swaps: count(totals.swaps),
-    cost: count(cost),
-    "static-cost": `${count(totals.static_hops)} on a static line`,
-    "history-axis": `requests since the ${resumed ? "controller restarted" : "line began"}`,
-  });
+  write({ about: about.join(" · ") });
+  $("sublists").parentElement.hidden = steered; // Only the policy knows of any.
+  $("goal").parentElement.hidden = !steered;
 }
 
 function drawLine() {
@@ -145,8 +159,10 @@ function drawLine() {
     const ends = [closeUp.first, closeUp.first + closeUp.slots - 1];
     write({ window: `Slots ${ends.map(count).join(" to ")}` });
     closeUp.draw(scene);
+    links.draw($("close-links"), closeUp);
   }
   whole.draw(scene, isCrowded && closeUp);
+  links.draw($("links"), whole);
 }
 
 /** Draw frames until everything has come to rest. */
@@ -179,6 +195,11 @@ for (const view of [whole, closeUp]) {
       animate();
     });
   }
+}
+for (const [canvas, view] of [[$("links"), whole], [$("close-links"), closeUp]]) {
+  canvas.addEventListener("pointermove", ({ offsetX }) => {
+    canvas.title = links.describe(view.linkAt(offsetX));
+  });
 }
 $("first").addEventListener("input", () => placeCloseUp($("first").valueAsNumber));
 $("follow").addEventListener("change", () => follower.forget());

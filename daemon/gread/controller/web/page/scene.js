@@ -8,13 +8,17 @@ const GLIDE_MS = 130;
 // A request is first seen at the distance that it paid, and only then do its nodes move.
 const HOLD_MS = 220;
 const ARC_MS = 1700;
-const MOST_ARCS = 96;
+const MOST_ARCS = 24;
+// More in one snapshot would hide the lasting arcs, so only those that moved nodes are drawn.
+const FEW_REQUESTS = 4;
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
 export class Scene {
   /** By slot. `at` is where a node is drawn, in slots; `joined` says it has learned the next. */
   nodes = [];
   arcs = [];
+  /** The lasting arcs. They hold on to their nodes, and `weight` is 1 for the heaviest. */
+  pairs = [];
   #named = new Map();
   #coloursUsed = 0;
   #heldUntil = 0;
@@ -33,9 +37,18 @@ export class Scene {
     return this.#named.get(name).slot;
   }
 
+  /** `arcs` are two slots and a share of the traffic, the heaviest first. */
+  setPairs(arcs) {
+    this.pairs = arcs.map(([left, right, share]) => {
+      return { ends: [this.nodes[left], this.nodes[right]], weight: share / arcs[0][2] };
+    });
+  }
+
   /** Show requests between the slots where they were served, spread over `spreadMs`. */
   addArcs(outcomes, now, spreadMs) {
+    const isBusy = outcomes.length > FEW_REQUESTS;
     outcomes.forEach(({ slots: [from, to], swaps }, index) => {
+      if (isBusy && !swaps) return;
       const born = now + (spreadMs * index) / outcomes.length;
       if (from !== to) this.arcs.push({ from, to, moved: swaps > 0, born, age: 0 });
     });

@@ -42,11 +42,11 @@ async function askForToken() {
   field.value = "";
 }
 
-async function ask(version) {
+async function ask(known) {
   // No token has other characters, and `fetch` would refuse to send them.
   const headers = /^[ -~]{1,1024}$/.test(token) ? { Authorization: `Bearer ${token}` } : {};
   const signal = AbortSignal.timeout(PATIENCE_MS);
-  const response = await fetch(`page/data?version=${version}`, { headers, signal });
+  const response = await fetch(`page/data?${new URLSearchParams(known)}`, { headers, signal });
   return { status: response.status, snapshot: response.ok ? await response.json() : null };
 }
 
@@ -60,11 +60,11 @@ export async function* snapshots() {
     keep(field.value);
   });
 
-  for (let version = ""; ; await new Promise(requestAnimationFrame)) {
-    const { status, snapshot } = await ask(version).catch(() => ({}));
+  for (let known = {}; ; await new Promise(requestAnimationFrame)) {
+    const { status, snapshot } = await ask(known).catch(() => ({}));
     gate.hidden ||= status !== 401;
     if (snapshot) {
-      version = snapshot.version;
+      known = { version: snapshot.version, network: snapshot.network_version };
       yield snapshot;
       await pause(POLL_MS);
     } else if (status === 401) {

@@ -2,7 +2,7 @@
 
 const LATELY_SECONDS = 3;
 
-function duration(seconds) {
+export function duration(seconds) {
   const [unit, name] = [[1, "s"], [1e-3, "ms"]].find(([least]) => seconds >= least) ?? [1e-6, "µs"];
   return `${Number((seconds / unit).toPrecision(3)).toLocaleString("en")} ${name}`;
 }

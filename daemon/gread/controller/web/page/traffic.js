@@ -1,4 +1,4 @@
-// The packets of hosts: how many arrived, how fast lately, and how many were dropped.
+// Packets: how many arrived, how fast lately, and how many were dropped.
 
 import { count } from "./canvas.js";
 
@@ -8,7 +8,7 @@ export class Traffic {
   #recent = [];
 
   /** By the id of the element that shows each. */
-  texts({ seconds, packets, packet_bytes, dropped_packets }) {
+  texts({ seconds, delivered: { packets, packet_bytes }, dropped_packets }) {
     const isRecent = (then) => then.packets <= packets && seconds - then.seconds < RATE_SECONDS;
     this.#recent = [...this.#recent.filter(isRecent), { seconds, packets, packet_bytes }];
     const [first] = this.#recent;
