@@ -78,6 +78,36 @@ tests:
       - {expr: *firing, eval_time: 10m, exp_samples: []}
       - {expr: *firing, eval_time: 40m, exp_samples: [{labels: '{alertname="GreadAdjustingDoesNotPay"}', value: 1}]}
 
+  - name: packets gain by adjusting, although their sample is slow and would not pay for the swaps
+    interval: 1m
+    input_series:
+      - {series: gread_ready, values: 1x40}
+      - {series: gread_swap_cost, values: 4x40}
+      - {series: gread_hops_total, values: 0+100x40}
+      - {series: gread_swaps_total, values: 0+100x40}
+      - {series: gread_static_hops_total, values: 0+300x40}
+      - {series: gread_packets_total, values: 0+1000x40}
+      - {series: gread_packet_hops_total, values: 0+1000x40}
+      - {series: gread_packet_static_hops_total, values: 0+3000x40}
+      - {series: 'gread_request_duration_seconds_bucket{le="1.0"}', values: 0+95x40}
+      - {series: 'gread_request_duration_seconds_bucket{le="5.0"}', values: 0+100x40}
+      - {series: 'gread_request_duration_seconds_bucket{le="+Inf"}', values: 0+100x40}
+    promql_expr_test:
+      - {expr: ALERTS, eval_time: 40m, exp_samples: []}
+
+  - name: a steered line makes no requests, and swaps more than its packets gain
+    interval: 1m
+    input_series:
+      - {series: gread_ready, values: 1x40}
+      - {series: gread_swap_cost, values: 1x40}
+      - {series: gread_hops_total, values: 0x40}
+      - {series: gread_swaps_total, values: 0+3000x40}
+      - {series: gread_static_hops_total, values: 0x40}
+      - {series: gread_packet_hops_total, values: 0+1000x40}
+      - {series: gread_packet_static_hops_total, values: 0+3000x40}
+    promql_expr_test:
+      - {expr: *firing, eval_time: 40m, exp_samples: [{labels: '{alertname="GreadAdjustingDoesNotPay"}', value: 1}]}
+
   - name: messages for the broker are dropped
     interval: 1m
     input_series:

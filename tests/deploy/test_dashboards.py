@@ -8,7 +8,7 @@ import yaml
 from gread.deploy.files import ASSETS
 from support.containers import output_of
 from support.needs import need_module, need_program
-from support.prometheus import DASHBOARDS, panel_query
+from support.prometheus import DASHBOARDS, marks_query, panel_query
 
 SCRAPE_SECONDS = 2
 
@@ -70,5 +70,70 @@ def test_each_fault_and_each_recovery_is_drawn_once_at_any_zoom(tmp_path):
         }
         for name, (faults, seconds, bars, points) in HISTORIES.items()
     ]
-    (tmp_path / "tests.yml").write_text(yaml.safe_dump({"tests": tests}))
-    assert "SUCCESS" in output_of(need_program("promtool"), "test", "rules", tmp_path / "tests.yml")
+    check(tmp_path, tests)
+
+
+def check(folder, tests):
+    (folder / "tests.yml").write_text(yaml.safe_dump({"tests": tests}))
+    assert "SUCCESS" in output_of(need_program("promtool"), "test", "rules", folder / "tests.yml")
+
+
+def history(series, expected):
+    """Each of `expected` is a query, a time, and its values then."""
+    return {
+        "interval": f"{SCRAPE_SECONDS}s",
+        "input_series": [{"series": name, "values": values} for name, values in series.items()],
+        "promql_expr_test": [
+            {
+                "expr": f"round(sum({query}) * 1000)",
+                "eval_time": time,
+                "exp_samples": [{"labels": "{}", "value": round(each * 1000)} for each in values],
+            }
+            for query, time, values in expected
+        ],
+    }
+
+
+def test_hops_and_cost_are_those_of_the_packets_and_never_of_their_sample(tmp_path):
+    # A minute of packets with a sample that looks worse, and then a minute of requests alone.
+    series = {
+        "gread_packets_total": "0+100x30 3000x29",
+        "gread_packet_hops_total": "0+200x30 6000x29",
+        "gread_packet_static_hops_total": "0+400x30 12000x29",
+        "gread_requests_total": "0+10x60",
+        "gread_hops_total": "0+50x60",
+        "gread_static_hops_total": "0+60x60",
+        "gread_swaps_total": "0+10x60",
+        "gread_swap_cost": "2x60",
+    }
+    curves = {
+        ("Mean hops", "packets"): ([2], []),
+        ("Mean hops", "packets on a static line"): ([4], []),
+        ("Mean hops", "requests"): ([], [5]),
+        ("Mean hops", "requests on a static line"): ([], [6]),
+        ("Cost a second", "packets"): ([110], []),
+        ("Cost a second", "requests"): ([], [35]),
+    }
+    expected = [
+        (panel_query(title, legend=legend), time, values)
+        for (title, legend), both in curves.items()
+        for time, values in zip(("1m", "2m"), both, strict=True)
+    ]
+    share = panel_query("Cost against a static line")
+    # Over both minutes it is near (110 + 35) / (200 + 30).
+    expected += [(share, "1m", [110 / 200]), (f"round({share}, 0.05)", "2m", [0.65])]
+    check(tmp_path, [history(series, expected)])
+
+
+def test_a_change_of_settings_is_marked_once_at_any_zoom_with_the_new_ones(tmp_path):
+    series = {
+        "gread_setting_changes_total": "2x40 3x50",
+        'gread_settings_info{policy="gread"}': "1x40 stale",
+        'gread_settings_info{policy="static"}': "_x41 1x50",
+    }
+    expected = [
+        (f"sum_over_time(({marks_query(step)}{which})[1h:{step}s])", "3m", [1])
+        for step in (2, 5, 10, 30)
+        for which in ("", ' and gread_settings_info{policy="static"}')
+    ]
+    check(tmp_path, [history(series, expected)])

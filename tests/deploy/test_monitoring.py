@@ -77,18 +77,20 @@ def test_every_panel_has_data_a_fault_is_drawn_once_and_every_alert_has_its_metr
     empty = {as_grafana_sends(target["expr"]) for panel in PANELS for target in panel["targets"]}
     empty |= set(re.findall(r"gread_\w+", (ASSETS / "prometheus/alerts.yml").read_text()))
     assert len(empty) > len(PANELS)
-    # Without hosts no packet has a time, so it is enough that the histogram is there.
-    empty = {each for each in empty if "gread_packet_response" not in each}
-    empty |= {f"gread_packet_response_seconds_{part}" for part in ("bucket", "sum", "count")}
+    empty.remove(panel_query("Distance from the goal"))  # This line is not steered.
 
     def all_have_data():
         client.send("birch", "elm")
+        # Packets hide the hops of the requests, so those have their turn first.
+        if not any(" unless " in each and " or " not in each for each in empty):
+            client.inject([("birch", "elm")], packets=True)
         empty.difference_update([each for each in empty if drawn(prometheus, each)])
         return not empty
 
     with suppress(AssertionError):
         eventually(all_have_data, seconds=30)
     assert not empty
+    assert not drawn(prometheus, panel_query("Distance from the goal"))
     assert sum(drawn(prometheus, panel_query("Faults over time"))) == client.layout().faults == 1
     assert len(drawn(prometheus, panel_query("Recovery times"))) == 1
 

@@ -47,9 +47,18 @@ def as_grafana_sends(expression, step_seconds=2):
     return re.sub(r"\$__(\w+)", lambda variable: f"{windows[variable[1]]}s", expression)
 
 
-def panel_query(title, step_seconds=2):
-    [panel] = [panel for panel in PANELS if panel["title"] == title]
-    return as_grafana_sends(panel["targets"][0]["expr"], step_seconds)
+def panel_query(title, step_seconds=2, legend=None):
+    """That of the panel's first curve, or of the one with this legend."""
+    [targets] = [panel["targets"] for panel in PANELS if panel["title"] == title]
+    target = next(each for each in targets if legend in (None, each.get("legendFormat")))
+    return as_grafana_sends(target["expr"], step_seconds)
+
+
+def marks_query(step_seconds=2):
+    """What marks the changes of settings. Every dashboard has the same."""
+    boards = map(json.loads, DASHBOARDS.values())
+    [expression] = {board["annotations"]["list"][0]["expr"] for board in boards}
+    return as_grafana_sends(expression, step_seconds)
 
 
 def query(address, expression):

@@ -10,6 +10,7 @@ from typing import cast
 
 from grafana_foundation_sdk.builders import common, prometheus, stat, timeseries
 from grafana_foundation_sdk.builders.dashboard import (
+    AnnotationQuery,
     Dashboard,
     DashboardLink,
     FieldColor,
@@ -34,6 +35,8 @@ _PROMETHEUS = DataSourceRef(type_val="prometheus", uid="gread-prometheus")
 _LINK_MESSAGES = "gread_link_messages_total"
 # A shared Prometheus has other programs' process metrics too.
 _OURS = 'and on (job, instance) {__name__=~"gread_ready|gread_agent_hops_total"}'
+_PACKETS_FLOW = "sum(rate(gread_packets_total[$__rate_interval])) > 0"
+_WHOSE_HOPS = "While packets flow the hops are theirs, and otherwise those of the requests."
 
 
 def _rate(counter: str, by: str = "") -> str:
@@ -105,65 +108,117 @@ def _state() -> stat.Panel:
     )
 
 
-def _overview() -> list[stat.Panel | timeseries.Panel]:
-    requests, hops, swaps, static = (
-        _rate(f"gread_{name}_total") for name in ("requests", "hops", "swaps", "static_hops")
+def _of_the_traffic(figure: Callable[[str, str, str], str]) -> dict[str, str]:
+    """A figure of the rates of rows, hops and static hops, for whichever the traffic is made of.
+
+    While packets flow, the requests are only their sample, and must not be taken for the traffic.
+    """
+    packets, requests = (
+        [_rate(f"gread_{name}_total") for name in names]
+        for names in (
+            ("packets", "packet_hops", "packet_static_hops"),
+            ("requests", "hops", "static_hops"),
+        )
     )
-    paid = "{} + max(gread_swap_cost) * {}".format
+    return {
+        "packets": f"({figure(*packets)}) and {_PACKETS_FLOW}",
+        "requests": f"({figure(*requests)}) unless {_PACKETS_FLOW}",
+    }
+
+
+def _beside(own: dict[str, str], static: dict[str, str]) -> dict[str, str]:
+    return own | {f"{rows} on a static line": query for rows, query in static.items()}
+
+
+def _over_the_range(queries: dict[str, str]) -> str:
+    """Point by point, as the time shown may hold both packets and requests."""
+    either = " or ".join(f"({query})" for query in queries.values())
+    return f"sum_over_time(({either})[$__range:$__interval])"
+
+
+def _overview() -> list[stat.Panel | timeseries.Panel]:
+    requests, swaps = _rate("gread_requests_total"), _rate("gread_swaps_total")
+    link_bytes = _rate("gread_link_bytes_total", "link, direction")
+    link_rate = "scalar(max(gread_link_rate_bytes_per_second))"
+    paid = _of_the_traffic(lambda _, hops, __: f"{hops} + max(gread_swap_cost) * {swaps}")
+    static = _of_the_traffic(lambda _, __, static_hops: static_hops)
     return [
-        _state(),
-        _figure("Nodes", "Nodes on the line.", "none", "max(gread_nodes)"),
-        _figure("Requests", "Committed so far.", "short", "sum(gread_requests_total)"),
+        _state().span(4),
+        _figure("Nodes", "Nodes on the line.", "none", "max(gread_nodes)").span(4),
+        _figure("Packets", "Delivered so far.", "short", "sum(gread_packets_total)").span(4),
+        _figure(
+            "Requests",
+            "Committed so far, the sample of the packets included.",
+            "short",
+            "sum(gread_requests_total)",
+        ).span(4),
         _figure(
             "Cost against a static line",
-            "Over the time shown. Below 100%, adjusting has paid.",
+            f"Over the time shown. Below 100%, adjusting has paid. {_WHOSE_HOPS}",
             "percentunit",
-            f"({paid(_increase('gread_hops_total'), _increase('gread_swaps_total'))})"
-            f" / {_increase('gread_static_hops_total')}",
-        ),
+            f"{_over_the_range(paid)} / {_over_the_range(static)}",
+        ).span(8),
         _chart(
-            "Response time of requests",
-            "From when a request is due to its delivery, all waiting included.",
-            "s",
-            _response_times("gread_request_response_seconds"),
+            "Mean hops",
+            f"They fall towards 1 as the line learns the demand. {_WHOSE_HOPS}",
+            "none",
+            _beside(
+                _of_the_traffic(lambda rows, hops, _: f"{hops} / {rows}"),
+                _of_the_traffic(lambda rows, _, static_hops: f"{static_hops} / {rows}"),
+            ),
         ),
         _chart(
             "Response time of packets",
-            "From a host's sending a packet to its delivery. Only hosts send packets.",
+            "From when a packet is due to its delivery, all waiting included.",
             "s",
             _response_times("gread_packet_response_seconds"),
         ).no_value("no packets"),
         _chart(
-            "Hops per request",
-            "It falls towards 1 as the line learns the demand.",
-            "none",
-            {"this line": f"{hops} / {requests}", "static line": f"{static} / {requests}"},
-        ),
-        _chart(
-            "Cost a second",
-            "Hops and swaps, beside the hops that the starting order would have paid.",
-            "short",
-            {"this line": paid(hops, swaps), "static line": static},
-        ),
-        _chart(
-            "Requests a second",
-            "A misfit would give a node a third neighbour or close a cycle, and teaches nothing.",
-            "reqps",
-            {"committed": requests, "misfits": _rate("gread_misfits_total")},
-        ),
-        _chart("Swaps a second", "What adjusting costs.", "short", {"swaps": swaps}),
-        _chart(
-            "Packets a second",
-            "Those that were delivered. The requests are then a sample of them.",
-            "pps",
-            {"delivered": _rate("gread_packets_total")},
-        ),
+            "Load by link",
+            "What each link takes on, as a share of its rate. Above 100%, its queue grows.",
+            "percentunit",
+            {"link {{link}} {{direction}}": f"{link_bytes} / {link_rate}"},
+        ).no_value("links have no rate"),
         _chart(
             "Throughput of packets",
             "The bits of the packets that were delivered.",
             "bps",
             {"delivered": f"8 * {_rate('gread_packet_bytes_total')}"},
         ),
+        _chart(
+            "Cost a second",
+            f"Hops and swaps, beside what the starting order would have paid. {_WHOSE_HOPS}",
+            "short",
+            _beside(paid, static),
+        ).span(8),
+        _chart("Swaps a second", "What adjusting costs.", "short", {"swaps": swaps}).span(8),
+        _chart(
+            "Distance from the goal",
+            "The swaps that a steered line has yet to make to reach its policy's order.",
+            "short",
+            {"swaps": "max(gread_swaps_to_goal and gread_steered == 1)"},
+        )
+        .no_value("not steered")
+        .span(8),
+        _chart(
+            "Packets a second",
+            "Those that were delivered.",
+            "pps",
+            {"delivered": _rate("gread_packets_total")},
+        ).span(8),
+        _chart(
+            "Requests a second",
+            "With packets, these are their sample. "
+            "A misfit would give a node a third neighbour or close a cycle, and teaches nothing.",
+            "reqps",
+            {"committed": requests, "misfits": _rate("gread_misfits_total")},
+        ).span(8),
+        _chart(
+            "Response time of requests",
+            "From when a request is due to its delivery. With packets, these are their sample.",
+            "s",
+            _response_times("gread_request_response_seconds"),
+        ).span(8),
         _chart(
             "Sublists",
             "Every node starts as one. A line that is fully learned is a single one.",
@@ -186,8 +241,8 @@ def _overview() -> list[stat.Panel | timeseries.Panel]:
 
 
 def _agents() -> list[stat.Panel | timeseries.Panel]:
-    link_bytes = _rate("gread_link_bytes_total", "link, direction")
-    link_rate = "scalar(max(gread_link_rate_bytes_per_second))"
+    packets = _rate('gread_agent_link_messages_total{kind="packet"}', "slot")
+    requests = _rate("gread_agent_hops_total", "slot")
     return [
         _state(),
         _figure(
@@ -211,9 +266,12 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
         _stacked(
             _chart(
                 "Load by slot",
-                "Requests a second that each agent sends over a link.",
+                f"Hops a second from each slot. {_WHOSE_HOPS}",
                 "short",
-                {"slot {{slot}}": _rate("gread_agent_hops_total", "slot")},
+                {
+                    "packets from {{slot}}": f"{packets} and on () {_PACKETS_FLOW}",
+                    "requests from {{slot}}": f"{requests} unless on () {_PACKETS_FLOW}",
+                },
             )
         ),
         _stacked(
@@ -224,14 +282,6 @@ def _agents() -> list[stat.Panel | timeseries.Panel]:
                 {"slot {{slot}}": _rate("gread_agent_swaps_total", "slot")},
             )
         ),
-        _chart(
-            "Load by link",
-            "What each link takes on, as a share of its rate. Above 100%, its queue grows.",
-            "percentunit",
-            {"link {{link}} {{direction}}": f"{link_bytes} / {link_rate}"},
-        )
-        .no_value("links have no rate")
-        .span(24),
         _stacked(
             _chart(
                 "Link messages by kind",
@@ -329,6 +379,21 @@ def _link_to_the_others() -> DashboardLink:
     return link.keep_time(True).placement(cast(str, None))
 
 
+def _marks_of_changes() -> AnnotationQuery:
+    changes = _new_in_step("gread_setting_changes_total")
+    return (
+        AnnotationQuery()
+        .name("Changes of settings")
+        .datasource(_PROMETHEUS)
+        .icon_color("orange")
+        .expr(f"gread_settings_info and on () ({changes} > 0)")
+        .step("2s")  # By default a mark could be a minute late.
+        .title_format("gread set")
+        .text_format("{{policy}}; delay {{link_delay}}, jitter {{link_jitter}}, rate {{link_rate}}")
+        .placement(cast(str, None))
+    )
+
+
 def dashboards() -> dict[str, str]:
     """Each dashboard's JSON, by the name of its file."""
     files = {}
@@ -339,6 +404,7 @@ def dashboards() -> dict[str, str]:
     ):
         board = Dashboard(title).uid(f"gread-{name}").tags(["gread"]).link(_link_to_the_others())
         board.time("now-5m", "now").refresh("5s").tooltip(kinds.DashboardCursorSync.CROSSHAIR)
+        board.annotation(_marks_of_changes())
         for number, panel in enumerate(panels, 1):
             board.with_panel(panel.id(number))
         files[f"{name}.json"] = json.dumps(board.build(), cls=JSONEncoder, indent=2) + "\n"

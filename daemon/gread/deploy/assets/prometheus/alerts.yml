@@ -30,16 +30,21 @@ groups:
           summary: The line has stopped more than 5 times in 10 minutes. The controller's log says why.
 
       - alert: GreadRequestsSlow
-        expr: histogram_quantile(0.99, rate(gread_request_duration_seconds_bucket[5m])) > 1
+        # While packets flow the requests are their sample, for which nobody waits.
+        expr: >-
+          histogram_quantile(0.99, rate(gread_request_duration_seconds_bucket[5m])) > 1
+          unless rate(gread_packets_total[5m]) > 0
         for: 10m
         labels: {severity: warning}
         annotations:
           summary: One request in 100 waits over a second for its commit.
 
       - alert: GreadAdjustingDoesNotPay
+        # The hops are those of the packets, if there are any.
         expr: >-
-          rate(gread_hops_total[15m]) + gread_swap_cost * rate(gread_swaps_total[15m])
-          > 1.1 * rate(gread_static_hops_total[15m])
+          (rate(gread_packet_hops_total[15m]) > 0 or rate(gread_hops_total[15m]))
+          + gread_swap_cost * rate(gread_swaps_total[15m])
+          > 1.1 * (rate(gread_packet_static_hops_total[15m]) > 0 or rate(gread_static_hops_total[15m]))
         for: 15m
         labels: {severity: info}
         annotations:
