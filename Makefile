@@ -29,9 +29,12 @@ test-slow: $(VENV)/.has-test  ## Run the tests that need a browser, Prometheus o
 test-deploy: $(VENV)/.has-dev $(VENV)/conda/.ready  ## Run the tests that need Docker or Kubernetes
 	$(BIN)/pytest -q -m deploy tests/deploy $(ARGS)
 
+# The links are so slow that 8 nodes take several scrapes to learn. A round lasts a minute.
+STORY := --link-delay 200 --link-rate 128kbit --payload-bytes 1500 --packets --rate 20 --requests 1200
+
 deploy: $(VENV)/.has-dev  ## Generate the dashboards and deploy/
 	$(BIN)/python -m gread.deploy.dashboards
-	$(BIN)/gread deploy compose --checkout . --out deploy >/dev/null
+	$(BIN)/gread deploy compose --checkout . --out deploy $(STORY) >/dev/null
 	$(BIN)/gread deploy kubernetes --checkout . --out deploy/kubernetes >/dev/null
 	cd deploy/kubernetes && rm -r secret.yaml Dockerfile prometheus grafana
 

@@ -93,6 +93,9 @@ services:
       - controller
       - --nodes=8
       - "--policy=gread"
+      - "--link-delay=0.2s"
+      - "--payload-bytes=1500"
+      - "--link-rate=0.128"
       - --listen=0.0.0.0:7400
       - --http=0.0.0.0:7480
       - --state=/state
@@ -112,10 +115,10 @@ services:
       <<: *checked
       test: [CMD, bash, -c, *get, /healthz]
 
-  # It resets the line every two minutes, so stop it before you inject requests of your own.
+  # It resets the line before each round, so stop it before you inject anything of your own.
   injector:
     <<: *gread
-    command: [inject, "--to=controller:7400", --workload=line, --rate=2.0, --reset, --repeat]
+    command: [inject, "--to=controller:7400", --workload=line, --rate=20.0, --requests=1200, --packets, --reset, --repeat]
     networks: [control]
 
   prometheus:

@@ -3,6 +3,8 @@
 import json
 import re
 import subprocess
+import time
+from itertools import pairwise
 
 import pytest
 
@@ -10,7 +12,7 @@ from gread import api
 from support.commands import gread, gread_json
 from support.containers import CHECKOUT, Project, newest_compose, output_of
 from support.needs import need_program
-from support.prometheus import query, total
+from support.prometheus import drawn, marks_query, panel_query, query, total
 from support.services import eventually
 from support.web import get, metric
 
@@ -34,16 +36,61 @@ def private_checkout(tmp_path_factory):
 
 
 @pytest.fixture(scope="module", params=["Debian's", "newest"])
-def project(request, images, private_checkout):
+def started(request, images, private_checkout):
     compose = newest_compose() if request.param == "newest" else [need_program("docker-compose")]
     with Project(compose, private_checkout / "deploy", images) as project:
         project("up", "--detach")
         project.wait_until_healthy()
-        prometheus = project.address("prometheus", 9090)
-        # The injector has moved what the dashboards show, with no step but `up`.
-        eventually(lambda: total(prometheus, "gread_agent_swaps_total"))
-        project("stop", "injector")
         yield project
+
+
+@pytest.fixture(scope="module")
+def project(started):
+    """With no traffic and fast links. The tests that need the injector come before any of these."""
+    started("stop", "injector")
+    started.run_in("controller", "gread", "set", "--link-delay=0", "--link-rate=0")
+    return started
+
+
+def fall(prometheus, title, high, low):
+    """A panel's points from a peak above `high` to the next below `low`, once there are such."""
+
+    def points():
+        time.sleep(1)  # The containers need the processor more.
+        values = drawn(prometheus, panel_query(title))
+        ends = [
+            end for end, value in enumerate(values) if value < low and max(values[: end + 1]) > high
+        ]
+        return ends and values[values.index(max(values[: ends[0]])) : ends[0] + 1]
+
+    return eventually(points, seconds=150)
+
+
+def test_with_no_step_but_up_the_dashboard_shows_hops_and_response_times_falling(started):
+    prometheus = started.address("prometheus", 9090)
+    # A learned line takes one hop, of 0.2 s and 0.094 s for the packet's bytes.
+    for title, high, low in (("Mean hops", 2.2, 1.1), ("Response time of packets", 0.7, 0.4)):
+        points = fall(prometheus, title, high, low)
+        print(title, [round(point, 2) for point in points])
+        assert sum(later < earlier for earlier, later in pairwise(points)) >= 3
+    assert (
+        min(drawn(prometheus, panel_query("Mean hops", legend="packets on a static line"))[-4:]) > 2
+    )
+    assert len(query(prometheus, panel_query("Load by link"))) == 14
+    assert max(drawn(prometheus, panel_query("Load by link"))) > 0.4
+    assert max(drawn(prometheus, panel_query("Throughput of packets"))) > 200_000
+    assert total(prometheus, "gread_agent_swaps_total")
+    assert not total(prometheus, "gread_steered")
+
+
+def test_set_is_marked_and_shortens_the_responses_while_the_injector_carries_on(started):
+    prometheus = started.address("prometheus", 9090)
+    before = started.containers()["injector"]["State"]["StartedAt"]
+    assert not drawn(prometheus, marks_query())
+    started.run_in("controller", "gread", "set", "--link-delay=1", "--link-rate=10")
+    fall(prometheus, "Response time of packets", 0.7, 0.15)
+    assert drawn(prometheus, marks_query()) == [1]
+    assert started.containers()["injector"]["State"]["StartedAt"] == before
 
 
 def mosquitto(project, client, *arguments):
@@ -61,11 +108,11 @@ def test_the_host_gets_the_models_result_and_prometheus_the_same_from_the_agents
     def agents_counts():
         return [total(prometheus, f"gread_agent_{name}_total") for name in ("hops", "swaps")]
 
-    def committed():
-        return [metric(http, f"gread_{name}_total") for name in ("hops", "swaps")]
-
     eventually(lambda: not metric(http, "gread_requests_in_flight"))
-    hops, swaps = committed()
+    # The agents have also counted what `set` undid, so the controller's totals are no baseline.
+    idle_since = time.time()
+    eventually(lambda: total(prometheus, "min(timestamp(gread_agent_hops_total))") > idle_since)
+    hops, swaps = agents_counts()
     demand = ["--workload", "walk", "--nodes", 8, "--requests", 1000, "--seed", 3]
     result = gread_json("inject", *demand, "--reset", *to)
     model = gread_json("run", *demand, "--engine", "model")

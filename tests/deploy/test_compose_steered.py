@@ -1,9 +1,10 @@
-"""A user's central policy steers agents in containers, through a `docker kill`."""
+"""Agents in containers, steered by a user's central policy and from outside."""
 
 import pytest
 
 from gread import api
 from support.containers import Project, docker, newest_compose
+from support.prometheus import drawn, panel_query, total
 from support.services import eventually
 
 pytestmark = [pytest.mark.deploy, pytest.mark.timeout(900)]
@@ -17,28 +18,56 @@ class ToFront(CentralPolicy):
 """
 
 
-def test_the_line_ends_in_the_models_order_and_no_agent_has_the_policy(images, tmp_path):
-    (tmp_path / "front.py").write_text(POLICY)
-    policy, trace = f"{tmp_path}/front.py:ToFront", api.workload("zipf", nodes=6, requests=1200)
-    api.write_compose(tmp_path / "line", nodes=6, agents_per_container=3, policy=policy)
+@pytest.fixture(scope="module")
+def policy(tmp_path_factory):
+    file = tmp_path_factory.mktemp("policy") / "front.py"
+    file.write_text(POLICY)
+    return f"{file}:ToFront"
 
-    with Project(newest_compose(), tmp_path / "line", images) as project:
-        project("up", "--detach", "controller", "agent-0", "agent-3")
+
+@pytest.fixture(scope="module")
+def project(images, policy, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("line")
+    api.write_compose(folder, nodes=6, agents_per_container=3, policy=policy, steered=True)
+    with Project(newest_compose(), folder, images) as project:
+        project("up", "--detach", "prometheus", "controller", "agent-0", "agent-3")
         project.wait_until_healthy()
-        agent = project.containers()["agent-3"]
-        victims = [agent["Id"]]
+        yield project
 
-        def kill_once(_):
-            if victims:
-                docker("kill", victims[0])
-                eventually(lambda: watcher.layout().trouble)
-                docker("start", victims.pop())
 
-        with project.client() as client, project.client() as watcher:
-            result = client.inject(trace, rate=1000, observers=[kill_once])
+def test_a_kill_leaves_the_models_order_and_no_agent_has_the_policy(project, policy):
+    trace = api.workload("zipf", nodes=6, requests=1200)
+    agent = project.containers()["agent-3"]
+    victims = [agent["Id"]]
+
+    def kill_once(_):
+        if victims:
+            docker("kill", victims[0])
+            eventually(lambda: watcher.layout().trouble)
+            docker("start", victims.pop())
+
+    with project.client() as client, project.client() as watcher:
+        result = client.inject(trace, rate=1000, observers=[kill_once])
 
     model = api.run(trace, engine="model", policy=policy)
     assert result.steered and result.faults >= 1
     assert result.order == model.order
     assert 0 < result.swaps <= model.swaps
     assert "/policy" not in [mount["Destination"] for mount in agent["Mounts"]]
+
+
+def test_the_dashboard_follows_the_line_to_a_goal_and_counts_the_hops_of_its_packets(project):
+    prometheus = project.address("prometheus", 9090)
+    distance = panel_query("Distance from the goal")
+    eventually(lambda: drawn(prometheus, distance))
+    # Turning the line round then takes several scrapes.
+    project.run_in("controller", "gread", "set", "--policy=static", "--link-delay=1s")
+    with project.client() as client:
+        goal = client.layout().order[::-1]
+        before = len(drawn(prometheus, distance))
+        project.run_in("controller", "gread", "arrange", *goal)
+        eventually(lambda: client.layout().order == goal)
+        eventually(lambda: drawn(prometheus, distance)[-1] == 0)
+        assert 0 < max(drawn(prometheus, distance)[before:]) <= 15
+        client.inject([(goal[0], goal[2])] * 10, packets=True)
+    eventually(lambda: total(prometheus, panel_query("Mean hops", legend="packets")) == 2)

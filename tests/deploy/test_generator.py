@@ -25,7 +25,8 @@ def compose_file(folder):
 def test_the_deploy_folder_is_current(tmp_path):
     for name in ("pyproject.toml", "daemon"):
         (tmp_path / name).symlink_to(CHECKOUT / name)
-    gread("deploy", "compose", "--checkout", ".", "--out", "deploy", cwd=tmp_path)
+    story = re.search(r"^STORY := (.*)", (CHECKOUT / "Makefile").read_text(), re.M)[1].split()
+    gread("deploy", "compose", "--checkout", ".", "--out", "deploy", *story, cwd=tmp_path)
     gread("deploy", "kubernetes", "--checkout", ".", "--out", "deploy/kubernetes", cwd=tmp_path)
     fresh, committed = files_in(tmp_path / "deploy"), files_in(CHECKOUT / "deploy")
     for name in ("compose.yaml", "Dockerfile", "kubernetes/gread.yaml", "kubernetes/.gitignore"):
@@ -82,6 +83,32 @@ def test_the_mode_goes_to_the_controller_alone(tmp_path, kind, name):
     )
     for flag in ('"--autonomous"', '"--in-flight=4"'):
         assert [role for role, arguments in commands if flag in arguments] == ["controller"]
+
+
+def test_by_default_two_requests_a_second_cross_plain_links_and_kubernetes_sends_none(tmp_path):
+    api.write_compose(tmp_path / "compose", checkout=CHECKOUT)
+    services = compose_file(tmp_path / "compose")["services"]
+    assert " ".join(services["injector"]["command"]) == (
+        "inject --to=controller:7400 --workload=line --rate=2.0 --reset --repeat"
+    )
+    assert not any("--link" in flag for flag in services["controller"]["command"])
+    api.write_kubernetes(tmp_path / "kubernetes", checkout=CHECKOUT)
+    assert "inject" not in (tmp_path / "kubernetes/gread.yaml").read_text()
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"), [("compose", "compose.yaml"), ("kubernetes", "gread.yaml")]
+)
+@pytest.mark.parametrize(
+    ("given", "sent"),
+    [
+        ("--rate 50 --packets", "--workload=line, --rate=50.0, --requests=6000, --packets"),
+        ("--workload zipf --requests 9", "--workload=zipf, --rate=2.0, --requests=9"),
+    ],
+)
+def test_the_injector_is_given_the_chosen_load(tmp_path, kind, name, given, sent):
+    gread("deploy", kind, "--out", tmp_path, "--checkout", CHECKOUT, *given.split())
+    assert f'controller:7400", {sent}, --reset, --repeat]' in (tmp_path / name).read_text()
 
 
 def test_the_committed_manifests_can_be_given_a_secret(tmp_path):
@@ -190,6 +217,11 @@ def test_a_folder_of_the_users_own_is_left_alone(tmp_path):
         (api.write_compose, {"policy": "gread.policies.chase:Chase"}, "give it as file.py:Name"),
         (api.write_compose, {"policy": "closest", "nodes": 5000}, "takes up to 4,096"),
         (api.write_compose, {"options": {"colour": "red"}}, "colour"),
+        (api.write_compose, {"workload": "line]"}, "no workload is named"),
+        (api.write_compose, {"rate": 0}, "`rate` is 0; give a number from"),
+        (api.write_kubernetes, {"rate": float("nan")}, "`rate` is nan"),
+        (api.write_kubernetes, {"requests": 0}, "`requests`"),
+        (api.write_compose, {"packets": "yes"}, "`packets`"),
         (api.write_compose, {"checkout": "nowhere"}, "no checkout of gread"),
         (api.write_kubernetes, {"image": 'a"\nb'}, "give a name such as"),
     ],

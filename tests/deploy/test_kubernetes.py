@@ -14,14 +14,14 @@ from gread.wire.address import Address
 from support.containers import docker, free_prefix, unique_name
 from support.needs import need_module
 from support.services import Service, eventually, spare_port
-from support.web import get
+from support.web import get, metric
 
 NODES = 3
 
 
 @pytest.fixture
 def folder(tmp_path, own_policy):
-    api.write_kubernetes(tmp_path / "line", nodes=NODES, **own_policy)
+    api.write_kubernetes(tmp_path / "line", nodes=NODES, rate=50, packets=True, **own_policy)
     return tmp_path / "line"
 
 
@@ -35,7 +35,7 @@ def manifests(folder):
 @pytest.mark.parametrize("version", ["1.28", "1.31"])
 def test_the_manifests_fit_the_strict_schemas(manifests, version):
     validation = need_module("kubernetes_validate")
-    assert len(manifests) == 6
+    assert len(manifests) == 7
     for manifest in manifests.values():
         validation.validate(manifest, version, strict=True)
     misspelt = manifests["StatefulSet", "gread-agent"]
@@ -106,8 +106,9 @@ def test_what_no_pod_could_start_with_is_refused(tmp_path):
 
 
 def run_pod(manifests, name, folder, image, address, *flags):
-    """Do for one of a StatefulSet's pods what the kubelet would. Returns its container's id."""
-    pod = manifests["StatefulSet", name]["spec"]["template"]["spec"]
+    """Do for one pod what the kubelet would. Returns its container's id."""
+    kind = "Deployment" if name == "gread-injector" else "StatefulSet"
+    pod = manifests[kind, name]["spec"]["template"]["spec"]
     [container] = pod["containers"]
     sources = {volume["name"]: volume for volume in pod["volumes"]}
     for mount in container["volumeMounts"]:
@@ -168,3 +169,6 @@ def test_pods_take_their_slots_from_their_host_names(
             for key, probe in pod["containers"][0].items():
                 if key.endswith("Probe") and "httpGet" in probe:
                     assert get(f"{prefix}.0.{host}:7480", probe["httpGet"]["path"]).status == 200
+
+        start("injector", 0, 30)
+        eventually(lambda: metric(f"{prefix}.0.9:7480", "gread_packets_total"))

@@ -95,8 +95,10 @@ def test_the_stored_line_outlasts_its_pod_until_it_is_given_up_as_the_manual_say
     assert kubectl.get("secrets")["gread-token"]["data"] == token
 
 
-def test_the_longest_line_is_accepted(kubectl, tmp_path):
-    assert "gread-agent" in apply(kubectl, tmp_path, "--dry-run=server", nodes=limits.CLUSTER_NODES)
+def test_the_longest_line_and_its_injector_are_accepted(kubectl, tmp_path):
+    applied = apply(kubectl, tmp_path, "--dry-run=server", nodes=limits.CLUSTER_NODES, packets=True)
+    assert "gread-agent" in applied
+    assert "gread-injector" in applied
 
 
 @pytest.mark.parametrize("size", [150_000, 200_000, limits.KUBERNETES_POLICY_BYTES])

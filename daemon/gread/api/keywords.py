@@ -13,18 +13,6 @@ if TYPE_CHECKING:
     from gread.policies.interface import CentralPolicy, Policy
 
 
-class DeployKeywords(TypedDict, total=False):
-    policy: str | type[Policy[Any]] | type[CentralPolicy]
-    options: Mapping[str, Any] | None
-    seed: int
-    swap_cost: float
-    emulation: Emulation | None
-    in_flight: int | None
-    recovery_timeout_seconds: float
-    autonomous: bool
-    steered: bool
-
-
 class SweepKeywords(TypedDict, total=False):
     emulation: Emulation | None
     in_flight: int | None
@@ -72,7 +60,32 @@ class OpenLineKeywords(TypedDict, total=False):
     links: str | None
 
 
-class ClusterKeywords(DeployKeywords, total=False):
+class DeployKeywords(TypedDict, total=False):
+    policy: str | type[Policy[Any]] | type[CentralPolicy]
+    options: Mapping[str, Any] | None
+    seed: int
+    swap_cost: float
+    emulation: Emulation | None
+    in_flight: int | None
+    recovery_timeout_seconds: float
+    autonomous: bool
+    steered: bool
+    workload: str | None
+    rate: float | None
+    requests: int | None
+    packets: bool
+
+
+class ClusterKeywords(TypedDict, total=False):
+    policy: str | type[Policy[Any]] | type[CentralPolicy]
+    options: Mapping[str, Any] | None
+    seed: int
+    swap_cost: float
+    emulation: Emulation | None
+    in_flight: int | None
+    recovery_timeout_seconds: float
+    autonomous: bool
+    steered: bool
     processes: int | None
     links: str
     hosts: bool

@@ -10,11 +10,13 @@ from gread.cli.groups import Arguments, Flags, with_groups
 from gread.cli.help import Command
 from gread.cli.up import Nodes
 from gread.controller.logic.settings import ControllerSettings
+from gread.deploy.injector import Injector
 
 Out = Annotated[
     Path, Option(metavar="DIR", help="A new or empty folder, or one that this command wrote.")
 ]
 Settings = Annotated[Arguments, Flags(ControllerSettings)]
+Injection = Annotated[Arguments, Flags(Injector)]
 Checkout = Annotated[
     Path | None,
     Option(metavar="DIR", help="Build the image from this checkout, not from a copy of gread."),
@@ -38,21 +40,28 @@ class DeploymentOptions:
 def compose(
     deployment: DeploymentOptions,
     settings: Settings,
+    injection: Injection,
     agents_per_container: AgentsPerContainer = 1,
 ) -> None:
     """Write a Docker Compose cluster, with Prometheus, Grafana and Mosquitto."""
     from gread import api
 
-    arguments = vars(deployment) | settings
+    arguments = vars(deployment) | settings | injection
     commands = api.write_compose(**arguments, agents_per_container=agents_per_container)
     _print_next_steps(deployment, commands)
 
 
-def kubernetes(deployment: DeploymentOptions, settings: Settings, image: Image = None) -> None:
-    """Write Kubernetes manifests, with a pod for each slot and a new token."""
+def kubernetes(
+    deployment: DeploymentOptions, settings: Settings, injection: Injection, image: Image = None
+) -> None:
+    """Write Kubernetes manifests, with a pod for each slot and a new token.
+
+    They have an injector only if you give one of its options.
+    """
     from gread import api
 
-    _print_next_steps(deployment, api.write_kubernetes(**vars(deployment), **settings, image=image))
+    arguments = vars(deployment) | settings | injection
+    _print_next_steps(deployment, api.write_kubernetes(**arguments, image=image))
 
 
 def _print_next_steps(deployment: DeploymentOptions, commands: list[str]) -> None:

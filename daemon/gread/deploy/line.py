@@ -9,6 +9,7 @@ from gread.binding.built_in import BUILT_IN
 from gread.binding.loading import fingerprint, policy_file
 from gread.binding.option_texts import flag_text
 from gread.controller.logic.settings import ControllerSettings
+from gread.deploy.injector import Injector
 from gread.errors import InputError
 from gread.model.opening import open_model
 from gread.model.topologies.lattices import LineTopology
@@ -16,6 +17,7 @@ from gread.settings.declaring import Setting, fields_of
 from gread.traces.names import numbered
 
 MOUNTED_POLICY = "policy/policy.py"
+_USUAL = Injector()
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,13 @@ class DeployedLine:
     controller_flags: list[str]
     policy_file: bytes | None  # A user's policy, which the containers that load it mount.
     policy_fingerprint: str
+    injector_flags: list[str]
+    is_load_chosen: bool  # Kubernetes has an injector only then.
 
 
-def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
+def deployed_line(
+    nodes: int, settings: ControllerSettings, injector: Injector = _USUAL
+) -> DeployedLine:
     """Refuses now whatever the controller would refuse later, in a container's log."""
     if not isinstance(nodes, Integral):
         raise InputError(f"`nodes` is {nodes!r}; give a whole number")
@@ -62,6 +68,8 @@ def deployed_line(nodes: int, settings: ControllerSettings) -> DeployedLine:
         controller_flags=flags,
         policy_file=file.read_bytes() if file else None,
         policy_fingerprint=fingerprint(policy),
+        injector_flags=injector.flags(nodes),
+        is_load_chosen=injector.is_chosen,
     )
 
 
