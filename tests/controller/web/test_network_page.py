@@ -158,3 +158,16 @@ def test_one_busy_link_among_a_thousand_is_seen(page):
         eventually(lambda: max(page.evaluate(f"all => all.map({INK})", near)) > 25)
         assert bar(page, 500, 1000, "right") == 0
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_the_page_outlasts_a_window_without_room(page):
+    with line_here(8) as (cluster, client):
+        page.goto(f"http://{cluster.http_address}/")
+        expect(page.locator("#requests")).to_have_text("0")
+        page.set_viewport_size({"width": 1, "height": 1})
+        client.send(0, 7)
+        expect(page.locator("#requests")).to_have_text("1")
+        page.set_viewport_size({"width": 400, "height": 800})
+        client.send(0, 7)
+        expect(page.locator("#requests")).to_have_text("2")
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

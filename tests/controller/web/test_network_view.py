@@ -63,8 +63,9 @@ def test_the_timeline_keeps_whole_seconds_of_the_last_minutes_and_a_few_changes(
 
 
 def test_a_links_load_is_its_recent_bytes_against_its_present_rate():
-    def read(now, rate, sent):
-        layout = SimpleNamespace(link_rate=rate, bytes_rightward=[sent, 0], bytes_leftward=[0, now])
+    def read(now, rate, sent, hops=0):
+        layout = SimpleNamespace(link_rate=rate, hops=0, packet_hops=hops)
+        layout.bytes_rightward, layout.bytes_leftward = [sent, 0], [0, 0]
         meter.read(layout, now)
         return meter.loads(rate, now)
 
@@ -76,6 +77,7 @@ def test_a_links_load_is_its_recent_bytes_against_its_present_rate():
     assert read(3, 4, 1_000_000) is None
     assert read(4, 4, 1_750_000).rightward == [1.5, 0]
     assert [read(now, 4, 1_750_000).rightward[0] for now in (5, 6, 7)] == [0.75, 0.5, 0]
+    assert [read(now, 4, 1_750_000, hops=now) for now in range(8, 12)][-1] is None  # Not idle.
 
 
 def test_without_a_rate_a_links_load_is_the_share_of_the_traffic_that_crosses_it():

@@ -19,6 +19,7 @@ class Loads(NamedTuple):
 class _Reading(NamedTuple):
     seconds: float
     rate: float
+    hops: int
     sent: tuple[list[int], list[int]]
 
 
@@ -29,13 +30,15 @@ class LinkMeter:
         self._readings: deque[_Reading] = deque(maxlen=8)
 
     def read(self, layout: Layout, now: float) -> None:
-        readings = self._readings
+        readings, hops = self._readings, layout.hops + layout.packet_hops
+        sent = layout.bytes_rightward, layout.bytes_leftward
+        if readings and readings[-1].sent == sent and readings[-1].hops < hops:
+            return  # The links are not idle. Busy agents are late with their counts.
         while readings and (
             now - readings[0].seconds > _AVERAGED_SECONDS or readings[0].rate != layout.link_rate
         ):
             readings.popleft()
-        sent = layout.bytes_rightward, layout.bytes_leftward
-        readings.append(_Reading(now, layout.link_rate, sent))
+        readings.append(_Reading(now, layout.link_rate, hops, sent))
 
     def loads(self, link_rate: float, now: float) -> Loads | None:
         """As shares of the rate, which a link's queue lets exceed 1. None until two readings."""

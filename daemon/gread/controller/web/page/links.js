@@ -71,6 +71,7 @@ const name = (link) => `${count(link)}–${count(link + 1)}`;
 /** Links that share a few pixels share a bar. It shows the busiest, so that none is missed. */
 function bars(loads, view) {
   const pitch = view.x(1) - view.x(0);
+  if (pitch <= 0) return []; // The window has no room.
   const [group, gap] = [Math.ceil(2 / pitch), pitch >= 6 ? pitch / 8 : 0];
   const stop = Math.min(loads.length, view.first + view.slots - 1);
   const made = [];
