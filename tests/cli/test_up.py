@@ -7,6 +7,7 @@ import shlex
 import pytest
 
 from gread import api
+from gread.traces import line_order
 from support.commands import gread
 from support.services import Service, eventually
 
@@ -78,3 +79,20 @@ def test_an_order_must_agree_with_the_nodes():
     assert "--order names 2 nodes; drop --nodes" in refusal
     with pytest.raises(api.InputError, match="`order` names 2 nodes, and `nodes` gives 3"):
         api.Cluster(3, order=["a", "b"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "web\nmy db\ncache\n",
+        "\ufeffnode\r\nweb\r\nmy db\r\ncache",
+        "web, my db, cache\n",
+        "web;my db;cache",
+        "slot,node\n1,my db\n0,web\n2,cache\n",
+        'web "my db" cache\n',
+        '["web", "my db", "cache"]',
+    ],
+)
+def test_a_file_names_the_nodes_however_it_is_written(tmp_path, text):
+    (file := tmp_path / "order").write_text(text)
+    assert line_order(file, ["0", "1"], 0) == ["web", "my db", "cache"]

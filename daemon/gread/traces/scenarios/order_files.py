@@ -40,6 +40,9 @@ def read_order(path: str, known: Container[str]) -> list[str]:
             rows_of_names = [row for row in rows if not row.comment or row.cell(0) in known]
             readings.append(list(filter(None, map(name_in, _cells(rows_of_names, known)))))
     names = max(readings, key=lambda names: len({name for name in names if name in known}))
+    if not any(name in known for name in names):  # The file names a cluster's nodes anew.
+        split = (each for each in readings if each[1:] and not re.search("[,;\t]", "".join(each)))
+        names = next(split, names)
     # A header ends whatever title is above it.
     for at, name in enumerate(names):
         if name in known:
