@@ -1,16 +1,19 @@
 """Packets that clients send: one by one, as an injection, and through faults."""
 
 import csv
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 
 from gread import api, limits
+from gread.client import calls
 from gread.client.connection import Connection
 from gread.v1 import controller_pb2 as pb
 from gread.wire.address import Address
 from support.commands import gread, gread_json
 from support.lines import agents_here, line_here, modelled
-from support.services import eventually
+from support.services import eventually, spare_port
 
 DEMAND = api.workload("bursty", nodes=6, requests=400)
 
@@ -78,12 +81,13 @@ def test_an_injection_gives_the_result_and_the_files_of_a_run(still, tmp_path):
 
 @pytest.mark.parametrize("steered", [False, True])
 def test_the_outcomes_of_an_injection_have_every_swap_of_the_line(steered):
-    with line_here(6, policy="adaptive", steered=steered) as (_, client):
+    slow = api.Emulation(link_delay_seconds=0.003)  # So that swaps outlast the packets.
+    with line_here(6, policy="adaptive", steered=steered, emulation=slow) as (_, client):
         outcomes, packets = [], []
         result = client.inject(
             DEMAND,
             packets=True,
-            rate=1000,
+            rate=None if steered else 1000,
             observers=[outcomes.extend],
             packet_observers=[packets.extend],
         )
@@ -122,7 +126,7 @@ def test_each_packet_counts_once_though_its_agents_are_replaced():
     assert (layout.packets, layout.packet_hops) == (400, modelled(DEMAND, policy="static")[1])
 
 
-def test_an_injection_that_is_interrupted_leaves_no_packet_to_come():
+def test_a_packet_whose_sender_has_gone_never_enters():
     with api.Cluster(2, agents=False, policy="static") as cluster, cluster.client() as client:
         with pytest.raises(api.UnavailableError):
             client.send(0, 1, as_packet=True, timeout_seconds=0.2)
@@ -130,6 +134,48 @@ def test_an_injection_that_is_interrupted_leaves_no_packet_to_come():
         with agents_here(cluster, 0, 1, policy="static"):
             client.send(1, 0, as_packet=True)
             assert client.layout().packets == 1
+
+
+def test_a_packet_that_waits_can_be_withdrawn():
+    with ThreadPoolExecutor() as pool, api.Cluster(2, agents=False) as cluster:
+        sent = pool.submit(cluster.client().send, 0, 1, id="x", as_packet=True)
+        eventually(lambda: cluster._driver._logic.waiting)
+        calls.withdraw(Connection.to(cluster.address, None), pb.WithdrawRequest(ids=["x"])).answer()
+        with pytest.raises(api.InputError, match="withdrawn"):
+            sent.result(20)
+
+
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_an_injection_outlasts_its_controller_and_says_what_it_missed(
+    tmp_path, caplog, is_interrupted
+):
+    address, packets = f"127.0.0.1:{spare_port()}", []
+    with ExitStack() as stack:
+
+        def start():
+            return stack.enter_context(api.Cluster(6, agents=False, listen=address, state=tmp_path))
+
+        def restart(delivered):
+            if not packets:
+                first.close()
+                start()
+            packets.extend(delivered)
+            if is_interrupted and len(packets) > 300:
+                raise KeyboardInterrupt
+
+        stack.enter_context(agents_here(first := start(), 0, 5))
+        client = stack.enter_context(api.Client(address))
+        try:
+            result = client.inject(DEMAND, packets=True, rate=400, packet_observers=[restart])
+        except KeyboardInterrupt as interrupt:
+            result = interrupt.partial_result
+        layout = client.layout()
+    assert "lost sight of the line's moves" in caplog.text
+    if is_interrupted:
+        assert (result.interrupted, result.order) == (True, [])
+    else:
+        assert [packet.row for packet in packets] == list(range(1, 401))
+        assert (result.swaps, result.order) == (layout.swaps, layout.order)
 
 
 def test_filler_counts_towards_the_size_of_a_batch(still):

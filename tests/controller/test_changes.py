@@ -12,7 +12,7 @@ import pytest
 from gread import api, limits
 from gread.controller.driver.figures import PairCounts
 from support.commands import gread, gread_json
-from support.lines import costs, line_here, modelled
+from support.lines import agents_here, costs, line_here, modelled
 from support.services import eventually
 
 DEMAND = api.workload("bursty", nodes=8, requests=300)
@@ -68,7 +68,7 @@ def test_new_links_keep_what_the_policy_has_learned():
 @pytest.mark.parametrize("packets", [False, True])
 def test_nothing_under_way_is_lost(packets):
     slow = api.Emulation(link_delay_seconds=0.002)
-    with line_here(8, emulation=slow) as (_, client), ThreadPoolExecutor() as pool:
+    with ThreadPoolExecutor() as pool, line_here(8, emulation=slow) as (_, client):
         injecting = pool.submit(client.inject, DEMAND, rate=300, packets=packets)
         eventually(lambda: client.layout().requests)
         for policy in ("static", "chase", "static"):
@@ -96,6 +96,18 @@ def test_a_change_that_is_refused_changes_nothing(change, complaint):
         layout = client.layout()
         assert (layout.policy, layout.changed_settings, layout.sublists) == ("gread", "", [2, 1])
         assert client.send(0, 2).hops == 1
+
+
+def test_a_line_that_is_down_takes_a_change_at_once_and_keeps_its_deadline():
+    with api.Cluster(3, agents=False, recovery_timeout_seconds=0) as cluster:
+        client = cluster.client()
+        layout = client.set(policy="chase")
+        assert (layout.policy, layout.ready) == ("chase", False)
+        with pytest.raises(api.UnavailableError, match="has passed"):
+            client.send(0, 2, timeout_seconds=10)
+        with agents_here(cluster, 0, 2):
+            cluster.wait_until_ready()
+            assert client.send(0, 2).swaps == 1
 
 
 def test_a_policy_file_is_not_loaded_by_name_but_the_clusters_own_comes_back(tmp_path):

@@ -44,11 +44,11 @@ def test_a_packet_that_is_sent_again_while_under_way_counts_once():
         assert client.layout().packets == 1
 
 
-def test_a_packet_whose_node_a_reset_takes_away_is_told_so():
+def test_a_packet_ends_with_its_line_and_is_told_so():
     slow = api.Emulation(link_delay_seconds=1)
     with ThreadPoolExecutor() as pool, line_here(8, policy="static", emulation=slow) as (_, client):
         sent = pool.submit(client.send, 0, 7, as_packet=True)
         eventually(lambda: client.layout().offered_rows)
-        client.reset(list("abcdefgh"))
-        with pytest.raises(api.LineChangedError, match="lacks a packet's node"):
+        client.reset()
+        with pytest.raises(api.LineChangedError, match="reset before the packet arrived"):
             sent.result(10)

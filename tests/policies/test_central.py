@@ -137,6 +137,6 @@ def test_autonomous_agents_say_why_they_cannot_take_one(policy, tmp_path):
         lambda: api.Cluster(2, agents=False, state=tmp_path / "state", **both),
         lambda: api.write_compose(tmp_path / "deployment", **both),
     ):
-        with pytest.raises(InputError, match=r"is central.*drop `autonomous`"):
+        with pytest.raises(InputError, match=r"is central.*without `autonomous`"):
             attempt()
     assert not list(tmp_path.iterdir())

@@ -92,7 +92,7 @@ class RemoteEngine(Engine):
 
     def order(self) -> list[str]:
         """Right after our last request. On a shared line, as of the last call of `traffic`."""
-        if not (self._replay.interleaved or self._has_lost_sight):
+        if not (self._replay.interleaved or self.has_lost_sight):
             return self._replay.order()
         if self._last_layout.line_id != self._first_layout.line_id:
             raise LineChangedError(
@@ -117,7 +117,7 @@ class RemoteEngine(Engine):
         traffic = replace(Traffic.between(first, last), was_on_time=punctuality.is_on_time)
         if last.changed_settings != first.changed_settings:
             log.warning("The settings changed on the way, and the result names the first ones.")
-        if not self._has_lost_sight or last.line_id != first.line_id:
+        if not self.has_lost_sight or last.line_id != first.line_id:
             return traffic
         log.warning(
             "We lost sight of the line's moves, so the outcomes lack some. The totals do not."
@@ -134,8 +134,7 @@ class RemoteEngine(Engine):
         )
 
     @property
-    def _has_lost_sight(self) -> bool:
-        """Of swaps that belong to none of our requests."""
+    def has_lost_sight(self) -> bool:
         return self._watch.has_gap if self._watch else self._last_layout.steered
 
     def close(self) -> None:
@@ -143,6 +142,11 @@ class RemoteEngine(Engine):
         self._pipeline.close()
         if self._watch:
             self._watch.close()
+        if sys.exception() and self.has_lost_sight:
+            log.warning(
+                "We lost sight of the line's moves, so the partial result lacks some of its swaps "
+                "and of the policy's sample. gread status has them."
+            )
         after_seq, self._handed_seq = self._handed_seq, None
         if after_seq is None:
             return

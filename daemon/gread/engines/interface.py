@@ -171,6 +171,11 @@ class TalliedLine(ABC):
     def order(self) -> list[str]:
         """The nodes' names, slot 0 first."""
 
+    @property
+    def has_lost_sight(self) -> bool:
+        """Of swaps that belong to none of our requests, so that the outcomes lack them."""
+        return False
+
     def last_outcomes(self) -> list[Outcome]:
         """After `close`, if `serve` was cut short: all that it may not have handed on, in order."""
         return []

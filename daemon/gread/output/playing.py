@@ -118,7 +118,8 @@ class _Run:
     def keep_partial(self, ending: BaseException, observers: Sequence[Observer]) -> None:
         if last := [each for each in self._engine.last_outcomes() if each.seq > self._last_seq]:
             self._count(last, [])
-        result, saved = self._tally.partial_result(self._order.order()), None
+        order = [] if self._engine.has_lost_sight else self._order.order()
+        result, saved = self._tally.partial_result(order), None
         if self._recording and result.requests:
             try:
                 saved = self._recording.save_partial(result)

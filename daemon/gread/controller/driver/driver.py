@@ -260,7 +260,9 @@ class Driver:
     async def configure(
         self, policy: str | None, options: Mapping[str, str], links: Mapping[str, float]
     ) -> Layout:
-        self._check_available()
+        """A line that is down takes the change too, and the layout says what it waits for."""
+        self._check_available(patiently=True)
+        was_serving = self.status().serving
         with self._writing():
             self._logic.configure(policy, options, links, time.monotonic())
         self._ask = self._way_to_ask()
@@ -269,7 +271,8 @@ class Driver:
         for listener in self.change_listeners:
             listener(change)
         self.step()
-        await self.until(lambda status: status.serving)
+        with contextlib.suppress(UnavailableError):
+            await self.until(lambda status: status.serving or not was_serving)
         return self.layout()
 
     def arrange(self, order: Sequence[str]) -> Layout:

@@ -1,7 +1,7 @@
 """The packets that clients send. Each has a ticket, as a request has, but nothing is stored."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from gread import limits
 from gread.controller.logic.packets import Packets
@@ -90,9 +90,16 @@ class ClientPackets:
         if self._unanswered:
             self._refuse(self._packets.keep_waiting(stays), why)
 
-    def on_reset(self, dropped: Sequence[Packet]) -> None:
+    def on_reset(self, names: Collection[str]) -> None:
+        """The clients' packets end with their line. Others go on, if their nodes do."""
+
+        def stays(packet: Packet) -> bool:
+            has_its_nodes = packet.source in names and packet.destination in names
+            return has_its_nodes and not isinstance(packet, _ClientPacket)
+
         self._outcomes_by_id.clear()
-        self._refuse(dropped, LineChangedError("the line was reset, and now lacks a packet's node"))
+        why = LineChangedError("the line was reset before the packet arrived; send it again")
+        self._refuse(self._packets.keep_only(stays), why)
 
     def _ticket_of(self, packet_id: str) -> Ticket | None:
         if outcome := self._outcomes_by_id.get(packet_id):

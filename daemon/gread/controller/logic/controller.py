@@ -119,10 +119,8 @@ class Controller:
         tickets = self._sequencer.entrance.unanswered(request_ids)
         is_asking = self._sequencer.question and self._sequencer.question.tickets
         if any(ticket.is_taken or is_asking for ticket in tickets):
-            if self.phase is Phase.SERVING:
-                self._outages.on_planned_stop(now)
             self._sequencer.recall()
-            self._new_epoch(now, self._epochs.trouble() or LINKING)
+            self._interrupt_line(now)
         self._sequencer.entrance.withdraw(request_ids)
         ids = set(request_ids)
         self._client_packets.turn_away(lambda ticket: ticket.submission.id in ids, WITHDRAWN)
@@ -144,7 +142,7 @@ class Controller:
         if self._store:
             self._store.replace(new)
         self._sequencer = sequencer
-        self._client_packets.on_reset(self._packets.keep_only(sequencer.reported_slots))
+        self._client_packets.on_reset(sequencer.reported_slots)
         self._outages.on_planned_stop(now)
         self._new_epoch(now, LINKING)
 
@@ -161,11 +159,16 @@ class Controller:
             sequencer, commit.changes = with_fresh_policy(sequencer, settings)
         sequencer.store(commit, self._store)
         self._sequencer, sequencer.settings, self._epochs.terms = sequencer, settings, terms
-        self._outages.on_planned_stop(now)
-        self._new_epoch(now, LINKING)
+        self._interrupt_line(now)
 
     def arrange(self, order: Sequence[str]) -> None:
         self._sequencer.arrange(order)
+
+    def _interrupt_line(self, now: float) -> None:
+        """A new epoch that is no fault. An outage under way keeps its cause and its deadline."""
+        if self.phase is Phase.SERVING:
+            self._outages.on_planned_stop(now)
+        self._new_epoch(now, self._epochs.trouble() or LINKING)
 
     def _terms(self, changes: SettingChanges, settings: ControllerSettings) -> Start:
         return terms_of(settings, changes.policy, self._encode_options(settings.agents_rules))

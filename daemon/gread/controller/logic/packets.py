@@ -1,7 +1,7 @@
 """Packets, from when they are due until an agent reports them. Nothing of them is stored."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import filterfalse
 
 from gread import limits
@@ -63,16 +63,12 @@ class Packets:
         self.waiting = deque(filter(stays, self.waiting))
         return dropped
 
-    def keep_only(self, names: Collection[str]) -> list[Packet]:
-        """A new line may lack some of the old one's nodes. Returns the packets that had those."""
-
-        def has_its_nodes(packet: Packet) -> bool:
-            return packet.source in names and packet.destination in names
-
-        dropped = [*filterfalse(has_its_nodes, self.under_way.values())]
-        self.under_way = {n: each for n, each in self.under_way.items() if has_its_nodes(each)}
+    def keep_only(self, stays: Callable[[Packet], bool]) -> list[Packet]:
+        """Of those under way too, so the epoch must end. Returns the others."""
+        dropped = [*filterfalse(stays, self.under_way.values())]
+        self.under_way = {n: each for n, each in self.under_way.items() if stays(each)}
         self._bytes_under_way = sum(len(packet.payload) for packet in self.under_way.values())
-        return dropped + self.keep_waiting(has_its_nodes)
+        return dropped + self.keep_waiting(stays)
 
     def on_arrived(self, report: Arrived, now: float) -> None:
         packet = self.under_way.pop(report.number, None)

@@ -285,7 +285,7 @@ class Sequencer(ABC):
     def arrange(self, order: Sequence[str]) -> None:
         """Make this the goal."""
         raise InputError(
-            "this line is not steered, so it has no goal; start its cluster with `steered=True`"
+            "this line is not steered, so it has no goal; start a cluster with `steered=True`"
         )
 
     @property

@@ -68,7 +68,7 @@ class ControllerSettings:
         if rules.is_central and self.autonomous:
             raise InputError(
                 f"policy {rules.policy_name!r} is central, so the controller steers the agents; "
-                "drop `autonomous`, or give another `policy`"
+                "give another `policy`, or start without `autonomous`"
             )
         return replace(self, rules=rules, steered=self.steered or rules.is_central)
 
