@@ -36,6 +36,14 @@ def test_a_large_batch_weighs_as_much_as_its_rows_would_one_by_one():
     assert fading.shares() == pytest.approx({("a", "b"): 0.99, ("b", "a"): 0.01})
 
 
+def test_a_light_pair_in_a_large_batch_is_not_missed():
+    for start in range(0, 440, 20):
+        fading, rows = pairs.FadingPairs(), [Packet("a", "b")] * 440
+        rows[start : start + 20] = [Packet("c", "d")] * 20
+        fading.add(rows, 0)
+        assert ("c", "d") in fading.shares()
+
+
 def test_a_flood_of_pairs_takes_bounded_memory_and_leaves_the_heavy_one():
     fading = pairs.FadingPairs()
     fading.add([Packet("a", "b")] * 20, 0)

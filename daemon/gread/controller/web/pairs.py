@@ -11,7 +11,7 @@ from gread.values.packet import Packet
 
 HALF_LIFE_SECONDS = 5.0
 MOST_PAIRS = 4096  # Beyond them, the lighter half is forgotten.
-_LOOKED_AT = 32  # Of a larger batch, a few stand for all.
+_LOOKED_AT = 256  # Of a larger batch, so many stand for all. Fewer would miss light pairs.
 _FAINTEST = 1e-3  # As a share of the heaviest.
 
 Pair = tuple[str, str]  # A source and a destination.
