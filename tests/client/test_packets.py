@@ -102,6 +102,14 @@ def test_the_outcomes_of_an_injection_have_every_swap_of_the_line(steered):
         assert result.order == modelled(DEMAND, policy="adaptive")[-1]
 
 
+@pytest.mark.parametrize("steered", [False, True])
+def test_an_injection_waits_for_the_swaps_that_outlast_its_packets(steered):
+    heavy_nodes = api.Emulation(node_bytes=50_000, link_rate=10)
+    with line_here(6, policy="chase", steered=steered, emulation=heavy_nodes) as (_, client):
+        result = client.inject([(0, 5)], packets=True)
+    assert (result.swaps, result.order) == (4, list("123405"))
+
+
 def test_each_packet_counts_once_though_its_agents_are_replaced():
     slow = api.Emulation(link_delay_seconds=0.005)
     with api.Cluster(6, agents=False, policy="static", emulation=slow) as cluster:

@@ -15,6 +15,7 @@ from gread.controller.logic.settings import ControllerSettings
 from gread.controller.logic.ticket import Submission
 from gread.controller.server import ServerSettings, serve_controller
 from gread.policies import Decision, Policy, Slide
+from gread.values.packet import Packet
 
 NAMES = list("abcdef")
 BOTH_MODES = pytest.mark.parametrize("autonomous", [False, True])
@@ -230,3 +231,17 @@ async def test_a_receiver_is_told_how_many_of_its_payloads_were_dropped(open_lin
     for reader, missed in ((caught_up, 1), (line.driver.deliveries.read("b", 0), 0)):
         delivery = await soon(reader)
         assert (delivery.seq, delivery.payload, delivery.missed) == (1, b"new", missed)
+
+
+async def test_a_packet_that_arrives_just_before_a_reset_counts_on_the_old_line(open_line):
+    driver = (await open_line()).driver
+    fresh_line = driver._logic.fresh_line
+
+    def deliver_meanwhile(order):
+        packet = Packet("a", "f", due_seconds=0, hops=5, response_seconds=0.1)
+        driver._logic._packets.delivered.append(packet)
+        return fresh_line(order)
+
+    driver._logic.fresh_line = deliver_meanwhile
+    assert (await driver.reset(list("uvwxyz"))).packet_hops == 0
+    assert driver.earlier_packets.hops == 5

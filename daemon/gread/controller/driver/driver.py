@@ -169,13 +169,7 @@ class Driver:
             self._news.add_steering(steering)
             for follow in self.steering_listeners:
                 follow(steering)
-        if packets := self._logic.take_packets():
-            if self.keeps_times:
-                self.figures.add_packets(packets)
-            if answered := self._logic.answer_packets(packets):
-                self.deliveries.publish(answered, self._logic.committed.totals.requests)
-            for listener in self.packet_listeners:
-                listener(packets)
+        self._announce_packets()
         self._alarm.set(self._logic.next_due(now))
         self._wake_waiters()
 
@@ -244,6 +238,7 @@ class Driver:
             while not self._logic.can_reset:  # There may have been a fault meanwhile.
                 await self._until(lambda: self._logic.can_reset)
             self._check_available(patiently=True)
+            self._announce_packets()  # Those that have just arrived belong to the old line.
             with self._writing():
                 self._logic.reset(line, time.monotonic())
             self._news.on_reset()
@@ -364,6 +359,15 @@ class Driver:
                 self._waiters.append(waiter)
             except GreadError as error:
                 future.set_exception(error)
+
+    def _announce_packets(self) -> None:
+        if packets := self._logic.take_packets():
+            if self.keeps_times:
+                self.figures.add_packets(packets)
+            if answered := self._logic.answer_packets(packets):
+                self.deliveries.publish(answered, self._logic.committed.totals.requests)
+            for listener in self.packet_listeners:
+                listener(packets)
 
     def _announce(self, tickets: list[Ticket]) -> None:
         outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()
