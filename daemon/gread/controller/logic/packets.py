@@ -21,7 +21,7 @@ class Packets:
         self._last_number = 0
         self._bytes_under_way = 0
         self._must_go_again = False
-        self._refill = Refill()
+        self._refill = Refill(limits.IN_FLIGHT_REQUESTS // 2)  # Less costs a fifth of their speed.
 
     @property
     def unfinished(self) -> int:
