@@ -181,7 +181,7 @@ RACES = [
     injected,
     setting,
 ]
-OTHERS = [ledger, model, growth, grid, start]
+OTHERS = [ledger, model, growth, grid, start, steered_pace]
 LARGE = [
     million,
     whole_line,
@@ -191,5 +191,4 @@ LARGE = [
     responses,
     backlog,
     agreement,
-    steered_pace,
 ]

@@ -63,10 +63,12 @@ class Schedule:
             self._with_times(batch), self._sizes, strict=False
         ):
             self._rows = row = self._rows + 1
-            full = max(0, (size - 1) // most) if most else 0
+            if not has_sizes:
+                yield Packet(source, destination, filler(size), due, row)
+                continue
+            full = max(0, (size - 1) // most)
             for part in range(full + 1):
                 payload = filler(most if part < full else size - full * most)
                 packet = Packet(source, destination, payload, due, row, full + 1)
-                if has_sizes:
-                    packet.row_bytes, packet.continues_row = size, part > 0
+                packet.row_bytes, packet.continues_row = size, part > 0
                 yield packet
