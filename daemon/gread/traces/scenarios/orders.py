@@ -49,7 +49,7 @@ def line_order(order: Order, names: list[str], seed: int) -> list[str]:
         return names
     if not isinstance(order, str | os.PathLike):
         return names_of(order)
-    if order == "sorted":
+    if order in ("sorted", "first-seen"):  # Without a trace, no node is seen before another.
         return natural_order(names)
     if order == "random":
         return Random(f"order {seed}").sample(natural_order(names), len(names))
@@ -59,7 +59,8 @@ def line_order(order: Order, names: list[str], seed: int) -> list[str]:
         known = set(names)
         return [name if name in known else tidy(name) for name in order.split(",")]
     raise InputError(
-        f"`order` is {path!r}, which is no file; use sorted, random, a path or names with commas"
+        f"`order` is {path!r}, which is no file; "
+        "use sorted, first-seen, random, a path or names with commas"
     )
 
 

@@ -85,4 +85,4 @@ class GoalAudit:
 
 
 def _decision(outcome: Outcome) -> tuple[object, ...]:
-    return outcome.seq, outcome.source, outcome.destination, outcome.moves
+    return outcome.seq, outcome.source, outcome.destination, outcome.swaps
