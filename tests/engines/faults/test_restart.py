@@ -125,8 +125,9 @@ def test_a_steered_line_resumes_after_sigkill_and_its_policy_starts_afresh(clien
             before = eventually(lambda: (now := client.layout()).swaps and now)
             cluster.restart()
             assert inject.process.wait(150) == 0
-            summary = json.loads(inject.output().splitlines()[0])
-        layout = client.layout()
+            warning, printed = inject.output().splitlines()[:2]
+        assert "lost sight of the line's moves" in warning
+        summary, layout = json.loads(printed), client.layout()
         assert (layout.line_id, layout.requests, layout.at_goal) == (before.line_id, 600, True)
         assert (summary["swaps"], summary["order"]) == (layout.swaps, layout.order)
         cluster.restart()
