@@ -14,3 +14,8 @@ def test_a_large_window_that_has_been_full_waits_until_it_has_room_for_many():
 
 def test_a_small_window_uses_any_room():
     assert room_used(32, [0, 1]) == [0, 1]
+
+
+def test_a_window_that_does_not_fill_up_takes_only_large_refills():
+    refill = Refill(2048, fills_up=False)
+    assert (refill.room_to_use(2049, 2047), refill.room_to_use(2048, 2048)) == (0, 2048)

@@ -21,7 +21,8 @@ class Packets:
         self._last_number = 0
         self._bytes_under_way = 0
         self._must_go_again = False
-        self._refill = Refill(limits.IN_FLIGHT_REQUESTS // 2)  # Less costs a fifth of their speed.
+        # Only unpaced ones wait for it, and smaller refills cost a fifth of their speed.
+        self._refill = Refill(limits.IN_FLIGHT_REQUESTS // 2, fills_up=False)
 
     @property
     def unfinished(self) -> int:
