@@ -64,6 +64,7 @@ RUN_PACKETS = 1_000_000_000
 PACKETS_UNDER_WAY = 131_072
 PACKET_BYTES_UNDER_WAY = 128 * MIB
 HOSTS = 1024
+PROGRAMS_SECONDS = 600.0  # Only the default, for one run of programs.
 LEAST_MTU_BYTES, MTU_BYTES = 68, 65_535  # Those of IPv4.
 HOST_BUFFER_BYTES = 256 * MIB
 COUNTED_PAIRS = 65_536  # On a running cluster. Beyond them, the lighter half is forgotten.

@@ -35,6 +35,8 @@ from .paper import Claim as Claim
 from .paper import PaperResult as PaperResult
 from .paper import adversary as adversary
 from .paper import check_paper as check_paper
+from .running import Program as Program
+from .running import Programs as Programs
 from .running import run as run
 from .sweeping import Sweep as Sweep
 from .sweeping import sweep as sweep

@@ -15,8 +15,11 @@ from gread.engines.shapes import shape_of
 from gread.engines.tally import Observer, PacketObserver
 from gread.model.topologies import LINE
 from gread.output.playing import play_trace
+from gread.programs.declaration import Program, Programs
 from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order, starting_order
+
+__all__ = ["Program", "Programs", "run"]
 
 
 @taking(Setup, Load)

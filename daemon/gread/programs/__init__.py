@@ -1,0 +1,1 @@
+"""Programs as a demand: commands that run on the hosts, and are timed and measured."""
