@@ -85,6 +85,27 @@ def test_what_cannot_run_gets_a_clear_error(to, words, status, message):
     assert message in gread("exec", "--to", to, *words, status=status).stderr
 
 
+@pytest.mark.parametrize("before", [[], ["--"]])
+def test_with_shell_the_words_are_joined_as_by_ssh_and_may_look_like_flags(to, before):
+    words = ("echo", "--to", "-h", "$((1", "+ 2))", "--", ";", "hostname;", "exit 4")
+    done = gread("exec", "--shell", "h2", "--to", to, *before, *words, status=4)
+    assert done.stdout == "--to -h 3 --\nh2\n"
+
+
+def test_with_shell_and_no_words_the_shell_reads_them(to):
+    assert gread("exec", "--to", to, "--shell", 1, input="hostname").stdout == "h1\n"
+
+
+def test_without_shell_a_flag_may_still_follow_the_command(to):
+    assert gread("exec", 1, "hostname", "--to", to).stdout == "h1\n"
+
+
+def test_one_host_enters_another_with_no_address_and_no_environment(to):
+    onwards = ("env", "-i", *GREAD, "exec", 1, "--", *GREAD, "exec", "--shell", "h3")
+    script = "hostname; ls /sys/class/net; grep -c 10.0.0.4 /proc/net/fib_trie"
+    assert gread("exec", 0, "--to", to, "--", *onwards, script).stdout == "h3\ngread0\nlo\n2\n"
+
+
 def test_a_cluster_without_hosts_says_how_to_get_them():
     with cluster() as (_, address):
         refusal = gread("exec", 0, "--to", address, "--", "true", status=2).stderr

@@ -102,9 +102,26 @@ def test_a_path_that_leads_to_another_namespace_is_not_entered(entries):
         Host("0", elsewhere).run(["true"])
 
 
-def test_making_hosts_leaves_no_process_and_closing_them_no_descriptor():
+def test_closing_hosts_leaves_no_process_and_no_descriptor():
     us = psutil.Process()
-    children, descriptors = us.children(), us.num_fds()
+    before = us.children(), us.num_fds()
     with two_hosts():
-        assert us.children() == children
-    assert us.num_fds() == descriptors
+        pass
+    assert (us.children(), us.num_fds()) == before
+
+
+def test_sys_shows_the_hosts_devices_and_still_the_machines_cgroups(host):
+    script = "ls /sys/class/net; cat /sys/class/net/gread0/mtu; ls /sys/fs/cgroup"
+    cgroups = subprocess.check_output(["ls", "/sys/fs/cgroup"], text=True)
+    assert host.run(script, shell=True, **TEXT).stdout == f"gread0\nlo\n1400\n{cgroups}"
+
+
+def test_an_icmp_datagram_socket_is_allowed(host):
+    code = "from socket import *; socket(AF_INET, SOCK_DGRAM, IPPROTO_ICMP)"
+    host.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_host_among_many_with_long_names_can_be_entered(entries):
+    many = {f"{index:0200}": entries["1"] | {"hostname": f"n{index}"} for index in range(1000)}
+    found = Host("0", entries | many).run(["getent", "hosts", "n999"], **TEXT).stdout
+    assert found.split() == ["10.0.0.2", "n999"]

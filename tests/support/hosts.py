@@ -1,5 +1,7 @@
 """What the tests of hosts need of the machine."""
 
+import os
+
 from gread.errors import InputError
 from gread.hosts.devices import open_devices
 from support.needs import missing
@@ -12,3 +14,8 @@ def need_hosts():
             pass
     except InputError as error:
         missing(f"Linux hosts ({error})")
+
+
+def need_root():
+    if os.geteuid() != 0:
+        missing("root")

@@ -15,7 +15,7 @@ from gread.cli.explain import explain
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
 from gread.cli.help import Command, Group
-from gread.cli.hosts import exec
+from gread.cli.hosts import ExecCommand, exec
 from gread.cli.inspect import inspect
 from gread.cli.offline_costs import distortion, list_update, optimum
 from gread.cli.paper import adversary, paper
@@ -60,6 +60,7 @@ def build_app() -> typer.Typer:
     )
     for panel, commands in COMMANDS.items():
         for command in commands:
-            app.command(cls=Command, rich_help_panel=panel)(with_groups(command))
+            kind = ExecCommand if command is exec else Command
+            app.command(cls=kind, rich_help_panel=panel)(with_groups(command))
     app.add_typer(deploy_commands(), no_args_is_help=True, rich_help_panel="Run a cluster")
     return app

@@ -6,23 +6,23 @@ import os
 import signal
 import socket
 import sys
-import tempfile
 from pathlib import Path
 from typing import NoReturn
 
 from gread.hosts import kernel
+from gread.hosts.mounts import mount_own_files
 
-_NAME_SERVICES = Path("/etc/nsswitch.conf")
 # As a shell and `docker exec` have them.
 _CANNOT_ENTER, _CANNOT_RUN, _NOT_FOUND = 125, 126, 127
 
 
 def main(plan: str, program: str, *arguments: str) -> None:
-    """`plan` is JSON. If it has `failures`, a failure goes to that descriptor and is not shown."""
-    host = json.loads(plan)
+    """`plan` is a descriptor of JSON. A failure goes to its descriptor `failures`, or is shown."""
+    with os.fdopen(int(plan), "rb") as file:
+        host = json.load(file)
     failures = host["failures"]
     try:
-        _enter(host["namespace"], host["hostname"], host["addresses"])
+        _enter(host["namespace"], host["hostname"], host["hosts_file"])
     except OSError as error:
         _fail(failures, _CANNOT_ENTER, f"cannot enter the host {host['hostname']}: {error}")
     if failures is not None:
@@ -45,27 +45,17 @@ def first_environment() -> dict[bytes, bytes]:
     return {name: value for name, equals, value in entries if name and equals}
 
 
-def _enter(namespace: int, hostname: str, addresses: dict[str, str]) -> None:
+def _enter(namespace: int, hostname: str, hosts_file: str) -> None:
     kernel.enter_network(namespace)
     os.close(namespace)
-    # These two belong to this command alone, so it sees the caller's files and working folder.
-    kernel.unshare(kernel.MOUNTS | kernel.HOST_NAME)
+    # The name and the mounts are this command's alone, so it sees the caller's files and folder.
+    kernel.unshare(kernel.HOST_NAME)
     socket.sethostname(hostname)
-    names = "".join(f"{address} {name}\n" for name, address in addresses.items())
-    _cover("/etc/hosts", f"127.0.0.1 localhost\n::1 localhost\n{names}")
-    if _NAME_SERVICES.exists():  # It may send names to a service of the machine, which has none.
-        lines = _NAME_SERVICES.read_text(errors="replace").splitlines()
-        others = [line for line in lines if not line.lstrip().startswith("hosts:")]
-        _cover(str(_NAME_SERVICES), "\n".join([*others, "hosts: files\n"]))
-    kernel.keep_through_exec(kernel.BIND_LOW_PORTS, kernel.CONFIGURE_NETWORK, kernel.RAW_SOCKETS)
-
-
-def _cover(path: str, text: str) -> None:
-    """The mount outlasts the file's name, so nothing is left to tidy up."""
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        kernel.bind_mount(file.name, path)
+    mount_own_files(hosts_file)
+    if os.geteuid() != 0:  # Root keeps its own. The last of these lets one host enter another.
+        kernel.keep_through_exec(
+            kernel.BIND_LOW_PORTS, kernel.CONFIGURE_NETWORK, kernel.RAW_SOCKETS, kernel.ADMINISTER
+        )
 
 
 def _fail(failures: int | None, status: int, message: str, number: int | None = None) -> NoReturn:

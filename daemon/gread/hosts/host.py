@@ -1,5 +1,6 @@
 """Running a program on a host. The caller enters it, so the kernel decides who may."""
 
+import grp
 import json
 import os
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from gread.errors import AccessError, GreadError, InputError, UnavailableError, UnknownNodeError
+from gread.hosts.directory import hosts_file
 from gread.hosts.entering import first_environment
 from gread.hosts.programs import command_for
 from gread.values.hosts import HostEntry
@@ -35,7 +37,6 @@ class Host:
         self.node = name if name in hosts else by_hostname[name]
         self._hosts, self._entry = hosts, hosts[self.node]
         self.hostname, self.address = self._entry["hostname"], self._entry["address"]
-        self._addresses = {entry["hostname"]: entry["address"] for entry in hosts.values()}
 
     def __repr__(self) -> str:
         return f"<Host {self.hostname} at {self.address}>"
@@ -76,30 +77,37 @@ class Host:
         if options.pop("shell", False):
             words = ["/bin/sh", "-c", *words]
         program = os.fsdecode(options.pop("executable", None) or words[0])
-        with self._namespace() as namespace:
-            reading, writing = os.pipe()
-            options["pass_fds"] = (*options.get("pass_fds", ()), namespace, writing)
-            try:
-                yield self._entering(namespace, writing, program, words)
-            finally:
-                os.close(writing)
-                with os.fdopen(reading, "rb") as pipe:
-                    failure = pipe.read()  # It closes as the command begins.
-                if failure:
-                    number, message = json.loads(failure)
-                    error = OSError(number, os.strerror(number), program) if number else None
-                    raise error or GreadError(message) from None
+        reading, writing = os.pipe()
+        try:
+            with self._entering(writing, program, words) as (command, descriptors):
+                options["pass_fds"] = (*options.get("pass_fds", ()), *descriptors, writing)
+                yield command
+        finally:
+            os.close(writing)
+            with os.fdopen(reading, "rb") as pipe:
+                failure = pipe.read()  # It closes as the command begins.
+            if failure:
+                number, message = json.loads(failure)
+                error = OSError(number, os.strerror(number), program) if number else None
+                raise error or GreadError(message) from None
 
+    @contextmanager
     def _entering(
-        self, namespace: int, failures: int | None, program: str, words: Sequence[str]
-    ) -> list[str]:
-        plan = {
-            "namespace": namespace,
-            "hostname": self.hostname,
-            "addresses": self._addresses,
-            "failures": failures,
-        }
-        return command_for("entering", json.dumps(plan), program, *words)
+        self, failures: int | None, program: str, words: Sequence[str]
+    ) -> Iterator[tuple[list[str], list[int]]]:
+        """Yields the command that enters this host, and the descriptors that it must inherit."""
+        # The plan for many hosts is longer than an argument may be.
+        with self._namespace() as namespace, os.fdopen(os.memfd_create("plan"), "w") as file:
+            plan = {
+                "namespace": namespace,
+                "hostname": self.hostname,
+                "hosts_file": hosts_file(self._hosts),
+                "failures": failures,
+            }
+            json.dump(plan, file)
+            file.seek(0)
+            command = command_for("entering", str(file.fileno()), program, *words)
+            yield command, [namespace, file.fileno()]
 
     @contextmanager
     def _namespace(self) -> Iterator[int]:
@@ -107,11 +115,13 @@ class Host:
         try:
             # On another machine, or once the cluster has ended, the path may lead anywhere.
             is_there = self._hosts and str(Path(path).readlink()) == identity
+            if is_there:
+                _check_group(Path(path).parent.stat().st_gid)
             descriptor = os.open(path, os.O_RDONLY) if is_there else None
         except PermissionError:
             raise AccessError(
-                "only the user who started the cluster may enter its hosts; run this as that "
-                "user, on the cluster's machine"
+                "only the user who started the cluster may enter its hosts, and a root that has "
+                "all its capabilities; run this as that user, on the cluster's machine"
             ) from None
         except OSError:
             descriptor = None
@@ -128,7 +138,24 @@ class Host:
 
 def become(host: Host, words: Sequence[str]) -> NoReturn:
     """Turn this process into a command on the host. So its streams, signals and status are ours."""
-    with host._namespace() as namespace:
-        os.set_inheritable(namespace, True)
-        command = host._entering(namespace, None, words[0], words)
+    with host._entering(None, words[0], words) as (command, descriptors):
+        for descriptor in descriptors:
+            os.set_inheritable(descriptor, True)
         os.execve(command[0], command, first_environment())
+
+
+def _check_group(clusters_group: int) -> None:
+    """A user's hosts know only the one group that the cluster was started with."""
+    if os.geteuid() != 0 and os.getegid() != clusters_group:
+        ours, theirs = _group_name(os.getegid()), _group_name(clusters_group)
+        raise AccessError(
+            f"the cluster was started with the primary group {theirs}, and yours is now {ours}; "
+            f"run `newgrp {theirs}` first, or start the cluster from this shell"
+        )
+
+
+def _group_name(group: int) -> str:
+    try:
+        return grp.getgrgid(group).gr_name
+    except KeyError:
+        return str(group)

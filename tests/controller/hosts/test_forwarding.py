@@ -41,7 +41,7 @@ def hosts(driver, tmp_path):
             ours, theirs = map(stack.enter_context, socket.socketpair(type=socket.SOCK_DGRAM))
             ours.setblocking(False)
             theirs.setblocking(False)
-            devices.append(Device(address, ours.fileno(), counters, counters))
+            devices.append(Device(address, ours.fileno(), counters, "/proc/self/ns/net"))
             ends.append(theirs)
         yield Gateway(driver, NODES, devices, HostSettings(hosts=True, host_buffer=1)), *ends
 

@@ -101,7 +101,8 @@ def test_a_download_arrives_whole_while_nodes_move_and_an_agents_process_is_kill
     ]
     others = set(psutil.Process().children())
     with hosts(6, 2, policy="chase", emulation=api.Emulation(link_rate=20)) as (cluster, client):
-        agents = min(set(psutil.Process().children()) - others, key=lambda each: each.pid)
+        ours = set(psutil.Process().children()) - others
+        agents = next(each for each in ours if "hosts.making" not in str(each.cmdline()))
         with serving(cluster.host(5), "Serving", *server), cluster.host(0).popen(curl) as download:
             eventually(lambda: client.layout().packet_bytes > 100_000)
             agents.suspend()  # So the download cannot end before the kill.
@@ -167,6 +168,14 @@ def test_each_packet_of_a_flood_is_delivered_or_counted_and_the_line_still_adjus
         assert drops(client).keys() <= {"buffer_full", "overrun"}
         assert client.send("0", "3").hops == 1
         ping(cluster.host(0), "h3")
+
+
+def test_a_program_may_raise_the_mtu():
+    with hosts(2) as (cluster, client):
+        raising = [need_program("ip"), "link", "set", "gread0", "mtu", "9000"]
+        cluster.host(0).run(raising, check=True)
+        assert "8008 bytes from h1" in ping(cluster.host(0), "-s8000", "-Mdo", "-W10", "h1")
+        assert not drops(client)
 
 
 def test_a_host_does_not_reach_the_machines_loopback():

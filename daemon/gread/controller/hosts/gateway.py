@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import get_args
 from unicodedata import normalize
 
+from gread import limits
 from gread.controller.driver import Driver
 from gread.controller.hosts.buffers import Buffer
 from gread.controller.hosts.ip import Router
@@ -41,7 +42,6 @@ class Gateway:
             for (node, hostname), device in zip(hostnames(nodes).items(), devices, strict=True)
         }
         self._router = Router([device.address for device in devices])
-        self._mtu = settings.packet_bytes
         self._buffers = [Buffer(settings, driver.settings.emulation) for _ in nodes]
         self._drops: dict[Drop, int] = dict.fromkeys(get_args(Drop), 0)
 
@@ -91,7 +91,7 @@ class Gateway:
         packets: list[Packet] = []
         for _ in range(_PACKETS_AT_ONCE):
             try:
-                payload = os.read(descriptor, self._mtu)
+                payload = os.read(descriptor, limits.MTU_BYTES)  # A program may raise the MTU.
             except BlockingIOError:
                 break
             except OSError:  # A program on the host has deleted the device.
