@@ -25,8 +25,8 @@ def flag_text(policy: type, key: str, value: Any) -> str:
     return _ENCODED + base64.urlsafe_b64encode(bytes(msgpack_of(policy, key, value))).decode()
 
 
-def value_of_flag(key: str, text: str) -> Any:
-    if not text.startswith(_ENCODED):
+def value_of_flag(key: str, text: Any) -> Any:
+    if not isinstance(text, str) or not text.startswith(_ENCODED):
         return text
     try:
         return decode_value(base64.urlsafe_b64decode(text.removeprefix(_ENCODED)))

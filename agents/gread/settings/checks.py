@@ -1,7 +1,7 @@
 """The checks that settings share, and the readers of their text."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -61,14 +61,21 @@ def as_typed(flag: str, text: str) -> str:
     return text
 
 
-def key_values(flag: str, pairs: list[str] | None) -> dict[str, str]:
-    """The values of a repeated `--flag KEY=VALUE`."""
+def key_values(
+    flag: str, pairs: Iterable[str | tuple[str, Any]] | None, form: str = "KEY=VALUE"
+) -> dict[str, Any]:
+    """The values of a repeated `--flag KEY=VALUE`. Those from `--config` are split already.
+
+    A key may hold an = in brackets, as in `patient(wait=3)=Patient`.
+    """
     values = {}
     for pair in pairs or ():
-        key, equals, value = pair.partition("=")
-        if not key or not equals:
-            raise InputError(f"{flag} is {pair!r}; write it as KEY=VALUE")
-        values[key] = value
+        if isinstance(pair, tuple):
+            values[pair[0]] = pair[1]
+        elif parts := re.fullmatch(r"([^=]+?\(.*?\)|[^=]+)=(.*)", pair, re.DOTALL):
+            values[parts[1]] = parts[2]
+        else:
+            raise InputError(f"{flag} is {pair!r}; write it as {form}")
     return values
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from gread import limits
 from gread.api.client import Client
+from gread.api.configuring import configurable, for_cluster
 from gread.api.keywords import ClusterKeywords
 from gread.client import checks
 from gread.client.injecting import keep_injecting
@@ -44,6 +45,7 @@ class Cluster(BackgroundCluster):
     when the cluster closes.
     """
 
+    @configurable(for_cluster)
     @taking(Setup, HostSettings, without=["topology"])
     def __init__(
         self,

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
+from gread.api.configuring import configurable, for_comparison
 from gread.api.keywords import CompareKeywords
 from gread.compare.comparison import Comparison
 from gread.compare.conditions import Conditions
@@ -18,6 +19,7 @@ from gread.traces import Demand, Order
 __all__ = ["Comparison", "compare"]
 
 
+@configurable(for_comparison)
 @taking(Setup, Load, without=["policy"])
 def compare(
     demand: Demand | Callable[[int], Demand],

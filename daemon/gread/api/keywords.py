@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, TypedDict
 
 if TYPE_CHECKING:
     from collections.abc import Mapping
+    from os import PathLike
     from typing import Any
 
     from gread.emulation import Emulation
@@ -23,6 +24,7 @@ class SweepKeywords(TypedDict, total=False):
     links: str
     packets: bool
     sizes: bool
+    config: str | PathLike[str] | None
 
 
 class ExplainKeywords(TypedDict, total=False):
@@ -39,12 +41,6 @@ class ExplainKeywords(TypedDict, total=False):
     packets: bool
 
 
-class CompareKeywords(SweepKeywords, total=False):
-    topology: AnyTopology
-    rate: float | None
-    replay: float | None
-
-
 class OpenLineKeywords(TypedDict, total=False):
     policy: str | type[Policy[Any]] | type[CentralPolicy]
     options: Mapping[str, Any] | None
@@ -58,6 +54,12 @@ class OpenLineKeywords(TypedDict, total=False):
     processes: int | None
     topology: AnyTopology | None
     links: str | None
+
+
+class CompareKeywords(SweepKeywords, total=False):
+    topology: AnyTopology
+    rate: float | None
+    replay: float | None
 
 
 class DeployKeywords(TypedDict, total=False):
@@ -91,6 +93,7 @@ class ClusterKeywords(TypedDict, total=False):
     hosts: bool
     mtu: int | None
     host_buffer: int | None
+    config: str | PathLike[str] | None
 
 
 class RunKeywords(CompareKeywords, total=False):

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from typing import Unpack
 
+from gread.api.configuring import configurable, for_run
 from gread.api.keywords import RunKeywords
 from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
@@ -22,6 +23,7 @@ from gread.traces import Demand, Order, starting_order
 __all__ = ["Program", "Programs", "run"]
 
 
+@configurable(for_run)
 @taking(Setup, Load)
 def run(
     demand: Demand,

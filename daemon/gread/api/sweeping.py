@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, Unpack
 
+from gread.api.configuring import configurable, for_sweep
 from gread.api.keywords import SweepKeywords
 from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress, seed_range
@@ -34,6 +35,7 @@ from gread.traces import Order
 __all__ = ["Sweep", "sweep"]
 
 
+@configurable(for_sweep)
 @taking(Setup, Load, without=["policy"])
 def sweep(
     demand: SweepDemand = None,

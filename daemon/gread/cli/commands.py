@@ -10,11 +10,12 @@ from gread.cli.campaign import campaign
 from gread.cli.changes import arrange, reset, set
 from gread.cli.clients import inject, status
 from gread.cli.compare import compare
+from gread.cli.config import ConfigurableCommand
 from gread.cli.deploy import deploy_commands
 from gread.cli.explain import explain
 from gread.cli.generate import generate
 from gread.cli.groups import with_groups
-from gread.cli.help import Command, Group
+from gread.cli.help import Group
 from gread.cli.hosts import ExecCommand, exec
 from gread.cli.inspect import inspect
 from gread.cli.offline_costs import distortion, list_update, optimum
@@ -60,7 +61,7 @@ def build_app() -> typer.Typer:
     )
     for panel, commands in COMMANDS.items():
         for command in commands:
-            kind = ExecCommand if command is exec else Command
+            kind = ExecCommand if command is exec else ConfigurableCommand
             app.command(cls=kind, rich_help_panel=panel)(with_groups(command))
     app.add_typer(deploy_commands(), no_args_is_help=True, rich_help_panel="Run a cluster")
     return app

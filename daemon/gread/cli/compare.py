@@ -1,11 +1,11 @@
 """`gread compare`."""
 
-import re
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
+from gread.cli.config import ConfigFile
 from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, SwapCost, key_values, option
@@ -13,7 +13,6 @@ from gread.cli.terminal import command_line, note, print_json, progress, show_lo
 from gread.cli.topology import TopologyName, shape_with_notes
 from gread.engines import Setup, with_implied
 from gread.engines.load import Load
-from gread.errors import InputError
 from gread.settings.arguments import build
 from gread.wording import visible
 
@@ -57,13 +56,21 @@ Seeds = Annotated[
 
 
 def labels_from(pairs: list[str] | None) -> dict[str, str]:
-    """A policy's name may hold an = of its own, as in `patient(wait=3)=Patient`."""
-    labels = {}
-    for pair in pairs or ():
-        if not (parts := re.fullmatch(r"([^=]+?\(.*?\)|[^=]+)=(.*)", pair, re.DOTALL)):
-            raise InputError(f"--label is {pair!r}; write it as POLICY=TEXT")
-        labels[parts[1]] = parts[2]
-    return labels
+    return key_values("--label", pairs, "POLICY=TEXT")
+
+
+def policies_from(texts: list[str] | None) -> list[Any] | None:
+    """A comma in the path of a policy's file separates nothing."""
+    from gread.compare.policies import listed_policies
+    from gread.config.paths import is_file
+
+    if texts is None:
+        return None
+    return [
+        policy
+        for text in texts
+        for policy in ([text] if is_file(text.rpartition(":")[0]) else listed_policies(text))
+    ]
 
 
 def compare(
@@ -78,6 +85,7 @@ def compare(
     seed: Seed = 0,
     seeds: Seeds = 1,
     engine: EngineName = "model",
+    config: ConfigFile = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -98,7 +106,7 @@ def compare(
     trace = draw(seed)
     comparison = api.compare(
         draw if demand.trace is None else trace.with_seed,
-        policies=None if policies is None else ",".join(policies),
+        policies=policies_from(policies),
         options=options,
         labels=labels_from(label),
         swap_cost=swap_cost,

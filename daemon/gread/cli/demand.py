@@ -1,7 +1,7 @@
 """The options that choose the demand: a trace or a workload, and the starting order."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Argument
 
@@ -11,6 +11,7 @@ from gread.cli.terminal import note
 from gread.errors import InputError
 
 if TYPE_CHECKING:
+    from gread.api import Programs
     from gread.traces import Trace
 
 _PARAMETERS = ("phases", "reach", "width", "skew", "burst")
@@ -182,7 +183,8 @@ class WorkloadOptions:
         if self.nodes is None and (added := len(order) - len(trace.nodes)):
             known = set(trace.nodes)
             example = next(name for name in order if name not in known)
-            note(f"{self.order}: adds nodes that have no request ({added:,}, first {example!r})")
+            place = self.order if isinstance(self.order, str) else "The order"
+            note(f"{place}: adds nodes that have no request ({added:,}, first {example!r})")
         return order
 
 
@@ -200,6 +202,16 @@ class DemandOptions(WorkloadOptions):
     time_unit: TimeUnit = None
     size_column: SizeColumn = None
 
+    @property
+    def programs(self) -> "Programs | None":
+        """`--config` puts those of its file in the place of the trace."""
+        programs: object = self.trace
+        if programs is None or isinstance(programs, str):
+            return None
+        self.refuse_reading_flags()
+        self._refuse(("workload", "requests", *_PARAMETERS), "does nothing with programs; drop it")
+        return cast("Programs", programs)
+
     def load(
         self,
         seed: int,
@@ -211,6 +223,8 @@ class DemandOptions(WorkloadOptions):
         """The demand, with its recorded times and sizes if the command has a use for them."""
         from gread.traces import as_trace, read_trace
 
+        if self.programs:
+            raise InputError("programs have no rows to read; give a trace or a workload")
         if self.trace is None:
             self.refuse_reading_flags()
             made = super().load(seed, default_nodes=default_nodes)

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from typer import Option
 
 from gread.binding.built_in import default_policy
+from gread.cli.config import ConfigFile
 from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import AnyPolicyOptions, Json, Out, Seed, option
@@ -45,6 +46,7 @@ def run(
     engine: EngineOrDefault = None,
     grid: GridSides = None,
     seed: Seed = 0,
+    config: ConfigFile = None,
     out: Out = None,
     json: Json = False,
 ) -> None:

@@ -10,7 +10,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from gread.cli.compare import OptionValues, PolicyLabels, Seeds, labels_from
+from gread.cli.compare import OptionValues, PolicyLabels, Seeds, labels_from, policies_from
+from gread.cli.config import ConfigFile
 from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.options import EngineName, Json, Out, Seed, key_values, option
@@ -112,6 +113,7 @@ def sweep(
     seeds: Seeds = 1,
     engine: EngineName = "model",
     workers: WorkerCount = None,
+    config: ConfigFile = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -128,7 +130,7 @@ def sweep(
         replay=_numbers("--replay", replay, float, "numbers, such as 1,10"),
         link_rate=None if link_rate is None else _link_rates(link_rate),
         **demand.arguments(seed, times=bool(replay), sizes="sizes" in load),
-        policies=None if policies is None else ",".join(policies),
+        policies=policies_from(policies),
         options=option_values(policy_option),
         labels=labels_from(label),
         ratio=ratio,

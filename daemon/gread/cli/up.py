@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Context, Option
 
 from gread import limits
+from gread.cli.config import ConfigFile
 from gread.cli.groups import Arguments, Flags
 from gread.cli.network import ListenerOptions
 from gread.cli.options import option
@@ -106,6 +107,7 @@ def up(
     listener: ListenerOptions,
     load: Annotated[Arguments, Flags(Load)],
     workload: Workload = None,
+    config: ConfigFile = None,
     out: Out = None,
 ) -> None:
     """Run a cluster on this machine until it is interrupted."""

@@ -60,6 +60,8 @@ def read(source: Source, collector: Collector) -> Format:
     """Read the input in the format that it has or was said to have, and give that format."""
     choices = source.choices
     found = FORMATS.get(choices.format or "") or _recognise(source)
+    if choices.format and found.is_text and isinstance(source.content, Content):
+        foreign.refuse_programs(source)
     for argument, value in (("columns", choices.columns), ("header", choices.header)):
         if value is not None and not found.has_columns:
             raise InputError(

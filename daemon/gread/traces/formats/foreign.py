@@ -1,6 +1,7 @@
 """Files that say what they are, and that we do not read. None may pass for a table."""
 
 import re
+from contextlib import suppress
 
 from gread.errors import InputError
 from gread.traces.decoding.elements import root_of
@@ -41,6 +42,7 @@ _ROWS = {
     ),
     r"[\d:. -]{8,30} IP6? \S+ > \S+: ": "tcpdump's report; give the capture, from `tcpdump -w`",
 }
+_PROGRAMS = r"""(?<![^\r\n])[ \t]*(\[\[ *["']?programs["']? *\]\]|programs *= *\[)"""
 _READ_AS_XML = ("graphml", "gexf", "network")
 
 
@@ -50,7 +52,19 @@ def refuse_bytes(source: Source) -> None:
             raise InputError(f"{source.label} is {kind}")
 
 
+def refuse_programs(source: Source) -> None:
+    """Whatever format it is said to have."""
+    if re.search(_PROGRAMS, source.text.start):
+        raise InputError(
+            f"{source.label} is an experiment with programs, and no trace; "
+            "if you trust its commands, give it to run, compare or sweep as `config`"
+        )
+
+
 def refuse_text(source: Source) -> None:
+    refuse_programs(source)
+    if _is_toml(source):
+        raise InputError(f"{source.label} is a file of settings, and no trace; give it as `config`")
     for pattern, kind in _ANNOUNCEMENTS.items():
         if source.announces(pattern):
             raise InputError(f"{source.label} is {kind}")
@@ -64,3 +78,15 @@ def refuse_text(source: Source) -> None:
     # `<a> <b>` may be a request, but has no declaration, and no line that ends by closing a tag.
     if root and root not in _READ_AS_XML and re.search(r"(?m)<\?xml|(</[\w:]+|/)>\r?$", start):
         raise InputError(f"{source.label} is XML with the root <{root[:40]}>; {_EXPORT}")
+
+
+def _is_toml(source: Source) -> bool:
+    if not any(re.match(r"[a-z][\w-]* *=", line) for line in source.first_lines[:1]):
+        return False
+    import tomllib
+
+    # The start of a long file may end in the middle of a value, so its first line must do.
+    lines = source.first_lines if source.text.is_short else source.first_lines[:1]
+    with suppress(ValueError, RecursionError):
+        return bool(tomllib.loads("\n".join(lines)))
+    return False
