@@ -3,6 +3,8 @@
 import csv
 import json
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -13,12 +15,24 @@ from support.needs import need_program
 from support.services import Service, eventually
 
 need_hosts()
+PING_ON_A_SMALL_DISK = """
+import sys
+from gread import api
+with api.Cluster(2, hosts=True, processes=1, out="small/out") as cluster:
+    cluster.host(0).run([*sys.argv[1:], "-q", "-i0.002", "-w5", "h1"], capture_output=True)
+"""
 
 
 def rows(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
+def ping(cluster, source, destination):
+    command = [need_program("ping"), "-c1", cluster.host(destination).address]
+    cluster.host(source).run(command, check=True)
+
+
+@pytest.mark.slow
 def test_the_traffic_of_a_program_can_be_replayed_under_other_policies(tmp_path):
     flags = ("--nodes", 4, "--processes", 1, "--listen", 0, "--http", 0)
     with Service("up", *flags, "--hosts", "--out", tmp_path) as up:
@@ -55,6 +69,60 @@ def test_a_cluster_with_no_traffic_replaces_the_files_of_an_earlier_one(tmp_path
                 cluster.host("=a").run([need_program("ping"), "-c1", "b"], check=True)
         assert [row["source"] for row in rows(tmp_path / "traffic.csv")] == ["'=a", "b"] * pings
         assert len(rows(tmp_path / "packets.csv")) == 2 * pings
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("size", "pings", "note"),
+    [
+        ("120k", 5, "The partial results are in small/out/partial-1"),
+        ("12k", 5, "The traffic so far is in small/out/partial-1/traffic.csv"),
+        ("12k", 1000, "The traffic so far is in small/out/partial-1/traffic.csv"),
+    ],
+)
+def test_a_capture_outlasts_a_full_disk(tmp_path, size, pings, note):
+    """The small disk is mounted only within a namespace of this test's own."""
+    script = f'mkdir small; mount -t tmpfs -o size={size} none small; "$@"; cp -r small/out kept'
+    inside = [need_program("unshare"), "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    command = [sys.executable, "-c", PING_ON_A_SMALL_DISK, need_program("ping"), f"-c{pings}"]
+    errors = subprocess.run(
+        [*inside, *command], cwd=tmp_path, capture_output=True, text=True
+    ).stderr
+    assert "No space left on device" in errors
+    assert note in errors
+    kept = rows(tmp_path / "kept/partial-1/traffic.csv")
+    assert len(kept) >= 10
+    assert {row["bytes"] for row in kept} == {"84"}
+
+
+@pytest.mark.slow
+def test_a_capture_reads_back_with_the_nodes_own_names(tmp_path):
+    names = ["-a", "=b", "'=c", "#d", "1.0", "1", "NA", "e, f"]
+    with api.Cluster(names, hosts=True, processes=1, out=tmp_path) as cluster:
+        for source, destination in zip(names[::2], names[1::2], strict=True):
+            ping(cluster, source, destination)
+    assert [source for source, _ in api.read_trace(tmp_path / "traffic.csv")] == names
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("steered", [False, True])
+def test_the_files_of_a_resumed_cluster_agree_with_each_other(tmp_path, steered):
+    settings = {"policy": "chase", "steered": steered, "state": tmp_path / "state", "processes": 1}
+    with api.Cluster(6, **settings) as cluster, cluster.client() as client:
+        client.send("0", "5")
+        eventually(lambda: client.layout().swaps == 4)
+    with api.Cluster(6, hosts=True, out=tmp_path, **settings) as cluster:
+        ping(cluster, "0", "5")
+        ping(cluster, "2", "4")
+        with cluster.client() as client:
+            eventually(lambda: client.layout().swaps == 5)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    requests = rows(tmp_path / "requests.csv")
+    assert [int(row["static_hops"]) for row in requests] == [1, 1, 2, 2]
+    assert (summary["static_hops"], summary["swaps"]) == (6, 1)
+    assert sum(int(row["swaps"]) for row in requests) == 1
+    replayed = api.run(tmp_path / "traffic.csv", engine="model", order=summary["starting_order"])
+    assert replayed.static_hops == 6
 
 
 @pytest.mark.parametrize("name", ["traffic.csv", "packets.csv", "report.html"])

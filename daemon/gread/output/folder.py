@@ -123,6 +123,14 @@ class OutputFolder:
             self.write_summary(summary)
             return self._set_aside("partial")
 
+    def save_only(self, name: str) -> Path:
+        """Keep one file of the draft where `save_partial` would. This needs no room on the disk."""
+        with self.writing():
+            for file in list(self.draft.iterdir()):
+                if file.is_file() and file.name != name:
+                    file.unlink()
+            return self._set_aside("partial") / name
+
     def _set_aside(self, name: str) -> Path:
         """Publish the draft in a new folder, `name`-1 or the next that is free, within `out`."""
         folders = (self.out / f"{name}-{number}" for number in count(1))

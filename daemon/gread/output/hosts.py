@@ -1,9 +1,10 @@
 """The `--out` folder of a cluster with hosts: their traffic as a trace, and a run's files."""
 
 import asyncio
+import os
 import time
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -23,13 +24,14 @@ from gread.output.folder import WriteError
 from gread.output.recording import Recording
 from gread.output.request_log import name_cell
 from gread.policies import Move
+from gread.traces.formats.table import CAPTURE_HEADER
 from gread.values.hosts import drops_in_words
 from gread.values.packet import Packet
 from gread.wording import duration
 
 TRACE_FILE = "traffic.csv"
 
-_HEADER = "time_seconds,source,destination,bytes\n"
+_HEADER = f"{CAPTURE_HEADER}\n"
 _WRITE_SECONDS = 0.05  # Often, so that no packet waits long for a write.
 
 Served = TypeVar("Served", bound=Outcome | Move | Packet)
@@ -59,6 +61,8 @@ class HostRecording:
         self._delivered: list[Packet] = []
         self._news: list[Outcome | Move] = []  # Moves come by themselves on a steered line.
         self._with_swaps = OutcomesWithSwaps(driver.status().totals.requests + 1)
+        self._slots = {node: slot for slot, node in enumerate(self._tally.starting_order)}
+        self._trace_bytes = 0  # Up to the end of its last whole row.
         self._append(_HEADER)
 
     @asynccontextmanager
@@ -78,18 +82,44 @@ class HostRecording:
             self._failure = driver.failure
             # After those two, the figures or the folder cannot be trusted.
             if not isinstance(driver.failure, MismatchError | WriteError):
-                self._write(is_last=True)
-                self._result = replace(self._tally.result(), interrupted=bool(driver.failure))
-                self._notes.append(f"Dropped packets: {drops_in_words(self._gateway.drops())}.")
+                self._sum_up()
 
     def finish(self) -> None:
         """A cluster that failed keeps what it had served, as a run does."""
         with self._recording as recording:
-            if self._result and self._failure:
-                saved = recording.save_partial(self._result)
-                self._failure.add_note(f"The partial results are in {saved}")
+            if self._failure:
+                self._save_what_fits(self._failure)
+                if isinstance(self._failure, WriteError):  # A caller may not have waited for it.
+                    raise self._failure
             elif self._result:
-                recording.finish(self._result, from_hosts=True)
+                try:
+                    recording.finish(self._result, from_hosts=True)
+                except BaseException as error:
+                    self._save_what_fits(error)
+                    raise
+
+    def _sum_up(self) -> None:
+        try:
+            self._write(is_last=True)
+        except WriteError as error:
+            self._failure = self._failure or error
+            return
+        self._result = replace(self._tally.result(), interrupted=bool(self._failure))
+        self._notes.append(f"Dropped packets: {drops_in_words(self._gateway.drops())}.")
+
+    def _save_what_fits(self, error: BaseException) -> None:
+        """A capture cannot be made again, so it stays whatever else is lost."""
+        folder = self._recording.folder
+        if not folder.draft.exists():  # It is set aside already, and the error says where.
+            return
+        if self._result:
+            with suppress(WriteError):
+                saved = self._recording.save_partial(self._result)
+                error.add_note(f"The partial results are in {saved}")
+                return
+        if self._trace_bytes > len(_HEADER):
+            os.truncate(folder.draft / TRACE_FILE, self._trace_bytes)
+            error.add_note(f"The traffic so far is in {folder.save_only(TRACE_FILE)}")
 
     def _note_change(self, change: str) -> None:
         seconds = time.monotonic() - (self._began or time.monotonic())
@@ -104,6 +134,10 @@ class HostRecording:
         entered, packets = self._taken(self._entered), self._taken(self._delivered)
         outcomes = self._with_swaps.follow(self._taken(self._news))
         outcomes += self._with_swaps.finish() if is_last else []
+        for outcome in outcomes:  # A resumed line counts from the order in which it first began.
+            outcome.static_hops = abs(
+                self._slots[outcome.source] - self._slots[outcome.destination]
+            )
         if entered:
             self._append(
                 "".join(
@@ -128,8 +162,10 @@ class HostRecording:
 
     def _append(self, text: str) -> None:
         folder = self._recording.folder
+        rows = text.encode(errors="backslashreplace")
         with folder.writing(), (folder.draft / TRACE_FILE).open("ab") as file:
-            file.write(text.encode(errors="backslashreplace"))
+            file.write(rows)
+        self._trace_bytes += len(rows)
 
 
 class _WatchedLine(TalliedLine):

@@ -20,11 +20,13 @@ from gread.traces.tables.recorded import offer_fields
 from gread.traces.tables.screening import Screen
 
 _RESULT_HEADERS = ("seq,source,destination,hops,swaps", "source,destination,bytes,hops,due_seconds")
-_OURS = re.compile(r'(?im)^[\s"]{0,9}#\s*gread nodes:|\A(' + "|".join(_RESULT_HEADERS) + ")")
+CAPTURE_HEADER = "time_seconds,source,destination,bytes"  # Of the hosts' traffic.csv.
+_FIRST_LINES = "|".join([*_RESULT_HEADERS, rf"{CAPTURE_HEADER}\r?$"])
+_OURS = re.compile(rf'(?im)^[\s"]{{0,9}}#\s*gread nodes:|\A({_FIRST_LINES})')
 
 
 def is_ours(source: Source) -> bool:
-    """Whether gread wrote it: a trace that declares its nodes, or a run's log."""
+    """Whether gread wrote it: a trace that declares its nodes, a run's log, or a capture."""
     return bool(_OURS.search(source.text.start))
 
 
@@ -56,7 +58,8 @@ def read_table(
         offer_fields(source, collector, layout, usual_names)
     else:
         collector.offer()
-    if sample.declaration.binding or ",".join(layout.names).startswith(_RESULT_HEADERS):
+    header = ",".join(layout.names)
+    if sample.declaration.binding or header.startswith(_RESULT_HEADERS) or header == CAPTURE_HEADER:
         _read_ours(source, layout, collector)
         return
     screen = Screen(
