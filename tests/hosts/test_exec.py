@@ -158,7 +158,8 @@ def test_a_user_with_no_privileges_has_hosts():
     code = (
         "from gread import api; import sys\n"
         "with api.Cluster(2, hosts=True, processes=1) as cluster:\n"
-        "    cluster.host(0).run([sys.argv[1], '-c1', 'h1'], check=True)"
+        "    cluster.host(0).run(sys.argv[1:], check=True)"
     )
+    onwards = [*GREAD, "exec", "1", "--", need_program("ping"), "-c1", "h0"]
     as_user = [need_program("unshare"), "--map-user=1000", "--map-group=1000"]
-    subprocess.run([*as_user, sys.executable, "-c", code, need_program("ping")], check=True)
+    subprocess.run([*as_user, sys.executable, "-c", code, *onwards], check=True)

@@ -116,6 +116,21 @@ def test_sys_shows_the_hosts_devices_and_still_the_machines_cgroups(host):
     assert host.run(script, shell=True, **TEXT).stdout == f"gread0\nlo\n1400\n{cgroups}"
 
 
+def test_a_host_does_not_ask_the_machines_name_cache():
+    """This stand-in for nscd never answers, and listens within a namespace of the test's own."""
+    code = (
+        "import select, socket\n"
+        "from gread.hosts.devices import open_devices; from gread.hosts.host import Host\n"
+        "cache = socket.create_server('/var/run/nscd/socket', family=socket.AF_UNIX)\n"
+        "with open_devices(1, 1500) as [device]:\n"
+        "    Host('0', {'0': device.entry('h0')}).run(['getent', 'hosts', 'h0'], check=True)\n"
+        "assert not select.select([cache], [], [], 0)[0], 'it was asked'"
+    )
+    script = 'mount -t tmpfs none /var/run && mkdir /var/run/nscd && exec "$@"'
+    inside = [need_program("unshare"), "--map-root-user", "--mount", "sh", "-c", script, "sh"]
+    subprocess.run([*inside, sys.executable, "-c", code], check=True)
+
+
 def test_an_icmp_datagram_socket_is_allowed(host):
     code = "from socket import *; socket(AF_INET, SOCK_DGRAM, IPPROTO_ICMP)"
     host.run([sys.executable, "-c", code], check=True)

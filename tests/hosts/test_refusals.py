@@ -1,10 +1,12 @@
 """What `hosts` refuses, on any machine."""
 
+import errno
 import sys
 
 import pytest
 
 from gread import api
+from gread.hosts import refusals
 
 
 @pytest.mark.parametrize(
@@ -22,6 +24,19 @@ from gread import api
 def test_bad_settings(settings, message):
     with pytest.raises(api.InputError, match=message):
         api.Cluster(**{"nodes": 2} | settings)
+
+
+def test_on_ubuntu_the_narrow_remedy_comes_first_and_the_wide_one_with_its_cost(
+    monkeypatch, tmp_path
+):
+    switch = tmp_path / "apparmor_restrict_unprivileged_userns"
+    monkeypatch.setattr(refusals, "_APPARMOR_SWITCH", switch)
+    refused = OSError(errno.EPERM, "Operation not permitted")
+    assert "apparmor_parser" not in refusals.of_namespace("user", refused)
+    switch.write_text("1\n")
+    narrow, _, wide = refusals.of_namespace("user", refused).partition("sysctl")
+    assert "userns," in narrow
+    assert "lowers a protection of the whole machine, and lasts until it reboots" in wide
 
 
 def test_off_linux(monkeypatch):

@@ -32,7 +32,7 @@ def stand_ins(folder):
     try:
         for make in (_python, _prometheus, _mosquitto, _grafana):
             role = make.__name__.lstrip("_")
-            root = _empty_system(folder / role)
+            root = empty_system(folder / role)
             settings = [f"LABEL {name}=1", "ENV PATH=/usr/sbin:/usr/bin", *make(root)]
             archive = shutil.make_archive(root, "tar", root)
             docker("import", *(f"--change={each}" for each in settings), archive, f"{name}:{role}")
@@ -90,7 +90,7 @@ def _grafana(root):
     return ["USER 472", 'ENTRYPOINT ["sh", "/run.sh"]']
 
 
-def _empty_system(root):
+def empty_system(root):
     for name in ("bin", "sbin", "lib", "lib64"):
         (root / "usr" / name).mkdir(parents=True)
         (root / name).symlink_to(f"usr/{name}")
