@@ -18,8 +18,9 @@ need_hosts()
 PING_ON_A_SMALL_DISK = """
 import sys
 from gread import api
-with api.Cluster(2, hosts=True, processes=1, out="small/out") as cluster:
-    cluster.host(0).run([*sys.argv[1:], "-q", "-i0.002", "-w5", "h1"], capture_output=True)
+links = api.Emulation(0.2)  # So the trace fills the disk before any delivery is logged.
+with api.Cluster(2, hosts=True, processes=1, emulation=links, out="small/out") as cluster:
+    cluster.host(0).run([*sys.argv[1:], "-W2", "h1"], capture_output=True)
 """
 
 
@@ -77,14 +78,15 @@ def test_a_cluster_with_no_traffic_replaces_the_files_of_an_earlier_one(tmp_path
     [
         ("120k", 5, "The partial results are in small/out/partial-1"),
         ("12k", 5, "The traffic so far is in small/out/partial-1/traffic.csv"),
-        ("12k", 1000, "The traffic so far is in small/out/partial-1/traffic.csv"),
+        ("12k", 400, "The traffic so far is in small/out/partial-1/traffic.csv"),
     ],
 )
 def test_a_capture_outlasts_a_full_disk(tmp_path, size, pings, note):
     """The small disk is mounted only within a namespace of this test's own."""
     script = f'mkdir small; mount -t tmpfs -o size={size} none small; "$@"; cp -r small/out kept'
     inside = [need_program("unshare"), "--map-root-user", "--mount", "sh", "-c", script, "sh"]
-    command = [sys.executable, "-c", PING_ON_A_SMALL_DISK, need_program("ping"), f"-c{pings}"]
+    at_once = [f"-c{pings}", f"-l{pings}"]
+    command = [sys.executable, "-c", PING_ON_A_SMALL_DISK, need_program("ping"), *at_once]
     errors = subprocess.run(
         [*inside, *command], cwd=tmp_path, capture_output=True, text=True
     ).stderr

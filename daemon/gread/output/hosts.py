@@ -1,6 +1,7 @@
 """The `--out` folder of a cluster with hosts: their traffic as a trace, and a run's files."""
 
 import asyncio
+import mmap
 import os
 import time
 from collections.abc import AsyncIterator
@@ -62,7 +63,6 @@ class HostRecording:
         self._news: list[Outcome | Move] = []  # Moves come by themselves on a steered line.
         self._with_swaps = OutcomesWithSwaps(driver.status().totals.requests + 1)
         self._slots = {node: slot for slot, node in enumerate(self._tally.starting_order)}
-        self._trace_bytes = 0  # Up to the end of its last whole row.
         self._append(_HEADER)
 
     @asynccontextmanager
@@ -117,8 +117,7 @@ class HostRecording:
                 saved = self._recording.save_partial(self._result)
                 error.add_note(f"The partial results are in {saved}")
                 return
-        if self._trace_bytes > len(_HEADER):
-            os.truncate(folder.draft / TRACE_FILE, self._trace_bytes)
+        if _cut_to_whole_rows(folder.draft / TRACE_FILE) > len(_HEADER):
             error.add_note(f"The traffic so far is in {folder.save_only(TRACE_FILE)}")
 
     def _note_change(self, change: str) -> None:
@@ -162,10 +161,16 @@ class HostRecording:
 
     def _append(self, text: str) -> None:
         folder = self._recording.folder
-        rows = text.encode(errors="backslashreplace")
         with folder.writing(), (folder.draft / TRACE_FILE).open("ab") as file:
-            file.write(rows)
-        self._trace_bytes += len(rows)
+            file.write(text.encode(errors="backslashreplace"))
+
+
+def _cut_to_whole_rows(path: Path) -> int:
+    """A full disk ends a write anywhere. Returns the size that is left."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        size = content.rfind(b"\n") + 1
+    os.truncate(path, size)
+    return size
 
 
 class _WatchedLine(TalliedLine):
