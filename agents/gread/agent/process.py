@@ -11,6 +11,7 @@ from typing import Any
 
 import grpc
 
+from gread import limits
 from gread.agent.links import Links
 from gread.binding.agent_policy import AgentPolicy
 from gread.errors import GreadError
@@ -26,6 +27,8 @@ from gread.wire.status import error_of
 log = logging.getLogger("gread.agent")
 
 _RETRY_SECONDS = 0.25
+# After reading so many frames we say so, even with nothing to report.
+_UNTOLD_FRAMES = limits.UNREAD_COMMAND_FRAMES // 2
 # Trying again cannot fix these.
 _REFUSALS = (grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.UNAUTHENTICATED)
 
@@ -50,6 +53,7 @@ class AgentProcess:
         self._group = AgentGroup(slots, AgentPolicy(settings.policy))
         self._reports: list[ReportFrame] = []  # For the controller, with each epoch's apart.
         self._reports_filled = asyncio.Event()
+        self._read_frames = 0  # Of commands, since we last told the controller.
         self._last_said = ""
         self.links = Links(self._group, settings.access, settings.links, self._tell)
 
@@ -80,6 +84,7 @@ class AgentProcess:
         """One connection to the controller, until it ends."""
         access, controller = self._settings.access, self._settings.controller
         self._reports = [ReportFrame(reports=[Report(register=registration)])]
+        self._read_frames = 0
         async with endpoints.dial(controller, access) as channel:
             call: Any = RegistryServiceStub(channel).Register(metadata=access.metadata)
             with contextlib.suppress(*STREAM_ERRORS):
@@ -98,13 +103,20 @@ class AgentProcess:
     def _waiting_reports(self) -> list[ReportFrame]:
         frames, self._reports = self._reports, []
         pieces = [piece for frame in frames for piece in split(frame, "reports")]
-        if pieces and (lateness := self.links.lateness).emulated_seconds:
+        if not pieces and self._read_frames < _UNTOLD_FRAMES:
+            return []
+        pieces = pieces or [ReportFrame()]
+        pieces[0].read_frames, self._read_frames = self._read_frames, 0
+        if (lateness := self.links.lateness).emulated_seconds:
             pieces[0].emulated_seconds, lateness.emulated_seconds = lateness.emulated_seconds, 0
             pieces[0].late_seconds, lateness.late_seconds = lateness.late_seconds, 0
         return pieces
 
     def _handle_commands(self, frame: CommandFrame) -> None:
         self._tell(self._group.on_commands, frame.commands[:], time.monotonic())
+        self._read_frames += 1
+        if self._read_frames >= _UNTOLD_FRAMES:
+            self._reports_filled.set()
 
     def _tell(self, event: Callable[..., Outgoing], *arguments: Any) -> None:
         """Bring the group an event, and send what comes of it."""

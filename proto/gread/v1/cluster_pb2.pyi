@@ -30,12 +30,15 @@ class ReportFrame(google.protobuf.message.Message):
     REPORTS_FIELD_NUMBER: builtins.int
     EMULATED_SECONDS_FIELD_NUMBER: builtins.int
     LATE_SECONDS_FIELD_NUMBER: builtins.int
+    READ_FRAMES_FIELD_NUMBER: builtins.int
     epoch: builtins.int
     emulated_seconds: builtins.float
     """Since the last frame: how long the links were to hold messages back, and how much longer they
     did because the process was busy.
     """
     late_seconds: builtins.float
+    read_frames: builtins.int
+    """The frames of commands that it has read since the last frame."""
     @property
     def reports(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Report]: ...
     def __init__(
@@ -45,8 +48,9 @@ class ReportFrame(google.protobuf.message.Message):
         reports: collections.abc.Iterable[Global___Report] | None = ...,
         emulated_seconds: builtins.float = ...,
         late_seconds: builtins.float = ...,
+        read_frames: builtins.int = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["emulated_seconds", b"emulated_seconds", "epoch", b"epoch", "late_seconds", b"late_seconds", "reports", b"reports"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["emulated_seconds", b"emulated_seconds", "epoch", b"epoch", "late_seconds", b"late_seconds", "read_frames", b"read_frames", "reports", b"reports"]) -> None: ...
 
 Global___ReportFrame: typing_extensions.TypeAlias = ReportFrame
 

@@ -5,7 +5,9 @@ import contextlib
 from typing import Any
 from urllib.parse import unquote
 
+from gread import limits
 from gread.controller.driver import Driver
+from gread.controller.logic.membership import Process
 from gread.errors import GreadError, InputError
 from gread.v1.cluster_pb2 import CommandFrame, Registration, ReportFrame
 from gread.v1.cluster_pb2_grpc import RegistryServiceServicer
@@ -30,23 +32,44 @@ class RegistryService(RegistryServiceServicer):
         except STREAM_ERRORS:
             return
 
-        def take(frame: ReportFrame) -> None:
-            if not process.present:
-                raise asyncio.InvalidStateError("it was given up for hung, and must register again")
-            driver.receive(process, frame)
-
-        def waiting() -> list[CommandFrame]:
-            return split(process.take_commands(), "commands")
-
+        stream = _Stream(driver, process, filled)
         try:
             with contextlib.suppress(*STREAM_ERRORS):
                 await until_one_ends(
-                    read_frames(context, take),
-                    write_frames(context.write, waiting, filled),
+                    read_frames(context, stream.take),
+                    write_frames(context.write, stream.waiting, filled),
                     driver.stopped.wait(),
                 )
         finally:
             driver.leave(process)
+
+
+class _Stream:
+    """The frames from one process, and those for it.
+
+    A process reads one frame in each turn of its loop. Under load it would fall ever further
+    behind a flow of small ones, and a new epoch would wait behind them all. So once it has many
+    to read, its commands gather here, and then share a frame.
+    """
+
+    def __init__(self, driver: Driver, process: Process, filled: asyncio.Event) -> None:
+        self._driver, self._process, self._filled = driver, process, filled
+        self._unread_frames = 0
+
+    def take(self, frame: ReportFrame) -> None:
+        if not self._process.present:
+            raise asyncio.InvalidStateError("it was given up for hung, and must register again")
+        self._unread_frames -= frame.read_frames
+        if self._process.has_commands:
+            self._filled.set()
+        self._driver.receive(self._process, frame)
+
+    def waiting(self) -> list[CommandFrame]:
+        if self._unread_frames >= limits.UNREAD_COMMAND_FRAMES:
+            return []
+        frames = split(self._process.take_commands(), "commands")
+        self._unread_frames += len(frames)
+        return frames
 
 
 async def _read_offer(context: Any) -> Registration:
