@@ -103,6 +103,7 @@ services:
     environment:
       GREAD_TOKEN_FILE: /secrets/gread/token
       GREAD_MQTT_PASSWORD_FILE: /secrets/mqtt/password
+      GREAD_COMMAND_PREFIX: docker compose exec controller  # For the live page's advice.
     volumes:
       - state:/state
       - token:/secrets/gread:ro

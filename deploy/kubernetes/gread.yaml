@@ -67,6 +67,8 @@ spec:
             - {name: state, mountPath: /state}
           env:
             - {name: GREAD_TOKEN_FILE, value: /secrets/gread/token}
+            # For the live page's advice.
+            - {name: GREAD_COMMAND_PREFIX, value: "kubectl exec gread-controller-0 --"}
           args:
             - controller
             - --nodes=8

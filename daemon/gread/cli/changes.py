@@ -44,7 +44,9 @@ def set(
 
     options = key_values("--policy-option", policy_option)
     with api.Client(to, caller.access()) as client:
-        print_layout(client.set(policy=policy, options=options, **links), to, json=json)
+        print_layout(
+            client.set(policy=policy, options=options, **links), to, caller.flags(), json=json
+        )
 
 
 def reset(
@@ -59,7 +61,7 @@ def reset(
     from gread.cli.summary import print_layout
 
     with api.Client(to, caller.access()) as client:
-        print_layout(client.reset(order, seed=seed), to, json=json)
+        print_layout(client.reset(order, seed=seed), to, caller.flags(), json=json)
 
 
 def arrange(
@@ -70,4 +72,4 @@ def arrange(
     from gread.cli.summary import print_layout
 
     with api.Client(to, caller.access()) as client:
-        print_layout(client.arrange(names), to, json=json)
+        print_layout(client.arrange(names), to, caller.flags(), json=json)

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
+from gread.advice import set_adaptive
 from gread.cli.demand import DemandOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.network import CallerOptions
@@ -69,7 +70,8 @@ def inject(
         trace = demand.load(
             seed, default_nodes=nodes, times="replay" in load, sizes="sizes" in load
         )
-        show = partial(print_result, label=trace.label, out=out, json=json, address=to)
+        remedy = set_adaptive(to, caller.flags())
+        show = partial(print_result, label=trace.label, out=out, json=json, remedy=remedy)
         while True:
             packets_from = layout.order if "packets" in load else None
             watch = watching(
@@ -101,4 +103,4 @@ def status(caller: CallerOptions, to: To = CONTROLLER_ADDRESS, json: Json = Fals
     from gread.cli.summary import print_layout
 
     with api.Client(to, caller.access()) as client:
-        print_layout(client.layout(), to, json=json)
+        print_layout(client.layout(), to, caller.flags(), json=json)

@@ -1,6 +1,6 @@
 """The options that say who may connect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -35,6 +35,11 @@ class CallerOptions:
     tls_key: Key = None
     tls_ca: Authority = None
     tls_name: CertifiedName = None
+
+    def flags(self) -> list[str]:
+        """Those that were given, for a command that we suggest."""
+        given = ((field.name, getattr(self, field.name)) for field in fields(CallerOptions))
+        return [f"--{name.replace('_', '-')}={value}" for name, value in given if value]
 
     def access(self, **as_listener: bool) -> "Access":
         from gread.wire.access import Access, find_token

@@ -1,7 +1,7 @@
 """A run's result and a cluster's status, for people."""
 
-import re
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 
 from gread.advice import misfit_advice, set_adaptive
@@ -36,9 +36,9 @@ _MANY_MISFITS = 0.2
 
 
 def print_result(
-    result: Result, label: str, *, out: Path | None, json: bool, address: str = ""
+    result: Result, label: str, *, out: Path | None, json: bool, remedy: str = "--policy adaptive"
 ) -> None:
-    """`address` is the controller's, if the result is of a cluster that goes on running."""
+    """`remedy` is how the user gets a policy for a demand that is no line."""
     if json:
         print_json(result.as_json())
         for caveat in time_words.caveats(result):
@@ -56,13 +56,15 @@ def print_result(
             _times(result),
             _network(result),
         )
-        for remark in _remarks(result, address):
-            _print_remark(remark)
+        for remark in _remarks(result, remedy):
+            _print_remark(remark, remedy)
     if out is not None and not result.interrupted:
         note(f"The report is {out / 'report.html'}")
 
 
-def print_layout(layout: Layout, address: str, *, json: bool = False) -> None:
+def print_layout(
+    layout: Layout, address: str, access_flags: Sequence[str] = (), *, json: bool = False
+) -> None:
     if json:
         print_json(layout.as_json())
         return
@@ -86,8 +88,9 @@ def print_layout(layout: Layout, address: str, *, json: bool = False) -> None:
         _print_remark(time_words.THIS_MACHINE)
     if remark := _about_policy(layout):
         _print_remark(printable(remark))
-    if remark := misfit_advice(layout.recent_misfit_share, layout.policy, address):
-        _print_remark(remark)
+    if remark := misfit_advice(layout.recent_misfit_share, layout.policy):
+        command = set_adaptive(address, access_flags)
+        _print_remark(f"{remark} {command}", command)
 
 
 def _mode(line: Result | Layout) -> str:
@@ -106,8 +109,11 @@ def _paid_so_far(layout: Layout) -> list[Row]:
     has_packets = layout.packet_static_hops > 0  # Since the last reset.
     with_sample = ", with the packets' sample" if has_packets and not layout.steered else ""
     rows = [("requests", amount(layout.requests) + with_sample), *_costs(layout)]
-    if layout.steered and has_packets:  # Their swaps would count against the requests alone.
-        rows = [row for row in rows if row[0] != "cost"]
+    if has_packets:
+        names = {"hops": "requests' hops", "cost": "requests' cost"}
+        if layout.steered:  # The packets' swaps would count against the requests alone.
+            rows = [row for row in rows if row[0] != "cost"]
+        rows = [(names.get(name, name), text) for name, text in rows]
     if layout.swaps_to_goal:
         rows.append(("to the goal", counted(layout.swaps_to_goal, "swap")))
     if has_packets:
@@ -192,12 +198,11 @@ def _quantiles(seconds: dict[str, float]) -> str:
     return ", ".join(f"{name} {duration(each)}" for name, each in seconds.items())
 
 
-def _remarks(result: Result, address: str) -> list[str]:
+def _remarks(result: Result, remedy: str) -> list[str]:
     remarks = time_words.caveats(result)
     if _times(result) and not (time_words.is_paced(result) or time_words.ALL_AT_ONCE in remarks):
         remarks.append(time_words.NOT_PACED)
     if result.misfits > _MANY_MISFITS * time_words.policy_requests(result):
-        remedy = set_adaptive(address) if address else "--policy adaptive"
         remarks.append(f"This demand is far from a line. Try {remedy}, or gread compare.")
     return remarks
 
@@ -259,12 +264,10 @@ def _line(order: list[str]) -> str:
     return text.rstrip()
 
 
-def _print_remark(text: str) -> None:
-    # A command stays on one line, to be copied.
-    text = re.sub(
-        r"gread set --policy adaptive[^,]*", lambda command: command[0].replace(" ", "\0"), text
-    )
-    lines = textwrap.fill(text, _REMARK_CHARACTERS, break_on_hyphens=False)
+def _print_remark(text: str, command: str = "") -> None:
+    """A `command` in the text stays on one line, to be copied."""
+    text = text.replace(command, command.replace(" ", "\0"))
+    lines = textwrap.fill(text, _REMARK_CHARACTERS, break_on_hyphens=False, break_long_words=False)
     print("\n" + lines.replace("\0", " "))
 
 

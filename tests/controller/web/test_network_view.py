@@ -9,7 +9,9 @@ from aiohttp.test_utils import make_mocked_request
 from gread import api
 from gread.controller.web import http, pairs, timeline
 from gread.controller.web.links import LinkMeter, crossing_shares
+from gread.controller.web.remedy import remedy_for
 from gread.values.packet import Packet
+from gread.wire.address import Address
 from support.lines import agents_here, line_here
 from support.web import get
 
@@ -142,3 +144,15 @@ def test_a_new_policy_gives_the_page_its_sublists_though_no_node_has_moved():
 )
 def test_advice_names_a_controller_on_every_interface_as_the_reader_does(host, name):
     assert http._our_name(make_mocked_request("GET", "/", {"Host": host})) == name
+
+
+def test_advice_says_what_a_cluster_with_a_token_needs_and_runs_inside_a_container(monkeypatch):
+    listening, access = Address("0.0.0.0", 7400), api.Access("secret")
+    assert remedy_for(listening, "lab", access) == (
+        "gread set --policy adaptive --to lab:7400",
+        "Give it the cluster's token.",
+    )
+    assert not remedy_for(listening, "lab", api.Access()).note
+    monkeypatch.setenv("GREAD_COMMAND_PREFIX", "docker compose exec controller")
+    inside = "docker compose exec controller gread set --policy adaptive"
+    assert remedy_for(listening, "lab", access) == (inside, "")

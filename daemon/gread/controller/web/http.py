@@ -19,6 +19,7 @@ from gread.controller.driver import Driver
 from gread.controller.hosts.gateway import Gateway
 from gread.controller.web.live import LiveView
 from gread.controller.web.metrics import ControllerCollector, HostCollector
+from gread.controller.web.remedy import remedy_for
 from gread.errors import InputError
 from gread.wire.access import Access
 from gread.wire.address import LOOPBACK, Address, cannot_listen
@@ -111,7 +112,7 @@ def _page_routes(
                 headers={"WWW-Authenticate": "Bearer"},
             )
         known = request.query.get("version", ""), request.query.get("network", "")
-        snapshot = view.snapshot(*known, str(grpc_address().reached_at(_our_name(request))))
+        snapshot = view.snapshot(*known, remedy_for(grpc_address(), _our_name(request), access))
         return web.Response(body=msgspec.json.encode(snapshot), content_type="application/json")
 
     return [web.get("/", file), web.get("/page/data", data), web.get("/page/{name}", file)]

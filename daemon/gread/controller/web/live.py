@@ -11,6 +11,7 @@ from gread.controller.driver import Driver
 from gread.controller.hosts.gateway import Gateway
 from gread.controller.web.history import History
 from gread.controller.web.network import NetworkView
+from gread.controller.web.remedy import Remedy
 from gread.model.outcome import Totals, cost_of
 from gread.values.events import Steering
 from gread.wording import policy_trouble
@@ -27,11 +28,8 @@ class LiveView:
         driver.change_listeners.append(self._on_change)
         driver.reset_listeners.append(self._on_reset)
 
-    def snapshot(self, known_version: str, known_network: str, address: str) -> dict[str, Any]:
-        """The line now, less the arrangement and the network if the page has their versions.
-
-        `address` is where the page's reader reaches the controller.
-        """
+    def snapshot(self, known_version: str, known_network: str, remedy: Remedy) -> dict[str, Any]:
+        """The line now, less the arrangement and the network if the page has their versions."""
         status, history, network = self._driver.status(), self._history, self._network
         settings, times = self._driver.settings, self._driver.figures.times
         # Of what the policy saw. On a steered line that includes packets, for there is no sample.
@@ -50,6 +48,7 @@ class LiveView:
         # The sample of the packets fills its few places all the time, and nobody waits for it.
         sampled = limits.SAMPLED_REQUESTS if network.layout().offered_rows else 0
         is_backlog = settings.steered or status.uncommitted > sampled
+        advice = misfit_advice(network.layout().recent_misfit_share, rules.policy_name)
         return {
             "line_id": status.line_id,
             "version": version,
@@ -57,9 +56,7 @@ class LiveView:
             "network_version": network_version,
             "network": None if network_version == known_network else network.snapshot(order),
             "delivered": self._delivered(status.totals),
-            "advice": misfit_advice(
-                network.layout().recent_misfit_share, rules.policy_name, address
-            ),
+            "advice": advice and {"words": advice, **remedy._asdict()},
             "seconds": time.monotonic(),
             "policy": rules.policy_name,
             "steered": settings.steered,

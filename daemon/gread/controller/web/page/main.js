@@ -72,7 +72,7 @@ function show(snapshot) {
   if (!follows || snapshot.totals.requests !== last.totals.requests) showRequests(snapshot);
   // A request that one snapshot happens to catch on its way is no backlog.
   const backlog = last?.waiting === 0 ? 0 : snapshot.waiting;
-  if (snapshot.advice !== last?.advice) showAdvice(snapshot.advice);
+  if (JSON.stringify(snapshot.advice) !== JSON.stringify(last?.advice)) showAdvice(snapshot.advice);
   last = snapshot;
 
   showHealth(snapshot, backlog);
@@ -103,10 +103,9 @@ function showNetwork(network) {
   fill($("changes"), timeline.changes.map(([, words]) => words));
 }
 
-/** It ends in a command. */
 function showAdvice(advice) {
-  const [words, command = ""] = visible(advice).split(/(?=gread set )/);
-  $("advice").replaceChildren(words, element("code", command));
+  const { words = "", command = "", note = "" } = advice;
+  $("advice").replaceChildren(`${words} `, element("code", visible(command)), ` ${note}`);
   $("advice").hidden = !advice;
 }
 
