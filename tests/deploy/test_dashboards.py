@@ -17,7 +17,9 @@ SCRAPE_SECONDS = 2
 @pytest.mark.filterwarnings("ignore:Prefer using dashboardv2")
 def test_the_dashboards_are_what_the_sdk_builds():
     need_module("grafana_foundation_sdk")
-    assert need_module("gread.deploy.dashboards").dashboards() == DASHBOARDS, "run `make deploy`"
+    assert need_module("gread.deploy.dashboards.boards").dashboards() == DASHBOARDS, (
+        "run `make deploy`"
+    )
 
 
 def test_every_panel_asks_the_provisioned_data_source_at_its_scrape_interval():
