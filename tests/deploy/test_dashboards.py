@@ -139,3 +139,12 @@ def test_a_change_of_settings_is_marked_once_at_any_zoom_with_the_new_ones(tmp_p
         for which in ("", ' and gread_settings_info{policy="static"}')
     ]
     check(tmp_path, [history(series, expected)])
+
+
+def test_a_request_is_not_charged_for_the_messages_of_packets(tmp_path):
+    series = {"gread_requests_total": "0+10x60"} | {
+        f'gread_link_messages_total{{kind="{kind}"}}': f"0+{more}x60"
+        for kind, more in (("request", 20), ("probe", 10), ("packet", 900), ("packet_echo", 90))
+    }
+    titles = ("Link messages per request", "Link messages per request, by kind")
+    check(tmp_path, [history(series, [(panel_query(title), "1m", [3]) for title in titles])])

@@ -22,7 +22,9 @@ from gread.values.layout import Layout
 from gread.values.packet import Packet
 from gread.wording import bit_rate, duration
 
-_BOUNDS_SECONDS = [float(f"{step}e{power}") for power in range(-4, 2) for step in (1, 2.5, 5)]
+# Prometheus guesses a quantile within its bucket. Wide ones gave times below the links' delay.
+_STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_BOUNDS_SECONDS = [float(f"{step}e{power}") for power in range(-4, 3) for step in _STEPS]
 
 
 class _Histogram:

@@ -7,7 +7,6 @@ from grafana_foundation_sdk.models.common import (
 
 from gread.deploy.dashboards.panels import Panel, chart, figure, line_state, stacked
 from gread.deploy.dashboards.queries import (
-    LINK_MESSAGES,
     PACKETS_FLOW,
     WHOSE_HOPS,
     increase,
@@ -67,7 +66,8 @@ def panels() -> list[Panel]:
                 "Link messages by kind",
                 "All that crosses a link each second, search and control included.",
                 "short",
-                {"{{kind}}": rate(LINK_MESSAGES, "kind")},
+                # The controller's count has every kind from the start, so a first burst shows too.
+                {"{{kind}}": rate("gread_link_messages_total", "kind")},
             )
         ),
         chart(

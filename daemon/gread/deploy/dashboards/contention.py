@@ -3,7 +3,10 @@
 from grafana_foundation_sdk.builders import stat
 
 from gread.deploy.dashboards.panels import Panel, chart, figure, stacked
-from gread.deploy.dashboards.queries import LINK_MESSAGES, increase, rate
+from gread.deploy.dashboards.queries import increase, rate
+
+# The requests are only a sample of the packets, and must not be charged for all of those.
+_MESSAGES = 'gread_link_messages_total{kind!~"packet.*"}'
 
 
 def panels() -> list[Panel]:
@@ -20,7 +23,7 @@ def panels() -> list[Panel]:
         mean("Requests that claim", "The share that had to claim slots.", "percentunit", claims),
         mean("Retries per request", "Claims that had to turn back.", "none", retries),
         mean("Waiting per request", "Time in the queues of held slots.", "s", waiting),
-        mean("Link messages per request", "All that crossed a link.", "none", LINK_MESSAGES),
+        mean("Link messages per request", "All but those of packets.", "none", _MESSAGES),
         chart(
             "Claims, retries and waits per request",
             "Only autonomous agents claim slots. In ordered mode all three are 0.",
@@ -36,7 +39,7 @@ def panels() -> list[Panel]:
                 "Link messages per request, by kind",
                 "What settling conflicts adds to the hops and swaps.",
                 "short",
-                {"{{kind}}": per_request(LINK_MESSAGES, "kind")},
+                {"{{kind}}": per_request(_MESSAGES, "kind")},
             )
         ),
         chart(

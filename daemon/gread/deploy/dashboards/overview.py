@@ -23,8 +23,8 @@ def panels() -> list[Panel]:
         figure("Nodes", "Nodes on the line.", "none", "max(gread_nodes)").span(4),
         figure("Packets", "Delivered so far.", "short", "sum(gread_packets_total)").span(4),
         figure(
-            "Requests",
-            "Committed so far, the sample of the packets included.",
+            "Requests, with the sample",
+            "Committed so far. The policy sees a sample of the packets as requests.",
             "short",
             "sum(gread_requests_total)",
         ).span(4),
@@ -83,15 +83,14 @@ def panels() -> list[Panel]:
             {"delivered": rate("gread_packets_total")},
         ).span(8),
         chart(
-            "Requests a second",
-            "With packets, these are their sample. "
+            "Requests and sampled packets a second",
             "A misfit would give a node a third neighbour or close a cycle, and teaches nothing.",
             "reqps",
             {"committed": requests, "misfits": rate("gread_misfits_total")},
         ).span(8),
         chart(
-            "Response time of requests",
-            "From when a request is due to its delivery. With packets, these are their sample.",
+            "Response time of requests and sampled packets",
+            "From when a request is due to its delivery.",
             "s",
             response_times("gread_request_response_seconds"),
         ).span(8),
@@ -102,13 +101,13 @@ def panels() -> list[Panel]:
             {"sublists": "max(gread_sublists)"},
         ).span(8),
         chart(
-            "Latency",
+            "Latency of requests and sampled packets",
             "From entering the line to delivery. It leaves out all waiting.",
             "s",
             quantiles("gread_request_latency_seconds"),
         ).span(8),
         chart(
-            "Time to commit",
+            "Time to commit requests and sampled packets",
             "From arrival at the controller to the commit, with queueing and swaps.",
             "s",
             quantiles("gread_request_duration_seconds"),

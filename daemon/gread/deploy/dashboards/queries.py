@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-# The controller's count has every kind from the start, so a kind's first burst is drawn too.
-LINK_MESSAGES = "gread_link_messages_total"
 PACKETS_FLOW = "sum(rate(gread_packets_total[$__rate_interval])) > 0"
 WHOSE_HOPS = "While packets flow the hops are theirs, and otherwise those of the requests."
 
