@@ -59,6 +59,13 @@ class PolicyTimeoutError(PolicyError):
     """A policy has not returned in time. That request has not happened."""
 
 
+class ProgramError(GreadError):
+    """A program of a run failed, never listened, gave no measure, or ran out of time.
+
+    The message goes on with the program's last lines.
+    """
+
+
 class MismatchError(GreadError):
     """The agents did not do what the model did, and the line has stopped.
 

@@ -67,6 +67,9 @@ PACKETS_UNDER_WAY = 131_072
 PACKET_BYTES_UNDER_WAY = 128 * MIB
 HOSTS = 1024
 PROGRAMS_SECONDS = 600.0  # Only the default, for one run of programs.
+# A server has so long to listen, or this share of the time limit if that is more.
+READY_SECONDS, READY_SHARE_OF_TIME_LIMIT = 30.0, 0.05
+PROGRAM_OUTPUT_BYTES = 256 * MIB
 LEAST_MTU_BYTES, MTU_BYTES = 68, 65_535  # Those of IPv4.
 HOST_BUFFER_BYTES = 256 * MIB
 COUNTED_PAIRS = 65_536  # On a running cluster. Beyond them, the lighter half is forgotten.

@@ -55,6 +55,7 @@ from .values import Outcome as Outcome
 from .values import Packet as Packet
 from .values import PairTraffic as PairTraffic
 from .values import PolicyError as PolicyError
+from .values import ProgramError as ProgramError
 from .values import Result as Result
 from .values import UnavailableError as UnavailableError
 from .values import UnknownNodeError as UnknownNodeError

@@ -11,8 +11,10 @@ from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress, seed_range
 from gread.compare.policies import Labels, Policies
 from gread.compare.running import run_comparison
-from gread.engines import Setup, with_implied
+from gread.engines import USUAL_ENGINE, Setup, engine_and_load
 from gread.engines.load import Load
+from gread.hosts.settings import HostSettings
+from gread.programs.declaration import Programs
 from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order
 
@@ -20,9 +22,9 @@ __all__ = ["Comparison", "compare"]
 
 
 @configurable(for_comparison)
-@taking(Setup, Load, without=["policy"])
+@taking(Setup, Load, HostSettings, without=["policy", "hosts"])
 def compare(
-    demand: Demand | Callable[[int], Demand],
+    demand: Demand | Programs | Callable[[int], Demand],
     *,
     policies: Policies = None,
     options: Mapping[str, Any] | None = None,
@@ -32,7 +34,7 @@ def compare(
     seeds: int = 1,
     order: Order = None,
     nodes: int | None = None,
-    engine: str = "model",
+    engine: str = USUAL_ENGINE,
     out: str | os.PathLike[str] | None = None,
     command: str = "",
     progress: Progress = no_progress,
@@ -47,8 +49,11 @@ def compare(
     `labels` gives policies other names in tables and figures.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
     The `topology` and the `settings` of the network and the load are as for `run`.
+
+    `Programs` as the demand run on `grpc`, one run at a time, and rank by their time or measure.
     """
-    setup = build(Setup, settings, load=build(Load, with_implied(engine, settings)))
+    engine, load = engine_and_load(demand, engine, settings)
+    setup = build(Setup, settings, load=load)
     experiment = Experiment(
         policies=policies,
         options=options,

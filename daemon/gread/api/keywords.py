@@ -14,19 +14,6 @@ if TYPE_CHECKING:
     from gread.policies.interface import CentralPolicy, Policy
 
 
-class SweepKeywords(TypedDict, total=False):
-    emulation: Emulation | None
-    in_flight: int | None
-    recovery_timeout_seconds: float
-    autonomous: bool
-    steered: bool
-    processes: int | None
-    links: str
-    packets: bool
-    sizes: bool
-    config: str | PathLike[str] | None
-
-
 class ExplainKeywords(TypedDict, total=False):
     policy: str | type[Policy[Any]] | type[CentralPolicy]
     options: Mapping[str, Any] | None
@@ -39,6 +26,21 @@ class ExplainKeywords(TypedDict, total=False):
     rate: float | None
     replay: float | None
     packets: bool
+
+
+class SweepKeywords(TypedDict, total=False):
+    emulation: Emulation | None
+    in_flight: int | None
+    recovery_timeout_seconds: float
+    autonomous: bool
+    steered: bool
+    processes: int | None
+    links: str
+    packets: bool
+    sizes: bool
+    mtu: int | None
+    host_buffer: int | None
+    config: str | PathLike[str] | None
 
 
 class OpenLineKeywords(TypedDict, total=False):
@@ -54,12 +56,6 @@ class OpenLineKeywords(TypedDict, total=False):
     processes: int | None
     topology: AnyTopology | None
     links: str | None
-
-
-class CompareKeywords(SweepKeywords, total=False):
-    topology: AnyTopology
-    rate: float | None
-    replay: float | None
 
 
 class DeployKeywords(TypedDict, total=False):
@@ -94,6 +90,12 @@ class ClusterKeywords(TypedDict, total=False):
     mtu: int | None
     host_buffer: int | None
     config: str | PathLike[str] | None
+
+
+class CompareKeywords(SweepKeywords, total=False):
+    topology: AnyTopology
+    rate: float | None
+    replay: float | None
 
 
 class RunKeywords(CompareKeywords, total=False):

@@ -8,14 +8,18 @@ from gread.api.configuring import configurable, for_run
 from gread.api.keywords import RunKeywords
 from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
-from gread.engines import Setup, open_engine, with_implied
+from gread.engines import Engine, Setup, engine_and_load, open_engine
 from gread.engines.faults import plan_faults
 from gread.engines.load import Load
 from gread.engines.result import Result
 from gread.engines.shapes import shape_of
 from gread.engines.tally import Observer, PacketObserver
+from gread.errors import InputError
+from gread.hosts.settings import HostSettings
 from gread.model.topologies import LINE
+from gread.output.folder import OutputFolder
 from gread.output.playing import play_trace
+from gread.output.program_output import keeping_output
 from gread.programs.declaration import Program, Programs
 from gread.settings.arguments import build, taking
 from gread.traces import Demand, Order, starting_order
@@ -24,9 +28,9 @@ __all__ = ["Program", "Programs", "run"]
 
 
 @configurable(for_run)
-@taking(Setup, Load)
+@taking(Setup, Load, HostSettings, without=["hosts"])
 def run(
-    demand: Demand,
+    demand: Demand | Programs,
     *,
     engine: str = "grpc",
     order: Order = None,
@@ -40,29 +44,35 @@ def run(
 ) -> Result:
     """Start a line, serve the demand on it, and stop it.
 
-    `demand` is a trace, a file or pairs of names. `options` go to the policy. `out` is a folder
-    for the results and a report, which quotes `command`. Each of the `observers` is called with
-    every list of outcomes, in order, and each of the `packet_observers` with every list of packets
-    as they are delivered. The rest are as the flags of `gread run`.
+    `demand` is a trace, a file, pairs of names or `Programs`. `options` go to the policy. `out` is
+    a folder for the results and a report, which quotes `command`. Each of the `observers` is called
+    with every list of outcomes, in order, and each of the `packet_observers` with every list of
+    packets as they are delivered. The rest are as the flags of `gread run`.
 
     A `topology` other than the line needs `engine="model"`, and its default policy is `chase`.
 
     A KeyboardInterrupt or a failure on the way has what was served as its `partial_result`.
     """
     shape = shape_of(settings.get("topology", LINE))
-    given = {"policy": default_policy(on_line=shape == LINE), **settings, "topology": shape}
-    arguments = with_implied(engine, given)
-    load, seed = build(Load, arguments), build(Rules, arguments).seed
+    arguments = {"policy": default_policy(on_line=shape == LINE), **settings, "topology": shape}
+    engine, load = engine_and_load(demand, engine, arguments)
+    if load.programs and faults:
+        raise InputError("`faults` strike at a trace's rows, and programs have none; drop it")
+    seed = build(Rules, arguments).seed
     trace = load.read(demand)
     names = shape.filled(starting_order(trace, order, nodes=nodes, seed=seed))
     planned = plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed)
     setup = build(
         Setup, arguments, load=load.of(trace), arrivals=trace.arrivals, faults=tuple(planned)
     )
+
+    def start(folder: OutputFolder | None) -> Engine:
+        return open_engine(engine, names, keeping_output(setup, folder))
+
     return play_trace(
         trace,
         names,
-        lambda: open_engine(engine, names, setup),
+        start,
         out,
         command,
         observers,

@@ -26,9 +26,10 @@ from gread.compare.sweep.demands import SweepDemand, by_point
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.running import run_sweep
-from gread.engines import Setup, with_implied
+from gread.engines import USUAL_ENGINE, Setup, engine_and_load
 from gread.engines.load import Load
 from gread.engines.shapes import AnyTopology, shapes_of
+from gread.hosts.settings import HostSettings
 from gread.settings.arguments import build, taking
 from gread.traces import Order
 
@@ -36,7 +37,7 @@ __all__ = ["Sweep", "sweep"]
 
 
 @configurable(for_sweep)
-@taking(Setup, Load, without=["policy"])
+@taking(Setup, Load, HostSettings, without=["policy", "hosts"])
 def sweep(
     demand: SweepDemand = None,
     *,
@@ -60,7 +61,7 @@ def sweep(
     seeds: int = 1,
     order: Order = None,
     ratio: bool = False,
-    engine: str = "model",
+    engine: str = USUAL_ENGINE,
     executor: Executor | None = None,
     workers: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -81,6 +82,8 @@ def sweep(
     The runs go to `workers` processes, by default one a core, or to any `executor`, which is left
     open. `out` is a folder for sweep.csv and the report, which quotes `command`. A run that has
     finished there before is not run again. The rest are as for `compare`.
+
+    `Programs` as the demand run from this process, one run at a time, and are always run again.
     """
     paces = {
         axis: axis.values(given)
@@ -89,7 +92,7 @@ def sweep(
     }
     # The first pace stands for all in checking the settings, and in reading the demand.
     first_paces = {axis.name: values[0] for axis, values in paces.items()}
-    load = build(Load, with_implied(engine, settings), **first_paces)
+    engine, load = engine_and_load(demand, engine, {**settings, **first_paces})
     experiment = Experiment(
         policies=policies,
         options=options,

@@ -9,6 +9,7 @@ from gread.errors import (
     LineChangedError,
     MismatchError,
     PolicyError,
+    ProgramError,
     UnavailableError,
     UnknownNodeError,
 )
@@ -35,6 +36,7 @@ __all__ = [
     "Packet",
     "PairTraffic",
     "PolicyError",
+    "ProgramError",
     "Result",
     "UnavailableError",
     "UnknownNodeError",

@@ -9,6 +9,7 @@ from gread.api import Layout, Result
 from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
 from gread.output import time_words
+from gread.output.program_words import measure_text
 from gread.values.hosts import drops_in_words
 from gread.values.punctuality import Punctuality
 from gread.wording import (
@@ -44,7 +45,8 @@ def print_result(
         for caveat in time_words.caveats(result):
             note(caveat)
     else:
-        served = counted(result.requests, "request" if result.packets is None else "row")
+        noun = "packet" if result.programs else "request" if result.packets is None else "row"
+        served = counted(result.requests, noun)
         place = "" if result.topology == "line" else f" on {result.topology}"
         _print_table(
             f"{PARTIAL if result.interrupted else ''}"
@@ -52,6 +54,7 @@ def print_result(
             f"{counted(result.nodes, 'node')}{place}, {_ENGINES[result.engine]}"
             f"{_mode(result)}",
             [("before", _line(result.starting_order)), ("after", _line(result.order) or _UNKNOWN)],
+            _programs(result),
             [*_costs(result, topology_noun(result.topology)), *_learning(result)],
             _times(result),
             _network(result),
@@ -183,6 +186,13 @@ def _learning(result: Result) -> list[Row]:
     return rows
 
 
+def _programs(result: Result) -> list[Row]:
+    if result.programs_seconds is None:
+        return []
+    rows = [("programs' time", duration(result.programs_seconds))]
+    return rows if result.measure is None else [*rows, ("measure", measure_text(result.measure))]
+
+
 def _times(result: Result) -> list[Row]:
     if not (result.response_seconds and result.duration_seconds):
         return []
@@ -200,7 +210,8 @@ def _quantiles(seconds: dict[str, float]) -> str:
 
 def _remarks(result: Result, remedy: str) -> list[str]:
     remarks = time_words.caveats(result)
-    if _times(result) and not (time_words.is_paced(result) or time_words.ALL_AT_ONCE in remarks):
+    is_paced = time_words.is_paced(result) or result.programs
+    if _times(result) and not (is_paced or time_words.ALL_AT_ONCE in remarks):
         remarks.append(time_words.NOT_PACED)
     if result.misfits > _MANY_MISFITS * time_words.policy_requests(result):
         remarks.append(f"This demand is far from a line. Try {remedy}, or gread compare.")

@@ -80,7 +80,7 @@ def inject(
     result = play_trace(
         trace,
         names,
-        start,
+        lambda folder: start(),
         out,
         command,
         observers,

@@ -8,7 +8,7 @@ from gread.compare.policies import FIXED_ORDER
 from gread.compare.scores import Scores
 from gread.compare.tables import Cells, Pasteable, of_seeds
 from gread.compare.times import times_json
-from gread.compare.verdict import comparison_on_cost, comparison_on_time
+from gread.compare.verdict import comparison_on_cost, comparison_on_programs, comparison_on_time
 from gread.rows import Row
 from gread.wording import amount, counted
 
@@ -36,6 +36,7 @@ class PolicyResult(Scores):
             "relative_cost": self.relative_cost,
             "relative_cost_range": (span := self.relative_cost_range) and list(span),
             **times_json(self.times),
+            **self.program_figures(),
             "runs": [
                 run.as_json() | (times_json(run.times) if run.times else {}) for run in self.runs
             ],
@@ -53,7 +54,7 @@ class Comparison(Pasteable):
     requests: int
     swap_cost: float
     seeds: list[int]
-    policies: dict[str, PolicyResult]  # The cheapest first; `static` wins a tie.
+    policies: dict[str, PolicyResult]  # The best first; `static` wins a tie.
     fixed_order: PolicyResult
     notes: list[str]
     variant_labels: dict[str, str] = field(default_factory=dict, repr=False)
@@ -64,6 +65,10 @@ class Comparison(Pasteable):
     def labels(self) -> dict[str, str]:
         """Each policy's name for people."""
         return {name: self.variant_labels.get(name, name) for name in self.policies}
+
+    @property
+    def has_programs(self) -> bool:
+        return bool(self.fixed_order.programs)
 
     @property
     def best(self) -> str:
@@ -77,17 +82,21 @@ class Comparison(Pasteable):
     @property
     def verdict(self) -> str:
         """The result in a sentence, and in a few more if time passed."""
-        if not self.requests:
-            return "There were no requests, so every policy cost nothing."
         labels = self.labels
         case = {labels[name]: result for name, result in self.policies.items()}
         static = labels["static"]
+        if self.has_programs:
+            return comparison_on_programs(case, static)
+        if not self.requests:
+            return "There were no requests, so every policy cost nothing."
         on_cost = comparison_on_cost(case, static, self.topology)
         return " ".join([on_cost, *comparison_on_time(case, static)])
 
     @property
     def setting(self) -> str:
         """What was compared, in a line."""
+        if self.has_programs:
+            return f"{counted(self.nodes, 'host')}, {of_seeds(self.seeds)}"
         place = "" if self.topology == "line" else f" on {self.topology}"
         return (
             f"{counted(self.nodes, 'node')}{place}, {counted(self.requests, 'request')}"
@@ -119,18 +128,23 @@ class Comparison(Pasteable):
                 "relative_cost_min": least,
                 "relative_cost_max": most,
             }
+            row |= result.program_figures()
             rows.append(row | (times.row() if (times := result.times) else {}))
         return rows
 
     def cells(self) -> Cells:
         """The table that the terminal and the report both show."""
-        return Cells.of([{"policy": label, **row.cells()} for label, row in self.rows().items()])
+        static, rows = self.policies["static"], self.rows().items()
+        return Cells.of([{"policy": label, **row.cells(static)} for label, row in rows])
 
     def figure(self) -> "Figure":
         """The ranking, as a matplotlib figure."""
-        from gread.compare.figures import ranking_figure  # matplotlib is slow to import.
+        # matplotlib is slow to import.
+        from gread.compare.figures import ranking_figure
+        from gread.compare.program_report import programs_figure
 
-        return ranking_figure(self.rows(), self.labels)
+        draw = programs_figure if self.has_programs else ranking_figure
+        return draw(self.rows(), self.labels)
 
     def __str__(self) -> str:
         return f"{self.label}: {self.setting}\n\n{self.cells().text()}\n\n{self.verdict}"

@@ -11,9 +11,11 @@ from gread.compare.starts import Start
 from gread.emulation import Emulation
 from gread.engines import Engine, Setup, open_engine
 from gread.engines.result import Result
-from gread.engines.tally import Observer, play
+from gread.engines.tally import JointObserver, Observer, play
 from gread.errors import InputError
 from gread.model.opening import policy_for
+from gread.output.folder import OutputFolder
+from gread.output.program_output import keeping_output
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,21 @@ class Conditions:
             self.with_rules(policy=policy.policy).setup.for_agents()
         policy_for(policy, self.setup.topology.sized(len(order)))
 
-    def play(self, policy: Rules, start: Start, observers: Sequence[Observer] = ()) -> Result:
+    def keeping_output(self, folder: OutputFolder | None, *run: object) -> Self:
+        return replace(self, setup=keeping_output(self.setup, folder, *run))
+
+    def play(
+        self,
+        policy: Rules,
+        start: Start,
+        observers: Sequence[Observer] = (),
+        joint_observers: Sequence[JointObserver] = (),
+    ) -> Result:
         """One run, of a comparison or of a sweep."""
         with self.with_setup(load=self.setup.load.of(start.trace)).open(
             policy, start.order
         ) as line:
-            return play(line, start.trace.batches(), observers)
+            return play(line, start.trace.batches(), observers, joint_observers)
 
     def open(self, policy: Rules, order: Sequence[str]) -> Engine:
         setup = self.with_rules(policy=policy.policy, options=policy.options).setup

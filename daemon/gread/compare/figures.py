@@ -33,16 +33,7 @@ def ranking_figure(rows: Mapping[str, Scores], labels: Mapping[str, str]) -> Fig
         axes.barh(place, hops, 0.62, color=colour)
         axes.barh(place, cost - hops, 0.62, left=hops, color=colour, alpha=0.35)
         least, most = row.relative_cost_range or (cost, cost)
-        if least < most:
-            axes.plot([least, most], [place] * 2, "|-", color=style.INK, linewidth=1, markersize=6)
-        axes.annotate(
-            ratio(cost),
-            (max(cost, most), place),
-            xytext=(6, 0),
-            textcoords="offset points",
-            va="center",
-            bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
-        )
+        style.end_bar(axes, place, ratio(cost), least, most)
     axes.axvline(1, color=style.MUTED, linewidth=1, linestyle=style.DASHES, zorder=0.9)
     axes.set_yticks(np.arange(len(rows)), list(rows), color=style.INK)
     axes.set_ylim(len(rows) - 0.5, -0.5)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from gread.engines.result import Result
 from gread.output.history import History
 from gread.output.request_log import RequestLog
 from gread.traces.pairs import PairCounter
@@ -11,4 +12,5 @@ from gread.traces.pairs import PairCounter
 class FirstSeed:
     log: RequestLog
     histories: dict[str, History] = field(default_factory=dict)
+    results: dict[str, Result] = field(default_factory=dict)
     pairs: PairCounter | None = None

@@ -19,7 +19,13 @@ class Lead(NamedTuple):
 
 
 def leaders(case: Case) -> Lead:
-    """By ratio if all have one, since the adversary asks each for other requests. Else by cost."""
+    """By ratio if all have one, since the adversary asks each for other requests. Else by cost.
+
+    Programs go by their measure or their time.
+    """
+    ranks = {name: [run.rank for run in each.programs] for name, each in case.items()}
+    if all(ranks.values()):
+        return _lowest(ranks)
     ratios = {name: [run.ratio or 0 for run in each.runs] for name, each in case.items()}
     costs = {name: [run.cost for run in each.runs] for name, each in case.items()}
     return _lowest(ratios if all(map(all, ratios.values())) else costs)

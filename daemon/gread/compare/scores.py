@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+from gread.compare.program_scores import PROGRAM_COLUMNS, ProgramScore, program_cells
 from gread.compare.times import THIS_MACHINE, Times, known_mean
 from gread.engines.result import Result
 from gread.output.time_words import ALL_AT_ONCE
@@ -43,11 +44,12 @@ class Score:
     offline: Offline | None = None
     is_adaptive: bool = False  # The adversary chose the requests, and saw every move.
     times: Times | None = None
+    programs: ProgramScore | None = None
 
     @classmethod
     def of(cls, result: Result) -> Self:
         figures = result.seed, result.hops, result.swaps, result.cost, result.static_hops
-        return cls(*figures, times=Times.of(result))
+        return cls(*figures, times=Times.of(result), programs=ProgramScore.of(result))
 
     @property
     def relative_cost(self) -> float | None:
@@ -60,7 +62,10 @@ class Score:
 
     def as_json(self) -> dict[str, Any]:
         names = "seed", "hops", "swaps", "cost", "static_hops"
-        return {name: getattr(self, name) for name in names}
+        figures = {name: getattr(self, name) for name in names}
+        if programs := self.programs:
+            figures |= zip(PROGRAM_COLUMNS, (programs.seconds, programs.measure), strict=True)
+        return figures
 
 
 @dataclass(frozen=True)
@@ -128,8 +133,32 @@ class Scores:
     def backlog_grew(self) -> bool:
         return any(run.times and run.times.backlog_grew for run in self.runs)
 
-    def cells(self) -> dict[str, str]:
-        """Its part of a table's row, by the columns' headings."""
+    @property
+    def programs(self) -> list[ProgramScore]:
+        """Of each seed, if programs were the demand."""
+        return [run.programs for run in self.runs if run.programs]
+
+    @property
+    def programs_seconds(self) -> float | None:
+        return known_mean(run.seconds for run in self.programs)
+
+    @property
+    def measure(self) -> float | None:
+        return known_mean(run.measure for run in self.programs)
+
+    @property
+    def rank(self) -> float:
+        """The lowest is the best."""
+        return statistics.mean(run.rank for run in self.programs) if self.programs else self.cost
+
+    def program_figures(self) -> dict[str, float | None]:
+        return {name: getattr(self, name) for name in PROGRAM_COLUMNS if self.programs}
+
+    def cells(self, static: "Scores | None" = None) -> dict[str, str]:
+        """Its part of a table's row, by the columns' headings. Only programs need `static`."""
+        if self.programs:
+            cells = program_cells(self.programs, static.programs if static else [], self.hops)
+            return cells | {"swaps": _whole(self.swaps)}
         figures = {"hops": self.hops, "swaps": self.swaps, "cost": self.cost}
         text: Callable[[float], str] = amount
         if self.cost_stdev is not None:
@@ -149,10 +178,14 @@ class Scores:
 
 def caveats_of(runs: Iterable[tuple[str, Score]]) -> list[str]:
     """Notes on how far the times of these policies' runs can be trusted."""
+    runs = list(runs)
     timed = [(policy, score.times) for policy, score in runs if score.times]
-    notes = [THIS_MACHINE] if any(times.kept_pace is False for _, times in timed) else []
-    if any(times.steered and not times.is_paced for policy, times in timed if policy != "static"):
-        notes.append(ALL_AT_ONCE)
+    if programs := [score.programs for _, score in runs if score.programs]:
+        notes = list(dict.fromkeys(text for each in programs for text in each.caveats))
+    else:
+        notes = [THIS_MACHINE] if any(times.kept_pace is False for _, times in timed) else []
+        if any(times.steered and not times.is_paced for name, times in timed if name != "static"):
+            notes.append(ALL_AT_ONCE)
     for steered in (False, True):
         shares = [
             (times.sampled_share, policy)

@@ -11,6 +11,8 @@ from gread.compare.judging import (
     lost_to_static,
     unbeaten_seeds,
 )
+from gread.compare.scores import Scores
+from gread.output.program_words import measure_text
 from gread.wording import against_static, amount, duration, listed, ratio, topology_noun
 
 
@@ -74,6 +76,54 @@ def comparison_on_time(case: Case, static: str) -> list[str]:
     return sentences
 
 
+def comparison_on_programs(case: Case, static: str) -> str:
+    """The case has the best first, and `static` is that policy's label."""
+    (first, best), *others = case.items()
+    lead, programs = leaders(case), best.programs[0]
+    ours, of_static = (_program_figure(scores) for scores in (best, case[static]))
+    if not others:
+        return f"Under static, the only policy, the programs had {ours}."
+    if not lead.winners:
+        return (
+            f"There is no winner: the gap between {listed([*lead.best, *lead.close])} is within "
+            f"the spread over {len(best.runs)} seeds. "
+            + (f"{first} had {ours}, against {of_static} for static." if first != static else "")
+        ).rstrip()
+    if first == static:
+        nearest, scores = others[0]
+        return (
+            f"No policy beat the line that never moves, with {ours}: "
+            f"the nearest, {nearest}, had {_program_figure(scores)}."
+        )
+    ranks = sorted(abs(scores.rank) for scores in (best, case[static]))
+    gain = ""
+    if best.rank * case[static].rank > 0:
+        adjective = "good" if programs.better else "fast"
+        gain = f", so {ratio(ranks[1] / ranks[0])} times as {adjective}"
+    average = " on average" if best.runs[1:] else ""
+    return (
+        f"{listed(lead.winners)} had the {programs.criterion}{average}: "
+        f"{_program_figure(best, bare=True)} against static's "
+        f"{_program_figure(case[static], bare=True)}{gain}."
+    )
+
+
+def sweep_on_programs(cases: Sequence[Case], varied: str) -> list[str]:
+    every = [scores for case in cases for scores in case.values()]
+    criterion = every[0].programs[0].criterion + (" on average" if every[0].runs[1:] else "")
+    if contests := [case for case in cases if len(case) > 1]:
+        return _winners(contests, criterion, f"{len(contests):,} combinations of {varied}")
+    return [f"The {criterion} was {_program_figure(min(every, key=lambda s: s.rank), bare=True)}."]
+
+
+def _program_figure(scores: Scores, *, bare: bool = False) -> str:
+    """That by which they are ranked: `a time of 3 s`, or bare `3 s`."""
+    noun, text = "time", duration(scores.programs_seconds or 0)
+    if scores.programs[0].better:
+        noun, text = "measure", measure_text(scores.measure or 0)
+    return text if bare else f"a {noun} of {text}"
+
+
 def sweep_on_cost(cases: Sequence[Case], varied: str, still: str) -> list[str]:
     """Who did best. `varied` is what tells the cases apart, such as `size and swap cost`.
 
@@ -97,8 +147,8 @@ def sweep_on_cost(cases: Sequence[Case], varied: str, still: str) -> list[str]:
             f"{labels.pop()} {'had a ratio of' if ratios else 'cost'} {span}{average}{where}."
         ]
     else:
-        measure = f"{'ratio' if has_ratios else 'cost'}{average}"
-        sentences = _winners(cases, measure, combinations)
+        criterion = f"lowest {'ratio' if has_ratios else 'cost'}{average}"
+        sentences = _winners(cases, criterion, combinations)
     if lost := sum(all(map(lost_to_static, case.values())) for case in cases):
         where = f" at {lost:,} of them" if lost < len(cases) else ""
         sentences.append(f"Nothing beat {still}{where}.")
@@ -134,7 +184,7 @@ def sweep_on_time(cases: Sequence[Case]) -> list[str]:
     ]
 
 
-def _winners(cases: Sequence[Case], measure: str, combinations: str) -> list[str]:
+def _winners(cases: Sequence[Case], criterion: str, combinations: str) -> list[str]:
     def where(count: int) -> str:
         share = "all" if count == len(cases) else f"{count:,} of"
         return f" at {share} {combinations}" if cases[1:] else ""
@@ -147,7 +197,7 @@ def _winners(cases: Sequence[Case], measure: str, combinations: str) -> list[str
         most = max(wins.values())
         best = [label for label, count in wins.items() if count == most]
         each = "each " if best[1:] else ""
-        sentences.append(f"{_named(best)} {each}had the lowest {measure}{where(most)}.")
+        sentences.append(f"{_named(best)} {each}had the {criterion}{where(most)}.")
     if undecided:
         is_one_group = all({*group} == {*undecided[0]} for group in undecided)
         who = _named(undecided[0]) if is_one_group else "the best policies"

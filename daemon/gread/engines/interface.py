@@ -13,6 +13,7 @@ from gread.controller.logic.settings import ControllerSettings
 from gread.emulation import Emulation
 from gread.engines.faults import Fault
 from gread.engines.load import Load
+from gread.engines.result import Result
 from gread.engines.shapes import shape_of
 from gread.errors import InputError
 from gread.model.outcome import Outcome
@@ -57,6 +58,13 @@ class Setup(ControllerSettings):
     load: Load = field(default_factory=Load)
     faults: Sequence[Fault] = ()
     arrivals: Sequence[int] = field(default=(), compare=False)  # To replay a run on `model`.
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.load.programs and self.topology != LINE:
+            raise InputError("programs run on the hosts of a line; drop `topology`")
+        if self.load.programs and self.emulation.payload_bytes:
+            raise InputError("programs make their own packets; drop `payload_bytes`")
 
     @property
     def is_timed(self) -> bool:
@@ -183,6 +191,10 @@ class TalliedLine(ABC):
     def traffic(self) -> Traffic | None:
         """Since the line was ready. None if the engine has no network."""
         return None
+
+    def added_to(self, result: Result) -> Result:
+        """With what only this line knows of the run. It must not wait for anything."""
+        return result
 
 
 class Engine(TalliedLine):

@@ -5,15 +5,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import count, repeat
 from numbers import Real
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from gread import limits
 from gread.errors import InputError
+from gread.hosts.settings import HostSettings
 from gread.settings.checks import yes_or_no
 from gread.settings.declaring import Setting, check_settings
 from gread.wording import roughly
 
 if TYPE_CHECKING:
+    from gread.programs.declaration import Programs
     from gread.traces import Demand, Trace
 
 _PANEL = "Load"
@@ -61,6 +64,10 @@ class Load:
             panel=_PANEL,
         ),
     ] = False
+    # If programs are the demand: those, their hosts, and the folder for this run's output.
+    programs: "Programs | None" = None
+    hosts: HostSettings = field(default_factory=HostSettings)
+    program_output: Path | None = field(default=None, compare=False)
     # What `of` has taken from a trace.
     recorded_times: Iterable[float] = field(default=(), compare=False, repr=False)
     recorded_sizes: Iterable[int] = field(default=(), compare=False, repr=False)
@@ -69,6 +76,9 @@ class Load:
 
     def __post_init__(self) -> None:
         check_settings(self)
+        for name in ("rate", "replay", "sizes") if self.programs else ():
+            if getattr(self, name):
+                raise InputError(f"programs decide what they send, and when; drop `{name}`")
         if self.rate and self.replay:
             raise InputError("`rate` and `replay` both say when a row is due; drop one of them")
         if self.sizes and not self.packets:
@@ -78,10 +88,16 @@ class Load:
     def is_paced(self) -> bool:
         return bool(self.rate or self.replay)
 
-    def read(self, demand: "Demand") -> "Trace":
+    def read(self, demand: "Demand | Programs") -> "Trace":
         """The demand, with its times and sizes if we need them."""
-        from gread.traces import as_trace  # Too slow for `gread --help`.
+        # Too slow for `gread --help`.
+        from gread.programs.declaration import Programs
+        from gread.traces import as_trace
 
+        if isinstance(demand, Programs):
+            if demand != self.programs:
+                raise InputError("a function cannot return programs; give them as the demand")
+            return demand.as_trace()
         return as_trace(demand, times=bool(self.replay), sizes=self.sizes)
 
     def of(self, trace: "Trace") -> Self:

@@ -2,10 +2,13 @@
 
 from copy import copy, deepcopy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gread.model.outcome import cost_of
 from gread.rows import Row, Tabular, flat
+
+if TYPE_CHECKING:
+    from gread.programs.output import ProgramResult
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +63,11 @@ class Result(Tabular):
     last_fault: str = ""  # Its cause.
     # The controller chose the moves. `sampled_requests` is then how many rows the policy saw.
     steered: bool = False
+    # Only with programs, whose packets are then the rows. A partial result lacks the first two.
+    programs_seconds: float | None = None  # From their start to the end of the last.
+    measure: float | None = None  # The sum of theirs.
+    better: str | None = None  # "higher" or "lower", if they are judged by the measure.
+    programs: "list[ProgramResult]" = field(default_factory=list)
 
     @property
     def cost(self) -> float:
@@ -90,7 +98,8 @@ class Result(Tabular):
 
     def as_json(self) -> dict[str, Any]:
         values = {name: copy(value) for name, value in vars(self).items()}
-        values["link_bytes"] = deepcopy(self.link_bytes)  # No other is nested.
+        for nested in ("link_bytes", "programs"):
+            values[nested] = deepcopy(values[nested])
         values["requests_per_second"] = self.requests_per_second
         values["bits_per_second"] = self.bits_per_second
         if self.topology.startswith("grid:"):

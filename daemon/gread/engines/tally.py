@@ -13,13 +13,21 @@ from gread.values.timing import ResponseTimes, TimeHistogram
 
 Observer = Callable[[Sequence[Outcome]], None]
 PacketObserver = Callable[[Sequence[Packet]], None]
+JointObserver = Callable[[Sequence[Outcome], Sequence[Packet]], None]
 
 
-def play(engine: Engine, batches: Iterable[Batch], observers: Sequence[Observer] = ()) -> Result:
+def play(
+    engine: Engine,
+    batches: Iterable[Batch],
+    observers: Sequence[Observer] = (),
+    joint_observers: Sequence[JointObserver] = (),
+) -> Result:
     """Serve all the batches. Each observer sees every outcome, in order."""
     tally = Tally(engine)
     for outcomes in engine.serve(batches):
-        tally.add(outcomes, engine.take_packets())
+        tally.add(outcomes, packets := engine.take_packets())
+        for observe_both in joint_observers:
+            observe_both(outcomes, packets)
         for observe in observers:
             observe(outcomes)
     return tally.result()
@@ -61,11 +69,12 @@ class Tally:
         """Once the engine has served everything."""
         self._seconds = time.perf_counter() - self._began
         traffic = self._engine.traffic()
-        return self._result(self._engine.order(), traffic)
+        return self._engine.added_to(self._result(self._engine.order(), traffic))
 
     def partial_result(self, order: list[str]) -> Result:
         """It asks nothing of the engine, which may be stuck, so the traffic is not known."""
-        return replace(self._result(order, None), faults=None, interrupted=True)
+        result = replace(self._result(order, None), faults=None, interrupted=True)
+        return self._engine.added_to(result)
 
     def _result(self, order: list[str], traffic: Traffic | None) -> Result:
         engine, rules, totals = self._engine, self._engine.rules, self._totals

@@ -16,6 +16,7 @@ _NS_GET_USERNS = 0xB701
 _MS_BIND, _MS_REC, _MS_SLAVE, _MNT_DETACH = 0x1000, 0x4000, 0x8_0000, 0x2
 _CAPABILITY_VERSION_3 = 0x2008_0522
 _PR_CAP_AMBIENT, _PR_CAP_AMBIENT_RAISE = 47, 2
+_PR_SET_CHILD_SUBREAPER = 36
 _TUNSETIFF, _IFF_TUN, _IFF_NO_PI = 0x4004_54CA, 0x1, 0x1000
 _SIOCSIFFLAGS, _SIOCSIFADDR, _SIOCSIFNETMASK, _SIOCSIFMTU = 0x8914, 0x8916, 0x891C, 0x8922
 _IFF_UP = 0x1
@@ -72,6 +73,11 @@ def keep_through_exec(*capabilities: int) -> None:
     for capability in capabilities:
         arguments = map(ctypes.c_ulong, (_PR_CAP_AMBIENT_RAISE, capability, 0, 0))
         _call("prctl", _PR_CAP_AMBIENT, *arguments)
+
+
+def adopt_orphans() -> None:
+    """Become the parent of each descendant whose own parent ends."""
+    _call("prctl", _PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
 
 
 def attach_tun(descriptor: int, device: str) -> None:

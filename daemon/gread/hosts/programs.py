@@ -8,5 +8,6 @@ _ROOT = str(Path(__file__).parents[2])
 
 def command_for(program: str, *arguments: str) -> list[str]:
     """It needs only the standard library, so it works in any environment and starts quickly."""
-    start = f"import sys; sys.path.append({_ROOT!r}); from {__package__}.{program} import main"
+    module = program if "." in program else f"{__package__}.{program}"
+    start = f"import sys; sys.path.append({_ROOT!r}); from {module} import main"
     return [sys.executable, "-I", "-S", "-c", f"{start}; main(*sys.argv[1:])", *arguments]

@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, Any, Self
 
 from gread.errors import GreadError, InputError
 from gread.interruption import uninterrupted
-from gread.output.ownership import SUMMARY_MARK, head_of, is_our_summary, is_ours, starts_with
+from gread.output.ownership import (
+    PROGRAM_OUTPUT,
+    SUMMARY_MARK,
+    head_of,
+    is_our_summary,
+    is_ours,
+    starts_with,
+)
 from gread.output.scratch import draft_in
 
 if TYPE_CHECKING:
@@ -105,7 +112,7 @@ class OutputFolder:
         renames = [
             (self.out / name, earlier / name)
             for name in sorted({*new, *self._earlier_report()})
-            if (self.out / name).is_file() and not self._is_taken(name)
+            if (self.out / name).exists() and not self._is_taken(name)
         ]
         renames += [(self.draft / name, self.out / name) for name in new]
         with uninterrupted(), ExitStack() as undo:
@@ -142,11 +149,11 @@ class OutputFolder:
         return os.path.lexists(path) and not self._recognisers.get(name, is_ours)(path)
 
     def _earlier_report(self) -> list[str]:
-        """Its page, the figures that the page lists in its head, and its packets."""
+        """Its page, the figures that the page lists in its head, its packets and its output."""
         if self._has_report and (listed := _FIGURES.search(head_of(self.out / "report.html"))):
             names = listed[1].decode().split()
             figures = [name + end for name in names for end in (".svg", ".pdf")]
-            return ["report.html", "packets.csv", *figures]
+            return ["report.html", "packets.csv", PROGRAM_OUTPUT, *figures]
         return ["packets.csv"] if self._has_report else []
 
     def close(self) -> None:

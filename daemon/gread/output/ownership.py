@@ -1,6 +1,7 @@
 """Telling gread's files from a user's own. A name proves nothing, so this looks inside."""
 
 import json
+import re
 from codecs import BOM_UTF8
 from collections.abc import Mapping
 from pathlib import Path
@@ -20,18 +21,36 @@ _SUMMARY_KEYS = (
     {"policy", "epsilon", "offline_method", "rounds"},  # adversary
 )
 PACKETS_HEADER = "source,destination,bytes,hops,due_seconds,response_seconds"
-_LOG_STARTS = {"requests.csv": "seq,source,destination,hops,swaps", "packets.csv": PACKETS_HEADER}
+PROGRAM_OUTPUT = "program-output"
+_LOG_STARTS = {
+    "requests.csv": "seq,source,destination,hops,swaps",
+    "packets.csv": PACKETS_HEADER,
+    "programs.csv": "host,run,status,seconds,measure,output",
+}
+_PROGRAM_LOG = re.compile(r"\d+-.+\.log")
 
 
 def is_ours(path: Path) -> bool:
     """Whether this is a report, a figure, a summary or a run's log that gread wrote."""
     if path.name in _LOG_STARTS:
         return starts_with(path, _LOG_STARTS[path.name])
+    if path.name == PROGRAM_OUTPUT:
+        return _has_only_program_logs(path)
     if path.name == "summary.json":
         return is_our_summary(summary_in(path))
     if path.suffix == ".pdf":  # Its maker's name is near the end.
         return b"/Creator (gread)" in head_of(path, _LARGEST_FILE_BYTES)
     return path.suffix in _MARKS and _MARKS[path.suffix] in head_of(path)
+
+
+def _has_only_program_logs(folder: Path) -> bool:
+    """Those of a run, beside their index; or a folder of them for each run."""
+    if folder.is_symlink() or not folder.is_dir():
+        return False
+    names = {path.name for path in folder.iterdir()}
+    if is_ours(folder / "programs.csv"):
+        return all(map(_PROGRAM_LOG.fullmatch, names - {"programs.csv"}))
+    return all(_has_only_program_logs(folder / name) for name in names)
 
 
 def is_our_summary(summary: Mapping[str, Any]) -> bool:

@@ -17,7 +17,7 @@ from gread.interruption import attach_partial, uninterrupted
 from gread.model.outcome import Outcome
 from gread.model.replay import Replay
 from gread.model.topologies import LINE, Shape
-from gread.output.folder import WriteError
+from gread.output.folder import OutputFolder, WriteError
 from gread.traces import Trace
 from gread.values.packet import Packet
 
@@ -30,7 +30,7 @@ _SLICE_SECONDS = 0.05
 def play_trace(
     trace: Trace,
     order: list[str],
-    start: Callable[[], Engine],
+    start: Callable[[OutputFolder | None], Engine],
     out: str | os.PathLike[str] | None,
     command: str,
     observers: Sequence[Observer],
@@ -61,7 +61,7 @@ def play_trace(
                 )
             )
         try:
-            with start() as engine:
+            with start(recording.folder if recording else None) as engine:
                 run = _Run(engine, recording, served_before)
                 result = run.play(trace.batches(), observers, packet_observers)
             if recording:
@@ -120,7 +120,7 @@ class _Run:
             self._count(last, [])
         order = [] if self._engine.has_lost_sight else self._order.order()
         result, saved = self._tally.partial_result(order), None
-        if self._recording and result.requests:
+        if self._recording and (result.requests or result.programs):
             try:
                 saved = self._recording.save_partial(result)
             except WriteError as error:

@@ -1,6 +1,7 @@
 """What the terminal and the report both say about a run's times."""
 
 from gread.engines.result import Result
+from gread.output import program_words
 from gread.wording import amount, bit_rate, per_second, policy_saw, sample_advice
 
 BACKLOG = "The backlog grew to the end, so a longer run would have been slower still."
@@ -25,11 +26,13 @@ def is_paced(result: Result) -> bool:
 def caveats(result: Result) -> list[str]:
     """What a reader must know before trusting the times."""
     texts = [BACKLOG] if result.backlog_grew else []
-    if result.kept_pace is False:
+    if result.programs:
+        texts = program_words.caveats(result)
+    elif result.kept_pace is False:
         texts.append(THIS_MACHINE)
     if result.policy != "static" and not result.interrupted and result.sampled_share is not None:
         texts.append(sample_advice(result.sampled_share, steered=result.steered))
-        if result.steered and result.packets and not is_paced(result):
+        if result.steered and result.packets and not (is_paced(result) or result.programs):
             texts.append(ALL_AT_ONCE)
     return list(filter(None, texts))
 

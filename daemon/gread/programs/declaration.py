@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable
 from numbers import Real
 from pathlib import Path
@@ -13,7 +14,8 @@ from msgspec.structs import force_setattr
 from gread import limits
 from gread.errors import InputError
 from gread.settings.checks import one_of, whole_number
-from gread.traces.names import name_of
+from gread.traces.names import name_of, natural_order
+from gread.traces.trace import Trace
 
 _LAST_PORT = 65_535
 
@@ -57,13 +59,14 @@ class Programs(Struct, frozen=True):
 
     The programs that are no servers run at the same time, and the run ends with the last of them.
     Their measures are added up. `better`, "higher" or "lower", ranks policies by that sum. Without
-    it the shortest time wins. The commands run in `folder`.
+    it the shortest time wins. The commands run in `folder`, and `label` names them in results.
     """
 
     programs: Iterable[Program]
     better: str | None = None
     time_limit_seconds: float = limits.PROGRAMS_SECONDS
     folder: str | os.PathLike[str] = "."
+    label: str = "the programs"
 
     def __post_init__(self) -> None:
         programs = tuple(self.programs) if isinstance(self.programs, Iterable) else ()
@@ -77,6 +80,12 @@ class Programs(Struct, frozen=True):
             raise InputError(
                 "every program is a server, so a run would never end; add one without 'ready'"
             )
+        ports = Counter((each.node, each.ready) for each in programs if each.is_server)
+        for (node, port), servers in ports.items():
+            if servers > 1:
+                raise InputError(
+                    f"{servers} servers on {node!r:.80} have the port {port}; give each its own"
+                )
         if self.better is not None:
             one_of("higher", "lower")("'better'", self.better)
             if not self.is_measured:
@@ -102,6 +111,11 @@ class Programs(Struct, frozen=True):
     @property
     def is_measured(self) -> bool:
         return any(program.measure is not None for program in self.programs)
+
+    def as_trace(self) -> Trace:
+        """What an order is made from. Its rows only mention each host, and are never served."""
+        rows = [(node, node) for node in self.nodes]
+        return Trace(self.label, natural_order(self.nodes), 0, lambda: iter([rows]))
 
 
 def _check_command(what: str, command: Any) -> None:

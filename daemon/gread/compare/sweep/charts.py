@@ -63,6 +63,17 @@ def _drawings(sweep: SweepRuns) -> dict[str, tuple[str, Callable[[], Chart]]]:
         for slices in varied if len(sweep.values(NODES)) == 1 else [_by_axis(sweep, NODES)]:
             panels = [_ratio_panel(held, curves) for held, curves in slices.curves.items()]
             add("ratio", slices, panels, "Lower is better.")
+    if sweep.has_programs:
+        first = next(iter(sweep.scores.values())).programs[0]
+        measures = [_PROGRAMS_TIME] if first.measure is None else [_MEASURE, _PROGRAMS_TIME]
+        for slices in varied:
+            panels = [
+                CurvePanel(held, measure, curves)
+                for held, curves in slices.curves.items()
+                for measure in measures
+            ]
+            add("programs", slices, panels, f"The {first.criterion} is the best.")
+        return found
     if any(scores.duration_seconds for scores in sweep.scores.values()):
         for slices in sorted(varied, key=lambda slices: slices.name not in loads):
             caption = "A row's response time runs from when it is due until it has arrived."
@@ -149,4 +160,8 @@ _THROUGHPUT = Measure(
     "rows delivered a second",
     lambda run: (run.times.requests_per_second or 0) if run.times else None,
 )
+_PROGRAMS_TIME = Measure(
+    "the programs' time, s", lambda run: run.programs.seconds if run.programs else None
+)
+_MEASURE = Measure("measure", lambda run: run.programs.measure if run.programs else None)
 _RATIO = Measure("cost / offline cost", lambda run: run.ratio, level=1)

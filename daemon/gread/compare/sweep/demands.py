@@ -9,12 +9,13 @@ from gread import limits, traces
 from gread.compare.experiment import Experiment
 from gread.compare.sweep.axes import ADVERSARY, NODES, WORKLOAD, Point
 from gread.errors import InputError
+from gread.programs.declaration import Programs
 from gread.traces import Demand, Trace
 from gread.traces.checks import check_count
 from gread.traces.names import numbered
 from gread.traces.scenarios.workloads import DEFAULT_NODES, PARAMETERS
 
-SweepDemand = Demand | Callable[..., Demand] | None
+SweepDemand = Demand | Programs | Callable[..., Demand] | None
 Draw = Callable[[Point, int], Trace]  # The demand at a point, on a seed.
 
 
@@ -48,7 +49,7 @@ def by_point(
     return by_seed(demand, experiment)
 
 
-def by_seed(demand: Demand | Callable[[int], Demand], experiment: Experiment) -> Draw:
+def by_seed(demand: Demand | Programs | Callable[[int], Demand], experiment: Experiment) -> Draw:
     """A demand that is the same at every point. No file or iterator is read twice."""
     load, first = experiment.conditions.setup.load, experiment.seeds[0]
     if callable(demand):

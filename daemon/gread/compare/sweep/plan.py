@@ -127,6 +127,10 @@ def _check_runs(runs: int) -> None:
 
 def _check_ratios(conditions: Conditions, *, has_adversary: bool) -> None:
     setup = conditions.setup
+    if setup.load.programs:
+        raise InputError(
+            "programs send other packets in each run, so none has an offline cost; drop `ratio`"
+        )
     if setup.autonomous or setup.load.packets:
         name = "`autonomous`" if setup.autonomous else "`packets` or steering"
         raise InputError(

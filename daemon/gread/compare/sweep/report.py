@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from gread.compare.policies import fixed_options
+from gread.compare.program_report import commands_section
 from gread.compare.sweep.charts import sweep_charts
 from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
@@ -17,10 +18,11 @@ def sweep_page(sweep: Sweep, plan: Plan) -> Page:
     sections = [_failures(sweep.failures)] if sweep.failures else []
     for place, (title, chart) in enumerate(sweep_charts(sweep).items()):
         sections.append(Section(title, [chart, *map(Note, [] if place else sweep.caveats)]))
-    cells = sweep.cells()
+    cells, programs = sweep.cells(), plan.experiment.conditions.setup.load.programs
     table: list[Block] = [TextTable(*cells), "sweep.csv has every run.", *map(Note, sweep.notes)]
     sections += [
         Section("Table", table),
+        *([commands_section(programs)] if programs else []),
         Section("As Markdown", [Code(cells.markdown())]),
         Section("As LaTeX", [Code(cells.latex())]),
         reproduce_section(plan, sweep.scope),

@@ -8,7 +8,7 @@ from gread.compare.scores import Scores, caveats_of
 from gread.compare.sweep.axes import LOADS, TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
 from gread.compare.tables import Cells, Pasteable, of_seeds
-from gread.compare.verdict import sweep_on_cost, sweep_on_time
+from gread.compare.verdict import sweep_on_cost, sweep_on_programs, sweep_on_time
 from gread.rows import Row
 from gread.wording import counted, listed, per_second
 
@@ -22,7 +22,13 @@ class Sweep(SweepRuns, Pasteable):
 
     def records(self) -> list[Row]:
         """A row for each run, as in sweep.csv. A failed one has an `error` and no figures."""
-        columns = Columns(self.variants, self.axes, self.engine, has_ratios=self.has_ratios)
+        columns = Columns(
+            self.variants,
+            self.axes,
+            self.engine,
+            has_ratios=self.has_ratios,
+            has_programs=self.has_programs,
+        )
         return [run.row(columns) for run in self.runs]
 
     @property
@@ -33,9 +39,12 @@ class Sweep(SweepRuns, Pasteable):
             cases.setdefault(setting.case, {})[self.labels[setting.variant]] = scores
         varied = listed([axis.noun for axis in self.axes])
         still = "static" if TOPOLOGY in self.axes else "the line that never moves"
-        sentences = sweep_on_cost(list(cases.values()), varied, still)
-        sentences += sweep_on_time(list(cases.values()))
-        sentences += self._on_saturation()
+        if self.has_programs:
+            sentences = sweep_on_programs(list(cases.values()), varied) if cases else []
+        else:
+            sentences = sweep_on_cost(list(cases.values()), varied, still)
+            sentences += sweep_on_time(list(cases.values()))
+            sentences += self._on_saturation()
         if failed := len(self.failures):
             sentences.append(f"{failed:,} of {counted(len(self.runs), 'run')} failed.")
         return " ".join(sentences)
@@ -99,14 +108,16 @@ class Sweep(SweepRuns, Pasteable):
     def cells(self) -> Cells:
         """A row for each setting, with means over the seeds."""
         rows = []
+        static = {s.case: scores for s, scores in self.scores.items() if s.variant.name == "static"}
         for setting, runs in self.settings.items():
             row = {"policy": self.labels[setting.variant]}
             row |= {axis.heading: axis.text(value) for axis, value in setting.point.items()}
             if scores := self.scores.get(setting):
-                row |= scores.cells()
+                row |= scores.cells(static.get(setting.case))
             else:
                 failed = sum(run.error is not None for run in runs)
-                row["hops"] = f"{failed:,} of {len(runs):,} failed" if runs[1:] else "failed"
+                column = "time" if self.has_programs else "hops"
+                row[column] = f"{failed:,} of {len(runs):,} failed" if runs[1:] else "failed"
             rows.append(row)
         return Cells.of(rows)
 

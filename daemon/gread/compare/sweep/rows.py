@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from gread.compare.policies import Variant, labels_of, option_columns
+from gread.compare.program_scores import PROGRAM_COLUMNS
 from gread.compare.scores import Score, Scores
 from gread.compare.sweep.axes import Axis, Setting
 from gread.compare.times import TIME_COLUMNS
@@ -22,11 +23,18 @@ class Columns:
     """Those of sweep.csv. What only some sweeps have comes last, so that no column moves."""
 
     def __init__(
-        self, variants: Iterable[Variant], axes: Iterable[Axis], engine: str, *, has_ratios: bool
+        self,
+        variants: Iterable[Variant],
+        axes: Iterable[Axis],
+        engine: str,
+        *,
+        has_ratios: bool,
+        has_programs: bool,
     ) -> None:
         further = [axis.name for axis in axes if axis.name not in COLUMNS]
         further += _RATIO_COLUMNS if has_ratios else ()
         further += () if engine == "model" else TIME_COLUMNS
+        further += PROGRAM_COLUMNS if has_programs else ()
         self.options = option_columns(variants, taken=[*COLUMNS, "error", *further])
         self.names = [*COLUMNS, *self.options.values(), "error", *further]
 
@@ -70,6 +78,7 @@ class SweepRuns:
     runs: list[SweepRun]  # By each axis, policy and seed, each in the order given.
     notes: list[str]
     has_ratios: bool = False
+    has_programs: bool = False
 
     @property
     def axes(self) -> list[Axis]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 from typing import NamedTuple
 
 from gread.binding.rules import Rules
@@ -13,6 +14,7 @@ from gread.compare.sweep.packed_policy import PackedPolicy
 from gread.compare.sweep.packed_start import PackedStart
 from gread.compare.sweep.plan import Plan, Trial
 from gread.compare.sweep.rows import SweepRun
+from gread.output.folder import OutputFolder
 
 
 class PlannedJob(NamedTuple):
@@ -43,11 +45,16 @@ class RunTable:
     def __len__(self) -> int:
         return len(self._runs)
 
-    def jobs(self) -> Iterator[PlannedJob]:
+    def jobs(self, folder: OutputFolder | None = None) -> Iterator[PlannedJob]:
+        """Programs print into the folder."""
+        numbers = count(1)
         for trial in self._plan:
             if trial.has_new_start:
                 start = PackedStart.of(trial.start)
-            yield from self._jobs(trial, start)
+            for planned in self._jobs(trial, start):
+                number = f"{next(numbers):02}"
+                conditions = planned.job.conditions.keeping_output(folder, number, planned.run.name)
+                yield planned._replace(job=replace(planned.job, conditions=conditions))
 
     def add(self, planned: PlannedJob, answer: Answer | str) -> SweepRun | None:
         """The row that it makes, if any."""

@@ -14,9 +14,10 @@ from gread.compare.sweep.plan import Plan
 from gread.compare.sweep.result import Sweep
 from gread.compare.sweep.rows import Columns
 from gread.compare.sweep.run_table import PlannedJob, RunTable
-from gread.engines.workers import Workers, cores
+from gread.engines.workers import ThisThread, Workers, cores
 from gread.errors import InputError
 from gread.output.folder import optional_folder
+from gread.output.program_output import output_kept_at_failure
 from gread.traces.checks import check_count
 
 _log = logging.getLogger("gread.sweep")
@@ -25,18 +26,25 @@ _log = logging.getLogger("gread.sweep")
 def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Sweep:
     experiment, engine = plan.experiment, plan.experiment.conditions.engine
     table = RunTable(plan)
+    has_programs = bool(experiment.conditions.setup.load.programs)
     with ExitStack() as stack:
         executor = stack.enter_context(_executor(executor, workers, plan))
         for warning in plan.warnings:
             _log.warning(warning)
         journal = csv_file = None
         if folder := stack.enter_context(optional_folder(experiment.out)):
-            csv_file = CsvFile(
-                folder, Columns(plan.variants, plan.axes, engine, has_ratios=plan.has_ratios)
+            columns = Columns(
+                plan.variants,
+                plan.axes,
+                engine,
+                has_ratios=plan.has_ratios,
+                has_programs=has_programs,
             )
-            journal = stack.enter_context(closing(Journal(folder, table.code)))
+            csv_file = CsvFile(folder, columns)
+            if not has_programs:  # Nobody can tell whether a program is still the one that ran.
+                journal = stack.enter_context(closing(Journal(folder, table.code)))
 
-        with experiment.progress("runs", plan.runs) as advance:
+        with output_kept_at_failure(folder), experiment.progress("runs", plan.runs) as advance:
 
             def finish(planned: PlannedJob, answer: Answer | str) -> None:
                 if run := table.add(planned, answer):
@@ -46,7 +54,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
 
             queue = JobQueue(executor, journal, finish)
             try:
-                queue.run(table.jobs())
+                queue.run(table.jobs(folder))
             except KeyboardInterrupt:
                 if journal:
                     _log.warning(
@@ -62,6 +70,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             runs=table.runs(),
             notes=[*plan.notes, *table.notes],
             has_ratios=plan.has_ratios,
+            has_programs=has_programs,
         )
         if journal:
             _tell_of_reuse(plan, journal, queue.reused)
@@ -88,6 +97,13 @@ def _tell_of_reuse(plan: Plan, journal: Journal, reused: int) -> None:
 def _executor(
     given: Executor | None, workers: int | None, plan: Plan
 ) -> AbstractContextManager[Executor]:
+    if plan.experiment.conditions.setup.load.programs:
+        if given is not None or workers not in (None, 1):
+            raise InputError(
+                "programs run from this process, one run at a time; "
+                f"drop `{'workers' if given is None else 'executor'}`"
+            )
+        return ThisThread()
     if given is None:
         if workers is not None:
             check_count("`workers`", workers, 1, limits.SWEEP_WORKERS)

@@ -55,11 +55,14 @@ class Gateway:
         try:
             yield
         finally:
-            for device in self._devices:
-                loop.remove_reader(device.packets)
+            self.stop_taking()
             self._driver.packet_listeners.remove(self._deliver)
             self._drops, self._devices = self.drops(), []
             self.entries.clear()
+
+    def stop_taking(self) -> None:
+        for device in self._devices:
+            asyncio.get_running_loop().remove_reader(device.packets)
 
     def drops(self) -> dict[Drop, int]:
         overruns = sum(device.overruns() for device in self._devices)

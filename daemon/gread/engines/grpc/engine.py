@@ -100,19 +100,22 @@ class GrpcEngine(LiveEngine):
         try:
             while not done:
                 done = bool(wait([future], _PROGRESS_SECONDS).done)
-                groups = [self._committed.popleft() for _ in range(len(self._committed))]
-                if groups or self._delivered:
-                    yield [outcome for group in groups for outcome in group]
+                yield from self._news()
             future.result()
         finally:
             future.cancel()
 
+    def _news(self) -> News:
+        groups = [self._committed.popleft() for _ in range(len(self._committed))]
+        if groups or self._delivered:
+            yield [outcome for group in groups for outcome in group]
+
     async def _start(self, order: Sequence[str], runs: list[range], setup: Setup) -> None:
         # Nobody else has business with this cluster, another user of the machine included.
-        server = ServerSettings(access=Access(secrets.token_hex()))
+        server = ServerSettings(access=Access(secrets.token_hex()), hosts=setup.load.hosts)
         cluster = local_cluster(order, runs, setup, server)
         controller, self._supervisor = await self._resources.enter_async_context(cluster)
-        self._driver = controller.driver
+        self._driver, self._gateway = controller.driver, controller.gateway
         self._driver.keeps_times = False
         self._driver.listeners.append(self._committed.append)
         self._driver.steering_listeners.append(lambda news: self._committed.append(news.in_order()))

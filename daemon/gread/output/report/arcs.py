@@ -53,12 +53,12 @@ def arcs_chart(
         _draw_arcs(axes, drawn, slot_of, colours)
         _draw_line(axes, order, slot_of, colours)
         axes.set_ylim(0, 1.04 * height * np.sqrt(max(longest)))
-        mean = f": {counted(pairs.hops(slot_of) / requests, 'hop')} per request"
+        mean = f": {counted(pairs.hops(slot_of) / requests, 'hop')} per {noun}"
         axes.set_title(title + mean if means else title)
 
     caption = f"An arc joins two nodes that talk; the more {noun}s, the heavier it is."
     if means:
-        caption += " The means are for all the requests, had that order stood throughout."
+        caption += f" The means are for all the {noun}s, had that order stood throughout."
     elif len(orders) > 1:
         caption += f" All {noun}s are drawn over each order, whichever order they really met."
     if len(drawn.requests) < len(pairs.requests):

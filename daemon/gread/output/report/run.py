@@ -9,6 +9,7 @@ from gread.output.report.arcs import arcs_chart
 from gread.output.report.latency import latency_chart
 from gread.output.report.merges import merges_chart
 from gread.output.report.page import Block, Code, Note, Page, Section, TextTable
+from gread.output.report.programs import programs_section, programs_verdict
 from gread.output.report.slots import slots_chart
 from gread.output.report.style import policy_colours
 from gread.output.report.timeline import Course, RequestAxis, cost_chart, hops_chart
@@ -38,7 +39,8 @@ def run_page(
     *,
     from_hosts: bool = False,
 ) -> Page:
-    is_paced = from_hosts or time_words.is_paced(result)  # A host's packet is due when it is sent.
+    # A host's packet is due when it is sent.
+    is_paced = from_hosts or bool(result.programs) or time_words.is_paced(result)
     policy = policy_label(result.policy)
     sections = _course(result, history, pairs, policy) if result.requests else []
     colour = policy_colours([policy])[policy]
@@ -47,10 +49,14 @@ def run_page(
         sections.insert(0 if is_paced else len(sections), Section("Time", times))
     if network := _network(result, history, policy):
         sections.append(Section("The network", network))
+    if result.programs:
+        sections.insert(0, programs_section(result))
     recipe: list[Block] = [_recipe(result, history), *([Code(command)] if command else [])]
     sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
     place = "" if history.topology.is_line else f", on {history.topology.title}"
     verdict = _cost_verdict(result, policy) + _time_verdict(result, is_paced)
+    if result.programs:
+        verdict = f"{programs_verdict(result)} {_cost_verdict(result, policy)}"
     return Page(f"{policy} on {label}{place}", verdict, sections, _facts(result))
 
 

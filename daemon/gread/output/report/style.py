@@ -135,6 +135,20 @@ def add_legend(figure: Figure, axes: Axes) -> None:
     figure.legend(handles, labels, loc="outside upper right", ncols=columns, columnspacing=1.4)
 
 
+def end_bar(axes: Axes, place: int, text: str, least: float, most: float) -> None:
+    """Give a level bar its whisker, and its figure after that."""
+    if least < most:
+        axes.plot([least, most], [place] * 2, "|-", color=INK, linewidth=1, markersize=6)
+    axes.annotate(
+        text,
+        (most, place),
+        xytext=(6, 0),
+        textcoords="offset points",
+        va="center",
+        bbox={"facecolor": "white", "edgecolor": "none", "pad": 1},
+    )
+
+
 def show_durations(*axes: Axis) -> None:
     for axis in axes:
         axis.set_major_formatter(FuncFormatter(lambda value, _: duration(value) if value else "0"))

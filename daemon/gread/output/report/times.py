@@ -1,5 +1,8 @@
 """The part of a run's report that is about time: responses, the backlog and the links' load."""
 
+import math
+from collections.abc import Mapping
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
@@ -25,7 +28,7 @@ def time_blocks(result: Result, responses: Responses, colour: str, is_paced: boo
     )
     if result.engine == "sim":
         text += " These are the simulator's virtual times."
-    notes = time_words.caveats(result)
+    notes = [] if result.programs else time_words.caveats(result)  # Those stand further up.
     if not is_paced:
         notes.append(time_words.NOT_PACED)
     quantiles = result.response_seconds
@@ -36,8 +39,8 @@ def time_blocks(result: Result, responses: Responses, colour: str, is_paced: boo
         _response_chart(responses, colour),
         _backlog_chart(responses, result.duration_seconds, colour),
     ]
-    if result.link_rate and any((shares := time_words.link_shares(result)).values()):
-        blocks.append(_links_chart(shares, result.link_rate))
+    if links := links_chart({"Each link's load, as a share of its rate": result}):
+        blocks.append(links)
     if result.swaps:
         blocks.append(
             "One run cannot tell how long a line that never moves would have taken, and a cheaper "
@@ -98,15 +101,24 @@ def _backlog_chart(responses: Responses, run_seconds: float, colour: str) -> Cha
 
 
 @house_style()
-def _links_chart(link_shares: dict[str, list[float]], mbits: float) -> Chart:
-    figure, [axes] = new_figure(height_inches=2.9)
-    for (way, shares), colour in zip(link_shares.items(), (style.BLUE, style.ORANGE), strict=True):
-        axes.stairs(shares, np.arange(len(shares) + 1), color=colour, linewidth=1.5, label=way)
-    _draw_rate(axes, mbits)
-    axes.set(title="Each link's load, as a share of its rate", xlabel="slot")
-    axes.margins(x=0.01)
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    style.add_legend(figure, axes)
+def links_chart(results: Mapping[str, Result]) -> Chart | None:
+    """A panel for each titled run. There is none unless the links had a rate."""
+    loads = {title: time_words.link_shares(result) for title, result in results.items()}
+    if not (loads := {title: shares for title, shares in loads.items() if any(shares.values())}):
+        return None
+    columns = min(2, len(loads))
+    rows = math.ceil(len(loads) / columns)
+    figure, panels = new_figure(rows, columns, height_inches=1 + 1.9 * rows)
+    for axes, (title, ways) in zip(panels, loads.items(), strict=False):
+        for (way, shares), colour in zip(ways.items(), (style.BLUE, style.ORANGE), strict=True):
+            axes.stairs(shares, np.arange(len(shares) + 1), color=colour, linewidth=1.5, label=way)
+        _draw_rate(axes, results[title].link_rate or 0)
+        axes.set(title=title, xlabel="slot")
+        axes.margins(x=0.01)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    for unused in panels[len(loads) :]:
+        unused.set_axis_off()
+    style.add_legend(figure, panels[0])
     caption = (
         "All bytes that a link took on, search and moves included, over the whole duration, or "
         "for as long as the busiest link needed if nodes were still moving at the end. "

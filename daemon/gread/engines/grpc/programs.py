@@ -1,0 +1,81 @@
+"""A local cluster of hosts, whose demand is what programs send between them."""
+
+import math
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from gread.controller.logic.ticket import Sender
+from gread.engines.grpc import loop
+from gread.engines.grpc.engine import GrpcEngine
+from gread.engines.interface import Batch, Setup
+from gread.engines.live import News
+from gread.engines.result import Result
+from gread.errors import GreadError
+from gread.programs.output import INDEX, write_index
+from gread.programs.running import ProgramRun
+
+_LOOK_SECONDS = 0.05  # The programs' times do not depend on it.
+
+
+class ProgramsEngine(GrpcEngine):
+    """`serve` runs the programs of the load, once. It has no use for batches."""
+
+    def __init__(self, order: Sequence[str], setup: Setup) -> None:
+        assert setup.load.programs
+        self._programs, self._has_finished = setup.load.programs, False
+        self._cleanup = ExitStack()
+        super().__init__(order, setup)
+        try:
+            self._run = self._open_run(setup.load.program_output)
+        except BaseException:
+            self.close()
+            raise
+
+    def added_to(self, result: Result) -> Result:
+        each = self._run.results()
+        result = replace(result, programs=each, better=self._programs.better)
+        if not self._has_finished:
+            return result
+        measures = [program["measure"] for program in each if program["measure"] is not None]
+        return replace(
+            result,
+            programs_seconds=max(program["seconds"] or 0 for program in each),
+            measure=math.fsum(measures) if measures else None,
+        )
+
+    def close(self) -> None:
+        try:
+            self._cleanup.close()
+        finally:
+            super().close()
+
+    def _open_run(self, logs: Path | None) -> ProgramRun:
+        assert self._gateway
+        try:
+            logs = logs or Path(self._cleanup.enter_context(TemporaryDirectory(prefix="gread-")))
+            logs.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise GreadError(f"cannot keep the programs' output: {error}") from None
+        run = ProgramRun(self._programs, self._gateway.entries, logs)
+        self._cleanup.callback(lambda: write_index(logs / INDEX, run.results()))
+        self._cleanup.callback(run.close)
+        return run
+
+    def _feed(self, batches: Iterable[Batch], sender: Sender) -> News:
+        for _ in self._run.steps():
+            if self._driver.failure:
+                raise self._driver.failure
+            yield from self._news()
+            time.sleep(_LOOK_SECONDS)
+        self._has_finished = True
+        loop.finish(self._stop_taking())
+        yield from self._finish()
+
+    async def _stop_taking(self) -> None:
+        """The kernel goes on sending for closed sockets, and the line would never be at rest."""
+        assert self._gateway
+        self._gateway.stop_taking()
