@@ -208,6 +208,7 @@ def test_programs_become_the_demand_and_run_beside_the_file(tmp_path):
             "higher",
             20,
             tmp_path,
+            "x.toml",
         ),
     }
 

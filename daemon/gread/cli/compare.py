@@ -13,6 +13,7 @@ from gread.cli.terminal import command_line, note, print_json, progress, show_lo
 from gread.cli.topology import TopologyName, shape_with_notes
 from gread.engines import Setup, with_implied
 from gread.engines.load import Load
+from gread.hosts.settings import HostSettings
 from gread.settings.arguments import build
 from gread.wording import visible
 
@@ -73,10 +74,26 @@ def policies_from(texts: list[str] | None) -> list[Any] | None:
     ]
 
 
+def _demand_and_order(
+    demand: DemandOptions, needs: Load, slots: int | None, seed: int
+) -> dict[str, Any]:
+    from gread.traces import is_listed
+
+    if programs := demand.programs:
+        return {"demand": programs, "order": demand.order}
+    draw = partial(demand.load, default_nodes=slots, times=bool(needs.replay), sizes=needs.sizes)
+    trace = draw(seed)
+    return {
+        "demand": draw if demand.trace is None else trace.with_seed,
+        "order": demand.starting_order(trace, seed) if is_listed(demand.order) else demand.order,
+    }
+
+
 def compare(
     demand: DemandOptions,
     network: Annotated[Arguments, Flags(Setup, without=["rules", "topology"])],
     load: Annotated[Arguments, Flags(Load)],
+    hosts: Annotated[Arguments, Flags(HostSettings, without=["hosts"])],
     policies: Policies = None,
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
@@ -89,10 +106,9 @@ def compare(
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Find the cheapest policy for a trace or a workload, and by how much it wins."""
+    """Find the best policy for a trace, a workload or programs, and by how much it wins."""
     from gread import api
     from gread.compare.comparison import FIXED_ORDER_MEANING
-    from gread.traces import is_listed
 
     options = key_values("--policy-option", policy_option)
     if len(options) < len(policy_option or ()):
@@ -100,24 +116,20 @@ def compare(
     shape = shape_with_notes(topology)
     show_log(warnings_only=True)
     needs = build(Load, with_implied(engine, network | load))
-    draw = partial(
-        demand.load, default_nodes=shape.slots, times=bool(needs.replay), sizes=needs.sizes
-    )
-    trace = draw(seed)
     comparison = api.compare(
-        draw if demand.trace is None else trace.with_seed,
+        **_demand_and_order(demand, needs, shape.slots, seed),
         policies=policies_from(policies),
         options=options,
         labels=labels_from(label),
         swap_cost=swap_cost,
         seed=seed,
         seeds=seeds,
-        order=demand.starting_order(trace, seed) if is_listed(demand.order) else demand.order,
         nodes=demand.nodes,
         engine=engine,
         topology=shape,
         **network,
         **load,
+        **hosts,
         out=out,
         command=command_line(),
         progress=progress,

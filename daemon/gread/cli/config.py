@@ -44,6 +44,7 @@ class ConfigurableCommand(Command):
     def _parse_with_file(self, ctx: Any, args: list[str], path: Path) -> None:
         from gread.config.keys import Kind
         from gread.config.reading import read_config
+        from gread.programs.declaration import Programs
 
         keys = self._keys()
         typed = {
@@ -72,6 +73,8 @@ class ConfigurableCommand(Command):
                 texts[name] = str(value)
             else:
                 as_they_are[name] = value
+        if isinstance(config.values.get("trace"), Programs):
+            texts.setdefault("engine", "grpc")
         ctx.default_map = texts
         try:
             super().parse_args(ctx, args)

@@ -1,5 +1,6 @@
 """`gread run`."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Literal
 
@@ -15,6 +16,7 @@ from gread.cli.topology import GridSides
 from gread.engines import Setup, with_implied
 from gread.engines.load import Load
 from gread.errors import InputError
+from gread.hosts.settings import HostSettings
 from gread.model.topologies import LINE, Shape
 from gread.settings.arguments import build
 
@@ -42,6 +44,7 @@ def run(
     policy: AnyPolicyOptions,
     network: Annotated[Arguments, Flags(Setup, without=["rules"])],
     load: Annotated[Arguments, Flags(Load)],
+    hosts: Annotated[Arguments, Flags(HostSettings, without=["hosts"])],
     faults: Faults = None,
     engine: EngineOrDefault = None,
     grid: GridSides = None,
@@ -50,7 +53,7 @@ def run(
     out: Out = None,
     json: Json = False,
 ) -> None:
-    """Start a cluster, serve a trace or a workload on it, and print what that cost."""
+    """Start a cluster, serve a trace, a workload or programs on it, and print what that cost."""
     if grid is not None and "topology" in network:
         raise InputError("--grid is short for --topology grid:SIDES; give one or the other")
     shape = network.pop("topology", LINE) if grid is None else Shape.of_grid(grid)
@@ -67,6 +70,27 @@ def run(
         note(text)
     show_log(warnings_only=True)
     name = usual_policy if policy.policy is None else policy.policy
+    serve: Callable[..., api.Result] = partial(
+        api.run,
+        engine=engine,
+        topology=shape,
+        policy=name,
+        options=policy.options,
+        swap_cost=policy.swap_cost,
+        seed=seed,
+        faults=() if faults is None else faults,
+        out=out,
+        command=command_line(),
+        **network,
+        **load,
+        **hosts,
+    )
+    if programs := demand.programs:
+        show = partial(print_result, label=programs.name, out=out, json=json)
+        with showing_partial(show):
+            result = serve(programs, order=demand.order, nodes=demand.nodes)
+        show(result)
+        return
     needs = build(Load, with_implied(engine, {"policy": name, **network, **load}))
     setup = build(Setup, network, load=needs)
     emulation = setup.emulation
@@ -85,21 +109,10 @@ def run(
         packets_from=order if needs.packets else None,
     )
     with showing_partial(show), watch as progress:
-        result = api.run(
+        result = serve(
             trace,
-            engine=engine,
-            topology=shape,
-            policy=name,
-            options=policy.options,
-            swap_cost=policy.swap_cost,
-            seed=seed,
             order=order,
-            faults=() if faults is None else faults,
-            out=out,
-            command=command_line(),
             observers=[progress.on_outcomes],
             packet_observers=[progress.on_packets],
-            **network,
-            **load,
         )
     show(result)

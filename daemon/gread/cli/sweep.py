@@ -22,6 +22,7 @@ from gread.engines import Setup
 from gread.engines.load import Load
 from gread.engines.shapes import shapes_of
 from gread.errors import GreadError, InputError
+from gread.hosts.settings import HostSettings
 from gread.settings.declaring import settings_of
 from gread.wording import counted, visible
 
@@ -77,6 +78,8 @@ class SweptDemandOptions(DemandOptions):
 
     def arguments(self, seed: int, *, times: bool, sizes: bool) -> dict[str, Any]:
         """The demand as `api.sweep` takes it."""
+        if programs := self.programs:
+            return {"demand": programs}
         if self.trace is not None:
             trace = replace(self, nodes=None).load(seed, times=times, sizes=sizes)
             return {"demand": trace.with_seed}
@@ -100,6 +103,7 @@ def sweep(
     demand: SweptDemandOptions,
     network: Annotated[Arguments, Flags(Setup, without=["rules", "topology", "link_rate"])],
     load: Annotated[Arguments, Flags(Load, without=["rate", "replay"])],
+    hosts: Annotated[Arguments, Flags(HostSettings, without=["hosts"])],
     policies: Policies = None,
     policy_option: OptionValues = None,
     label: PolicyLabels = None,
@@ -140,6 +144,7 @@ def sweep(
         engine=engine,
         **network,
         **load,
+        **hosts,
         workers=workers,
         out=out,
         command=command_line(),

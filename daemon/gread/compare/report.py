@@ -137,7 +137,11 @@ def _moved(comparison: Comparison, first_seed: FirstSeed) -> dict[str, History]:
 def _orders(comparison: Comparison, first_seed: FirstSeed) -> dict[str, Sequence[str]]:
     orders: dict[str, Sequence[str]] = {"Starting order": first_seed.histories["static"].line.names}
     for label, history in islice(_moved(comparison, first_seed).items(), 1):
-        orders[f"Final order of {label}"] = history.line.order()
+        # Programs' last packets are often unlike their others, and stir the line up.
+        if comparison.has_programs and (halfway := history.order_halfway()):
+            orders[f"Order of {label} halfway through its packets"] = halfway
+        else:
+            orders[f"Final order of {label}"] = history.line.order()
     return orders | {FIXED_ORDER.capitalize(): comparison.fixed_order.order}
 
 

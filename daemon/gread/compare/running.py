@@ -137,7 +137,7 @@ class _Rows:
             if name != FIXED_ORDER:
                 observers.append(partial(first_seed.log.write, policy=name))
         progress = self._plan.experiment.progress
-        with progress(run, trace.requests) as advance:
+        with progress(run, 1 if has_programs else trace.requests) as advance:
             if setup.load.packets:  # The outcomes are only a sample.
                 trace = replace(trace, batches=partial(_announced, trace, advance))
             else:

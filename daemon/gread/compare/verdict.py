@@ -98,8 +98,10 @@ def comparison_on_programs(case: Case, static: str) -> str:
     ranks = sorted(abs(scores.rank) for scores in (best, case[static]))
     gain = ""
     if best.rank * case[static].rank > 0:
-        adjective = "good" if programs.better else "fast"
-        gain = f", so {ratio(ranks[1] / ranks[0])} times as {adjective}"
+        factor = ratio(ranks[1] / ranks[0])
+        gain = (
+            f", better by a factor of {factor}" if programs.better else f", {factor} times as fast"
+        )
     average = " on average" if best.runs[1:] else ""
     return (
         f"{listed(lead.winners)} had the {programs.criterion}{average}: "

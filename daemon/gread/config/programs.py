@@ -32,6 +32,7 @@ def read_programs(
     ]
     fields = {PROGRAMS_KEYS[key]: value for key, value in given.items()}
     fields["programs"] = programs
+    fields.setdefault("name", path.name)
     if isinstance(own := fields.get("folder", "."), str):
         fields["folder"] = from_here(own, folder)
     try:

@@ -1,4 +1,4 @@
-"""Starting `making` or `entering`."""
+"""Starting `making`, `entering`, or another such module by its full name."""
 
 import sys
 from pathlib import Path

@@ -1,5 +1,6 @@
 """What a report needs to remember of a run. It grows with the nodes, hardly with the requests."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeVar
@@ -109,6 +110,13 @@ class History:
             self._mark()
         if self.line.order() != list(order):
             self._replay.interleaved = True
+
+    def order_halfway(self) -> list[str] | None:
+        """After half of all that was counted. None if not every slot was watched."""
+        if len(self.watched_slots) < len(self.line):
+            return None
+        place = bisect_left(self.marks, self.marks[-1].requests / 2, key=lambda mark: mark.requests)
+        return [self.line.names[number] for number in self.layouts[place]]
 
     @property
     def _counted(self) -> int:

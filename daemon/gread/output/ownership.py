@@ -49,7 +49,8 @@ def _has_only_program_logs(folder: Path) -> bool:
         return False
     names = {path.name for path in folder.iterdir()}
     if is_ours(folder / "programs.csv"):
-        return all(map(_PROGRAM_LOG.fullmatch, names - {"programs.csv"}))
+        logs = names - {"programs.csv"}
+        return all(_PROGRAM_LOG.fullmatch(name) and (folder / name).is_file() for name in logs)
     return all(_has_only_program_logs(folder / name) for name in names)
 
 

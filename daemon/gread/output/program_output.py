@@ -1,5 +1,6 @@
 """program-output/ in an `--out` folder: a file for each program of each run."""
 
+import logging
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from gread.output.folder import OutputFolder, WriteError
 from gread.output.ownership import PROGRAM_OUTPUT
 
 _NAME_CHARACTERS = 120
+
+_log = logging.getLogger("gread.programs")
 
 
 def keeping_output(setup: Setup, folder: OutputFolder | None, *run: object) -> Setup:
@@ -33,5 +36,6 @@ def output_kept_at_failure(folder: OutputFolder | None) -> Iterator[None]:
     except (KeyboardInterrupt, GreadError) as ending:
         if folder and (folder.draft / PROGRAM_OUTPUT).is_dir():
             saved = folder.save_partial({"interrupted": True})
-            ending.add_note(f"The programs' output is in {saved / PROGRAM_OUTPUT}")
+            tell = _log.warning if isinstance(ending, KeyboardInterrupt) else ending.add_note
+            tell(f"The programs' output is in {saved / PROGRAM_OUTPUT}")
         raise

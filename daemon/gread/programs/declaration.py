@@ -59,14 +59,14 @@ class Programs(Struct, frozen=True):
 
     The programs that are no servers run at the same time, and the run ends with the last of them.
     Their measures are added up. `better`, "higher" or "lower", ranks policies by that sum. Without
-    it the shortest time wins. The commands run in `folder`, and `label` names them in results.
+    it the shortest time wins. The commands run in `folder`, and results call them by `name`.
     """
 
     programs: Iterable[Program]
     better: str | None = None
     time_limit_seconds: float = limits.PROGRAMS_SECONDS
     folder: str | os.PathLike[str] = "."
-    label: str = "the programs"
+    name: str = "the programs"
 
     def __post_init__(self) -> None:
         programs = tuple(self.programs) if isinstance(self.programs, Iterable) else ()
@@ -93,6 +93,8 @@ class Programs(Struct, frozen=True):
                     "'better' ranks by the measure, and no program has one; "
                     "give one a 'measure', or drop 'better'"
                 )
+        if not isinstance(self.name, str):
+            raise InputError(f"the programs' name is {self.name!r:.80}; give some text")
         limit = self.time_limit_seconds
         if isinstance(limit, bool) or not isinstance(limit, Real) or not 0 < float(limit) < 1e9:
             raise InputError(f"the time limit is {limit!r:.80}; give a number of seconds above 0")
@@ -115,7 +117,7 @@ class Programs(Struct, frozen=True):
     def as_trace(self) -> Trace:
         """What an order is made from. Its rows only mention each host, and are never served."""
         rows = [(node, node) for node in self.nodes]
-        return Trace(self.label, natural_order(self.nodes), 0, lambda: iter([rows]))
+        return Trace(self.name, natural_order(self.nodes), 0, lambda: iter([rows]))
 
 
 def _check_command(what: str, command: Any) -> None:

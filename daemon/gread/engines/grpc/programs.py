@@ -14,7 +14,7 @@ from gread.engines.grpc.engine import GrpcEngine
 from gread.engines.interface import Batch, Setup
 from gread.engines.live import News
 from gread.engines.result import Result
-from gread.errors import GreadError
+from gread.errors import GreadError, InputError
 from gread.programs.output import INDEX, write_index
 from gread.programs.running import ProgramRun
 
@@ -28,7 +28,10 @@ class ProgramsEngine(GrpcEngine):
         assert setup.load.programs
         self._programs, self._has_finished = setup.load.programs, False
         self._cleanup = ExitStack()
-        super().__init__(order, setup)
+        try:
+            super().__init__(order, setup)
+        except InputError as error:  # Nobody gave `hosts`.
+            raise InputError(str(error).replace("`hosts=True`", "running programs")) from None
         try:
             self._run = self._open_run(setup.load.program_output)
         except BaseException:
