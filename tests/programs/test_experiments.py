@@ -63,7 +63,7 @@ def test_the_measure_ranks_runs_that_go_one_at_a_time(tmp_path):
 
 def test_a_failure_ends_a_comparison_and_keeps_the_output(tmp_path):
     programs = Programs([Program("a", "echo trying; mkdir once")], folder=tmp_path)
-    with pytest.raises(api.ProgramError, match='^under gread, seed 0: "echo trying'):
+    with pytest.raises(api.ProgramError, match=r'^under gread, seed 0: "echo trying'):
         api.compare(programs, policies="gread", out=tmp_path / "out")
     assert len(list(tmp_path.glob("out/partial-1/program-output/*/1-a.log"))) == 2
 

@@ -112,7 +112,7 @@ def test_a_failure_names_the_host_and_the_command(folder, monkeypatch, fields, m
 
 def test_at_the_time_limit_the_run_fails_and_keeps_the_output(folder, tmp_path):
     endless = Program("a", f"{STRAYS} echo begun; sleep 99")
-    with pytest.raises(api.ProgramError, match="time limit of 2 s.*\n  begun") as failure:
+    with pytest.raises(api.ProgramError, match=r"time limit of 2 s.*\n  begun") as failure:
         run(folder, endless, Program("b", "true"), limit=2, out=tmp_path / "out")
     assert failure.value.partial_result.programs_seconds is None
     assert (tmp_path / "out/partial-1/program-output/1-a.log").read_text() == "begun\n"

@@ -23,8 +23,11 @@ def ranked(better, **policies):
     ("better", "verdict"),
     [
         (None, "quick had the shortest time: 2 s against static's 6 s, 3.00 times as fast."),
-        ("higher", "high had the highest measure: 40 against static's 10, a factor of 4.00."),
-        ("lower", "low had the lowest measure: 5 against static's 10, a factor of 2.00."),
+        (
+            "higher",
+            "high had the highest measure: 40 against static's 10, better by a factor of 4.00.",
+        ),
+        ("lower", "low had the lowest measure: 5 against static's 10, better by a factor of 2.00."),
     ],
 )
 def test_better_says_who_wins(better, verdict):
