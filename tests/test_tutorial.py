@@ -49,6 +49,8 @@ def test_the_tutorial(checkout, capfd):
                     up = Service("up", *flags, "--listen", address, "--http", "127.0.0.1:0")
                     background.enter_context(up)
                     eventually(lambda up=up: " is up" in up.output())
+                case ["gread", _, "--config", example, *_]:  # The slow tests run the examples.
+                    assert (ROOT / example).exists()
                 case ["gread", name, *flags]:
                     to = ["--to", address] if name in CLIENTS else []
                     assert not build_app()([name, *flags, *to], standalone_mode=False)

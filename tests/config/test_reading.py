@@ -217,9 +217,10 @@ def test_programs_become_the_demand_and_run_beside_the_file(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
 def test_it_reads_the_same_however_an_editor_saved_it(tmp_path, encoding, end):
     text = PROGRAMS.replace("client", "clé")
-    (tmp_path / "plain.toml").write_bytes(text.encode())
-    (tmp_path / "saved.toml").write_bytes(text.replace("\n", end).encode(encoding))
-    assert read(tmp_path / "saved.toml") == read(tmp_path / "plain.toml")
+    (file := tmp_path / "x.toml").write_bytes(text.encode())
+    plain = read(file)
+    file.write_bytes(text.replace("\n", end).encode(encoding))
+    assert read(file) == plain
 
 
 def test_a_code_page_is_not_guessed(tmp_path):

@@ -146,7 +146,7 @@ def test_a_failed_run_tells_also_what_was_served_out_of_turn(settings):
     setup = Setup(Rules(FailsLate), **settings)
     engine = SimEngine([str(name) for name in range(9)], setup)
     trace = as_trace(FAILING)
-    result = failure_of(play_trace, trace, engine.order(), lambda: engine, None, "", ())
+    result = failure_of(play_trace, trace, engine.order(), lambda folder: engine, None, "", ())
     layout = engine.cluster.controller.layout()
     assert (result.requests, result.order) == (layout.packets or layout.requests, layout.order)
     assert (result.requests >= 899, engine.cluster.controller.unfinished) == (True, 0)
