@@ -16,8 +16,8 @@ _link_time = partial(
     metavar="MS",
     check=seconds(limits.LINK_DELAY_SECONDS),
     read=with_unit(
-        {"s": 1, "ms": 1e-3, "": 1e-3, "us": 1e-6, "µs": 1e-6},
-        "milliseconds, or a unit as in 0.2s or 50us",
+        {"s": 1, "ms": 1e-3, "": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9},
+        "milliseconds, or a unit as in 0.2s, 50us or 100ns",
     ),
     write="{}s".format,
 )
@@ -43,7 +43,7 @@ class Emulation(Struct, frozen=True):
     """A message takes its bytes at the link's rate, and then the delay, give or take a jitter."""
 
     link_delay_seconds: Annotated[
-        float, _link_time("Milliseconds that a frame takes over a link; or 0.2s, 50us.")
+        float, _link_time("Milliseconds that a frame takes over a link; or 0.2s, 50us, 100ns.")
     ] = 0
     link_jitter_seconds: Annotated[
         float, _link_time("The most that the delay varies, either way.")
@@ -69,6 +69,9 @@ class Emulation(Struct, frozen=True):
             read=with_unit(_RATE_UNITS, "Mbit/s, or a unit as in 500kbit or 1Gbit"),
         ),
     ] = 0
+    swap_time_seconds: Annotated[
+        float, _link_time("Milliseconds for which each swap takes its link, both ways.")
+    ] = 0
 
     def __post_init__(self) -> None:
         check_settings(self)
@@ -78,8 +81,18 @@ class Emulation(Struct, frozen=True):
         return self.link_rate * 1e6 / 8
 
     @property
+    def has_queues(self) -> bool:
+        """Whether a message may have to wait for its link."""
+        return bool(self.link_rate or self.swap_time_seconds)
+
+    @property
     def has_slow_links(self) -> bool:
-        return bool(self.link_delay_seconds or self.link_jitter_seconds or self.link_rate)
+        return bool(self.link_delay_seconds or self.link_jitter_seconds or self.has_queues)
+
+    def crossing_seconds(self, size: int, swaps: int = 0) -> float:
+        """The longest that a message of so many bytes and swaps takes over an idle link."""
+        sending_seconds = size / self.bytes_per_second if self.link_rate else 0
+        return sending_seconds + swaps * self.swap_time_seconds + self.delay_seconds(1)
 
     def delay_seconds(self, uniform: float) -> float:
         """One frame's delay, given a random number between 0 and 1."""

@@ -48,10 +48,10 @@ def roughly(seconds: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    for unit, name in ((1, "s"), (1e-3, "ms")):
+    for unit, name in ((1, "s"), (1e-3, "ms"), (1e-6, "µs")):
         if seconds >= unit:
             return f"{float(f'{seconds / unit:.3g}'):,g} {name}"
-    return f"{float(f'{seconds * 1e6:.3g}'):,g} µs"
+    return f"{float(f'{seconds * 1e9:.3g}'):g} ns" if seconds else "0 µs"
 
 
 def visible(text: str) -> str:

@@ -27,9 +27,9 @@ class End:
 
     def on_open(self, connection):
         self.is_unused, self.connection = False, connection
-        connection.send([HELLO])
+        connection.send([HELLO], ())
 
-    def on_frame(self, epoch, messages):
+    def on_frame(self, epoch, messages, ideal_times):
         for message in messages:
             self.heard.put_nowait(message)
 
@@ -126,7 +126,7 @@ async def test_what_is_too_large_for_a_frame_goes_in_several(door):
     end, call = door
     reader, _ = await call(PROOF)
     await read_frame(reader)
-    end.connection.send([LinkMessage(packet={"payload": bytes(limits.PAYLOAD_BYTES)})] * 3)
+    end.connection.send([LinkMessage(packet={"payload": bytes(limits.PAYLOAD_BYTES)})] * 3, ())
     assert [len((await read_frame(reader)).messages) for _ in range(3)] == [1, 1, 1]
 
 

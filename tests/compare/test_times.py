@@ -11,7 +11,7 @@ from gread import api
 from gread.binding.built_in import AGENT_POLICIES
 from gread.compare.policies import FIXED_ORDER
 from gread.compare.sweep import report
-from gread.compare.times import THIS_MACHINE, Times
+from gread.compare.times import Times
 from gread.errors import InputError
 from support.commands import gread_json
 
@@ -71,8 +71,9 @@ def test_the_verdict_says_cheaper_but_slower_and_names_a_backlog():
 def test_a_run_that_measures_this_machine_is_called_that(monkeypatch):
     measured = Times.of
     monkeypatch.setattr(Times, "of", lambda result: replace(measured(result), kept_pace=False))
-    assert THIS_MACHINE in api.compare(TRACE, policies="static", **LINKS).notes
-    assert THIS_MACHINE in sweep(TRACE, policies="static", **LINKS).caveats
+    warning = "could not keep the pace in some runs"
+    assert warning in api.compare(TRACE, policies="static", **LINKS).notes[0]
+    assert warning in sweep(TRACE, policies="static", **LINKS).caveats[0]
 
 
 def test_a_sweep_takes_rates_and_link_rates_and_keeps_the_old_columns_in_place():

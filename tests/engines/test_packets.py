@@ -147,7 +147,7 @@ def test_adjusting_loses_in_time_with_requests_and_wins_with_packets():
 def test_their_first_searches_are_no_backlog():
     demand = api.workload("uniform", nodes=64, requests=100, seed=2)
     result, _, _ = run(demand, policy="static", rate=10_000, emulation=api.Emulation(0.001), seed=2)
-    assert result.backlog_grew is False
+    assert not result.backlog_grew
 
 
 @pytest.mark.parametrize("flows", [("0,1,12000", "2,15,300000"), ("2,15,300000", "0,1,12000")])

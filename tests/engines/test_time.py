@@ -7,8 +7,6 @@ import pytest
 
 from gread import api
 from gread.v1.link_pb2 import LinkMessage
-from gread.values.punctuality import Punctuality
-from gread.values.timing import ResponseTimes
 from gread.wire.transmitter import Transmitter
 from support.commands import gread, gread_json
 from support.lines import costs, line_here, modelled
@@ -34,8 +32,8 @@ def test_a_rate_spaces_the_rows_and_a_quiet_line_answers_in_hops_times_delay():
     result, outcomes = on_sim([(0, 3)] * 50, nodes=4, rate=2, emulation=TEN_MS)
     assert [o.due_seconds for o in outcomes] == pytest.approx([row / 2 for row in range(50)])
     after_the_search = [o.response_seconds for o in outcomes[1:]]
-    assert after_the_search == pytest.approx([0.03] * 49, abs=1e-4)
-    assert result.duration_seconds == pytest.approx(24.5 + 0.03, abs=1e-4)
+    assert after_the_search == pytest.approx([0.03] * 49)
+    assert result.duration_seconds == pytest.approx(24.5 + 0.03)
     times = [o.response_seconds for o in outcomes]
     assert result.response_seconds["mean"] == pytest.approx(fmean(times))
     assert result.response_seconds["max"] == pytest.approx(max(times))
@@ -139,14 +137,16 @@ def test_on_real_sockets_too_the_delay_comes_on_top_of_the_sending(links):
 
 def test_other_messages_go_ahead_of_the_packets_that_wait_and_of_none_that_has_begun():
     first, second = (LinkMessage(packet={"number": n, "payload": bytes(94)}) for n in (1, 2))
-    hello, link = LinkMessage(hello={"name": "abcdef"}), Transmitter(100)
-    assert link.put([first, second], 0) == [(1, first)]
-    assert link.put([hello], 0.5) == []
-    assert link.advance(5) == [(1.1, hello), (2.1, second)]
-    assert link.put([hello], 10) == [(10.1, hello)]
+    hello = LinkMessage(hello={"name": "abcdef"})
+    link = Transmitter(api.Emulation(link_rate=0.008), 1000)  # A byte at each step.
+    assert link.put([first, second], 0) == [(100, first)]
+    assert link.put([hello], 50) == []
+    assert link.advance(500) == [(110, hello), (210, second)]
+    assert link.put([hello], 1000) == [(1010, hello)]
 
 
 @pytest.mark.parametrize("autonomous", [False, True])
+@pytest.mark.usefixtures("every_tick")
 def test_a_link_that_takes_hours_over_its_queue_is_no_fault(autonomous):
     demand = api.workload("uniform", nodes=4, requests=12)
     emulation = api.Emulation(payload_bytes=50_000, node_bytes=20_000, link_rate=0.001)
@@ -174,41 +174,6 @@ def test_the_duration_ends_at_the_last_delivery_and_not_at_that_of_the_last_row(
     result, (far, near) = on_sim([(0, 6), (7, 8)], nodes=9, rate=100, emulation=TEN_MS)
     assert near.due_seconds + near.response_seconds < far.response_seconds
     assert result.duration_seconds == pytest.approx(far.response_seconds)
-
-
-def test_a_backlog_that_comes_and_goes_has_not_grown():
-    def grew(response):
-        times = ResponseTimes(are_paced=True)
-        times.add(due := [row / 10 for row in range(1000)], [response(each) for each in due])
-        return times.backlog_grew
-
-    assert grew(lambda due: 0.01 + due / 10)
-    assert grew(lambda due: 1000 + 3 * due)
-    assert not grew(lambda due: 0.01 + min(due, 100 - due) / 10)
-    assert not grew(lambda due: 0.001 + due / 10_000)
-
-
-def test_timers_that_run_late_mean_that_the_pace_was_not_kept():
-    links, alarms = Punctuality(), Punctuality()
-    links.on_links(held_seconds=10, late_seconds=1)
-    alarms.on_alarm(0.001)
-    assert links.is_on_time and alarms.is_on_time
-    links.on_links(held_seconds=10, late_seconds=10)
-    alarms.on_alarm(0.1)
-    assert not (links.is_on_time or alarms.is_on_time)
-
-
-@pytest.mark.parametrize(("late_seconds", "is_on_time"), [(0.004, True), (0.006, False)])
-def test_rows_may_be_handed_in_5_ms_late_on_average(late_seconds, is_on_time):
-    alarms = Punctuality()
-    for seconds in [2 * late_seconds, 0] * 50:
-        alarms.on_alarm(seconds)
-    assert alarms.is_on_time is is_on_time
-
-
-def test_a_rate_that_no_machine_keeps_is_said_to_measure_the_machine():
-    result = api.run(api.workload("uniform", nodes=8, requests=3000), policy="static", rate=1e7)
-    assert result.kept_pace is False
 
 
 @pytest.mark.parametrize(("text", "mbits"), [("2.5", 2.5), ("500kbit", 0.5), ("1Gbit", 1000)])

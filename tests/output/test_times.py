@@ -61,8 +61,9 @@ def test_a_move_that_outlasts_the_last_row_loads_no_link_beyond_its_rate(summary
     ("change", "words"),
     [
         ({"backlog_grew": True}, "The backlog grew to the end"),
-        ({"backlog_grew": None}, "due only when the line had room"),
-        ({"kept_pace": False}, "this machine and not the emulated network. gread run --engine sim"),
+        ({"backlog_grew": None}, "cannot tell whether the line would keep up"),
+        ({"paced": False}, "due only when the line had room"),
+        ({"kept_pace": False, "added_seconds": 0.25}, "they added 250 ms to a mean response of"),
         ({"links": {"grpc": 1, "tcp": 8}}, "links 8 tcp and 1 grpc; 1 Mbit/s"),
     ],
 )

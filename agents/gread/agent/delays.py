@@ -1,4 +1,4 @@
-"""Holding messages back before they go to a real socket, for a link's rate and its delay."""
+"""Holding messages back before they go to a real socket, as the emulated link would."""
 
 import asyncio
 import random
@@ -13,6 +13,10 @@ from gread.wire.transmitter import Sent, Transmitter
 
 # A loop's timers may be this late. So we wake early, and look again at each turn of the loop.
 _TIMER_ERROR_SECONDS = 0.001
+_PER_SECOND = 10**9  # Our own times are nanoseconds.
+
+# Takes messages, and the ideal time of each; `LinkFrame` in `link.proto` says what that is.
+Write = Callable[[list[LinkMessage], list[float]], None]
 
 
 @dataclass
@@ -26,21 +30,23 @@ class Lateness:
 class Delays:
     """One direction of a link. The controller bounds all that is on the line, and so its queue."""
 
-    def __init__(
-        self, emulation: Emulation, write: Callable[[list[LinkMessage]], None], lateness: Lateness
-    ) -> None:
+    def __init__(self, emulation: Emulation, write: Write, lateness: Lateness) -> None:
         self._emulation, self._write, self._lateness = emulation, write, lateness
-        self._transmitter = Transmitter(emulation.bytes_per_second) if emulation.link_rate else None
-        self._held: deque[tuple[float, list[LinkMessage]]] = deque()  # With when they arrive.
-        self._last_arrival = 0.0
+        self._transmitter = Transmitter(emulation, _PER_SECOND) if emulation.has_queues else None
+        # For each message in the transmitter, by its id: when it came, really and ideally.
+        self._came: dict[int, tuple[int, float]] = {}
+        # When each message arrives, really and ideally.
+        self._held: deque[tuple[int, float, LinkMessage]] = deque()
+        self._last_arrival = 0
         self._timer: asyncio.Handle | None = None
 
-    def put(self, messages: list[LinkMessage]) -> None:
-        now = time.monotonic()
+    def put(self, messages: list[LinkMessage], ideal_time: float) -> None:
+        now = time.monotonic_ns()
         if self._transmitter:
-            self._hold_each(self._transmitter.put(messages, now), now)
+            self._came.update(dict.fromkeys(map(id, messages), (now, ideal_time)))
+            self._hold_each(self._transmitter.put(messages, now))
         else:
-            self._hold(messages, now, now)
+            self._hold(messages, now, now, ideal_time)
         if not self._timer:
             self._release()
 
@@ -48,28 +54,33 @@ class Delays:
         if self._timer:
             self._timer.cancel()
 
-    def _hold_each(self, sent: list[Sent], now: float) -> None:
+    def _hold_each(self, sent: list[Sent]) -> None:
         for left_at, message in sent:
-            self._hold([message], left_at, now)
+            self._hold([message], left_at, *self._came.pop(id(message)))
 
-    def _hold(self, messages: list[LinkMessage], left_at: float, now: float) -> None:
-        delay_seconds = self._emulation.delay_seconds(random.random())
+    def _hold(
+        self, messages: list[LinkMessage], left_at: int, came_at: int, ideal_time: float
+    ) -> None:
+        delay = round(self._emulation.delay_seconds(random.random()) * _PER_SECOND)
         # One that jitter has made early waits for those ahead of it.
-        self._last_arrival = max(self._last_arrival, left_at + delay_seconds)
-        self._held.append((self._last_arrival, messages))
-        self._lateness.emulated_seconds += delay_seconds + max(0, left_at - now)
+        arrival = self._last_arrival = max(self._last_arrival, left_at + delay)
+        held_seconds = (arrival - came_at) / _PER_SECOND
+        for message in messages:
+            self._held.append((arrival, ideal_time + held_seconds, message))
+        self._lateness.emulated_seconds += held_seconds * len(messages)
 
     def _release(self) -> None:
-        held, now, self._timer = self._held, time.monotonic(), None
+        held, now, self._timer = self._held, time.monotonic_ns(), None
         if self._transmitter:
-            self._hold_each(self._transmitter.advance(now), now)
-        due: list[LinkMessage] = []
+            self._hold_each(self._transmitter.advance(now))
+        due, ideal_times = [], []
         while held and held[0][0] <= now:
-            arrival, messages = held.popleft()
-            due += messages
-            self._lateness.late_seconds += now - arrival
+            arrival, ideal_time, message = held.popleft()
+            due.append(message)
+            ideal_times.append(ideal_time)
+            self._lateness.late_seconds += (now - arrival) / _PER_SECOND
         if due:
-            self._write(due)
+            self._write(due, ideal_times)
         if held:
-            seconds = held[0][0] - now - _TIMER_ERROR_SECONDS
+            seconds = (held[0][0] - now) / _PER_SECOND - _TIMER_ERROR_SECONDS
             self._timer = asyncio.get_running_loop().call_later(seconds, self._release)

@@ -1,6 +1,7 @@
 """Links as gRPC streams, with a server for each agent."""
 
 import asyncio
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -95,10 +96,12 @@ class _GrpcConnection:
     def __init__(self, end: LinkEnd, call: frames.FrameStream) -> None:
         self._end, self._call = end, call
         self._waiting: list[LinkMessage] = []
+        self._ideal_times: list[float] = []
         self._filled, self._closed = asyncio.Event(), asyncio.Event()
 
-    def send(self, messages: list[LinkMessage]) -> None:
+    def send(self, messages: list[LinkMessage], ideal_times: Sequence[float]) -> None:
         self._waiting += messages
+        self._ideal_times += ideal_times
         self._filled.set()
 
     def close(self) -> None:
@@ -122,8 +125,9 @@ class _GrpcConnection:
             end.on_end(reason)
 
     def _on_frame(self, frame: LinkFrame) -> None:
-        self._end.on_frame(frame.epoch, frame.messages[:])
+        self._end.on_frame(frame.epoch, frame.messages[:], frame.ideal_times[:])
 
     def _take_waiting(self) -> list[bytes]:
         messages, self._waiting = self._waiting, []
-        return frames.encode_link_frames(self._end.epoch, messages) if messages else []
+        ideal_times, self._ideal_times = self._ideal_times, []
+        return frames.encode_link_frames(self._end.epoch, messages, ideal_times) if messages else []

@@ -1,7 +1,7 @@
 """One end of one link, for one epoch, whatever carries its frames."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from gread.agent.delays import Delays, Lateness
@@ -14,7 +14,7 @@ from gread.wire.address import Address
 class LinkConnection(Protocol):
     """A link's socket. It keeps order, and tells its `LinkEnd` what comes and when it has ended."""
 
-    def send(self, messages: list[LinkMessage]) -> None: ...
+    def send(self, messages: list[LinkMessage], ideal_times: Sequence[float]) -> None: ...
     def close(self) -> None: ...
 
 
@@ -29,7 +29,7 @@ class LinkEnd:
         tell: Callable[..., None],
         lateness: Lateness,
     ) -> None:
-        """`tell` is called with one of the group's events, and its arguments."""
+        """`tell` is called with one of the group's events, its arguments, and its `ideal_time`."""
         self.slot, self.side, self.epoch = slot, side, group.epoch
         self.is_unused = True
         self.is_blackholed = False
@@ -47,11 +47,18 @@ class LinkEnd:
         if self._early:
             self.send(self._early)
 
-    def on_frame(self, epoch: int, messages: list[LinkMessage]) -> None:
-        if not self.is_blackholed:
-            self._tell(
-                self._group.on_frame, self.slot, self.side, epoch, messages, time.monotonic()
-            )
+    def on_frame(
+        self, epoch: int, messages: list[LinkMessage], ideal_times: Sequence[float]
+    ) -> None:
+        if self.is_blackholed:
+            return
+        event, now = (self._group.on_frame, self.slot, self.side, epoch), time.monotonic()
+        if len(ideal_times) != len(messages):
+            self._tell(*event, messages, now)
+            return
+        # One by one, so that whatever a message causes has that message's time.
+        for message, ideal_time in zip(messages, ideal_times, strict=True):
+            self._tell(*event, [message], now, ideal_time=ideal_time)
 
     def on_end(self, reason: str = "") -> None:
         """`reason` is what was wrong with a frame, if that ended it."""
@@ -62,13 +69,13 @@ class LinkEnd:
 
     # What its process does
 
-    def send(self, messages: list[LinkMessage]) -> None:
+    def send(self, messages: list[LinkMessage], ideal_time: float = 0) -> None:
         if self.is_unused:
             self._early += messages
         elif self._delays and self._connection:
-            self._delays.put(messages)
+            self._delays.put(messages, ideal_time)
         else:
-            self._write(messages)
+            self._write(messages, ())
 
     def close(self) -> None:
         connection, self._connection, self.is_unused = self._connection, None, False
@@ -77,9 +84,9 @@ class LinkEnd:
         if connection:
             connection.close()
 
-    def _write(self, messages: list[LinkMessage]) -> None:
+    def _write(self, messages: list[LinkMessage], ideal_times: Sequence[float]) -> None:
         if self._connection and not self.is_blackholed:
-            self._connection.send(messages)
+            self._connection.send(messages, ideal_times)
 
 
 # Given a slot and the epoch that its caller names, the end of the link that the caller may have.

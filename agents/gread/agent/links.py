@@ -28,7 +28,7 @@ class Links:
     ) -> None:
         """`kind` is that of the links within the process. The others are always gRPC.
 
-        `tell` is called with one of the group's events, and its arguments.
+        `tell` is as in a `LinkEnd`.
         """
         self.ends: dict[tuple[int, Side], LinkEnd] = {}
         self.lateness = Lateness()

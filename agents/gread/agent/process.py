@@ -113,13 +113,19 @@ class AgentProcess:
         return pieces
 
     def _handle_commands(self, frame: CommandFrame) -> None:
-        self._tell(self._group.on_commands, frame.commands[:], time.monotonic())
+        now, on_commands = time.monotonic(), self._group.on_commands
+        if frame.ideal_time:
+            for command in frame.commands[:]:
+                ideal_time = max(frame.ideal_time, command.due_time)
+                self._tell(on_commands, [command], now, ideal_time=ideal_time)
+        else:
+            self._tell(on_commands, frame.commands[:], now)
         self._read_frames += 1
         if self._read_frames >= _UNTOLD_FRAMES:
             self._reports_filled.set()
 
-    def _tell(self, event: Callable[..., Outgoing], *arguments: Any) -> None:
-        """Bring the group an event, and send what comes of it."""
+    def _tell(self, event: Callable[..., Outgoing], *arguments: Any, ideal_time: float = 0) -> None:
+        """Bring the group an event, and send what comes of it. All that has its `ideal_time`."""
         try:
             outgoing = event(*arguments)
         except GreadError:
@@ -133,8 +139,10 @@ class AgentProcess:
             self._say(f"serving with the controller at {self._settings.controller}")
         ends = self.links.ends
         for slot, side, messages in outgoing.frames:
-            ends[slot, side].send(messages)
+            ends[slot, side].send(messages, ideal_time)
         if frame := outgoing.reports:
+            for report in frame.reports[:] if ideal_time else ():
+                report.ideal_time = ideal_time
             if self._reports and self._reports[-1].epoch == frame.epoch:
                 self._reports[-1].MergeFrom(frame)
             else:

@@ -6,6 +6,7 @@ The left agent dials, and first sends the epoch and its slot. After that each si
 
 import asyncio
 import struct
+from collections.abc import Sequence
 from typing import cast
 
 from google.protobuf.message import DecodeError
@@ -109,8 +110,8 @@ class _TcpConnection(asyncio.Protocol):
         self._end, self._answered = end, answered
         self._unread = bytearray()
 
-    def send(self, messages: list[LinkMessage]) -> None:
-        for frame in encode_link_frames(self._end.epoch, messages):
+    def send(self, messages: list[LinkMessage], ideal_times: Sequence[float]) -> None:
+        for frame in encode_link_frames(self._end.epoch, messages, ideal_times):
             if not self._socket.is_closing():
                 self._socket.write(_LENGTH.pack(len(frame)) + frame)
 
@@ -124,6 +125,7 @@ class _TcpConnection(asyncio.Protocol):
         if self._answered and not self._open():
             return
         unread, start, messages, epoch = self._unread, 0, [], self._end.epoch
+        ideal_times: list[float] = []
         unread += data
         try:
             while len(unread) - start >= _LENGTH.size:
@@ -135,13 +137,14 @@ class _TcpConnection(asyncio.Protocol):
                 frame = LinkFrame.FromString(bytes(unread[start + _LENGTH.size : stop]))
                 if frame.epoch == epoch:
                     messages += frame.messages[:]
+                    ideal_times += frame.ideal_times[:]
                 start = stop
         except DecodeError:
             self._end.on_end("it is no LinkFrame")
             return
         del unread[:start]
         if messages:
-            self._end.on_frame(epoch, messages)
+            self._end.on_frame(epoch, messages, ideal_times)
 
     def connection_lost(self, error: Exception | None) -> None:
         if not self._answered:

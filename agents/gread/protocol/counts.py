@@ -33,6 +33,7 @@ class Counts:
     sent: dict[str, int] = field(default_factory=lambda: dict.fromkeys(KINDS, 0))
     hops: int = 0
     swaps: int = 0
+    largest_wave: int = 0
     claims: int = 0
     retries: int = 0
     waits: int = 0
@@ -67,6 +68,7 @@ class Counters:
             number=poll.number,
             link_messages={kind: new[kind] for kind in KINDS},
             contention=Contention(**{name: new[name] for name in _CONTENTION}),
+            largest_wave=max([counts.largest_wave for counts in every]),
         )
         for slot, counts in self.by_slot.items():
             for side, end in counts.link_ends.items():

@@ -14,7 +14,7 @@ from gread.v1 import controller_pb2
 from gread.v1.link_pb2 import LinkMessage, Request
 
 # Raise it with any change to `link.proto` or `cluster.proto` that an older process would misread.
-PROTOCOL_VERSION = 4
+PROTOCOL_VERSION = 5
 NO_EPOCH = 0
 KINDS = tuple(field.name for field in LinkMessage.DESCRIPTOR.fields)
 

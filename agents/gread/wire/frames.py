@@ -1,7 +1,8 @@
 """Streams of frames: one writer sends all that is waiting, and never waits to fill a frame."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
+from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 import grpc
@@ -47,15 +48,22 @@ def split(frame: Frame, field: str) -> list[Frame]:
     return [type(frame)(**{**fields, field: piece}) for piece in pieces]
 
 
-def encode_link_frames(epoch: int, messages: list[LinkMessage]) -> list[bytes]:
+def encode_link_frames(
+    epoch: int, messages: list[LinkMessage], ideal_times: Sequence[float] = ()
+) -> list[bytes]:
     """As few `LinkFrame`s as hold the messages, ready for the wire.
 
     Putting a message into a frame would copy it, which takes twice as long as encoding it.
     """
     encoded = [message.SerializeToString() for message in messages]
     if sum(map(len, encoded)) <= _FRAME_BYTES:
-        return [EncodedLinkFrame(epoch=epoch, messages=encoded).SerializeToString()]
-    frames = split(LinkFrame(epoch=epoch, messages=messages), "messages")
+        whole = EncodedLinkFrame(epoch=epoch, messages=encoded)
+        if ideal_times:
+            whole.ideal_times.extend(ideal_times)
+        return [whole.SerializeToString()]
+    frames, times = split(LinkFrame(epoch=epoch, messages=messages), "messages"), iter(ideal_times)
+    for frame in frames:
+        frame.ideal_times.extend(islice(times, len(frame.messages)))
     return [frame.SerializeToString() for frame in frames]
 
 

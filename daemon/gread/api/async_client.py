@@ -84,6 +84,7 @@ class AsyncClient:
         link_delay_seconds: float | None = None,
         link_jitter_seconds: float | None = None,
         link_rate: float | None = None,
+        swap_time_seconds: float | None = None,
     ) -> Layout:
         """As `Client.set`."""
         call = calls.configure(
@@ -93,6 +94,7 @@ class AsyncClient:
             link_delay_seconds=link_delay_seconds,
             link_jitter_seconds=link_jitter_seconds,
             link_rate=link_rate,
+            swap_time_seconds=swap_time_seconds,
         )
         return await awaiting.answer(call)
 

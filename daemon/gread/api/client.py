@@ -164,6 +164,7 @@ class Client:
         link_delay_seconds: float | None = None,
         link_jitter_seconds: float | None = None,
         link_rate: float | None = None,
+        swap_time_seconds: float | None = None,
     ) -> Layout:
         """Change the policy or the links, and wait until the line serves again. The rest stay.
 
@@ -177,6 +178,7 @@ class Client:
             link_delay_seconds=link_delay_seconds,
             link_jitter_seconds=link_jitter_seconds,
             link_rate=link_rate,
+            swap_time_seconds=swap_time_seconds,
         )
         return call.answer()
 

@@ -10,8 +10,8 @@ from gread.binding.built_in import built_in
 from gread.cli.terminal import PARTIAL, note, print_json, printable
 from gread.output import time_words
 from gread.output.program_words import measure_text
+from gread.values import pace
 from gread.values.hosts import drops_in_words
-from gread.values.punctuality import Punctuality
 from gread.wording import (
     against_static,
     amount,
@@ -86,9 +86,8 @@ def print_layout(
             *_hosts(layout),
         ],
     )
-    (punctuality := Punctuality()).on_links(layout.link_held_seconds, layout.link_late_seconds)
-    if layout.response_seconds and not punctuality.is_on_time:
-        _print_remark(time_words.THIS_MACHINE)
+    if remark := _about_pace(layout):
+        _print_remark(remark)
     if remark := _about_policy(layout):
         _print_remark(printable(remark))
     if remark := misfit_advice(layout.recent_misfit_share, layout.policy):
@@ -131,6 +130,15 @@ def _paid_so_far(layout: Layout) -> list[Row]:
     return rows
 
 
+def _about_pace(layout: Layout) -> str:
+    if not (layout.link_held_seconds and layout.response_seconds):
+        return ""
+    added_seconds, response_seconds = layout.added_seconds, layout.response_seconds["mean"]
+    if pace.is_little(added_seconds, response_seconds, has_slow_links=True):
+        return ""
+    return pace.warning(added_seconds, response_seconds, on_hosts=bool(layout.hosts))
+
+
 def _about_policy(layout: Layout) -> str:
     if layout.policy_failure:
         return policy_trouble(layout.policy_failure, steered=layout.steered)
@@ -146,6 +154,7 @@ def _times_so_far(layout: Layout) -> list[Row]:
     noun = "packets and requests" if layout.packets else "requests"
     return [
         ("response time", _quantiles(layout.response_seconds)),
+        *(_added(layout.added_seconds) if layout.link_held_seconds else []),
         ("duration", duration(layout.duration_seconds)),
         ("throughput", f"{per_second(rate)} {noun} a second, idle time included"),
     ]
@@ -199,9 +208,14 @@ def _times(result: Result) -> list[Row]:
     virtual = " (virtual)" if result.engine == "sim" else ""
     return [
         ("response time", _quantiles(result.response_seconds) + virtual),
+        *(_added(result.added_seconds) if result.kept_pace is not None else []),
         ("duration", duration(result.duration_seconds) + virtual),
         ("throughput", time_words.throughput(result)),
     ]
+
+
+def _added(seconds: float | None) -> list[Row]:
+    return [("our processes", f"added {duration(seconds or 0)} to the mean")]
 
 
 def _quantiles(seconds: dict[str, float]) -> str:
@@ -210,8 +224,7 @@ def _quantiles(seconds: dict[str, float]) -> str:
 
 def _remarks(result: Result, remedy: str) -> list[str]:
     remarks = time_words.caveats(result)
-    is_paced = time_words.is_paced(result) or result.programs
-    if _times(result) and not (is_paced or time_words.ALL_AT_ONCE in remarks):
+    if _times(result) and not (result.has_due_times or time_words.ALL_AT_ONCE in remarks):
         remarks.append(time_words.NOT_PACED)
     if result.misfits > _MANY_MISFITS * time_words.policy_requests(result):
         remarks.append(f"This demand is far from a line. Try {remedy}, or gread compare.")

@@ -20,7 +20,6 @@ from gread.model.outcome import Outcome
 from gread.v1 import controller_pb2 as pb
 from gread.values.layout import Layout
 from gread.values.packet import Packet
-from gread.values.punctuality import Punctuality
 
 
 @dataclass
@@ -76,8 +75,7 @@ class Pipeline:
         self._connection, self._line_id = connection, layout.line_id
         self._retry_for_seconds, self._before_resending = retry_for_seconds, before_resending
         self._unanswered: deque[_Unanswered] = deque()
-        # How late we were ourselves, with no outage or full line to blame.
-        self.punctuality = Punctuality()
+        self._late_seconds = 0.0
         self.unanswered_requests = 0  # With those that are not due yet.
         self._sending: SimpleQueue[_Unanswered | None] = SimpleQueue()
         self._stream_closed = threading.Event()
@@ -90,6 +88,11 @@ class Pipeline:
         """All outcomes still to come have a higher seq: they were sent after this one's answer."""
         after_seq = self._unanswered[0].after_seq if self._unanswered else None
         return self._highest_seq if after_seq is None else after_seq
+
+    @property
+    def mean_late_seconds(self) -> float:
+        """How late we sent a row ourselves, with no outage or full line to blame."""
+        return self._late_seconds / max(1, self._requests)
 
     def send(
         self,
@@ -191,7 +194,7 @@ class Pipeline:
             if closed.wait(min(unanswered.seconds_until_due(), threading.TIMEOUT_MAX)):
                 return
             if unanswered.due_seconds and unanswered.after_seq is None:
-                ready = max(unanswered.due_seconds[-1], unanswered.queued_seconds, opened_seconds)
-                self.punctuality.on_alarm(time.monotonic() - ready)
+                now, ready = time.monotonic(), max(unanswered.queued_seconds, opened_seconds)
+                self._late_seconds += sum(now - max(due, ready) for due in unanswered.due_seconds)
             unanswered.on_sending(self._highest_seq)
             yield unanswered.batch

@@ -5,7 +5,6 @@ import sys
 import time
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from copy import copy
 from dataclasses import replace
 from operator import attrgetter
 from typing import TypeVar
@@ -26,6 +25,7 @@ from gread.errors import GreadError, LineChangedError
 from gread.model.outcome import Outcome, Totals
 from gread.model.replay import Replay
 from gread.values.layout import Layout
+from gread.values.pace import added_between
 
 log = logging.getLogger("gread.client")
 
@@ -65,6 +65,7 @@ class RemoteEngine(Engine):
             layout.link_jitter_seconds,
             layout.payload_bytes if payload_bytes is None else payload_bytes,
             link_rate=layout.link_rate,
+            swap_time_seconds=layout.swap_time_seconds,
         )
         self._connection, self._retry_for_seconds = connection, retry_for_seconds
         self._first_layout = self._last_layout = layout
@@ -108,13 +109,8 @@ class RemoteEngine(Engine):
             lambda: calls.layout(self._connection).answer(),
         )
         first, last = self._first_layout, self._last_layout
-        punctuality = copy(self._pipeline.punctuality)
-        if last.link_held_seconds > first.link_held_seconds:  # A restart begins these anew.
-            punctuality.on_links(
-                last.link_held_seconds - first.link_held_seconds,
-                last.link_late_seconds - first.link_late_seconds,
-            )
-        traffic = replace(Traffic.between(first, last), was_on_time=punctuality.is_on_time)
+        added_seconds = added_between(first, last) + self._pipeline.mean_late_seconds
+        traffic = replace(Traffic.between(first, last), added_seconds=added_seconds)
         if last.changed_settings != first.changed_settings:
             log.warning("The settings changed on the way, and the result names the first ones.")
         if not self.has_lost_sight or last.line_id != first.line_id:

@@ -57,13 +57,15 @@ def unbeaten_seeds(scores: Scores, case: Case) -> int:
 
 
 def saturating_loads(curves: Mapping[str, Mapping[Any, Scores]]) -> dict[str, Any]:
-    """The least load at which a curve's backlog grew to the end, as it did at every higher one."""
+    """The least load at which a curve's backlog grew to the end, and kept flat at no higher one."""
     loads = {}
     for label, curve in curves.items():
         for load in sorted(curve, reverse=True):
-            if not curve[load].backlog_grew:
+            times = curve[load].times
+            if not times or times.backlog_grew is False:
                 break
-            loads[label] = load
+            if times.backlog_grew:
+                loads[label] = load
     return loads
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from gread.compare.program_scores import PROGRAM_COLUMNS, ProgramScore, program_cells
-from gread.compare.times import THIS_MACHINE, Times, known_mean
+from gread.compare.times import Times, known_mean
 from gread.engines.result import Result
 from gread.output.time_words import ALL_AT_ONCE
+from gread.values import pace
 from gread.wording import amount, policy_label, ratio, sample_advice
 
 _METHODS = "optimum", "move-once", "fixed-order", "stay", "policy"
@@ -180,12 +181,15 @@ def caveats_of(runs: Iterable[tuple[str, Score]]) -> list[str]:
     """Notes on how far the times of these policies' runs can be trusted."""
     runs = list(runs)
     timed = [(policy, score.times) for policy, score in runs if score.times]
-    if programs := [score.programs for _, score in runs if score.programs]:
-        notes = list(dict.fromkeys(text for each in programs for text in each.caveats))
-    else:
-        notes = [THIS_MACHINE] if any(times.kept_pace is False for _, times in timed) else []
-        if any(times.steered and not times.is_paced for name, times in timed if name != "static"):
-            notes.append(ALL_AT_ONCE)
+    programs = [score.programs for _, score in runs if score.programs]
+    notes = list(dict.fromkeys(text for each in programs for text in each.caveats))
+    if behind := [times for _, times in timed if times.kept_pace is False]:
+        worst = max(behind, key=lambda times: times.added_seconds or 0)
+        figures = (worst.added_seconds, worst.response_seconds["mean"])
+        notes.append(pace.warning(*figures, on_hosts=bool(programs), when=" in some runs"))
+    is_unpaced = (times.steered and not times.is_paced for name, times in timed if name != "static")
+    if not programs and any(is_unpaced):
+        notes.append(ALL_AT_ONCE)
     for steered in (False, True):
         shares = [
             (times.sampled_share, policy)

@@ -9,11 +9,6 @@ from gread.engines.result import Result
 from gread.rows import Row, flat
 from gread.wording import duration, per_second, percent
 
-THIS_MACHINE = (
-    "Our own processes could not keep the pace in some runs, so those times measure this machine "
-    "and not the emulated network. `engine='sim'` has no such limit."
-)
-
 
 @dataclass(frozen=True)
 class Times:
@@ -29,6 +24,8 @@ class Times:
     steered: bool = False
     sampled_requests: int | float | None = None
     sampled_share: float | None = None
+    paced: bool = False
+    added_seconds: float | None = None
 
     @classmethod
     def of(cls, result: Result) -> Self | None:
@@ -41,7 +38,7 @@ class Times:
         """Means; but the longest response of all, and trouble if any seed had it."""
         responses = [times.response_seconds for times in seeds]
         means = {name: statistics.mean(each[name] for each in responses) for name in responses[0]}
-        backlogs = [times.backlog_grew for times in seeds if times.backlog_grew is not None]
+        backlogs = {times.backlog_grew for times in seeds}
         paces = [times.kept_pace for times in seeds if times.kept_pace is not None]
         return cls(
             means | {"max": max(each["max"] for each in responses)},
@@ -49,16 +46,18 @@ class Times:
             known_mean(times.requests_per_second for times in seeds),
             known_mean(times.bits_per_second for times in seeds),
             known_mean(times.offered_per_second for times in seeds),
-            any(backlogs) if backlogs else None,
+            next(verdict for verdict in (True, None, False) if verdict in backlogs),
             all(paces) if paces else None,
             seeds[0].steered,
             known_mean(times.sampled_requests for times in seeds),
             known_mean(times.sampled_share for times in seeds),
+            seeds[0].is_paced,
+            known_mean(times.added_seconds for times in seeds),
         )
 
     @property
     def is_paced(self) -> bool:
-        return self.backlog_grew is not None
+        return self.paced or self.backlog_grew is not None  # An earlier release stored only that.
 
     @property
     def seconds(self) -> float:
@@ -92,7 +91,8 @@ class Times:
             "duration": duration(self.duration_seconds),
             "rows/s": per_second(self.requests_per_second or 0),
         }
-        return cells | ({"backlog": "grew" if self.backlog_grew else "-"} if self.is_paced else {})
+        backlog = {True: "grew", False: "-", None: "?"}[self.backlog_grew]
+        return cells | ({"backlog": backlog} if self.is_paced else {})
 
 
 TIME_COLUMNS = (

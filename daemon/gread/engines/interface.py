@@ -123,7 +123,7 @@ class Traffic:
     link_rate: float = 0
     link_bytes: dict[str, list[int]] | None = None  # Only with a rate.
     links: dict[str, int] | None = None  # How many of each kind, if they were ours and real.
-    was_on_time: bool | None = None  # Whether our processes kept to their timers.
+    added_seconds: float | None = None  # To the mean response, by our own processes.
     outage_seconds: Sequence[float] = ()
     last_fault: str = ""
     # What the line did that is in none of the outcomes, if a client has lost sight of it.
@@ -170,7 +170,7 @@ class TalliedLine(ABC):
     name: str
     rules: Rules
     topology_name = "line"
-    autonomous = steered = False
+    autonomous = steered = on_hosts = False
     load = Load()
     emulation = Emulation()
     startup_seconds = 0.0

@@ -49,8 +49,9 @@ class Result(Tabular):
     links: dict[str, int] | None = None  # How many of each kind, in a run on real sockets.
     # These are only for rows that were paced.
     offered_per_second: float | None = None
-    backlog_grew: bool | None = None  # Up to the end, so a longer run would have been slower still.
-    # On real sockets. If False, the times measure this machine and not the emulated network.
+    # Up to the end, so a longer run would have been slower still. None if the run cannot tell.
+    backlog_grew: bool | None = None
+    # On real sockets: whether `added_seconds` is little. If not, the times measure this machine.
     kept_pace: bool | None = None
     # Only with packets. `requests` are then the rows, and the hops are those of their packets.
     packets: int | None = None
@@ -68,6 +69,10 @@ class Result(Tabular):
     measure: float | None = None  # The sum of theirs.
     better: str | None = None  # "higher" or "lower", if they are judged by the measure.
     programs: "list[ProgramResult]" = field(default_factory=list)
+    paced: bool = False  # The rows were due at a rate, or at their recorded times.
+    # On real sockets: how much of the mean response is the doing of our own processes.
+    added_seconds: float | None = None
+    on_hosts: bool = False  # The demand was what programs on the nodes' hosts sent.
 
     @property
     def cost(self) -> float:
@@ -77,6 +82,11 @@ class Result(Tabular):
     def relative_cost(self) -> float | None:
         """The cost as a share of that of a line that never moves; None if that is 0."""
         return self.cost / self.static_hops if self.static_hops else None
+
+    @property
+    def has_due_times(self) -> bool:
+        """Whether the rows were due whatever the line did, as a host's packet is when it is sent."""
+        return self.paced or self.on_hosts
 
     @property
     def sampled_share(self) -> float | None:

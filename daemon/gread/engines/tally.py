@@ -8,12 +8,17 @@ from dataclasses import replace
 from gread.engines.interface import Batch, Engine, TalliedLine, Traffic
 from gread.engines.result import Result
 from gread.model.outcome import Outcome, Totals
+from gread.values import pace
+from gread.values.backlog import Backlog
 from gread.values.packet import Packet, PacketSums
 from gread.values.timing import ResponseTimes, TimeHistogram
 
 Observer = Callable[[Sequence[Outcome]], None]
 PacketObserver = Callable[[Sequence[Packet]], None]
 JointObserver = Callable[[Sequence[Outcome], Sequence[Packet]], None]
+
+_SEARCH_CROSSINGS = 8  # A search goes out and back, twice as far each time.
+_SEARCH_BYTES = 50
 
 
 def play(
@@ -49,7 +54,8 @@ class Tally:
         self._totals = Totals()
         self._packets = PacketSums(self.starting_order if self._has_packets else [])
         self._latencies = TimeHistogram()
-        self._responses = ResponseTimes(are_paced=engine.load.is_paced)
+        self._responses = ResponseTimes()
+        self._backlog = Backlog() if engine.load.is_paced else None
         self._began = time.perf_counter()
         self._seconds = 0.0
 
@@ -63,6 +69,8 @@ class Tally:
         rows = self._packets.add(packets) if self._has_packets else outcomes
         if rows and rows[0].due_seconds is not None:
             self._responses.add_rows(rows)
+            if self._backlog:
+                self._backlog.add(rows)
         self._seconds = time.perf_counter() - self._began
 
     def result(self) -> Result:
@@ -82,6 +90,7 @@ class Tally:
         window = min(self._window, ((packets.count if packets else totals.requests) + 1) // 2)
         size = packets.size if packets else totals.requests * engine.emulation.payload_bytes
         sample = totals.requests + (traffic.unreported_sample if traffic else 0)
+        added_seconds = self._added_seconds(traffic)
         return Result(
             engine=engine.name,
             policy=rules.policy_name,
@@ -109,35 +118,43 @@ class Tally:
             order=order,
             autonomous=engine.autonomous,
             steered=engine.steered,
+            on_hosts=engine.on_hosts,
             topology=engine.topology_name,
             contention=traffic.contention if traffic else None,
             response_seconds=responses.as_json(),
             duration_seconds=responses.duration_seconds,
             delivered_bytes=size if responses.rows else None,
             links=traffic.links if traffic else None,
-            offered_per_second=responses.offered_per_second,
-            backlog_grew=responses.backlog_grew and self._can_queue(),
-            kept_pace=self._kept_pace(traffic),
+            paced=engine.load.is_paced,
+            offered_per_second=responses.offered_per_second if engine.load.is_paced else None,
+            backlog_grew=self._backlog_grew(),
+            added_seconds=added_seconds,
+            kept_pace=self._kept_pace(added_seconds),
             packets=packets.count if packets else None,
             sampled_requests=sample if packets else None,
             link_rate=(traffic and traffic.link_rate) or None,
             link_bytes=traffic.link_bytes if traffic else None,
         )
 
-    def _can_queue(self) -> bool:
-        """Simulated packets queue only for a link's rate. Else a rise is their searches' doing."""
-        engine = self._engine
-        return not self._has_packets or engine.name != "sim" or bool(engine.emulation.link_rate)
-
-    def _kept_pace(self, traffic: Traffic | None) -> bool | None:
-        engine = self._engine
-        if not traffic or traffic.was_on_time is None:
+    def _backlog_grew(self) -> bool | None:
+        if not (backlog := self._backlog):
             return None
-        if engine.emulation.has_slow_links:
-            return traffic.was_on_time
-        # With no emulated network to blame, a backlog is this machine's.
-        is_behind = self._responses.backlog_grew and not traffic.faults
-        return traffic.was_on_time and not is_behind if engine.load.is_paced else None
+        links = self._engine.emulation
+        hop_seconds = links.crossing_seconds(self._engine.load.packet_bytes(links.payload_bytes))
+        hop_seconds += _SEARCH_CROSSINGS * links.crossing_seconds(_SEARCH_BYTES)
+        return backlog.grew(idle_seconds=backlog.most_hops * hop_seconds)
+
+    def _added_seconds(self, traffic: Traffic | None) -> float | None:
+        if not traffic or traffic.added_seconds is None or not self._responses.rows:
+            return None
+        return round(min(traffic.added_seconds, self._responses.mean_seconds), 9)
+
+    def _kept_pace(self, added_seconds: float | None) -> bool | None:
+        has_slow_links = self._engine.emulation.has_slow_links
+        if added_seconds is None or not (has_slow_links or self._engine.load.is_paced):
+            return None
+        response_seconds = self._responses.mean_seconds
+        return pace.is_little(added_seconds, response_seconds, has_slow_links=has_slow_links)
 
 
 def _mean_hops(served: Sequence[Outcome | Packet]) -> float:

@@ -27,6 +27,7 @@ from gread.output.request_log import name_cell
 from gread.policies import Move
 from gread.traces.formats.table import CAPTURE_HEADER
 from gread.values.hosts import drops_in_words
+from gread.values.pace import added_between
 from gread.values.packet import Packet
 from gread.wording import duration
 
@@ -93,7 +94,7 @@ class HostRecording:
                     raise self._failure
             elif self._result:
                 try:
-                    recording.finish(self._result, from_hosts=True)
+                    recording.finish(self._result)
                 except BaseException as error:
                     self._save_what_fits(error)
                     raise
@@ -178,6 +179,7 @@ class _WatchedLine(TalliedLine):
 
     name = "grpc"
     load = Load(packets=True)
+    on_hosts = True
 
     def __init__(self, driver: Driver) -> None:
         self._driver, self._first_layout = driver, driver.layout()
@@ -189,5 +191,5 @@ class _WatchedLine(TalliedLine):
         return self._driver.layout().order
 
     def traffic(self) -> Traffic:
-        traffic = Traffic.between(self._first_layout, self._driver.layout())
-        return replace(traffic, was_on_time=self._driver.punctuality.is_on_time)
+        first, last = self._first_layout, self._driver.layout()
+        return replace(Traffic.between(first, last), added_seconds=added_between(first, last))

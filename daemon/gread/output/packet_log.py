@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from gread.output.folder import OutputFolder
 from gread.output.ownership import PACKETS_HEADER
-from gread.output.request_log import name_cell
+from gread.output.request_log import name_cell, time_cell
 from gread.values.packet import Packet
 
 _FILE = "packets.csv"
@@ -21,7 +21,7 @@ class PacketLog:
             return
         rows = [
             f"{name_cell(p.source)},{name_cell(p.destination)},{len(p.payload)},{p.hops},"
-            f"{p.due_seconds:.9f},{p.response_seconds:.9f}\n"
+            f"{time_cell(p.due_seconds)},{time_cell(p.response_seconds)}\n"
             for p in packets
         ]
         self._append("".join(rows))

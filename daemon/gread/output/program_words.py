@@ -3,10 +3,6 @@
 from gread.engines.result import Result
 from gread.wording import amount
 
-THIS_MACHINE = (
-    "This machine was the limit, and not the emulated network: our own processes could not keep "
-    "the pace. Lower --link-rate or raise --link-delay, or stop the machine's other work."
-)
 FAST_LINKS = (
     "The links have no delay and no rate, so this machine was the limit. "
     "Give --link-delay or --link-rate."
@@ -20,9 +16,7 @@ def caveats(result: Result) -> list[str]:
         return []
     if not result.packets:
         return [NO_PACKETS]
-    if result.kept_pace is None:
-        return [FAST_LINKS]
-    return [] if result.kept_pace else [THIS_MACHINE]
+    return [FAST_LINKS] if result.kept_pace is None else []
 
 
 def measure_text(measure: float) -> str:

@@ -56,7 +56,7 @@ class Recording:
         with suppress(KeyError):
             self._pairs.add([(each.source, each.destination) for each in demand])
 
-    def finish(self, result: Result, *, from_hosts: bool = False) -> None:
+    def finish(self, result: Result) -> None:
         # Importing matplotlib takes a second, which the first request should not wait for.
         from gread.output.report.run import run_page
 
@@ -69,7 +69,6 @@ class Recording:
             self._label,
             self._command,
             self._notes,
-            from_hosts=from_hosts,
         )
         self.folder.publish_report(result.as_json(), page)
 

@@ -9,6 +9,7 @@ from gread.policies import Move, Slide, Swap
 from gread.traces.spreadsheet import field
 
 name_cell = lru_cache(maxsize=1 << 17)(field)
+_SHORT_SECONDS = 1e-4
 _TIMES = ",due_seconds,response_seconds"
 
 
@@ -32,7 +33,7 @@ class RequestLog:
         policy_cell = "" if policy is None else f"{name_cell(policy)},"
         rows = [
             f"{o.seq},{name_cell(o.source)},{name_cell(o.destination)},{o.hops},{o.swaps},{o.static_hops},"
-            f"{'' if o.latency_seconds is None else format(o.latency_seconds, '.9f')},{policy_cell}"
+            f"{time_cell(o.latency_seconds)},{policy_cell}"
             f"{'' if o.source_slot is None else o.source_slot},"
             f"{'' if o.destination_slot is None else o.destination_slot},"
             f"{' then '.join(map(_in_words, o.moves)) if o.moves else ''}"
@@ -47,10 +48,16 @@ class RequestLog:
             file.write(text.encode(errors="backslashreplace"))
 
 
+def time_cell(seconds: float | None) -> str:
+    """To the nanosecond, and finer where that would leave few digits."""
+    if seconds is None:
+        return ""
+    return f"{seconds:.15f}" if 0 < seconds < _SHORT_SECONDS else f"{seconds:.9f}"
+
+
 def _times(outcome: Outcome) -> str:
     """A row that the policy of a steered line saw has its response times in packets.csv."""
-    response = outcome.response_seconds
-    return f",{outcome.due_seconds:.9f},{'' if response is None else format(response, '.9f')}"
+    return f",{time_cell(outcome.due_seconds)},{time_cell(outcome.response_seconds)}"
 
 
 def _in_words(move: Move | Swap) -> str:

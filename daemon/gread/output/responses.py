@@ -14,7 +14,7 @@ from gread.values.timing import Periods, TimeHistogram
 
 Floats = NDArray[np.floating]
 
-_LEAST_SECONDS = 1e-7
+_LEAST_SECONDS = 1e-10
 _histogram = partial(TimeHistogram, 10 ** (1 / 50), _LEAST_SECONDS)  # In steps of 5%.
 _step_of = _histogram().step_of
 
@@ -24,7 +24,7 @@ class Responses:
 
     def __init__(self) -> None:
         self.rows = 0
-        self._due, self._delivered = Periods(128, 2.0**-20), Periods(128, 2.0**-20)
+        self._due, self._delivered = Periods(128, 2.0**-36), Periods(128, 2.0**-36)
 
     def add(self, rows: Sequence[Outcome] | Sequence[Packet]) -> None:
         if rows and rows[0].due_seconds is not None:

@@ -2,12 +2,12 @@
 
 from gread.engines.result import Result
 from gread.output import program_words
+from gread.values import pace
 from gread.wording import amount, bit_rate, per_second, policy_saw, sample_advice
 
 BACKLOG = "The backlog grew to the end, so a longer run would have been slower still."
-THIS_MACHINE = (
-    "Our own processes could not keep the pace, so these times measure this machine and not the "
-    "emulated network. gread run --engine sim has no such limit."
+UNKNOWN_BACKLOG = (
+    "This run cannot tell whether the line would keep up with its load. A longer one may."
 )
 ALL_AT_ONCE = (
     "With no load given, the packets entered as fast as they could, before the line had followed "
@@ -19,20 +19,19 @@ NOT_PACED = (
 )
 
 
-def is_paced(result: Result) -> bool:
-    return result.backlog_grew is not None
-
-
 def caveats(result: Result) -> list[str]:
     """What a reader must know before trusting the times."""
     texts = [BACKLOG] if result.backlog_grew else []
+    if result.paced and result.backlog_grew is None and result.offered_per_second:
+        texts.append(UNKNOWN_BACKLOG)
     if result.programs:
-        texts = program_words.caveats(result)
-    elif result.kept_pace is False:
-        texts.append(THIS_MACHINE)
+        texts += program_words.caveats(result)
+    if result.kept_pace is False and result.response_seconds:
+        response_seconds = result.response_seconds["mean"]
+        texts.append(pace.warning(result.added_seconds, response_seconds, on_hosts=result.on_hosts))
     if result.policy != "static" and not result.interrupted and result.sampled_share is not None:
         texts.append(sample_advice(result.sampled_share, steered=result.steered))
-        if result.steered and result.packets and not (is_paced(result) or result.programs):
+        if result.steered and result.packets and not result.has_due_times:
             texts.append(ALL_AT_ONCE)
     return list(filter(None, texts))
 

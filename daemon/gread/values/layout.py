@@ -57,6 +57,8 @@ class Layout:
     policy_failure: str = ""
     packet_hops: int = 0
     packet_static_hops: int = 0
+    swap_time_seconds: float = 0
+    added_seconds: float = 0
 
     @property
     def nodes(self) -> int:

@@ -1,4 +1,4 @@
-"""Summing up times in flat memory: their quantiles, and whether they kept growing."""
+"""Summing up times in flat memory: their mean and quantiles, and sums for each period."""
 
 import math
 import operator
@@ -12,10 +12,10 @@ from typing import Any
 from gread.model.outcome import Outcome
 from gread.values.packet import Packet
 
-_FINE_STEP = math.exp(1 / 200)  # Half a percent.
+_FINE_STEP = 10 ** (1 / 461)  # Half a percent, and the same steps in every power of ten.
+_NO_TIME_SECONDS = 1e-18  # Stands for 0, which has no step.
 _QUANTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
 FIGURES = ("mean", *_QUANTILES)
-_FEWEST_ROWS_FOR_A_TREND = 20
 
 
 @dataclass
@@ -31,7 +31,7 @@ class TimeHistogram:
 
     def add(self, seconds: Sequence[float | None]) -> None:
         for each, count in Counter(seconds).items():  # Those that travel together are equal.
-            self.counts[self.step_of(max(each or 0, 1e-9))] += count
+            self.counts[self.step_of(max(each or 0, _NO_TIME_SECONDS))] += count
 
     def quantile(self, share: float) -> float:
         """The middle of the step by which this share of the times is reached."""
@@ -42,7 +42,7 @@ class TimeHistogram:
     def quantiles(self) -> dict[str, float] | None:
         if not self.counts:
             return None
-        return {name: round(self.quantile(share), 6) for name, share in _QUANTILES.items()}
+        return {name: _tidy(self.quantile(share), 5) for name, share in _QUANTILES.items()}
 
     def bars(self) -> tuple[list[float], list[int]]:
         """The edges of the steps from the shortest time to the longest, and the counts between."""
@@ -85,10 +85,9 @@ def _join_neighbours(by_period: dict[int, Any]) -> None:
 class ResponseTimes:
     """Of the rows of a demand. A row's runs from when it is due until its last byte arrives."""
 
-    def __init__(self, *, are_paced: bool) -> None:
+    def __init__(self) -> None:
         self.rows = 0
         self._histogram = TimeHistogram()
-        self._trend = Periods(64, 2.0**-30) if are_paced else None
         self.total_seconds = self._longest_seconds = 0.0
         self._first_due, self._last_due, self._last_delivery = math.inf, -math.inf, -math.inf
 
@@ -105,42 +104,28 @@ class ResponseTimes:
         self._longest_seconds = max(self._longest_seconds, max(response))
         self._first_due, self._last_due = min(self._first_due, *due), max(self._last_due, *due)
         self._last_delivery = max(self._last_delivery, *map(operator.add, due, response))
-        if self._trend:
-            self._trend.add(due, response)
 
     def as_json(self) -> dict[str, float] | None:
         if not (quantiles := self._histogram.quantiles()):
             return None
-        longest, mean = round(self._longest_seconds, 9), self.total_seconds / self.rows
+        longest, mean = _tidy(self._longest_seconds), _tidy(self.mean_seconds)
         within = {name: min(seconds, longest) for name, seconds in quantiles.items()}
-        return {"mean": round(mean, 9), **within, "max": longest}
+        return {"mean": mean, **within, "max": longest}
+
+    @property
+    def mean_seconds(self) -> float:
+        return self.total_seconds / max(1, self.rows)
 
     @property
     def duration_seconds(self) -> float | None:
-        return round(self._last_delivery - self._first_due, 9) if self.rows else None
+        return _tidy(self._last_delivery - self._first_due) if self.rows else None
 
     @property
     def offered_per_second(self) -> float | None:
         seconds = self._last_due - self._first_due
-        return (self.rows - 1) / seconds if self._trend and seconds > 0 else None
-
-    @property
-    def backlog_grew(self) -> bool | None:
-        """None unless the rows were paced, as otherwise a full line holds them back."""
-        return _is_growing(self._trend) if self._trend else None
+        return (self.rows - 1) / seconds if seconds > 0 else None
 
 
-def _is_growing(by_due_time: Periods) -> bool:
-    """Whether the run's last quarter was its slowest, by more than a passing burst explains."""
-    rows, used = by_due_time.rows, sorted(by_due_time.rows)
-    if len(used) < 4 or sum(rows.values()) < _FEWEST_ROWS_FOR_A_TREND:
-        return False
-    quarters = [used[len(used) * at // 4 : len(used) * (at + 1) // 4] for at in range(4)]
-    first, second, third, last = (
-        sum(by_due_time.total_seconds[at] for at in quarter) / sum(rows[at] for at in quarter)
-        for quarter in quarters
-    )
-    earlier, run_seconds = max(first, second), (used[-1] + 1) * by_due_time.seconds
-    # Rows that pile up for a quarter of the run's length are a backlog, however slow the first.
-    enough = max(0.01 * run_seconds, min(0.5 * earlier, 0.25 * run_seconds))
-    return last > max(third, earlier + enough)
+def _tidy(seconds: float, digits: int = 12) -> float:
+    """Without the digits that only rounding has made, however short the time is."""
+    return float(f"{seconds:.{digits}g}") if seconds > 2 * _NO_TIME_SECONDS else 0.0

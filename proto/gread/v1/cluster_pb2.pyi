@@ -61,14 +61,18 @@ class CommandFrame(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     COMMANDS_FIELD_NUMBER: builtins.int
+    IDEAL_TIME_FIELD_NUMBER: builtins.int
+    ideal_time: builtins.float
+    """Only if links are emulated: the ideal time of what made the controller send these."""
     @property
     def commands(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Command]: ...
     def __init__(
         self,
         *,
         commands: collections.abc.Iterable[Global___Command] | None = ...,
+        ideal_time: builtins.float = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["commands", b"commands"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["commands", b"commands", "ideal_time", b"ideal_time"]) -> None: ...
 
 Global___CommandFrame: typing_extensions.TypeAlias = CommandFrame
 
@@ -84,6 +88,9 @@ class Report(google.protobuf.message.Message):
     FAILED_FIELD_NUMBER: builtins.int
     POLL_REPLY_FIELD_NUMBER: builtins.int
     ARRIVED_FIELD_NUMBER: builtins.int
+    IDEAL_TIME_FIELD_NUMBER: builtins.int
+    ideal_time: builtins.float
+    """Only if links are emulated: that of its cause; see `LinkFrame`."""
     @property
     def register(self) -> Global___Registration: ...
     @property
@@ -111,9 +118,10 @@ class Report(google.protobuf.message.Message):
         failed: Global___Failed | None = ...,
         poll_reply: Global___PollReply | None = ...,
         arrived: Global___Arrived | None = ...,
+        ideal_time: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "failed", b"failed", "ideal_time", b"ideal_time", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> None: ...
     def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["register", "linked", "link_lost", "delivered", "settled", "failed", "poll_reply", "arrived"] | None: ...
 
 Global___Report: typing_extensions.TypeAlias = Report
@@ -127,6 +135,9 @@ class Command(google.protobuf.message.Message):
     POLL_FIELD_NUMBER: builtins.int
     PACKET_FIELD_NUMBER: builtins.int
     PLAN_FIELD_NUMBER: builtins.int
+    DUE_TIME_FIELD_NUMBER: builtins.int
+    due_time: builtins.float
+    """When a request or a packet was due. Its ideal time is this or the frame's, whichever is later."""
     @property
     def start(self) -> Global___Start: ...
     @property
@@ -154,9 +165,10 @@ class Command(google.protobuf.message.Message):
         poll: Global___Poll | None = ...,
         packet: gread.v1.link_pb2.Packet | None = ...,
         plan: gread.v1.link_pb2.Plan | None = ...,
+        due_time: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["due_time", b"due_time", "enter", b"enter", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> None: ...
     def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["start", "enter", "poll", "packet", "plan"] | None: ...
 
 Global___Command: typing_extensions.TypeAlias = Command
@@ -175,7 +187,7 @@ class Registration(google.protobuf.message.Message):
     ADDRESS_FIELD_NUMBER: builtins.int
     METRICS_ADDRESS_FIELD_NUMBER: builtins.int
     version: builtins.int
-    """Of the protocol, which is now 4. It must be the controller's."""
+    """Of the protocol, which is now 5. It must be the controller's."""
     first: builtins.int
     last: builtins.int
     policy: builtins.str
@@ -487,11 +499,14 @@ class PollReply(google.protobuf.message.Message):
     EPOCH_FIELD_NUMBER: builtins.int
     LINK_ENDS_FIELD_NUMBER: builtins.int
     LARGEST_BYTES_FIELD_NUMBER: builtins.int
+    LARGEST_WAVE_FIELD_NUMBER: builtins.int
     number: builtins.int
     epoch: builtins.int
     """Of the epoch in which the messages of `link_ends` were counted."""
     largest_bytes: builtins.int
     """The largest message so far, if links have a rate."""
+    largest_wave: builtins.int
+    """The most nodes that a wave has had so far."""
     @property
     def link_messages(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.int]:
         """By kind."""
@@ -511,9 +526,10 @@ class PollReply(google.protobuf.message.Message):
         epoch: builtins.int = ...,
         link_ends: collections.abc.Iterable[Global___LinkEndCounts] | None = ...,
         largest_bytes: builtins.int = ...,
+        largest_wave: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["contention", b"contention", "epoch", b"epoch", "largest_bytes", b"largest_bytes", "link_ends", b"link_ends", "link_messages", b"link_messages", "number", b"number"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["contention", b"contention", "epoch", b"epoch", "largest_bytes", b"largest_bytes", "largest_wave", b"largest_wave", "link_ends", b"link_ends", "link_messages", b"link_messages", "number", b"number"]) -> None: ...
 
 Global___PollReply: typing_extensions.TypeAlias = PollReply
 

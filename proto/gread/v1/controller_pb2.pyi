@@ -626,6 +626,7 @@ class ConfigureRequest(google.protobuf.message.Message):
     LINK_DELAY_SECONDS_FIELD_NUMBER: builtins.int
     LINK_JITTER_SECONDS_FIELD_NUMBER: builtins.int
     LINK_RATE_FIELD_NUMBER: builtins.int
+    SWAP_TIME_SECONDS_FIELD_NUMBER: builtins.int
     policy: builtins.str
     """A built-in policy, or the name with which the cluster was started. It starts afresh from the
     present order, with the options that it had at the cluster's start, if any.
@@ -634,6 +635,7 @@ class ConfigureRequest(google.protobuf.message.Message):
     link_jitter_seconds: builtins.float
     link_rate: builtins.float
     """In Mbit/s each way, or 0 for no limit."""
+    swap_time_seconds: builtins.float
     @property
     def options(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.str]:
         """As text. Without `policy` they change those of the present one, which then starts afresh too."""
@@ -646,9 +648,10 @@ class ConfigureRequest(google.protobuf.message.Message):
         link_delay_seconds: builtins.float | None = ...,
         link_jitter_seconds: builtins.float | None = ...,
         link_rate: builtins.float | None = ...,
+        swap_time_seconds: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_link_delay_seconds", b"_link_delay_seconds", "_link_jitter_seconds", b"_link_jitter_seconds", "_link_rate", b"_link_rate", "_policy", b"_policy", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_rate", b"link_rate", "policy", b"policy"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_link_delay_seconds", b"_link_delay_seconds", "_link_jitter_seconds", b"_link_jitter_seconds", "_link_rate", b"_link_rate", "_policy", b"_policy", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_rate", b"link_rate", "options", b"options", "policy", b"policy"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_link_delay_seconds", b"_link_delay_seconds", "_link_jitter_seconds", b"_link_jitter_seconds", "_link_rate", b"_link_rate", "_policy", b"_policy", "_swap_time_seconds", b"_swap_time_seconds", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_rate", b"link_rate", "policy", b"policy", "swap_time_seconds", b"swap_time_seconds"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_link_delay_seconds", b"_link_delay_seconds", "_link_jitter_seconds", b"_link_jitter_seconds", "_link_rate", b"_link_rate", "_policy", b"_policy", "_swap_time_seconds", b"_swap_time_seconds", "link_delay_seconds", b"link_delay_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_rate", b"link_rate", "options", b"options", "policy", b"policy", "swap_time_seconds", b"swap_time_seconds"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_link_delay_seconds", b"_link_delay_seconds"]) -> typing.Literal["link_delay_seconds"] | None: ...
     @typing.overload
@@ -657,6 +660,8 @@ class ConfigureRequest(google.protobuf.message.Message):
     def WhichOneof(self, oneof_group: typing.Literal["_link_rate", b"_link_rate"]) -> typing.Literal["link_rate"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_policy", b"_policy"]) -> typing.Literal["policy"] | None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_swap_time_seconds", b"_swap_time_seconds"]) -> typing.Literal["swap_time_seconds"] | None: ...
 
 Global___ConfigureRequest: typing_extensions.TypeAlias = ConfigureRequest
 
@@ -1024,12 +1029,14 @@ class Layout(google.protobuf.message.Message):
     BYTES_LEFTWARD_FIELD_NUMBER: builtins.int
     LINK_DELAY_SECONDS_FIELD_NUMBER: builtins.int
     LINK_JITTER_SECONDS_FIELD_NUMBER: builtins.int
+    SWAP_TIME_SECONDS_FIELD_NUMBER: builtins.int
     PAYLOAD_BYTES_FIELD_NUMBER: builtins.int
     LINK_HELD_SECONDS_FIELD_NUMBER: builtins.int
     LINK_LATE_SECONDS_FIELD_NUMBER: builtins.int
     RESPONSE_SECONDS_FIELD_NUMBER: builtins.int
     DURATION_SECONDS_FIELD_NUMBER: builtins.int
     TIMED_ROWS_FIELD_NUMBER: builtins.int
+    ADDED_SECONDS_FIELD_NUMBER: builtins.int
     HOSTS_FIELD_NUMBER: builtins.int
     DROPPED_PACKETS_FIELD_NUMBER: builtins.int
     STEERED_FIELD_NUMBER: builtins.int
@@ -1068,6 +1075,7 @@ class Layout(google.protobuf.message.Message):
     """In Mbit/s each way, or 0 if there is no limit."""
     link_delay_seconds: builtins.float
     link_jitter_seconds: builtins.float
+    swap_time_seconds: builtins.float
     payload_bytes: builtins.int
     """The size of a request that brings no payload of its own."""
     link_held_seconds: builtins.float
@@ -1076,6 +1084,8 @@ class Layout(google.protobuf.message.Message):
     duration_seconds: builtins.float
     """From the first row due to the last delivered."""
     timed_rows: builtins.int
+    added_seconds: builtins.float
+    """Of their mean response time, what our own processes added to that of the emulated network."""
     steered: builtins.bool
     """Whether the controller runs the policy, and has the agents sort the line towards its order."""
     at_goal: builtins.bool
@@ -1172,12 +1182,14 @@ class Layout(google.protobuf.message.Message):
         bytes_leftward: collections.abc.Iterable[builtins.int] | None = ...,
         link_delay_seconds: builtins.float = ...,
         link_jitter_seconds: builtins.float = ...,
+        swap_time_seconds: builtins.float = ...,
         payload_bytes: builtins.int = ...,
         link_held_seconds: builtins.float = ...,
         link_late_seconds: builtins.float = ...,
         response_seconds: collections.abc.Mapping[builtins.str, builtins.float] | None = ...,
         duration_seconds: builtins.float = ...,
         timed_rows: builtins.int = ...,
+        added_seconds: builtins.float = ...,
         hosts: collections.abc.Mapping[builtins.str, Global___Host] | None = ...,
         dropped_packets: collections.abc.Mapping[builtins.str, builtins.int] | None = ...,
         steered: builtins.bool = ...,
@@ -1194,6 +1206,6 @@ class Layout(google.protobuf.message.Message):
         packet_static_hops: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["at_goal", b"at_goal", "autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "changed_settings", b"changed_settings", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "goal", b"goal", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "offered_rows", b"offered_rows", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packet_hops", b"packet_hops", "packet_static_hops", b"packet_static_hops", "packets", b"packets", "passed_over_rows", b"passed_over_rows", "payload_bytes", b"payload_bytes", "policy", b"policy", "policy_failure", b"policy_failure", "recent_misfit_share", b"recent_misfit_share", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "sampled_requests", b"sampled_requests", "seed", b"seed", "static_hops", b"static_hops", "steered", b"steered", "sublists", b"sublists", "swap_cost", b"swap_cost", "swaps", b"swaps", "swaps_to_goal", b"swaps_to_goal", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["added_seconds", b"added_seconds", "at_goal", b"at_goal", "autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "changed_settings", b"changed_settings", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "goal", b"goal", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "offered_rows", b"offered_rows", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packet_hops", b"packet_hops", "packet_static_hops", b"packet_static_hops", "packets", b"packets", "passed_over_rows", b"passed_over_rows", "payload_bytes", b"payload_bytes", "policy", b"policy", "policy_failure", b"policy_failure", "recent_misfit_share", b"recent_misfit_share", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "sampled_requests", b"sampled_requests", "seed", b"seed", "static_hops", b"static_hops", "steered", b"steered", "sublists", b"sublists", "swap_cost", b"swap_cost", "swap_time_seconds", b"swap_time_seconds", "swaps", b"swaps", "swaps_to_goal", b"swaps_to_goal", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

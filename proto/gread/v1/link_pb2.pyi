@@ -27,16 +27,25 @@ class LinkFrame(google.protobuf.message.Message):
 
     EPOCH_FIELD_NUMBER: builtins.int
     MESSAGES_FIELD_NUMBER: builtins.int
+    IDEAL_TIMES_FIELD_NUMBER: builtins.int
     epoch: builtins.int
     @property
     def messages(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___LinkMessage]: ...
+    @property
+    def ideal_times(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """Only on emulated links: for each message, when it would have arrived if our processes took no
+        time. That is the *ideal time* of its cause, plus the time for which the link has held it.
+        These are seconds on the controller's clock, and no agent compares them with its own.
+        """
+
     def __init__(
         self,
         *,
         epoch: builtins.int = ...,
         messages: collections.abc.Iterable[Global___LinkMessage] | None = ...,
+        ideal_times: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "messages", b"messages"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "ideal_times", b"ideal_times", "messages", b"messages"]) -> None: ...
 
 Global___LinkFrame: typing_extensions.TypeAlias = LinkFrame
 
@@ -48,16 +57,20 @@ class EncodedLinkFrame(google.protobuf.message.Message):
 
     EPOCH_FIELD_NUMBER: builtins.int
     MESSAGES_FIELD_NUMBER: builtins.int
+    IDEAL_TIMES_FIELD_NUMBER: builtins.int
     epoch: builtins.int
     @property
     def messages(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.bytes]: ...
+    @property
+    def ideal_times(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]: ...
     def __init__(
         self,
         *,
         epoch: builtins.int = ...,
         messages: collections.abc.Iterable[builtins.bytes] | None = ...,
+        ideal_times: collections.abc.Iterable[builtins.float] | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "messages", b"messages"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["epoch", b"epoch", "ideal_times", b"ideal_times", "messages", b"messages"]) -> None: ...
 
 Global___EncodedLinkFrame: typing_extensions.TypeAlias = EncodedLinkFrame
 
@@ -300,8 +313,8 @@ Global___Request: typing_extensions.TypeAlias = Request
 
 @typing.final
 class Packet(google.protobuf.message.Message):
-    """Data alone. It takes no turn and no lock, and no slot lets it or its search wait. On a link with a
-    rate, all other messages go ahead of it.
+    """Data alone. It takes no turn and no lock, and no slot lets it or its search wait. Where it has to wait
+    for a link, all other messages go ahead of it.
 
     It goes to its source first, and then to its destination. A node counts as being on a slot from
     the moment when it has come over a link. Each agent sends it the way of its hint, or else on in

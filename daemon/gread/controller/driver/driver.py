@@ -33,7 +33,6 @@ from gread.v1.cluster_pb2 import Registration, ReportFrame
 from gread.values.events import Event, Steering
 from gread.values.layout import Layout
 from gread.values.packet import Packet, PacketSums
-from gread.values.punctuality import Punctuality
 from gread.wording import visible
 
 log = logging.getLogger("gread.controller")
@@ -57,7 +56,7 @@ class Driver:
         self.steering_listeners: list[Callable[[Steering], None]] = []
         self.reset_listeners: list[Callable[[], None]] = []
         self.tick_listeners: list[Callable[[], None]] = []  # Told as the agents are polled.
-        self.punctuality = Punctuality()
+        self._link_held_seconds = self._link_late_seconds = 0.0
         self.change_listeners: list[Callable[[str], None]] = []  # Told of each `set`, in words.
         self.figures = LineFigures(committed.starting_order)
         self.earlier_packets = PacketSums(())  # The hops on lines that resets have ended.
@@ -69,7 +68,7 @@ class Driver:
         )
         self._ask = self._way_to_ask()
         self._faults_logged = 0
-        self._alarm = Alarm(self.step, self.punctuality)
+        self._alarm = Alarm(self.step)
         self._outbox_filled: dict[Process, asyncio.Event] = {}
         self._news = News(self.layout)
         self.deliveries = Deliveries(self.status().totals.requests)
@@ -94,9 +93,11 @@ class Driver:
             timed_rows=times.rows,
             link_delay_seconds=emulation.link_delay_seconds,
             link_jitter_seconds=emulation.link_jitter_seconds,
+            swap_time_seconds=emulation.swap_time_seconds,
             payload_bytes=emulation.payload_bytes,
-            link_held_seconds=self.punctuality.held_seconds,
-            link_late_seconds=self.punctuality.links_late_seconds,
+            link_held_seconds=self._link_held_seconds,
+            link_late_seconds=self._link_late_seconds,
+            added_seconds=self._logic.added_time.mean_seconds,
             packet_hops=self.figures.packets.hops,
             packet_static_hops=self.figures.packets.static_hops,
         )
@@ -139,8 +140,8 @@ class Driver:
             self._logic.receive(process, frame.epoch, frame.reports[:], time.monotonic())
         except GreadError as error:
             self.stop(error)
-        if frame.emulated_seconds:
-            self.punctuality.on_links(frame.emulated_seconds, frame.late_seconds)
+        self._link_held_seconds += frame.emulated_seconds
+        self._link_late_seconds += frame.late_seconds
         self._step_soon()
 
     def _step_soon(self) -> None:
@@ -162,6 +163,8 @@ class Driver:
             return
         for process, filled in self._outbox_filled.items():
             if process.has_commands:
+                if self.settings.emulation.has_slow_links:
+                    process.outbox.ideal_time = self._logic.added_time.cause_time
                 filled.set()
         if tickets:
             self._announce(tickets)
@@ -201,6 +204,7 @@ class Driver:
         async with self._packets_turn if are_packets else self._turn:
             self._check_line(line_id)
             self._check_available()
+            logic.added_time.cause_time = time.monotonic()  # A client knows how late it was.
             receipt = self.offer(submissions, sender := sender or Sender())
             try:
                 await self._until(receipt.is_taken)

@@ -40,7 +40,7 @@ class LineFigures:
     """Since the last reset or restart: of the packets, and of requests other than their sample."""
 
     def __init__(self, starting_order: Sequence[str]) -> None:
-        self.times = ResponseTimes(are_paced=False)
+        self.times = ResponseTimes()
         self.packets = PacketSums(starting_order)
         self.pairs = PairCounts()
 

@@ -4,8 +4,8 @@ A request enters with the latest logical time that we have heard of. It will be 
 later, or change the line strictly later. So nothing that is still on the line can precede a
 finished request whose time is no later than the oldest time of entry, and that one may commit.
 
-Only so many requests can finish behind one that has not, and then none enters until it has. That
-is why a claim cannot be made to turn back for ever.
+Only so many requests can enter behind one that has not finished, and then none does until it has.
+That is why a claim cannot be made to turn back for ever.
 """
 
 from collections import deque
@@ -24,6 +24,8 @@ from gread.v1.cluster_pb2 import Delivered
 
 # Its time, whether it only read, and its number: these sort into the order of service.
 _Finished = tuple[int, bool, int, Attempt]
+# For each request that may be in flight, so many may enter while the oldest is on the line.
+_LEAD = 3
 
 
 class AutonomousSequencer(Sequencer):
@@ -49,7 +51,7 @@ class AutonomousSequencer(Sequencer):
             self._window_bytes -= CHANGE_BYTES * len(attempt.settled)
         self._finished, self._checking, self._checked, self._failed = [], [], [], None
         self._waiting = deque(self.window)
-        self._latest_time = 0
+        self._latest_time = self._entered = 0
 
     def _in_flight_now(self) -> int:
         return len(self._waiting) + len(self.running)
@@ -65,11 +67,17 @@ class AutonomousSequencer(Sequencer):
             self._waiting.append(ticket.number)
 
     def admit(self, processes: Sequence[Process], now: float) -> None:
-        while self._waiting and len(self.running) < self._in_flight:
+        oldest = next(iter(self.running.values()), None)
+        most_entered = (oldest.place if oldest else self._entered) + _LEAD * self._in_flight
+        while (
+            self._waiting and len(self.running) < self._in_flight and self._entered < most_entered
+        ):
             number = self._waiting.popleft()
             slot = self.reported_slots[self.window[number].submission.source]
             enter = self._enter(number, slot, processes[slot], now)
-            enter.time = self.running[number].entry_time = self._latest_time
+            attempt = self.running[number]
+            enter.time = attempt.entry_time = self._latest_time
+            attempt.place, self._entered = self._entered, self._entered + 1
 
     def _on_decided(self, ticket: Ticket, report: Delivered) -> None:
         if report.time < (earliest := self.running[ticket.number].entry_time + report.claimed):

@@ -33,7 +33,7 @@ class SettingChanges(Struct, frozen=True):
         if policy is None and not (options or links):
             raise InputError(
                 "there is nothing to set; give `policy`, `options`, `link_delay_seconds`, "
-                "`link_jitter_seconds` or `link_rate`"
+                "`link_jitter_seconds`, `link_rate` or `swap_time_seconds`"
             )
         if policy is not None and policy != own and policy not in BUILT_IN:
             names = ", ".join(dict.fromkeys([*BUILT_IN, own]))

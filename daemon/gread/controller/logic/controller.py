@@ -12,7 +12,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from unicodedata import normalize
 
+from gread import limits
 from gread.binding.rules import Rules
+from gread.controller.logic.added_time import AddedTime
 from gread.controller.logic.changes import SettingChanges
 from gread.controller.logic.client_packets import ClientPackets
 from gread.controller.logic.committed import Commit, Committed, Store
@@ -72,6 +74,7 @@ class Controller:
         self._polling = Polling(self._membership, self.settings.emulation)
         self._outages = Outages(settings.recovery_timeout_seconds, now)
         self._traffic = TrafficCounts(self._nodes)
+        self.added_time = AddedTime(now)
         self._failed_at: tuple[str, Totals] | None = None
 
     # What clients do
@@ -141,7 +144,7 @@ class Controller:
         sequencer = sequencer_for(new, self.settings)
         if self._store:
             self._store.replace(new)
-        self._sequencer = sequencer
+        self._sequencer, self.added_time = sequencer, AddedTime(now)
         self._client_packets.on_reset(sequencer.reported_slots)
         self._outages.on_planned_stop(now)
         self._new_epoch(now, LINKING)
@@ -190,7 +193,7 @@ class Controller:
 
     def receive(self, process: Process, epoch: int, reports: Iterable[Report], now: float) -> None:
         """Take a frame from a process."""
-        process.silent_ticks, epochs = 0, self._epochs
+        process.silent_ticks, epochs, added = 0, self._epochs, self.added_time
         for report in reports:
             kind = report.WhichOneof("kind")
             if kind == "poll_reply":
@@ -199,11 +202,17 @@ class Controller:
             elif epoch != epochs.epoch or epoch == NO_EPOCH:
                 continue
             elif kind == "delivered":
-                self._sequencer.on_delivered(report.delivered, now)
+                request = self._sequencer.on_delivered(report.delivered, now)
+                added.cause_time = report.ideal_time
+                if not request.is_sample:
+                    added.on_delivery(added.cause_time, request.due_seconds or 0, now)
             elif kind == "settled":
                 self._sequencer.on_settled(report.settled)
+                added.cause_time = report.ideal_time
             elif kind == "arrived":
-                self._packets.on_arrived(report.arrived, now)
+                packet = self._packets.on_arrived(report.arrived, now)
+                added.cause_time = report.ideal_time
+                added.on_delivery(added.cause_time, packet.due_seconds or 0, now)
             elif kind == "linked":
                 epochs.unlinked.discard((report.linked.slot, report.linked.side))
                 self._serve_if_linked(now)
@@ -376,6 +385,7 @@ class Controller:
         if self.phase is Phase.LINKING and not self._epochs.unlinked:
             self._epochs.phase, self._polling.quiet_ticks = Phase.SERVING, 0
             self._outages.on_serving(now)
+            self.added_time.cause_time = now  # An outage is none of our processes' doing.
             self._sequencer.refuse_cause_of_faults(self._outages.last_fault)
 
     def _stopped_at(self, now: float) -> float:
@@ -431,6 +441,12 @@ class Controller:
         return (
             self.phase is Phase.SERVING and is_empty and not self._sequencer.crash_loops.is_resting
         )
+
+    @property
+    def is_untroubled(self) -> bool:
+        """It serves, and has got over any earlier fault."""
+        most_uncommitted = self._sequencer.crash_loops.most_uncommitted
+        return self._epochs.phase is Phase.SERVING and most_uncommitted == limits.IN_FLIGHT_REQUESTS
 
     @property
     def can_reset(self) -> bool:

@@ -71,7 +71,7 @@ class Packets:
         self._bytes_under_way = sum(len(packet.payload) for packet in self.under_way.values())
         return dropped + self.keep_waiting(stays)
 
-    def on_arrived(self, report: Arrived, now: float) -> None:
+    def on_arrived(self, report: Arrived, now: float) -> Packet:
         packet = self.under_way.pop(report.number, None)
         if packet is None or report.payload != packet.payload:
             wrong = "which is not on the line" if packet is None else "with another payload"
@@ -85,11 +85,13 @@ class Packets:
         self.total += 1
         self.total_bytes += size
         self.delivered.append(packet)
+        return packet
 
 
 def _enter(number: int, packet: Packet, slot: int, processes: Sequence[Process]) -> None:
-    command = processes[slot].new_command().packet
-    command.number, command.source_slot = number, slot
-    command.source, command.destination = packet.source, packet.destination
+    command = processes[slot].new_command()
+    enter, command.due_time = command.packet, packet.due_seconds or 0
+    enter.number, enter.source_slot = number, slot
+    enter.source, enter.destination = packet.source, packet.destination
     if packet.payload:
-        command.payload = packet.payload
+        enter.payload = packet.payload

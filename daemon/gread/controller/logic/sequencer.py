@@ -134,15 +134,16 @@ class Sequencer(ABC):
 
     def _enter(self, number: int, slot: int, process: Process, now: float) -> Request:
         """Give a process the command for a request. Returns it, for the mode to add to."""
-        ticket, enter = self.window[number], process.new_command().enter
+        ticket, command = self.window[number], process.new_command()
         request, self.running[number] = ticket.submission, Attempt(ticket, now)
+        enter, command.due_time = command.enter, request.due_seconds or 0
         enter.number, enter.source_slot = number, slot
         enter.source, enter.destination = request.source, request.destination
         if payload := ticket.payload:
             enter.payload = payload
         return enter
 
-    def on_delivered(self, report: Delivered, now: float) -> None:
+    def on_delivered(self, report: Delivered, now: float) -> Submission:
         attempt = self.running.get(report.number) or _not_on_the_line(report.number)
         ticket = attempt.ticket
         if attempt.delivered is not None:
@@ -157,6 +158,7 @@ class Sequencer(ABC):
         self._on_decided(ticket, report)
         if len(attempt.settled) >= attempt.changes:
             self._on_finished(ticket, self.running.pop(ticket.number))
+        return ticket.submission
 
     def on_settled(self, report: Settled) -> None:
         attempt = self.running.get(report.number) or _not_on_the_line(report.number)

@@ -70,7 +70,9 @@ class Attempt(Struct, gc=False):
 
     ticket: "Ticket"
     entered_seconds: float
-    entry_time: int = 0  # Logical, and only in autonomous mode.
+    # Only in autonomous mode: its logical time of entry, and how many entered before it.
+    entry_time: int = 0
+    place: int = 0
     delivered: Delivered | None = None
     changes: int = 0  # How many agents will settle, once it is delivered.
     latency_seconds: float = 0

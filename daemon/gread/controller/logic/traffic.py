@@ -35,7 +35,7 @@ class LinkWatch:
 
     def __init__(self, emulation: Emulation) -> None:
         self._emulation = emulation
-        self._largest_bytes = 0
+        self._largest_bytes = self._largest_wave = 0
         self._owed: dict[_Way, int] = {}  # Messages that have been sent and not received.
         self._silent_ticks: Counter[_Way] = Counter()
 
@@ -46,12 +46,11 @@ class LinkWatch:
     @property
     def crossing_seconds(self) -> int:
         """The longest that one message may take over a link."""
-        emulation = self._emulation
-        sending = self._largest_bytes / emulation.bytes_per_second if emulation.link_rate else 0
-        return math.ceil(emulation.delay_seconds(1) + sending)
+        return math.ceil(self._emulation.crossing_seconds(self._largest_bytes, self._largest_wave))
 
     def add(self, reply: PollReply) -> None:
         self._largest_bytes = max(self._largest_bytes, reply.largest_bytes)
+        self._largest_wave = max(self._largest_wave, reply.largest_wave)
         for end in reply.link_ends[:]:
             slot, side = end.slot, end.side
             self._owe((slot, side), end.sent)

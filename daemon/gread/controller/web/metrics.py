@@ -161,6 +161,7 @@ def _settings_info(settings: ControllerSettings) -> Metric:
         "link_delay": duration(links.link_delay_seconds),
         "link_jitter": duration(links.link_jitter_seconds),
         "link_rate": bit_rate(1e6 * links.link_rate) if links.link_rate else "unlimited",
+        "swap_time": duration(links.swap_time_seconds),
     }
     return InfoMetricFamily("gread_settings", "The present settings, in words.", labels)
 

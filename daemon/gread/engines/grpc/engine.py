@@ -63,8 +63,9 @@ class GrpcEngine(LiveEngine):
         return self._driver.layout().order
 
     def traffic(self) -> Traffic:
-        traffic = Traffic.between(self._layout_when_ready, loop.finish(self._driver.fresh_layout()))
-        return replace(traffic, links=self._links, was_on_time=self._driver.punctuality.is_on_time)
+        layout = loop.finish(self._driver.fresh_layout())
+        traffic = Traffic.between(self._layout_when_ready, layout)
+        return replace(traffic, links=self._links, added_seconds=layout.added_seconds)
 
     def close(self) -> None:
         loop.start(self._resources.aclose()).result()

@@ -24,6 +24,8 @@ _LOOK_SECONDS = 0.05  # The programs' times do not depend on it.
 class ProgramsEngine(GrpcEngine):
     """`serve` runs the programs of the load, once. It has no use for batches."""
 
+    on_hosts = True
+
     def __init__(self, order: Sequence[str], setup: Setup) -> None:
         assert setup.load.programs
         self._programs, self._has_finished = setup.load.programs, False

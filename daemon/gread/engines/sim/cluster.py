@@ -1,5 +1,6 @@
 """A whole cluster in memory. It does for the protocol core what gRPC does, faults included."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from random import Random
@@ -26,18 +27,19 @@ from gread.v1.link_pb2 import LinkMessage
 from gread.values.events import Steering
 from gread.values.packet import Packet
 
-# Even without a link delay a frame takes a random time up to this, so seeds differ in interleaving.
+# Where links take no time, a frame takes a random time up to this, so seeds differ in interleaving.
 _WIRE_SECONDS = 0.0001
 _TIMED_WIRE_SECONDS = 0.000001  # Where a run is about its times, that must not show in them.
 _PING_TIMEOUT_SECONDS = 5.0
 _DEFAULT_PROCESSES = 4
+_TYPICAL_BYTES = 1000
 
 
 @dataclass(slots=True)
 class _Stream:
     """One direction between a process and the controller. Frames arrive in order."""
 
-    last_arrival: float = 0
+    last_arrival: int = 0
 
 
 @dataclass(slots=True)
@@ -57,11 +59,22 @@ StoreOpener = Callable[[Committed], tuple[Committed, Store | None]]
 
 class SimCluster:
     def __init__(
-        self, order: Sequence[str], setup: Setup, open_store: StoreOpener | None = None
+        self,
+        order: Sequence[str],
+        setup: Setup,
+        open_store: StoreOpener | None = None,
+        *,
+        is_trial: bool = False,
     ) -> None:
+        """A trial is about the protocol alone: frames always race, and no tick is skipped."""
         setup = setup.for_agents()
-        self.clock = Clock()
-        self._wire_seconds = _TIMED_WIRE_SECONDS if setup.is_timed else _WIRE_SECONDS
+        self._wire_seconds = _wire_seconds(setup, is_trial=is_trial)
+        links = setup.emulation
+        self.clock = Clock(
+            links.crossing_seconds(_TYPICAL_BYTES) or links.swap_time_seconds or self._wire_seconds
+        )
+        self.clock.when_idle = self._tick_soon
+        self._is_trial, self._will_tick = is_trial, False
         self._alarm: float | None = None
         self.packets: list[Packet] = []  # Delivered, for the engine to take.
         self.answered: list[Ticket] = []  # Committed or refused, for the engine to take.
@@ -81,7 +94,6 @@ class SimCluster:
         self._process_of: dict[int, _SimProcess] = {}  # By slot.
         for slots in setup.runs_of_slots(len(order), _DEFAULT_PROCESSES):
             self._spawn(slots)
-        self.clock.after(TICK_SECONDS, self._tick)
 
     def agents(self) -> list[Agent]:
         """Those that have begun an epoch, from the left."""
@@ -105,6 +117,8 @@ class SimCluster:
             self._alarm = due
             if due:
                 self.clock.at(due, self.step)
+        if not (self._will_tick or self._needs_no_ticks()):
+            self._tick_soon()
         if self.on_step:
             self.on_step()
         self.clock.is_paused = True  # Only now can there be news for whoever runs the clock.
@@ -117,6 +131,7 @@ class SimCluster:
 
     def inject(self, fault: Fault) -> None:
         self.controller.expect_fault()
+        self._tick_soon()
         if fault.kind is FaultKind.CONTROLLER:
             self._restart_controller(fault.seconds)
         elif fault.kind in (FaultKind.CUT, FaultKind.BLACKHOLE):
@@ -137,10 +152,13 @@ class SimCluster:
     def _send(
         self, stream: _Stream, delay_seconds: float, action: Callable[..., None], *arguments: Any
     ) -> None:
-        arrival = self.clock.now + delay_seconds + self._wire_seconds * self._random.random()
+        clock = self.clock
+        if self._wire_seconds:
+            delay_seconds += self._wire_seconds * self._random.random()
+        arrival = clock.instant + int(delay_seconds * clock.per_second)
         if arrival > stream.last_arrival:
             stream.last_arrival = arrival
-        self.clock.at(stream.last_arrival, action, arguments)
+        clock.at_instant(stream.last_arrival, action, arguments)
 
     # The controller's side
 
@@ -153,13 +171,25 @@ class SimCluster:
             committed, store = self._open_store(committed)
         return Controller(committed, setup, self._new_id, self.clock.now, store)
 
+    def _needs_no_ticks(self) -> bool:
+        """They look for faults. To tick where we know of none would make slow links slow to run.
+
+        If a bug should lose a message, the clock falls idle, and then it ticks too.
+        """
+        return self.controller.is_untroubled and self.links.are_whole and not self._is_trial
+
+    def _tick_soon(self) -> None:
+        if not self._will_tick:
+            self._will_tick, controller, now = True, self.controller, self.clock.now
+            # A recorded trace may be silent for days.
+            silence_ends = controller.next_due(now) if controller.is_at_rest else None
+            next_tick = (math.floor(now / TICK_SECONDS) + 1) * TICK_SECONDS
+            self.clock.at(max(next_tick, silence_ends or 0), self._tick)
+
     def _tick(self) -> None:
-        controller, now = self.controller, self.clock.now
-        controller.tick(now)
+        self._will_tick = False
+        self.controller.tick(self.clock.now)
         self.step()
-        # A recorded trace may be silent for days.
-        silence_ends = controller.next_due(now) if controller.is_at_rest else None
-        self.clock.at(max(now + TICK_SECONDS, silence_ends or 0), self._tick)
 
     def _hear(self, member: Process, epoch: int, reports: list[Report]) -> None:
         if member.present:
@@ -242,3 +272,9 @@ class SimCluster:
 
         for slot in (left_slot, left_slot + 1):
             self._send(_Stream(), after_seconds, notice, slot, self.links.epoch_of(left_slot))
+
+
+def _wire_seconds(setup: Setup, *, is_trial: bool) -> float:
+    if setup.emulation.has_slow_links and not is_trial:
+        return 0
+    return _TIMED_WIRE_SECONDS if setup.is_timed else _WIRE_SECONDS

@@ -55,6 +55,9 @@ class SimEngine(LiveEngine):
         cluster, offered = self.cluster, self._offered
         while offered and offered[0][0].is_answered() and not _undelivered(offered[0][1]):
             offered.popleft()
+        rows: Sequence[Submission | Packet] = (*requests, *packets)
+        for row in rows:
+            row.due_seconds = row.due_seconds and cluster.clock.rounded(row.due_seconds)
         cluster.controller.submit_packets(packets, sender)
         offered.append((cluster.submit(requests, sender), packets))
         return self._run_until(lambda: cluster.controller.waiting <= LOOKAHEAD)

@@ -21,9 +21,9 @@ class Way:
     from_slot: int
     side: Side
     epoch: int = NO_EPOCH
-    transmitter: Transmitter | None = None  # If links have a rate.
+    transmitter: Transmitter | None = None  # If links have queues.
     is_broken: bool = False
-    last_arrival: float = 0
+    last_arrival: int = 0
 
 
 class SimLinks:
@@ -40,9 +40,14 @@ class SimLinks:
         self.on_frame: FrameWatcher | None = None
         self.down_until = [0.0] * (nodes - 1)  # By left slot.
         self._emulation, self._clock, self._deliver = emulation, clock, deliver
-        self._uniform, self._wire_seconds = random.random, wire_seconds
-        self._has_delay = emulation.delay_seconds(1) > 0
+        self._uniform, self._wire = random.random, wire_seconds * clock.per_second
+        self._delay = round(emulation.link_delay_seconds * clock.per_second)
+        self._broken: set[int] = set()  # By left slot.
         self._ways = {side: [Way(slot, side) for slot in range(nodes)] for side in (LEFT, RIGHT)}
+
+    @property
+    def are_whole(self) -> bool:
+        return not self._broken
 
     def epoch_of(self, left_slot: int) -> int:
         """The latest in which the link came up."""
@@ -50,38 +55,45 @@ class SimLinks:
 
     def connect(self, left_slot: int, epoch: int) -> None:
         """A new connection. The old one's frames may still come, and after this one's."""
-        rate = self._emulation.bytes_per_second
+        self._broken.discard(left_slot)
         for slot, side in ((left_slot, RIGHT), (left_slot + 1, LEFT)):
-            self._ways[side][slot] = Way(slot, side, epoch, Transmitter(rate) if rate else None)
+            way = self._ways[side][slot] = Way(slot, side, epoch)
+            if self._emulation.has_queues:
+                way.transmitter = Transmitter(self._emulation, self._clock.per_second)
 
     def swallow(self, left_slot: int, seconds: float) -> None:
         """Break the connection, and let no other come up for so long."""
         self._ways[RIGHT][left_slot].is_broken = self._ways[LEFT][left_slot + 1].is_broken = True
+        self._broken.add(left_slot)
         self.down_until[left_slot] = self._clock.now + seconds
 
     def put(self, slot: int, side: Side, messages: list[LinkMessage]) -> None:
-        way, clock = self._ways[side][slot], self._clock
+        way, now = self._ways[side][slot], self._clock.instant
         if way.transmitter:
-            self._send_each(way, way.transmitter.put(messages, clock.now))
+            self._send_each(way, way.transmitter.put(messages, now))
         else:
-            clock.at(self._arrival(way, messages, clock.now), self._deliver, (way, messages))
+            self._send(way, messages, now, self._deliver)
 
     def _send_each(self, way: Way, sent: list[Sent]) -> None:
         for left_at, message in sent:
-            arrival = self._arrival(way, [message], left_at)
-            self._clock.at(arrival, self._deliver_and_send_on, (way, [message]))
+            self._send(way, [message], left_at, self._deliver_and_send_on)
 
     def _deliver_and_send_on(self, way: Way, messages: list[LinkMessage]) -> None:
         assert way.transmitter
-        self._send_each(way, way.transmitter.advance(self._clock.now))
+        self._send_each(way, way.transmitter.advance(self._clock.instant))
         self._deliver(way, messages)
 
-    def _arrival(self, way: Way, messages: list[LinkMessage], left_at: float) -> float:
-        arrival = left_at + self._wire_seconds * self._uniform()
-        if self._has_delay:
-            arrival += self._emulation.delay_seconds(self._uniform())
+    def _send(
+        self, way: Way, messages: list[LinkMessage], left_at: int, deliver: Callable[..., None]
+    ) -> None:
+        clock, arrival = self._clock, left_at + self._delay
+        if self._emulation.link_jitter_seconds:
+            delay_seconds = self._emulation.delay_seconds(self._uniform())
+            arrival = left_at + round(delay_seconds * clock.per_second)
+        if self._wire:
+            arrival += int(self._wire * self._uniform())
         if arrival > way.last_arrival:
             way.last_arrival = arrival
         if self.on_frame:
-            self.on_frame(way.from_slot, way.side, messages, way.last_arrival)
-        return way.last_arrival
+            self.on_frame(way.from_slot, way.side, messages, way.last_arrival / clock.per_second)
+        clock.at_instant(way.last_arrival, deliver, (way, messages))

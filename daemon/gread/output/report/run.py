@@ -36,11 +36,8 @@ def run_page(
     label: str,
     command: str,
     reading_notes: Sequence[str],
-    *,
-    from_hosts: bool = False,
 ) -> Page:
-    # A host's packet is due when it is sent.
-    is_paced = from_hosts or bool(result.programs) or time_words.is_paced(result)
+    is_paced = result.has_due_times
     policy = policy_label(result.policy)
     sections = _course(result, history, pairs, policy) if result.requests else []
     colour = policy_colours([policy])[policy]

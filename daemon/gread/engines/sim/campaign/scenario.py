@@ -25,6 +25,7 @@ _HEAVY_SHARE = 0.005
 _STEERED_SHARE = 0.25
 _CENTRAL_OPTIONS = {"periodic": {"every": 3}}  # Else it would never move in so short a run.
 _MESSAGE_BYTES = 200
+_SWAP_SECONDS = (0, 0, 0, 0, 0.0005, 0.03)
 _policy_named = cache(find_policy)  # Else each process of each run would look it up again.
 
 
@@ -61,11 +62,12 @@ class Scenario:
         of_packets = Random(f"campaign's packets {seed}")
         packets_per_request = of_packets.choice((0, 0, 1, 3))
         link_rate = of_packets.choice((0, 0.1, 10) if node_bytes < 1000 else (0, 100))
+        swap_seconds = Random(f"campaign's swaps {seed}").choice(_SWAP_SECONDS)  # Apart too.
         scenario = cls(
             workload(random.choice(list(WORKLOADS)), nodes=nodes, requests=requests, seed=seed),
             Setup(
                 rules=random.choice(policies),
-                emulation=Emulation(delay, jitter, node_bytes=node_bytes, link_rate=link_rate),
+                emulation=Emulation(delay, jitter, 0, node_bytes, link_rate, swap_seconds),
                 in_flight=random.choice((1, 3, 16, 64)),
                 recovery_timeout_seconds=math.inf,
                 autonomous=random.random() < 0.6,
@@ -92,10 +94,8 @@ class Scenario:
     @property
     def crossing_seconds(self) -> float:
         """About the longest that a message takes over a link, and never 0."""
-        links = self.setup.emulation
-        size = _MESSAGE_BYTES + 2 * links.node_bytes
-        sending_seconds = size / links.bytes_per_second if links.link_rate else 0
-        return max(links.delay_seconds(1) + sending_seconds, 0.0001)
+        links, wave = self.setup.emulation, len(self.trace.nodes)
+        return max(links.crossing_seconds(_MESSAGE_BYTES + 2 * links.node_bytes, wave), 0.0001)
 
     def has_fault(self, kind: FaultKind) -> bool:
         return any(fault.kind is kind for fault in self.setup.faults)
@@ -109,6 +109,7 @@ class Scenario:
             f"{self.trace.form}, {setup.processes} processes, {setup.in_flight} in flight, "
             f"links of {links.link_delay_seconds:g} ± {links.link_jitter_seconds:g} s"
             f"{f' at {links.link_rate:g} Mbit/s' if links.link_rate else ''}"
+            f"{f', swaps of {links.swap_time_seconds:g} s' if links.swap_time_seconds else ''}"
             f"{', packets' if self.packets_per_request else ''}"
             f"{', forgotten hints' if self.forgets_hints else ''}; {faults or 'no fault'}"
         )

@@ -24,7 +24,7 @@ class Trial:
         setup, self._scenario = scenario.setup, scenario
         # A ledger that is never opened again could show nothing.
         open_store = storage.open if scenario.has_fault(FaultKind.CONTROLLER) else None
-        self.cluster = SimCluster(scenario.trace.nodes, setup, open_store)
+        self.cluster = SimCluster(scenario.trace.nodes, setup, open_store, is_trial=True)
         self.audit = Audit(scenario, self.cluster)
         self.packets = PacketTrial(scenario, self.cluster, self.audit.on_packet_sent)
         self._steering: list[Steering] = []
