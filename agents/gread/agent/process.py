@@ -114,10 +114,9 @@ class AgentProcess:
 
     def _handle_commands(self, frame: CommandFrame) -> None:
         now, on_commands = time.monotonic(), self._group.on_commands
-        if frame.ideal_time:
+        if self._group.emulation.has_slow_links:
             for command in frame.commands[:]:
-                ideal_time = max(frame.ideal_time, command.due_time)
-                self._tell(on_commands, [command], now, ideal_time=ideal_time)
+                self._tell(on_commands, [command], now, ideal_time=command.ideal_time)
         else:
             self._tell(on_commands, frame.commands[:], now)
         self._read_frames += 1

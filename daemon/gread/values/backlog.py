@@ -67,9 +67,8 @@ class Backlog:
         above_peak = sizes[-1] - max(sizes[:-quarter])
         # On a line that just keeps up, chance moves the backlog by about so much.
         chance = math.sqrt(self._rows)
-        has_queued = (
-            self._delivered.last - end > 2 * idle_seconds
-        )  # Searches are slow on busy links.
+        # Twice, since searches are slow on links that are merely busy.
+        has_queued = self._delivered.last - end > 2 * idle_seconds
         if growth > chance and above_peak > -chance and has_queued:
             return True
         is_flat = growth <= max(1, _FLAT_SHARE * self._rows) and above_peak <= chance

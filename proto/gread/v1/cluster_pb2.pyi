@@ -61,18 +61,14 @@ class CommandFrame(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
 
     COMMANDS_FIELD_NUMBER: builtins.int
-    IDEAL_TIME_FIELD_NUMBER: builtins.int
-    ideal_time: builtins.float
-    """Only if links are emulated: the ideal time of what made the controller send these."""
     @property
     def commands(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Command]: ...
     def __init__(
         self,
         *,
         commands: collections.abc.Iterable[Global___Command] | None = ...,
-        ideal_time: builtins.float = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["commands", b"commands", "ideal_time", b"ideal_time"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["commands", b"commands"]) -> None: ...
 
 Global___CommandFrame: typing_extensions.TypeAlias = CommandFrame
 
@@ -135,9 +131,9 @@ class Command(google.protobuf.message.Message):
     POLL_FIELD_NUMBER: builtins.int
     PACKET_FIELD_NUMBER: builtins.int
     PLAN_FIELD_NUMBER: builtins.int
-    DUE_TIME_FIELD_NUMBER: builtins.int
-    due_time: builtins.float
-    """When a request or a packet was due. Its ideal time is this or the frame's, whichever is later."""
+    IDEAL_TIME_FIELD_NUMBER: builtins.int
+    ideal_time: builtins.float
+    """That of its cause, or when its row was due if that is later; see `LinkFrame`."""
     @property
     def start(self) -> Global___Start: ...
     @property
@@ -165,10 +161,10 @@ class Command(google.protobuf.message.Message):
         poll: Global___Poll | None = ...,
         packet: gread.v1.link_pb2.Packet | None = ...,
         plan: gread.v1.link_pb2.Plan | None = ...,
-        due_time: builtins.float = ...,
+        ideal_time: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["enter", b"enter", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["due_time", b"due_time", "enter", b"enter", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["enter", b"enter", "ideal_time", b"ideal_time", "kind", b"kind", "packet", b"packet", "plan", b"plan", "poll", b"poll", "start", b"start"]) -> None: ...
     def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["start", "enter", "poll", "packet", "plan"] | None: ...
 
 Global___Command: typing_extensions.TypeAlias = Command

@@ -57,17 +57,8 @@ def test_a_network_1000_times_slower_gives_1000_times_the_times(network, rate, m
 
 def test_idle_hops_on_fast_links_take_what_arithmetic_says(tmp_path):
     (trace := tmp_path / "far.csv").write_text("a,b\n" + "0,3\n" * 9)
-    flags = [
-        "--engine",
-        "sim",
-        "--order",
-        "0,1,2,3",
-        "--policy",
-        "static",
-        "--steered",
-        "--rate",
-        1000,
-    ]
+    flags = ["--engine", "sim", "--order", "0,1,2,3", "--policy", "static", "--rate", 1000]
+    flags += ["--steered"]  # So that no sample shares the links.
     flags += ["--link-delay", "100ns", "--link-rate", "100Gbit", "--payload-bytes", 1500]
     seconds = 3 * (100e-9 + 1513 * 8 / 100e9)  # The rest of a packet takes 13 bytes.
     result = gread_json("run", trace, *flags, "--out", tmp_path / "out")

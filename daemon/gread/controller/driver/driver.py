@@ -163,8 +163,6 @@ class Driver:
             return
         for process, filled in self._outbox_filled.items():
             if process.has_commands:
-                if self.settings.emulation.has_slow_links:
-                    process.outbox.ideal_time = self._logic.added_time.cause_time
                 filled.set()
         if tickets:
             self._announce(tickets)

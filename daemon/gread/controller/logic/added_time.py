@@ -10,6 +10,9 @@ machine, a slow policy, and every wait for a move that these have delayed.
 class AddedTime:
     def __init__(self, now: float) -> None:
         self.cause_time = now  # The ideal time of the latest event, and so of the next commands.
+        self.start_anew()
+
+    def start_anew(self) -> None:
         self._deliveries, self._total_seconds = 0, 0.0
 
     def on_delivery(self, ideal_time: float, due_time: float, now: float) -> None:

@@ -69,9 +69,8 @@ class AutonomousSequencer(Sequencer):
     def admit(self, processes: Sequence[Process], now: float) -> None:
         oldest = next(iter(self.running.values()), None)
         most_entered = (oldest.place if oldest else self._entered) + _LEAD * self._in_flight
-        while (
-            self._waiting and len(self.running) < self._in_flight and self._entered < most_entered
-        ):
+        room = min(self._in_flight - len(self.running), most_entered - self._entered)
+        for _ in range(min(room, len(self._waiting))):
             number = self._waiting.popleft()
             slot = self.reported_slots[self.window[number].submission.source]
             enter = self._enter(number, slot, processes[slot], now)

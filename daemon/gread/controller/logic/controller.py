@@ -144,7 +144,8 @@ class Controller:
         sequencer = sequencer_for(new, self.settings)
         if self._store:
             self._store.replace(new)
-        self._sequencer, self.added_time = sequencer, AddedTime(now)
+        self._sequencer = sequencer
+        self.added_time.start_anew()
         self._client_packets.on_reset(sequencer.reported_slots)
         self._outages.on_planned_stop(now)
         self._new_epoch(now, LINKING)
@@ -179,7 +180,7 @@ class Controller:
     # What processes do
 
     def join(self, offer: Registration, now: float) -> Process:
-        process = self._membership.add(offer)
+        process = self._membership.add(offer, self.added_time)
         self._new_epoch(now, LINKING)
         return process
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from gread.binding.loading import fingerprint
 from gread.binding.rules import Rules
+from gread.controller.logic.added_time import AddedTime
 from gread.errors import InputError, UnavailableError
 from gread.protocol.messages import PROTOCOL_VERSION
 from gread.v1.cluster_pb2 import Command, CommandFrame, Registration
@@ -17,16 +18,19 @@ class Process:
     slots: range
     address: str
     metrics_address: str
+    added_time: AddedTime
     outbox: CommandFrame = field(default_factory=CommandFrame)
     has_commands: bool = False
     answered_poll: int = 0
     silent_ticks: int = 0
     present: bool = True
 
-    def new_command(self) -> Command:
-        """One for the caller to fill in."""
+    def new_command(self, due_time: float | None = None) -> Command:
+        """One for the caller to fill in. `due_time` is that of the row that it hands in."""
         self.has_commands = True
-        return self.outbox.commands.add()
+        command, cause_time = self.outbox.commands.add(), self.added_time.cause_time
+        command.ideal_time = due_time if due_time and due_time > cause_time else cause_time
+        return command
 
     def take_commands(self) -> CommandFrame:
         frame, self.outbox, self.has_commands = self.outbox, CommandFrame(), False
@@ -43,7 +47,7 @@ class Membership:
     def is_complete(self) -> bool:
         return sum(len(process.slots) for process in self.processes) == len(self.by_slot)
 
-    def add(self, offer: Registration) -> Process:
+    def add(self, offer: Registration, added_time: AddedTime) -> Process:
         slots, nodes = range(offer.first, offer.last + 1), len(self.by_slot)
         if offer.version != PROTOCOL_VERSION:
             older = "agent" if offer.version < PROTOCOL_VERSION else "controller"
@@ -64,7 +68,7 @@ class Membership:
         # Not final: a restarted process may call before its predecessor's death is noticed.
         if taken := [slot for slot in slots if self.by_slot[slot]]:
             raise UnavailableError(f"slot {taken[0]} has an agent; stop it, or change `slots`")
-        process = Process(slots, offer.address, offer.metrics_address)
+        process = Process(slots, offer.address, offer.metrics_address, added_time)
         self.processes.append(process)
         self.by_slot[slots.start : slots.stop] = [process] * len(slots)
         return process

@@ -89,8 +89,7 @@ class Packets:
 
 
 def _enter(number: int, packet: Packet, slot: int, processes: Sequence[Process]) -> None:
-    command = processes[slot].new_command()
-    enter, command.due_time = command.packet, packet.due_seconds or 0
+    enter = processes[slot].new_command(packet.due_seconds).packet
     enter.number, enter.source_slot = number, slot
     enter.source, enter.destination = packet.source, packet.destination
     if packet.payload:

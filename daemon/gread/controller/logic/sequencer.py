@@ -134,9 +134,9 @@ class Sequencer(ABC):
 
     def _enter(self, number: int, slot: int, process: Process, now: float) -> Request:
         """Give a process the command for a request. Returns it, for the mode to add to."""
-        ticket, command = self.window[number], process.new_command()
+        ticket = self.window[number]
         request, self.running[number] = ticket.submission, Attempt(ticket, now)
-        enter, command.due_time = command.enter, request.due_seconds or 0
+        enter = process.new_command(request.due_seconds).enter
         enter.number, enter.source_slot = number, slot
         enter.source, enter.destination = request.source, request.destination
         if payload := ticket.payload:
