@@ -4,6 +4,7 @@ from itertools import count, cycle
 
 import pytest
 
+from gread import api
 from gread.binding.rules import Rules
 from gread.controller.logic.ticket import Submission
 from gread.emulation import Emulation
@@ -51,3 +52,12 @@ def test_a_long_request_finishes_while_short_ones_keep_coming(source, destinatio
     assert long.outcome.seq > long.outcome.arrival, "no short request ever got in its way"
     assert controller.uncommitted
     assert controller.status().faults == 0
+
+
+def test_the_longest_wait_does_not_grow_with_the_length_of_the_run():
+    settings = {"engine": "sim", "policy": "chase", "autonomous": True, "in_flight": 12}
+    outcomes, demand = [], api.workload("uniform", nodes=16, requests=600)
+    result = api.run(demand, emulation=Emulation(0.02), observers=[outcomes.extend], **settings)
+    # Only so many can get in behind a request, and so be served before it.
+    assert max(outcome.seq - outcome.arrival for outcome in outcomes) == 3 * 12 - 1
+    assert result.latency_seconds["max"] < result.duration_seconds / 8

@@ -34,7 +34,10 @@ def _marks_of_changes() -> AnnotationQuery:
         .expr(f"gread_settings_info and on () ({changes} > 0)")
         .step("2s")  # By default a mark could be a minute late.
         .title_format("gread set")
-        .text_format("{{policy}}; delay {{link_delay}}, jitter {{link_jitter}}, rate {{link_rate}}")
+        .text_format(
+            "{{policy}}; delay {{link_delay}}, jitter {{link_jitter}}, rate {{link_rate}}, "
+            "swap {{swap_time}}"
+        )
         .placement(cast(str, None))
     )
 
