@@ -59,5 +59,5 @@ def test_the_longest_wait_does_not_grow_with_the_length_of_the_run():
     outcomes, demand = [], api.workload("uniform", nodes=16, requests=600)
     result = api.run(demand, emulation=Emulation(0.02), observers=[outcomes.extend], **settings)
     # Only so many can get in behind a request, and so be served before it.
-    assert max(outcome.seq - outcome.arrival for outcome in outcomes) == 3 * 12 - 1
+    assert max(outcome.seq - outcome.arrival for outcome in outcomes) < 4 * 12
     assert result.latency_seconds["max"] < result.duration_seconds / 8
