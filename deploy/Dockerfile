@@ -20,6 +20,7 @@ RUN python3 -m venv --without-pip /opt/gread \
       "protobuf>=5.29.0" \
       "pyyaml>=6.0" \
       "rich>=13.9" \
+      "tomli-w>=1.2" \
       "typer>=0.29" \
       "uvloop>=0.21; sys_platform != 'win32'"
 COPY . /source

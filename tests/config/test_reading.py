@@ -103,7 +103,8 @@ def test_the_command_line_wins_and_options_are_merged_by_name(cli):
         options={"every": 20, "keep": 0.1},
     )
     flags = ["--engine", "model", "--seed", 0, "--policy-option", "every=20"]
-    assert steady(cli("run", "--config", "x.toml", *flags)) == steady(expected.as_json())
+    typed = cli("run", "--config", "x.toml", *flags)
+    assert steady(typed, "settings") == steady(expected.as_json(), "settings")
     again = api.run(config="x.toml", engine="model", seed=0, options={"every": 20})
     assert steady(again.as_json()) == steady(expected.as_json())
 

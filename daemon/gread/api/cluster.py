@@ -12,6 +12,7 @@ from gread.api.configuring import configurable, for_cluster
 from gread.api.keywords import ClusterKeywords
 from gread.client import checks
 from gread.client.injecting import keep_injecting
+from gread.config.record import Record
 from gread.engines import Setup
 from gread.engines.grpc.background import BackgroundCluster, server_settings
 from gread.engines.load import Load
@@ -39,7 +40,7 @@ class Cluster(BackgroundCluster):
     `nodes` is a count, or the names in their starting order. `order` may shuffle them ("random")
     or name them. With `agents=False` it is the controller alone, which waits for `gread agent` or
     `serve_agents`. The rest are as the flags of `gread up`, but the ports are free ones by
-    default. Use it in a `with` block.
+    default. `config` is a TOML file with whatever arguments are left out. Use it in a `with` block.
 
     With `hosts=True`, the folder `out` gets their traffic and a report, which quotes `command`,
     when the cluster closes.
@@ -78,6 +79,9 @@ class Cluster(BackgroundCluster):
         self._recording: HostRecording | None = None
         with optional_folder(out) as folder:  # It is refused before anything starts.
             self._out, self._command = folder and folder.out, command
+        self._record = Record("up", setup, hosts)
+        if out is not None:
+            self._record.add_rules(setup.rules)
         super().__init__(names, setup, replace(server, hosts=hosts), agents)
 
     def host(self, name: str | int) -> Host:
@@ -103,6 +107,7 @@ class Cluster(BackgroundCluster):
         `replay` takes the place of `rate`. Those and the rest are as for `Client.inject`.
         """
         load = Load(None if replay else checks.pace(rate), replay, packets, sizes)
+        self._record.missing["workload"] = "the cluster served a demand beside its hosts' traffic"
         keep_injecting(self, self._server.access, demand, load)
 
     def close(self) -> None:
@@ -120,5 +125,7 @@ class Cluster(BackgroundCluster):
         if self._out and self._gateway:
             from gread.output.hosts import HostRecording  # It needs numpy, which is slow to import.
 
-            self._recording = HostRecording(self._out, self._command, self._driver, self._gateway)
+            self._recording = HostRecording(
+                self._out, self._command, self._record, self._driver, self._gateway
+            )
             await self._resources.enter_async_context(self._recording.following())

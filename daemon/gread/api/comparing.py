@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
-from gread.api.configuring import configurable, for_comparison
+from gread.api.configuring import configurable, for_comparison, required
 from gread.api.keywords import CompareKeywords
 from gread.compare.comparison import Comparison
 from gread.compare.conditions import Conditions
@@ -24,7 +24,7 @@ __all__ = ["Comparison", "compare"]
 @configurable(for_comparison)
 @taking(Setup, Load, HostSettings, without=["policy", "hosts"])
 def compare(
-    demand: Demand | Programs | Callable[[int], Demand],
+    demand: Demand | Programs | Callable[[int], Demand] | None = None,
     *,
     policies: Policies = None,
     options: Mapping[str, Any] | None = None,
@@ -48,7 +48,7 @@ def compare(
     policies that have it; a list where one value belongs runs them at each of its values.
     `labels` gives policies other names in tables and figures.
     `out` is a folder for the summary and the report, which quotes `command` if there is one.
-    The `topology` and the `settings` of the network and the load are as for `run`.
+    `config`, `topology` and the `settings` of the network and the load are as for `run`.
 
     `Programs` as the demand run on `grpc`, one run at a time, and rank by their time or measure.
     """
@@ -65,4 +65,4 @@ def compare(
         command=command,
         progress=progress,
     )
-    return run_comparison(demand, nodes, experiment)
+    return run_comparison(required(demand), nodes, experiment)

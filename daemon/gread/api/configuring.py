@@ -22,9 +22,11 @@ from gread.engines.shapes import shape_of
 from gread.errors import InputError
 from gread.model.topologies import LINE
 from gread.settings.declaring import Setting, fields_of, flag_for, settings_of
+from gread.traces.checks import check_count
 from gread.traces.scenarios.workloads import PARAMETERS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Given = TypeVar("Given")
 Arguments = dict[str, Any]
 
 _CONFIG = Parameter(
@@ -35,7 +37,9 @@ _READING = {
     for name, parameter in inspect.signature(traces.read_trace).parameters.items()
     if name not in ("path", "seed", "times", "sizes")  # Those follow from the run's own.
 }
-_DRAWING = {"workload": str, "requests": int} | dict.fromkeys(PARAMETERS, int | float)
+_DRAWING = {"workload": str, "requests": int} | {
+    name: int if check is check_count else float for name, (_, check, _) in PARAMETERS.items()
+}
 _log = logging.getLogger("gread.config")
 
 
@@ -52,6 +56,8 @@ def configurable(complete: Callable[[Arguments], None]) -> Callable[[Function], 
             if not isinstance(config, str | os.PathLike):
                 raise InputError(f"`config` is {config!r:.80}; give the path of a TOML file")
             given = signature.bind_partial(*positional, **given).arguments
+            if given.get("demand", ...) is None:
+                del given["demand"]
             taker = f"api.{function.__qualname__.removesuffix('.__init__')}"
             arguments = _with_file(Path(config), taker, signature.parameters, given)
             complete(arguments)
@@ -62,6 +68,12 @@ def configurable(complete: Callable[[Arguments], None]) -> Callable[[Function], 
         return cast(Function, call)
 
     return decorate
+
+
+def required(demand: Given | None) -> Given:
+    if demand is None:
+        raise InputError("there is no demand; give a trace, a file or pairs of nodes, or `config`")
+    return demand
 
 
 def for_run(arguments: Arguments) -> None:

@@ -4,10 +4,11 @@ import os
 from collections.abc import Sequence
 from typing import Unpack
 
-from gread.api.configuring import configurable, for_run
+from gread.api.configuring import configurable, for_run, required
 from gread.api.keywords import RunKeywords
 from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules
+from gread.config.record import Record
 from gread.engines import Engine, Setup, engine_and_load, open_engine
 from gread.engines.faults import plan_faults
 from gread.engines.load import Load
@@ -30,7 +31,7 @@ __all__ = ["Program", "Programs", "run"]
 @configurable(for_run)
 @taking(Setup, Load, HostSettings, without=["hosts"])
 def run(
-    demand: Demand | Programs,
+    demand: Demand | Programs | None = None,
     *,
     engine: str = "grpc",
     order: Order = None,
@@ -49,10 +50,13 @@ def run(
     with every list of outcomes, in order, and each of the `packet_observers` with every list of
     packets as they are delivered. The rest are as the flags of `gread run`.
 
+    `config` is a TOML file with the demand, and whatever other arguments are left out here.
+
     A `topology` other than the line needs `engine="model"`, and its default policy is `chase`.
 
     A KeyboardInterrupt or a failure on the way has what was served as its `partial_result`.
     """
+    demand = required(demand)
     shape = shape_of(settings.get("topology", LINE))
     arguments = {"policy": default_policy(on_line=shape == LINE), **settings, "topology": shape}
     engine, load = engine_and_load(demand, engine, arguments)
@@ -60,11 +64,21 @@ def run(
         raise InputError("`faults` strike at a trace's rows, and programs have none; drop it")
     seed = build(Rules, arguments).seed
     trace = load.read(demand)
-    names = shape.filled(starting_order(trace, order, nodes=nodes, seed=seed))
+    placed = starting_order(trace, order, nodes=nodes, seed=seed)
+    names = shape.filled(placed)
     planned = plan_faults(faults, nodes=len(names), requests=trace.requests, seed=seed)
     setup = build(
         Setup, arguments, load=load.of(trace), arrivals=trace.arrivals, faults=tuple(planned)
     )
+    record = Record.of_line("run", engine, setup)
+    record.values |= {
+        "nodes": nodes,
+        "faults": faults.split(",") if isinstance(faults, str) else list(faults),
+    }
+    record.add_rules(setup.rules)
+    record.add_topology(shape)
+    record.add_order(order, placed)
+    record.add_demand(trace, load, seed, len(placed))
 
     def start(folder: OutputFolder | None) -> Engine:
         return open_engine(engine, names, keeping_output(setup, folder))
@@ -79,4 +93,5 @@ def run(
         shape,
         packet_observers=packet_observers,
         packets=load.packets,
+        record=record,
     )

@@ -121,4 +121,6 @@ def sweep(
         for axis in AXES
         if axes.get(axis) is not None or axis is SWAP_COST
     }
-    return run_sweep(Plan(draw, values, experiment, ratio=ratio), executor, workers)
+    drawn = {"workload": workloads or None, "requests": requests, **parameters}
+    plan = Plan(draw, values, experiment, ratio=ratio, workloads=drawn if demand is None else None)
+    return run_sweep(plan, executor, workers)

@@ -67,11 +67,11 @@ def policies_from(texts: list[str] | None) -> list[Any] | None:
 
     if texts is None:
         return None
-    return [
-        policy
-        for text in texts
-        for policy in ([text] if is_file(text.rpartition(":")[0]) else listed_policies(text))
-    ]
+    policies: list[Any] = []
+    for text in texts:
+        file, _, name = text.rpartition(":")
+        policies += [text] if is_file(file) and "," not in name else listed_policies(text)
+    return policies
 
 
 def _demand_and_order(

@@ -255,7 +255,7 @@ class DemandOptions(WorkloadOptions):
         )
         for text in trace.notes:
             note(text)
-        return replace(trace, notes=tuple(map(with_flags, trace.notes)))
+        return replace(trace, notes=tuple(map(with_flags, trace.notes))).with_origin(trace.origin)
 
     def refuse_reading_flags(self) -> None:
         flags = (*_READING_FLAGS, *_TIME_FLAGS, "size_column")

@@ -65,6 +65,7 @@ def run(
     from gread import api
     from gread.cli.summary import print_result
     from gread.cli.watching import shortcuts, watching
+    from gread.traces import is_listed
 
     for text in shape.notes:
         note(text)
@@ -111,7 +112,8 @@ def run(
     with showing_partial(show), watch as progress:
         result = serve(
             trace,
-            order=order,
+            order=order if is_listed(demand.order) else demand.order,
+            nodes=demand.nodes,
             observers=[progress.on_outcomes],
             packet_observers=[progress.on_packets],
         )

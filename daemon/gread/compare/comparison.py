@@ -60,6 +60,8 @@ class Comparison(Pasteable):
     variant_labels: dict[str, str] = field(default_factory=dict, repr=False)
     topology: str = "line"
     packets: bool = False
+    # What it was given, by the names of the API's arguments.
+    settings: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -165,4 +167,5 @@ class Comparison(Pasteable):
             "policies": {name: result.as_json() for name, result in self.policies.items()},
             "fixed_order": {"heuristic": True, **self.fixed_order.as_json()},
             "notes": self.notes,
+            "settings": self.settings,
         }

@@ -37,6 +37,8 @@ def run_comparison(
 ) -> Comparison:
     with optional_folder(experiment.out) as folder:
         plan = Plan(by_seed(demand, experiment), {NODES: [nodes]}, experiment, is_comparison=True)
+        if folder:
+            folder.keep_settings(plan.record)
         first_seed = FirstSeed(RequestLog(folder, by_policy=True)) if folder else None
         rows = _Rows(plan, folder, first_seed)
         with output_kept_at_failure(folder):
@@ -115,6 +117,7 @@ class _Rows:
             policies=ranked,
             fixed_order=fixed_order,
             notes=list(dict.fromkeys([*notes, *self._notes])),
+            settings=plan.record.as_json(),
             variant_labels={v.name: text for v, text in labels_of(plan.variants).items()},
         )
 

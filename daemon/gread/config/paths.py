@@ -44,13 +44,17 @@ def from_here(path: str, folder: Path) -> str:
     if Path(path).is_absolute() or folder == Path():
         return path
     whole = in_full(folder / path)
-    is_near = not folder.is_absolute() or whole.is_relative_to(Path.cwd())
-    return os.path.relpath(whole) if is_near else str(whole)
+    return near(str(whole)) if folder.is_absolute() else os.path.relpath(whole)
 
 
 def from_folder(path: str, folder: Path) -> str:
     """The reverse. An absolute path stays one."""
     return path if Path(path).is_absolute() else os.path.relpath(in_full(path), folder.resolve())
+
+
+def near(path: str) -> str:
+    """Relative if it lies in the working directory, so that the two can move together."""
+    return os.path.relpath(path) if Path(path).is_relative_to(Path.cwd()) else path
 
 
 def in_full(path: str | Path) -> Path:

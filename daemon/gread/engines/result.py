@@ -73,6 +73,8 @@ class Result(Tabular):
     # On real sockets: how much of the mean response is the doing of our own processes.
     added_seconds: float | None = None
     on_hosts: bool = False  # The demand was what programs on the nodes' hosts sent.
+    # What the run was given, by the names of the API's arguments. None after an injection.
+    settings: dict[str, Any] | None = field(default=None, compare=False, repr=False)
 
     @property
     def cost(self) -> float:
@@ -108,7 +110,7 @@ class Result(Tabular):
 
     def as_json(self) -> dict[str, Any]:
         values = {name: copy(value) for name, value in vars(self).items()}
-        for nested in ("link_bytes", "programs"):
+        for nested in ("link_bytes", "programs", "settings"):
             values[nested] = deepcopy(values[nested])
         values["requests_per_second"] = self.requests_per_second
         values["bits_per_second"] = self.bits_per_second

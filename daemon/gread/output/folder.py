@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -13,6 +14,8 @@ from gread.errors import GreadError, InputError
 from gread.interruption import uninterrupted
 from gread.output.ownership import (
     PROGRAM_OUTPUT,
+    SETTINGS_FILE,
+    SETTINGS_HEADING,
     SUMMARY_MARK,
     head_of,
     is_our_summary,
@@ -22,6 +25,7 @@ from gread.output.ownership import (
 from gread.output.scratch import draft_in
 
 if TYPE_CHECKING:
+    from gread.config.record import Record
     from gread.output.report.page import Page
 
 _FIGURES = re.compile(rb'<meta name="gread-figures" content="([\w. -]*)">')
@@ -45,6 +49,7 @@ class OutputFolder:
             # A shell that sends our JSON there makes the file before we start.
             "summary.json": lambda path: is_ours(path) or _is_empty_file(path),
         }
+        self._settings_text: Callable[[Path], str] | None = None
         self._cleanup = ExitStack()
         try:
             if report:
@@ -76,6 +81,14 @@ class OutputFolder:
                 "give `out` another folder"
             )
 
+    def keep_settings(self, record: "Record") -> None:
+        """Claim settings.toml, which is then written with the summary."""
+        from gread.config.writing import settings_text  # Only a run that writes needs its library.
+
+        self.claim(SETTINGS_FILE)
+        record.keep_digests()
+        self._settings_text = partial(settings_text, record, SETTINGS_HEADING)
+
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Explains a full disk, or any other failure to write."""
@@ -96,6 +109,7 @@ class OutputFolder:
         """Add summary.json and the report to the draft, and publish it."""
         with self.writing():
             self.write_summary(summary)
+            self._write_settings(self.out)
             page.write(self.draft, self._is_taken)
             self.publish()
 
@@ -103,6 +117,7 @@ class OutputFolder:
         """Replace the earlier run's files. Files that are not gread's stay."""
         new = sorted(path.name for path in self.draft.iterdir())
         if taken := [name for name in new if self._is_taken(name)]:
+            self._write_settings(self.out / "results")
             raise WriteError(
                 f"{self.out / taken[0]} is not gread's, and was left alone; "
                 f"the results are in {self._set_aside('results')}"
@@ -128,6 +143,7 @@ class OutputFolder:
                 if file.suffix in (".html", ".svg", ".pdf"):  # The report is unfinished.
                     file.unlink()
             self.write_summary(summary)
+            self._write_settings(self.out / "partial")
             return self._set_aside("partial")
 
     def save_only(self, name: str) -> Path:
@@ -137,6 +153,11 @@ class OutputFolder:
                 if file.is_file() and file.name != name:
                     file.unlink()
             return self._set_aside("partial") / name
+
+    def _write_settings(self, folder: Path) -> None:
+        """Its paths count from a folder as deep as this one, where the draft will end up."""
+        if self._settings_text:
+            (self.draft / SETTINGS_FILE).write_text(self._settings_text(folder), encoding="utf-8")
 
     def _set_aside(self, name: str) -> Path:
         """Publish the draft in a new folder, `name`-1 or the next that is free, within `out`."""
@@ -149,12 +170,12 @@ class OutputFolder:
         return os.path.lexists(path) and not self._recognisers.get(name, is_ours)(path)
 
     def _earlier_report(self) -> list[str]:
-        """Its page, the figures that the page lists in its head, its packets and its output."""
+        """Its page, the figures that the page lists in its head, and what only some runs write."""
         if self._has_report and (listed := _FIGURES.search(head_of(self.out / "report.html"))):
             names = listed[1].decode().split()
             figures = [name + end for name in names for end in (".svg", ".pdf")]
-            return ["report.html", "packets.csv", PROGRAM_OUTPUT, *figures]
-        return ["packets.csv"] if self._has_report else []
+            return ["report.html", "packets.csv", PROGRAM_OUTPUT, SETTINGS_FILE, *figures]
+        return ["packets.csv", SETTINGS_FILE] if self._has_report else []
 
     def close(self) -> None:
         self._cleanup.close()

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+from gread.config.record import Record
 from gread.controller.driver import Driver
 from gread.controller.driver.tasks import background_task
 from gread.controller.hosts.gateway import Gateway
@@ -42,7 +43,9 @@ Served = TypeVar("Served", bound=Outcome | Move | Packet)
 class HostRecording:
     """Make it and run `following` on the controller's loop, then `finish` on any thread."""
 
-    def __init__(self, out: Path, command: str, driver: Driver, gateway: Gateway) -> None:
+    def __init__(
+        self, out: Path, command: str, record: Record, driver: Driver, gateway: Gateway
+    ) -> None:
         self._driver, self._gateway = driver, gateway
         self._line = _WatchedLine(driver)
         self._notes = [f"{TRACE_FILE} has each packet that a host sent into the line."]
@@ -55,6 +58,9 @@ class HostRecording:
             packets=True,
         )
         self._recording.folder.claim(TRACE_FILE, _HEADER)
+        self._record = record
+        record.add_order(order := self._line.order(), order)  # A state folder may have its own.
+        self._recording.folder.keep_settings(record)
         self._tally = Tally(self._line)
         self._result: Result | None = None
         self._failure: GreadError | None = None
@@ -105,7 +111,9 @@ class HostRecording:
         except WriteError as error:
             self._failure = self._failure or error
             return
-        self._result = replace(self._tally.result(), interrupted=bool(self._failure))
+        self._result = replace(
+            self._tally.result(), interrupted=bool(self._failure), settings=self._record.as_json()
+        )
         self._notes.append(f"Dropped packets: {drops_in_words(self._gateway.drops())}.")
 
     def _save_what_fits(self, error: BaseException) -> None:

@@ -4,8 +4,9 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gread.engines import Engine
 from gread.engines.interface import Batch
@@ -22,6 +23,7 @@ from gread.traces import Trace
 from gread.values.packet import Packet
 
 if TYPE_CHECKING:
+    from gread.config.record import Record
     from gread.output.recording import Recording
 
 _SLICE_SECONDS = 0.05
@@ -38,6 +40,7 @@ def play_trace(
     served_before: int = 0,
     packet_observers: Sequence[PacketObserver] = (),
     packets: bool = False,
+    record: "Record | None" = None,
 ) -> Result:
     """Play a trace on a line that starts in `order`, once `out` has proved writable.
 
@@ -60,9 +63,12 @@ def play_trace(
                     packets=packets,
                 )
             )
+            if record:
+                recording.folder.keep_settings(record)
+        settings = record.as_json() if record else None
         try:
             with start(recording.folder if recording else None) as engine:
-                run = _Run(engine, recording, served_before)
+                run = _Run(engine, recording, served_before, settings)
                 result = run.play(trace.batches(), observers, packet_observers)
             if recording:
                 recording.finish(result)
@@ -79,8 +85,14 @@ def play_trace(
 class _Run:
     """Keeps the totals, the order and the recording at the same request."""
 
-    def __init__(self, engine: Engine, recording: "Recording | None", served_before: int) -> None:
-        self._engine, self._recording = engine, recording
+    def __init__(
+        self,
+        engine: Engine,
+        recording: "Recording | None",
+        served_before: int,
+        settings: dict[str, Any] | None,
+    ) -> None:
+        self._engine, self._recording, self._settings = engine, recording, settings
         self._tally = Tally(engine)
         self._last_seq = 0
         self._order = (
@@ -105,7 +117,7 @@ class _Run:
                 observe(outcomes)
             for observe_packets in packet_observers if packets else ():
                 observe_packets(packets)
-        return self._tally.result()
+        return replace(self._tally.result(), settings=self._settings)
 
     def _count(self, outcomes: Sequence[Outcome], packets: Sequence[Packet]) -> None:
         self._tally.add(outcomes, packets)
@@ -119,7 +131,7 @@ class _Run:
         if last := [each for each in self._engine.last_outcomes() if each.seq > self._last_seq]:
             self._count(last, [])
         order = [] if self._engine.has_lost_sight else self._order.order()
-        result, saved = self._tally.partial_result(order), None
+        result, saved = replace(self._tally.partial_result(order), settings=self._settings), None
         if self._recording and (result.requests or result.programs):
             try:
                 saved = self._recording.save_partial(result)

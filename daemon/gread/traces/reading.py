@@ -29,6 +29,7 @@ from gread.traces.gathering import name_review
 from gread.traces.gathering.collector import BadRowError, Collector
 from gread.traces.gathering.sampling import DEFAULT_REQUESTS
 from gread.traces.names import name_of
+from gread.traces.origin import Origin, Stamp, stamp_of
 from gread.traces.refusal import RefusalError
 from gread.traces.remedies import with_working_remedies
 from gread.traces.source import Choices, Columns, ConvertedTable, Source
@@ -89,6 +90,7 @@ def read_trace(
     if time_unit is not None and time_unit not in TIME_UNITS:
         raise InputError(f"`time_unit` is {time_unit!r}; choose one of {', '.join(TIME_UNITS)}")
     choices = Choices(**{choice.name: arguments[choice.name] for choice in fields(Choices)})
+    stamp = stamp_of(os.fsdecode(path)) if isinstance(path, str | os.PathLike) else None
     with ExitStack() as stack:
         source = _open(path, choices, stack)
         collector = source.collector(limit)
@@ -104,12 +106,18 @@ def read_trace(
         trace = collector.weights.sampled(trace, collector.names, count, seed)
     notes = [*(source.text.notes if found.is_text else ()), *trace.notes]
     parts = [_storage(source, is_text=found.is_text), *(collector.details or [found.title])]
-    return replace(
+    trace = replace(
         trace,
         notes=tuple(f"{source.label}: {note}" for note in notes),
         form="; ".join(filter(None, parts)),
         read_again=partial(read_trace, **arguments) if _can_be_read_again(path) else None,
     )
+    return trace.with_origin(stamp and _origin(arguments, stamp, is_drawn=bool(trace.draw)))
+
+
+def _origin(arguments: dict[str, Any], stamp: Stamp, *, is_drawn: bool) -> Origin:
+    own = {name: value for name, value in arguments.items() if is_drawn or name != "seed"}
+    return Origin({"trace": os.fsdecode(own.pop("path")), **own}, stamp)
 
 
 def _can_be_read_again(path: Any) -> bool:
@@ -152,7 +160,8 @@ def _read_again(trace: Trace, asked: dict[str, Any]) -> Trace:
     if trace.read_again:
         again = trace.read_again(**asked)
         if again.requests == trace.requests and {*again.nodes} <= {*trace.nodes}:
-            return replace(again, nodes=trace.nodes)
+            origin = again.origin if again.nodes == trace.nodes else None
+            return replace(again, nodes=trace.nodes).with_origin(origin)
     for what, field in (("times", trace.time_field), ("sizes", trace.size_field)):
         if what in asked and field.doubt and not field.name:
             raise InputError(f"cannot take {what} from {trace.label}: {field.doubt}")

@@ -1,11 +1,12 @@
 """A sequence of requests, wherever it comes from."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice
 
 from gread.traces.fields import NO_SIZES, NO_TIMES, Field
+from gread.traces.origin import Origin
 
 Request = tuple[str, str]
 
@@ -34,10 +35,20 @@ class Trace:
     time_field: Field = NO_TIMES  # Where the input has them, whether or not they were read.
     size_field: Field = NO_SIZES
     read_again: Callable[..., "Trace"] | None = None  # With other arguments of `read_trace`.
+    # `replace` drops it, since the flags that gave the trace may not give the changed one.
+    origin: Origin | None = field(default=None, init=False, compare=False)
+
+    def with_origin(self, origin: Origin | None) -> "Trace":
+        trace = replace(self)
+        object.__setattr__(trace, "origin", origin)
+        return trace
 
     def with_seed(self, seed: int) -> "Trace":
         """A demand matrix sampled anew. Any other trace is itself."""
-        return replace(self, batches=partial(self.draw, seed)) if self.draw else self
+        if not self.draw:
+            return self
+        origin = self.origin and Origin({**self.origin.arguments, "seed": seed}, self.origin.stamp)
+        return replace(self, batches=partial(self.draw, seed)).with_origin(origin)
 
     def __iter__(self) -> Iterator[Request]:
         return chain.from_iterable(self.batches())

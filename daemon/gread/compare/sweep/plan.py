@@ -13,6 +13,7 @@ from gread.compare.policies import Variant, labelled, variants_of
 from gread.compare.starts import Start, starts
 from gread.compare.sweep.axes import ADVERSARY, AXES, NODES, TOPOLOGY, WORKLOAD, Axis, Point
 from gread.compare.sweep.demands import Draw
+from gread.compare.sweep.record import comparison_record, sweep_record
 from gread.errors import InputError
 from gread.paper.adversary import hiding_place
 from gread.settings.checks import yes_or_no
@@ -49,8 +50,12 @@ class Plan:
         *,
         ratio: bool = False,
         is_comparison: bool = False,
+        workloads: Mapping[str, Any] | None = None,
     ) -> None:
-        """A comparison always has `static`, first, and takes text with commas as one value."""
+        """A comparison always has `static`, first, and takes text with commas as one value.
+
+        If a sweep draws its own demand, `workloads` has the arguments for that.
+        """
         self.experiment = experiment
         self.axes = [axis for axis in AXES if axis in values or axis is NODES]
         # The adversary asks each policy for other requests, so only their ratios can be compared.
@@ -100,15 +105,30 @@ class Plan:
         # On real sockets, runs beside each other would slow each other down.
         self.needs_quiet = conditions.engine == "grpc" and conditions.has_network
 
+        if is_comparison:
+            self.record = comparison_record(experiment, *values[NODES])
+        else:
+            self.record = sweep_record(experiment, values, ratio)
+        self.record.values |= workloads or {}
+        self.record.add_order(order, firsts[0].order)
+        self._has_users_demand = workloads is None
+        self._note_demand(firsts[0], experiment.seeds[0])
+
     def __iter__(self) -> Iterator[Trial]:
         for demand_place, demand in enumerate(self._demands):
             last: Start | None = None
             for seed, start in zip(self.experiment.seeds, self._starts[demand_place], strict=True):
+                self._note_demand(start, seed)
                 for other_place, other in enumerate(self._others):
                     place = demand_place, other_place
                     point = {**demand, **other, NODES: len(start.order)}
                     yield Trial(place, point, self._conditions(point), seed, start, start != last)
                     last = start
+
+    def _note_demand(self, start: Start, seed: int) -> None:
+        if self._has_users_demand:
+            load = self.experiment.conditions.setup.load
+            self.record.add_demand(start.trace, load, seed, len(start.order))
 
     def _conditions(self, point: Point) -> Conditions:
         conditions = self.experiment.conditions

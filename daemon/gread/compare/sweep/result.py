@@ -1,6 +1,6 @@
 """What a sweep found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from gread.compare.judging import saturating_loads
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(SweepRuns, Pasteable):
     """Every run of a sweep. `as_json` is what `--json` prints and `summary.json` holds."""
+
+    # What it was given, by the names of the API's arguments. Its JSON has them as "settings".
+    arguments: dict[str, Any] = field(default_factory=dict, compare=False)
 
     def records(self) -> list[Row]:
         """A row for each run, as in sweep.csv. A failed one has an `error` and no figures."""
@@ -145,4 +148,5 @@ class Sweep(SweepRuns, Pasteable):
             "notes": self.notes,
             "saturations": self.saturations,
             "caveats": self.caveats,
+            "settings": self.arguments,
         }

@@ -33,6 +33,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             _log.warning(warning)
         journal = csv_file = None
         if folder := stack.enter_context(optional_folder(experiment.out)):
+            folder.keep_settings(plan.record)
             columns = Columns(
                 plan.variants,
                 plan.axes,
@@ -71,6 +72,7 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
             notes=[*plan.notes, *table.notes],
             has_ratios=plan.has_ratios,
             has_programs=has_programs,
+            arguments=plan.record.as_json(),
         )
         if journal:
             _tell_of_reuse(plan, journal, queue.reused)

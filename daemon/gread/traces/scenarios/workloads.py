@@ -14,6 +14,7 @@ from gread import limits
 from gread.errors import InputError
 from gread.traces.checks import check_count, check_number
 from gread.traces.names import numbered
+from gread.traces.origin import Origin
 from gread.traces.trace import BATCH_REQUESTS, Request, Trace, in_batches
 
 DEFAULT_NODES = 32
@@ -191,7 +192,8 @@ def workload(
 
     flags = {"nodes": nodes, "requests": requests, "seed": seed, **given}
     form = " ".join([f"workload {name}", *(f"--{key} {value}" for key, value in flags.items())])
-    return Trace(f"the {name} workload", list(names), requests, batches, form=form)
+    trace = Trace(f"the {name} workload", list(names), requests, batches, form=form)
+    return trace.with_origin(Origin({"workload": name, **flags}))
 
 
 def _check_parameter(name: str, key: str, value: float) -> None:
