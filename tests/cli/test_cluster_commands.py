@@ -1,5 +1,6 @@
 import json
 import re
+import shlex
 import socket
 import subprocess
 from contextlib import ExitStack, contextmanager
@@ -7,6 +8,7 @@ from random import Random
 
 import pytest
 
+from gread import api
 from gread.cli.agent import parse_slots
 from gread.errors import InputError
 from support.commands import GREAD, gread, gread_json
@@ -134,3 +136,16 @@ def test_slots_are_a_number_a_run_or_the_end_of_the_host_name():
     for text in ("hostname", "-1", "1,2", "٣"):
         with pytest.raises(InputError, match="--slots"):
             parse_slots(text, "laptop")
+
+
+@pytest.mark.parametrize("command", [("status",), ("inject", "--workload", "uniform")])
+def test_the_advice_on_misfits_works_as_printed_with_a_token(command, tmp_path):
+    (token := tmp_path / "my token, 1").write_text("sesame")
+    with line_here(8, access=api.Access("sesame")) as (cluster, client):
+        reach = ("--to", cluster.address, "--token-file", token)
+        client.inject(api.workload("line", nodes=8))
+        assert "gread set" not in gread("status", *reach).stdout
+        client.inject(api.workload("uniform", nodes=8, requests=600))
+        [advice] = re.findall("gread (set .*')", gread(*command, *reach).stdout)
+        assert "gread set" not in gread(*shlex.split(advice)).stdout
+        assert client.layout().policy == "adaptive"

@@ -96,3 +96,13 @@ def test_an_order_must_agree_with_the_nodes():
 def test_a_file_names_the_nodes_however_it_is_written(tmp_path, text):
     (file := tmp_path / "order").write_text(text)
     assert line_order(file, ["0", "1"], 0) == ["web", "my db", "cache"]
+
+
+@pytest.mark.slow
+def test_the_flag_that_a_traces_error_names_works_on_up(tmp_path):
+    (trace := tmp_path / "t.csv").write_text("1;a;b;q\n2;b;c;r\n")
+    assert "--columns 2,3" in gread("up", "--workload", trace, status=2).stderr
+    flags = ("--workload", trace, "--columns", "2,3", "--processes", 1)
+    with Service("up", *flags, *ANY_PORTS) as up, client_of(up) as client:
+        assert sorted(client.layout().order) == list("abc")
+    assert "is for reading a trace" in gread("up", "--columns", "2,3", status=2).stderr

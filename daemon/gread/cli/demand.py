@@ -189,8 +189,7 @@ class WorkloadOptions:
 
 
 @dataclass(kw_only=True)
-class DemandOptions(WorkloadOptions):
-    trace: TracePath = None
+class ReadingOptions:
     format: FormatName = None
     columns: Columns = None
     limit: Limit = None
@@ -202,48 +201,25 @@ class DemandOptions(WorkloadOptions):
     time_unit: TimeUnit = None
     size_column: SizeColumn = None
 
-    @property
-    def programs(self) -> "Programs | None":
-        """`--config` puts those of its file in the place of the trace."""
-        programs: object = self.trace
-        if programs is None or isinstance(programs, str):
-            return None
-        self.refuse_reading_flags()
-        self._refuse(("workload", "requests", *_PARAMETERS), "does nothing with programs; drop it")
-        return cast("Programs", programs)
-
-    def load(
-        self,
-        seed: int,
-        *,
-        default_nodes: int | None = None,
-        times: bool = False,
-        sizes: bool = False,
+    def read(
+        self, path: str, seed: int, *, times: bool, sizes: bool, requests: int | None = None
     ) -> "Trace":
-        """The demand, with its recorded times and sizes if the command has a use for them."""
-        from gread.traces import as_trace, read_trace
+        from gread.traces import read_trace
 
-        if self.programs:
-            raise InputError("programs have no rows to read; give a trace or a workload")
-        if self.trace is None:
-            self.refuse_reading_flags()
-            made = super().load(seed, default_nodes=default_nodes)
-            return as_trace(made, times=times, sizes=sizes)
         if not times:
             self._refuse(_TIME_FLAGS, "does nothing without --replay; add that, or drop it")
         if not sizes:
             self._refuse(("size_column",), "does nothing without --sizes; add that, or drop it")
-        self._refuse(("workload", *_PARAMETERS), "does nothing with a trace; give one or the other")
         if self.header:
             self._refuse(("no_header",), "contradicts --header; give one or the other")
 
         trace = read_trace(
-            self.trace,
+            path,
             format=self.format,
             columns=self.columns,
             limit=self.limit,
             skip_bad_rows=self.skip_bad_rows,
-            requests=self.requests,
+            requests=requests,
             seed=seed,
             header=self.header if self.header or self.no_header else None,
             encoding=self.encoding,
@@ -266,3 +242,38 @@ class DemandOptions(WorkloadOptions):
             value = getattr(self, field)
             if value is not None and value is not False:
                 raise InputError(f"--{field.replace('_', '-')} {reason}")
+
+
+@dataclass(kw_only=True)
+class DemandOptions(ReadingOptions, WorkloadOptions):
+    trace: TracePath = None
+
+    @property
+    def programs(self) -> "Programs | None":
+        """`--config` puts those of its file in the place of the trace."""
+        programs: object = self.trace
+        if programs is None or isinstance(programs, str):
+            return None
+        self.refuse_reading_flags()
+        self._refuse(("workload", "requests", *_PARAMETERS), "does nothing with programs; drop it")
+        return cast("Programs", programs)
+
+    def load(
+        self,
+        seed: int,
+        *,
+        default_nodes: int | None = None,
+        times: bool = False,
+        sizes: bool = False,
+    ) -> "Trace":
+        """The demand, with its recorded times and sizes if the command has a use for them."""
+        from gread.traces import as_trace
+
+        if self.programs:
+            raise InputError("programs have no rows to read; give a trace or a workload")
+        if self.trace is None:
+            self.refuse_reading_flags()
+            made = super().load(seed, default_nodes=default_nodes)
+            return as_trace(made, times=times, sizes=sizes)
+        self._refuse(("workload", *_PARAMETERS), "does nothing with a trace; give one or the other")
+        return self.read(self.trace, seed, times=times, sizes=sizes, requests=self.requests)

@@ -9,6 +9,7 @@ from typer import Context, Option
 
 from gread import limits
 from gread.cli.config import ConfigFile
+from gread.cli.demand import ReadingOptions
 from gread.cli.groups import Arguments, Flags
 from gread.cli.network import ListenerOptions
 from gread.cli.options import option
@@ -106,6 +107,7 @@ def up(
     hosts: Annotated[Arguments, Flags(HostSettings)],
     listener: ListenerOptions,
     load: Annotated[Arguments, Flags(Load)],
+    reading: ReadingOptions,
     workload: Workload = None,
     config: ConfigFile = None,
     out: Out = None,
@@ -117,10 +119,11 @@ def up(
         load["rate"] = pace(load["rate"])
     seed, trace = settings.get("seed", 0), None
     if workload is not None:
-        trace, names = _demand(workload, Load(**load), server, seed)
+        trace, names = _demand(workload, reading, Load(**load), server, seed)
     elif load:
         raise InputError(f"--{min(load)} does nothing without --workload; add that, or drop it")
     else:
+        reading.refuse_reading_flags()
         names = server.names(seed)
     access = listener.access()
     has_started = False
@@ -175,23 +178,18 @@ def controller(
 
 
 def _demand(
-    workload: str, load: Load, server: ServerOptions, seed: int
+    workload: str, reading: ReadingOptions, load: Load, server: ServerOptions, seed: int
 ) -> tuple["Trace", list[str]]:
     """What to keep serving, and the starting order."""
     from gread import traces
 
-    if workload not in traces.WORKLOADS and Path(workload).is_file():
-        try:
-            trace = load.read(workload)
-        except InputError as error:
-            raise InputError(
-                f"{error}. The flags that read a trace belong to gread inject --repeat"
-            ) from None
-        for text in trace.notes:
-            note(text)
+    # A plain word that names no file is a misspelled workload.
+    if workload not in traces.WORKLOADS and (Path(workload).is_file() or not workload.isalpha()):
+        trace = reading.read(workload, seed, times=bool(load.replay), sizes=load.sizes)
         return trace, traces.starting_order(
             trace, server.order, nodes=server.given_nodes, seed=seed
         )
+    reading.refuse_reading_flags()
     names = server.names(seed)
     numbered = load.read(traces.workload(workload, nodes=len(names), seed=seed))
     if set(names) == set(numbered.nodes):
