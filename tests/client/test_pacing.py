@@ -7,6 +7,7 @@ import pytest
 
 from gread import api
 from gread.cli.summary import print_layout
+from gread.engines.grpc import loop
 from gread.v1 import controller_pb2 as pb
 from gread.v1.controller_pb2_grpc import ControllerServiceServicer
 from support.cable import Cable
@@ -105,3 +106,13 @@ def test_links_that_run_late_on_the_cluster_mean_that_the_pace_was_not_kept(caps
     status = capsys.readouterr().out
     assert "response time   mean" in status
     assert "measure this machine" in status
+
+
+def test_the_wait_in_the_socket_of_a_stalled_controller_counts(client):
+    async def stall():
+        time.sleep(0.6)
+
+    Timer(0.4, lambda: loop.start(stall())).start()
+    packets = []
+    client.inject([(0, 1)] * 100, packets=True, rate=100, packet_observers=[packets.extend])
+    assert sum(packet.response_seconds > 0.2 for packet in packets) > 20

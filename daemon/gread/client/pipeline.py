@@ -37,7 +37,7 @@ class _Unanswered:
         return max(self.due_seconds, default=0) - time.monotonic()
 
     def on_sending(self, highest_seq: int) -> None:
-        now = self.sent_seconds = time.monotonic()
+        now = self.sent_seconds = self.batch.sent_seconds = time.monotonic()
         if self.after_seq is None:
             self.after_seq, self.first_sent_seconds = highest_seq, now
         for request, due in zip(self.batch.requests, self.due_seconds, strict=False):

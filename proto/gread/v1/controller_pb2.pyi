@@ -185,8 +185,13 @@ class InjectRequest(google.protobuf.message.Message):
 
     REQUESTS_FIELD_NUMBER: builtins.int
     LINE_ID_FIELD_NUMBER: builtins.int
+    SENT_SECONDS_FIELD_NUMBER: builtins.int
     line_id: builtins.str
     """If set, the batch is refused with ABORTED unless this is still the line's id."""
+    sent_seconds: builtins.float
+    """When it was sent, on any steady clock of the client's. If it then takes longer to arrive than
+    the call's other batches, that adds to each `waited_seconds` that it has.
+    """
     @property
     def requests(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___SendRequest]: ...
     def __init__(
@@ -194,8 +199,11 @@ class InjectRequest(google.protobuf.message.Message):
         *,
         requests: collections.abc.Iterable[Global___SendRequest] | None = ...,
         line_id: builtins.str = ...,
+        sent_seconds: builtins.float | None = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["line_id", b"line_id", "requests", b"requests"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_sent_seconds", b"_sent_seconds", "sent_seconds", b"sent_seconds"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_sent_seconds", b"_sent_seconds", "line_id", b"line_id", "requests", b"requests", "sent_seconds", b"sent_seconds"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["_sent_seconds", b"_sent_seconds"]) -> typing.Literal["sent_seconds"] | None: ...
 
 Global___InjectRequest: typing_extensions.TypeAlias = InjectRequest
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from gread import limits
 from gread.controller.driver import Driver, Receipt
 from gread.controller.grpc.protos import outcome_to_proto, submission_from_proto
+from gread.controller.grpc.transit import Transit
 from gread.controller.logic.ticket import Sender, Submission
 from gread.v1 import controller_pb2 as pb
 
@@ -34,6 +35,7 @@ class Injection:
         self._taken: asyncio.Queue[tuple[_Batch, Receipt] | Exception | None] = asyncio.Queue()
         self._unanswered_bytes = 0
         self._answered = asyncio.Event()
+        self._transit = Transit()
 
     async def serve(self) -> None:
         tasks = [asyncio.create_task(self._read()), asyncio.create_task(self._submit())]
@@ -49,9 +51,12 @@ class Injection:
     async def _read(self) -> None:
         try:
             while isinstance(message := await self._context.read(), pb.InjectRequest):
-                now, submissions = time.monotonic(), map(submission_from_proto, message.requests)
+                now = time.monotonic()
+                submissions = list(map(submission_from_proto, message.requests))
+                if message.HasField("sent_seconds"):
+                    _backdate(submissions, self._transit.extra_seconds(message.sent_seconds, now))
                 size = message.ByteSize() + _OVERHEAD_BYTES * (len(message.requests) + 1)
-                self._arrived.put_nowait(_Batch(list(submissions), message.line_id, now, size))
+                self._arrived.put_nowait(_Batch(submissions, message.line_id, now, size))
                 self._unanswered_bytes += size
                 while self._unanswered_bytes >= _UNANSWERED_BYTES:
                     self._answered.clear()
@@ -84,3 +89,9 @@ class Injection:
             raise receipt.error
         self._unanswered_bytes -= batch.size
         self._answered.set()
+
+
+def _backdate(submissions: list[Submission], seconds: float) -> None:
+    for submission in submissions:
+        if submission.due_seconds is not None:
+            submission.due_seconds -= seconds
