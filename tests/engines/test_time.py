@@ -6,8 +6,9 @@ from statistics import fmean
 import pytest
 
 from gread import api
+from gread.protocol.counts import LinkEndCounts
+from gread.protocol.transmitter import Transmitter
 from gread.v1.link_pb2 import LinkMessage
-from gread.wire.transmitter import Transmitter
 from support.commands import gread, gread_json
 from support.lines import costs, line_here, modelled
 
@@ -138,11 +139,15 @@ def test_on_real_sockets_too_the_delay_comes_on_top_of_the_sending(links):
 def test_other_messages_go_ahead_of_the_packets_that_wait_and_of_none_that_has_begun():
     first, second = (LinkMessage(packet={"number": n, "payload": bytes(94)}) for n in (1, 2))
     hello = LinkMessage(hello={"name": "abcdef"})
-    link = Transmitter(api.Emulation(link_rate=0.008), 1000)  # A byte at each step.
-    assert link.put([first, second], 0) == [(100, first)]
-    assert link.put([hello], 50) == []
-    assert link.advance(500) == [(110, hello), (210, second)]
-    assert link.put([hello], 1000) == [(1010, hello)]
+    sent, counts = [], LinkEndCounts()
+    a_byte_a_step = api.Emulation(link_rate=0.008)
+    link = Transmitter(a_byte_a_step, 1000, counts, lambda frame, at: sent.append((at, *frame)))
+    link.put([first, second], 0)
+    link.put([hello], 50)
+    assert (sent, counts.sent_bytes) == ([(100, first)], 100)
+    link.put([hello], 1000)
+    assert sent[1:] == [(110, hello), (210, second), (1010, hello)]
+    assert (counts.sent_bytes, counts.longest_seconds) == (220, 0.1)
 
 
 @pytest.mark.parametrize("autonomous", [False, True])

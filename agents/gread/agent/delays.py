@@ -8,8 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gread.emulation import Emulation
+from gread.protocol.counts import LinkEndCounts
+from gread.protocol.transmitter import Transmitter
 from gread.v1.link_pb2 import LinkMessage
-from gread.wire.transmitter import Sent, Transmitter
 
 # A loop's timers may be this late. So we wake early, and look again at each turn of the loop.
 _TIMER_ERROR_SECONDS = 0.001
@@ -30,9 +31,13 @@ class Lateness:
 class Delays:
     """One direction of a link. The controller bounds all that is on the line, and so its queue."""
 
-    def __init__(self, emulation: Emulation, write: Write, lateness: Lateness) -> None:
+    def __init__(
+        self, emulation: Emulation, counts: LinkEndCounts, write: Write, lateness: Lateness
+    ) -> None:
         self._emulation, self._write, self._lateness = emulation, write, lateness
-        self._transmitter = Transmitter(emulation, _PER_SECOND) if emulation.has_queues else None
+        self._transmitter = None
+        if emulation.has_queues:
+            self._transmitter = Transmitter(emulation, _PER_SECOND, counts, self._on_sent)
         # For each message in the transmitter, by its id: when it came, really and ideally.
         self._came: dict[int, tuple[int, float]] = {}
         # When each message arrives, really and ideally.
@@ -44,7 +49,7 @@ class Delays:
         now = time.monotonic_ns()
         if self._transmitter:
             self._came.update(dict.fromkeys(map(id, messages), (now, ideal_time)))
-            self._hold_each(self._transmitter.put(messages, now))
+            self._transmitter.put(messages, now)
         else:
             self._hold(messages, now, now, ideal_time)
         if not self._timer:
@@ -54,8 +59,8 @@ class Delays:
         if self._timer:
             self._timer.cancel()
 
-    def _hold_each(self, sent: list[Sent]) -> None:
-        for left_at, message in sent:
+    def _on_sent(self, messages: list[LinkMessage], left_at: int) -> None:
+        for message in messages:
             self._hold([message], left_at, *self._came.pop(id(message)))
 
     def _hold(
@@ -72,7 +77,7 @@ class Delays:
     def _release(self) -> None:
         held, now, self._timer = self._held, time.monotonic_ns(), None
         if self._transmitter:
-            self._hold_each(self._transmitter.advance(now))
+            self._transmitter.advance(now)
         due, ideal_times = [], []
         while held and held[0][0] <= now:
             arrival, ideal_time, message = held.popleft()

@@ -36,8 +36,10 @@ class LinkEnd:
         self._group, self._tell = group, tell
         self._connection: LinkConnection | None = None
         self._early: list[LinkMessage] = []  # Sent before the link was up.
-        is_slow = group.emulation.has_slow_links
-        self._delays = Delays(group.emulation, self._write, lateness) if is_slow else None
+        self._delays = None
+        if group.emulation.has_slow_links:
+            counts = group.counters.by_slot[slot].link_ends[side]
+            self._delays = Delays(group.emulation, counts, self._write, lateness)
 
     # What its connection does
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from gread.protocol.agent import Agent, SlotState
 from gread.protocol.claims import Claims, Lock
 from gread.protocol.messages import UNKNOWN, Side, wrapped
-from gread.protocol.packets import PACKET_KINDS
+from gread.protocol.packets import PACKET_SEARCH_KINDS
 from gread.protocol.search import FOR_AUTONOMOUS
 from gread.protocol.slot import Slot
 from gread.v1.link_pb2 import LinkMessage, Plan, Request
@@ -34,10 +34,12 @@ class AutonomousAgent(Agent):
 
     def _handle(self, side: Side, message: LinkMessage) -> None:
         kind = message.WhichOneof("kind")
-        if kind == "request" or kind == "hint":
+        if kind == "packet":
+            self.packets.carry(-side, message)
+        elif kind == "request" or kind == "hint":
             self._seek_destination(-side, kind, message)
-        elif kind in PACKET_KINDS:
-            self.packets.on_message(side, kind, message)
+        elif kind in PACKET_SEARCH_KINDS:
+            self.packets.on_search(side, kind, message)
         elif kind == "claim":
             self._advance(side, message)
         elif kind == "follow":

@@ -6,7 +6,6 @@ from typing import Any
 from gread.protocol.messages import KINDS, LEFT, RIGHT, Side
 from gread.v1.cluster_pb2 import Poll, PollReply
 from gread.v1.controller_pb2 import Contention
-from gread.v1.link_pb2 import LinkMessage
 
 _CONTENTION = tuple(Contention.DESCRIPTOR.fields_by_name)
 
@@ -17,13 +16,8 @@ class LinkEndCounts:
 
     sent: int = 0
     received: int = 0
-    sent_bytes: int = 0
-    largest_bytes: int = 0
-
-    def add_bytes(self, messages: list[LinkMessage]) -> None:
-        sizes = [message.ByteSize() for message in messages]
-        self.sent_bytes += sum(sizes)
-        self.largest_bytes = max(self.largest_bytes, *sizes)
+    sent_bytes: int = 0  # The link's transmitter counts these two, if it has one.
+    longest_seconds: float = 0  # For which one has taken the link, in this epoch.
 
 
 @dataclass(slots=True)
@@ -33,7 +27,6 @@ class Counts:
     sent: dict[str, int] = field(default_factory=lambda: dict.fromkeys(KINDS, 0))
     hops: int = 0
     swaps: int = 0
-    largest_wave: int = 0
     claims: int = 0
     retries: int = 0
     waits: int = 0
@@ -54,7 +47,7 @@ class Counters:
         """What was on the links then will never come."""
         for counts in self.by_slot.values():
             for end in counts.link_ends.values():
-                end.sent = end.received = 0
+                end.sent = end.received = end.longest_seconds = 0
 
     def reply_to(self, poll: Poll, epoch: int) -> PollReply:
         """What has been counted since the last reply."""
@@ -68,13 +61,13 @@ class Counters:
             number=poll.number,
             link_messages={kind: new[kind] for kind in KINDS},
             contention=Contention(**{name: new[name] for name in _CONTENTION}),
-            largest_wave=max([counts.largest_wave for counts in every]),
         )
         for slot, counts in self.by_slot.items():
             for side, end in counts.link_ends.items():
                 if end.sent or end.received or end.sent_bytes:
                     told = reply.link_ends.add(slot=slot, side=side, sent=end.sent)
                     told.received, told.sent_bytes = end.received, end.sent_bytes
-                    reply.largest_bytes = max(reply.largest_bytes, end.largest_bytes)
-                    counts.link_ends[side] = LinkEndCounts()
+                    end.sent = end.received = end.sent_bytes = 0
+                if end.longest_seconds:
+                    reply.sending_seconds = max(reply.sending_seconds, end.longest_seconds)
         return reply

@@ -169,8 +169,7 @@ class AgentGroup:
         """Throw away all that the agents hold, and give them the controller's nodes."""
         if start.emulation:
             self.emulation = msgpack.decode(start.emulation, type=Emulation)
-        policy, emulation = self._policy.bind(start), self.emulation
-        epoch = Epoch(start.epoch, policy, emulation.node_bytes, bool(emulation.link_rate))
+        epoch = Epoch(start.epoch, self._policy.bind(start), self.emulation.node_bytes)
         self.epoch, self._has_given_up = start.epoch, False
         self._reports.end_epoch()
         self.counters.end_epoch()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from gread.protocol.agent import Agent, SlotState
 from gread.protocol.messages import UNKNOWN, ProtocolError, Side, wrapped
-from gread.protocol.packets import PACKET_KINDS
+from gread.protocol.packets import PACKET_SEARCH_KINDS
 from gread.protocol.search import FOR_ORDERED
 from gread.protocol.slot import Slot
 from gread.protocol.turns import Turns
@@ -41,14 +41,16 @@ class OrderedAgent(Agent):
 
     def _handle(self, side: Side, message: LinkMessage) -> None:
         kind, part = message.WhichOneof("kind"), self.part
-        if part and kind not in PACKET_KINDS and message.swap.number != part.number:
+        if kind == "packet":
+            self.packets.carry(-side, message)
+        elif part and kind not in PACKET_SEARCH_KINDS and message.swap.number != part.number:
             self.turns.wait_for(part.number, side, message)  # So nothing overtakes a plan.
         elif kind == "hint":
             self._on_request(side, kind, message, message.hint)
         elif kind == "request":
             self._on_request(side, kind, message, message.request)
-        elif kind in PACKET_KINDS:
-            self.packets.on_message(side, kind, message)
+        elif kind in PACKET_SEARCH_KINDS:
+            self.packets.on_search(side, kind, message)
         elif kind == "follow":
             self.enter(message.follow)
         else:

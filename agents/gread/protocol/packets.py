@@ -11,8 +11,8 @@ from gread.protocol.search import FOR_PACKETS, Searches
 from gread.protocol.slot import Slot
 from gread.v1.link_pb2 import LinkMessage, Packet
 
-# A slot in mid-move lets none of these wait.
-PACKET_KINDS = frozenset(["packet", FOR_PACKETS.probe, FOR_PACKETS.echo])
+# A slot in mid-move lets none of these wait, nor any packet.
+PACKET_SEARCH_KINDS = frozenset([FOR_PACKETS.probe, FOR_PACKETS.echo])
 
 
 class PacketCarrier:
@@ -47,10 +47,8 @@ class PacketCarrier:
             raise ProtocolError("a packet has more hops than can be counted") from None
         slot.send(slot.way_to(target, heading, packet), "packet", message)
 
-    def on_message(self, side: Side, kind: str | None, message: LinkMessage) -> None:
-        if kind == "packet":
-            self.carry(-side, message)
-        elif kind == FOR_PACKETS.probe:
+    def on_search(self, side: Side, kind: str | None, message: LinkMessage) -> None:
+        if kind == FOR_PACKETS.probe:
             self._searches.on_probe(side, message)
         else:
             for found, packet in self._searches.on_echo(side, message):

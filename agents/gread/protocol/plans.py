@@ -124,9 +124,7 @@ class Part:
         if wave.takes_ours:
             slot.hints.note(slot.name, side)
             slot.vacate(message.swap.nodes.add())
-        slot.send(side, "swap", message, size := len(nodes) + wave.takes_ours)
-        if size > slot.counts.largest_wave:
-            slot.counts.largest_wave = size
+        slot.send(side, "swap", message, len(nodes) + wave.takes_ours)
 
 
 def _change_node(

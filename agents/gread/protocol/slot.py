@@ -20,7 +20,6 @@ class Epoch:
     id: int
     policy: EpochPolicy
     node_bytes: int = 0
-    counts_bytes: bool = False  # That takes time, and only a link's rate gives it a meaning.
 
 
 class Slot:
@@ -65,10 +64,7 @@ class Slot:
             if waiting:
                 frames.append((self.number, side, waiting))
                 outbox[side] = []
-                counts = self.counts.link_ends[side]
-                counts.sent += len(waiting)
-                if self.epoch.counts_bytes:
-                    counts.add_bytes(waiting)
+                self.counts.link_ends[side].sent += len(waiting)
         return frames
 
     def decode(self, state: bytes) -> Any:

@@ -87,7 +87,7 @@ class Result(Tabular):
 
     @property
     def has_due_times(self) -> bool:
-        """Whether the rows were due whatever the line did, as a host's packet is when it is sent."""
+        """Whether rows were due whatever the line did. A host's packet is due as it is sent."""
         return self.paced or self.on_hosts
 
     @property

@@ -494,15 +494,12 @@ class PollReply(google.protobuf.message.Message):
     CONTENTION_FIELD_NUMBER: builtins.int
     EPOCH_FIELD_NUMBER: builtins.int
     LINK_ENDS_FIELD_NUMBER: builtins.int
-    LARGEST_BYTES_FIELD_NUMBER: builtins.int
-    LARGEST_WAVE_FIELD_NUMBER: builtins.int
+    SENDING_SECONDS_FIELD_NUMBER: builtins.int
     number: builtins.int
     epoch: builtins.int
     """Of the epoch in which the messages of `link_ends` were counted."""
-    largest_bytes: builtins.int
-    """The largest message so far, if links have a rate."""
-    largest_wave: builtins.int
-    """The most nodes that a wave has had so far."""
+    sending_seconds: builtins.float
+    """The longest that a message of this epoch has taken a link, for its bytes and its swaps."""
     @property
     def link_messages(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.int]:
         """By kind."""
@@ -521,11 +518,10 @@ class PollReply(google.protobuf.message.Message):
         contention: gread.v1.controller_pb2.Contention | None = ...,
         epoch: builtins.int = ...,
         link_ends: collections.abc.Iterable[Global___LinkEndCounts] | None = ...,
-        largest_bytes: builtins.int = ...,
-        largest_wave: builtins.int = ...,
+        sending_seconds: builtins.float = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["contention", b"contention", "epoch", b"epoch", "largest_bytes", b"largest_bytes", "largest_wave", b"largest_wave", "link_ends", b"link_ends", "link_messages", b"link_messages", "number", b"number"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["contention", b"contention", "epoch", b"epoch", "link_ends", b"link_ends", "link_messages", b"link_messages", "number", b"number", "sending_seconds", b"sending_seconds"]) -> None: ...
 
 Global___PollReply: typing_extensions.TypeAlias = PollReply
 

@@ -24,7 +24,7 @@ class TrafficCounts:
         self.contention = self.contention.plus(reply.contention)
         for kind in KINDS:
             self.link_messages[kind] += reply.link_messages.get(kind, 0)
-        for end in reply.link_ends[:] if reply.largest_bytes else ():
+        for end in reply.link_ends[:]:
             sums = self.bytes_rightward if end.side == RIGHT else self.bytes_leftward
             if 0 <= (left_slot := min(end.slot, end.slot + end.side)) < len(sums):
                 sums[left_slot] += end.sent_bytes
@@ -35,7 +35,7 @@ class LinkWatch:
 
     def __init__(self, emulation: Emulation) -> None:
         self._emulation = emulation
-        self._largest_bytes = self._largest_wave = 0
+        self._sending_seconds = 0.0
         self._owed: dict[_Way, int] = {}  # Messages that have been sent and not received.
         self._silent_ticks: Counter[_Way] = Counter()
 
@@ -46,11 +46,10 @@ class LinkWatch:
     @property
     def crossing_seconds(self) -> int:
         """The longest that one message may take over a link."""
-        return math.ceil(self._emulation.crossing_seconds(self._largest_bytes, self._largest_wave))
+        return math.ceil(self._sending_seconds + self._emulation.delay_seconds(1))
 
     def add(self, reply: PollReply) -> None:
-        self._largest_bytes = max(self._largest_bytes, reply.largest_bytes)
-        self._largest_wave = max(self._largest_wave, reply.largest_wave)
+        self._sending_seconds = max(self._sending_seconds, reply.sending_seconds)
         for end in reply.link_ends[:]:
             slot, side = end.slot, end.side
             self._owe((slot, side), end.sent)

@@ -18,10 +18,10 @@ from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
 from gread.engines.sim.clock import Clock
-from gread.engines.sim.links import SimLinks, Way
+from gread.engines.sim.links import End, SimLinks
 from gread.protocol.agent import Agent
 from gread.protocol.group import AgentGroup, Outgoing
-from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT
+from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
 from gread.v1.cluster_pb2 import Command, Report
 from gread.v1.link_pb2 import LinkMessage
 from gread.values.events import Steering
@@ -88,7 +88,7 @@ class SimCluster:
         self._random = Random(f"network {setup.rules.seed}")
         self.controller = self._new_controller()
         self.links = SimLinks(
-            len(order), setup.emulation, self.clock, self._random, self._wire_seconds, self._arrive
+            len(order), setup.emulation, self.clock, self._random, self._wire_seconds
         )
         self._processes: dict[Process, _SimProcess] = {}
         self._process_of: dict[int, _SimProcess] = {}  # By slot.
@@ -240,7 +240,7 @@ class SimCluster:
             for left_slot in range(max(slots[0] - 1, 0), min(slots.stop, len(self._order) - 1)):
                 self._connect(left_slot)
         for slot, side, messages in outgoing.frames:
-            self.links.put(slot, side, messages)
+            self.links.ways[side][slot].put(messages, self.clock.instant)
         if frame := outgoing.reports:
             hearing = (process.member, frame.epoch, frame.reports[:])
             self._send(process.to_controller, 0, self._hear, *hearing)
@@ -254,16 +254,22 @@ class SimCluster:
             return
         if self.clock.now < (down_until := self.links.down_until[left_slot]):
             self.clock.at(down_until, self._connect, (left_slot,))
-        elif left.group.epoch not in (self.links.epoch_of(left_slot), NO_EPOCH):
-            self.links.connect(left_slot, left.group.epoch)
+        elif left.group.epoch not in (self.links.epochs[left_slot], NO_EPOCH):
+            ends = self._end(left_slot, RIGHT), self._end(left_slot + 1, LEFT)
+            self.links.connect(left_slot, left.group.epoch, *ends)
             for process, slot, side in ((left, left_slot, RIGHT), (right, left_slot + 1, LEFT)):
                 self._carry_out(process, process.group.on_link_up(slot, side))
 
-    def _arrive(self, way: Way, messages: list[LinkMessage]) -> None:
-        process = self._process_of[slot := way.from_slot + way.side]
-        if process.alive and not way.is_broken:
-            outgoing = process.group.on_frame(slot, -way.side, way.epoch, messages, self.clock.now)
-            self._carry_out(process, outgoing)
+    def _end(self, slot: int, side: Side) -> End:
+        """Of the link on that side of the slot, for the present epoch."""
+        process, clock = self._process_of[slot], self.clock
+        group, epoch = process.group, process.group.epoch
+
+        def deliver(messages: list[LinkMessage]) -> None:
+            if process.alive:
+                self._carry_out(process, group.on_frame(slot, side, epoch, messages, clock.now))
+
+        return End(group.counters.by_slot[slot].link_ends[side], deliver)
 
     def _notice_loss(self, left_slot: int, after_seconds: float) -> None:
         def notice(slot: int, epoch: int) -> None:
@@ -271,7 +277,7 @@ class SimCluster:
                 self._carry_out(process, process.group.on_link_lost(left_slot, epoch))
 
         for slot in (left_slot, left_slot + 1):
-            self._send(_Stream(), after_seconds, notice, slot, self.links.epoch_of(left_slot))
+            self._send(_Stream(), after_seconds, notice, slot, self.links.epochs[left_slot])
 
 
 def _wire_seconds(setup: Setup, *, is_trial: bool) -> float:
