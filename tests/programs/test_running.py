@@ -18,6 +18,13 @@ pytestmark = pytest.mark.slow
 LISTEN = python("import socket, time; s = socket.create_server(('', 7)); time.sleep(99)")
 # A child in a session of its own, a daemon, and one that takes no notice of SIGTERM.
 STRAYS = "setsid sleep 99 & (setsid sleep 99 &); (trap '' TERM; touch began; sleep 99) &"
+FAILING = """
+from gread.policies import Policy
+
+class Failing(Policy):
+    def decide(self, meeting):
+        raise ValueError("no idea")
+"""
 
 
 @pytest.fixture
@@ -36,7 +43,9 @@ def run(folder, *programs, limit=60, **settings):
 
 def test_a_run_gives_the_time_the_measures_and_the_output(folder, tmp_path):
     late_server = Program("c", f"sleep 0.5; {echo_server('c').run}", ready=7)
-    slow = Program("b", "sleep 1; echo 1 thing; echo 2.5 things >&2", measure=r"([\d.]+) thing")
+    slow = Program(
+        "b", "sleep 1; echo 1 thing; echo 2.5 things >/dev/stderr", measure=r"([\d.]+) thing"
+    )
     links = api.Emulation(link_delay_seconds=0.002, link_rate=10)
     out = tmp_path / "out"
     result = run(folder, late_server, echo_client("a", "c"), slow, emulation=links, out=out)
@@ -75,6 +84,31 @@ def test_a_server_may_be_a_daemon(folder):
     result = run(folder, daemon, echo_client("a", "b"), steered=True, mtu=500)
     assert (result.measure, result.steered) == (10, True)
     assert time_words.caveats(result) == [program_words.FAST_LINKS]
+
+
+@pytest.mark.parametrize("steered", [False, True])
+def test_a_policy_that_fails_fails_the_run(folder, tmp_path, steered):
+    (tmp_path / "mine.py").write_text(FAILING)
+    programs = echo_server("b"), echo_client("a", "b")
+    with pytest.raises(api.PolicyError, match="no idea"):
+        run(folder, *programs, policy=f"{tmp_path}/mine.py:Failing", steered=steered)
+
+
+def test_a_result_counts_the_dropped_packets(folder):
+    send = python("import socket; socket.socket(type=2).sendto(b'.', ('10.0.9.9', 7))")
+    assert run(folder, Program("a", send)).dropped_packets["nobody"] == 1
+
+
+def test_a_long_wait_says_what_it_is_for(folder, monkeypatch, caplog):
+    monkeypatch.setattr("gread.programs.running._QUIET_SECONDS", 0.7)
+    run(folder, Program("a", "sleep 1.5"))
+    assert 'Still waiting for "sleep 1.5" on host a. The time limit is 60 s.' in caplog.messages
+
+
+def test_a_log_that_cannot_be_written_fails_the_run(folder):
+    cramped = Program("a", "prlimit --pid $PPID --fsize=10; seq 100; sleep 9")
+    with pytest.raises(api.ProgramError, match="output not kept: File too large"):
+        run(folder, cramped)
 
 
 def test_hosts_take_their_settings_and_find_gread(folder, monkeypatch):

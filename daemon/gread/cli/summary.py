@@ -243,6 +243,8 @@ def _network(result: Result) -> list[Row]:
     rows = _links(result)
     if result.link_messages is not None:
         rows.append(("link messages", f"{result.link_messages:,}, search and control included"))
+    if result.dropped_packets:
+        rows.append(("dropped", drops_in_words(result.dropped_packets)))
     rows += _contention(result.contention, result.link_messages_by_kind or {})
     time = duration(result.seconds)
     if result.startup_seconds:

@@ -1,5 +1,6 @@
 """One program on its host, as its keeper tells of it."""
 
+import json
 import os
 import socket
 import subprocess
@@ -24,6 +25,7 @@ class ProgramProcess:
         self.is_waiting = False
         self.is_empty = False  # The shell has ended, and so has all that it started.
         self.has_lost_keeper = False
+        self.trouble = ""  # Why the keeper could not start it, or not write its log.
         self.status: int | None = None  # The shell's. Below 0, the signal that ended it.
         self.ended_seconds: float | None = None  # On the monotonic clock.
         self._keeper: subprocess.Popen[bytes] | None = None
@@ -35,7 +37,7 @@ class ProgramProcess:
         path = os.pathsep.join([*os.get_exec_path(), str(Path(sys.executable).parent)])
         with self._keepers_socket, self.log.open("ab") as output:
             self._keeper = host.popen(
-                command_for(keeping.__name__, self.program.run),
+                command_for(keeping.__name__),
                 stdin=self._keepers_socket,
                 stdout=output,
                 stderr=output,
@@ -46,7 +48,7 @@ class ProgramProcess:
 
     def start(self) -> None:
         with suppress(ConnectionError):  # `listen` notices.
-            self._socket.sendall(b".")
+            self._socket.sendall(f"{json.dumps(self.program.run)}\n".encode())
 
     def listen(self) -> None:
         """Take in what the keeper has said."""
@@ -66,6 +68,8 @@ class ProgramProcess:
                     self.status, self.ended_seconds = int(status), float(seconds)
                 case [keeping.EMPTY]:
                     self.is_empty = True
+                case [keeping.FAILED, number]:
+                    self.trouble = os.strerror(int(number))
 
     def ports(self) -> set[int]:
         """The TCP ports that listen on its host. Trying one would use up a one-off server."""

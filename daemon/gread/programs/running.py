@@ -1,5 +1,7 @@
 """One run of the programs: the servers in turn, and then all the others at once."""
 
+import logging
+import math
 import signal
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,6 +19,9 @@ from gread.values.hosts import HostEntry
 from gread.wording import counted, duration, listed, shortened, visible
 
 _SHELL_STATUSES = {126: "could not be run", 127: "was not found"}
+_QUIET_SECONDS = 60
+
+_log = logging.getLogger("gread.programs")
 
 
 class ProgramRun:
@@ -100,6 +105,7 @@ class ProgramRun:
         deadline: float,
         lateness: Callable[[Sequence[ProgramProcess]], ProgramError],
     ) -> Iterator[None]:
+        remind_at = time.monotonic() + _QUIET_SECONDS
         while True:
             for process in self._all:
                 _check(process)
@@ -107,6 +113,10 @@ class ProgramRun:
                 return
             if time.monotonic() > deadline:
                 raise lateness(pending)
+            if time.monotonic() > remind_at:
+                remind_at = math.inf
+                limit = duration(self._programs.time_limit_seconds)
+                _log.warning(f"Still waiting for {_named(pending[0])}. The time limit is {limit}.")
             yield
 
     def _listens(self, server: ProgramProcess) -> bool:
@@ -143,6 +153,8 @@ def _check(process: ProgramProcess) -> None:
             raise _failure(process, f"was ended by a signal ({signal.strsignal(-status)})")
         meaning = f": a command {_SHELL_STATUSES[status]}" if status in _SHELL_STATUSES else ""
         raise _failure(process, f"failed with exit status {status}{meaning}")
+    if process.trouble:
+        raise _failure(process, f"could not be started, or its output not kept: {process.trouble}")
     if process.has_lost_keeper:
         raise _failure(process, "was lost, as something ended the process that watches it")
     if process.log.stat().st_size > limits.PROGRAM_OUTPUT_BYTES:

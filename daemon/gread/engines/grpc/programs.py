@@ -14,7 +14,7 @@ from gread.engines.grpc.engine import GrpcEngine
 from gread.engines.interface import Batch, Setup
 from gread.engines.live import News
 from gread.engines.result import Result
-from gread.errors import GreadError, InputError
+from gread.errors import GreadError, InputError, PolicyError
 from gread.programs.output import INDEX, write_index
 from gread.programs.running import ProgramRun
 
@@ -41,8 +41,10 @@ class ProgramsEngine(GrpcEngine):
             raise
 
     def added_to(self, result: Result) -> Result:
+        assert self._gateway
         each = self._run.results()
-        result = replace(result, programs=each, better=self._programs.better)
+        drops = {str(cause): count for cause, count in self._gateway.drops().items()}
+        result = replace(result, programs=each, better=self._programs.better, dropped_packets=drops)
         if not self._has_finished:
             return result
         measures = [program["measure"] for program in each if program["measure"] is not None]
@@ -72,13 +74,20 @@ class ProgramsEngine(GrpcEngine):
 
     def _feed(self, batches: Iterable[Batch], sender: Sender) -> News:
         for _ in self._run.steps():
-            if self._driver.failure:
-                raise self._driver.failure
+            loop.finish(self._check_line())
             yield from self._news()
             time.sleep(_LOOK_SECONDS)
-        self._has_finished = True
         loop.finish(self._stop_taking())
         yield from self._finish()
+        loop.finish(self._check_line())
+        self._has_finished = True
+
+    async def _check_line(self) -> None:
+        if self._driver.failure:
+            raise self._driver.failure
+        # Packets go on without a policy, and the run would pass for one of that policy's.
+        if failure := self._driver.status().policy_failure:
+            raise PolicyError(failure)
 
     async def _stop_taking(self) -> None:
         """The kernel goes on sending for closed sockets, and the line would never be at rest."""

@@ -5,6 +5,7 @@ from gread.output import time_words
 from gread.output.ownership import PROGRAM_OUTPUT
 from gread.output.program_words import measure_text
 from gread.output.report.page import Block, Note, Section, TextTable
+from gread.values.hosts import drops_in_words
 from gread.wording import duration
 
 
@@ -19,7 +20,6 @@ def programs_section(result: Result) -> Section:
         [
             each["host"],
             each["run"],
-            each["output"],
             "server" if each["seconds"] is None else duration(each["seconds"]),
             "-" if each["measure"] is None else measure_text(each["measure"]),
         ]
@@ -27,7 +27,8 @@ def programs_section(result: Result) -> Section:
     ]
     blocks: list[Block] = [
         *map(Note, time_words.caveats(result)),
-        TextTable(["host", "command", "output", "time", "measure"], rows, text_columns=3),
+        TextTable(["host", "command", "time", "measure"], rows, text_columns=2),
+        f"Dropped packets: {drops_in_words(result.dropped_packets or {})}.",
         f"Their output is in the folder {PROGRAM_OUTPUT}, beside this page.",
     ]
     return Section("The programs", blocks)
