@@ -199,3 +199,15 @@ def test_filler_counts_towards_the_size_of_a_batch(still):
 def test_a_size_without_packets_is_refused(still):
     refusal = gread("inject", "--to", still[0].address, "--payload-bytes", 9, status=2).stderr
     assert "add --packets" in refusal
+
+
+@pytest.mark.timeout(20)
+def test_an_injection_on_a_steered_line_ends_though_another_client_sends_a_request():
+    with (
+        line_here(4, policy="static", steered=True) as (cluster, client),
+        cluster.client() as other,
+    ):
+        result = client.inject(
+            [(0, 3)] * 10, packets=True, packet_observers=[lambda _: other.send(1, 2)]
+        )
+    assert (result.packets, result.hops) == (10, 30)

@@ -52,8 +52,8 @@ class LineWatch:
     def until_settled(self) -> list[Outcome | Move]:
         """The rest, once the policy has seen all that it will and the line has made its moves."""
         layout = self._await_rest()
-        seen_rows = layout.sampled_requests - self.first_layout.sampled_requests
-        seen_rows *= layout.steered and self._with_seen_rows
+        has_seen_rows = layout.steered and self._with_seen_rows
+        seen_rows = _packets_surely_seen(self.first_layout, layout) if has_seen_rows else 0
         while (
             self.requests < layout.requests
             or self.swaps < layout.swaps
@@ -102,6 +102,13 @@ class LineWatch:
             self._connection.pause(_LOOK_SECONDS)
             layout = retrying(self._connection, self._retry_for_seconds, look)
         return layout
+
+
+def _packets_surely_seen(first: Layout, last: Layout) -> int:
+    """A steered policy's count has other clients' requests too, and those come as no seen rows."""
+    unseen_at_first = first.offered_rows - first.sampled_requests - first.passed_over_rows
+    most_requests = unseen_at_first + last.requests - first.requests
+    return last.sampled_requests - first.sampled_requests - most_requests
 
 
 def _is_at_rest(layout: Layout) -> bool:
