@@ -84,6 +84,7 @@ def test_a_packet_is_answered_on_delivery(broker, cluster):
     with cluster.client() as client:
         assert outcome["hops"] == client.layout().packet_hops > 0
         assert next(client.receive(7)).payload == b"hi"
+    eventually(lambda: [t for t in broker.heard("totals") if t["packet_hops"] == outcome["hops"]])
 
 
 def test_each_bad_message_gets_a_short_error_and_the_next_is_served(broker, cluster):

@@ -96,8 +96,9 @@ def layout(line: Layout) -> Message:
 
 def totals(line: Layout) -> Message:
     counts = ("nodes", "requests", "hops", "swaps", "cost", "static_hops", "misfits", "faults")
+    packets = ("packet_hops", "packet_static_hops")
     times = ("response_seconds", "duration_seconds", "requests_per_second")
-    return _pick(line, "line_id", *counts, *times, "ready", "trouble", "policy_failure")
+    return _pick(line, "line_id", *counts, *packets, *times, "ready", "trouble", "policy_failure")
 
 
 def _of_outcome(line_id: str, outcome: Outcome) -> Message:
