@@ -36,7 +36,6 @@ measure = '(\\d+)'
 @pytest.mark.parametrize(
     ("command", "text", "flags"),
     [
-        ("run", "", "--engine model"),
         (
             "run",
             'engine = "sim"\nworkload = "zipf"\nskew = 2\nnodes = 6\nrequests = 2e1\nseed = "3"\n'
@@ -78,7 +77,7 @@ measure = '(\\d+)'
 )
 def test_a_file_gives_what_its_flags_give_and_so_does_python(cli, command, text, flags):
     write("t.csv", TRACE)
-    write("x.toml", text or 'engine = "model"')
+    write("x.toml", text)
     expected = steady(cli(command, *flags.split()), "settings")
     assert steady(cli(command, "--config", "x.toml"), "settings") == expected
     assert steady(getattr(api, command)(config="x.toml").as_json(), "settings") == expected
@@ -191,6 +190,16 @@ def test_a_refusal_says_which_flag_came_from_the_file(tmp_path):
     write(tmp_path / "x.toml", 'workload = "zipf"\nseed = 2')
     done = gread("run", "--config", "x.toml", "t.csv", cwd=tmp_path, status=2)
     assert done.stderr.endswith("give one or the other\nx.toml sets workload.\n")
+
+
+def test_a_key_of_another_command_gets_a_pointer_to_that(tmp_path):
+    done = gread("run", "--config", write(tmp_path / "x.toml", "seeds = 2"), status=2)
+    assert done.stderr.endswith("The file may be meant for gread compare or sweep.\n")
+
+
+def test_an_empty_file_gets_a_warning(cli):
+    cli("run", "--engine", "model", "--config", write("x.toml", "# Soon\n"))
+    assert "x.toml sets nothing" in cli.notes
 
 
 def read(path):

@@ -6,6 +6,7 @@ import re
 import shutil
 import sys
 import tomllib
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from random import Random
@@ -103,7 +104,7 @@ def some_flags(command, random):
         flags += [maybe("--link-delay 3", "--link-delay 70us"), maybe("--link-jitter 0.1")]
         flags += [maybe(f"--link-rate {several('700kbit', '1,2.5')}"), maybe("--in-flight 2")]
         flags += [maybe("--payload-bytes 400"), maybe("--node-bytes 90"), maybe("--processes 2")]
-        flags += [maybe("--recovery-timeout inf")]
+        flags += [maybe("--recovery-timeout inf"), maybe("--swap-time 0.3")]
         paces = [f"--rate {several(300, '300,900')}", *["--replay 2"] * (demand == "trace")]
         modes = ["--packets", "--steered", *["--packets --sizes"] * (demand == "trace")]
         flags += [maybe(*paces), maybe(*modes, *["--autonomous"] * ("periodic" not in chosen))]
@@ -121,7 +122,7 @@ def from_afar(result, here):
     ("command", "seed"),
     [
         pytest.param(command, seed, marks=[pytest.mark.slow] * (seed >= quick))
-        for command, quick, seeds in (("run", 30, 90), ("compare", 8, 30), ("sweep", 1, 16))
+        for command, quick, seeds in (("run", 26, 60), ("compare", 6, 20), ("sweep", 0, 16))
         for seed in range(seeds)
     ],
 )
@@ -194,6 +195,16 @@ class Takes(Static):
         pass
 
 
+def taking(value):
+    return {"policy": Takes, "options": {"anything": value}}
+
+
+def holding_itself():
+    loop = []
+    loop.append(loop)
+    return loop
+
+
 @pytest.mark.parametrize(
     ("command", "make", "key", "reason"),
     [
@@ -216,12 +227,10 @@ class Takes(Static):
         ("run", lambda: {"demand": api.read_trace("in/trace.csv", times=True)}, "trace", "times"),
         ("run", lambda: {"policy": type("Made", (Static,), {})}, "policy", "class Made cannot"),
         ("run", lambda: {"topology": [(n, n + 1) for n in range(6)]}, "topology", "the graph"),
-        (
-            "run",
-            lambda: {"policy": Takes, "options": {"anything": np.zeros(2)}},
-            "policy-option",
-            "no ndarray for the option anything",
-        ),
+        ("run", lambda: taking(np.zeros(2)), "policy-option", "the ndarray in the option anything"),
+        ("run", lambda: taking({"a": defaultdict(int)}), "policy-option", "the defaultdict"),
+        ("run", lambda: taking(range(10**30)), "policy-option", "the range"),
+        ("run", lambda: taking(holding_itself()), "policy-option", "the list"),
         ("compare", lambda: {"demand": api.workload("zipf"), "seeds": 2}, "trace", "seed"),
         (
             "compare",

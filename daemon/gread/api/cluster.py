@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Unpack
 
 from gread import limits
 from gread.api.client import Client
-from gread.api.configuring import configurable, for_cluster
+from gread.api.config_demand import for_cluster
+from gread.api.configuring import configurable
 from gread.api.keywords import ClusterKeywords
 from gread.client import checks
 from gread.client.injecting import keep_injecting

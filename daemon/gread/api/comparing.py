@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any, Unpack
 
-from gread.api.configuring import configurable, for_comparison, required
+from gread.api.config_demand import for_comparison, required
+from gread.api.configuring import configurable
 from gread.api.keywords import CompareKeywords
 from gread.compare.comparison import Comparison
 from gread.compare.conditions import Conditions

@@ -13,33 +13,17 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import msgspec
 
-from gread import traces
-from gread.config.keys import LISTS_OF_NAMES, Key, Kind
-from gread.config.reading import read_config
+from gread.api.config_demand import DRAWING, READING, Arguments, taken
+from gread.config.keys import LISTS_OF_NAMES, SETTINGS, Key, Kind
 from gread.emulation import Emulation
-from gread.engines import Setup
-from gread.engines.shapes import shape_of
 from gread.errors import InputError
-from gread.model.topologies import LINE
-from gread.settings.declaring import Setting, fields_of, flag_for, settings_of
-from gread.traces.checks import check_count
-from gread.traces.scenarios.workloads import PARAMETERS
+from gread.settings.declaring import Setting, fields_of, flag_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Given = TypeVar("Given")
-Arguments = dict[str, Any]
 
 _CONFIG = Parameter(
     "config", Parameter.KEYWORD_ONLY, default=None, annotation=str | os.PathLike[str] | None
 )
-_READING = {
-    name: parameter.annotation
-    for name, parameter in inspect.signature(traces.read_trace).parameters.items()
-    if name not in ("path", "seed", "times", "sizes")  # Those follow from the run's own.
-}
-_DRAWING = {"workload": str, "requests": int} | {
-    name: int if check is check_count else float for name, (_, check, _) in PARAMETERS.items()
-}
 _log = logging.getLogger("gread.config")
 
 
@@ -68,80 +52,6 @@ def configurable(complete: Callable[[Arguments], None]) -> Callable[[Function], 
         return cast(Function, call)
 
     return decorate
-
-
-def required(demand: Given | None) -> Given:
-    if demand is None:
-        raise InputError("there is no demand; give a trace, a file or pairs of nodes, or `config`")
-    return demand
-
-
-def for_run(arguments: Arguments) -> None:
-    if "grid" in arguments:
-        if "topology" in arguments:
-            raise InputError("'grid' is short for 'topology'; give one or the other")
-        arguments["topology"] = f"grid:{arguments.pop('grid')}"
-    draw = _drawing(arguments)
-    arguments["demand"] = draw(arguments.get("seed", 0)) if draw else arguments["demand"]
-    if arguments.get("topology", LINE) != LINE:
-        arguments.setdefault("engine", "model")
-
-
-def for_comparison(arguments: Arguments) -> None:
-    arguments["demand"] = _drawing(arguments) or arguments["demand"]
-
-
-def for_sweep(arguments: Arguments) -> None:
-    """A sweep draws its own workloads."""
-    if "demand" in arguments:
-        arguments["demand"] = _reading(arguments) or arguments["demand"]
-    _refuse(arguments, _READING.keys() - _DRAWING, "is for reading a trace; name a file")
-
-
-def for_cluster(arguments: Arguments) -> None:
-    if "nodes" not in arguments:  # Then the order says how many there are.
-        usual = traces.workload("line").nodes
-        order = traces.line_order(arguments.get("order"), list(usual), arguments.get("seed", 0))
-        arguments |= {"nodes": order, "order": None}
-
-
-def _drawing(arguments: Arguments) -> Callable[[int], traces.Trace] | None:
-    """The demand on each seed. None if the arguments have it ready."""
-    if "topology" in arguments:
-        arguments["topology"] = shape_of(arguments["topology"])
-    if "demand" in arguments:
-        return _reading(arguments)
-    own = _taken(arguments, _DRAWING)
-    _refuse(arguments, _READING, "is for reading a trace; name a file")
-    name = own.pop("workload", "line")
-    nodes = arguments.get("nodes", arguments.get("topology", LINE).slots)
-    return lambda seed: traces.workload(name, nodes=nodes, seed=seed, **own)
-
-
-def _reading(arguments: Arguments) -> Callable[[int], traces.Trace] | None:
-    if not isinstance(arguments["demand"], str | os.PathLike):
-        _refuse(arguments, _READING | _DRAWING, "does nothing beside this demand; drop that")
-        return None
-    own = _taken(arguments, _READING)
-    _refuse(arguments, _DRAWING, "does nothing with a trace; drop the trace")
-    times, sizes = arguments.get("replay") is not None, bool(arguments.get("sizes"))
-    if not times:
-        _refuse(own, ("time_column", "time_unit"), "does nothing without `replay`; add that")
-    if not sizes:
-        _refuse(own, ("size_column",), "does nothing without `sizes`; add that")
-    seed = arguments.get("seed", 0)
-    trace = traces.read_trace(arguments["demand"], seed=seed, times=times, sizes=sizes, **own)
-    return trace.with_seed
-
-
-def _taken(arguments: Arguments, names: Mapping[str, Any]) -> Arguments:
-    return {name: arguments.pop(name) for name in names if name in arguments}
-
-
-def _refuse(arguments: Arguments, names: Any, reason: str) -> None:
-    for name in names:
-        if arguments.get(name) is not None:
-            raise InputError(f"{flag_for(name)[2:]!r} of `config` {reason}, or drop it")
 
 
 class _Argument(NamedTuple):
@@ -188,6 +98,7 @@ def _with_file(
     path: Path, taker: str, parameters: Mapping[str, Parameter], given: Arguments
 ) -> Arguments:
     from gread.compare.policies import Repeated
+    from gread.config.reading import read_config
 
     by_key = dict(_arguments_of(parameters))
     keys = {key: Key(argument.name, argument.kind) for key, argument in by_key.items()}
@@ -208,8 +119,8 @@ def _with_file(
         raise InputError(f"{path}: 'no-header' contradicts 'header'; give one or the other")
     if not config.values.get("no-header") and arguments.get("header") is False:
         del arguments["header"]  # As a flag that is off, it says nothing.
-    own = {field.name: None for field in fields_of(Emulation) if field.name not in parameters}
-    if links := _taken(arguments, own):
+    own = [field.name for field in fields_of(Emulation) if field.name not in parameters]
+    if links := taken(arguments, own):
         arguments["emulation"] = Emulation(**links)
     return arguments | given
 
@@ -219,12 +130,12 @@ def _arguments_of(parameters: Mapping[str, Parameter]) -> Iterator[tuple[str, _A
     plain = {name: parameter.annotation for name, parameter in parameters.items()}
     if "demand" in parameters:
         yield "trace", _Argument("demand", str)
-        plain = _READING | _DRAWING | {"no_header": bool} | plain
+        plain = READING | DRAWING | {"no_header": bool} | plain
     if "policy" in parameters and "topology" in parameters:
         plain["grid"] = str
     if "labels" in parameters:
         yield "label", _Argument("labels", Mapping)
-    for field, setting in settings_of(Setup):
+    for field, setting in SETTINGS.values():
         if field.name in plain or field in fields_of(Emulation):
             annotation = plain.pop(field.name, field.type)
             yield field.flag[2:], _Argument(field.name, annotation, setting)

@@ -4,7 +4,8 @@ import os
 from collections.abc import Sequence
 from typing import Unpack
 
-from gread.api.configuring import configurable, for_run, required
+from gread.api.config_demand import for_run, required
+from gread.api.configuring import configurable
 from gread.api.keywords import RunKeywords
 from gread.binding.built_in import default_policy
 from gread.binding.rules import Rules

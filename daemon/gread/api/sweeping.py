@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, Unpack
 
-from gread.api.configuring import configurable, for_sweep
+from gread.api.config_demand import for_sweep
+from gread.api.configuring import configurable
 from gread.api.keywords import SweepKeywords
 from gread.compare.conditions import Conditions
 from gread.compare.experiment import Experiment, Progress, no_progress, seed_range

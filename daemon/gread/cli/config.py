@@ -42,7 +42,7 @@ class ConfigurableCommand(Command):
             raise
 
     def _parse_with_file(self, ctx: Any, args: list[str], path: Path) -> None:
-        from gread.config.keys import Kind
+        from gread.config.keys import Kind, UnknownKeyError
         from gread.config.reading import read_config
         from gread.programs.declaration import Programs
 
@@ -52,7 +52,13 @@ class ConfigurableCommand(Command):
             for name, value in ctx.params.items()
             if ctx.get_parameter_source(name).name == "COMMANDLINE"
         }
-        config = read_config(path, keys, f"gread {self.name}", typed)
+        try:
+            config = read_config(path, keys, f"gread {self.name}", typed)
+        except UnknownKeyError as error:
+            commands = ctx.parent.command.commands.values() if ctx.parent else ()
+            if others := [each.name for each in commands if _takes(each, error.key)]:
+                error.add_note(f"The file may be meant for gread {' or '.join(others)}.")
+            raise
         for warning in config.warnings:
             note(warning)
 
@@ -81,7 +87,8 @@ class ConfigurableCommand(Command):
         except BadParameter as error:
             [key] = [key for key in config.values if keys[key].argument == error.param.name]  # type: ignore[union-attr]
             raise InputError(
-                f"{path}: {key!r} is {config.values[key]!r:.80}: {error.message}"
+                f"{path}: {key!r} is {config.values[key]!r:.80} ({error.message}); "
+                f"give what gread {self.name} --help asks for"
             ) from None
         ctx.params |= as_they_are
         ctx.meta["config keys"] = [key for key in config.values if keys[key].argument not in typed]
@@ -102,6 +109,11 @@ class ConfigurableCommand(Command):
             for flag in parameter.opts
             if flag != "--config"
         }
+
+
+def _takes(command: Any, key: str) -> bool:
+    flags = {flag for parameter in command.params for flag in parameter.opts}
+    return key != "config" and flags >= {"--config", f"--{key}"}
 
 
 def _spelled(option: str) -> str:

@@ -5,8 +5,16 @@ from difflib import get_close_matches
 from enum import Enum, auto
 from typing import NamedTuple
 
+from gread.engines import Setup
+from gread.engines.load import Load
 from gread.errors import InputError
+from gread.hosts.settings import HostSettings
+from gread.settings.declaring import settings_of
 
+# Every setting that is declared, by its name.
+SETTINGS = {
+    each[0].name: each for group in (Setup, Load, HostSettings) for each in settings_of(group)
+}
 # Two tables of a settings.toml that are no flags.
 DIGESTS = "sha256"  # By each file's path.
 MISSING = "missing"  # By each flag that could not be written down, the reason.
@@ -27,12 +35,18 @@ class Key(NamedTuple):
     kind: Kind
 
 
-def unknown_key(place: str, key: str, known: Collection[str]) -> InputError:
+class UnknownKeyError(InputError):
+    key: str
+
+
+def unknown_key(place: str, key: str, known: Collection[str]) -> UnknownKeyError:
     spelled = key.lower().replace("_", "-").lstrip("-")
     [nearest] = get_close_matches(spelled, known, n=1, cutoff=0)
-    return InputError(
+    error = UnknownKeyError(
         f"{place} has no key {key!r:.80}; the nearest is {nearest!r}, so write that or drop it"
     )
+    error.key = key
+    return error
 
 
 def misplaced_key(place: str, key: str, table: str) -> InputError:

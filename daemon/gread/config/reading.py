@@ -35,6 +35,8 @@ class Config(NamedTuple):
 def read_config(path: Path, keys: Mapping[str, Key], taker: str, given: Collection[str]) -> Config:
     """`taker` names the command or function, whose caller has `given` some arguments itself."""
     document = read_document(path)
+    if not document:  # As a failed export leaves it. The defaults would pass for its experiment.
+        return Config({}, [f"{path} sets nothing."])
     reader = _Reader(path, keys)
     digests, missing = reader.texts(document, DIGESTS), reader.texts(document, MISSING)
     of_programs = {key: document.pop(key) for key in PROGRAMS_KEYS if key in document}
@@ -136,8 +138,9 @@ class _Reader:
 
     def _located(self, key: str, value: Any) -> Any:
         # Names with commas are no path, and neither is a workload that is misspelled.
-        may_be_words = key == "workload" or (key == "order" and "," in str(value))
-        if may_be_words and not is_file(self.folder / str(value)):
+        text = str(value)
+        may_be_words = (key == "workload" and text.isalnum()) or (key == "order" and "," in text)
+        if may_be_words and not is_file(self.folder / text):
             return value
         return moved(key, value, partial(self._file, key))
 

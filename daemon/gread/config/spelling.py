@@ -1,12 +1,11 @@
 """Python's objects as the values of flags, where that gives the same run."""
 
-import os
 import re
 import sys
-from collections.abc import Mapping
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
+from gread import limits
 from gread.binding.built_in import built_in, shown_name
 from gread.binding.modules import address_of
 from gread.binding.rules import Rules
@@ -21,6 +20,7 @@ from gread.traces.origin import stamp_of
 from gread.traces.scenarios.workloads import DEFAULT_NODES
 
 _SAVE = "save it as a file, with write_trace"
+_DEEPEST = 20  # A list may hold itself.
 
 
 class UnwritableError(Exception):
@@ -97,15 +97,17 @@ def name_of_topology(shape: Shape) -> str:
     return name
 
 
-def plain_option(key: str, value: Any, policies: list[str | PolicyClass]) -> Any:
+def plain_option(key: str, value: Any, policies: list[str | PolicyClass], depth: int = 0) -> Any:
     """As TOML holds it, if the policies cannot tell the difference."""
-    if type(value) in (str, int, float, bool):
+    inner, kind = partial(plain_option, key, policies=policies, depth=depth + 1), type(value)
+    if kind in (str, int, float, bool):
         return value
-    if type(value).__module__ == "numpy" and (not value.ndim or all(map(built_in, policies))):
-        return plain_option(key, value.tolist(), policies)
-    if isinstance(value, list | range) or type(value) is tuple:
-        return [plain_option(key, each, policies) for each in value]
-    if isinstance(value, Mapping) and all(type(name) is str for name in value):
-        return {name: plain_option(key, each, policies) for name, each in value.items()}
-    kind = "path" if isinstance(value, os.PathLike) else type(value).__name__
-    raise UnwritableError(f"TOML has no {kind} for the option {key}; give it as text or a number")
+    if depth < _DEEPEST:
+        is_numpys = kind.__module__ == "numpy" and hasattr(value, "tolist")
+        if is_numpys and (not value.ndim or all(map(built_in, policies))):
+            return inner(value.tolist())
+        if kind in (list, tuple) or (kind is range and not value[limits.OPTION_COMBINATIONS :]):
+            return list(map(inner, value))
+        if kind is dict and all(type(name) is str for name in value):
+            return {name: inner(each) for name, each in value.items()}
+    raise UnwritableError(f"TOML cannot hold the {kind.__name__} in the option {key}")

@@ -7,13 +7,10 @@ from typing import Any
 
 import tomli_w
 
-from gread.config.keys import DIGESTS, MISSING
+from gread.config.keys import DIGESTS, MISSING, SETTINGS
 from gread.config.paths import from_folder
 from gread.config.record import Record
-from gread.engines import Setup
-from gread.settings.declaring import flag_for, settings_of
-
-_SETTINGS = {field.name: (field.flag, setting) for field, setting in settings_of(Setup)}
+from gread.settings.declaring import flag_for
 
 
 def settings_text(record: Record, heading: str, folder: Path) -> str:
@@ -44,7 +41,7 @@ def _keys_and_values(record: Record, values: dict[str, Any]) -> Iterator[tuple[s
             value = _options(value, record.repeated_options)
         elif name == "programs":
             value = [{k: v for k, v in each.items() if v is not None} for each in value]
-        elif name in _SETTINGS and (write := _SETTINGS[name][1].write) is not str:
+        elif name in SETTINGS and (write := SETTINGS[name][1].write) is not str:
             value = list(map(write, value)) if isinstance(value, list) else write(value)
         if value not in (None, []):
             yield _key(name), value
@@ -63,7 +60,7 @@ def _options(options: dict[str, Any], repeated: set[str]) -> Any:
 
 
 def _key(name: str) -> str:
-    return (_SETTINGS[name][0] if name in _SETTINGS else flag_for(name)).removeprefix("--")
+    return (SETTINGS[name][0].flag if name in SETTINGS else flag_for(name)).removeprefix("--")
 
 
 def _is_unicode(text: str) -> bool:

@@ -40,6 +40,7 @@ def _record(command: str, experiment: Experiment) -> Record:
     for key, given in options.items():
         if isinstance(given, Repeated) and given[1:]:
             record.repeated_options.add(key)
+            options[key] = list(given)
         elif isinstance(given, Repeated):
             options[key] = given[0]
     record.add_options(options, policies or [])
