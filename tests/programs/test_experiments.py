@@ -47,6 +47,7 @@ def test_compare_prints_each_policy_beside_static_and_draws_it(tmp_path):
     assert len(list(out.glob("program-output/*/2-a.log"))) == 3
     report = (out / "report.html").read_text()
     assert "<d>" not in report
+    assert "halfway through its packets: 1 hop per packet" in (out / "demand.svg").read_text()
     for figure in ("ranking", "demand", "links", "slots_1"):
         assert f'href="{figure}.svg"' in report
 
@@ -78,6 +79,7 @@ def test_a_sweep_runs_programs_from_this_process_and_never_reuses_a_run(tmp_path
             rows = list(csv.DictReader(file))
         assert [row["measure"] for row in rows] == measures
         assert all(float(row["programs_seconds"]) > 0 for row in rows)
+    assert not (out / "sweep.journal").exists()
     assert sweep.verdict == "The lowest measure was 3."
     assert (out / "programs_by_link_rate.svg").exists()
     assert len(list(out.glob("program-output/*/1-a.log"))) == 2

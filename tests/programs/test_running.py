@@ -54,6 +54,7 @@ def test_a_run_gives_the_time_the_measures_and_the_output(folder, tmp_path):
     assert abs(result.order.index("a") - result.order.index("c")) == 1
     server, client, last = result.programs
     assert result.programs_seconds == max(client["seconds"], last["seconds"]) >= 1
+    assert result.programs_seconds < result.seconds - 0.5  # The server's start is not in it.
     assert server["seconds"] is None
     assert result.packets >= 20
     assert json.loads((out / "summary.json").read_text())["measure"] == 12.5
@@ -69,13 +70,14 @@ def test_a_run_gives_the_time_the_measures_and_the_output(folder, tmp_path):
 
 def test_programs_run_at_once_and_a_server_is_ended_after_them(folder):
     last_words = "trap 'ls done-* | wc -l; exit' TERM"
+    child = "(trap 'sleep 0.2; touch done-child; exit' TERM; touch a; sleep 99 & wait) &"
     result = run(
         folder,
-        Program("a", "touch a; until [ -e b ]; do sleep 0.01; done; touch done-a"),
+        Program("a", f"{child} until [ -e b ]; do sleep 0.01; done; touch done-a"),
         Program("s", f"{last_words}; {LISTEN} & wait", ready=7, measure=r"^\d+$"),
         Program("b", "touch b; until [ -e a ]; do sleep 0.01; done; touch done-b"),
     )
-    assert result.measure == 2
+    assert result.measure == 3
     assert time_words.caveats(result) == [program_words.NO_PACKETS]
 
 
