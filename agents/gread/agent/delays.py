@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from gread.agent.link_queue import LinkQueue
 from gread.emulation import Emulation
 from gread.protocol.counts import LinkEndCounts
 from gread.protocol.transmitter import Transmitter
@@ -38,6 +39,7 @@ class Delays:
         self._transmitter = None
         if emulation.has_queues:
             self._transmitter = Transmitter(emulation, _PER_SECOND, counts, self._on_sent)
+        self._queue = LinkQueue()
         # For each message in the transmitter, by its id: when it came, really and ideally.
         self._came: dict[int, tuple[int, float]] = {}
         # When each message arrives, really and ideally.
@@ -45,15 +47,19 @@ class Delays:
         self._last_arrival = 0
         self._timer: asyncio.Handle | None = None
 
-    def put(self, messages: list[LinkMessage], ideal_time: float) -> None:
-        now = time.monotonic_ns()
+    def put(self, messages: list[LinkMessage], ideal_time: float) -> list[LinkMessage]:
+        """Returns the packets that find the queue full."""
+        now, dropped = time.monotonic_ns(), list[LinkMessage]()
         if self._transmitter:
+            self._transmitter.advance(now)  # Those that have left make room.
+            messages, dropped = self._queue.admit(messages)
             self._came.update(dict.fromkeys(map(id, messages), (now, ideal_time)))
             self._transmitter.put(messages, now)
         else:
             self._hold(messages, now, now, ideal_time)
         if not self._timer:
             self._release()
+        return dropped
 
     def close(self) -> None:
         if self._timer:
@@ -61,6 +67,7 @@ class Delays:
 
     def _on_sent(self, messages: list[LinkMessage], left_at: int) -> None:
         for message in messages:
+            self._queue.on_leaving(message)
             self._hold([message], left_at, *self._came.pop(id(message)))
 
     def _hold(

@@ -75,7 +75,9 @@ class LinkEnd:
         if self.is_unused:
             self._early += messages
         elif self._delays and self._connection:
-            self._delays.put(messages, ideal_time)
+            if dropped := self._delays.put(messages, ideal_time):
+                event = self._group.on_dropped, self.slot, self.side, dropped
+                self._tell(*event, ideal_time=ideal_time)
         else:
             self._write(messages, ())
 

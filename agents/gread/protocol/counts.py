@@ -35,6 +35,11 @@ class Counts:
         default_factory=lambda: {LEFT: LinkEndCounts(), RIGHT: LinkEndCounts()}
     )
 
+    def take_back(self, side: Side, packets: int) -> None:
+        """They never got onto the link, which would else seem to have lost them."""
+        self.sent["packet"] -= packets
+        self.link_ends[side].sent -= packets
+
 
 class Counters:
     """The counts of a process's agents."""

@@ -30,6 +30,7 @@ from gread.protocol.slot import Epoch, Slot
 from gread.protocol.steered import SteeredAgent
 from gread.v1.cluster_pb2 import (
     Command,
+    Dropped,
     Failed,
     LinkLost,
     Registration,
@@ -126,6 +127,14 @@ class AgentGroup:
             return self.on_link_lost(min(slot, slot + side), epoch, reason)
         frames = agent.slot.take_frames()
         return self._outgoing(frames) if self._reports.are_due else Outgoing(None, frames)
+
+    def on_dropped(self, slot: int, side: Side, packets: list[LinkMessage]) -> Outgoing:
+        """A link's queue was too full for these, which the last event has sent."""
+        self.counters.by_slot[slot].take_back(side, len(packets))
+        for message in packets:
+            dropped = Dropped(number=message.packet.number, slot=slot, side=side)
+            self._reports.add(Report(dropped=dropped))
+        return self._outgoing([])
 
     def on_link_lost(self, left_slot: int, epoch: int, reason: str = "") -> Outgoing:
         """`reason` is what made no sense in a frame, if that is why."""

@@ -28,21 +28,6 @@ class ExplainKeywords(TypedDict, total=False):
     packets: bool
 
 
-class SweepKeywords(TypedDict, total=False):
-    emulation: Emulation | None
-    in_flight: int | None
-    recovery_timeout_seconds: float
-    autonomous: bool
-    steered: bool
-    processes: int | None
-    links: str
-    packets: bool
-    sizes: bool
-    mtu: int | None
-    host_buffer: int | None
-    config: str | PathLike[str] | None
-
-
 class OpenLineKeywords(TypedDict, total=False):
     policy: str | type[Policy[Any]] | type[CentralPolicy]
     options: Mapping[str, Any] | None
@@ -74,6 +59,22 @@ class DeployKeywords(TypedDict, total=False):
     packets: bool
 
 
+class SweepKeywords(TypedDict, total=False):
+    emulation: Emulation | None
+    in_flight: int | None
+    recovery_timeout_seconds: float
+    autonomous: bool
+    steered: bool
+    processes: int | None
+    links: str
+    packets: bool
+    sizes: bool
+    mtu: int | None
+    host_buffer: int | None
+    link_queue: int | None
+    config: str | PathLike[str] | None
+
+
 class ClusterKeywords(TypedDict, total=False):
     policy: str | type[Policy[Any]] | type[CentralPolicy]
     options: Mapping[str, Any] | None
@@ -89,6 +90,7 @@ class ClusterKeywords(TypedDict, total=False):
     hosts: bool
     mtu: int | None
     host_buffer: int | None
+    link_queue: int | None
     config: str | PathLike[str] | None
 
 

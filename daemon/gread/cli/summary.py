@@ -11,7 +11,7 @@ from gread.cli.terminal import PARTIAL, note, print_json, printable
 from gread.output import time_words
 from gread.output.program_words import measure_text
 from gread.values import pace
-from gread.values.hosts import drops_in_words
+from gread.values.hosts import drops_in_words, link_drops_in_words
 from gread.wording import (
     against_static,
     amount,
@@ -168,7 +168,13 @@ def _hosts(layout: Layout) -> list[Row]:
         ("hosts", f"{len(hosts):,}, from {hosts[0]} to {hosts[-1]}"),
         ("packets", f"{amount(layout.packets)}, with {counted(layout.packet_bytes, 'byte')}"),
         ("dropped", drops_in_words(layout.dropped_packets)),
+        *_full_links(layout),
     ]
+
+
+def _full_links(line: Result | Layout) -> list[Row]:
+    drops = link_drops_in_words(line.link_drops or {})
+    return [("full links", f"dropped {drops}")] if drops else []
 
 
 def _costs(totals: Result | Layout, noun: str = "line") -> list[Row]:
@@ -240,7 +246,7 @@ def _links(result: Result) -> list[Row]:
 
 
 def _network(result: Result) -> list[Row]:
-    rows = _links(result)
+    rows = _links(result) + _full_links(result)
     if result.link_messages is not None:
         rows.append(("link messages", f"{result.link_messages:,}, search and control included"))
     if result.dropped_packets:

@@ -59,6 +59,7 @@ async def serve_controller(
         if port:
             server.access.check_listener(port, argument)
     settings.check_fits(len(order))
+    server.hosts.check_fits(settings.emulation)
     settings = replace(settings, rules=settings.rules.pinned())
     first_rules = settings.for_agents().agents_rules
     committed = await off_the_loop(

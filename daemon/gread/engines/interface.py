@@ -129,6 +129,7 @@ class Traffic:
     # What the line did that is in none of the outcomes, if a client has lost sight of it.
     unreported_swaps: int = 0
     unreported_sample: int = 0
+    link_drops: dict[str, list[int]] | None = None  # Only with a rate.
 
     @classmethod
     def between(cls, before: Layout, after: Layout) -> Self:
@@ -147,6 +148,9 @@ class Traffic:
             "rightward": _gains(before.bytes_rightward, after.bytes_rightward),
             "leftward": _gains(before.bytes_leftward, after.bytes_leftward),
         }
+        link_drops = {
+            way: _gains(before.link_drops[way], now) for way, now in after.link_drops.items()
+        }
         rate = after.link_rate
         return cls(
             sent,
@@ -157,10 +161,13 @@ class Traffic:
             link_bytes if rate else None,
             outage_seconds=after.outage_seconds[-faults:] if faults else [],
             last_fault=after.last_fault if faults else "",
+            link_drops=link_drops if rate else None,
         )
 
 
 def _gains(before: list[int], after: list[int]) -> list[int]:
+    """`before` is empty if the links had no rate then."""
+    before = before or [0] * len(after)
     return [max(0, now - then) for then, now in zip(before, after, strict=False)]
 
 

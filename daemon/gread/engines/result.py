@@ -76,6 +76,8 @@ class Result(Tabular):
     on_hosts: bool = False  # The demand was what programs on the nodes' hosts sent.
     # What the run was given, by the names of the API's arguments. None after an injection.
     settings: dict[str, Any] | None = field(default=None, compare=False, repr=False)
+    # Only on hosts with a link rate: the packets that each link dropped, as in `link_bytes`.
+    link_drops: dict[str, list[int]] | None = None
 
     @property
     def cost(self) -> float:
@@ -111,7 +113,7 @@ class Result(Tabular):
 
     def as_json(self) -> dict[str, Any]:
         values = {name: copy(value) for name, value in vars(self).items()}
-        for nested in ("link_bytes", "programs", "settings"):
+        for nested in ("link_bytes", "link_drops", "programs", "settings"):
             values[nested] = deepcopy(values[nested])
         values["requests_per_second"] = self.requests_per_second
         values["bits_per_second"] = self.bits_per_second

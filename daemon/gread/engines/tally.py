@@ -134,6 +134,7 @@ class Tally:
             sampled_requests=sample if packets else None,
             link_rate=(traffic and traffic.link_rate) or None,
             link_bytes=traffic.link_bytes if traffic else None,
+            link_drops=traffic.link_drops if traffic and engine.on_hosts else None,
         )
 
     def _backlog_grew(self) -> bool | None:

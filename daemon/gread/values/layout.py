@@ -35,6 +35,8 @@ class Layout:
     link_rate: float = 0
     bytes_rightward: list[int] = field(default_factory=list)  # Empty without a link rate.
     bytes_leftward: list[int] = field(default_factory=list)
+    dropped_rightward: list[int] = field(default_factory=list)  # Packets, at a full queue.
+    dropped_leftward: list[int] = field(default_factory=list)
     link_delay_seconds: float = 0
     link_jitter_seconds: float = 0
     payload_bytes: int = 0
@@ -72,6 +74,10 @@ class Layout:
     def requests_per_second(self) -> float | None:
         """The throughput of the timed rows, idle time included."""
         return self.timed_rows / self.duration_seconds if self.duration_seconds else None
+
+    @property
+    def link_drops(self) -> dict[str, list[int]]:
+        return {"rightward": self.dropped_rightward, "leftward": self.dropped_leftward}
 
     @property
     def ready(self) -> bool:

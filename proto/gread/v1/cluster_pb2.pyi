@@ -84,6 +84,7 @@ class Report(google.protobuf.message.Message):
     FAILED_FIELD_NUMBER: builtins.int
     POLL_REPLY_FIELD_NUMBER: builtins.int
     ARRIVED_FIELD_NUMBER: builtins.int
+    DROPPED_FIELD_NUMBER: builtins.int
     IDEAL_TIME_FIELD_NUMBER: builtins.int
     ideal_time: builtins.float
     """Only if links are emulated: that of its cause; see `LinkFrame`."""
@@ -103,6 +104,8 @@ class Report(google.protobuf.message.Message):
     def poll_reply(self) -> Global___PollReply: ...
     @property
     def arrived(self) -> Global___Arrived: ...
+    @property
+    def dropped(self) -> Global___Dropped: ...
     def __init__(
         self,
         *,
@@ -114,11 +117,12 @@ class Report(google.protobuf.message.Message):
         failed: Global___Failed | None = ...,
         poll_reply: Global___PollReply | None = ...,
         arrived: Global___Arrived | None = ...,
+        dropped: Global___Dropped | None = ...,
         ideal_time: builtins.float = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "failed", b"failed", "ideal_time", b"ideal_time", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["register", "linked", "link_lost", "delivered", "settled", "failed", "poll_reply", "arrived"] | None: ...
+    def HasField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "dropped", b"dropped", "failed", b"failed", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["arrived", b"arrived", "delivered", b"delivered", "dropped", b"dropped", "failed", b"failed", "ideal_time", b"ideal_time", "kind", b"kind", "link_lost", b"link_lost", "linked", b"linked", "poll_reply", b"poll_reply", "register", b"register", "settled", b"settled"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing.Literal["kind", b"kind"]) -> typing.Literal["register", "linked", "link_lost", "delivered", "settled", "failed", "poll_reply", "arrived", "dropped"] | None: ...
 
 Global___Report: typing_extensions.TypeAlias = Report
 
@@ -385,6 +389,30 @@ class Arrived(google.protobuf.message.Message):
     def ClearField(self, field_name: typing.Literal["hops", b"hops", "number", b"number", "payload", b"payload"]) -> None: ...
 
 Global___Arrived: typing_extensions.TypeAlias = Arrived
+
+@typing.final
+class Dropped(google.protobuf.message.Message):
+    """A packet has found the queue of a link full, and is gone. It counts as never sent on that link."""
+
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+
+    NUMBER_FIELD_NUMBER: builtins.int
+    SLOT_FIELD_NUMBER: builtins.int
+    SIDE_FIELD_NUMBER: builtins.int
+    number: builtins.int
+    slot: builtins.int
+    """The agent that was to send it, and to which side."""
+    side: builtins.int
+    def __init__(
+        self,
+        *,
+        number: builtins.int = ...,
+        slot: builtins.int = ...,
+        side: builtins.int = ...,
+    ) -> None: ...
+    def ClearField(self, field_name: typing.Literal["number", b"number", "side", b"side", "slot", b"slot"]) -> None: ...
+
+Global___Dropped: typing_extensions.TypeAlias = Dropped
 
 @typing.final
 class Settled(google.protobuf.message.Message):

@@ -1035,6 +1035,8 @@ class Layout(google.protobuf.message.Message):
     LINK_RATE_FIELD_NUMBER: builtins.int
     BYTES_RIGHTWARD_FIELD_NUMBER: builtins.int
     BYTES_LEFTWARD_FIELD_NUMBER: builtins.int
+    DROPPED_RIGHTWARD_FIELD_NUMBER: builtins.int
+    DROPPED_LEFTWARD_FIELD_NUMBER: builtins.int
     LINK_DELAY_SECONDS_FIELD_NUMBER: builtins.int
     LINK_JITTER_SECONDS_FIELD_NUMBER: builtins.int
     SWAP_TIME_SECONDS_FIELD_NUMBER: builtins.int
@@ -1146,6 +1148,12 @@ class Layout(google.protobuf.message.Message):
     @property
     def bytes_leftward(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
     @property
+    def dropped_rightward(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """Likewise, the hosts' packets that found each link's queue full."""
+
+    @property
+    def dropped_leftward(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]: ...
+    @property
     def response_seconds(self) -> google.protobuf.internal.containers.ScalarMap[builtins.str, builtins.float]:
         """These three count from the last reset too. A row is a packet, or a request that a client sent.
         The keys are mean, p50, p90, p99 and max, once there is a row.
@@ -1188,6 +1196,8 @@ class Layout(google.protobuf.message.Message):
         link_rate: builtins.float = ...,
         bytes_rightward: collections.abc.Iterable[builtins.int] | None = ...,
         bytes_leftward: collections.abc.Iterable[builtins.int] | None = ...,
+        dropped_rightward: collections.abc.Iterable[builtins.int] | None = ...,
+        dropped_leftward: collections.abc.Iterable[builtins.int] | None = ...,
         link_delay_seconds: builtins.float = ...,
         link_jitter_seconds: builtins.float = ...,
         swap_time_seconds: builtins.float = ...,
@@ -1214,6 +1224,6 @@ class Layout(google.protobuf.message.Message):
         packet_static_hops: builtins.int = ...,
     ) -> None: ...
     def HasField(self, field_name: typing.Literal["contention", b"contention"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["added_seconds", b"added_seconds", "at_goal", b"at_goal", "autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "changed_settings", b"changed_settings", "contention", b"contention", "dropped_packets", b"dropped_packets", "duration_seconds", b"duration_seconds", "faults", b"faults", "goal", b"goal", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "offered_rows", b"offered_rows", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packet_hops", b"packet_hops", "packet_static_hops", b"packet_static_hops", "packets", b"packets", "passed_over_rows", b"passed_over_rows", "payload_bytes", b"payload_bytes", "policy", b"policy", "policy_failure", b"policy_failure", "recent_misfit_share", b"recent_misfit_share", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "sampled_requests", b"sampled_requests", "seed", b"seed", "static_hops", b"static_hops", "steered", b"steered", "sublists", b"sublists", "swap_cost", b"swap_cost", "swap_time_seconds", b"swap_time_seconds", "swaps", b"swaps", "swaps_to_goal", b"swaps_to_goal", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["added_seconds", b"added_seconds", "at_goal", b"at_goal", "autonomous", b"autonomous", "bytes_leftward", b"bytes_leftward", "bytes_rightward", b"bytes_rightward", "changed_settings", b"changed_settings", "contention", b"contention", "dropped_leftward", b"dropped_leftward", "dropped_packets", b"dropped_packets", "dropped_rightward", b"dropped_rightward", "duration_seconds", b"duration_seconds", "faults", b"faults", "goal", b"goal", "hops", b"hops", "hosts", b"hosts", "last_fault", b"last_fault", "line_id", b"line_id", "link_delay_seconds", b"link_delay_seconds", "link_held_seconds", b"link_held_seconds", "link_jitter_seconds", b"link_jitter_seconds", "link_late_seconds", b"link_late_seconds", "link_messages", b"link_messages", "link_rate", b"link_rate", "misfits", b"misfits", "offered_rows", b"offered_rows", "order", b"order", "outage_seconds", b"outage_seconds", "packet_bytes", b"packet_bytes", "packet_hops", b"packet_hops", "packet_static_hops", b"packet_static_hops", "packets", b"packets", "passed_over_rows", b"passed_over_rows", "payload_bytes", b"payload_bytes", "policy", b"policy", "policy_failure", b"policy_failure", "recent_misfit_share", b"recent_misfit_share", "recovery_seconds", b"recovery_seconds", "requests", b"requests", "response_seconds", b"response_seconds", "sampled_requests", b"sampled_requests", "seed", b"seed", "static_hops", b"static_hops", "steered", b"steered", "sublists", b"sublists", "swap_cost", b"swap_cost", "swap_time_seconds", b"swap_time_seconds", "swaps", b"swaps", "swaps_to_goal", b"swaps_to_goal", "timed_rows", b"timed_rows", "trouble", b"trouble"]) -> None: ...
 
 Global___Layout: typing_extensions.TypeAlias = Layout

@@ -330,6 +330,8 @@ class Packet(google.protobuf.message.Message):
     SOURCE_SLOT_FIELD_NUMBER: builtins.int
     HOPS_FIELD_NUMBER: builtins.int
     LOST_TURNS_FIELD_NUMBER: builtins.int
+    QUEUE_BYTES_FIELD_NUMBER: builtins.int
+    ENTRY_SLOT_FIELD_NUMBER: builtins.int
     number: builtins.int
     """It names the packet in an epoch. Packets and requests are numbered apart."""
     source: builtins.str
@@ -342,6 +344,12 @@ class Packet(google.protobuf.message.Message):
     """The links that it has crossed, the one that it is on included."""
     lost_turns: builtins.int
     """As in a request."""
+    queue_bytes: builtins.int
+    """These two are only in a host's packet. A link with a rate drops it if this many bytes of
+    payloads wait there, and an equal share of them or more are of its own pair.
+    """
+    entry_slot: builtins.int
+    """Its first `source_slot`. With the destination, that tells the pairs apart."""
     def __init__(
         self,
         *,
@@ -352,8 +360,10 @@ class Packet(google.protobuf.message.Message):
         source_slot: builtins.int = ...,
         hops: builtins.int = ...,
         lost_turns: builtins.int = ...,
+        queue_bytes: builtins.int = ...,
+        entry_slot: builtins.int = ...,
     ) -> None: ...
-    def ClearField(self, field_name: typing.Literal["destination", b"destination", "hops", b"hops", "lost_turns", b"lost_turns", "number", b"number", "payload", b"payload", "source", b"source", "source_slot", b"source_slot"]) -> None: ...
+    def ClearField(self, field_name: typing.Literal["destination", b"destination", "entry_slot", b"entry_slot", "hops", b"hops", "lost_turns", b"lost_turns", "number", b"number", "payload", b"payload", "queue_bytes", b"queue_bytes", "source", b"source", "source_slot", b"source_slot"]) -> None: ...
 
 Global___Packet: typing_extensions.TypeAlias = Packet
 

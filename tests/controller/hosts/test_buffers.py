@@ -22,18 +22,36 @@ def test_a_full_buffer_has_room_again_for_what_has_arrived():
     assert packets_that_fit(buffer, 1000) == 1
 
 
-def test_what_the_links_of_a_long_way_hold_comes_on_top():
+def test_what_is_in_flight_on_a_long_way_comes_on_top():
     links = Emulation(link_delay_seconds=0.01, link_rate=8)
-    buffer = Buffer(HostSettings(hosts=True, mtu=1000), links)
+    buffer = Buffer(HostSettings(hosts=True, mtu=1000, host_buffer=100_000), links)
     assert packets_that_fit(buffer, 1000) == 100
     buffer.release(1000, hops=3)
     assert packets_that_fit(buffer, 1000) == 1 + 3 * 11
+    buffer.release(1000)  # A dropped one says nothing of the way.
+    assert packets_that_fit(buffer, 1000) == 1
 
 
-@pytest.mark.parametrize("mtu", [1500, 9000])
-def test_on_slow_links_a_host_still_has_room_for_sixteen_full_packets(mtu):
-    buffer = Buffer(HostSettings(hosts=True, mtu=mtu), Emulation(link_rate=0.1))
-    assert packets_that_fit(buffer, mtu) == 16
+def test_by_default_the_links_queues_fill_before_the_buffer():
+    settings = HostSettings(hosts=True, mtu=1000, link_queue=5_000_000)
+    buffer = Buffer(settings, Emulation(link_rate=8))
+    assert packets_that_fit(buffer, 1000) > 2 * 5000
+    buffer.release(1000, hops=3)
+    assert packets_that_fit(buffer, 1000) > 3 * 5000
+
+
+@pytest.mark.parametrize(
+    ("settings", "mbits", "expected"),
+    [
+        ({}, 0, 0),
+        ({}, 8, 100_000),
+        ({}, 0.1, 16 * 1500),
+        ({"mtu": 9000}, 0.1, 16 * 9000),
+        ({"link_queue": 3000}, 8, 3000),
+    ],
+)
+def test_a_links_queue_holds_a_tenth_of_a_second_or_sixteen_packets(settings, mbits, expected):
+    assert HostSettings(hosts=True, **settings).queue_bytes(Emulation(link_rate=mbits)) == expected
 
 
 def test_tiny_packets_count_for_the_memory_that_they_take():

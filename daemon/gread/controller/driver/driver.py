@@ -53,6 +53,9 @@ class Driver:
         self.request_listeners: list[Callable[[list[Outcome]], None]] = []  # Without the sample.
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
+        self.drop_listeners: list[
+            Callable[[list[Packet]], None]
+        ] = []  # And of each at a full link.
         self.steering_listeners: list[Callable[[Steering], None]] = []
         self.reset_listeners: list[Callable[[], None]] = []
         self.tick_listeners: list[Callable[[], None]] = []  # Told as the agents are polled.
@@ -370,6 +373,9 @@ class Driver:
                 self.deliveries.publish(answered, self._logic.committed.totals.requests)
             for listener in self.packet_listeners:
                 listener(packets)
+        if dropped := self._logic.take_dropped_packets():
+            for listener in self.drop_listeners:
+                listener(dropped)
 
     def _announce(self, tickets: list[Ticket]) -> None:
         outcomes, now = [ticket.outcome for ticket in tickets if ticket.outcome], time.monotonic()

@@ -42,6 +42,8 @@ class Gateway:
             for (node, hostname), device in zip(hostnames(nodes).items(), devices, strict=True)
         }
         self._router = Router([device.address for device in devices])
+        self._settings = settings
+        self._queue_bytes = settings.queue_bytes(driver.settings.emulation)
         self._buffers = [Buffer(settings, driver.settings.emulation) for _ in nodes]
         self._drops: dict[Drop, int] = dict.fromkeys(get_args(Drop), 0)
 
@@ -49,7 +51,8 @@ class Gateway:
     def running(self) -> Iterator[None]:
         loop = asyncio.get_running_loop()
         self._driver.packet_listeners.append(self._deliver)
-        self._driver.change_listeners.append(self._fit_buffers)
+        self._driver.drop_listeners.append(self._count_dropped)
+        self._driver.change_listeners.append(self._fit_to_links)
         for host, device in enumerate(self._devices):
             loop.add_reader(device.packets, self._take, host)
         try:
@@ -84,9 +87,11 @@ class Gateway:
                 "reset it with the same names, or start it without `hosts=True`"
             )
 
-    def _fit_buffers(self, change: str) -> None:
+    def _fit_to_links(self, change: str) -> None:
+        links = self._driver.settings.emulation
+        self._queue_bytes = self._settings.queue_bytes(links)
         for buffer in self._buffers:
-            buffer.fit(self._driver.settings.emulation)
+            buffer.fit(links)
 
     def _take(self, host: int) -> None:
         descriptor, buffer = self._devices[host].packets, self._buffers[host]
@@ -104,13 +109,20 @@ class Gateway:
             if not isinstance(destination, int):
                 self._drops[destination] += 1
             elif buffer.take(len(payload)):
-                packets.append(_HostPacket(source, self._nodes[destination], payload, now))
+                packet = _HostPacket(source, self._nodes[destination], payload, now)
+                packet.queue_bytes = self._queue_bytes
+                packets.append(packet)
             else:
                 self._drops["buffer_full"] += 1
         if packets:
             for listener in self.listeners:
                 listener(packets)
             self._driver.send_packets(packets)
+
+    def _count_dropped(self, packets: list[Packet]) -> None:
+        self._drops["link_full"] += len(packets)
+        for packet in packets:
+            self._buffers[self._hosts[packet.source]].release(len(packet.payload))
 
     def _deliver(self, packets: list[Packet]) -> None:
         for packet in packets:

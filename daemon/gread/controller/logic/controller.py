@@ -214,6 +214,9 @@ class Controller:
                 packet = self._packets.on_arrived(report.arrived, now)
                 added.cause_time = report.ideal_time
                 added.on_delivery(added.cause_time, packet.due_seconds or 0, now)
+            elif kind == "dropped":
+                self._packets.on_dropped(report.dropped)
+                self._traffic.add_drop(report.dropped)
             elif kind == "linked":
                 epochs.unlinked.discard((report.linked.slot, report.linked.side))
                 self._serve_if_linked(now)
@@ -255,6 +258,10 @@ class Controller:
         """Those that have been delivered since the last call."""
         delivered, self._packets.delivered = self._packets.delivered, []
         return delivered
+
+    def take_dropped_packets(self) -> list[Packet]:
+        dropped, self._packets.dropped = self._packets.dropped, []
+        return dropped
 
     def answer_packets(self, delivered: Sequence[Packet]) -> list[Ticket]:
         """Returns the tickets of those that clients have sent."""

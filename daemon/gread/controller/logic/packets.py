@@ -8,7 +8,7 @@ from gread import limits
 from gread.controller.logic.membership import Process
 from gread.controller.logic.refill import Refill
 from gread.errors import MismatchError
-from gread.v1.cluster_pb2 import Arrived
+from gread.v1.cluster_pb2 import Arrived, Dropped
 from gread.values.packet import Packet
 
 
@@ -17,6 +17,7 @@ class Packets:
         self.waiting: deque[Packet] = deque()  # For their time, or for room.
         self.under_way: dict[int, Packet] = {}  # By number.
         self.delivered: list[Packet] = []  # For the caller to take.
+        self.dropped: list[Packet] = []  # Likewise, those that found a link's queue full.
         self.total = self.total_bytes = 0  # Of all that have been delivered.
         self._last_number = 0
         self._bytes_under_way = 0
@@ -36,6 +37,7 @@ class Packets:
         if self._must_go_again:
             self._must_go_again = False
             for number, packet in under_way.items():
+                packet.queue_bytes = 0  # They go all at once, and a fault must not cost any.
                 _enter(number, packet, slots[packet.source], processes)
         filled = len(under_way)
         most_unpaced = filled + self._refill.room_to_use(filled, limits.IN_FLIGHT_REQUESTS - filled)
@@ -87,6 +89,17 @@ class Packets:
         self.delivered.append(packet)
         return packet
 
+    def on_dropped(self, report: Dropped) -> None:
+        packet = self.under_way.pop(report.number, None)
+        if packet is None or not packet.queue_bytes:
+            wrong = "is not on the line" if packet is None else "is no host's"
+            raise MismatchError(
+                f"an agent dropped packet {report.number}, which {wrong}; "
+                "please report this with the command and its seed"
+            )
+        self._bytes_under_way -= len(packet.payload)
+        self.dropped.append(packet)
+
 
 def _enter(number: int, packet: Packet, slot: int, processes: Sequence[Process]) -> None:
     enter = processes[slot].new_command(packet.due_seconds).packet
@@ -94,3 +107,5 @@ def _enter(number: int, packet: Packet, slot: int, processes: Sequence[Process])
     enter.source, enter.destination = packet.source, packet.destination
     if packet.payload:
         enter.payload = packet.payload
+    if packet.queue_bytes:
+        enter.queue_bytes, enter.entry_slot = packet.queue_bytes, slot

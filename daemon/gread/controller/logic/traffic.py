@@ -6,7 +6,7 @@ from collections import Counter
 from gread.controller.logic.status import Contention
 from gread.emulation import Emulation
 from gread.protocol.messages import KINDS, RIGHT, Side
-from gread.v1.cluster_pb2 import PollReply
+from gread.v1.cluster_pb2 import Dropped, PollReply
 
 _Way = tuple[int, Side]  # A link's direction: the slot that sends, and to which side.
 
@@ -19,6 +19,7 @@ class TrafficCounts:
         self.contention = Contention()
         # By the left slot of each link. Bytes are counted only where links have a rate.
         self.bytes_rightward, self.bytes_leftward = [0] * (nodes - 1), [0] * (nodes - 1)
+        self.dropped_rightward, self.dropped_leftward = [0] * (nodes - 1), [0] * (nodes - 1)
 
     def add(self, reply: PollReply) -> None:
         self.contention = self.contention.plus(reply.contention)
@@ -28,6 +29,11 @@ class TrafficCounts:
             sums = self.bytes_rightward if end.side == RIGHT else self.bytes_leftward
             if 0 <= (left_slot := min(end.slot, end.slot + end.side)) < len(sums):
                 sums[left_slot] += end.sent_bytes
+
+    def add_drop(self, report: Dropped) -> None:
+        counts = self.dropped_rightward if report.side == RIGHT else self.dropped_leftward
+        if 0 <= (left_slot := min(report.slot, report.slot + report.side)) < len(counts):
+            counts[left_slot] += 1
 
 
 class LinkWatch:

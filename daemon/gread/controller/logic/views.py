@@ -69,6 +69,8 @@ def layout_of(
         link_rate=settings.emulation.link_rate,
         bytes_rightward=traffic.bytes_rightward[:links],
         bytes_leftward=traffic.bytes_leftward[:links],
+        dropped_rightward=traffic.dropped_rightward[:links],
+        dropped_leftward=traffic.dropped_leftward[:links],
         steered=settings.steered,
         goal=goal,
         swaps_to_goal=_swaps_between(order, goal),

@@ -18,7 +18,6 @@ from gread.controller.driver import Driver
 from gread.controller.hosts.gateway import Gateway
 from gread.controller.logic.settings import ControllerSettings
 from gread.model.outcome import Outcome
-from gread.values.layout import Layout
 from gread.values.packet import Packet
 from gread.wording import bit_rate, duration
 
@@ -150,7 +149,13 @@ class ControllerCollector(Collector):
             yield GaugeMetricFamily(
                 "gread_link_rate_bytes_per_second", "What a link carries each way.", rate
             )
-            yield _link_bytes(layout)
+            sent = {"rightward": layout.bytes_rightward, "leftward": layout.bytes_leftward}
+            yield _by_link("gread_link_bytes", "Bytes that were put on a link.", sent)
+            yield _by_link(
+                "gread_link_dropped_packets",
+                "Packets of hosts that found a link's queue full.",
+                layout.link_drops,
+            )
 
 
 def _settings_info(settings: ControllerSettings) -> Metric:
@@ -166,15 +171,12 @@ def _settings_info(settings: ControllerSettings) -> Metric:
     return InfoMetricFamily("gread_settings", "The present settings, in words.", labels)
 
 
-def _link_bytes(layout: Layout) -> Metric:
-    sent = CounterMetricFamily(
-        "gread_link_bytes", "Bytes that were put on a link.", labels=["link", "direction"]
-    )
-    ways = {"rightward": layout.bytes_rightward, "leftward": layout.bytes_leftward}
-    for direction, sizes in ways.items():
-        for left_slot, size in enumerate(sizes):
-            sent.add_metric([f"{left_slot}-{left_slot + 1}", direction], size)
-    return sent
+def _by_link(name: str, meaning: str, ways: dict[str, list[int]]) -> Metric:
+    family = CounterMetricFamily(name, meaning, labels=["link", "direction"])
+    for direction, counts in ways.items():
+        for left_slot, count in enumerate(counts):
+            family.add_metric([f"{left_slot}-{left_slot + 1}", direction], count)
+    return family
 
 
 class HostCollector(Collector):

@@ -13,6 +13,7 @@ from gread.output.report import style
 from gread.output.report.page import Block, Chart, Note, TextTable
 from gread.output.report.style import house_style, new_figure
 from gread.output.responses import Responses
+from gread.values.hosts import link_drops_in_words
 from gread.wording import bit_rate, duration
 
 _LOGARITHMIC_SPREAD = 30
@@ -124,6 +125,10 @@ def links_chart(results: Mapping[str, Result]) -> Chart | None:
         "for as long as the busiest link needed if nodes were still moving at the end. "
         "A link with a low mean may still have been full for a while."
     )
+    for title, result in results.items():
+        if drops := link_drops_in_words(result.link_drops or {}):
+            whose = f" under {title}" if len(results) > 1 else ""
+            caption += f" Packets dropped at full links{whose}: {drops}."
     return Chart("links", figure, caption)
 
 
