@@ -108,6 +108,14 @@ def test_the_command_line_wins_and_options_are_merged_by_name(cli):
     assert steady(again.as_json()) == steady(expected.as_json())
 
 
+def test_the_command_line_replaces_an_order_and_a_sweeps_values_of_an_option(cli):
+    write("x.toml", 'nodes = 2\norder = [1, 0]\nengine = "model"')
+    assert cli("run", "--config", "x.toml", "--order", "0,1")["starting_order"] == ["0", "1"]
+    write("x.toml", 'nodes = 2\npolicies = "periodic"\npolicy-option = { every = [1, 2] }')
+    rows = cli("sweep", "--config", "x.toml", "--policy-option", "every=3", "--workers", 1)["rows"]
+    assert [row["every"] for row in rows] == [3]
+
+
 def test_paths_count_from_the_file_and_those_of_the_command_line_from_here(cli):
     write("a,b/t.csv", TRACE)
     write("a,b/mine.py", POLICY)
@@ -129,9 +137,9 @@ def test_paths_count_from_the_file_and_those_of_the_command_line_from_here(cli):
 
 
 def test_a_file_that_is_named_like_a_word_stays_a_file(cli):
-    write("random", "1\n0\n2\n")
+    write("random", "2\n0\n1\n")
     write("sub/x.toml", 'engine = "model"\nnodes = 3\norder = "../random"')
-    assert cli("run", "--config", "sub/x.toml")["starting_order"] == ["1", "0", "2"]
+    assert cli("run", "--config", "sub/x.toml")["starting_order"] == ["2", "0", "1"]
 
 
 def test_names_in_an_array_may_have_commas(cli):

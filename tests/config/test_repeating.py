@@ -155,9 +155,14 @@ def test_the_json_has_every_setting(cli, command):
         ("run", lambda: api.workload("walk", nodes=np.int64(5), reach=2, seed=4), {"seed": 4}),
         ("run", lambda: api.workload("line"), {"order": [*range(32), "spare"]}),
         ("run", lambda: api.read_trace("in/trace.csv", columns=(3, "src"), header=True), {}),
+        ("run", lambda: api.read_trace("in/trace.csv", columns="2,3", header=False), {}),
         ("run", lambda: api.read_trace("in/trace.csv"), {"engine": "sim", "replay": 3}),
         ("run", "in/trace.csv", {"engine": "sim", "emulation": api.Emulation(1 / 3000)}),
-        ("compare", "in/matrix.mtx", {"seeds": 2, "policies": []}),
+        (
+            "compare",
+            lambda: api.read_trace("in/matrix.mtx", requests=9).with_seed,
+            {"seeds": 2, "policies": []},
+        ),
         (
             "compare",
             "in/trace.csv",
@@ -304,6 +309,30 @@ def test_an_interrupted_runs_folder_repeats_all_of_it(cli):
     with pytest.raises(KeyboardInterrupt):
         api.run("in/trace.csv", engine="model", out="out", observers=[interrupt])
     assert cli("run", "--config", "out/partial-1/settings.toml")["requests"] == 24
+
+
+def test_results_that_are_set_aside_repeat_too(cli):
+    take = [lambda outcomes: write("out/requests.csv", "mine")]
+    with pytest.raises(api.GreadError, match="the results are in"):
+        api.run("in/trace.csv", engine="model", out="out", observers=take)
+    assert cli("run", "--config", "out/results-1/settings.toml")["requests"] == 24
+
+
+def test_a_repeated_option_of_a_sweep_stays_several_lists(cli):
+    sizes = ["--policy-option", "sizes=2,3", "--policy-option", "sizes=4"]
+    cli(
+        "sweep",
+        "--nodes",
+        3,
+        "--policies",
+        "in/mine.py:Mine",
+        *sizes,
+        "--workers",
+        1,
+        "--out",
+        "out",
+    )
+    assert saved()["policy-option"] == [{"sizes": "2,3"}, {"sizes": "4"}]
 
 
 def test_a_settings_file_of_the_users_is_never_replaced(cli):
