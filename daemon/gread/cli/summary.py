@@ -86,7 +86,7 @@ def print_layout(
             *_hosts(layout),
         ],
     )
-    if remark := _about_pace(layout):
+    if remark := pace.warning_so_far(layout, on_hosts=bool(layout.hosts)):
         _print_remark(remark)
     if remark := _about_policy(layout):
         _print_remark(printable(remark))
@@ -128,15 +128,6 @@ def _paid_so_far(layout: Layout) -> list[Row]:
             text += f", and has {waiting:,} still to see"
         rows.append(("sample", text))
     return rows
-
-
-def _about_pace(layout: Layout) -> str:
-    if not (layout.link_held_seconds and layout.response_seconds):
-        return ""
-    added_seconds, response_seconds = layout.added_seconds, layout.response_seconds["mean"]
-    if pace.is_little(added_seconds, response_seconds, has_slow_links=True):
-        return ""
-    return pace.warning(added_seconds, response_seconds, on_hosts=bool(layout.hosts))
 
 
 def _about_policy(layout: Layout) -> str:

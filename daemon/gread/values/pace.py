@@ -25,6 +25,16 @@ def warning(
     )
 
 
+def warning_so_far(layout: Layout, *, on_hosts: bool) -> str:
+    """For a running line, or nothing if its times are sound."""
+    if not (layout.link_held_seconds and layout.response_seconds):
+        return ""
+    added_seconds, response_seconds = layout.added_seconds, layout.response_seconds["mean"]
+    if is_little(added_seconds, response_seconds, has_slow_links=True):
+        return ""
+    return warning(added_seconds, response_seconds, on_hosts=on_hosts)
+
+
 def added_between(before: Layout, after: Layout) -> float:
     """To the mean response of the rows between two moments, or since a restart between them."""
     if (rows := after.timed_rows - before.timed_rows) <= 0:

@@ -171,3 +171,14 @@ def test_the_page_outlasts_a_window_without_room(page):
         client.send(0, 7)
         expect(page.locator("#requests")).to_have_text("2")
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_times_that_are_mostly_the_machines_come_with_a_warning(page):
+    # No timer holds a message for as little as a microsecond.
+    with line_here(2, emulation=api.Emulation(link_delay_seconds=1e-6)) as (cluster, client):
+        page.goto(f"http://{cluster.http_address}/")
+        expect(page.locator("#about")).to_contain_text("2 nodes")
+        expect(page.locator("#pace-warning")).to_be_hidden()
+        client.inject([(0, 1)] * 20, rate=200)
+        expect(page.locator("#pace-warning")).to_be_visible()
+        expect(page.locator("#pace-warning")).to_contain_text("measure this machine")

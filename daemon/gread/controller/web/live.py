@@ -13,6 +13,7 @@ from gread.controller.web.history import History
 from gread.controller.web.network import NetworkView
 from gread.controller.web.remedy import Remedy
 from gread.model.outcome import Totals, cost_of
+from gread.values import pace
 from gread.values.events import Steering
 from gread.wording import policy_trouble
 
@@ -63,6 +64,7 @@ class LiveView:
             "trouble": status.trouble,
             "policy_trouble": status.policy_failure
             and policy_trouble(status.policy_failure, steered=settings.steered),
+            "pace_warning": pace.warning_so_far(network.layout(), on_hosts=bool(self._gateway)),
             "waiting": status.uncommitted if is_backlog else 0,
             # Then callers may hold more, which the controller has had no room to take.
             "is_full": status.uncommitted >= settings.most_in_flight,

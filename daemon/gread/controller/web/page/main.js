@@ -49,9 +49,10 @@ function showState(state, status) {
   write({ status });
 }
 
-function showHealth({ trouble, policy_trouble, is_full }, backlog) {
+function showHealth({ trouble, policy_trouble, pace_warning, is_full }, backlog) {
   $("policy-trouble").hidden = !policy_trouble;
-  write({ "policy-trouble": policy_trouble });
+  $("pace-warning").hidden = !pace_warning;
+  write({ "policy-trouble": policy_trouble, "pace-warning": pace_warning });
   const waiting = `${is_full ? "At least " : ""}${plural(backlog, "request")} waiting`;
   if (trouble) showState("trouble", `Not serving: ${trouble}${backlog ? ` · ${waiting}` : ""}`);
   else if (backlog) showState("backlog", waiting);
