@@ -147,3 +147,13 @@ async def test_closing_ends_whatever_waits(closed, monkeypatch):
         await client.close()
         with pytest.raises(api.UnavailableError, match="has been closed"):
             await client.layout()
+
+
+async def test_set_passes_on_every_setting_of_the_links_as_client_does():
+    names = inspect.signature(api.Client.set).parameters.keys() - {"self", "policy", "options"}
+    with api.Cluster(2, agents=False, http=None) as cluster, cluster.client() as blocking:
+        async with api.AsyncClient(cluster.address) as client:
+            layout = await client.set(**dict.fromkeys(names, 2))
+        assert {getattr(layout, name) for name in names} == {2}
+        layout = blocking.set(**dict.fromkeys(names, 3))
+        assert {getattr(layout, name) for name in names} == {3}

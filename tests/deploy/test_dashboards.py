@@ -148,3 +148,18 @@ def test_a_request_is_not_charged_for_the_messages_of_packets(tmp_path):
     }
     titles = ("Link messages per request", "Link messages per request, by kind")
     check(tmp_path, [history(series, [(panel_query(title), "1m", [3]) for title in titles])])
+
+
+def test_load_throughput_and_response_time_are_the_packets_and_in_their_units(tmp_path):
+    series = {
+        'gread_link_bytes_total{link="0-1",direction="leftward"}': "0+500x60",
+        "gread_link_rate_bytes_per_second": "1000x60",
+        "gread_packet_bytes_total": "0+400x60",
+        "gread_packet_response_seconds_sum": "0+3x60",
+        "gread_packet_response_seconds_count": "0+10x60",
+        "gread_request_response_seconds_sum": "0+50x60",
+        "gread_request_response_seconds_count": "0+1x60",
+    }
+    values = {"Load by link": 0.25, "Throughput of packets": 1600, "Response time of packets": 0.3}
+    expected = [(panel_query(title), "1m", [value]) for title, value in values.items()]
+    check(tmp_path, [history(series, expected)])

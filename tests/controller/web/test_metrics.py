@@ -1,6 +1,12 @@
 """The metrics of packets, of changed settings and of steering."""
 
+import re
+from itertools import permutations
+
+import pytest
+
 from gread import api
+from support.lines import line_here
 from support.services import eventually
 from support.web import get, metric
 
@@ -37,3 +43,26 @@ def test_a_gauge_gives_the_swaps_that_a_steered_line_has_yet_to_make():
             client.arrange([3, 2, 1, 0])
         assert metric(cluster.http_address, "gread_swaps_to_goal") == 6
         assert metric(cluster.http_address, "gread_steered") == 1
+
+
+def test_a_packets_time_falls_in_its_bucket_and_its_bytes_on_its_links():
+    links = api.Emulation(link_delay_seconds=0.02, link_rate=100)
+    with line_here(3, policy="static", emulation=links) as (cluster, client):
+        http = cluster.http_address
+        seconds = client.send(2, 1, b"x" * 5000, as_packet=True).response_seconds
+        client.layout()  # That polls the agents.
+        assert metric(http, "gread_packet_response_seconds_sum") == pytest.approx(seconds)
+        text = get(http, "/metrics").text
+        buckets = re.findall(r'packet_response_seconds_bucket{le="(.*)"} (.*)', text)
+        assert all(float(count) == (seconds <= float(bound)) for bound, count in buckets)
+        bounds = [float(bound) for bound, _ in buckets]
+        assert min(bound for bound in bounds if bound >= seconds) < 1.34 * seconds
+        assert metric(http, "gread_link_bytes_total", link="1-2", direction="leftward") > 5000
+        assert metric(http, "gread_link_bytes_total", direction="rightward") < 5000
+        assert metric(http, "gread_link_bytes_total", link="0-1") < 5000
+
+
+def test_a_gauge_gives_the_share_of_recent_misfits():
+    with line_here(6) as (cluster, client):
+        client.inject(list(permutations(range(6), 2)))
+        assert metric(cluster.http_address, "gread_recent_misfit_ratio") == pytest.approx(20 / 30)

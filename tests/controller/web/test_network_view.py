@@ -1,6 +1,7 @@
 """What the live page is told of the traffic."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
@@ -13,7 +14,8 @@ from gread.controller.web.remedy import remedy_for
 from gread.values.packet import Packet
 from gread.wire.address import Address
 from support.lines import agents_here, line_here
-from support.web import get
+from support.services import eventually
+from support.web import get, metric
 
 
 def snapshot(cluster, query=""):
@@ -112,6 +114,35 @@ def test_hops_cost_and_arcs_are_those_of_the_packets_and_requests_and_not_of_the
         anew = snapshot(cluster, f"network={data['network_version']}")
         assert (anew["network"]["arcs"], anew["delivered"]["hops"]) == ([], 0)
         assert [words for _, words in anew["network"]["timeline"]["changes"]] == ["reset"]
+
+
+def test_the_cost_has_the_swaps_price_and_the_charts_and_arcs_have_all_traffic():
+    def hops_in_charts():
+        seconds = snapshot(cluster)["network"]["timeline"]["seconds"]
+        return [sum(second[column] for second in seconds) for column in (1, 2, 3)]
+
+    with line_here(4, swap_cost=10) as (cluster, client):
+        client.inject([(0, 3), (3, 0), (0, 3)])
+        data = snapshot(cluster)
+        assert data["delivered"]["cost"] == 5 + 2 * 10
+        assert data["network"]["arcs"] == [[0, 1, 1]]
+        eventually(lambda: hops_in_charts() == [3, 5, 9], seconds=10)
+
+
+def test_a_steered_line_says_how_many_nodes_are_out_of_place():
+    with api.Cluster(4, steered=True, policy="static", agents=False) as cluster:
+        with cluster.client() as client:
+            client.arrange([2, 1, 0, 3])
+        network = snapshot(cluster)["network"]
+    assert (network["swaps_to_goal"], network["misplaced_nodes"]) == (3, 2)
+
+
+def test_the_packets_sample_is_no_backlog():
+    links = api.Emulation(link_delay_seconds=0.3)
+    with line_here(2, emulation=links) as (cluster, client), ThreadPoolExecutor() as pool:
+        pool.submit(client.send, 0, 1, as_packet=True)
+        eventually(lambda: metric(cluster.http_address, "gread_requests_in_flight"))
+        assert snapshot(cluster)["waiting"] == 0
 
 
 def test_after_a_restart_no_earlier_sample_passes_for_packets(tmp_path):
