@@ -13,7 +13,8 @@ from gread.cli.commands import build_app
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
 SCRIPTS = [*ROOT.glob("tests/benchmarks/*.py"), *ROOT.glob("tests/long_runs/*.py")]
-FLAGS_OF_OTHERS = {"--build", "--volumes"}.union(  # Docker Compose, and our own scripts.
+# Of Docker and its Compose, mpirun, and our own scripts.
+FLAGS_OF_OTHERS = {"--build", "--volumes", "--security-opt", "--bind-to", "--mca"}.union(
     *(re.findall(r'add\w*\(\s*"(--[\w-]+)', script.read_text()) for script in SCRIPTS)
 )
 
@@ -58,7 +59,8 @@ def test_every_command_flag_and_make_target_exists(page):
     program = get_command(build_app())
     targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
     for code in code_in(page):
-        flags = set(re.findall(r"(?<!\S)--[a-z][\w-]*", code))
+        ours = code.partition(" -- ")[0]  # The rest is a program's, which `gread exec` runs.
+        flags = set(re.findall(r"(?<!\S)--[a-z][\w-]*", ours))
         if command := re.match(r"gread ([a-z-]+)", code):
             assert flags <= flags_of(program.commands.get(command[1], program)), code
             assert command[1] in program.commands or command[1].startswith("--"), code

@@ -14,6 +14,7 @@ from support.services import eventually
 
 need_hosts()
 need_root()
+pytestmark = pytest.mark.slow
 TEXT = {"capture_output": True, "text": True}
 NGINX = """
 daemon off;

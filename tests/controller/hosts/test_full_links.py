@@ -112,10 +112,10 @@ def test_six_tcp_flows_share_a_link_fairly():
         for node in range(6, 12):
             server = start(node, "--server", "--one-off", "--forceflush")
             next(each for each in server.stdout if b"listening" in each)
-        flags = ("--time=12", "--congestion=reno", "--json")
+        flags = ("--time=12", "--congestion=cubic", "--json")
         clients = [start(node, f"--client=h{node + 6}", *flags) for node in range(6)]
         sizes = [json.load(each.stdout)["end"]["sum_received"]["bytes"] for each in clients]
-    assert min(sizes) > 0.55 * sum(sizes) / 6
+    assert min(sizes) > 0.6 * sum(sizes) / 6
 
 
 def test_the_fullest_links_are_named_and_the_rest_added_up():
