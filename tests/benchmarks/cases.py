@@ -8,7 +8,17 @@ from tempfile import TemporaryDirectory
 from benchmarks.bench import Figure
 from benchmarks.measuring import CHECKOUT, wall_seconds
 from benchmarks.reading import reading
-from benchmarks.times import agreement, backlog, injected, packets, responses, setting, steered_pace
+from benchmarks.times import (
+    agreement,
+    backlog,
+    congested_sim,
+    injected,
+    packets,
+    responses,
+    setting,
+    steered_pace,
+    swap_time,
+)
 from gread import api
 from support.commands import GREAD
 
@@ -176,6 +186,7 @@ RACES = [
     pfabric_model,
     steady_model,
     hospital_sim,
+    congested_sim,
     disjoint,
     packets,
     injected,
@@ -189,6 +200,7 @@ LARGE = [
     most_agents,
     many_processes,
     responses,
+    swap_time,
     backlog,
     agreement,
 ]

@@ -1,10 +1,11 @@
 """The cases for response times and packets."""
 
 import time
-from statistics import geometric_mean, median
+from statistics import fmean, geometric_mean, median
 
 from benchmarks.bench import Figure
 from gread import api
+from support import ns_line
 
 TRACES = {
     "hospital": "sociopatterns_hospital.dat",
@@ -90,6 +91,42 @@ def responses(bench):
     yield Figure("their geometric mean, steered", geometric_mean(ratios["steered"]), at_most=0.3)
 
 
+def congested_sim(bench):
+    """A line that never moves, offered nearly all that it carries."""
+    file, _, rows = demand = bench.trace(TRACES["pfabric"], 10_000)
+    run = (*demand, *ON_SIM, "--policy", "static", "--packets", "--link-delay", 1)
+    run += LOADS["150 on 1 Mbit/s"]
+    ours, release = bench.in_turns((bench.checkout, run), (bench.release, run))
+    hops, slots = ours.result["hops"], {name: at for at, name in enumerate(ours.result["order"])}
+    pairs = [pair for batch in api.read_trace(file, limit=rows).batches() for pair in batch]
+    packets = [(row / 150, slots[a], slots[b], 1517) for row, (a, b) in enumerate(pairs)]
+    began = time.perf_counter()
+    theirs = ns_line.response_seconds(packets, len(slots), api.Emulation(0.001, link_rate=1))
+    their_speed = hops / (time.perf_counter() - began)
+    speed, release_speed = (hops / run.result["seconds"] for run in (ours, release))
+    yield Figure("hops of packets a second / the release", speed, release_speed, at_least=1.5)
+    yield Figure("the same / ns.py", speed, their_speed)
+    means = _mean_ms(ours), 1000 * fmean(theirs)
+    yield Figure("mean ms / ns.py's", *means, at_least=0.99, at_most=1.01)
+
+
+def swap_time(bench):
+    """In virtual time. `--swap-cost` tells the policy how many hops a swap's time is worth."""
+    demand = bench.trace(TRACES["hospital"], 10_000)
+    run = ("run", *demand, *ON_SIM, "--link-delay", 1, "--rate", 1000)
+    static = _mean_ms(bench.checkout.gread(*run, "--packets", "--policy", "static"))
+    for swap_ms in (0, 1, 3, 10, 30, 100):
+        for name, flags in (
+            ("distributed", ("--packets",)),
+            ("steered", ("--steered",)),
+            ("steered, --swap-cost", ("--steered", "--swap-cost", 1 + 10 * swap_ms)),
+        ):
+            mean = _mean_ms(
+                bench.checkout.gread(*run, *flags, "--policy", "adaptive", "--swap-time", swap_ms)
+            )
+            yield Figure(f"ms / static: swaps of {swap_ms} ms, {name}", mean, static)
+
+
 def backlog(bench):
     def mib(rows, *flags):
         demand = ("--workload", "line", "--nodes", 16, "--requests", bench.size(rows))
@@ -109,7 +146,7 @@ def backlog(bench):
 
 
 def agreement(bench):
-    """How much longer real sockets take than the simulator, and whether they say that they lag."""
+    """How much longer real sockets take than the simulator, and how much they say it is."""
     demand = (*bench.trace(TRACES["hospital"], 1000), "--policy", "adaptive", "--packets")
     for delay in (1, 5):
         run = ("run", *demand, "--rate", 100, "--link-delay", delay)
@@ -117,7 +154,8 @@ def agreement(bench):
         for links in ("grpc", "tcp"):
             real = bench.checkout.gread(*run, "--links", links)
             yield Figure(f"ms on {links} links of {delay} ms / on sim", _mean_ms(real), simulated)
-            yield Figure("1 if it kept the pace", float(real.result["kept_pace"]))
+            added_ms = 1000 * real.result["added_seconds"]
+            yield Figure("ms that it says it added / the gap", added_ms, _mean_ms(real) - simulated)
 
 
 def steered_pace(bench):

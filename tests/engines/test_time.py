@@ -1,6 +1,5 @@
 """When rows are due, what links with a rate do, and what a response time counts."""
 
-import logging
 from statistics import fmean
 
 import pytest
@@ -75,20 +74,6 @@ def test_a_replay_keeps_the_recorded_gaps_and_sim_skips_them(recorded):
     result, outcomes = on_sim(recorded, replay=0.01)
     assert [o.due_seconds for o in outcomes] == pytest.approx([0, 200, 8_640_000])
     assert result.faults == 0
-
-
-@pytest.mark.parametrize(("replay", "is_long"), [(1, True), (1000, False)])
-def test_a_long_wait_on_real_sockets_is_named_before_the_run(
-    replay, is_long, recorded, caplog, monkeypatch
-):
-    def refuse(*_):
-        raise api.InputError("far enough")
-
-    monkeypatch.setattr("gread.engines.grpc.engine.share_slots", refuse)
-    with caplog.at_level(logging.WARNING), pytest.raises(api.InputError, match="far enough"):
-        api.run(recorded, replay=replay)
-    assert ("of real time, and its longest gap about 24 hours" in caplog.text) is is_long
-    assert bool(caplog.text) is is_long
 
 
 def test_no_row_is_served_before_it_is_due_on_real_sockets(links):

@@ -125,6 +125,7 @@ class AgentProcess:
 
     def _tell(self, event: Callable[..., Outgoing], *arguments: Any, ideal_time: float = 0) -> None:
         """Bring the group an event, and send what comes of it. All that has its `ideal_time`."""
+        self._group.set_ideal_time(ideal_time)
         try:
             outgoing = event(*arguments)
         except GreadError:
@@ -140,8 +141,6 @@ class AgentProcess:
         for slot, side, messages in outgoing.frames:
             ends[slot, side].send(messages, ideal_time)
         if frame := outgoing.reports:
-            for report in frame.reports[:] if ideal_time else ():
-                report.ideal_time = ideal_time
             if self._reports and self._reports[-1].epoch == frame.epoch:
                 self._reports[-1].MergeFrom(frame)
             else:

@@ -79,6 +79,10 @@ class AgentGroup:
             metrics_address=metrics_address,
         )
 
+    def set_ideal_time(self, ideal_time: float) -> None:
+        """Of the next events, for their reports."""
+        self._reports.ideal_time = ideal_time
+
     def on_commands(self, commands: Iterable[Command], now: float) -> Outgoing:
         """A frame has come from the controller."""
         self._reports.now, start = now, None

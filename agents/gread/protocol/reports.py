@@ -17,6 +17,7 @@ class Reports:
     def __init__(self, slots: range) -> None:
         self.slots = slots
         self.now = 0.0  # The driver's, in seconds. It is only ever used to measure waits.
+        self.ideal_time = 0.0  # Of the present event, if the driver has one. Reports only bear it.
         self.are_due = False
         self._frame = ReportFrame()
         self._kept: list[tuple[Delivered, float]] = []
@@ -28,7 +29,7 @@ class Reports:
 
     def new_delivered(self, settles_here: bool) -> Delivered:
         """A report for the caller to fill in."""
-        delivered = self._frame.reports.add().delivered
+        delivered = self._new().delivered
         if settles_here:
             self._kept.append((delivered, self.now))
         else:
@@ -36,7 +37,7 @@ class Reports:
         return delivered
 
     def add_arrival(self, packet: Packet) -> None:
-        arrived = self._frame.reports.add().arrived
+        arrived = self._new().arrived
         arrived.number, arrived.hops = packet.number, packet.hops
         if payload := packet.payload:
             arrived.payload = payload
@@ -58,9 +59,15 @@ class Reports:
             self._unsettled[number] = others
         else:
             self.are_due = True
-        settled = self._frame.reports.add().settled
+        settled = self._new().settled
         settled.number = number
         return settled
+
+    def _new(self) -> Report:
+        report = self._frame.reports.add()
+        if self.ideal_time:
+            report.ideal_time = self.ideal_time
+        return report
 
     def take(self, epoch: int) -> ReportFrame:
         for delivered, since in self._kept:

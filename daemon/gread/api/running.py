@@ -1,5 +1,6 @@
 """Running a demand on a line of its own."""
 
+import logging
 import os
 from collections.abc import Sequence
 from typing import Unpack
@@ -13,6 +14,7 @@ from gread.config.record import Record
 from gread.engines import Engine, Setup, engine_and_load, open_engine
 from gread.engines.faults import plan_faults
 from gread.engines.load import Load
+from gread.engines.long_runs import long_run_warnings
 from gread.engines.result import Result
 from gread.engines.shapes import shape_of
 from gread.engines.tally import Observer, PacketObserver
@@ -82,6 +84,8 @@ def run(
     record.add_demand(trace, load, seed, len(placed))
 
     def start(folder: OutputFolder | None) -> Engine:
+        for warning in long_run_warnings(engine, load, setup.emulation, trace, names):
+            logging.getLogger("gread.engine").warning("%s", warning)
         return open_engine(engine, names, keeping_output(setup, folder))
 
     return play_trace(

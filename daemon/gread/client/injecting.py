@@ -13,6 +13,7 @@ from gread.client.packets import RemotePacketEngine
 from gread.client.remote import RemoteEngine
 from gread.emulation import Emulation
 from gread.engines.load import Load
+from gread.engines.long_runs import long_run_warnings
 from gread.engines.result import Result
 from gread.engines.tally import Observer, PacketObserver, play
 from gread.errors import InputError, LineChangedError, UnavailableError, UnknownNodeError
@@ -64,14 +65,16 @@ def inject(
     load = load.of(trace)
     names = starting_order(trace, order, nodes=nodes, seed=seed)
     layout = calls.layout(connection).answer()
-    load.check_size(layout.payload_bytes if payload_bytes is None else payload_bytes)
+    packet_bytes = layout.payload_bytes if payload_bytes is None else payload_bytes
+    load.check_size(packet_bytes)
     if reset:
         names = with_idle_nodes(names, layout.nodes)
     else:
         _check_names(trace, names := layout.order)
 
     def start() -> RemoteEngine:
-        if warning := load.long_wait():
+        links = Emulation(payload_bytes=packet_bytes, link_rate=layout.link_rate)
+        for warning in long_run_warnings("grpc", load, links, trace, names):
             log.warning("%s", warning)
         first = calls.reset(connection, names).answer() if reset else layout
         return _engine_for(load)(connection, first, load, retry_for_seconds, payload_bytes)

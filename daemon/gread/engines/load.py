@@ -13,14 +13,12 @@ from gread.errors import InputError
 from gread.hosts.settings import HostSettings
 from gread.settings.checks import yes_or_no
 from gread.settings.declaring import Setting, check_settings
-from gread.wording import roughly
 
 if TYPE_CHECKING:
     from gread.programs.declaration import Programs
     from gread.traces import Demand, Trace
 
 _PANEL = "Load"
-_LONG_SECONDS = 600
 
 
 def _speed(name: str, value: Any) -> float:
@@ -71,8 +69,6 @@ class Load:
     # What `of` has taken from a trace.
     recorded_times: Iterable[float] = field(default=(), compare=False, repr=False)
     recorded_sizes: Iterable[int] = field(default=(), compare=False, repr=False)
-    longest_gap_seconds: float = field(default=0, compare=False)
-    span_seconds: float = field(default=0, compare=False)
 
     def __post_init__(self) -> None:
         check_settings(self)
@@ -102,13 +98,7 @@ class Load:
 
     def of(self, trace: "Trace") -> Self:
         """For a trace that `read` has returned."""
-        return replace(
-            self,
-            recorded_times=trace.times or (),
-            recorded_sizes=trace.sizes or (),
-            longest_gap_seconds=trace.longest_gap_seconds,
-            span_seconds=trace.span_seconds,
-        )
+        return replace(self, recorded_times=trace.times or (), recorded_sizes=trace.sizes or ())
 
     def due_seconds(self) -> Iterator[float | None]:
         """For each row, how long after the first."""
@@ -117,19 +107,6 @@ class Load:
         if replay := self.replay:
             return (seconds / replay for seconds in self.recorded_times)
         return repeat(None)
-
-    def long_wait(self) -> str:
-        """A warning for an engine that runs in real time, if the recorded times call for one."""
-        if not self.replay or self.span_seconds / self.replay < _LONG_SECONDS:
-            return ""
-        run, gap = (
-            seconds / self.replay for seconds in (self.span_seconds, self.longest_gap_seconds)
-        )
-        waiting = f", and its longest gap {roughly(gap)}" if gap >= 60 else ""
-        return (
-            f"At `replay={self.replay:g}` the trace takes {roughly(run)} of real time{waiting}. "
-            "Raise `replay`, or use `engine='sim'`, which skips all waiting."
-        )
 
     def packet_bytes(self, payload_bytes: int) -> int:
         """The size of a full packet."""

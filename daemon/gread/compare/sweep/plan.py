@@ -1,5 +1,6 @@
 """What a sweep or a comparison is to run. Bad input is refused here, before any run."""
 
+import logging
 import math
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -14,6 +15,7 @@ from gread.compare.starts import Start, starts
 from gread.compare.sweep.axes import ADVERSARY, AXES, NODES, TOPOLOGY, WORKLOAD, Axis, Point
 from gread.compare.sweep.demands import Draw
 from gread.compare.sweep.record import comparison_record, sweep_record
+from gread.engines.long_runs import long_run_warnings
 from gread.errors import InputError
 from gread.paper.adversary import hiding_place
 from gread.settings.checks import yes_or_no
@@ -94,14 +96,14 @@ class Plan:
         warnings: dict[str, None] = {}
         for (point, first), other in product(zip(self._demands, firsts, strict=True), self._others):
             conditions = self._conditions({**point, **other})
-            load = conditions.setup.load.of(first.trace)
-            if conditions.engine == "grpc" and (warning := load.long_wait()):
-                warnings[warning] = None
+            run = (conditions.engine, conditions.setup.load, conditions.setup.emulation)
+            warnings |= dict.fromkeys(long_run_warnings(*run, first.trace, first.order))
             if point.get(WORKLOAD) == ADVERSARY:
                 hiding_place(conditions.setup.topology.sized(len(first.order)))
             for variant in self.variants:
                 conditions.check(variant.rules, first.order)
-        self.warnings = list(warnings)
+        for warning in warnings:
+            logging.getLogger("gread.engine").warning("%s", warning)
         # On real sockets, runs beside each other would slow each other down.
         self.needs_quiet = conditions.engine == "grpc" and conditions.has_network
 

@@ -29,8 +29,6 @@ def run_sweep(plan: Plan, executor: Executor | None, workers: int | None) -> Swe
     has_programs = bool(experiment.conditions.setup.load.programs)
     with ExitStack() as stack:
         executor = stack.enter_context(_executor(executor, workers, plan))
-        for warning in plan.warnings:
-            _log.warning(warning)
         journal = csv_file = None
         if folder := stack.enter_context(optional_folder(experiment.out)):
             folder.keep_settings(plan.record)

@@ -206,7 +206,8 @@ class Controller:
                 request = self._sequencer.on_delivered(report.delivered, now)
                 added.cause_time = report.ideal_time
                 if not request.is_sample:
-                    added.on_delivery(added.cause_time, request.due_seconds or 0, now)
+                    delivered_at = now - report.delivered.kept_seconds
+                    added.on_delivery(added.cause_time, request.due_seconds or 0, delivered_at)
             elif kind == "settled":
                 self._sequencer.on_settled(report.settled)
                 added.cause_time = report.ideal_time

@@ -1,7 +1,6 @@
 """Feeding requests and faults to a local cluster."""
 
 import contextlib
-import logging
 import math
 import secrets
 import time
@@ -25,8 +24,6 @@ from gread.policies import Move
 from gread.values.packet import Packet
 from gread.wire.access import Access
 
-log = logging.getLogger("gread.engine")
-
 _PROGRESS_SECONDS = 0.1
 _HEAD_START_SECONDS = 0.05  # For the first rows to reach the controller before they are due.
 
@@ -40,8 +37,6 @@ class GrpcEngine(LiveEngine):
                 "`faults='controller'` would end this very process; use `engine='sim'`, "
                 "or kill a `gread up --state DIR`"
             )
-        if warning := setup.load.long_wait():
-            log.warning("%s", warning)
         began = time.perf_counter()
         super().__init__(setup)
         self._faults_due = 0

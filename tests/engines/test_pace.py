@@ -1,0 +1,84 @@
+"""What our own processes add to the times on real sockets, and the verdict on that."""
+
+import pytest
+
+from gread import api
+from gread.output import time_words
+from gread.values import pace
+from support.lines import line_here
+
+SLOW_POLICY = """
+import time
+from gread.policies import Chase
+class Slow(Chase):
+    def decide(self, meeting):
+        time.sleep(0.03)
+        return super().decide(meeting)
+"""
+
+
+def emulated_seconds(result):
+    return result.response_seconds["mean"] - result.added_seconds
+
+
+@pytest.mark.parametrize("packets", [False, True])
+def test_without_what_was_added_the_times_are_those_of_the_network(packets, links):
+    emulation = api.Emulation(0.02, payload_bytes=2500, link_rate=1)
+    settings = {"policy": "static", "emulation": emulation, "rate": 1, "steered": packets}
+    simulated = api.run([(0, 3)], nodes=4, engine="sim", **settings)
+    real = api.run([(0, 3)], nodes=4, processes=2, links=links, **settings)
+    assert simulated.added_seconds is None
+    assert real.added_seconds > 0
+    assert emulated_seconds(real) == pytest.approx(simulated.response_seconds["mean"], rel=0.02)
+
+
+def test_a_wait_for_earlier_moves_is_ours_only_as_far_as_we_have_delayed_them(tmp_path):
+    (file := tmp_path / "slow.py").write_text(SLOW_POLICY.replace("Chase", "Gread"))
+    demand, emulation = [(0, 3), (1, 5), (2, 4), (0, 5)], api.Emulation(0.005)
+    settings = {"nodes": 6, "emulation": emulation, "rate": 1e6, "in_flight": 1}
+    simulated = api.run(demand, engine="sim", **settings)
+    real = api.run(demand, policy=f"{file}:Slow", processes=1, **settings)
+    assert emulated_seconds(real) == pytest.approx(simulated.response_seconds["mean"], rel=0.2)
+    assert real.added_seconds > 0.1
+    assert real.kept_pace is False
+    assert "on the sim engine" in time_words.caveats(real)[-1]
+
+
+def test_an_outage_is_not_ours():
+    demand, emulation = [(0, 1)] * 100, api.Emulation(0.001)
+    result = api.run(demand, policy="static", rate=200, emulation=emulation, faults="crash")
+    # Half of the rows fall due in it.
+    assert emulated_seconds(result) > 0.1 * result.recovery_seconds[0] > 0.01
+
+
+def test_an_injection_counts_only_its_own_rows():
+    with line_here(2, policy="static") as (_, client):
+        client.inject([(0, 1)] * 2000)  # On links that take no time, all is added.
+        client.set(link_delay_seconds=0.1)
+        result = client.inject([(0, 1)] * 3, rate=100)
+    assert emulated_seconds(result) > 0.09
+
+
+def test_where_links_take_no_time_all_of_it_is_ours():
+    result = api.run(api.workload("uniform", nodes=8, requests=3000), policy="static", rate=1e7)
+    assert result.added_seconds == pytest.approx(result.response_seconds["mean"], rel=1e-3)
+    assert result.kept_pace is False
+
+
+@pytest.mark.parametrize(
+    ("added", "response", "has_slow_links", "expected"),
+    [
+        (0.24, 1, True, True),
+        (0.26, 1, True, False),
+        (0.0009, 0.001, True, False),
+        (0.004, 0.004, False, True),
+        (0.006, 0.006, False, False),
+    ],
+)
+def test_what_is_little(added, response, has_slow_links, expected):
+    assert pace.is_little(added, response, has_slow_links=has_slow_links) is expected
+
+
+def test_hosts_are_not_sent_to_the_simulator():
+    assert "sim" in pace.warning(1, 2, on_hosts=False)
+    assert "sim" not in pace.warning(1, 2, on_hosts=True)
