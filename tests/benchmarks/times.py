@@ -111,15 +111,15 @@ def congested_sim(bench):
 
 
 def swap_time(bench):
-    """In virtual time. `--swap-cost` tells the policy how many hops a swap's time is worth."""
+    """When adjusting stops paying, in virtual time."""
     demand = bench.trace(TRACES["hospital"], 10_000)
     run = ("run", *demand, *ON_SIM, "--link-delay", 1, "--rate", 1000)
     static = _mean_ms(bench.checkout.gread(*run, "--packets", "--policy", "static"))
-    for swap_ms in (0, 1, 3, 10, 30, 100):
+    for swap_ms in (0.01, 1, 3, 10, 30):
         for name, flags in (
             ("distributed", ("--packets",)),
             ("steered", ("--steered",)),
-            ("steered, --swap-cost", ("--steered", "--swap-cost", 1 + 10 * swap_ms)),
+            ("steered, at a cost of 16", ("--steered", "--swap-cost", 16)),
         ):
             mean = _mean_ms(
                 bench.checkout.gread(*run, *flags, "--policy", "adaptive", "--swap-time", swap_ms)

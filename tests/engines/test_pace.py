@@ -1,8 +1,11 @@
 """What our own processes add to the times on real sockets, and the verdict on that."""
 
+import time
+
 import pytest
 
 from gread import api
+from gread.client.pipeline import _Unanswered
 from gread.output import time_words
 from gread.values import pace
 from support.lines import line_here
@@ -57,6 +60,14 @@ def test_an_injection_counts_only_its_own_rows():
         client.set(link_delay_seconds=0.1)
         result = client.inject([(0, 1)] * 3, rate=100)
     assert emulated_seconds(result) > 0.09
+
+
+def test_a_client_that_sends_late_has_added_that(monkeypatch):
+    on_sending = _Unanswered.on_sending
+    monkeypatch.setattr(_Unanswered, "on_sending", lambda *a: time.sleep(0.2) or on_sending(*a))
+    with line_here(2, policy="static", emulation=api.Emulation(0.01)) as (_, client):
+        result = client.inject([(0, 1)], rate=1)
+    assert (result.added_seconds > 0.2, result.kept_pace) == (True, False)
 
 
 def test_where_links_take_no_time_all_of_it_is_ours():

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import Any
 
@@ -29,7 +29,6 @@ class _Unanswered:
     batch: pb.InjectRequest
     due_seconds: Sequence[float]  # Of each request, or empty if they are due when there is room.
     after_seq: int | None = None  # The highest that we had been told of when we first sent it.
-    queued_seconds: float = field(default_factory=time.monotonic)
     first_sent_seconds: float = 0
     sent_seconds: float = 0
 
@@ -75,7 +74,6 @@ class Pipeline:
         self._connection, self._line_id = connection, layout.line_id
         self._retry_for_seconds, self._before_resending = retry_for_seconds, before_resending
         self._unanswered: deque[_Unanswered] = deque()
-        self._late_seconds = 0.0
         self.unanswered_requests = 0  # With those that are not due yet.
         self._sending: SimpleQueue[_Unanswered | None] = SimpleQueue()
         self._stream_closed = threading.Event()
@@ -88,11 +86,6 @@ class Pipeline:
         """All outcomes still to come have a higher seq: they were sent after this one's answer."""
         after_seq = self._unanswered[0].after_seq if self._unanswered else None
         return self._highest_seq if after_seq is None else after_seq
-
-    @property
-    def mean_late_seconds(self) -> float:
-        """How late we sent a row ourselves, with no outage or full line to blame."""
-        return self._late_seconds / max(1, self._requests)
 
     def send(
         self,
@@ -189,12 +182,8 @@ class Pipeline:
         self, waiting: Iterable[_Unanswered], closed: threading.Event
     ) -> Iterator[pb.InjectRequest]:
         """gRPC draws from this on a thread of its own, so no answer or observer delays a row."""
-        opened_seconds = time.monotonic()
         for unanswered in waiting:
             if closed.wait(min(unanswered.seconds_until_due(), threading.TIMEOUT_MAX)):
                 return
-            if unanswered.due_seconds and unanswered.after_seq is None:
-                now, ready = time.monotonic(), max(unanswered.queued_seconds, opened_seconds)
-                self._late_seconds += sum(now - max(due, ready) for due in unanswered.due_seconds)
             unanswered.on_sending(self._highest_seq)
             yield unanswered.batch

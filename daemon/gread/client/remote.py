@@ -109,8 +109,7 @@ class RemoteEngine(Engine):
             lambda: calls.layout(self._connection).answer(),
         )
         first, last = self._first_layout, self._last_layout
-        added_seconds = added_between(first, last) + self._pipeline.mean_late_seconds
-        traffic = replace(Traffic.between(first, last), added_seconds=added_seconds)
+        traffic = replace(Traffic.between(first, last), added_seconds=added_between(first, last))
         if last.changed_settings != first.changed_settings:
             log.warning("The settings changed on the way, and the result names the first ones.")
         if not self.has_lost_sight or last.line_id != first.line_id:

@@ -53,9 +53,7 @@ class Driver:
         self.request_listeners: list[Callable[[list[Outcome]], None]] = []  # Without the sample.
         self.duration_listeners: list[Callable[[list[float]], None]] = []  # Arrival to commit.
         self.packet_listeners: list[Callable[[list[Packet]], None]] = []  # Told of each delivery.
-        self.drop_listeners: list[
-            Callable[[list[Packet]], None]
-        ] = []  # And of each at a full link.
+        self.drop_listeners: list[Callable[[list[Packet]], None]] = []  # At a full link.
         self.steering_listeners: list[Callable[[Steering], None]] = []
         self.reset_listeners: list[Callable[[], None]] = []
         self.tick_listeners: list[Callable[[], None]] = []  # Told as the agents are polled.
@@ -205,7 +203,6 @@ class Driver:
         async with self._packets_turn if are_packets else self._turn:
             self._check_line(line_id)
             self._check_available()
-            logic.added_time.cause_time = time.monotonic()  # A client knows how late it was.
             receipt = self.offer(submissions, sender := sender or Sender())
             try:
                 await self._until(receipt.is_taken)
