@@ -335,12 +335,12 @@ def test_a_repeated_option_of_a_sweep_stays_several_lists(cli):
     assert saved()["policy-option"] == [{"sizes": "2,3"}, {"sizes": "4"}]
 
 
-def test_a_settings_file_of_the_users_is_never_replaced(cli):
+def test_a_users_own_settings_in_the_folder_stay_and_ours_go_beside_them():
     text = write("mine/settings.toml", 'engine = "model"\nout = "."\n').read_text()
-    with pytest.raises(api.InputError, match=r"settings\.toml is not gread's"):
-        cli("run", "--config", "mine/settings.toml")
-    assert os.listdir("mine") == ["settings.toml"]  # noqa: PTH208
+    assert "is left alone" in gread("run", "--config", "mine/settings.toml").stderr
     assert Path("mine/settings.toml").read_text() == text
+    first = json.loads(Path("mine/summary.json").read_text())
+    assert gread_json("run", "--config", "mine/gread-settings.toml")["cost"] == first["cost"]
 
 
 def test_the_settings_go_when_another_report_takes_the_folder(cli):

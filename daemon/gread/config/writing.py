@@ -13,10 +13,10 @@ from gread.config.record import Record
 from gread.settings.declaring import flag_for
 
 
-def settings_text(record: Record, heading: str, folder: Path) -> str:
-    """For a file in this folder. It names no `out`, so a repeat leaves the folder alone."""
+def settings_text(record: Record, heading: str, name: str, folder: Path) -> str:
+    """For the file of this name in this folder. It names no `out`, so a repeat leaves the folder alone."""
     move = partial(from_folder, folder=folder)
-    missing = {_key(name): reason for name, reason in record.missing.items()}
+    missing = {_key(argument): reason for argument, reason in record.missing.items()}
     document = {}
     for key, value in _keys_and_values(record, record.with_paths(move)):
         if _is_unicode(tomli_w.dumps({key: value})):
@@ -28,7 +28,7 @@ def settings_text(record: Record, heading: str, folder: Path) -> str:
     document[MISSING] = {
         key: reason.encode(errors="replace").decode() for key, reason in missing.items()
     }
-    advice = f"Repeat it with: gread {record.command} --config settings.toml"
+    advice = f"Repeat it with: gread {record.command} --config {name}"
     if missing:
         advice = f"They cannot repeat it without those under [{MISSING}]."
     body = tomli_w.dumps({key: value for key, value in document.items() if value != {}})

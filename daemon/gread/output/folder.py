@@ -1,6 +1,7 @@
 """The `--out` folder, which holds all of one run's files or all of the run's before."""
 
 import json
+import logging
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -16,6 +17,7 @@ from gread.output.ownership import (
     PROGRAM_OUTPUT,
     SETTINGS_FILE,
     SETTINGS_HEADING,
+    SPARE_SETTINGS_FILE,
     SUMMARY_MARK,
     head_of,
     is_our_summary,
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
     from gread.output.report.page import Page
 
 _FIGURES = re.compile(rb'<meta name="gread-figures" content="([\w. -]*)">')
+
+_log = logging.getLogger("gread.output")
 
 
 class WriteError(GreadError):
@@ -49,6 +53,7 @@ class OutputFolder:
             # A shell that sends our JSON there makes the file before we start.
             "summary.json": lambda path: is_ours(path) or _is_empty_file(path),
         }
+        self._settings_name = SETTINGS_FILE
         self._settings_text: Callable[[Path], str] | None = None
         self._cleanup = ExitStack()
         try:
@@ -85,9 +90,15 @@ class OutputFolder:
         """Claim settings.toml, which is then written with the summary."""
         from gread.config.writing import settings_text  # Only a run that writes needs its library.
 
-        self.claim(SETTINGS_FILE)
+        if self._is_taken(SETTINGS_FILE):  # Earlier releases ran here, so we must too.
+            self._settings_name = SPARE_SETTINGS_FILE
+            self.claim(SPARE_SETTINGS_FILE)
+            _log.warning(
+                f"{self.out / SETTINGS_FILE} is not gread's, and is left alone. "
+                f"This run's settings go to {SPARE_SETTINGS_FILE}."
+            )
         record.keep_digests()
-        self._settings_text = partial(settings_text, record, SETTINGS_HEADING)
+        self._settings_text = partial(settings_text, record, SETTINGS_HEADING, self._settings_name)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -157,7 +168,8 @@ class OutputFolder:
     def _write_settings(self, folder: Path) -> None:
         """Its paths count from a folder as deep as this one, where the draft will end up."""
         if self._settings_text:
-            (self.draft / SETTINGS_FILE).write_text(self._settings_text(folder), encoding="utf-8")
+            text = self._settings_text(folder)
+            (self.draft / self._settings_name).write_text(text, encoding="utf-8")
 
     def _set_aside(self, name: str) -> Path:
         """Publish the draft in a new folder, `name`-1 or the next that is free, within `out`."""
@@ -171,11 +183,12 @@ class OutputFolder:
 
     def _earlier_report(self) -> list[str]:
         """Its page, the figures that the page lists in its head, and what only some runs write."""
+        logs = ["packets.csv", SETTINGS_FILE, SPARE_SETTINGS_FILE]
         if self._has_report and (listed := _FIGURES.search(head_of(self.out / "report.html"))):
             names = listed[1].decode().split()
             figures = [name + end for name in names for end in (".svg", ".pdf")]
-            return ["report.html", "packets.csv", PROGRAM_OUTPUT, SETTINGS_FILE, *figures]
-        return ["packets.csv", SETTINGS_FILE] if self._has_report else []
+            return ["report.html", PROGRAM_OUTPUT, *logs, *figures]
+        return logs if self._has_report else []
 
     def close(self) -> None:
         self._cleanup.close()

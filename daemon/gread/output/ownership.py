@@ -22,10 +22,11 @@ _SUMMARY_KEYS = (
 )
 PACKETS_HEADER = "source,destination,bytes,hops,due_seconds,response_seconds"
 PROGRAM_OUTPUT = "program-output"
-SETTINGS_FILE = "settings.toml"
+SETTINGS_FILE, SPARE_SETTINGS_FILE = "settings.toml", "gread-settings.toml"
 SETTINGS_HEADING = "# gread wrote these settings with the results beside them."
 _LOG_STARTS = {
     SETTINGS_FILE: SETTINGS_HEADING,
+    SPARE_SETTINGS_FILE: SETTINGS_HEADING,
     "requests.csv": "seq,source,destination,hops,swaps",
     "packets.csv": PACKETS_HEADER,
     "programs.csv": "host,run,status,seconds,measure,output",
