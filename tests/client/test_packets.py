@@ -75,6 +75,7 @@ def test_an_injection_gives_the_result_and_the_files_of_a_run(still, tmp_path):
             rows = [(r["source"], r["bytes"], r["hops"]) for r in csv.DictReader(file)]
         return sorted(rows), sorted(each.name for each in (tmp_path / folder).iterdir())
 
+    (tmp_path / "a/settings.toml").unlink()  # An injection cannot repeat its cluster.
     assert files("a") == files("b")
     assert still[1].traffic().pairs[0] == ("0", "5", 1, 4000)
 
