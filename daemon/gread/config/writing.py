@@ -14,7 +14,7 @@ from gread.settings.declaring import flag_for
 
 
 def settings_text(record: Record, heading: str, name: str, folder: Path) -> str:
-    """For the file of this name in this folder. It names no `out`, so a repeat leaves the folder alone."""
+    """For a file in this folder. It names no `out`, so a repeat leaves the folder alone."""
     move = partial(from_folder, folder=folder)
     missing = {_key(argument): reason for argument, reason in record.missing.items()}
     document = {}
