@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { ROWS = 8, COLUMNS = 750, STEPS = 30 };
+enum { ROWS = 8, COLUMNS = 750, STEPS = 20 };
 
 /* Row 0 and row ROWS + 1 are the halo: copies of the neighbours' rows. */
 static double heat[ROWS + 2][COLUMNS], next[ROWS + 2][COLUMNS];

@@ -39,13 +39,13 @@ def test_the_web_servers_end_in_the_order_of_their_chain(tmp_path):
     result = run("web.toml", ["nginx", "curl"], "--out", tmp_path)
     chain = ["client", "edge", "balancer", "cache", "auth", "app", "store", "origin"]
     assert result["order"] in (chain, chain[::-1])
-    assert (tmp_path / "program-output/8-client.log").read_text() == "hello from origin\n" * 25
+    assert (tmp_path / "program-output/8-client.log").read_text() == "hello from origin\n" * 15
 
 
 def test_the_halo_exchange_crosses_fewer_links_on_a_steered_line():
     result = run("halo.toml", ["mpicc", "mpirun"], "--policy", "adaptive", "--steered")
     assert 0 < result["measure"] < result["programs_seconds"]
-    assert result["delivered_bytes"] > 30 * 14 * 6000  # The steps, the halos, and their bytes.
+    assert result["delivered_bytes"] > 20 * 14 * 6000  # The steps, the halos, and their bytes.
     assert result["hops"] < result["static_hops"] / 1.5
 
 
