@@ -6,6 +6,7 @@ import pytest
 
 from gread.binding.bound import BoundPolicy
 from gread.binding.rules import Rules
+from gread.controller.logic.added_time import AddedTime
 from gread.controller.logic.autonomous import AutonomousSequencer
 from gread.controller.logic.committed import Committed
 from gread.controller.logic.membership import Process
@@ -47,7 +48,7 @@ def commit(sequencer):
 
 
 def admitted(sequencer):
-    process = Process(range(len(ORDER)), "", "")
+    process = Process(range(len(ORDER)), "", "", AddedTime(0))
     sequencer.admit([process] * len(ORDER), 0)
     return [command.enter for command in process.take_commands().commands]
 
