@@ -60,6 +60,22 @@ def test_bursts_that_drain_in_time_do_not(tmp_path):
     assert replayed(tmp_path, [(row // 100 * 3, 3000) for row in range(500)]) is False
 
 
+def test_a_light_trace_that_ends_on_its_largest_burst_has_none(tmp_path):
+    assert replayed(tmp_path, [(0, 100), (40, 100), *[(100, 100)] * 300]) is False
+
+
+@pytest.mark.parametrize("rows", [2, 3, 4])
+def test_a_few_rows_that_overload_the_line_are_not_taken_for_a_light_load(tmp_path, rows):
+    assert replayed(tmp_path, [(row / 100, 15_000) for row in range(rows)]) is None
+
+
+def test_nor_are_a_few_huge_rows_among_many_that_go_another_way():
+    backlog, times = Backlog(), [row / 10 for row in range(1000)]
+    backlog.add([Packet("a", "b", due_seconds=at, response_seconds=0.01) for at in times])
+    backlog.add([Packet("c", "d", due_seconds=at, response_seconds=9 * at) for at in times[::200]])
+    assert backlog.grew(idle_seconds=0) is None
+
+
 def test_rows_that_are_all_due_at_once_tell_nothing(tmp_path):
     assert replayed(tmp_path, [(5, 1500)] * 100) is None
 

@@ -65,12 +65,17 @@ class Backlog:
         quarter = _LOOKS // 4
         growth = min(sizes[-quarter:]) - min(sizes[quarter : 2 * quarter])
         above_peak = sizes[-1] - max(sizes[:-quarter])
+        overtime = self._delivered.last - end
         # On a line that just keeps up, chance moves the backlog by about so much.
         chance = math.sqrt(self._rows)
         # Twice, since searches are slow on links that are merely busy.
-        has_queued = self._delivered.last - end > 2 * idle_seconds
+        has_queued = overtime > 2 * idle_seconds
         if growth > chance and above_peak > -chance and has_queued:
             return True
+        # However large the last burst was. Any overload leaves overtime in proportion to the run.
+        ended_on_time = overtime <= _FLAT_SHARE * end
         is_flat = growth <= max(1, _FLAT_SHARE * self._rows) and above_peak <= chance
+        # A few huge rows can overload a link, and yet hardly show in the count.
+        is_flat = is_flat and overtime <= end / 2
         is_draining = sizes[-1] < min(sizes[-2 * quarter : -quarter]) - chance
-        return False if is_flat or is_draining else None
+        return False if ended_on_time or is_flat or is_draining else None
