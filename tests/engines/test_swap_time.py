@@ -119,6 +119,22 @@ def test_a_running_cluster_takes_a_new_one():
         assert client.inject([(0, 3)] * 2).duration_seconds >= 0.1
 
 
+@pytest.mark.parametrize("mode", MODES[:2])
+def test_a_story_counts_it_in_link_delays(mode):
+    links = api.Emulation(0.001, swap_time_seconds=0.03)
+    story = api.explain(
+        [(0, 2)], 1, nodes=3, policy="chase", emulation=links, autonomous=autonomous
+    )
+    took = {each["kind"]: round(each["arrival_time"] - each["time"]) for each in story.messages}
+    assert (took["probe"], took["swap"]) == (1, 31)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_story_needs_a_link_delay_to_count_it_in(mode):
+    with pytest.raises(api.InputError, match="add `link_delay_seconds`"):
+        api.explain([(0, 1)], 1, emulation=api.Emulation(swap_time_seconds=1), **mode)
+
+
 def test_the_model_refuses_it():
     with pytest.raises(api.InputError, match="has no agents, processes, links"):
         api.run([(0, 1)], engine="model", emulation=api.Emulation(swap_time_seconds=1))

@@ -36,6 +36,11 @@ def explain_requests(
             "a request is explained without its time; "
             "drop `rate` and `replay`, or add `packets=True`"
         )
+    if setup.emulation.swap_time_seconds and not setup.emulation.link_delay_seconds:
+        raise InputError(
+            "a story counts its times in link delays; "
+            "add `link_delay_seconds`, or drop `swap_time_seconds`"
+        )
     check_order(order, limits.CLUSTER_NODES)
     with optional_folder(out, report=False) as folder:
         if folder:

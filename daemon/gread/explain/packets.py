@@ -98,7 +98,7 @@ class _Recorder:
 
     def finish(self) -> Timeline:
         self._timeline.messages.sort(key=lambda message: message.time)
-        self._timeline.to_link_delays(self._start)
+        self._timeline.to_link_delays(self._start, self._cluster.links.emulation)
         return self._timeline
 
     def _slot_of(self, name: str, time: float) -> int:

@@ -21,6 +21,7 @@ class Recorder:
         self.last_arrival_seconds = 0.0  # Of a message of the wanted.
         self._timeline = Timeline()
         self._clock, self._agents, self._wanted = cluster.clock, cluster.agents(), wanted
+        self._emulation = cluster.links.emulation
         self._searches = _SearchOwners()
         self._is_recording, self._start_seconds, self._messages = False, 0.0, 0
         self._receivers: defaultdict[float, list[int]] = defaultdict(list)  # By time of arrival.
@@ -46,7 +47,7 @@ class Recorder:
             for wait in waits.values():
                 wait.end_time = self._clock.now
         timeline.shared_searches = self._searches.shared
-        timeline.to_link_delays(self._start_seconds)
+        timeline.to_link_delays(self._start_seconds, self._emulation)
         return timeline
 
     def _on_frame(self, slot: int, side: Side, frame: list[LinkMessage], arrival: float) -> None:

@@ -6,6 +6,8 @@ from statistics import fmean
 
 from msgspec import Struct
 
+from gread.emulation import Emulation
+
 
 class Message(Struct, gc=False):
     """One message on one link."""
@@ -84,9 +86,11 @@ class Timeline:
         """The waits of these requests, and for them."""
         return [wait for wait in self.waits if wait.request in requests or wait.holder in requests]
 
-    def to_link_delays(self, start_seconds: float) -> None:
+    def to_link_delays(self, start_seconds: float, links: Emulation) -> None:
         """Turn all times from seconds into link delays: the mean time over a link is 1."""
         unit_seconds = fmean([m.arrival_time - m.time for m in self.messages] or [1])
+        if links.swap_time_seconds:  # The waves would stretch the mean.
+            unit_seconds = links.link_delay_seconds
 
         def converted(seconds: float) -> float:
             return round((seconds - start_seconds) / unit_seconds, 1)
