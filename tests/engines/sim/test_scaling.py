@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 from gread import api
 from gread.engines.sim.clock import Clock
+from gread.policies import CentralPolicy
 from support.commands import gread, gread_json
 
 MODES = [{}, {"autonomous": True}, {"packets": True}, {"steered": True}]
@@ -54,6 +56,39 @@ def test_a_network_1000_times_slower_gives_1000_times_the_times(network, rate, m
     assert slow.backlog_grew == fast.backlog_grew
     scaled = {name: 1000 * seconds for name, seconds in fast.response_seconds.items()}
     assert slow.response_seconds == pytest.approx(scaled, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("steered", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_so_does_a_trace_with_its_recorded_times_and_sizes(steered, seed, tmp_path):
+    random = Random(seed)
+    times = sorted(random.sample(range(50_000), 40))
+    rows = [[at, *random.sample(range(8), 2), random.randrange(9000)] for at in times]
+    with (trace := tmp_path / "flows.csv").open("w") as file:
+        csv.writer(file).writerows([["time_ns", "src", "dst", "bytes"], *rows])
+
+    def result(slower):
+        links = api.Emulation(1e-7 * slower, 0, 0, 0, 100_000 / slower, 1e-6 * slower)
+        load = {"replay": 3 / slower, "packets": True, "sizes": True, "steered": steered}
+        return api.run(trace, engine="sim", policy="chase", emulation=links, **load)
+
+    fast, slow = result(1), result(1000)
+    assert (slow.cost, slow.order) == (fast.cost, fast.order)
+    scaled = {name: 1000 * seconds for name, seconds in fast.response_seconds.items()}
+    assert slow.response_seconds == pytest.approx(scaled, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("rate", [3, 3e3, 3e8])
+def test_a_central_policy_is_told_the_time_as_finely_at_any_scale(rate):
+    told = []
+
+    class Timekeeper(CentralPolicy):
+        def adjust(self, line, source, destination):
+            told.append(line.now * rate)
+
+    links = api.Emulation(1 / rate)
+    api.run([(0, 1)] * 5, engine="sim", policy=Timekeeper, emulation=links, rate=rate)
+    assert told == pytest.approx(range(5), rel=1e-8)
 
 
 def test_idle_hops_on_fast_links_take_what_arithmetic_says(tmp_path):

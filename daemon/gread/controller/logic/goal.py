@@ -4,6 +4,7 @@ Nothing waits for it. Rows gather in a reservoir while it works through the last
 takes too long over those, it is drawn only as many at a time as it has shown that it can take.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 
 from msgspec import Struct
@@ -86,6 +87,12 @@ class Goal:
         self._drawn, self._drawn_at, self._seen_of_drawn = rows, now, 0
 
 
+def seconds_between(earlier: float, later: float) -> float:
+    """Without the digits that only a clock's rounding has made, however short the time is."""
+    digits = 11 - math.floor(math.log10(later)) if later > 0 else 0
+    return round(later - earlier, max(9, digits))
+
+
 class _Policy:
     """All that answering touches."""
 
@@ -100,7 +107,7 @@ class _Policy:
         if self._first_due is None:
             self._first_due = row.due_seconds
         # A request is shown only once it is served, and time must not run backwards for that.
-        self._now = max(self._now, round(row.due_seconds - self._first_due, 9))
+        self._now = max(self._now, seconds_between(self._first_due, row.due_seconds))
         return model.serve_row(row.source, row.destination, self._now, row.size)
 
 

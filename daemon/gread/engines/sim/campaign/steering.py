@@ -4,6 +4,7 @@ from collections import deque
 
 from gread.binding.rules import Rules
 from gread.controller.logic.controller import Controller
+from gread.controller.logic.goal import seconds_between
 from gread.controller.logic.ticket import Submission
 from gread.engines.sim.campaign.violation import Violation
 from gread.errors import PolicyError
@@ -57,7 +58,7 @@ class GoalAudit:
         due = row.due_seconds or 0
         if self._first_due is None:
             self._first_due = due
-        self._now = max(self._now, round(due - self._first_due, 9))
+        self._now = max(self._now, seconds_between(self._first_due, due))
         model, pair = self._model, (row.source, row.destination)
         try:
             if isinstance(model, Model):
