@@ -122,9 +122,7 @@ def test_a_running_cluster_takes_a_new_one():
 @pytest.mark.parametrize("mode", MODES[:2])
 def test_a_story_counts_it_in_link_delays(mode):
     links = api.Emulation(0.001, swap_time_seconds=0.03)
-    story = api.explain(
-        [(0, 2)], 1, nodes=3, policy="chase", emulation=links, autonomous=autonomous
-    )
+    story = api.explain([(0, 2)], 1, nodes=3, policy="chase", emulation=links, **mode)
     took = {each["kind"]: round(each["arrival_time"] - each["time"]) for each in story.messages}
     assert (took["probe"], took["swap"]) == (1, 31)
 
