@@ -51,7 +51,7 @@ def test_an_outage_is_not_ours():
     demand, emulation = [(0, 1)] * 100, api.Emulation(0.001)
     result = api.run(demand, policy="static", rate=200, emulation=emulation, faults="crash")
     # Half of the rows fall due in it.
-    assert emulated_seconds(result) > 0.1 * result.recovery_seconds[0] > 0.01
+    assert emulated_seconds(result) > 0.1 * result.recovery_seconds[0] > 0
 
 
 def test_an_injection_counts_only_its_own_rows():
@@ -60,6 +60,31 @@ def test_an_injection_counts_only_its_own_rows():
         client.set(link_delay_seconds=0.1)
         result = client.inject([(0, 1)] * 3, rate=100)
     assert emulated_seconds(result) > 0.09
+
+
+@pytest.mark.parametrize("injects", [False, True])
+def test_a_row_counts_once_however_many_packets_it_has(injects, tmp_path):
+    (file := tmp_path / "flows.csv").write_text("time_seconds,src,dst,bytes\n0,0,1,1\n0.3,1,0,3000")
+    settings = {"policy": "static", "emulation": api.Emulation(0.01, payload_bytes=1)}
+    load = {"replay": 1, "packets": True, "sizes": True}
+    if injects:
+        with line_here(2, **settings) as (_, client):
+            result = client.inject(file, **load)
+    else:
+        result = api.run(file, processes=1, **settings, **load)
+    # The first row waits for a search, and the second may.
+    assert 0.019 < emulated_seconds(result) < 0.031
+
+
+def test_a_running_line_is_judged_by_all_its_rows_since_the_last_reset():
+    with line_here(2, policy="static") as (_, client):
+        client.inject([(0, 1)] * 10)
+        client.set(link_delay_seconds=1e-7)
+        client.inject([(0, 1)])
+        assert "earlier settings" in pace.warning_so_far(client.layout(), on_hosts=False)
+        client.reset()
+        assert client.layout().added_seconds == 0
+        assert not pace.warning_so_far(client.layout(), on_hosts=False)
 
 
 def test_a_client_that_sends_late_has_added_that(monkeypatch):

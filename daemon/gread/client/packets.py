@@ -50,5 +50,6 @@ class RemotePacketEngine(RemoteEngine):
             packet.hops, packet.static_hops = outcome.hops, outcome.static_hops
             packet.due_seconds = outcome.due_seconds
             packet.response_seconds = outcome.response_seconds
+            packet.added_seconds = outcome.added_seconds
         self._schedule.count_from_first_row(packets)
         return packets

@@ -55,6 +55,7 @@ class Tally:
         self._packets = PacketSums(self.starting_order if self._has_packets else [])
         self._latencies = TimeHistogram()
         self._responses = ResponseTimes()
+        self._added_to_packets = 0.0  # To the last one of each row.
         self._backlog = Backlog() if engine.load.is_paced else None
         self._began = time.perf_counter()
         self._seconds = 0.0
@@ -69,6 +70,7 @@ class Tally:
         rows = self._packets.add(packets) if self._has_packets else outcomes
         if rows and rows[0].due_seconds is not None:
             self._responses.add_rows(rows)
+            self._added_to_packets += sum([row.added_seconds or 0 for row in rows])
             if self._backlog:
                 self._backlog.add(rows)
         self._seconds = time.perf_counter() - self._began
@@ -148,7 +150,9 @@ class Tally:
     def _added_seconds(self, traffic: Traffic | None) -> float | None:
         if not traffic or traffic.added_seconds is None or not self._responses.rows:
             return None
-        return round(min(traffic.added_seconds, self._responses.mean_seconds), 9)
+        # The controller's mean is over packets, and a few large rows may have most of those.
+        seconds = self._added_to_packets / self._responses.rows or traffic.added_seconds
+        return round(min(max(0, seconds), self._responses.mean_seconds), 9)
 
     def _kept_pace(self, added_seconds: float | None) -> bool | None:
         has_slow_links = self._engine.emulation.has_slow_links

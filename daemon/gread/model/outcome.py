@@ -28,6 +28,7 @@ class Outcome(Struct, array_like=True, gc=False):
     # In a run, after its first row was due. None on `model`, and from a single `send`.
     due_seconds: float | None = None
     response_seconds: float | None = None  # From when it was due to delivery. None on `model`.
+    added_seconds: float | None = None  # Only of a packet: how much of that is our processes'.
 
 
 class Totals(Struct):

@@ -5,6 +5,7 @@ from gread.wording import duration
 
 _MOST_SHARE = 0.25  # Of the response time.
 _MOST_SECONDS = 0.005  # Where links take no time, and so all of it is ours.
+_SINCE_RESET = "The times under earlier settings count too, until the next reset."
 
 
 def is_little(added_seconds: float, response_seconds: float, *, has_slow_links: bool) -> bool:
@@ -32,7 +33,8 @@ def warning_so_far(layout: Layout, *, on_hosts: bool) -> str:
     added_seconds, response_seconds = layout.added_seconds, layout.response_seconds["mean"]
     if is_little(added_seconds, response_seconds, has_slow_links=True):
         return ""
-    return warning(added_seconds, response_seconds, on_hosts=on_hosts)
+    text = warning(added_seconds, response_seconds, on_hosts=on_hosts)
+    return f"{text} {_SINCE_RESET}" if layout.changed_settings else text
 
 
 def added_between(before: Layout, after: Layout) -> float:

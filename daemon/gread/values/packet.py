@@ -27,6 +27,7 @@ class Packet(Struct, eq=False, gc=False):
     is_shown: bool = False  # To the policy of a steered line, which sees each row once.
     static_hops: int | None = None  # From a cluster, whose line may have begun in another order.
     queue_bytes: int = 0  # Of a host's: a link drops it if this much waits there. 0 is never.
+    added_seconds: float | None = None  # To its response, by our own processes on real sockets.
 
 
 class PacketSums:

@@ -808,6 +808,7 @@ class Outcome(google.protobuf.message.Message):
     DESTINATION_SLOT_FIELD_NUMBER: builtins.int
     ARRIVAL_FIELD_NUMBER: builtins.int
     RESPONSE_SECONDS_FIELD_NUMBER: builtins.int
+    ADDED_SECONDS_FIELD_NUMBER: builtins.int
     seq: builtins.int
     """Its place, from 1, in the order of service. In ordered mode that is the order of arrival."""
     source: builtins.str
@@ -826,6 +827,8 @@ class Outcome(google.protobuf.message.Message):
     """Only in autonomous mode: its place in the order of arrival."""
     response_seconds: builtins.float
     """From when it was due to delivery, all waiting included."""
+    added_seconds: builtins.float
+    """Only for a packet: how much of that our own processes added to the emulated network's time."""
     @property
     def moves(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[Global___Move]:
         """Carried out one after the other."""
@@ -846,9 +849,12 @@ class Outcome(google.protobuf.message.Message):
         destination_slot: builtins.int | None = ...,
         arrival: builtins.int | None = ...,
         response_seconds: builtins.float = ...,
+        added_seconds: builtins.float | None = ...,
     ) -> None: ...
-    def HasField(self, field_name: typing.Literal["_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "arrival", b"arrival", "destination_slot", b"destination_slot", "source_slot", b"source_slot"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing.Literal["_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "arrival", b"arrival", "destination", b"destination", "destination_slot", b"destination_slot", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "response_seconds", b"response_seconds", "seq", b"seq", "source", b"source", "source_slot", b"source_slot", "static_hops", b"static_hops", "swaps", b"swaps"]) -> None: ...
+    def HasField(self, field_name: typing.Literal["_added_seconds", b"_added_seconds", "_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "added_seconds", b"added_seconds", "arrival", b"arrival", "destination_slot", b"destination_slot", "source_slot", b"source_slot"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing.Literal["_added_seconds", b"_added_seconds", "_arrival", b"_arrival", "_destination_slot", b"_destination_slot", "_source_slot", b"_source_slot", "added_seconds", b"added_seconds", "arrival", b"arrival", "destination", b"destination", "destination_slot", b"destination_slot", "hops", b"hops", "latency_seconds", b"latency_seconds", "lesson", b"lesson", "moves", b"moves", "response_seconds", b"response_seconds", "seq", b"seq", "source", b"source", "source_slot", b"source_slot", "static_hops", b"static_hops", "swaps", b"swaps"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing.Literal["_added_seconds", b"_added_seconds"]) -> typing.Literal["added_seconds"] | None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing.Literal["_arrival", b"_arrival"]) -> typing.Literal["arrival"] | None: ...
     @typing.overload

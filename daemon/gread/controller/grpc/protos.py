@@ -53,6 +53,7 @@ def outcome_to_proto(outcome: Outcome) -> pb.Outcome:
         destination_slot=outcome.destination_slot,
         arrival=outcome.arrival,
         response_seconds=outcome.response_seconds or 0,
+        added_seconds=outcome.added_seconds,
     )
 
 
@@ -71,6 +72,7 @@ def outcome_from_proto(proto: pb.Outcome) -> Outcome:
         proto.destination_slot if proto.HasField("destination_slot") else None,
         proto.arrival or None,
         response_seconds=proto.response_seconds or None,  # An older controller has none.
+        added_seconds=proto.added_seconds if proto.HasField("added_seconds") else None,
     )
 
 

@@ -15,10 +15,12 @@ class AddedTime:
     def start_anew(self) -> None:
         self._deliveries, self._total_seconds = 0, 0.0
 
-    def on_delivery(self, ideal_time: float, due_time: float, now: float) -> None:
-        """Where links take no time nothing bears an ideal one, and the whole response is ours."""
+    def on_delivery(self, ideal_time: float, due_time: float, now: float) -> float:
+        """Returns what was added. Where links take no time, that is the whole response."""
+        seconds = now - (ideal_time if ideal_time > due_time else due_time)
         self._deliveries += 1
-        self._total_seconds += now - (ideal_time if ideal_time > due_time else due_time)
+        self._total_seconds += seconds
+        return seconds
 
     @property
     def mean_seconds(self) -> float:

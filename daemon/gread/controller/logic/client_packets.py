@@ -73,6 +73,7 @@ class ClientPackets:
                 )
                 outcome.due_seconds = packet.due_seconds
                 outcome.response_seconds = packet.response_seconds
+                outcome.added_seconds = packet.added_seconds
                 if packet_id := ticket.submission.id:
                     self._outcomes_by_id[packet_id] = outcome
                 answered.append(ticket)

@@ -214,7 +214,8 @@ class Controller:
             elif kind == "arrived":
                 packet = self._packets.on_arrived(report.arrived, now)
                 added.cause_time = report.ideal_time
-                added.on_delivery(added.cause_time, packet.due_seconds or 0, now)
+                due_time = packet.due_seconds or 0
+                packet.added_seconds = added.on_delivery(added.cause_time, due_time, now)
             elif kind == "dropped":
                 self._packets.on_dropped(report.dropped)
                 self._traffic.add_drop(report.dropped)
