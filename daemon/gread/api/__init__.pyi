@@ -23,10 +23,12 @@ from .inspecting import Inspection as Inspection
 from .inspecting import inspect as inspect
 from .lines import OpenLine as OpenLine
 from .lines import open_line as open_line
+from .offline_costs import Foresight as Foresight
 from .offline_costs import ListUpdateResult as ListUpdateResult
 from .offline_costs import MoveOnce as MoveOnce
 from .offline_costs import Optimum as Optimum
 from .offline_costs import distortion as distortion
+from .offline_costs import foresight as foresight
 from .offline_costs import list_update as list_update
 from .offline_costs import move_once as move_once
 from .offline_costs import optimum as optimum

@@ -5,16 +5,19 @@ from collections.abc import Iterable
 from gread.binding.rules import Rules
 from gread.engines.shapes import AnyTopology, shape_of
 from gread.paper.distortion import distortion_of
+from gread.paper.foresight import Foresight, foresight_cost
 from gread.paper.list_update import ListUpdateResult, list_update_costs
 from gread.paper.offline import MoveOnce, move_once_cost
 from gread.paper.optimum import Optimum, optimum_cost
 from gread.traces import Demand, Order, as_trace, starting_order
 
 __all__ = [
+    "Foresight",
     "ListUpdateResult",
     "MoveOnce",
     "Optimum",
     "distortion",
+    "foresight",
     "list_update",
     "move_once",
     "optimum",
@@ -45,6 +48,23 @@ def optimum(
     trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
     names = starting_order(trace, order, nodes=nodes, seed=seed)
     return optimum_cost(names, trace, rules.swap_cost, shape_of(topology))
+
+
+def foresight(
+    demand: Demand,
+    *,
+    order: Order = None,
+    nodes: int | None = None,
+    seed: int = 0,
+    swap_cost: float = 1,
+) -> Foresight:
+    """An upper bound on the optimum, for any demand on a line of any size.
+
+    It is the cost of a player who sees each node's next requests. Its `schedule` has the slides.
+    """
+    trace, rules = as_trace(demand), Rules(seed=seed, swap_cost=swap_cost)
+    names = starting_order(trace, order, nodes=nodes, seed=seed)
+    return foresight_cost(names, trace, rules.swap_cost)
 
 
 def move_once(

@@ -58,13 +58,24 @@ def optimum(
         # The optimum reads the requests a second time, and that takes no time worth showing.
         passes = chain([batches()], iter(trace.batches, None))
         watched = replace(trace, batches=partial(next, passes))
-        measure = api.move_once if move_once else partial(api.optimum, topology=shape)
-        found = measure(watched, order=order, swap_cost=swap_cost)
+        found: api.MoveOnce | api.Foresight | api.Optimum
+        if move_once:
+            found = api.move_once(watched, order=order, swap_cost=swap_cost)
+        elif shape == LINE and len(order) > limits.OPTIMUM_NODES:
+            found = api.foresight(watched, order=order, swap_cost=swap_cost)
+        else:
+            found = api.optimum(watched, order=order, swap_cost=swap_cost, topology=shape)
     if json:
         print_json(found.as_json())
     elif isinstance(found, api.Optimum):
         print(f"The exact offline optimum is {amount(found.cost)}.")
         _print_schedule(found)
+    elif isinstance(found, api.Foresight):
+        print(
+            f"A player with foresight pays {amount(found.cost)}: {counted(found.hops, 'hop')} and "
+            f"{counted(found.swaps, 'swap')}. That is only an upper bound on the optimum, which is "
+            f"exact for up to {limits.OPTIMUM_NODES} nodes."
+        )
     else:
         print(
             f"Moving once costs {amount(found.cost)}: {counted(found.swaps, 'swap')}, then "

@@ -14,6 +14,7 @@ from gread.compare.starts import Start
 from gread.errors import InputError
 from gread.model.outcome import cost_of
 from gread.model.topologies import LINE, Topology
+from gread.paper.foresight import foresight_cost
 from gread.paper.offline import inversions, move_once_cost
 from gread.paper.optimum import count_swaps, optimum_cost
 from gread.traces.pairs import inverse
@@ -32,7 +33,16 @@ def exact_offline(start: Start, conditions: Conditions) -> Offline | None:
     return Offline(optimum_cost(order, trace, swap_cost, shape).cost, "optimum")
 
 
-def moving_once(start: Start, conditions: Conditions) -> Offline:
+def offline_bound(start: Start, conditions: Conditions) -> Offline:
+    """The cheaper of two players: one moves once, and one all the time."""
+    bounds = [_moving_once(start, conditions)]
+    if conditions.setup.topology == LINE:
+        found = foresight_cost(start.order, start.trace, conditions.setup.rules.swap_cost)
+        bounds += [Offline(found.cost, "foresight")] if found.swaps else []
+    return Offline.least(bounds)
+
+
+def _moving_once(start: Start, conditions: Conditions) -> Offline:
     """The cost of going to a good order first, swaps included, and serving all from there."""
     trace, order = start
     shape, swap_cost = conditions.setup.topology, conditions.setup.rules.swap_cost

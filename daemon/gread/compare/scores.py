@@ -12,7 +12,7 @@ from gread.output.time_words import ALL_AT_ONCE
 from gread.values import pace
 from gread.wording import amount, policy_label, ratio, sample_advice
 
-_METHODS = "optimum", "move-once", "fixed-order", "stay", "policy"
+_METHODS = "optimum", "move-once", "fixed-order", "stay", "foresight", "policy"
 
 
 @dataclass(frozen=True)

@@ -160,7 +160,7 @@ def _check_size(nodes: int, topology: Topology) -> None:
             f"the exact optimum tries every order, and takes up to {limits.OPTIMUM_NODES} nodes, "
             f"not {nodes:,}; "
             + (
-                "for line demand, `move_once` gives an upper bound at any size"
+                "`gread.api.foresight` gives an upper bound at any size"
                 if topology.is_line
                 else "`gread compare` finds a good fixed order at any size"
             )

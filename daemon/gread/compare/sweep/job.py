@@ -7,7 +7,7 @@ from functools import cache
 
 from gread.binding.modules import describe, digest
 from gread.compare.conditions import Conditions
-from gread.compare.offline import exact_offline, moving_once
+from gread.compare.offline import exact_offline, offline_bound
 from gread.compare.scores import Offline, Score
 from gread.compare.starts import Start
 from gread.compare.sweep.fingerprint import Fingerprint
@@ -55,7 +55,7 @@ def serve_with_hindsight(job: Job) -> tuple[Score, int]:
     """Also the offline cost, as far as it can be told without the other policies' runs."""
     score, requests = serve(job)
     demand = job.start.unpacked(), job.conditions
-    return replace(score, offline=exact_offline(*demand) or moving_once(*demand)), requests
+    return replace(score, offline=exact_offline(*demand) or offline_bound(*demand)), requests
 
 
 def face_adversary(job: Job) -> tuple[Score, int]:
