@@ -1,7 +1,8 @@
 """The errors that users see. Each message is one line that names the cause and the remedy.
 
 A message names a setting as a Python caller writes it, in backticks: `seed`, or `engine='model'`.
-The command line turns those into its flags as it prints them.
+The command line turns those into its flags as it prints them, but leaves alone what is quoted or
+indented. So that is where a user's own text goes.
 
 Each class says whether the request may still have happened. Of a call with many requests, such
 as `inject`, those whose outcomes were handed on have happened in any case.

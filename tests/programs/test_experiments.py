@@ -92,3 +92,14 @@ def test_in_a_sweep_a_failure_is_its_runs_alone(tmp_path):
     assert (first["error"], second["programs_seconds"]) == (None, None)
     assert '"mkdir once" on host a failed' in second["error"]
     assert "failed" in sweep.cells().rows[1]
+
+
+@pytest.mark.parametrize("command", [["run"], ["sweep", "--policies", "static"]])
+def test_backticks_in_a_failure_are_not_taken_for_flags(tmp_path, command):
+    script = """echo "" '`seed`' || `policy`; false"""
+    (file := tmp_path / "x.toml").write_text(
+        f"[[programs]]\nhost = '`seed`'\nrun = {json.dumps(script)}"
+    )
+    message = gread(*command, "--config", file, status=1).stderr
+    assert f"""\"{script}" on host '`seed`' failed""" in message
+    assert message.endswith("\n   `seed`\n")

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 import signal
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,6 +21,7 @@ from gread.wording import counted, duration, listed, shortened, visible
 
 _SHELL_STATUSES = {126: "could not be run", 127: "was not found"}
 _QUIET_SECONDS = 60
+_PLAIN_NAME = re.compile(r"[\w.-]+")
 
 _log = logging.getLogger("gread.programs")
 
@@ -175,7 +177,8 @@ def _measure_of(process: ProgramProcess, pattern: str) -> float:
 
 def _named(process: ProgramProcess) -> str:
     command = shortened(" ".join(process.program.run.split()), 200)
-    return f'"{command}" on host {shortened(process.program.node, 64)}'
+    host = shortened(process.program.node, 64)
+    return f'"{command}" on host {host if _PLAIN_NAME.fullmatch(host) else repr(host)}'
 
 
 def _failure(process: ProgramProcess, what: str) -> ProgramError:
