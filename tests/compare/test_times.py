@@ -4,6 +4,7 @@ import csv
 import html
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
@@ -70,9 +71,15 @@ def test_the_verdict_says_cheaper_but_slower_and_names_a_backlog():
 
 def test_a_run_that_measures_this_machine_is_called_that(monkeypatch):
     measured = Times.of
-    monkeypatch.setattr(Times, "of", lambda result: replace(measured(result), kept_pace=False))
+    added = count(1)
+
+    def behind(result):
+        return replace(measured(result), kept_pace=False, added_seconds=next(added))
+
+    monkeypatch.setattr(Times, "of", behind)
     warning = "could not keep the pace in some runs"
-    assert warning in api.compare(TRACE, policies="static", **LINKS).notes[0]
+    notes = api.compare(TRACE, policies="static", **LINKS).notes
+    assert [note for note in notes if warning in note] == notes[:1]
     assert warning in sweep(TRACE, policies="static", **LINKS).caveats[0]
 
 

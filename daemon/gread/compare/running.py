@@ -103,8 +103,8 @@ class _Rows:
             notes.append(f"{cheapest} may have been lucky; `seeds=10` shows its spread.")
         elif fixed_order.programs and len(seeds) == 1:
             notes.append("Programs vary from run to run; `seeds=3` shows their spread.")
-        notes += caveats_of((name, run) for name, row in ranked.items() for run in row.runs)
-        notes += caveats_of(("static", run) for run in fixed_order.runs)
+        played = [*ranked.items(), ("static", fixed_order)]
+        notes += caveats_of((name, run) for name, row in played for run in row.runs)
         return Comparison(
             label=plan.label,
             engine=conditions.engine,
