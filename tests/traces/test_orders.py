@@ -76,13 +76,20 @@ def test_an_order_may_add_silent_nodes():
     assert starting_order(as_trace([(0, 1)]), [1, "spare", 0]) == ["1", "spare", "0"]
 
 
+def test_only_in_a_file_may_a_name_with_spaces_be_a_title(tmp_path):
+    trace, names = as_trace([(0, 1)]), ["load balancer", "0", "1"]
+    assert starting_order(trace, names) == starting_order(trace, ",".join(names)) == names
+    (tmp_path / "order").write_text("\n".join(names))
+    with pytest.raises(InputError, match="if it is a title"):
+        starting_order(trace, tmp_path / "order")
+
+
 @pytest.mark.parametrize(
     ("order", "nodes", "cause"),
     [
         ([0], None, "lacks node '1'"),
         ([0, 1, 0], None, "twice"),
         ([0, 1, 2], 2, "`nodes`"),
-        (["My best order", 0, 1], None, "title"),
         ("shuffled", None, "sorted, first-seen, random"),
     ],
 )

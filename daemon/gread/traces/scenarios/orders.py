@@ -40,6 +40,8 @@ def starting_order(
     given = line_order(order, names, seed)
     label = f"`order` {order!s:.200}" if isinstance(order, str | os.PathLike) else "the order"
     _check_given(given, names, label, may_add=nodes is None)
+    if isinstance(order, str | os.PathLike) and is_listed(order) and os.path.exists(order):  # noqa: PTH110
+        _check_no_title(given, names, label)
     return given
 
 
@@ -71,14 +73,15 @@ def _check_given(given: list[str], names: list[str], label: str, *, may_add: boo
         more = f" and {len(missing) - 1:,} more" if missing[1:] else ""
         raise InputError(f"{label} lacks node {missing[0]!r}{more}; name every node once")
     check_order(given, limits.MODEL_NODES)
-    if len(given) == len(names):
-        return
-    known = set(names)
-    added = [name for name in given if name not in known]
-    if not may_add:
-        raise InputError(f"{label} names {added[0]!r}, which `nodes` leaves out; drop one of them")
-    # A title or a remark must not become a node and push all the others along.
-    prose = next((name for name in added if " " in name), None)
+    if len(given) > len(names) and not may_add:
+        known = set(names)
+        added = next(name for name in given if name not in known)
+        raise InputError(f"{label} names {added!r}, which `nodes` leaves out; drop one of them")
+
+
+def _check_no_title(given: list[str], names: list[str], label: str) -> None:
+    """A file's title or remark must not become a node and push all the others along."""
+    prose = next((name for name in given if " " in name), None)
     if prose and not any(" " in name for name in names):
         raise InputError(
             f"{label} names {prose[:60]!r}, which is not in the trace; "
@@ -107,6 +110,6 @@ def _numbered_for(trace: Trace, nodes: int) -> list[str]:
             if name not in known:
                 raise InputError(
                     f"`nodes={nodes}` means the nodes 0 to {nodes - 1}, but {trace.label} names "
-                    f"{name!r}; drop `nodes` to use the trace's own nodes"
+                    f"{name!r}; drop `nodes` to use its own nodes, and list any others in `order`"
                 )
     return names
