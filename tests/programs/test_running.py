@@ -3,6 +3,9 @@
 import csv
 import json
 import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 
 import pytest
 
@@ -99,6 +102,31 @@ def test_a_policy_that_fails_fails_the_run(folder, tmp_path, steered):
 def test_a_result_counts_the_dropped_packets(folder):
     send = python("import socket; socket.socket(type=2).sendto(b'.', ('10.0.9.9', 7))")
     assert run(folder, Program("a", send)).dropped_packets["nobody"] == 1
+
+
+def test_a_run_ends_though_a_host_goes_on_sending(folder):
+    """So does the kernel for a closed TCP socket. Here a program hands its socket to us."""
+    hand_over = python(
+        "from socket import *; import time; out = socket(type=SOCK_DGRAM)\n"
+        "door = socket(AF_UNIX); door.connect('door'); send_fds(door, [b'.'], [out.fileno()])\n"
+        "time.sleep(0.3)"
+    )
+    programs = Program("a", hand_over), Program("b", "true")
+    with ThreadPoolExecutor() as threads, socket.socket(socket.AF_UNIX) as door:
+        door.settimeout(30)
+        door.bind(str(folder / "door"))
+        door.listen()
+        running = threads.submit(run, folder, *programs, emulation=api.Emulation(0.1))
+        with door.accept()[0] as visitor:
+            _, [descriptor], _, _ = socket.recv_fds(visitor, 1, 1)
+        with socket.socket(fileno=descriptor) as out:
+            for _ in range(1500):
+                with suppress(OSError):  # The device goes when the run ends.
+                    out.sendto(b".", ("10.0.0.2", 7))
+                if wait([running], 0.01).done:
+                    break
+        assert running.done()
+    assert running.result().packets
 
 
 def test_a_long_wait_says_what_it_is_for(folder, monkeypatch, caplog):
