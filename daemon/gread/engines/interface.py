@@ -129,7 +129,7 @@ class Traffic:
     # What the line did that is in none of the outcomes, if a client has lost sight of it.
     unreported_swaps: int = 0
     unreported_sample: int = 0
-    link_drops: dict[str, list[int]] | None = None  # Only with a rate.
+    link_drops: dict[str, list[int]] | None = None  # Only with a rate, or after drops.
 
     @classmethod
     def between(cls, before: Layout, after: Layout) -> Self:
@@ -161,7 +161,7 @@ class Traffic:
             link_bytes if rate else None,
             outage_seconds=after.outage_seconds[-faults:] if faults else [],
             last_fault=after.last_fault if faults else "",
-            link_drops=link_drops if rate else None,
+            link_drops=link_drops if rate or after.dropped_rightward else None,
         )
 
 

@@ -67,7 +67,7 @@ class Result(Tabular):
     # Only with programs, whose packets are then the rows. A partial result lacks the first two.
     programs_seconds: float | None = None  # From their start to the end of the last.
     measure: float | None = None  # The sum of theirs.
-    dropped_packets: dict[str, int] | None = None  # By cause.
+    dropped_packets: dict[str, int] | None = None  # By cause. A capture of hosts has them too.
     better: str | None = None  # "higher" or "lower", if they are judged by the measure.
     programs: "list[ProgramResult]" = field(default_factory=list)
     paced: bool = False  # The rows were due at a rate, or at their recorded times.

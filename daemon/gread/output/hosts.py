@@ -111,10 +111,14 @@ class HostRecording:
         except WriteError as error:
             self._failure = self._failure or error
             return
+        drops = self._gateway.drops()
         self._result = replace(
-            self._tally.result(), interrupted=bool(self._failure), settings=self._record.as_json()
+            self._tally.result(),
+            interrupted=bool(self._failure),
+            settings=self._record.as_json(),
+            dropped_packets=drops,
         )
-        self._notes.append(f"Dropped packets: {drops_in_words(self._gateway.drops())}.")
+        self._notes.append(f"Dropped packets: {drops_in_words(drops)}.")
 
     def _save_what_fits(self, error: BaseException) -> None:
         """A capture cannot be made again, so it stays whatever else is lost."""

@@ -1,7 +1,7 @@
 """What a cluster with hosts tells of them."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from typing import Literal, TypedDict
 
 
 class HostEntry(TypedDict):
@@ -29,7 +29,7 @@ Drop = Literal[
 _LINKS_NAMED = 3
 
 
-def drops_in_words(drops: Mapping[Any, int]) -> str:
+def drops_in_words(drops: Mapping[str, int]) -> str:
     counts = [f"{count:,} {cause.replace('_', ' ')}" for cause, count in drops.items() if count]
     return ", ".join(counts) or "none"
 

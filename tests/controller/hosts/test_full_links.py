@@ -87,6 +87,20 @@ def test_the_queue_follows_a_rate_that_is_set_later():
 
 
 @pytest.mark.slow
+def test_a_links_drops_stay_counted_when_its_rate_is_taken_away(tmp_path):
+    with line(2, link_queue=3000, out=tmp_path) as cluster, cluster.client() as client:
+        cluster.host(0).run(sending("h1", 200), check=True)
+        dropped = settled(client, 200).dropped_packets["link_full"]
+        client.set(link_rate=0)
+        assert client.layout().link_drops == {"rightward": [dropped], "leftward": [0]}
+        with urlopen(f"http://{cluster.http_address}/metrics") as response:
+            assert f'link="0-1"}} {dropped}.0' in response.read().decode()
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["link_drops"]["rightward"] == [summary["dropped_packets"]["link_full"]]
+    assert summary["link_drops"]["rightward"] == [dropped] != [0]
+
+
+@pytest.mark.slow
 def test_packets_that_a_new_epoch_sends_again_all_at_once_are_not_dropped():
     links = api.Emulation(0.7, link_rate=1000)
     settings = {"hosts": True, "processes": 1, "emulation": links, "link_queue": 20_000}

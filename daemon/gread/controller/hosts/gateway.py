@@ -45,7 +45,7 @@ class Gateway:
         self._settings = settings
         self._queue_bytes = settings.queue_bytes(driver.settings.emulation)
         self._buffers = [Buffer(settings, driver.settings.emulation) for _ in nodes]
-        self._drops: dict[Drop, int] = dict.fromkeys(get_args(Drop), 0)
+        self._drops: dict[str, int] = dict.fromkeys(get_args(Drop), 0)
 
     @contextmanager
     def running(self) -> Iterator[None]:
@@ -67,13 +67,13 @@ class Gateway:
         for device in self._devices:
             asyncio.get_running_loop().remove_reader(device.packets)
 
-    def drops(self) -> dict[Drop, int]:
+    def drops(self) -> dict[str, int]:
+        """By cause."""
         overruns = sum(device.overruns() for device in self._devices)
         return self._drops | {"overrun": self._drops["overrun"] + overruns}
 
     def added_to(self, layout: Layout) -> Layout:
-        drops = {str(cause): count for cause, count in self.drops().items()}
-        return replace(layout, hosts=dict(self.entries), dropped_packets=drops)
+        return replace(layout, hosts=dict(self.entries), dropped_packets=self.drops())
 
     def check_reset(self, order: Sequence[str]) -> None:
         if self.listeners:

@@ -48,6 +48,8 @@ def layout_of(
     committed, settings, rules = sequencer.committed, sequencer.settings, sequencer.settings.rules
     view, order, goal = sequencer.view, committed.order(), sequencer.goal()
     links = len(order) - 1 if settings.emulation.link_rate else 0
+    has_dropped = any(traffic.dropped_rightward) or any(traffic.dropped_leftward)
+    dropping_links = len(order) - 1 if has_dropped else links  # They may have had a rate earlier.
     return Layout(
         line_id=committed.line_id,
         order=order,
@@ -69,8 +71,8 @@ def layout_of(
         link_rate=settings.emulation.link_rate,
         bytes_rightward=traffic.bytes_rightward[:links],
         bytes_leftward=traffic.bytes_leftward[:links],
-        dropped_rightward=traffic.dropped_rightward[:links],
-        dropped_leftward=traffic.dropped_leftward[:links],
+        dropped_rightward=traffic.dropped_rightward[:dropping_links],
+        dropped_leftward=traffic.dropped_leftward[:dropping_links],
         steered=settings.steered,
         goal=goal,
         swaps_to_goal=_swaps_between(order, goal),

@@ -151,6 +151,7 @@ class ControllerCollector(Collector):
             )
             sent = {"rightward": layout.bytes_rightward, "leftward": layout.bytes_leftward}
             yield _by_link("gread_link_bytes", "Bytes that were put on a link.", sent)
+        if layout.dropped_rightward:
             yield _by_link(
                 "gread_link_dropped_packets",
                 "Packets of hosts that found a link's queue full.",

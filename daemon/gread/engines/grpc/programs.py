@@ -42,8 +42,7 @@ class ProgramsEngine(GrpcEngine):
 
     def added_to(self, result: Result) -> Result:
         assert self._gateway
-        each = self._run.results()
-        drops = {str(cause): count for cause, count in self._gateway.drops().items()}
+        each, drops = self._run.results(), self._gateway.drops()
         result = replace(result, programs=each, better=self._programs.better, dropped_packets=drops)
         if not self._has_finished:
             return result
