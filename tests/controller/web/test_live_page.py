@@ -261,3 +261,13 @@ def test_a_steered_line_shows_its_packets_its_swaps_and_its_policys_failure(page
         expect(page.locator("#swaps")).to_have_text("6")
         expect(page.locator("#recent tr")).to_have_count(1)
         eventually(lambda: page.locator("#order li").all_text_contents() == list("3210"))
+
+
+def test_the_page_names_the_link_that_dropped(page):
+    need_hosts()
+    burst = [need_program("ping"), "-qc9", "-l9", "-s1400", "-W1", "h2"]
+    settings = {"emulation": api.Emulation(link_rate=1), "link_queue": 3000, "policy": "static"}
+    with api.Cluster(3, hosts=True, processes=1, **settings) as cluster:
+        page.goto(f"http://{cluster.http_address}/")
+        cluster.host(1).run(burst)
+        expect(page.locator("#links-note")).to_contain_text("on 1-2 rightward")

@@ -17,6 +17,7 @@ from gread.controller.web.links import LinkMeter, crossing_shares
 from gread.controller.web.pairs import FadingPairs, Pair
 from gread.controller.web.timeline import Timeline
 from gread.model.outcome import Outcome
+from gread.values.hosts import link_drops_in_words
 from gread.values.layout import Layout
 from gread.values.packet import Packet
 
@@ -58,6 +59,7 @@ class NetworkView:
             "arcs": _arcs(shares, slots),
             "link_rate": layout.link_rate,
             "loads": loads and loads._asdict(),
+            "link_drops": link_drops_in_words(layout.link_drops),
             "timeline": self._timeline.as_json(now),
             "swaps_to_goal": layout.swaps_to_goal,
             "misplaced_nodes": sum(map(ne, layout.order, layout.goal)),

@@ -91,11 +91,11 @@ function show(snapshot) {
 }
 
 function showNetwork(network) {
-  const { timeline, swaps_to_goal, misplaced_nodes } = network;
+  const { timeline, swaps_to_goal, misplaced_nodes, link_drops } = network;
   scene.setPairs(network.arcs);
   links = new LinkLoads(network);
   write({
-    "links-note": links.summary(),
+    "links-note": links.summary() + (link_drops && ` Dropped at full links: ${link_drops}.`),
     goal: count(swaps_to_goal),
     "goal-note": swaps_to_goal ? `${plural(misplaced_nodes, "node")} out of place` : "it is there",
   });
