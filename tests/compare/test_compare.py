@@ -1,5 +1,6 @@
 """A comparison reports what each policy costs when it runs alone."""
 
+import html
 import json
 import statistics
 
@@ -193,7 +194,7 @@ def test_the_command_draws_a_workload_for_each_seed_and_saves_what_it_prints(tmp
     assert shown["fixed_order"]["heuristic"] is True
     assert json.loads((tmp_path / "summary.json").read_text()) == shown
     page = (tmp_path / "report.html").read_text()
-    assert shown["verdict"] in page
+    assert shown["verdict"] in html.unescape(page)
     assert "gread compare --workload line --nodes 8" in page
     figures = {path.stem for path in tmp_path.glob("*.svg")}
     assert figures == {"ranking", "cost", "hops", "slots", "demand", "merges"}

@@ -1,4 +1,4 @@
-"""Ratios to the offline cost, verdicts within the spread, labels and figures."""
+"""Ratios to the offline cost, close verdicts, labels and figures."""
 
 import csv
 import json
@@ -111,23 +111,23 @@ def test_bad_settings_are_refused(settings, cause):
         ([10, 11, 12], (["a", "b"], [])),
     ],
 )
-def test_a_lead_counts_only_beyond_the_spread(other, expected):
+def test_a_lead_counts_only_if_its_interval_lies_above_0(other, expected):
     def scores(costs):
         return Scores([Score(seed, cost, 0, cost, 30) for seed, cost in enumerate(costs)])
 
-    assert leaders({"a": scores([10, 11, 12]), "b": scores(other)}) == expected
+    assert leaders({"a": scores([10, 11, 12]), "b": scores(other)})[:2] == expected
 
 
-def test_a_verdict_names_no_winner_within_the_spread():
+def test_a_verdict_names_no_winner_if_the_lead_may_be_chance():
     def line(seed):
         return api.workload("line", nodes=64, seed=seed)
 
     close = api.compare(line, policies="gread,randomized", seeds=5)
     assert (close.best, close.winner) == ("gread", None)
-    assert close.verdict.startswith("There is no winner: the gap between gread and randomized is")
+    assert close.verdict.startswith("There is no winner. gread leads randomized by 292 (-1,946 to")
     assert api.compare(line, policies="gread", seeds=5).winner == "gread"
     assert sweep(line, policies="gread,randomized", seeds=5).verdict == (
-        "There is no winner: the gap between gread and randomized is within the spread over seeds."
+        "There is no winner: at 95% confidence, gread and randomized may be equally good."
     )
 
 

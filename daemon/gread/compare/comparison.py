@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from gread.compare.judging import leaders
+from gread.compare.judging import fastest, leaders
 from gread.compare.policies import FIXED_ORDER
 from gread.compare.scores import Scores
 from gread.compare.tables import Cells, Pasteable, of_seeds
@@ -78,8 +78,13 @@ class Comparison(Pasteable):
 
     @property
     def winner(self) -> str | None:
-        """The best, unless its lead is within the spread over the seeds."""
+        """The best, if it leads every other at 95% confidence."""
         return self.best if leaders(self.policies).winners else None
+
+    @property
+    def lead(self) -> dict[str, Any] | None:
+        """Of the best `over` the next, seed by seed: `mean`, and with several `low` and `high`."""
+        return leaders(self.policies).as_json()
 
     @property
     def verdict(self) -> str:
@@ -163,6 +168,8 @@ class Comparison(Pasteable):
             "seeds": self.seeds,
             "best": self.best,
             "winner": self.winner,
+            "lead": self.lead,
+            "time_lead": fastest(self.policies).as_json(),
             "verdict": self.verdict,
             "policies": {name: result.as_json() for name, result in self.policies.items()},
             "fixed_order": {"heuristic": True, **self.fixed_order.as_json()},

@@ -1,9 +1,11 @@
 """Who won. Every verdict, of a comparison or a sweep, asks here."""
 
+import operator
 import statistics
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from gread.compare.intervals import Interval
 from gread.compare.scores import Scores
 
 Case = Mapping[str, Scores]  # The policies at one point of the axes, by their names or labels.
@@ -11,11 +13,22 @@ Case = Mapping[str, Scores]  # The policies at one point of the axes, by their n
 
 class Lead(NamedTuple):
     best: list[str]  # Those with the lowest mean.
-    close: list[str]  # Those whose gap to them is within the spread over seeds.
+    close: list[str]  # Those who may be as good, at 95% confidence.
+    gaps: dict[str, Interval]  # How far each other one is behind, seed by seed. The nearest first.
+    is_repeated: bool = False  # There were several seeds, and they changed no figure.
 
     @property
     def winners(self) -> list[str]:
         return [] if self.close else self.best
+
+    @property
+    def rival(self) -> str | None:
+        """Who decides the verdict: the nearest of the close, or else of all that are not best."""
+        return next(iter(self.close or [name for name in self.gaps if name not in self.best]), None)
+
+    def as_json(self) -> dict[str, Any] | None:
+        """The lead over the next, if there is one."""
+        return next(({"over": name, **gap._asdict()} for name, gap in self.gaps.items()), None)
 
 
 def leaders(case: Case) -> Lead:
@@ -37,7 +50,7 @@ def fastest(case: Case) -> Lead:
         name: [run.times.seconds if run.times else 0 for run in each.runs]
         for name, each in case.items()
     }
-    return _lowest(seconds) if any(map(any, seconds.values())) else Lead([], [])
+    return _lowest(seconds) if any(map(any, seconds.values())) else Lead([], [], {})
 
 
 def is_cheaper_but_slower(one: Scores, other: Scores) -> bool:
@@ -47,13 +60,6 @@ def is_cheaper_but_slower(one: Scores, other: Scores) -> bool:
 def lost_to_static(scores: Scores) -> bool:
     """Against a line that never moves, the adversary would have made other requests."""
     return scores.cost >= scores.static_hops and not scores.runs[0].is_adaptive
-
-
-def unbeaten_seeds(scores: Scores, case: Case) -> int:
-    return sum(
-        run.cost <= min(other.runs[place].cost for other in case.values())
-        for place, run in enumerate(scores.runs)
-    )
 
 
 def saturating_loads(curves: Mapping[str, Mapping[Any, Scores]]) -> dict[str, Any]:
@@ -71,15 +77,11 @@ def saturating_loads(curves: Mapping[str, Mapping[Any, Scores]]) -> dict[str, An
 
 def _lowest(figures: Mapping[str, Sequence[float]]) -> Lead:
     means = {name: statistics.mean(seeds) for name, seeds in figures.items()}
-    first = min(means, key=means.__getitem__)
-
-    def is_close(name: str) -> bool:
-        gaps = [own - best for own, best in zip(figures[name], figures[first], strict=True)]
-        if len(gaps) == 1 or not any(gaps):
-            return False
-        spread = max(map(statistics.stdev, (figures[name], figures[first], gaps)))
-        return means[name] - means[first] <= spread
-
-    close = list(filter(is_close, means))
+    first, *others = sorted(means, key=means.__getitem__)
+    gaps = {
+        name: Interval.of(list(map(operator.sub, figures[name], figures[first]))) for name in others
+    }
+    close = [name for name, (_, low, high) in gaps.items() if low != high and (low or 0) <= 0]
     best = [name for name in means if means[name] == means[first] and name not in close]
-    return Lead(best, close)
+    is_repeated = len(figures[first]) > 1 and all(len(set(each)) == 1 for each in figures.values())
+    return Lead(best, close, gaps, is_repeated)

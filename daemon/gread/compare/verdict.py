@@ -1,19 +1,21 @@
 """Verdicts in words: of a comparison's one case, and of a sweep's many. Cases are by label."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from gread.compare.judging import (
     Case,
+    Lead,
     fastest,
     is_cheaper_but_slower,
     leaders,
     lost_to_static,
-    unbeaten_seeds,
 )
 from gread.compare.scores import Scores
 from gread.output.program_words import measure_text
 from gread.wording import against_static, amount, duration, listed, ratio, topology_noun
+
+_VARIETY = "To vary the runs, start from random orders or use a workload"
 
 
 def comparison_on_cost(case: Case, static: str, topology: str) -> str:
@@ -26,30 +28,52 @@ def comparison_on_cost(case: Case, static: str, topology: str) -> str:
         return f"static, the only policy, cost {amount(best.cost)}."
     if not lead.winners:
         return (
-            f"There is no winner: the gap between {listed([*lead.best, *lead.close])} "
-            f"is within the spread over {seeds} seeds. "
+            f"There is no winner. {_margin(lead, _whole, seeds)} "
             f"The lowest mean is {against_static(best.relative_cost)} static's."
         )
     if cheapest == static:
         nearest, scores = others[0]
-        return (
+        verdict = (
             f"No policy beat the {topology_noun(topology)} that never moves: "
             f"the nearest, {nearest}, cost {against_static(scores.cost / best.cost)} static."
         )
-    is_tie = len(lead.winners) > 1
-    rank = "tied for cheapest" if is_tie else "was cheapest"
-    verdict = f"{listed(lead.winners)} {rank}: {against_static(best.relative_cost)} static"
-    if seeds == 1:
-        return f"{verdict}."
-    who = f"{cheapest} was " if is_tie else ""
-    return (
-        f"{verdict} on average, and {who}unbeaten on {unbeaten_seeds(best, case)} of {seeds} seeds."
-    )
+    else:
+        rank = "tied for cheapest" if lead.winners[1:] else "was cheapest"
+        average = " on average" if seeds > 1 and not lead.is_repeated else ""
+        relation = against_static(best.relative_cost)
+        verdict = f"{listed(lead.winners)} {rank}: {relation} static{average}."
+    if lead.is_repeated:
+        repeated = f"The {seeds} seeds changed no cost, so that is for this input."
+        return f"{verdict} {repeated} {_VARIETY}."
+    return f"{verdict} {_margin(lead, _whole, seeds)}".rstrip()
+
+
+def _margin(lead: Lead, text: Callable[[float], str], seeds: int) -> str:
+    """The lead that decides, with its interval. One seed has none."""
+    if seeds == 1 or (rival := lead.rival) is None:
+        return ""
+    first, gap = lead.best[0], lead.gaps[rival]
+    if gap.low == gap.high:
+        return f"{first} leads {rival} by {gap.in_words(text)} on each of {seeds} seeds."
+    return f"{first} leads {rival} by {gap.in_words(text)}, at 95% confidence over {seeds} seeds."
+
+
+def _whole(cost: float) -> str:
+    return amount(round(cost)) if cost >= 10 else f"{cost:.2g}"
+
+
+def margin_cell(case: Case) -> dict[str, str]:
+    """For a table, by the label of the case's best: its lead, with the interval."""
+    lead, scores = leaders(case), next(iter(case.values()))
+    if (rival := lead.rival) is None or not scores.runs[1:]:
+        return {}
+    text = _program_text(scores) if scores.programs else _whole if scores.ratio is None else ratio
+    return {lead.best[0]: lead.gaps[rival].in_words(text)}
 
 
 def comparison_on_time(case: Case, static: str) -> list[str]:
-    best, close = fastest(case)
-    if not best:
+    lead, seeds = fastest(case), len(case[static].runs)
+    if not (best := lead.best):
         return []
     times = {label: each for label, scores in case.items() if (each := scores.times)}
     measure, of_static = times[static].measure, duration(times[static].seconds)
@@ -59,8 +83,8 @@ def comparison_on_time(case: Case, static: str) -> list[str]:
         for label, scores in case.items()
         if is_cheaper_but_slower(scores, case[static])
     ]
-    if close:
-        sentences.append(f"In {measure}, {listed([*best, *close])} are within the spread.")
+    if lead.close:
+        sentences.append(f"In {measure} there is no winner.")
     elif static in best:
         sentences.append(f"No policy had a shorter {measure} than static's {of_static}.")
     else:
@@ -68,6 +92,10 @@ def comparison_on_time(case: Case, static: str) -> list[str]:
         sentences.append(
             f"{listed(best)} had the shortest {measure}: {lowest} against static's {of_static}."
         )
+    if not lead.is_repeated:
+        sentences += filter(None, [_margin(lead, duration, seeds)])
+    else:
+        sentences.append("The seeds changed no time; jitter on the links would.")
     if behind := [label for label, scores in case.items() if scores.backlog_grew]:
         sentences.append(
             f"Under {listed(behind)} the backlog grew to the end, "
@@ -83,18 +111,18 @@ def comparison_on_programs(case: Case, static: str) -> str:
     ours, of_static = (_program_figure(scores) for scores in (best, case[static]))
     if not others:
         return f"Under static, the only policy, the programs had {ours}."
+    margin = _margin(lead, _program_text(best), len(best.runs))
     if not lead.winners:
         return (
-            f"There is no winner: the gap between {listed([*lead.best, *lead.close])} is within "
-            f"the spread over {len(best.runs)} seeds. "
+            f"There is no winner. {margin} "
             + (f"{first} had {ours}, against {of_static} for static." if first != static else "")
         ).rstrip()
     if first == static:
         nearest, scores = others[0]
         return (
             f"No policy beat the line that never moves, with {ours}: "
-            f"the nearest, {nearest}, had {_program_figure(scores)}."
-        )
+            f"the nearest, {nearest}, had {_program_figure(scores)}. {margin}"
+        ).rstrip()
     ranks = sorted(abs(scores.rank) for scores in (best, case[static]))
     gain = ""
     if best.rank * case[static].rank > 0:
@@ -106,8 +134,8 @@ def comparison_on_programs(case: Case, static: str) -> str:
     return (
         f"{listed(lead.winners)} had the {programs.criterion}{average}: "
         f"{_program_figure(best, bare=True)} against static's "
-        f"{_program_figure(case[static], bare=True)}{gain}."
-    )
+        f"{_program_figure(case[static], bare=True)}{gain}. {margin}"
+    ).rstrip()
 
 
 def sweep_on_programs(cases: Sequence[Case], varied: str) -> list[str]:
@@ -116,6 +144,10 @@ def sweep_on_programs(cases: Sequence[Case], varied: str) -> list[str]:
     if contests := [case for case in cases if len(case) > 1]:
         return _winners(contests, criterion, f"{len(contests):,} combinations of {varied}")
     return [f"The {criterion} was {_program_figure(min(every, key=lambda s: s.rank), bare=True)}."]
+
+
+def _program_text(scores: Scores) -> Callable[[float], str]:
+    return measure_text if scores.programs[0].better else duration
 
 
 def _program_figure(scores: Scores, *, bare: bool = False) -> str:
@@ -173,7 +205,7 @@ def sweep_on_time(cases: Sequence[Case]) -> list[str]:
         for label, count in wins.most_common(3)
     ]
     if undecided := sum(not fastest(case).winners for case in timed):
-        sentences.append(f"The gap in {times.measure} is within the spread{where(undecided)}.")
+        sentences.append(f"In {times.measure} there is no winner{where(undecided)}.")
     slower = Counter(
         label
         for case in timed
@@ -205,8 +237,10 @@ def _winners(cases: Sequence[Case], criterion: str, combinations: str) -> list[s
         who = _named(undecided[0]) if is_one_group else "the best policies"
         place = f" at {len(undecided):,} of them" if wins else where(len(undecided))
         sentences.append(
-            f"There is no winner{place}: the gap between {who} is within the spread over seeds."
+            f"There is no winner{place}: at 95% confidence, {who} may be equally good."
         )
+    if all(lead.is_repeated for lead in leads):
+        sentences.append(f"The seeds changed nothing, so that is for these inputs. {_VARIETY}.")
     return sentences
 
 

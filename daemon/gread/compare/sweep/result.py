@@ -8,7 +8,7 @@ from gread.compare.scores import Scores, caveats_of
 from gread.compare.sweep.axes import LOADS, TOPOLOGY
 from gread.compare.sweep.rows import Columns, SweepRuns
 from gread.compare.tables import Cells, Pasteable, of_seeds
-from gread.compare.verdict import sweep_on_cost, sweep_on_programs, sweep_on_time
+from gread.compare.verdict import margin_cell, sweep_on_cost, sweep_on_programs, sweep_on_time
 from gread.rows import Row
 from gread.wording import counted, listed, per_second
 
@@ -34,12 +34,16 @@ class Sweep(SweepRuns, Pasteable):
         )
         return [run.row(columns) for run in self.runs]
 
-    @property
-    def verdict(self) -> str:
-        """The result in a sentence or three."""
+    def _cases(self) -> dict[tuple[Any, ...], dict[str, Scores]]:
         cases: dict[tuple[Any, ...], dict[str, Scores]] = {}
         for setting, scores in self.scores.items():
             cases.setdefault(setting.case, {})[self.labels[setting.variant]] = scores
+        return cases
+
+    @property
+    def verdict(self) -> str:
+        """The result in a sentence or three."""
+        cases = self._cases()
         varied = listed([axis.noun for axis in self.axes])
         still = "static" if TOPOLOGY in self.axes else "the line that never moves"
         if self.has_programs:
@@ -98,7 +102,7 @@ class Sweep(SweepRuns, Pasteable):
         if any(score.is_adaptive for score in scores):
             sentences.append(
                 "The adversary is adaptive: it sees every move, and so what a policy's coins did. "
-                "Judge a randomized policy on an oblivious demand, such as `workload='balanced'`."
+                "Judge a randomized policy on an oblivious demand, such as `workload='line'`."
             )
         return sentences + caveats_of(
             (run.setting.variant.name, run.score) for run in self.runs if run.score
@@ -112,11 +116,14 @@ class Sweep(SweepRuns, Pasteable):
         """A row for each setting, with means over the seeds."""
         rows = []
         static = {s.case: scores for s, scores in self.scores.items() if s.variant.name == "static"}
+        margins = {point: margin_cell(case) for point, case in self._cases().items()}
         for setting, runs in self.settings.items():
             row = {"policy": self.labels[setting.variant]}
             row |= {axis.heading: axis.text(value) for axis, value in setting.point.items()}
             if scores := self.scores.get(setting):
                 row |= scores.cells(static.get(setting.case))
+                if any(margins.values()):
+                    row["lead, at 95%"] = margins[setting.case].get(row["policy"], "")
             else:
                 failed = sum(run.error is not None for run in runs)
                 column = "time" if self.has_programs else "hops"
