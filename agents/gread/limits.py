@@ -61,8 +61,8 @@ POLICY_LAG_SECONDS = 5.0
 UNSEEN_ROWS = 65_536
 USUAL_PACKET_BYTES = 1500  # Only the default, for a row's recorded bytes.
 RUN_PACKETS = 1_000_000_000
-# Beyond these, packets that are due wait before the line and not on its links.
 UNREAD_COMMAND_FRAMES = 32  # By one process of agents. Further commands wait at the controller.
+# Beyond these, packets that are due wait before the line and not on its links.
 PACKETS_UNDER_WAY = 131_072
 PACKET_BYTES_UNDER_WAY = 128 * MIB
 HOSTS = 1024

@@ -170,3 +170,10 @@ def test_one_command_gives_the_figure_and_a_second_reuses_every_run(tmp_path):
         ratios = [float(row["ratio"]) for row in csv.DictReader(file)]
     rows = json.loads((tmp_path / "summary.json").read_text())["rows"]
     assert ratios == [row["ratio"] for row in rows]
+
+
+def test_a_figure_that_the_user_saves_has_no_type_3_fonts(tmp_path):
+    figure = api.compare([(0, 2)], policies="gread").figure()
+    figure.savefig(tmp_path / "ranking.pdf")
+    saved = (tmp_path / "ranking.pdf").read_bytes()
+    assert (b"/FontFile2" in saved, b"/Type3" in saved) == (True, False)

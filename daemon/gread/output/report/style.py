@@ -75,7 +75,6 @@ _SETTINGS: dict[str, Any] = {
     "grid.color": FAINT,
     "legend.frameon": False,
     "lines.linewidth": 1.7,
-    "pdf.fonttype": 42,  # TrueType: publishers refuse the default, Type 3.
     "svg.fonttype": "none",  # Text stays text, so the viewer's fonts show any script.
     "svg.hashsalt": "gread",  # Equal figures give equal files.
     "text.color": INK,
@@ -85,6 +84,8 @@ _SETTINGS: dict[str, Any] = {
     "ytick.color": "#c3c9d4",
     "ytick.labelcolor": MUTED,
 }
+# TrueType: publishers refuse the default, Type 3.
+_FONT_TYPES: dict[str, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 _settings_lock = threading.RLock()
 
 
@@ -95,12 +96,22 @@ def house_style() -> Iterator[None]:
         yield
 
 
+class _Figure(Figure):
+    """matplotlib chooses the type of the fonts as it saves, which a user does outside our style."""
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        # A file of several pages embeds its fonts later, and its pages must have that same type.
+        is_page = type(fname).__name__ == "PdfPages"
+        with _settings_lock, matplotlib.style.context({} if is_page else _FONT_TYPES):
+            super().savefig(fname, **options)
+
+
 @house_style()
 def new_figure(
     rows: int = 1, columns: int = 1, *, height_inches: float = 3.4, **grid: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure as wide as the page, and its axes row by row. `grid` goes to `Figure.subplots`."""
-    figure = Figure(figsize=(WIDTH_INCHES, height_inches), layout="constrained")
+    figure = _Figure(figsize=(WIDTH_INCHES, height_inches), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **grid).flat)
 
 
