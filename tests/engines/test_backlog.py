@@ -85,6 +85,7 @@ def test_rows_that_are_all_due_at_once_tell_nothing(tmp_path):
     [
         (lambda due: due / 2, True),
         (lambda due: min(due, (110 - due) / 2), False),  # As when a policy learns.
+        (lambda due: min(due, (175 - due) / 4), None),  # It has only just begun to fall.
         (lambda due: 3, False),
         (lambda due: max(0, due - 85) * 3, None),  # Only at the very end.
     ],

@@ -27,8 +27,9 @@ def said(tmp_path, caplog, monkeypatch):
 
     monkeypatch.setattr("gread.engines.schedule.Schedule.__init__", refuse)
 
-    def said(size, command=api.run, **settings):
-        rows = f"time_seconds,src,dst,bytes\n0,0,3,{size}\n86400,3,0,{size}\n86401,1,2,1\n"
+    def said(size, command=api.run, size_back=None, **settings):
+        back = size_back or size
+        rows = f"time_seconds,src,dst,bytes\n0,0,3,{size}\n86400,3,0,{back}\n86401,1,2,1\n"
         (file := tmp_path / "flows.csv").write_text(rows)
         caplog.clear()
         with pytest.raises(api.GreadError, match="far enough"):
@@ -69,6 +70,17 @@ def test_on_real_sockets_the_links_rate_takes_its_time_whatever_the_size(said):
     [warning] = said(7_500_000, emulation=links, **SIZES)
     assert "busiest link needs about 10 minutes of real time" in warning
     assert said(7_500_000, engine="sim", emulation=links, **SIZES) == []
+
+
+@pytest.mark.parametrize(("size", "size_back"), [(1, 7_500_000), (7_500_000, 1)])
+def test_either_way_of_a_link_may_be_the_busiest(said, size, size_back):
+    assert said(size, size_back=size_back, emulation=api.Emulation(link_rate=0.1), **SIZES)
+
+
+def test_the_largest_packets_are_offered_no_other_size(said):
+    links = api.Emulation(payload_bytes=2**20)
+    [warning] = said(500 * GIGABYTE, engine="sim", emulation=links, **SIZES)
+    assert "payload_bytes" not in warning
 
 
 def test_an_injection_says_so_too(said):

@@ -1,6 +1,7 @@
 """What our own processes add to the times on real sockets, and the verdict on that."""
 
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -45,6 +46,26 @@ def test_a_wait_for_earlier_moves_is_ours_only_as_far_as_we_have_delayed_them(tm
     assert real.added_seconds > 0.1
     assert real.kept_pace is False
     assert "on the sim engine" in time_words.caveats(real)[-1]
+
+
+def test_a_wait_for_room_on_the_line_is_not_ours_while_nodes_are_moving():
+    settings = {"nodes": 3, "policy": "chase", "rate": 1e6, "in_flight": 1, "processes": 1}
+    result = api.run([(0, 2)] * 2, emulation=api.Emulation(swap_time_seconds=0.2), **settings)
+    assert emulated_seconds(result) == pytest.approx(0.1, rel=0.01)
+
+
+def test_a_running_line_leaves_the_sample_of_its_packets_out():
+    with line_here(4, policy="static", emulation=api.Emulation(0.001)) as (_, client):
+        result = client.inject([(0, 3), (2, 1)] * 5, packets=True)
+        assert result.sampled_requests
+        assert client.layout().added_seconds == pytest.approx(result.added_seconds, abs=1e-8)
+
+
+@pytest.mark.parametrize(("rows", "mean", "expected"), [(40, 4, 5), (5, 3, 3), (10, 7, 7)])
+def test_what_was_added_since_an_earlier_look_or_since_a_restart(rows, mean, expected):
+    before = SimpleNamespace(timed_rows=10, added_seconds=1)
+    after = SimpleNamespace(timed_rows=rows, added_seconds=mean)
+    assert pace.added_between(before, after) == pytest.approx(expected)
 
 
 def test_an_outage_is_not_ours():

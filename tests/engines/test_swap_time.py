@@ -103,6 +103,14 @@ def test_a_blackhole_is_still_noticed():
     assert result.faults == 1
 
 
+def test_a_blackhole_is_noticed_soon_though_packets_keep_the_clock_busy():
+    demand, links = api.workload("uniform", nodes=8, requests=300), api.Emulation(0.001)
+    settings = {"engine": "sim", "packets": True, "rate": 1, "faults": "blackhole"}
+    result = api.run(demand, emulation=links, **settings)
+    assert result.faults == 1
+    assert result.response_seconds["max"] < 10  # Virtual ones.
+
+
 @pytest.mark.slow
 def test_a_swap_that_outlasts_every_timeout_is_no_fault_on_real_sockets():
     links = api.Emulation(swap_time_seconds=8)

@@ -58,6 +58,6 @@ def test_the_longest_wait_does_not_grow_with_the_length_of_the_run():
     settings = {"engine": "sim", "policy": "chase", "autonomous": True, "in_flight": 12}
     outcomes, demand = [], api.workload("uniform", nodes=16, requests=600)
     result = api.run(demand, emulation=Emulation(0.02), observers=[outcomes.extend], **settings)
-    # Only so many can get in behind a request, and so be served before it.
-    assert max(outcome.seq - outcome.arrival for outcome in outcomes) < 4 * 12
+    # Only so many can get in behind a request and be served before it. Fewer would idle the line.
+    assert 2 * 12 < max(outcome.seq - outcome.arrival for outcome in outcomes) < 4 * 12
     assert result.latency_seconds["max"] < result.duration_seconds / 8
