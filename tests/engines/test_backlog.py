@@ -64,9 +64,10 @@ def test_a_light_trace_that_ends_on_its_largest_burst_has_none(tmp_path):
     assert replayed(tmp_path, [(0, 100), (40, 100), *[(100, 100)] * 300]) is False
 
 
-@pytest.mark.parametrize("rows", [2, 3, 4])
-def test_a_few_rows_that_overload_the_line_are_not_taken_for_a_light_load(tmp_path, rows):
-    assert replayed(tmp_path, [(row / 100, 15_000) for row in range(rows)]) is None
+@pytest.mark.parametrize("gap", [0.01, 0.1])  # A row takes 0.12 s.
+@pytest.mark.parametrize("rows", [2, 3, 4, 10])
+def test_a_few_rows_that_overload_the_line_are_not_taken_for_a_light_load(tmp_path, rows, gap):
+    assert replayed(tmp_path, [(row * gap, 15_000) for row in range(rows)]) is not False
 
 
 def test_nor_are_a_few_huge_rows_among_many_that_go_another_way():

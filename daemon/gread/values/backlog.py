@@ -76,6 +76,6 @@ class Backlog:
         ended_on_time = overtime <= _FLAT_SHARE * end
         is_flat = growth <= max(1, _FLAT_SHARE * self._rows) and above_peak <= chance
         # A few huge rows can overload a link, and yet hardly show in the count.
-        is_flat = is_flat and overtime <= end / 2
+        is_flat = is_flat and overtime <= end / 4
         is_draining = sizes[-1] < min(sizes[-2 * quarter : -quarter]) - chance
         return False if ended_on_time or is_flat or is_draining else None
