@@ -172,6 +172,11 @@ def test_a_link_rate_may_have_a_unit(text, mbits):
     assert gread_json("run", *flags)["link_rate"] == mbits
 
 
+def test_a_time_with_a_unit_is_the_number_that_was_meant():
+    result = gread_json("run", "--engine", "sim", "--nodes", 2, "--swap-time", "10us")
+    assert result["settings"]["swap_time_seconds"] == 1e-5
+
+
 def test_a_link_rate_in_bytes_is_refused():
     assert "as in 500kbit" in gread("run", "--link-rate", "1MB", status=2).stderr
 

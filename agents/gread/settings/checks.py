@@ -51,7 +51,9 @@ def with_unit(factors: Mapping[str, float], remedy: str) -> Check:
         match = re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?) ?(\D*)", text.strip(), re.ASCII)
         if not match or match[2] not in factors:
             raise InputError(f"{flag} is {text!r}; give {remedy}")
-        return float(match[1]) * factors[match[2]]
+        factor = factors[match[2]]
+        value = float(match[1]) * factor
+        return value if factor == 1 else float(f"{value:.15g}")  # Or 10us is 9.999999999999999e-06.
 
     return read
 
