@@ -1,6 +1,7 @@
 """Hosts in a container with the manual's flags, for an ordinary account and for root."""
 
 import json
+import shlex
 import shutil
 import subprocess
 import sys
@@ -73,6 +74,14 @@ def test_an_ordinary_account_has_hosts_and_goes_from_one_to_another(machine):
         as_another = ["setpriv", "--reuid=1001", "--regid=1000", "--clear-groups"]
         assert "only the user who started" in refusal(*beside, *as_another, *on_host("0", "true"))
         assert "a root that has all its capabilities" in refusal(*beside, *on_host("0", "true"))
+
+
+def test_an_ordinary_account_runs_programs_from_a_file(machine):
+    file = """[[programs]]\nhost = "a"\nrun = "ping -qc1 b"\nmeasure = "(.) received"\n"""
+    file += """[[programs]]\nhost = "b"\nrun = "true"\n"""
+    script = f"printf %s '{file}' | {shlex.join(GREAD)} run --config /dev/stdin --json"
+    with cluster(machine, "--tmpfs=/tmp", user=ORDINARY) as beside:
+        assert json.loads(docker(*beside, *ORDINARY, "sh", "-c", script))["measure"] == 1
 
 
 def test_root_stays_root_on_a_users_hosts(machine):

@@ -26,6 +26,14 @@ def test_the_last_match_is_the_measure(tmp_path, pattern, printed, number):
     assert output.number_in(output.last_match(pattern, log)) == number
 
 
+def test_a_spreadsheet_takes_no_host_or_command_for_a_formula(tmp_path):
+    result = output.ProgramResult(
+        host="=a", run="@b, c", status=-9, seconds=None, measure=-1.5, output="1-h-a.log"
+    )
+    output.write_index(tmp_path / "index", [result])
+    assert (tmp_path / "index").read_text().splitlines()[1] == "'=a,\"'@b, c\",-9,,-1.5,1-h-a.log"
+
+
 def publish(out, *runs):
     with OutputFolder(out) as folder:
         for run in runs:

@@ -19,6 +19,11 @@ from support.services import Service, eventually
 pytestmark = pytest.mark.slow
 
 LISTEN = python("import socket, time; s = socket.create_server(('', 7)); time.sleep(99)")
+# It uses port 80 without listening there.
+CALLING_FROM_80 = python(
+    "from socket import *; s = create_server(('', 7)); "
+    "create_connection(('db', 7), 99, ('', 80)).recv(1)"
+)
 # A child in a session of its own, a daemon, and one that takes no notice of SIGTERM.
 STRAYS = "setsid sleep 99 & (setsid sleep 99 &); (trap '' TERM; touch began; sleep 99) &"
 FAILING = """
@@ -91,6 +96,26 @@ def test_a_server_may_be_a_daemon(folder):
     assert time_words.caveats(result) == [program_words.FAST_LINKS]
 
 
+def test_a_server_may_listen_for_both_kinds_of_address(folder):
+    if not socket.has_dualstack_ipv6():
+        pytest.skip("this kernel has no IPv6")
+    code = (
+        "from socket import *; door = create_server(('', 7), family=AF_INET6, dualstack_ipv6=True)"
+        "\nwhile True: door.accept()"
+    )
+    call = python("import socket; socket.create_connection(('b', 7))")
+    assert run(folder, Program("b", python(code), ready=7), Program("a", call), limit=10).packets
+
+
+def test_a_script_has_its_own_process_group_and_the_usual_signals(folder):
+    result = run(
+        folder,
+        Program("a", "trap '' TERM; kill 0; sleep 0.1"),
+        Program("b", "(yes; echo $? >&2) | true", measure=r"^\d+$"),
+    )
+    assert result.measure == 128 + signal.SIGPIPE
+
+
 @pytest.mark.parametrize("steered", [False, True])
 def test_a_policy_that_fails_fails_the_run(folder, tmp_path, steered):
     (tmp_path / "mine.py").write_text(FAILING)
@@ -158,7 +183,7 @@ def test_hosts_take_their_settings_and_find_gread(folder, monkeypatch):
         ({"run": "kill $PPID; sleep 9"}, "was lost"),
         ({"run": r"printf '\033[2J'; false"}, r"\\x1b\[2J$"),
         ({"run": "echo bye", "ready": 80}, "ended without listening on port 80.*\n  bye"),
-        ({"run": LISTEN, "ready": 80}, "not listen on TCP port 80 within 2 s.* listens on 7;"),
+        ({"run": CALLING_FROM_80, "ready": 80}, "not listen on TCP port 80 within 2 s.* on 7;"),
         ({"run": f"{LISTEN} & until [ -e began ]; do sleep 0.01; done; false", "ready": 7}, "s 1"),
         ({"run": "echo fast", "measure": r"(\d+) ms"}, "nothing that matches.*\n  fast"),
         ({"run": "echo 1.2.3 ms", "measure": r"(\S+) ms"}, "'1.2.3' for its measure"),
