@@ -66,6 +66,8 @@ def test_a_run_gives_the_time_the_measures_and_the_output(folder, tmp_path):
     assert server["seconds"] is None
     assert result.packets >= 20
     assert json.loads((out / "summary.json").read_text())["measure"] == 12.5
+    with (out / "packets.csv").open() as file:
+        assert min(float(row["due_seconds"]) for row in csv.DictReader(file)) == 0
     logs = out / "program-output"
     assert (logs / "3-b.log").read_text() == "1 thing\n2.5 things\n"
     with (logs / "programs.csv").open() as file:

@@ -36,15 +36,19 @@ class Schedule:
         submissions = list(starmap(Submission, batch))
         for submission, due in zip(submissions, self.due_seconds(batch), strict=False):
             submission.due_seconds = due
-        self._first = self._first or next(iter(submissions), None)
+        self.note_first(submissions)
         return submissions
 
     def packets(self, batch: Batch) -> Iterator[list[Packet]]:
         """A part at a time, as one row may make millions."""
         packets = self._packets(batch)
         while some := list(islice(packets, _PACKETS_AT_A_TIME)):
-            self._first = self._first or some[0]
+            self.note_first(some)
             yield some
+
+    def note_first(self, rows: Sequence[Submission | Packet]) -> None:
+        """Times count from the first row that enters, which need not be the first served."""
+        self._first = self._first or next(iter(rows), None)
 
     def count_from_first_row(self, served: Sequence[Outcome] | Sequence[Packet]) -> None:
         """Take their due times off the clock. An outcome from before a restart has none."""

@@ -72,6 +72,8 @@ class ProgramsEngine(GrpcEngine):
         return run
 
     def _feed(self, batches: Iterable[Batch], sender: Sender) -> News:
+        assert self._gateway
+        self._gateway.listeners.append(self._schedule.note_first)
         for _ in self._run.steps():
             loop.finish(self._check_line())
             yield from self._news()
