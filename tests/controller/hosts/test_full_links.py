@@ -60,7 +60,8 @@ def test_the_full_link_drops_and_counts_and_its_sender_loses_nothing_on_an_idle_
     assert f'link_dropped_packets_total{{direction="rightward",link="1-2"}} {dropped}.0' in metrics
     # What was dropped was never on the link.
     assert layout.link_messages["packet"] == layout.packets
-    assert layout.bytes_rightward[1] == pytest.approx(1000 * (400 - dropped), rel=0.05, abs=500)
+    of_the_sample = layout.bytes_rightward[1] - 1000 * (400 - dropped)
+    assert 0 <= of_the_sample < 50 * 400
 
 
 @pytest.mark.slow
