@@ -37,6 +37,7 @@ def checkout(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(sys.prefix == sys.base_prefix, reason="needs a virtual environment")
+@pytest.mark.slow
 def test_the_tutorial(checkout, capfd):
     address = f"127.0.0.1:{spare_port()}"  # The usual port may be that of somebody's cluster.
     with ExitStack() as background:

@@ -57,6 +57,7 @@ async def test_the_async_client_sends_packets_too(still):
         assert len(packets) == 400
 
 
+@pytest.mark.slow
 def test_an_injection_gives_the_result_and_the_files_of_a_run(still, tmp_path):
     trace = tmp_path / "flows.csv"
     trace.write_text("time,src,dst,bytes\n0,0,5,4000\n0.1,1,2,10\n0.2,4,3,1500\n0.3,5,0,1501\n")

@@ -186,6 +186,7 @@ def test_bad_settings_are_refused_before_anything_is_written(tmp_path, settings,
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_the_command_draws_a_workload_for_each_seed_and_saves_what_it_prints(tmp_path):
     flags = "--workload", "line", "--nodes", 8, "--policies", "gread", "--seeds", 2
     shown = gread_json("compare", *flags, "--out", tmp_path)

@@ -22,6 +22,7 @@ def sweep(*demand, **more):
         return api.sweep(*demand, executor=executor, **more)
 
 
+@pytest.mark.slow
 def test_a_comparison_runs_what_works_there_and_its_fixed_order_can_be_replayed(tmp_path):
     comparison = api.compare(DEMAND, topology="torus", out=tmp_path)
     costs = {name: result.cost for name, result in comparison.policies.items()}

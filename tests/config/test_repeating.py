@@ -335,6 +335,7 @@ def test_a_repeated_option_of_a_sweep_stays_several_lists(cli):
     assert saved()["policy-option"] == [{"sizes": "2,3"}, {"sizes": "4"}]
 
 
+@pytest.mark.slow
 def test_a_users_own_settings_in_the_folder_stay_and_ours_go_beside_them():
     text = write("mine/settings.toml", 'engine = "model"\nout = "."\n').read_text()
     assert "is left alone" in gread("run", "--config", "mine/settings.toml").stderr
