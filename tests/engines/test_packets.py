@@ -165,3 +165,17 @@ def test_a_result_says_how_much_the_policy_saw_and_what_to_do_if_that_is_little(
     words = f"saw {len(sample)} of 100 packets" if is_small else "saw every packet"
     assert words in time_words.sample(result)
     assert any("--steered" in text for text in time_words.caveats(result)) == is_small
+
+
+@pytest.mark.parametrize("mode", [{}, {"autonomous": True}, {"steered": True}])
+def test_the_short_way_through_an_agent_changes_nothing(mode, monkeypatch):
+    def played():
+        demand = [*api.workload("zipf", nodes=12, requests=150), *[("0", "139")] * 3]
+        links = api.Emulation(0.001, payload_bytes=100, link_rate=1)
+        settings = {"engine": "sim", "policy": "chase", "packets": True, "rate": 500, **mode}
+        result = api.run(demand, nodes=140, emulation=links, **settings)
+        return result.link_bytes, result.link_messages_by_kind, result.response_seconds
+
+    short = played()
+    monkeypatch.setattr("gread.protocol.packets.PacketCarrier.pass_through", lambda *_: 0)
+    assert played() == short

@@ -123,6 +123,8 @@ class AgentGroup:
         agent, self._reports.now = self.agents[slot], now
         agent.slot.counts.link_ends[side].received += len(messages)
         try:
+            if len(messages) == 1 and (on := agent.packets.pass_through(-side, messages[0].packet)):
+                return Outgoing(None, [(slot, on, messages)])
             agent.receive(side, messages)
         except GreadError as error:
             self._fail(error)

@@ -13,6 +13,7 @@ from gread.v1.link_pb2 import LinkMessage, Packet
 
 # A slot in mid-move lets none of these wait, nor any packet.
 PACKET_SEARCH_KINDS = frozenset([FOR_PACKETS.probe, FOR_PACKETS.echo])
+_NUMBERS_IN_A_BYTE = 128  # In protobuf. At a multiple of this, a count may need another.
 
 
 class PacketCarrier:
@@ -46,6 +47,23 @@ class PacketCarrier:
         except ValueError:
             raise ProtocolError("a packet has more hops than can be counted") from None
         slot.send(slot.way_to(target, heading, packet), "packet", message)
+
+    def pass_through(self, heading: Side, packet: Packet) -> Side:
+        """A shorter `carry` for a packet that only comes by, as most do, and keeps its size.
+
+        Returns the side on which it goes on. For any other message that is unknown, and nothing
+        has changed.
+        """
+        if not (target := packet.destination) or packet.source or self._has_node(target):
+            return UNKNOWN
+        slot, hops = self._slot, packet.hops + 1
+        side = slot.hints.get(target) or heading
+        if side not in slot.outbox or not hops % _NUMBERS_IN_A_BYTE:
+            return UNKNOWN
+        packet.hops = hops
+        slot.counts.sent["packet"] += 1
+        slot.counts.link_ends[side].sent += 1
+        return side
 
     def on_search(self, side: Side, kind: str | None, message: LinkMessage) -> None:
         if kind == FOR_PACKETS.probe:

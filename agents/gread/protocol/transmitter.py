@@ -11,6 +11,13 @@ from gread.v1.link_pb2 import LinkMessage
 Send = Callable[[list[LinkMessage], int], None]
 
 
+class _SizedFrame(list[LinkMessage]):
+    """Of one message. Sizing that takes long, and a packet that passes through keeps its size."""
+
+    __slots__ = ("size",)
+    size: int
+
+
 class Transmitter:
     """One direction of a link. It sends one message after another, each for its bytes.
 
@@ -30,26 +37,38 @@ class Transmitter:
         self._free_at = self._longest = 0
         self._packets: deque[LinkMessage] = deque()
         self._others: deque[LinkMessage] = deque()
+        self.has_waiting = False
 
     def put(self, messages: list[LinkMessage], now: int) -> None:
-        if self._free_at <= now and (self._packets or self._others):
+        if self.has_waiting:
             self.advance(now)
-        for message in messages:
-            (self._packets if message.HasField("packet") else self._others).append(message)
         if self._free_at <= now:
             self._free_at = now
-            self.advance(now)
+            if len(messages) == 1:  # Most find the link idle, and need not be sorted.
+                self._begin(messages)
+                return
+        for message in messages:
+            (self._packets if message.HasField("packet") else self._others).append(message)
+        self.advance(now)
 
     def advance(self, now: int) -> None:
-        while self._free_at <= now and (queue := self._others or self._packets):
-            message, duration = queue.popleft(), 0
-            if self._per_byte:
-                self._counts.sent_bytes += (size := message.ByteSize())
-                duration = round(size * self._per_byte)
-            if self._per_swap:
-                duration += len(message.swap.nodes) * self._per_swap
-            if duration > self._longest:
-                self._longest, counts = duration, self._counts
-                counts.longest_seconds = max(counts.longest_seconds, duration / self._per_second)
-            self._free_at += duration
-            self._send([message], self._free_at)
+        while (queue := self._others or self._packets) and self._free_at <= now:
+            self._begin([queue.popleft()])
+        self.has_waiting = bool(queue)
+
+    def _begin(self, frame: list[LinkMessage]) -> None:
+        """Send a frame of one message."""
+        duration = 0
+        if self._per_byte:
+            if type(frame) is not _SizedFrame:
+                frame = _SizedFrame(frame)
+                frame.size = frame[0].ByteSize()
+            self._counts.sent_bytes += frame.size
+            duration = round(frame.size * self._per_byte)
+        if self._per_swap:
+            duration += len(frame[0].swap.nodes) * self._per_swap
+        if duration > self._longest:
+            self._longest, counts = duration, self._counts
+            counts.longest_seconds = max(counts.longest_seconds, duration / self._per_second)
+        self._free_at += duration
+        self._send(frame, self._free_at)

@@ -17,12 +17,12 @@ from gread.controller.logic.status import Phase
 from gread.controller.logic.ticket import Sender, Submission, Ticket
 from gread.engines.faults import Fault, FaultKind
 from gread.engines.interface import Setup
-from gread.engines.sim.clock import Clock
+from gread.engines.sim.clock import Clock, call
 from gread.engines.sim.links import End, SimLinks
 from gread.protocol.agent import Agent
 from gread.protocol.group import AgentGroup, Outgoing
 from gread.protocol.messages import LEFT, NO_EPOCH, RIGHT, Side
-from gread.v1.cluster_pb2 import Command, Report
+from gread.v1.cluster_pb2 import Command, Report, ReportFrame
 from gread.v1.link_pb2 import LinkMessage
 from gread.values.events import Steering
 from gread.values.packet import Packet
@@ -158,7 +158,7 @@ class SimCluster:
         arrival = clock.instant + int(delay_seconds * clock.per_second)
         if arrival > stream.last_arrival:
             stream.last_arrival = arrival
-        clock.at_instant(stream.last_arrival, action, arguments)
+        clock.at_instant(stream.last_arrival, call, (action, *arguments))
 
     # The controller's side
 
@@ -241,9 +241,12 @@ class SimCluster:
                 self._connect(left_slot)
         for slot, side, messages in outgoing.frames:
             self.links.ways[side][slot].put(messages, self.clock.instant)
-        if frame := outgoing.reports:
-            hearing = (process.member, frame.epoch, frame.reports[:])
-            self._send(process.to_controller, 0, self._hear, *hearing)
+        if outgoing.reports:
+            self._report(process, outgoing.reports)
+
+    def _report(self, process: _SimProcess, frame: ReportFrame) -> None:
+        hearing = (process.member, frame.epoch, frame.reports[:])
+        self._send(process.to_controller, 0, self._hear, *hearing)
 
     # The links
 
@@ -262,12 +265,16 @@ class SimCluster:
 
     def _end(self, slot: int, side: Side) -> End:
         """Of the link on that side of the slot, for the present epoch."""
-        process, clock = self._process_of[slot], self.clock
+        process, clock, ways = self._process_of[slot], self.clock, self.links.ways
         group, epoch = process.group, process.group.epoch
 
         def deliver(messages: list[LinkMessage]) -> None:
             if process.alive:
-                self._carry_out(process, group.on_frame(slot, side, epoch, messages, clock.now))
+                outgoing = group.on_frame(slot, side, epoch, messages, clock.now)
+                for _, onward, frame in outgoing.frames:
+                    ways[onward][slot].put(frame, clock.instant)
+                if outgoing.reports:
+                    self._report(process, outgoing.reports)
 
         return End(group.counters.by_slot[slot].link_ends[side], deliver)
 

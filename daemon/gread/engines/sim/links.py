@@ -91,10 +91,10 @@ class Way:
         self._last_arrival = arrival
         if links.on_frame:
             links.on_frame(self._from_slot, self._side, messages, arrival / self._clock.per_second)
-        self._clock.at_instant(arrival, self._arrive, (messages,))
+        self._clock.at_instant(arrival, self._arrive, messages)
 
     def _arrive(self, messages: list[LinkMessage]) -> None:
-        if self._transmitter:
-            self._transmitter.advance(self._clock.instant)
+        if (transmitter := self._transmitter) and transmitter.has_waiting:
+            transmitter.advance(self._clock.instant)
         if not self.is_broken:
             self._deliver(messages)
