@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import Protocol
 
 from gread.agent.delays import Delays, Lateness
@@ -58,9 +59,12 @@ class LinkEnd:
         if len(ideal_times) != len(messages):
             self._tell(*event, messages, now)
             return
-        # One by one, so that whatever a message causes has that message's time.
-        for message, ideal_time in zip(messages, ideal_times, strict=True):
-            self._tell(*event, [message], now, ideal_time=ideal_time)
+        # Apart, so that whatever a message causes has that message's time.
+        start = 0
+        for ideal_time, alike in groupby(ideal_times):
+            stop = start + len(list(alike))
+            self._tell(*event, messages[start:stop], now, ideal_time=ideal_time)
+            start = stop
 
     def on_end(self, reason: str = "") -> None:
         """`reason` is what was wrong with a frame, if that ended it."""

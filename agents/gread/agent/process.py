@@ -7,6 +7,8 @@ import time
 import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import grpc
@@ -115,8 +117,8 @@ class AgentProcess:
     def _handle_commands(self, frame: CommandFrame) -> None:
         now, on_commands = time.monotonic(), self._group.on_commands
         if self._group.emulation.has_slow_links:
-            for command in frame.commands[:]:
-                self._tell(on_commands, [command], now, ideal_time=command.ideal_time)
+            for ideal_time, commands in groupby(frame.commands[:], attrgetter("ideal_time")):
+                self._tell(on_commands, list(commands), now, ideal_time=ideal_time)
         else:
             self._tell(on_commands, frame.commands[:], now)
         self._read_frames += 1
