@@ -139,3 +139,11 @@ def test_what_is_little(added, response, has_slow_links, expected):
 def test_hosts_are_not_sent_to_the_simulator():
     assert "sim" in pace.warning(1, 2, on_hosts=False)
     assert "sim" not in pace.warning(1, 2, on_hosts=True)
+
+
+def test_on_sim_nothing_is_added_to_a_packet():
+    packets, links = [], api.Emulation(0.001)
+    api.run(
+        [(0, 1)], engine="sim", packets=True, emulation=links, packet_observers=[packets.extend]
+    )
+    assert [packet.added_seconds for packet in packets] == [None]

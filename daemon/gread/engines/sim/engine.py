@@ -88,6 +88,8 @@ class SimEngine(LiveEngine):
             self._gather()
             news, self._news = self._news, []
             packets, cluster.packets = cluster.packets, []
+            for packet in packets:
+                packet.added_seconds = None  # We have no ideal times, so all looked like ours.
             if packets:
                 self._delivered.append(packets)
             if news or packets:
