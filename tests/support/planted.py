@@ -203,6 +203,7 @@ def a_request_passes_a_slot_in_mid_move(patch):
 def a_packet_is_lost_at_a_slot_in_mid_move(patch):
     carry = PacketCarrier.carry
     patch(PacketCarrier, "carry", lambda self, *step: self._slot.name and carry(self, *step))
+    patch(PacketCarrier, "pass_through", lambda *_: 0)
 
 
 @shows_as("a link loses the messages of a packet", lambda s: packets(s) and a_new_epoch(s))
