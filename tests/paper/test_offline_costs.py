@@ -157,10 +157,9 @@ def test_the_commands_say_which_cost_is_exact(tmp_path):
     assert gread_json("list-update", "b", "a")["cost"] == 4
 
 
-def test_the_optimum_refuses_9_nodes_and_names_the_bound():
-    refusal = gread("optimum", "--workload", "line", "--nodes", 9, status=2).stderr
-    assert "up to 8 nodes" in refusal
-    assert "--move-once" in refusal
+def test_the_exact_optimum_refuses_9_nodes_and_names_the_bound():
+    with pytest.raises(api.InputError, match=r"up to 8 nodes, not 9; `gread.api.foresight` gives"):
+        api.optimum(api.workload("line", nodes=9))
 
 
 @given(st.lists(st.integers(1, 4), min_size=1, max_size=3), st.randoms(use_true_random=True))
