@@ -26,12 +26,13 @@ class Interval(NamedTuple):
 
     def in_words(self, text: Callable[[float], str]) -> str:
         """`12 (-3 to 27)`. `text` spells a figure that is not negative."""
-        mean, low, high = ("-" * (each < 0) + text(abs(each)) for each in map(_or_zero, self))
-        return mean if self.low == self.high else f"{mean} ({low} to {high})"
 
+        def signed(value: float) -> str:
+            return f"-{text(-value)}" if value < 0 else text(abs(value))
 
-def _or_zero(value: float | None) -> float:
-    return value or 0
+        if self.low is None or self.high is None or self.low == self.high:
+            return signed(self.mean)
+        return f"{signed(self.mean)} ({signed(self.low)} to {signed(self.high)})"
 
 
 @cache

@@ -28,7 +28,7 @@ def comparison_on_cost(case: Case, static: str, topology: str) -> str:
         return f"static, the only policy, cost {amount(best.cost)}."
     if not lead.winners:
         return (
-            f"There is no winner. {_margin(lead, _whole, seeds)} "
+            f"There is no winner. {_margin(lead, _cost_text, seeds)} "
             f"The lowest mean is {against_static(best.relative_cost)} static's."
         )
     if cheapest == static:
@@ -45,7 +45,7 @@ def comparison_on_cost(case: Case, static: str, topology: str) -> str:
     if lead.is_repeated:
         repeated = f"The {seeds} seeds changed no cost, so that is for this input."
         return f"{verdict} {repeated} {_VARIETY}."
-    return f"{verdict} {_margin(lead, _whole, seeds)}".rstrip()
+    return f"{verdict} {_margin(lead, _cost_text, seeds)}".rstrip()
 
 
 def _margin(lead: Lead, text: Callable[[float], str], seeds: int) -> str:
@@ -58,7 +58,7 @@ def _margin(lead: Lead, text: Callable[[float], str], seeds: int) -> str:
     return f"{first} leads {rival} by {gap.in_words(text)}, at 95% confidence over {seeds} seeds."
 
 
-def _whole(cost: float) -> str:
+def _cost_text(cost: float) -> str:
     return amount(round(cost)) if cost >= 10 else f"{cost:.2g}"
 
 
@@ -67,7 +67,9 @@ def margin_cell(case: Case) -> dict[str, str]:
     lead, scores = leaders(case), next(iter(case.values()))
     if (rival := lead.rival) is None or not scores.runs[1:]:
         return {}
-    text = _program_text(scores) if scores.programs else _whole if scores.ratio is None else ratio
+    text = (
+        _program_text(scores) if scores.programs else _cost_text if scores.ratio is None else ratio
+    )
     return {lead.best[0]: lead.gaps[rival].in_words(text)}
 
 

@@ -37,13 +37,12 @@ def run_page(
     command: str,
     reading_notes: Sequence[str],
 ) -> Page:
-    is_paced = result.has_due_times
     policy = policy_label(result.policy)
     sections = _course(result, history, pairs, policy) if result.requests else []
     colour = policy_colours([policy])[policy]
-    if times := time_blocks(result, history.responses, colour, is_paced):
+    if times := time_blocks(result, history.responses, colour):
         # In a run that was given a load, time is what the reader came for.
-        sections.insert(0 if is_paced else len(sections), Section("Time", times))
+        sections.insert(0 if result.has_due_times else len(sections), Section("Time", times))
     if network := _network(result, history, policy):
         sections.append(Section("The network", network))
     if result.programs:
@@ -51,7 +50,7 @@ def run_page(
     recipe: list[Block] = [_recipe(result, history), *([Code(command)] if command else [])]
     sections.append(Section("Reproduce", [*recipe, *map(Note, reading_notes)]))
     place = "" if history.topology.is_line else f", on {history.topology.title}"
-    verdict = _cost_verdict(result, policy) + _time_verdict(result, is_paced)
+    verdict = _cost_verdict(result, policy) + _time_verdict(result)
     if result.programs:
         verdict = f"{programs_verdict(result)} {_cost_verdict(result, policy)}"
     return Page(f"{policy} on {label}{place}", verdict, sections, _facts(result))
@@ -78,12 +77,12 @@ def _facts(result: Result) -> list[tuple[str, str]]:
     return [*facts, ("faults", amount(result.faults))] if result.faults else facts
 
 
-def _time_verdict(result: Result, is_paced: bool) -> str:
+def _time_verdict(result: Result) -> str:
     """A single run does not know how fast static would have been, so this compares nothing."""
     if not (result.response_seconds and result.duration_seconds):
         return ""
     whose = " on this machine, which did not keep the pace" if result.kept_pace is False else ""
-    if not is_paced:
+    if not result.has_due_times:
         return f" The run took {duration(result.duration_seconds)}{whose}."
     response = f"mean response was {duration(result.response_seconds['mean'])}{whose}."
     if not result.backlog_grew:

@@ -19,7 +19,7 @@ from gread.wording import bit_rate, duration
 _LOGARITHMIC_SPREAD = 30
 
 
-def time_blocks(result: Result, responses: Responses, colour: str, is_paced: bool) -> list[Block]:
+def time_blocks(result: Result, responses: Responses, colour: str) -> list[Block]:
     """There are none if no time passed."""
     if not (responses.rows and result.response_seconds and result.duration_seconds):
         return []
@@ -30,7 +30,7 @@ def time_blocks(result: Result, responses: Responses, colour: str, is_paced: boo
     if result.engine == "sim":
         text += " These are the simulator's virtual times."
     notes = [] if result.programs else time_words.caveats(result)  # Those stand further up.
-    if not is_paced:
+    if not result.has_due_times:
         notes.append(time_words.NOT_PACED)
     quantiles = result.response_seconds
     blocks: list[Block] = [
